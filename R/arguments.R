@@ -1,0 +1,130 @@
+# Checks on arguments that are single values.
+
+#' Like `match.arg()`, with a classed error
+#' @param value The argument: a string, or all the choices.
+#' @param choices Character vector.
+#' @param name String: the argument's name.
+#' @noRd
+check_choice <- function(value, choices, name) {
+  if (identical(value, choices)) {
+    return(choices[1])
+  }
+  position <- if (is_single(value, is.character)) pmatch(value, choices) else NA
+  if (is.na(position)) {
+    bad_argument(name, paste("one of", listing(choices, "\"", 12)), value)
+  }
+  choices[position]
+}
+
+#' @param value Any object.
+#' @param is_type Function that tests its type.
+#' @noRd
+is_single <- function(value, is_type) {
+  is_type(value) && length(value) == 1 && !is.na(value)
+}
+
+#' @param name String: the argument's name.
+#' @param rule String: what it must be.
+#' @param value The object that was given.
+#' @noRd
+bad_argument <- function(name, rule, value) {
+  found <- if (is.atomic(value) && length(value) <= 4) {
+    deparse1(value)
+  } else {
+    paste("a", class(value)[1], "of length", length(value))
+  }
+  abort(
+    "argument", sprintf("`%s` must be %s.", name, rule),
+    sprintf("It is %s.", found)
+  )
+}
+
+#' @param value The argument, which must be `TRUE` or `FALSE`.
+#' @param name String: its name.
+#' @noRd
+check_flag <- function(value, name) {
+  if (!is_single(value, is.logical)) bad_argument(name, "TRUE or FALSE", value)
+  value
+}
+
+#' @param value The argument, which must be a positive whole number.
+#' @param name String: its name.
+#' @noRd
+check_count <- function(value, name) {
+  whole <- is_single(value, is.numeric) && value == round(value)
+  if (!whole || value < 1 || value > .Machine$integer.max) {
+    bad_argument(name, "a positive whole number", value)
+  }
+  as.integer(value)
+}
+
+#' @param level The argument, which must be a number in (0, 1).
+#' @param name String: its name.
+#' @noRd
+check_level <- function(level, name = "level") {
+  if (!is_single(level, is.numeric) || level <= 0 || level >= 1) {
+    bad_argument(name, "a number between 0 and 1, such as 0.95", level)
+  }
+  level
+}
+
+#' Refuse arguments that would otherwise be ignored
+#' @param ... The caller's dots, which are not evaluated.
+#' @param .allow Character vector: names that other packages are known to pass.
+#' @noRd
+check_no_dots <- function(..., .allow = character()) {
+  if (...length() == 0) {
+    return(invisible())
+  }
+  given <- c(...names(), rep("", ...length()))[seq_len(...length())]
+  given <- setdiff(replace(given, is.na(given), ""), .allow)
+  if (length(given) == 0) {
+    return(invisible())
+  }
+  known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
+  distance <- utils::adist(given[1], known, ignore.case = TRUE)
+  abort(
+    "unknown_argument", "Every argument must be one that the function takes.",
+    sprintf("Not used: %s.", listing(replace(given, given == "", "(unnamed)"))),
+    if (given[1] != "" && min(distance) <= 3) {
+      sprintf("Did you mean `%s`?", known[which.min(distance)])
+    } else {
+      sprintf("It takes %s.", listing(known, most = 20))
+    }
+  )
+}
+
+#' @param fit The argument, which must be a fit in a known format.
+#' @param name String: its name.
+#' @noRd
+check_fit <- function(fit, name = "fit") {
+  if (!inherits(fit, "invreg")) bad_argument(name, "a fit from invreg()", fit)
+  if (!identical(fit$format_version, fit_format)) {
+    abort(
+      "format",
+      sprintf("This version of invreg reads fits of format %d.", fit_format),
+      sprintf("This fit has format %s.", deparse1(fit$format_version)),
+      "Update the package."
+    )
+  }
+  invisible(fit)
+}
+
+#' Refuse two options that do not go together
+#' @param ... Strings: the rule and the remedy.
+#' @noRd
+conflict <- function(...) {
+  abort("conflict", ...)
+}
+
+#' @param package String: a suggested package.
+#' @param purpose String: what needs it.
+#' @noRd
+need_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort(
+      "package", sprintf("%s needs the %s package.", purpose, package),
+      sprintf("Run install.packages(\"%s\").", package)
+    )
+  }
+}

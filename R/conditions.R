@@ -1,0 +1,99 @@
+# Classed errors and warnings. A message states the rule, then what was found,
+# then the remedy.
+
+#' Signal an error of class `invreg_error_<kind>`
+#' @param kind String.
+#' @param ... Strings: the message's sentences, one to a line.
+#' @noRd
+abort <- function(kind, ...) {
+  stop(new_condition("error", kind, c(...)))
+}
+
+#' Signal a warning of class `invreg_warning_<kind>`
+#' @param kind String.
+#' @param ... Strings: the message's sentences, one to a line.
+#' @return The message on one line, for a fit to keep.
+#' @noRd
+warn <- function(kind, ...) {
+  warning(new_condition("warning", kind, c(...)))
+  invisible(paste(c(...), collapse = " "))
+}
+
+#' @param type String: "error" or "warning".
+#' @param kind String.
+#' @param lines Character vector.
+#' @noRd
+new_condition <- function(type, kind, lines) {
+  family <- paste0("invreg_", type)
+  structure(
+    list(message = paste(lines, collapse = "\n"), call = user_call()),
+    class = c(paste0(family, "_", kind), family, type, "condition")
+  )
+}
+
+#' The outermost call into the package on the chain of callers
+#' @noRd
+user_call <- function() {
+  parents <- sys.parents()
+  frame <- sys.nframe()
+  found <- frame
+  while (frame > 0) {
+    if (identical(environment(sys.function(frame)), environment(user_call))) {
+      found <- frame
+    }
+    frame <- if (parents[frame] < frame) parents[frame] else 0
+  }
+  brief_call(sys.call(found))
+}
+
+#' Replace the data that `do.call()` writes into a call by a placeholder
+#' @param call Call.
+#' @noRd
+brief_call <- function(call) {
+  parts <- as.list(call)
+  if (is.function(parts[[1]])) {
+    namespace <- environment(brief_call)
+    same <- function(name) identical(namespace[[name]], parts[[1]])
+    parts[[1]] <- as.name(c(Filter(same, names(namespace)), "FUN")[1])
+  }
+  bulky <- vapply(parts, function(x) !is.language(x) && length(x) > 1, NA)
+  parts[bulky] <- lapply(parts[bulky], function(x) {
+    as.name(paste0("<", class(x)[1], ">"))
+  })
+  as.call(parts)
+}
+
+#' Join the first few items for a message
+#' @param items Vector.
+#' @param quote String to put around each item.
+#' @param most Integer.
+#' @noRd
+listing <- function(items, quote = "`", most = 6) {
+  shown <- encodeString(as.character(utils::head(items, most)), quote = quote)
+  more <- length(items) - length(shown)
+  paste0(
+    paste(shown, collapse = ", "),
+    if (more > 0) paste(" and", count_of(more, "other"))
+  )
+}
+
+#' A count with its noun: "1 row", "1,200 rows"
+#' @param n Number.
+#' @param singular,plural Strings.
+#' @noRd
+count_of <- function(n, singular, plural = paste0(singular, "s")) {
+  paste(with_commas(n), if (n == 1) singular else plural)
+}
+
+#' @param n Numeric vector of whole numbers.
+#' @noRd
+with_commas <- function(n) {
+  formatC(n, format = "f", digits = 0, big.mark = ",")
+}
+
+#' An expression as one line of text
+#' @param expr Language object.
+#' @noRd
+label_of <- function(expr) {
+  if (is.symbol(expr)) as.character(expr) else deparse1(expr)
+}

@@ -1,0 +1,120 @@
+# Covariates and propensity terms, from a one-sided formula to columns.
+
+#' Evaluate a one-sided formula's variables
+#' @param formula One-sided formula, or `NULL`.
+#' @param name String: the argument's name.
+#' @param scope List from `new_scope()`.
+#' @param n Integer: the number of rows.
+#' @param used Character vector: the variables that `.` leaves out.
+#' @return A model frame over all rows, or `NULL` if there are no terms.
+#' @noRd
+read_terms <- function(formula, name, scope, n, used) {
+  if (is.null(formula)) {
+    return(NULL)
+  }
+  template <- if ("." %in% all.vars(formula)) {
+    scope$columns[unused_columns(scope, used)]
+  }
+  terms <- evaluating(stats::terms(formula, data = template), name)
+  if (attr(terms, "intercept") == 0 || !is.null(attr(terms, "offset"))) {
+    abort(
+      "formula", sprintf("`%s` always has an intercept, and no offset.", name),
+      sprintf("It is `%s`.", deparse1(formula)),
+      "Remove the `- 1`, `0 +` or `offset()`."
+    )
+  }
+  if (length(attr(terms, "term.labels")) == 0) {
+    return(NULL)
+  }
+  scope <- formula_scope(formula, scope)
+  environment(terms) <- scope$env
+  columns <- computable_columns(attr(terms, "variables"), scope)
+  frame <- evaluating(stats::model.frame(terms, columns, na.action = NULL), name)
+  check_length(frame, name, n)
+  for (j in which(vapply(frame, is.object, NA))) {
+    frame[[j]] <- plain_values(frame[[j]])
+  }
+  if (any(vapply(frame, typeof, "") %in% c("complex", "raw"))) {
+    bad_argument(name, "a formula of numbers, factors and text", formula)
+  }
+  frame
+}
+
+#' A side formula finds its variables where it was written
+#' @param formula Formula.
+#' @param scope List from `new_scope()`.
+#' @noRd
+formula_scope <- function(formula, scope) {
+  if (!isTRUE(scope$fixed) && !is.null(environment(formula))) {
+    scope$env <- environment(formula)
+  }
+  scope
+}
+
+#' How many columns each term will have, found without building them
+#' @param frame Model frame, or `NULL`.
+#' @param rows Integer vector of the rows in use, or `NULL` for all.
+#' @noRd
+term_widths <- function(frame, rows) {
+  if (is.null(frame)) {
+    return(numeric())
+  }
+  discrete <- !vapply(frame, is.numeric, NA)
+  sizes <- vapply(frame, NCOL, 0)
+  sizes[discrete] <- vapply(frame[discrete], function(x) {
+    if (is.factor(x)) x <- as.integer(x)
+    length(unique(take_rows(x, rows)))
+  }, 0)
+  # In this matrix 1 marks a variable coded by contrasts, and 2 by indicators.
+  coding <- attr(attr(frame, "terms"), "factors")
+  apply(coding, 2, function(code) {
+    prod(pmax(sizes - (discrete & code == 1), 1)[code > 0])
+  })
+}
+
+#' The model matrix without its intercept, as a block for the core
+#' @param frame Model frame, or `NULL`.
+#' @param rows Integer vector of the rows in use, or `NULL` for all.
+#' @param name String: the argument's name.
+#' @noRd
+term_block <- function(frame, rows, name) {
+  if (is.null(frame)) {
+    return(new_block(list(), NULL, character()))
+  }
+  terms <- attr(frame, "terms")
+  if (all(attr(terms, "order") == 1)) {
+    values <- unclass(frame)[apply(attr(terms, "factors") > 0, 2, which)]
+    if (all(vapply(values, function(x) is.numeric(x) && !is.matrix(x), NA))) {
+      return(new_block(unname(values), rows, names(values)))
+    }
+  }
+  frame <- take_rows(frame, rows)
+  for (j in which(!vapply(frame, is.numeric, NA))) {
+    frame[[j]] <- used_levels(frame[[j]])
+  }
+  attr(frame, "terms") <- terms
+  x <- evaluating(stats::model.matrix(terms, frame), name)[, -1, drop = FALSE]
+  new_block(list(unname(x)), NULL, colnames(x))
+}
+
+#' A factor without unused levels. With one level it becomes a constant, which
+#' is then dropped and named like any other collinear column.
+#' @param x Factor, character or logical vector.
+#' @noRd
+used_levels <- function(x) {
+  if (is.matrix(x)) {
+    return(x)
+  }
+  if (!is.factor(x)) x <- factor(x)
+  if (any(tabulate(x, nlevels(x)) == 0)) x <- droplevels(x)
+  if (nlevels(x) < 2) rep(1, length(x)) else x
+}
+
+#' Columns as the core takes them
+#' @param values List of numeric vectors and matrices.
+#' @param rows Integer vector of the rows in use, or `NULL` for all.
+#' @param names Character vector: a name for each column.
+#' @noRd
+new_block <- function(values, rows, names) {
+  list(values = values, rows = rows, names = names)
+}

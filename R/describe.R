@@ -1,0 +1,118 @@
+# A fit's design and numbers, in words.
+
+#' @param x Summary of a fit.
+#' @noRd
+describe_design <- function(x) {
+  design <- x$design
+  named <- function(text, name) {
+    paste0(text, if (!is.null(design$labels[[name]])) sprintf(" (%s)", design$labels[[name]]))
+  }
+  paste(collapse = "; ", c(
+    describe_assignment(design),
+    if (design$strata > 0) named(count_of(design$strata, "stratum", "strata"), "strata"),
+    if (design$clusters > 0) named(count_of(design$clusters, "cluster"), "clusters"),
+    if (design$weighted) named("sampling weights", "weights"),
+    if (design$adjusted) paste("adjusted for", design$labels$covariates),
+    if (!is.null(x[["r"]])) {
+      sprintf("in three steps with r = %.3g (single effects are unadjusted)", x[["r"]])
+    },
+    if (x$estimand == "overlap") "overlap-weighted effect",
+    if (x$link == "logit") "logit link"
+  ))
+}
+
+#' @param design List from `design_facts()`.
+#' @noRd
+describe_assignment <- function(design) {
+  if (design$propensity == "logistic") {
+    return(paste("observational, weighted by a propensity model in", c(design$labels$propensity, 1)[1]))
+  }
+  if (design$propensity == "known") {
+    known <- paste(unique(signif(design$known, 3)), collapse = " to ")
+    return(paste("randomized with known probability", known))
+  }
+  if (design$strata > 0) "randomized within strata" else "completely randomized"
+}
+
+#' @param x Summary of a fit.
+#' @noRd
+describe_inference <- function(x) {
+  interval <- sprintf("%s interval", x$method)
+  if (!is.null(x[["r"]])) {
+    return(paste("asymptotic, as the three-step adjustment has no small-sample correction;", interval))
+  }
+  if (x$inference == "asymptotic") {
+    return(paste("asymptotic;", interval))
+  }
+  paste0(
+    "corrected for small samples",
+    if (x$link == "logit") "; the tests are the identity link's score tests",
+    if (x$method != "inversion") paste("; the composite has the asymptotic", interval)
+  )
+}
+
+#' @param dropped List of the counts of rows left out.
+#' @noRd
+describe_dropped <- function(dropped) {
+  by_arm <- function(reason, text) {
+    counts <- dropped$by_arm[reason, c("treated", "control", "unknown")]
+    if (sum(counts) > 0) {
+      parts <- paste(with_commas(counts), c("treated", "control", "of unknown arm"))
+      sprintf(
+        "%s %s (%s)", count_of(sum(counts), "row"), text,
+        toString(parts[c(TRUE, TRUE, counts[3] > 0)])
+      )
+    }
+  }
+  parts <- c(
+    by_arm("missing", "with missing values"),
+    by_arm("one_arm_strata", "in strata with one arm"),
+    if (dropped$zero_weight > 0) paste(count_of(dropped$zero_weight, "row"), "of zero weight")
+  )
+  if (length(parts) > 0) paste(parts, collapse = "; ")
+}
+
+#' @param adjust String.
+#' @param outcomes Integer.
+#' @noRd
+describe_adjustment <- function(adjust, outcomes) {
+  if (adjust == "none") {
+    return(if (outcomes > 1) "These are not adjusted for multiplicity.")
+  }
+  sprintf(
+    "Adjusted for multiplicity by the %s method; the intervals are %s.",
+    if (adjust == "romano-wolf") "Romano-Wolf" else adjust,
+    if (adjust %in% simultaneous_methods) "simultaneous" else "not"
+  )
+}
+
+#' Each number to its own significant digits
+#' @param x Numeric vector.
+#' @param digits Integer.
+#' @noRd
+format_number <- function(x, digits) {
+  format_rows(cbind(x), digits)[, 1]
+}
+
+#' Each row to one number of decimals, since outcomes differ in their units
+#' @param x Numeric matrix.
+#' @param digits Integer: significant digits of a row's largest number.
+#' @noRd
+format_rows <- function(x, digits) {
+  size <- apply(abs(x), 1, function(row) max(row[is.finite(row)], 0))
+  power <- floor(log10(signif(size, digits)))
+  decimals <- ifelse(size == 0, 0, pmax(digits - 1 - power, 0))
+  extreme <- size > 0 & (power < -5 | power > 8)
+  pattern <- ifelse(extreme, sprintf("%%.%de", digits - 1), sprintf("%%.%df", decimals))
+  matrix(sprintf(pattern, x), nrow(x))
+}
+
+#' @param p Numeric vector of p-values.
+#' @param digits Integer.
+#' @param equals String to put before a value that is not a bound.
+#' @noRd
+format_p <- function(p, digits, equals = "") {
+  digits <- max(digits - 1, 2)
+  text <- ifelse(p < 1e-4, sprintf("%.*e", digits - 1, p), format_number(p, digits))
+  ifelse(!is.na(p) & p < 1e-300, "< 1e-300", paste0(equals, text))
+}

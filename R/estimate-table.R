@@ -1,0 +1,73 @@
+# The table of estimates that summary(), confint(), tidy() and plot() share.
+
+simultaneous_methods <- c("romano-wolf", "bonferroni")
+
+#' @param adjust The argument: a method of adjusting for multiplicity.
+#' @noRd
+check_adjust <- function(adjust) {
+  check_choice(adjust, c("none", "romano-wolf", setdiff(stats::p.adjust.methods, "none")), "adjust")
+}
+
+#' @param fit Fit from `invreg()`.
+#' @param part List from `estimates_of()`.
+#' @param level Number.
+#' @param method String or `NULL`: the composite's interval.
+#' @param adjust String from `check_adjust()`.
+#' @return A matrix with broom's column names.
+#' @noRd
+estimate_table <- function(fit, part, level, method, adjust) {
+  has_composite <- part$type == "effects"
+  error <- sqrt(diag(part$vcov))
+  # The family is every outcome that can be tested.
+  family <- setdiff(which(error > 0), if (has_composite) 1)
+  covariance <- part$vcov[family, family, drop = FALSE]
+  alpha <- each_alpha(1 - level, covariance, adjust)
+  t <- core_t_table(part$estimate, error, part$df, alpha)
+  table <- cbind(
+    estimate = part$estimate, std.error = error, statistic = t[, 1], df = part$df,
+    p.value = t[, 2], conf.low = t[, 3], conf.high = t[, 4]
+  )
+  if (has_composite) {
+    table[1, c("statistic", "p.value")] <- fit$tests["composite", c("statistic", "p.value")]
+    table[1, c("conf.low", "conf.high")] <-
+      composite_interval(fit, level, interval_method(fit, method))
+  } else if (!is.null(method)) {
+    conflict("`method` is for the composite, and `type = \"inverse\"` has none.")
+  }
+  if (adjust == "none") {
+    return(table)
+  }
+  adjusted <- rep(NA_real_, nrow(table))
+  adjusted[family] <- adjust_p_values(table[family, "p.value"], covariance, adjust)
+  cbind(table, adj.p.value = adjusted)
+}
+
+#' The error rate of each interval
+#' @param alpha Number: the error rate of all together.
+#' @param covariance Matrix over the family.
+#' @param adjust String.
+#' @noRd
+each_alpha <- function(alpha, covariance, adjust) {
+  if (nrow(covariance) < 2) {
+    return(alpha)
+  }
+  switch(adjust,
+    "romano-wolf" = core_simultaneous_alpha(alpha, covariance, core_settings()),
+    bonferroni = alpha / nrow(covariance),
+    alpha
+  )
+}
+
+#' @param p Numeric vector over the family.
+#' @param covariance Matrix over the family.
+#' @param adjust String.
+#' @noRd
+adjust_p_values <- function(p, covariance, adjust) {
+  if (length(p) < 2) {
+    return(p)
+  }
+  if (adjust != "romano-wolf") {
+    return(stats::p.adjust(p, adjust))
+  }
+  core_step_down(p, covariance, core_settings())
+}

@@ -1,0 +1,124 @@
+# The fit: a plain list. A change to its fields needs a new format version, and
+# a migration for the fits that users have saved.
+
+fit_format <- 1L
+composite_term <- "(composite)"
+statistic_names <- c(composite = "composite", wald = "Wald", hotelling = "Hotelling")
+
+#' What a fit records about where its data came from
+#' @param call Call of `invreg()`.
+#' @param formula Formula.
+#' @param arguments Named list of results of `read_argument()`.
+#' @param variables List from `read_variables()`.
+#' @param selection List from `select_rows()`.
+#' @param scope List from `new_scope()`.
+#' @noRd
+describe_source <- function(call, formula, arguments, variables, selection, scope) {
+  call[[1]] <- quote(invreg::invreg)
+  # A formula held in a variable may be out of reach when update() is called.
+  call$formula <- formula
+  for (name in names(arguments)) {
+    value <- arguments[[name]]$value
+    if (inherits(value, "formula")) call[[name]] <- value
+  }
+  treated <- sum(selection$arms$codes)
+  list(
+    call = call, formula = formula, recipe = variables$outcomes$recipe,
+    labels = lapply(arguments[-1], `[[`, "label"),
+    treatment = variables$name,
+    arms = stats::setNames(selection$arms$labels, c("control", "treated")),
+    sizes = c(control = length(selection$arms$codes) - treated, treated = treated),
+    dropped = selection$dropped, na.action = selection$na_action,
+    rows = list(
+      total = variables$n, subset = variables$subset, used = selection$rows,
+      names = scope$row_names
+    ),
+    data_notes = selection$notes
+  )
+}
+
+#' Analyse a study
+#' @param study List from `seal_study()`.
+#' @param inference String: the inference that was asked for.
+#' @param source List from `describe_source()`, or a fit whose results to replace.
+#' @noRd
+new_fit <- function(study, inference, source) {
+  used <- if (is.null(study$r)) inference else "asymptotic"
+  result <- run_core(core_analyse, study, used)
+  fit <- unclass(source)
+  fields <- c(
+    list(
+      format_version = fit_format, study = study, inference = used,
+      requested_inference = inference,
+      notes = c(source$data_notes, give_cautions(result, study, used))
+    ),
+    name_results(result, study)
+  )
+  fit[names(fields)] <- fields
+  structure(fit, class = "invreg")
+}
+
+#' @param result List from the core's analysis.
+#' @param study List from `new_study()`.
+#' @noRd
+name_results <- function(result, study) {
+  outcomes <- study$outcomes$names
+  terms <- c(composite_term, outcomes)
+  dropped <- !utils::tail(result$kept, length(outcomes))
+  inverse_vcov <- result$inverse_covariance
+  inverse_vcov[dropped, ] <- inverse_vcov[, dropped] <- NA
+  list(
+    coefficients = stats::setNames(c(result$composite, result$effects), terms),
+    vcov = `dimnames<-`(result$covariance, list(terms, terms)),
+    df = stats::setNames(c(NA, result$effect_df), terms),
+    inverse = stats::setNames(replace(result$inverse, dropped, NA), outcomes),
+    inverse_vcov = `dimnames<-`(inverse_vcov, list(outcomes, outcomes)),
+    inverse_df = result$inverse_df,
+    df.residual = result$residual_df,
+    adjusted = result$adjusted,
+    r = if (!is.null(study$r)) result$r,
+    tests = matrix(
+      unlist(result$tests), 3,
+      byrow = TRUE,
+      dimnames = list(names(statistic_names), c("statistic", "df", "den.df", "p.value"))
+    ),
+    spectrum = result$spectrum,
+    reference = result$reference,
+    propensity = name_diagnostics(result$propensity, study)
+  )
+}
+
+#' @param propensity List of the core's diagnostics, or an empty list.
+#' @param study List from `new_study()`.
+#' @noRd
+name_diagnostics <- function(propensity, study) {
+  if (length(propensity) == 0) {
+    return(NULL)
+  }
+  arms <- c("control", "treated")
+  list(
+    fitted = propensity$fitted,
+    range = `dimnames<-`(t(propensity$range), list(arms, c("min", "max"))),
+    effective_size = stats::setNames(propensity$effective_size, arms),
+    balance = `dimnames<-`(propensity$balance, list(study$confounders$names, c("before", "after")))
+  )
+}
+
+#' A fit's results under some inference, recomputed if it is not the fit's own
+#' @param fit Fit from `invreg()`.
+#' @param inference String: "corrected", "asymptotic" or "HC3".
+#' @noRd
+results_under <- function(fit, inference) {
+  if (inference == fit$inference) {
+    return(fit)
+  }
+  if (inference == "corrected" && !is.null(fit$r)) {
+    conflict(
+      "The three-step adjustment (`r`) has no corrected inference.",
+      "Use asymptotic or resampling inference, or adjust directly with `r = NULL`."
+    )
+  }
+  study <- stored_study(fit)
+  if (inference == "asymptotic") caution_tiny_strata(study)
+  name_results(run_core(core_analyse, study, inference), study)
+}

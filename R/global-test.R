@@ -1,0 +1,117 @@
+#' Test that the treatment affected no outcome
+#'
+#' @section Statistics:
+#' * `"composite"`: the number of rows times the composite effect. Under the
+#'   null it is close to a weighted sum of chi-squares.
+#' * `"wald"`: the inverse coefficients, against their robust covariance.
+#' * `"hotelling"`: the single effects, against their robust covariance.
+#'
+#' With equal arms the three are nearly the same test. With unequal arms, which
+#' is the most powerful depends on the outcomes' covariance in each.
+#'
+#' @section Methods:
+#' * `"corrected"` uses leverage-corrected covariances and references with
+#'   estimated degrees of freedom. Wald and Hotelling are then F statistics.
+#'   Under the logit link these are the score tests, which are the identity
+#'   link's.
+#' * `"asymptotic"` uses the paper's large-sample references.
+#' * `"bootstrap"` subtracts the estimated effects from the treated rows, then
+#'   resamples and refits everything, the propensity model too. It draws rows
+#'   or whole clusters, within strata. It draws whole strata when there are 10
+#'   or more that average under 20 units, as in matched pairs.
+#' * `"randomization"` assigns the treatment again, within strata and by
+#'   cluster. It is exact for the sharp null that no unit is affected, and lists
+#'   every assignment when there are at most `reps`. It is refused for a fitted
+#'   propensity model, or for known probabilities that vary within a stratum.
+#'
+#' Resampling uses the asymptotic statistics, and gives
+#' p = (1 + replicates at least as large) / (1 + replicates). A replicate that
+#' cannot be analysed is left out of both counts, with a warning. [set.seed()]
+#' fixes the result, for any number of threads or workers. Replicates run on the
+#' `future::plan()` in force, if there is one.
+#'
+#' @param fit Fit from [invreg()].
+#' @param statistic String.
+#' @param method String, or `NULL` for the fit's `inference`.
+#' @param reps Integer: the number of replicates, for resampling.
+#' @param se_type String: the covariance of the asymptotic Wald test, without
+#'   clusters and under the identity link.
+#' @param ... Must be empty.
+#' @return An object of class `"htest"`. After resampling it also has `reps`,
+#'   the count of `degenerate` replicates, and `mc_error`, the Monte Carlo
+#'   standard error of the p-value.
+#' @examples
+#' fit <- invreg(cbind(qsec, carb) ~ am, mtcars)
+#' global_test(fit)
+#' global_test(fit, "wald", "asymptotic", se_type = "HC3")
+#'
+#' set.seed(1)
+#' global_test(fit, method = "randomization")
+#' @export
+global_test <- function(fit, statistic = c("composite", "wald", "hotelling"),
+                        method = NULL, reps = 2000, se_type = c("HC0", "HC3"), ...) {
+  check_no_dots(...)
+  check_fit(fit)
+  statistic <- check_choice(statistic, names(statistic_names), "statistic")
+  resampling <- c("bootstrap", "randomization")
+  method <- check_choice(
+    if (is.null(method)) fit$inference else method,
+    c("corrected", "asymptotic", resampling), "method"
+  )
+  if (!missing(reps) && !method %in% resampling) {
+    conflict("`reps` is for `method = \"bootstrap\"` or `\"randomization\"`.")
+  }
+  if (!missing(se_type)) check_se_type(se_type, fit, statistic, method)
+  test <- if (method %in% resampling) {
+    resampling_test(fit, statistic, method, check_count(reps, "reps"))
+  } else {
+    reference_test(fit, statistic, method, identical(se_type, "HC3"))
+  }
+  test$method <- sprintf(
+    "Inverse regression: %s test, %s", statistic_names[[statistic]], test$method
+  )
+  test$estimate <- c("composite effect" = fit$coefficients[[1]])
+  test$alternative <- "the treatment affects at least one outcome"
+  test$data.name <- sprintf(
+    "%s by %s (%s against %s)", count_of(length(fit$inverse), "outcome"),
+    fit$treatment, fit$arms[["treated"]], fit$arms[["control"]]
+  )
+  structure(test, class = "htest")
+}
+
+#' @param se_type The argument of `global_test()`.
+#' @param fit Fit from `invreg()`.
+#' @param statistic,method Strings.
+#' @noRd
+check_se_type <- function(se_type, fit, statistic, method) {
+  se_type <- check_choice(se_type, c("HC0", "HC3"), "se_type")
+  if (statistic != "wald" || method != "asymptotic") {
+    conflict("`se_type` is for `statistic = \"wald\"` with `method = \"asymptotic\"`.")
+  }
+  if (se_type == "HC3" && (!is.null(fit$study$cluster) || fit$study$link == "logit")) {
+    conflict(
+      "`se_type = \"HC3\"` is for the identity link without `clusters`.",
+      "Use `method = \"corrected\"`."
+    )
+  }
+}
+
+#' A test against a reference distribution
+#' @param fit Fit from `invreg()`.
+#' @param statistic,method Strings.
+#' @param hc3 Logical.
+#' @noRd
+reference_test <- function(fit, statistic, method, hc3) {
+  test <- results_under(fit, if (hc3) "HC3" else method)$tests[statistic, ]
+  if (is.na(test[["p.value"]])) singular_warning(statistic)
+  corrected <- method == "corrected"
+  composite <- statistic == "composite"
+  name <- if (composite) "n * composite" else if (corrected) "F" else "X-squared"
+  parameter <- c(df = test[["df"]], "denom df" = if (corrected) test[["den.df"]])
+  score <- corrected && fit$study$link == "logit"
+  list(
+    statistic = stats::setNames(test[["statistic"]], name),
+    parameter = parameter, p.value = test[["p.value"]],
+    method = paste0(method, if (hc3) " (HC3)", if (score) " (the identity link's score test)")
+  )
+}

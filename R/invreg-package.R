@@ -1,0 +1,39 @@
+#' invreg: causal inference with many outcomes
+#'
+#' A study measures many things. Did the treatment do anything, and how much?
+#' invreg answers by regressing the treatment on the outcomes. It is an
+#' independent implementation of the method of Zhang, Li and Ding, with
+#' inference corrected for small samples.
+#'
+#' * [invreg()] fits every design.
+#' * [summary.invreg()], [confint.invreg()], [tidy.invreg()] and [plot.invreg()]
+#'   report a fit.
+#' * [global_test()] gives the global tests, with resampling.
+#' * [summary_index()] gives signed indices to set beside the composite.
+#' * [pwchisq()] and its family are the weighted chi-square distribution.
+#' * [diet_trial] is a simulated trial, and [nhanes_vitamins()] builds a real
+#'   cohort.
+#'
+#' Start with `vignette("invreg")`.
+#'
+#' @section Options:
+#' * `invreg.threads`: the number of threads, 2 by default. Results do not depend
+#'   on it. A forked process, as in `parallel::mclapply()`, uses one.
+#' * `invreg.simd`: `FALSE` turns off AVX2 instructions, which are otherwise used
+#'   where the processor has them. Results differ only by rounding.
+#' * `invreg.progress`: whether long resampling runs show a progress bar. By
+#'   default they do in interactive sessions.
+#'
+#' @section Conditions:
+#' Errors have the class `invreg_error` and warnings `invreg_warning`. Each also
+#' has a class for its kind, such as `invreg_error_treatment` or
+#' `invreg_warning_outcomes_dropped`, so a script can catch just that one.
+#'
+#' @references Wei Zhang, Qizhai Li and Peng Ding. Inverse regression for causal
+#'   inference with multiple outcomes.
+#' @keywords internal
+#' @useDynLib invreg, .registration = TRUE
+#' @importFrom Rcpp sourceCpp
+#' @importFrom stats coef confint df.residual formula nobs predict update vcov
+#' @importFrom stats weights
+"_PACKAGE"

@@ -1,0 +1,178 @@
+#' Test and measure a treatment's effect on many outcomes
+#'
+#' `invreg()` regresses the treatment on the outcomes. The coefficients weight
+#' the outcomes into the composite on which the arms differ most. The effect on
+#' that composite measures the overall effect, and gives one test of whether the
+#' treatment did anything. Each outcome's own effect is reported beside it.
+#'
+#' @section Reading the composite:
+#' The composite effect lies in \[0, 1). It is 0 when the treatment changes no
+#' outcome's mean, and does not depend on the outcomes' units. A composite
+#' effect of t is a standardized difference of 2 sqrt(t / (1 - t)), in the
+#' units of Cohen's d.
+#'
+#' **The composite has no sign**: harm counts as much as benefit. And **a
+#' negative inverse coefficient is not a harmful effect**: an outcome that the
+#' treatment improves, or leaves alone, gets one when it helps to cancel the
+#' noise in another. For direction, read the single effects, or use
+#' [summary_index()].
+#'
+#' Like R-squared, the estimate is too large by about the number of outcomes
+#' over the number of rows. The default test and interval allow for that, so
+#' the estimate is not in the middle of its interval, and can lie above it.
+#'
+#' @section Designs:
+#' | Design | Arguments |
+#' |---|---|
+#' | Completely randomized | none, or `propensity = 0.5` |
+#' | Observational | `propensity = ~ x1 + x2` |
+#' | Either, adjusted | `covariates = ~ x1 + x2` |
+#' | Stratified or matched, strata weighted by size | `strata = ~ site` |
+#' | Stratified, by regression | `strata = ~ site, estimand = "overlap"` |
+#' | The same, in three steps | add `covariates = ~ x, r = "optimal"` |
+#' | Cluster-randomized | `clusters = ~ school` |
+#' | Survey sample | `weights = ~ w, clusters = ~ psu` |
+#'
+#' @section Weights and clusters:
+#' `weights` are sampling weights, not counts: multiplying them by a constant
+#' changes nothing, and a row of weight 0 is left out. They enter the propensity
+#' model, the treated shares and the inverse regression.
+#'
+#' `clusters` are the independent units: the groups that were randomized, or a
+#' survey's primary sampling units. Effects remain averages over rows.
+#' Asymptotic standard errors are of the CR0 kind, which the survey package
+#' multiplies by sqrt(G / (G - 1)) for G clusters. Corrected ones equal CR2 in
+#' an unweighted cluster-randomized trial without covariates. `strata` are
+#' strata of randomization; a survey's sampling strata and finite population
+#' correction are not used, which is conservative.
+#'
+#' @section What is dropped:
+#' Rows with a missing value in any variable are dropped, as `na.action` says,
+#' and counted by arm. A warning names any stratum that has one arm only, and
+#' any column that earlier ones determine to within 1e-10 of its variance. Such
+#' an outcome leaves the composite but keeps its own effect.
+#'
+#' @param formula Formula, `outcomes ~ treatment`. The left side is
+#'   `cbind(a, log(b))`, a list written as `a + b` (`I(a + b)` is the sum), a
+#'   matrix, one column, or `.` for every column not used elsewhere in the call
+#'   (`. - id` leaves one out). Outcomes are numbers, logicals or two-level
+#'   factors, whose second level counts as 1. The treatment takes two values.
+#' @param data Data frame, list or environment holding the variables. Others
+#'   are found where the formula was written. Labelled columns from Stata or
+#'   SPSS count as their numbers, with user-missing codes as missing.
+#' @param subset Logical or integer vector, or an expression in the columns of
+#'   `data`: the rows to use.
+#' @param na.action Function: [na.omit()], [na.exclude()] or [na.fail()]. The
+#'   default is the option `na.action`.
+#' @param covariates One-sided formula: baseline terms to adjust for.
+#' @param strata Column name, one-sided formula or vector: the groups within
+#'   which treatment was randomized, down to matched pairs. `~ a + b` crosses
+#'   two variables.
+#' @param propensity One-sided formula: a logistic model for the treatment,
+#'   whose uncertainty is counted. Or a number, column name or numeric vector:
+#'   the known probabilities of the treated arm. By default, the treated share
+#'   of each stratum.
+#' @param weights Column name, one-sided formula or numeric vector: sampling
+#'   weights.
+#' @param clusters Column name, one-sided formula or vector: groups of rows that
+#'   are not independent.
+#' @param estimand String. `"ate"` averages the effect over everyone.
+#'   `"overlap"` weights by e(1 - e), for probability of treatment e, and gives
+#'   each stratum its own intercept.
+#' @param link String. `"logit"` takes the composite's weights from a logistic
+#'   regression; its effect is then in log odds, and has no upper limit.
+#' @param inference String. `"corrected"` allows for the sample size.
+#'   `"asymptotic"` gives the paper's large-sample formulas, which reject too
+#'   often unless there are hundreds of rows for each outcome.
+#' @param treated Single value, or value label, of the treated arm. By default
+#'   1, `TRUE`, the larger number, the later factor level, or the later text in
+#'   C order. Required for a text treatment with known probabilities.
+#' @param r `"optimal"` or a number: use the paper's three-step adjustment with
+#'   this coefficient, instead of adjusting directly. Its inference is
+#'   asymptotic, its single effects are unadjusted, and its composite can be
+#'   negative.
+#' @param ... Must be empty.
+#'
+#' @return A list of class `"invreg"`, which can be saved with [saveRDS()]. Use
+#'   it through [summary.invreg()], [coef.invreg()], [confint.invreg()],
+#'   [global_test()], [predict.invreg()], [plot.invreg()] and [tidy.invreg()].
+#'   It holds the columns that it used, so treat a saved fit as you would the
+#'   data.
+#' @seealso `vignette("invreg")` to get started, and `vignette("methods")` for
+#'   the formulas.
+#' @examples
+#' # A simulated trial, at its last visit
+#' final <- subset(diet_trial, month == 18, select = -c(id, month))
+#' fit <- invreg(cbind(hei, plant_density, sodium) ~ arm, final)
+#' fit
+#'
+#' # An observational comparison
+#' invreg(mpg + qsec ~ vs, mtcars, propensity = ~ gear)
+#' @export
+invreg <- function(formula, data = NULL, subset = NULL,
+                   na.action = getOption("na.action", "na.omit"), # nolint: object_name_linter.
+                   covariates = NULL, strata = NULL, propensity = NULL,
+                   weights = NULL, clusters = NULL,
+                   estimand = c("ate", "overlap"), link = c("identity", "logit"),
+                   inference = c("corrected", "asymptotic"),
+                   treated = NULL, r = NULL, ...) {
+  check_no_dots(...)
+  options <- check_options(estimand, link, inference, r)
+  sides <- check_formula(if (!missing(formula)) formula)
+  caller <- parent.frame()
+  scope <- new_scope(data, if (is.null(environment(formula))) caller else environment(formula))
+  arguments <- list(
+    subset = read_argument(substitute(subset), subset, scope, caller),
+    covariates = read_argument(substitute(covariates), covariates, scope, caller),
+    strata = read_argument(substitute(strata), strata, scope, caller),
+    propensity = read_argument(substitute(propensity), propensity, scope, caller),
+    weights = read_argument(substitute(weights), weights, scope, caller),
+    clusters = read_argument(substitute(clusters), clusters, scope, caller)
+  )
+  variables <- read_variables(sides, arguments, scope)
+  check_combination(
+    c(
+      strata = !is.null(variables$strata), fitted = variables$fitted,
+      covariates = !is.null(variables$covariates)
+    ),
+    options
+  )
+  check_treated_given(variables, treated)
+
+  scan <- run_core(core_scan, new_block(variables$outcomes$values, NULL, NULL))
+  suspects <- suspect_columns(variables, scan$nonfinite)
+  selection <- select_rows(variables, suspects, na.action, treated)
+  study <- new_study(variables, selection, options)
+  new_fit(
+    seal_study(study, scan$digests, isTRUE(scope$mutable)), options$inference,
+    describe_source(match.call(), formula, arguments, variables, selection, scope)
+  )
+}
+
+#' @param estimand,link,inference,r The arguments of `invreg()`.
+#' @noRd
+check_options <- function(estimand, link, inference, r) {
+  list(
+    estimand = check_choice(estimand, c("ate", "overlap"), "estimand"),
+    link = check_choice(link, c("identity", "logit"), "link"),
+    inference = check_choice(inference, c("corrected", "asymptotic"), "inference"),
+    r = check_r(r)
+  )
+}
+
+#' Known probabilities belong to one arm, and text does not say which
+#' @param variables List from `read_variables()`.
+#' @param treated The user's choice of arm, or `NULL`.
+#' @noRd
+check_treated_given <- function(variables, treated) {
+  if (is.null(treated) && !is.null(variables$known) && is.character(variables$treatment)) {
+    abort(
+      "treatment", "With known probabilities, a text treatment needs `treated`.",
+      sprintf(
+        "`%s` takes the values %s.", variables$name,
+        listing(stats::na.omit(unique(variables$treatment)), "\"")
+      ),
+      "Give the arm that `propensity` is the probability of, as `treated = `."
+    )
+  }
+}

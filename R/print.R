@@ -1,0 +1,174 @@
+# Printing. Nothing here computes a result.
+
+# print() passes these on when a fit is an element of a list.
+print_arguments <- names(formals(print.default))
+
+#' @rdname summary.invreg
+#' @export
+print.invreg <- function(x, digits = 3, ...) {
+  check_no_dots(..., .allow = print_arguments)
+  digits <- check_count(digits, "digits")
+  report <- summary(x)
+  print_heading(report)
+  print_overall(report, digits)
+  print_effects(report, digits, brief = TRUE)
+  print_notes(report$notes)
+  invisible(x)
+}
+
+#' @rdname summary.invreg
+#' @export
+print.summary.invreg <- function(x, digits = 3, ...) {
+  check_no_dots(..., .allow = print_arguments)
+  digits <- check_count(digits, "digits")
+  print_heading(x)
+  print_overall(x, digits)
+  print_effects(x, digits, brief = FALSE)
+  print_inverse(x$inverse, digits)
+  print_tests(x$tests, digits)
+  if (!is.null(x$propensity)) print_propensity(x$propensity, digits)
+  print_notes(x$notes)
+  invisible(x)
+}
+
+#' @param x Summary of a fit.
+#' @noRd
+print_heading <- function(x) {
+  cat("Inverse regression on ", count_of(nrow(x$inverse), "outcome"), "\n\n", sep = "")
+  arms <- sprintf("%s = %s (n = %s)", x$treatment, x$arms, with_commas(x$sizes))
+  print_fields(c(
+    Treated = arms[2], Control = arms[1], Design = describe_design(x),
+    Dropped = describe_dropped(x$dropped), Inference = describe_inference(x)
+  ))
+}
+
+#' @param fields Named character vector.
+#' @param indent String.
+#' @noRd
+print_fields <- function(fields, indent = "") {
+  names <- paste0(indent, format(paste0(names(fields), ":")), " ")
+  for (j in seq_along(fields)) {
+    width <- nchar(names[j])
+    lines <- strwrap(fields[j], max(getOption("width") - width, 20))
+    cat(paste0(c(names[j], rep(strrep(" ", width), length(lines) - 1)), lines), sep = "\n")
+  }
+}
+
+#' @param x Summary of a fit.
+#' @param digits Integer.
+#' @noRd
+print_overall <- function(x, digits) {
+  with_limits <- function(values) {
+    text <- format_number(values, digits)
+    sprintf("%s (%g%% CI %s to %s)", text[1], 100 * x$level, text[2], text[3])
+  }
+  composite <- x$coefficients[1, ]
+  scale <- if (x$link == "identity") "from 0 to 1" else "in log odds"
+  cat("\nOverall effect (", scale, "; it has no direction)\n", sep = "")
+  print_fields(c(
+    "Composite effect" = with_limits(composite[c("estimate", "conf.low", "conf.high")]),
+    "Adjusted for bias" = if (!is.na(x$adjusted)) format_number(x$adjusted, digits),
+    "As Cohen's d" = if (!is.null(x$standardized)) with_limits(x$standardized),
+    "Test of no effect" = paste("p", format_p(composite[["p.value"]], digits, "= "))
+  ), "  ")
+}
+
+#' @param x Summary of a fit.
+#' @param digits Integer.
+#' @param brief Logical: whether to leave out standard errors.
+#' @noRd
+print_effects <- function(x, digits, brief) {
+  table <- x$coefficients[-1, , drop = FALSE]
+  numbers <- format_rows(table[, c("estimate", "std.error", "conf.low", "conf.high"), drop = FALSE], digits)
+  columns <- list(
+    Effect = numbers[, 1],
+    SE = if (!brief) numbers[, 2],
+    df = if (!brief && x$inference == "corrected") sprintf("%.1f", table[, "df"]),
+    CI = paste(numbers[, 3], "to", numbers[, 4]),
+    p = format_p(table[, "p.value"], digits),
+    "adj. p" = if (x$adjust != "none") format_p(table[, "adj.p.value"], digits),
+    " " = ifelse(table[, "conf.low"] > 0, "higher", ifelse(table[, "conf.high"] < 0, "lower", ""))
+  )
+  columns[[" "]][is.na(columns[[" "]])] <- ""
+  names(columns)[names(columns) == "CI"] <- sprintf("%g%% CI", 100 * x$level)
+  cat("\nEffect on each outcome (treated minus control)\n")
+  print_columns(columns, rownames(table))
+  cat(strwrap(describe_adjustment(x$adjust, nrow(table)), indent = 2, exdent = 2), sep = "\n")
+}
+
+#' @param table Matrix from `estimate_table()`.
+#' @param digits Integer.
+#' @noRd
+print_inverse <- function(table, digits) {
+  cat("\nInverse coefficients (weights in the composite; a sign is not a direction)\n")
+  print_columns(
+    list(
+      Weight = format_number(table[, "estimate"], digits),
+      SE = format_number(table[, "std.error"], digits)
+    ),
+    rownames(table)
+  )
+}
+
+#' @param tests Matrix of the global tests.
+#' @param digits Integer.
+#' @noRd
+print_tests <- function(tests, digits) {
+  small <- !is.infinite(tests[, "den.df"])
+  reference <- ifelse(
+    small, sprintf("F(%g, %.1f)", tests[, "df"], tests[, "den.df"]),
+    sprintf("chi-square(%g)", tests[, "df"])
+  )
+  reference[1] <- if (small[1]) "weighted F" else "weighted chi-square"
+  cat("\nTests of no effect on any outcome\n")
+  print_columns(
+    list(
+      Statistic = format_number(tests[, "statistic"], digits), Reference = reference,
+      p = format_p(tests[, "p.value"], digits)
+    ),
+    c("Composite", "Wald", "Hotelling")
+  )
+}
+
+#' @param propensity List of diagnostics.
+#' @param digits Integer.
+#' @noRd
+print_propensity <- function(propensity, digits) {
+  cat("\nFitted probability of treatment\n")
+  print_columns(
+    list(
+      Lowest = format_number(propensity$range[2:1, "min"], digits),
+      Highest = format_number(propensity$range[2:1, "max"], digits),
+      "Effective sample size" = sprintf("%.1f", propensity$effective_size[2:1])
+    ),
+    c("Treated", "Control")
+  )
+  balance <- propensity$balance
+  if (nrow(balance) > 0) {
+    cat("\nCovariate balance (standardized differences in means)\n")
+    print_columns(
+      list(
+        "Before weighting" = sprintf("%.3f", balance[, "before"]),
+        "After weighting" = sprintf("%.3f", balance[, "after"])
+      ),
+      rownames(balance)
+    )
+  }
+}
+
+#' @param notes Character vector.
+#' @noRd
+print_notes <- function(notes) {
+  if (length(notes) > 0) {
+    cat("", strwrap(paste("Note:", notes), exdent = 2), sep = "\n")
+  }
+}
+
+#' @param columns Named list of character vectors, or of `NULL` to skip one.
+#' @param rows Character vector.
+#' @noRd
+print_columns <- function(columns, rows) {
+  table <- do.call(cbind, columns)
+  rownames(table) <- paste0("  ", rows)
+  print(table, quote = FALSE, right = TRUE, print.gap = 2)
+}

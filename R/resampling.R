@@ -1,0 +1,166 @@
+# Bootstrap and randomization tests, run in batches. A replicate depends only
+# on the key and its own number, so the batches do not affect the result.
+
+#' @param fit Fit from `invreg()`.
+#' @param statistic,method Strings.
+#' @param reps Integer.
+#' @noRd
+resampling_test <- function(fit, statistic, method, reps) {
+  study <- stored_study(fit)
+  job <- list(statistic = statistic, method = method, key = c(0L, 0L))
+  plan <- run_core(core_plan_resampling, study, job)
+  exact <- plan$assignments <= reps
+  if (exact) {
+    job$method <- "enumeration"
+    reps <- as.integer(plan$assignments)
+  } else {
+    job$key <- sample.int(.Machine$integer.max, 2, replace = TRUE)
+  }
+  values <- numeric()
+  if (is.na(plan$observed)) {
+    singular_warning(statistic)
+  } else {
+    values <- run_batches(study, job, reps)
+  }
+  test <- tally_replicates(values, plan$observed, exact)
+  test$statistic <- if (statistic == "composite") {
+    c("n * composite" = sum(fit$sizes) * plan$observed)
+  } else {
+    c("X-squared" = plan$observed)
+  }
+  test$parameter <- c(replicates = length(values))
+  test$method <- describe_resampling(test, job$method, plan$scheme, study)
+  test
+}
+
+#' @param values Numeric vector: the replicates' statistics.
+#' @param observed Number.
+#' @param exact Logical: whether the values cover every assignment.
+#' @noRd
+tally_replicates <- function(values, observed, exact) {
+  usable <- sum(!is.na(values))
+  degenerate <- length(values) - usable
+  if (degenerate > 0) {
+    warn(
+      "degenerate",
+      sprintf(
+        "%s of %s could not be analysed, and the p-value rests on the others.",
+        with_commas(degenerate), count_of(length(values), "replicate")
+      ),
+      "They lost an arm, or had separation or a singular covariance."
+    )
+  }
+  # Assignments that tie in exact arithmetic can differ by rounding.
+  ties <- 1e-9 * abs(observed) + 1e-14
+  as_large <- sum(values >= observed - ties, na.rm = TRUE)
+  own <- if (exact) 0 else 1
+  p <- if (usable > 0) (own + as_large) / (own + usable) else NA_real_
+  list(
+    p.value = p, reps = length(values), degenerate = degenerate,
+    mc_error = if (exact) 0 else sqrt(p * (1 - p) / usable)
+  )
+}
+
+#' @param test List from `tally_replicates()`.
+#' @param method,scheme Strings.
+#' @param study List from `new_study()`.
+#' @noRd
+describe_resampling <- function(test, method, scheme, study) {
+  units <- if (is.null(study$cluster)) "rows" else "clusters"
+  drawn <- switch(scheme, units = units, within = paste(units, "within strata"), "whole strata")
+  paste0(
+    switch(method,
+      bootstrap = paste("bootstrap of", drawn),
+      randomization = "randomization",
+      "randomization over every assignment"
+    ),
+    if (method != "enumeration") sprintf(" (Monte Carlo error of p: %.2g)", test$mc_error),
+    if (test$degenerate > 0) paste(";", count_of(test$degenerate, "degenerate replicate"))
+  )
+}
+
+#' @param study List from `new_study()`.
+#' @param job List of the `statistic`, `method` and `key`.
+#' @param reps Integer.
+#' @noRd
+run_batches <- function(study, job, reps) {
+  if (isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")) {
+    return(run_on_workers(study, job, reps))
+  }
+  progress <- new_progress(reps)
+  on.exit(progress$close())
+  batches <- split_replicates(reps, if (progress$wanted) 20 else 1)
+  unlist(lapply(batches, function(batch) {
+    values <- run_core(core_resample, study, job, batch[1], batch[2])$values
+    progress$update(sum(batch))
+    values
+  }))
+}
+
+#' @param reps,pieces Integers.
+#' @return List of pairs: the replicates before a batch, and those in it.
+#' @noRd
+split_replicates <- function(reps, pieces) {
+  ends <- unique(round(seq(0, reps, length.out = pieces + 1)))
+  Map(c, ends[-length(ends)], diff(ends))
+}
+
+#' @inheritParams run_batches
+#' @noRd
+run_on_workers <- function(study, job, reps) {
+  progress <- new_progress(reps)
+  on.exit(progress$close())
+  # The plan supplies the parallelism, and the same instructions everywhere
+  # give the same rounding.
+  settings <- replace(core_settings(), "threads", 1L)
+  workers <- min(future::nbrOfWorkers(), 100)
+  batches <- split_replicates(reps, if (progress$wanted) 5 * workers else workers)
+  start <- function(batch) {
+    future::future(
+      quote(resample(study, job, batch[1], batch[2], settings)),
+      substitute = FALSE, packages = "invreg",
+      globals = list(
+        resample = core_resample, study = study, job = job, batch = batch, settings = settings
+      )
+    )
+  }
+  results <- tryCatch(
+    {
+      futures <- lapply(batches, function(batch) {
+        progress$update(batch[1])
+        start(batch)
+      })
+      lapply(futures, future::value)
+    },
+    error = identity
+  )
+  values <- if (!inherits(results, "error")) unlist(lapply(results, `[[`, "values"))
+  if (length(values) != reps) {
+    abort(
+      "worker", "Every batch of replicates must finish, and a worker's did not.",
+      if (inherits(results, "error")) paste("It says:", conditionMessage(results)),
+      "No partial result is given. Set the future plan again, and rerun."
+    )
+  }
+  values
+}
+
+#' A progress bar that appears once a run has lasted two seconds
+#' @param total Number of steps.
+#' @param delay Number of seconds.
+#' @noRd
+new_progress <- function(total, delay = 2) {
+  wanted <- check_flag(getOption("invreg.progress", interactive()), "invreg.progress")
+  started <- proc.time()[["elapsed"]]
+  bar <- NULL
+  list(
+    wanted = wanted,
+    update = function(done) {
+      if (wanted && proc.time()[["elapsed"]] - started >= delay) {
+        if (is.null(bar)) bar <<- utils::txtProgressBar(max = total, style = 3, file = stderr())
+        utils::setTxtProgressBar(bar, done)
+      }
+    },
+    close = function() if (!is.null(bar)) close(bar)
+  )
+}

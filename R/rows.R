@@ -1,0 +1,159 @@
+# Which rows are used. Row numbers are integer vectors, and `NULL` means all.
+
+#' @param subset Logical, numeric or character vector, or `NULL`.
+#' @param n Integer: the number of rows.
+#' @param row_names Vector, or `NULL`.
+#' @noRd
+subset_rows <- function(subset, n, row_names) {
+  if (is.null(subset)) {
+    return(NULL)
+  }
+  subset <- plain_values(subset)
+  if (is.logical(subset)) {
+    if (length(subset) == 1) subset <- rep(subset, n)
+    return(which(unname(check_length(check_vector(subset, "subset"), "subset", n))))
+  }
+  rows <- NA
+  if (is.character(subset)) {
+    rows <- match(subset, if (is.null(row_names)) seq_len(n) else row_names)
+  } else if (is.numeric(subset)) {
+    rows <- tryCatch(seq_len(n)[subset], error = function(e) NA)
+  }
+  if (anyNA(rows)) {
+    bad_argument("subset", "a condition, or rows that the data have", subset)
+  }
+  rows
+}
+
+#' @param rows Integer vector, or `NULL`.
+#' @param drop Logical vector over those rows.
+#' @noRd
+drop_rows <- function(rows, drop) {
+  if (!any(drop)) {
+    return(rows)
+  }
+  if (is.null(rows)) which(!drop, useNames = FALSE) else rows[!drop]
+}
+
+#' Whether each of the rows has a missing value
+#' @param suspects Named list of the columns that may have one.
+#' @param rows Integer vector, or `NULL`.
+#' @param na_action Function, or its name.
+#' @return `NULL` if none has. Else a list of that logical vector, the
+#'   `columns` responsible, and the class that `na_action` gives to omissions.
+#' @noRd
+find_missing <- function(suspects, rows, na_action) {
+  absent <- FALSE
+  counts <- stats::setNames(numeric(length(suspects)), names(suspects))
+  for (j in seq_along(suspects)) {
+    here <- take_rows(is.na(suspects[[j]]), rows)
+    if (is.matrix(here)) here <- rowSums(here) > 0
+    counts[j] <- sum(here)
+    absent <- absent | here
+  }
+  if (!any(absent)) {
+    return(NULL)
+  }
+  counts <- sort(counts[counts > 0 & !duplicated(names(counts))], decreasing = TRUE)
+  found <- sprintf(
+    "Missing values: %s.",
+    listing(sprintf("`%s` (%s)", names(counts), with_commas(counts)), "")
+  )
+  if (all(absent)) {
+    abort(
+      "no_rows", "At least some rows must be complete, and none is.", found,
+      "Leave out the column that is most often missing, or impute it."
+    )
+  }
+  list(rows = unname(absent), columns = counts, class = omission_class(na_action, found))
+}
+
+#' Ask `na_action` what it does with an incomplete row
+#' @param na_action Function, or its name, or `NULL`.
+#' @param found String that says what is missing.
+#' @noRd
+omission_class <- function(na_action, found) {
+  trial <- tryCatch(
+    match.fun(na_action)(data.frame(value = c(NA, 0))),
+    error = function(e) NULL
+  )
+  if (NROW(trial) != 1) {
+    abort(
+      "missing", "The analysis needs complete rows, and `na.action` drops none.",
+      found, "Use `na.action = na.omit`, or impute the values first."
+    )
+  }
+  if (inherits(attr(trial, "na.action"), "exclude")) "exclude" else "omit"
+}
+
+#' @param suspects Named list of the columns that may have an infinite value.
+#' @param rows Integer vector, or `NULL`.
+#' @noRd
+check_finite <- function(suspects, rows) {
+  for (j in which(vapply(suspects, is.double, NA))) {
+    count <- sum(take_rows(is.infinite(suspects[[j]]), rows))
+    if (count > 0) {
+      abort(
+        "infinite", "Values must be finite.",
+        sprintf("`%s` has %s.", names(suspects)[j], count_of(count, "infinite value")),
+        "Correct them or set them to NA. The log of zero is a common cause."
+      )
+    }
+  }
+}
+
+#' The columns of a block that hold a missing or infinite value, by name
+#' @param block List from `new_block()`.
+#' @param nonfinite Logical vector: the result of scanning it.
+#' @noRd
+flagged_columns <- function(block, nonfinite) {
+  if (!any(nonfinite)) {
+    return(list())
+  }
+  widths <- vapply(block$values, NCOL, 0L)
+  pick <- function(source, position) {
+    x <- block$values[[source]]
+    if (is.matrix(x)) x[, position] else x
+  }
+  sources <- rep(seq_along(widths), widths)
+  columns <- Map(pick, sources[nonfinite], sequence(widths)[nonfinite])
+  stats::setNames(columns, block$names[nonfinite])
+}
+
+#' Whether each row lies in a stratum that has a single arm
+#' @param strata List of the vectors that define the strata.
+#' @param stratum,treated Integer vectors over the rows in use.
+#' @param rows Integer vector, or `NULL`.
+#' @return `NULL` if none does. Else a list of that logical vector, and the
+#'   `note` that was given as a warning.
+#' @noRd
+find_one_arm_strata <- function(strata, stratum, treated, rows) {
+  sizes <- tabulate(stratum)
+  in_arm <- tabulate(stratum[treated == 1], length(sizes))
+  lone <- in_arm == 0 | in_arm == sizes
+  if (!any(lone)) {
+    return(NULL)
+  }
+  if (all(lone)) {
+    abort(
+      "strata", "A stratum must hold both arms, and none does.",
+      sprintf("Each of the %s has a single arm.", count_of(length(lone), "stratum", "strata")),
+      "If whole groups were randomized, give them as `clusters`, not `strata`."
+    )
+  }
+  first <- match(which(lone), stratum)
+  names <- do.call(paste, c(unname(lapply(strata, function(x) {
+    values <- take_rows(x, rows)[first]
+    arm_labels(if (is.factor(x)) as.integer(values) else values, x)
+  })), sep = ":"))
+  note <- warn(
+    "strata_dropped",
+    sprintf(
+      "Dropped %s with one arm only (%s): %s.",
+      count_of(sum(lone), "stratum", "strata"), count_of(sum(sizes[lone]), "row"),
+      listing(names, "\"")
+    ),
+    "The estimand now covers the remaining strata only."
+  )
+  list(rows = lone[stratum], note = note)
+}

@@ -1,0 +1,116 @@
+#' A signed summary index of the outcomes
+#'
+#' Unlike the composite, an index has a direction, and its weights do not depend
+#' on the effects. Each outcome is divided by its standard deviation in the
+#' control arm (under any sampling weights), and turned so that higher is
+#' better. The index is their weighted mean, so its effect is in control-arm
+#' standard deviations. It is not standardized again.
+#'
+#' The effect is estimated under the fit's design, rows and `inference`. As in
+#' the published methods, the standard deviations count as fixed. So do the
+#' weights under asymptotic inference. But inverse-covariance weights are chosen
+#' to make the variance small in the very sample that measures it, so corrected
+#' inference scales the variance back up, by the factor that holds for normal
+#' outcomes. With `covariance = "full"` none is needed: the estimate shrinks too.
+#' The three-step adjustment is replaced by direct adjustment.
+#'
+#' @param fit Fit from [invreg()].
+#' @param weights String: `"equal"` (Kling, Liebman and Katz) or
+#'   `"inverse-covariance"` (Anderson). Or a numeric vector of your own, not
+#'   negative, in the outcomes' order or named by them. Weights are scaled to
+#'   sum to 1. Inverse-covariance weights can be negative.
+#' @param direction Numeric vector of 1 and -1, with -1 where lower is better:
+#'   one value, one for each outcome, or named by the outcomes that it covers.
+#'   Or a character vector naming the outcomes where lower is better.
+#' @param covariance String: whose covariance gives inverse-covariance weights.
+#'   Published implementations differ. `"control"` is the control arm's,
+#'   `"pooled"` is pooled within the arms, and `"full"` is the whole sample's,
+#'   which includes the treatment's effect.
+#' @param level Number: the confidence level.
+#' @param ... Must be empty.
+#' @return A data frame of one row, with the columns of [tidy.invreg()]. Its
+#'   attributes `weights` and `direction` give those of each outcome.
+#' @examples
+#' fit <- invreg(cbind(mpg, qsec, carb) ~ am, mtcars)
+#' summary_index(fit, direction = c("qsec", "carb"))
+#'
+#' anderson <- summary_index(fit, "inverse-covariance", c(1, -1, -1))
+#' attr(anderson, "weights")
+#' @export
+summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direction = 1,
+                          covariance = c("control", "pooled", "full"), level = 0.95, ...) {
+  check_no_dots(...)
+  outcomes <- names(check_fit(fit)$inverse)
+  check_level(level)
+  kind <- if (is.numeric(weights)) {
+    "custom"
+  } else {
+    check_choice(weights, c("equal", "inverse-covariance"), "weights")
+  }
+  estimated <- kind == "inverse-covariance"
+  if (!missing(covariance) && !estimated) {
+    conflict("`covariance` is for `weights = \"inverse-covariance\"`.")
+  }
+  covariance <- check_choice(covariance, c("control", "pooled", "full"), "covariance")
+  request <- list(
+    weights = index_weights(if (kind == "custom") weights else 1, outcomes),
+    direction = index_direction(direction, outcomes),
+    covariance = if (estimated) covariance else "none",
+    corrected = fit$requested_inference == "corrected"
+  )
+  study <- stored_study(fit)
+  study[c("link", "r")] <- list("identity", NULL)
+  index <- run_core(core_summary_index, study, request)
+  t <- core_t_table(index$estimate, index$standard_error, index$df, 1 - level)
+  structure(
+    data.frame(
+      term = paste(kind, "index"), estimate = index$estimate,
+      std.error = index$standard_error, statistic = t[1], df = index$df,
+      p.value = t[2], conf.low = t[3], conf.high = t[4]
+    ),
+    weights = stats::setNames(index$weights, outcomes),
+    direction = stats::setNames(request$direction, outcomes)
+  )
+}
+
+#' @param weights Numeric vector.
+#' @param outcomes Character vector.
+#' @noRd
+index_weights <- function(weights, outcomes) {
+  values <- by_outcome(weights, outcomes, NA, "weights")
+  if (!all(is.finite(values)) || any(values < 0) || all(values == 0)) {
+    bad_argument("weights", "at least 0 for every outcome, and not all 0", weights)
+  }
+  values
+}
+
+#' @param direction Numeric or character vector.
+#' @param outcomes Character vector.
+#' @noRd
+index_direction <- function(direction, outcomes) {
+  if (is.character(direction)) {
+    direction <- stats::setNames(rep(-1, length(direction)), direction)
+  }
+  if (!is.numeric(direction) || !all(direction %in% c(-1, 1))) {
+    bad_argument("direction", "1 or -1, or names of outcomes", direction)
+  }
+  by_outcome(direction, outcomes, 1, "direction")
+}
+
+#' A value for each outcome, from one value, one each, or some by name
+#' @param values Numeric vector.
+#' @param outcomes Character vector.
+#' @param default Number for the outcomes that are not named.
+#' @param name String: the argument's name.
+#' @noRd
+by_outcome <- function(values, outcomes, default, name) {
+  given <- names(values)
+  if (is.null(given) && length(values) %in% c(1, length(outcomes))) {
+    return(rep_len(as.double(values), length(outcomes)))
+  }
+  if (is.null(given) || !all(given %in% outcomes) || anyDuplicated(given)) {
+    rule <- paste("one value for each outcome, in order or named among", listing(outcomes))
+    bad_argument(name, rule, values)
+  }
+  replace(rep(as.double(default), length(outcomes)), match(given, outcomes), values)
+}

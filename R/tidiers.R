@@ -1,0 +1,62 @@
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' A fit as a data frame
+#'
+#' These methods let `modelsummary::modelsummary()` make tables of fits, and
+#' `mice::pool()` combine them over imputations.
+#'
+#' The composite row's statistic and p-value are those of the composite test,
+#' never the estimate over its standard error. Tools that recompute them get
+#' them wrong. In particular, **a pooled p-value for the composite row is not a
+#' valid global test**, nor is its pooled interval valid near zero: Rubin's
+#' rules assume a normal estimate. Pool the single effects.
+#'
+#' @param x Fit from [invreg()].
+#' @param conf.int Logical: whether to include confidence limits.
+#' @param conf.level Number: their level.
+#' @param type String: `"inverse"` gives the inverse coefficients.
+#' @param adjust String: an adjustment for multiplicity, as in
+#'   [summary.invreg()]. It adds the column `adj.p.value`.
+#' @param method String: the composite's interval (see [confint.invreg()]), or
+#'   `NULL` for the default.
+#' @param ... Ignored, because other packages pass arguments of their own.
+#' @return A data frame. `tidy()` has the columns `term`, `estimate`,
+#'   `std.error`, `statistic`, `df` and `p.value`, then `conf.low` and
+#'   `conf.high`. `glance()` has one row: `composite`, `adj.composite`,
+#'   `std.difference`, the composite test's `statistic` and `p.value`, the
+#'   number of outcomes in the composite as `df`, `df.residual` and `nobs`.
+#' @examples
+#' fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars)
+#' tidy(fit, conf.int = TRUE, adjust = "romano-wolf")
+#' glance(fit)
+#' @method tidy invreg
+#' @export
+tidy.invreg <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_name_linter.
+                        type = c("effects", "inverse"), adjust = "none", method = NULL, ...) {
+  # Callers pass NULL for a level that they do not need.
+  level <- if (is.null(conf.level)) 0.95 else check_level(conf.level, "conf.level")
+  table <- estimate_table(x, estimates_of(x, type), level, method, check_adjust(adjust))
+  shown <- check_flag(conf.int, "conf.int") | !colnames(table) %in% c("conf.low", "conf.high")
+  data.frame(term = rownames(table), table[, shown, drop = FALSE], row.names = NULL)
+}
+
+#' @rdname tidy.invreg
+#' @method glance invreg
+#' @export
+glance.invreg <- function(x, ...) {
+  check_fit(x, "x")
+  composite <- x$coefficients[[1]]
+  identity <- x$study$link == "identity"
+  data.frame(
+    composite = composite, adj.composite = x$adjusted,
+    std.difference = if (identity) standardized_difference(composite) else NA_real_,
+    statistic = x$tests["composite", "statistic"], p.value = x$tests["composite", "p.value"],
+    df = sum(!is.na(x$inverse)), df.residual = x$df.residual, nobs = sum(x$sizes)
+  )
+}

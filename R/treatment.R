@@ -1,0 +1,95 @@
+# The treatment: which two arms there are, and which of them is treated.
+
+#' Code the arms as 0 and 1
+#' @param x Plain vector or factor, with any value labels, over all rows.
+#' @param rows Integer vector of the rows in use, or `NULL` for all.
+#' @param name String: the treatment's expression.
+#' @param treated The user's choice of arm, or `NULL`.
+#' @return List of `codes` and the two arms' `labels`, control first.
+#' @noRd
+code_treatment <- function(x, rows, name, treated) {
+  used <- take_rows(x, rows)
+  if (is.factor(used)) used <- as.integer(used)
+  if (is.character(used)) {
+    values <- unique(used)
+    if (length(values) == 2) values <- sort(enc2utf8(values), method = "radix")
+  } else {
+    values <- c(min(used), max(used))
+  }
+  codes <- if (length(values) == 2) used == values[2]
+  if (is.null(codes) || sum(codes) + sum(used == values[1]) != length(used)) {
+    wrong_arm_count(arm_labels(unique(used), x), name, !is.null(rows))
+  }
+  labels <- arm_labels(values, x)
+  if (!is.null(treated) && treated_position(treated, values, labels, x) == 1) {
+    return(list(codes = as.integer(!codes), labels = rev(labels)))
+  }
+  list(codes = as.integer(codes), labels = labels)
+}
+
+#' @param values Vector of distinct values, or of a factor's codes.
+#' @param x The treatment that they came from.
+#' @noRd
+arm_labels <- function(values, x) {
+  if (is.factor(x)) {
+    return(levels(x)[values])
+  }
+  labels <- as.character(if (is.logical(x)) as.logical(values) else values)
+  known <- attr(x, "labels", exact = TRUE)
+  position <- match(values, known)
+  labels[!is.na(position)] <- names(known)[position[!is.na(position)]]
+  labels
+}
+
+#' @param treated The user's choice of arm.
+#' @param values Vector of the two values, or of a factor's codes.
+#' @param labels Character vector of their labels.
+#' @param x The treatment that they came from.
+#' @noRd
+treated_position <- function(treated, values, labels, x) {
+  choice <- plain_values(treated)
+  position <- NA
+  if (is_single(choice, is.atomic)) {
+    # A number is a value before it is a label, and never a factor's code.
+    if (!is.factor(x) && !is.factor(choice)) position <- match(choice, values)
+    if (is.na(position) || is.character(choice)) {
+      position <- c(which(labels == as.character(choice)), position)[1]
+    }
+  }
+  if (is.na(position)) {
+    rule <- paste("one of the treatment's values:", listing(labels, "\""))
+    bad_argument("treated", rule, treated)
+  }
+  position
+}
+
+#' @param found Character vector: the values that the treatment takes.
+#' @param name String: the treatment's expression.
+#' @param after_dropping Logical: whether rows have been left out.
+#' @noRd
+wrong_arm_count <- function(found, name, after_dropping) {
+  first <- utils::head(found, 100)
+  tidied <- tolower(gsub("[\\h\\v]", "", iconv(first, to = "UTF-8", sub = "byte"), perl = TRUE))
+  alike <- first[tidied %in% tidied[duplicated(tidied)]]
+  abort(
+    "treatment", sprintf("The treatment `%s` must take exactly two values.", name),
+    sprintf(
+      "It takes %s%s: %s.", with_commas(length(found)),
+      if (after_dropping) " in the rows that are left" else "",
+      listing(found, "\"")
+    ),
+    if (length(alike) > 0) {
+      sprintf(
+        "%s differ only by case or spaces: give them one spelling.",
+        listing(alike, "\"")
+      )
+    } else if (length(found) == 1) {
+      "Check `subset`, the weights and the missing values in the other arm."
+    } else {
+      c(
+        "Compare two arms at a time, with `subset`.",
+        "The outcomes go on the left: invreg(cbind(y1, y2) ~ treatment, data)."
+      )
+    }
+  )
+}

@@ -1,0 +1,120 @@
+#' Refit with other arguments
+#'
+#' A change to `inference`, `estimand`, `link` or `r` alone reuses the rows that
+#' the fit holds, even if the data have since changed or gone. Any other change,
+#' or none, evaluates the call again, as [update()] does for `lm()`.
+#'
+#' @param object Fit from [invreg()].
+#' @param formula. Formula, in which `.` stands for that side of the old one, as
+#'   in `. + y3 ~ .` or `. - y2 ~ .`.
+#' @param ... Named arguments of [invreg()]. `NULL` removes one.
+#' @param evaluate Logical: `FALSE` returns the new call instead.
+#' @return A fit, or a call.
+#' @examples
+#' fit <- invreg(cbind(mpg, qsec) ~ am, mtcars)
+#' update(fit, inference = "asymptotic")
+#' coef(update(fit, . + drat ~ ., covariates = ~ wt))
+#' @export
+update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
+  check_fit(object)
+  changes <- as.list(substitute(list(...)))[-1]
+  if (length(changes) > sum(nzchar(names(changes)))) {
+    abort("argument", "The arguments to update() after the formula must be named.")
+  }
+  if (!missing(formula.)) changes$formula <- update_formula(object, formula.)
+  call <- as.list(object$call)
+  call[names(changes)] <- changes
+  call <- as.call(Filter(Negate(is.null), call))
+  if (!check_flag(evaluate, "evaluate")) {
+    return(call)
+  }
+  options <- c("inference", "estimand", "link", "r")
+  if (length(changes) > 0 && all(names(changes) %in% options)) {
+    object$call <- call
+    return(reanalyse(object, list(...)))
+  }
+  eval(call, original_objects(object, names(changes)), parent.frame())
+}
+
+#' @param fit Fit from `invreg()`.
+#' @param changes Named list of new options.
+#' @noRd
+reanalyse <- function(fit, changes) {
+  study <- stored_study(fit)
+  options <- c(study[c("estimand", "link", "r")], inference = fit$requested_inference)
+  options[names(changes)] <- changes
+  defaults <- list(estimand = "ate", link = "identity", inference = "corrected")
+  for (name in names(defaults)) {
+    if (is.null(options[[name]])) options[[name]] <- defaults[[name]]
+  }
+  options <- check_options(options$estimand, options$link, options$inference, options[["r"]])
+  check_combination(
+    c(
+      strata = !is.null(study$stratum), fitted = study$propensity == "logistic",
+      covariates = length(study$covariates$names) > 0
+    ),
+    options
+  )
+  study[c("estimand", "link", "r")] <- options[c("estimand", "link", "r")]
+  ones <- function(block) rep(1, length(block$names))
+  check_size(study, fit$arms, ones(study$covariates), ones(study$confounders))
+  new_fit(study, options$inference, fit)
+}
+
+#' The objects that the old arguments named, if the fit was made in a function
+#'
+#' The caller of `update()` may not see them, or may have others of those names.
+#' @param fit Fit from `invreg()`.
+#' @param replaced Character vector: the arguments that are being changed.
+#' @noRd
+original_objects <- function(fit, replaced) {
+  home <- environment(fit$formula)
+  if (is.null(home) || identical(home, globalenv())) {
+    return(list())
+  }
+  kept <- as.list(fit$call)[-1]
+  kept <- kept[!names(kept) %in% c("formula", replaced)]
+  mget(intersect(unlist(lapply(kept, all.vars)), names(home)), home)
+}
+
+#' @param fit Fit from `invreg()`.
+#' @param new Formula.
+#' @noRd
+update_formula <- function(fit, new) {
+  if (!inherits(new, "formula")) bad_argument("formula.", "a formula", new)
+  result <- fit$formula
+  result[[3]] <- do.call(substitute, list(new[[length(new)]], list(. = result[[3]])))
+  if (length(new) == 3 && !is_dot(new[[2]])) {
+    result[[2]] <- update_outcomes(new[[2]], fit$recipe)
+  }
+  result
+}
+
+#' @param left Language object: the new left side.
+#' @param recipe List from `read_outcomes()`.
+#' @noRd
+update_outcomes <- function(left, recipe) {
+  if (!"." %in% all.vars(left)) {
+    return(left)
+  }
+  old <- recipe$terms
+  renamed <- recipe$labels != vapply(old, label_of, "")
+  names(old) <- ifelse(renamed, recipe$labels, "")
+  expand <- function(expr) {
+    expr <- unwrap(expr)
+    if (is_call_to(expr, "-") && length(expr) == 3) {
+      terms <- expand(expr[[2]])
+      removed <- vapply(list_terms(expr[[3]]), label_of, "")
+      labels <- vapply(terms, label_of, "")
+      if (!all(removed %in% c(labels, names(terms)))) {
+        bad_argument("formula.", "a formula that removes existing outcomes", removed)
+      }
+      return(terms[!(labels %in% removed | names(terms) %in% removed)])
+    }
+    if (is_call_to(expr, "+") && length(expr) == 3) {
+      return(c(expand(expr[[2]]), expand(expr[[3]])))
+    }
+    do.call(c, lapply(list_terms(expr), function(x) if (is_dot(x)) old else list(x)))
+  }
+  as.call(c(quote(cbind), expand(left)))
+}

@@ -1,0 +1,33 @@
+// Weighted logistic regression, for the propensity model and the logit link.
+#ifndef INVREG_ASSIGNMENT_LOGISTIC_H_
+#define INVREG_ASSIGNMENT_LOGISTIC_H_
+
+#include <optional>
+
+#include "data/columns.h"
+#include "numerics/linalg.h"
+
+namespace invreg {
+
+// Vectors and matrices have the intercept first, then the centred columns.
+struct Logistic {
+  Columns columns;
+  Vector centre;
+  Vector coefficients;
+  Cholesky information;  // sum of weight p (1 - p) x x'
+  Array fitted;
+
+  // out = the model matrix of these rows.
+  void read(Span span, Matrix& out) const;
+};
+
+// Empty `weights` are all one. Collinear columns get a zero coefficient.
+// Returns nothing if the columns separate the responses.
+std::optional<Logistic> fit_logistic(const Columns& columns,
+                                     const Codes& response,
+                                     const Array& weights,
+                                     const Context& context);
+
+}  // namespace invreg
+
+#endif  // INVREG_ASSIGNMENT_LOGISTIC_H_

@@ -1,0 +1,163 @@
+#include "bind.h"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include "numerics/kernels.h"
+
+namespace invreg {
+namespace {
+
+void require(const bool condition) {
+  if (!condition) throw Failure("damaged");
+}
+
+// R's codes count from one. Returns the number of groups.
+Index read_codes(SEXP values, const Index rows, Codes& codes) {
+  if (values == R_NilValue) return 0;
+  require(TYPEOF(values) == INTSXP && Rf_xlength(values) == rows);
+  codes = Eigen::Map<const Codes>(INTEGER_RO(values), rows);
+  require(codes.minCoeff() > 0);
+  codes -= 1;
+  return codes.maxCoeff() + 1;
+}
+
+Array read_reals(SEXP values, const Index rows) {
+  if (values == R_NilValue) return {};
+  require(TYPEOF(values) == REALSXP && Rf_xlength(values) == rows);
+  return Eigen::Map<const Array>(REAL_RO(values), rows);
+}
+
+Columns study_columns(const Rcpp::List& block, const Index rows) {
+  Columns columns = as_columns(block);
+  SEXP chosen = block["rows"];
+  require(columns.empty() ||
+          rows == (chosen == R_NilValue ? source_length(block)
+                                        : Rf_xlength(chosen)));
+  return columns;
+}
+
+bool is(const Rcpp::List& study, const char* const field,
+        const char* const value) {
+  return Rcpp::as<std::string>(study[field]) == value;
+}
+
+}  // namespace
+
+Context as_context(const Rcpp::List& settings) {
+  allow_wide_vectors(Rcpp::as<bool>(settings["simd"]));
+  return {Rcpp::as<int>(settings["threads"]), Rcpp::checkUserInterrupt};
+}
+
+Index source_length(const Rcpp::List& block) {
+  const Rcpp::List values = block["values"];
+  return values.size() > 0 ? Rf_nrows(values[0]) : 0;
+}
+
+Columns as_columns(const Rcpp::List& block) {
+  const Rcpp::List values = block["values"];
+  const Index length = source_length(block);
+  SEXP chosen = block["rows"];
+  const int* rows = nullptr;
+  if (chosen != R_NilValue && values.size() > 0) {
+    require(TYPEOF(chosen) == INTSXP && Rf_xlength(chosen) > 0);
+    rows = INTEGER_RO(chosen);
+    const Eigen::Map<const Codes> numbers(rows, Rf_xlength(chosen));
+    require(numbers.minCoeff() >= 1 && numbers.maxCoeff() <= length);
+  }
+  Columns columns;
+  for (SEXP value : values) {
+    const int type = TYPEOF(value);
+    require(type == REALSXP || type == INTSXP || type == LGLSXP);
+    const Index count = Rf_isMatrix(value) == TRUE ? Rf_ncols(value) : 1;
+    require(Rf_xlength(value) == count * length);
+    for (Index j = 0; j < count; ++j) {
+      if (type == REALSXP) {
+        columns.push_back({REAL_RO(value) + j * length, nullptr, rows});
+      } else {
+        const int* const first =
+            type == INTSXP ? INTEGER_RO(value) : LOGICAL_RO(value);
+        columns.push_back({nullptr, first + j * length, rows});
+      }
+    }
+  }
+  return columns;
+}
+
+Study as_study(const Rcpp::List& study) {
+  Study result;
+  SEXP treated = study["treated"];
+  require(TYPEOF(treated) == INTSXP && Rf_xlength(treated) > 0);
+  const Index rows = Rf_xlength(treated);
+  result.treated = Eigen::Map<const Codes>(INTEGER_RO(treated), rows);
+  result.outcomes = study_columns(study["outcomes"], rows);
+  result.covariates = study_columns(study["covariates"], rows);
+  result.confounders = study_columns(study["confounders"], rows);
+  result.weights = read_reals(study["weights"], rows);
+  if (result.weights.size() > 0) result.weights /= result.weights.maxCoeff();
+  result.known = read_reals(study["known"], rows);
+  result.strata =
+      std::max<Index>(read_codes(study["stratum"], rows, result.stratum), 1);
+  result.clusters = read_codes(study["cluster"], rows, result.cluster);
+
+  Design& design = result.design;
+  if (is(study, "propensity", "known")) design.propensity = Propensity::kKnown;
+  if (is(study, "propensity", "logistic"))
+    design.propensity = Propensity::kLogistic;
+  if (is(study, "estimand", "overlap")) design.estimand = Estimand::kOverlap;
+  if (is(study, "link", "logit")) design.link = Link::kLogit;
+  SEXP r = study["r"];
+  if (r != R_NilValue) {
+    design.r = TYPEOF(r) == STRSXP ? kNaN : Rcpp::as<double>(r);
+    design.leading = width(result.covariates);
+    result.outcomes = join(result.covariates, result.outcomes);
+    result.covariates.clear();
+  }
+  return result;
+}
+
+Vector as_vector(const Rcpp::NumericVector& values) {
+  Vector result(values.size());
+  std::copy(values.begin(), values.end(), result.data());
+  return result;
+}
+
+Matrix as_matrix(const Rcpp::NumericMatrix& values) {
+  Matrix result(values.nrow(), values.ncol());
+  std::copy(values.begin(), values.end(), result.data());
+  return result;
+}
+
+double to_r(const double value) { return std::isnan(value) ? NA_REAL : value; }
+
+Rcpp::NumericVector to_r(const Vector& values) {
+  Rcpp::NumericVector result = Rcpp::no_init(values.size());
+  for (Index i = 0; i < values.size(); ++i) result[i] = to_r(values[i]);
+  return result;
+}
+
+Rcpp::NumericMatrix to_r(const Matrix& values) {
+  Rcpp::NumericMatrix result(static_cast<int>(values.rows()),
+                             static_cast<int>(values.cols()));
+  for (Index i = 0; i < values.size(); ++i) result[i] = to_r(values(i));
+  return result;
+}
+
+Rcpp::LogicalVector to_r(const Flags& values) {
+  Rcpp::LogicalVector result(values.size());
+  std::copy_n(values.data(), values.size(), result.begin());
+  return result;
+}
+
+Rcpp::List guarded(const std::function<Rcpp::List()>& work) {
+  try {
+    return work();
+  } catch (const Failure& failure) {
+    return Rcpp::List::create(
+        Rcpp::Named("failure") = std::string(failure.what()),
+        Rcpp::Named("column") = real(failure.column() + 1));
+  }
+}
+
+}  // namespace invreg

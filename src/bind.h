@@ -1,0 +1,35 @@
+// Conversions between R's objects and the core's.
+#ifndef INVREG_BIND_H_
+#define INVREG_BIND_H_
+
+#include "data/study.h"
+// Eigen comes first, because R's headers define macros that it uses as names.
+#include <Rcpp.h>
+
+namespace invreg {
+
+// From list(threads, simd).
+Context as_context(const Rcpp::List& settings);
+
+// From list(values, rows): vectors and matrices that have `length` rows each.
+// The list must outlive the columns.
+Columns as_columns(const Rcpp::List& block);
+Index source_length(const Rcpp::List& block);
+
+Study as_study(const Rcpp::List& study);
+
+Vector as_vector(const Rcpp::NumericVector& values);
+Matrix as_matrix(const Rcpp::NumericMatrix& values);
+
+// NaN becomes NA.
+double to_r(double value);
+Rcpp::NumericVector to_r(const Vector& values);
+Rcpp::NumericMatrix to_r(const Matrix& values);
+Rcpp::LogicalVector to_r(const Flags& values);
+
+// Runs `work`. A Failure comes back as list(failure, column), for R to word.
+Rcpp::List guarded(const std::function<Rcpp::List()>& work);
+
+}  // namespace invreg
+
+#endif  // INVREG_BIND_H_

@@ -1,0 +1,178 @@
+// Bindings for fitting, and for the inference that follows from a fit.
+#include <cmath>
+#include <string>
+
+#include "inference/analysis.h"
+#include "inference/index.h"
+#include "inference/intervals.h"
+#include "inference/max_t.h"
+// R's headers come last.
+#include "bind.h"
+
+namespace {
+
+using invreg::as_vector;
+using invreg::to_r;
+using Rcpp::List;
+using Rcpp::Named;
+using Rcpp::NumericVector;
+
+NumericVector test_to_r(const invreg::Test& test) {
+  return {to_r(test.statistic), to_r(test.df), to_r(test.denominator_df),
+          to_r(test.p_value)};
+}
+
+List reference_to_r(const invreg::Reference& reference) {
+  return List::create(
+      Named("odds") = to_r(reference.odds),
+      Named("spectrum") = to_r(reference.spectrum),
+      Named("denominator_mean") = to_r(reference.denominator_mean),
+      Named("null_df") = to_r(reference.null_df),
+      Named("signal_df") = to_r(reference.signal_df),
+      Named("signal_scale") = to_r(reference.signal_scale),
+      Named("signal_weight") = to_r(reference.signal_weight),
+      Named("signal_skew") = to_r(reference.signal_skew));
+}
+
+invreg::Reference as_reference(const List& reference) {
+  return {reference["odds"],
+          as_vector(reference["spectrum"]),
+          reference["denominator_mean"],
+          reference["null_df"],
+          reference["signal_df"],
+          reference["signal_scale"],
+          reference["signal_weight"],
+          reference["signal_skew"]};
+}
+
+List propensity_to_r(const invreg::Analysis& analysis) {
+  if (!analysis.diagnostics) return {};
+  const invreg::Diagnostics& diagnostics = *analysis.diagnostics;
+  const invreg::Array& fitted = analysis.fitted_propensity;
+  return List::create(
+      Named("fitted") =
+          NumericVector(fitted.data(), fitted.data() + fitted.size()),
+      Named("range") = to_r(diagnostics.range),
+      Named("extreme") = to_r(diagnostics.extreme_counts),
+      Named("threshold") = invreg::kExtremeProbability,
+      Named("effective_size") = to_r(diagnostics.effective_sizes),
+      Named("balance") = to_r(diagnostics.balance));
+}
+
+List analysis_to_r(const invreg::Analysis& analysis) {
+  return List::create(
+      Named("composite") = to_r(analysis.composite),
+      Named("adjusted") = to_r(analysis.adjusted_composite),
+      Named("effects") = to_r(analysis.effects),
+      Named("inverse") = to_r(analysis.inverse_coefficients),
+      Named("covariance") = to_r(analysis.covariance),
+      Named("inverse_covariance") = to_r(analysis.inverse_covariance),
+      Named("effect_df") = to_r(analysis.effect_df),
+      Named("inverse_df") = to_r(analysis.inverse_df),
+      Named("residual_df") = analysis.residual_df, Named("r") = analysis.r,
+      Named("tests") = List::create(test_to_r(analysis.composite_test),
+                                    test_to_r(analysis.wald_test),
+                                    test_to_r(analysis.hotelling_test)),
+      Named("spectrum") = to_r(analysis.spectrum),
+      Named("reference") = reference_to_r(analysis.reference),
+      Named("kept") = to_r(analysis.kept),
+      Named("varies") = to_r(analysis.varies),
+      Named("kept_covariates") = to_r(analysis.kept_covariates),
+      Named("kept_confounders") = to_r(analysis.kept_confounders),
+      Named("propensity") = propensity_to_r(analysis));
+}
+
+NumericVector interval_to_r(const invreg::Interval interval) {
+  return {to_r(interval.lower), to_r(interval.upper)};
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_analyse(const Rcpp::List& study, const std::string& inference,
+                        const Rcpp::List& settings) {
+  using invreg::Correction;
+  Correction correction = Correction::kNone;
+  if (inference == "corrected") correction = Correction::kLeverage;
+  if (inference == "HC3") correction = Correction::kJackknife;
+  return invreg::guarded([&] {
+    return analysis_to_r(invreg::analyse(invreg::as_study(study), correction,
+                                         invreg::as_context(settings)));
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_inversion_interval(const Rcpp::List& reference,
+                                            const double level) {
+  return interval_to_r(
+      invreg::inversion_interval(as_reference(reference), level));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_asymptotic_interval(const Rcpp::List& law,
+                                             const std::string& method,
+                                             const double level) {
+  using invreg::AsymptoticMethod;
+  AsymptoticMethod chosen = AsymptoticMethod::kTwoStep;
+  if (method == "normal") chosen = AsymptoticMethod::kNormal;
+  if (method == "chisq") chosen = AsymptoticMethod::kChiSquare;
+  if (method == "union") chosen = AsymptoticMethod::kUnion;
+  return interval_to_r(invreg::asymptotic_interval(
+      {law["estimate"], law["standard_error"], as_vector(law["spectrum"]),
+       law["wald_p_value"]},
+      chosen, level));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_t_table(const Rcpp::NumericVector& estimate,
+                                 const Rcpp::NumericVector& standard_error,
+                                 const Rcpp::NumericVector& df,
+                                 const double alpha) {
+  invreg::Matrix table(estimate.size(), 4);
+  for (invreg::Index j = 0; j < table.rows(); ++j) {
+    const invreg::TResult t =
+        invreg::t_inference(estimate[j], standard_error[j], df[j], alpha);
+    table.row(j) << t.statistic, t.p_value, t.interval.lower, t.interval.upper;
+  }
+  return to_r(table);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_step_down(const Rcpp::NumericVector& p_values,
+                                   const Rcpp::NumericMatrix& covariance,
+                                   const Rcpp::List& settings) {
+  return to_r(invreg::step_down_p_values(as_vector(p_values),
+                                         invreg::as_matrix(covariance),
+                                         invreg::as_context(settings)));
+}
+
+// [[Rcpp::export(rng = false)]]
+double core_simultaneous_alpha(const double alpha,
+                               const Rcpp::NumericMatrix& covariance,
+                               const Rcpp::List& settings) {
+  return invreg::simultaneous_alpha(alpha, invreg::as_matrix(covariance),
+                                    invreg::as_context(settings));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_summary_index(const Rcpp::List& study,
+                              const Rcpp::List& request,
+                              const Rcpp::List& settings) {
+  using invreg::CovarianceSample;
+  const std::string name = request["covariance"];
+  CovarianceSample sample = CovarianceSample::kNone;
+  if (name == "control") sample = CovarianceSample::kControl;
+  if (name == "pooled") sample = CovarianceSample::kPooled;
+  if (name == "full") sample = CovarianceSample::kFull;
+  return invreg::guarded([&] {
+    const invreg::IndexResult result = invreg::summary_index(
+        invreg::as_study(study),
+        {as_vector(request["direction"]), as_vector(request["weights"]), sample,
+         request["corrected"]},
+        invreg::as_context(settings));
+    return List::create(Named("estimate") = result.estimate,
+                        Named("standard_error") = to_r(result.standard_error),
+                        Named("df") = to_r(result.df),
+                        Named("weights") = to_r(result.weights));
+  });
+}

@@ -1,0 +1,55 @@
+// Bindings that read columns without fitting the outcomes.
+#include "assignment/arms.h"
+#include "numerics/kernels.h"
+// R's headers come last.
+#include "bind.h"
+
+using invreg::to_r;
+using Rcpp::List;
+using Rcpp::Named;
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_scan(const Rcpp::List& block, const Rcpp::List& settings) {
+  return invreg::guarded([&] {
+    const invreg::Scan scan = invreg::scan_columns(
+        invreg::as_columns(block), invreg::source_length(block),
+        invreg::as_context(settings));
+    return List::create(Named("nonfinite") = to_r(scan.nonfinite),
+                        Named("digests") = to_r(scan.digests));
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_combine(const Rcpp::List& block,
+                                 const Rcpp::NumericVector& coefficients,
+                                 const int rows) {
+  return to_r(invreg::combine(invreg::as_columns(block), rows,
+                              invreg::as_vector(coefficients)));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_weights(const Rcpp::List& study, const Rcpp::List& settings) {
+  return invreg::guarded([&] {
+    const invreg::Study data = invreg::as_study(study);
+    const invreg::Assignment assignment(data, invreg::as_context(settings));
+    return List::create(Named("weights") =
+                            to_r(invreg::Vector(assignment.all_weights())));
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_arm_variances(const Rcpp::List& study,
+                              const Rcpp::List& settings) {
+  return invreg::guarded([&] {
+    const invreg::Study data = invreg::as_study(study);
+    const invreg::Context context = invreg::as_context(settings);
+    const invreg::ArmMoments arms = invreg::arm_moments(
+        data.outcomes, invreg::Assignment(data, context), context);
+    return List::create(Named("variances") = to_r(arms.variances));
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+bool core_uses_simd(const bool allowed) {
+  return invreg::allow_wide_vectors(allowed);
+}

@@ -1,0 +1,142 @@
+#include "data/columns.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <limits>
+#include <tuple>
+#include <utility>
+
+namespace invreg {
+namespace {
+
+constexpr int kMissingInteger = std::numeric_limits<int>::min();
+constexpr Index kThreadedScan = 10000;  // rows
+
+template <typename Value>
+void read_values(const Value* const values, const int* const rows,
+                 const Span span, const double centre, double* const out) {
+  if (rows == nullptr) {
+    using Source = Eigen::Map<const Eigen::Array<Value, Eigen::Dynamic, 1>>;
+    Eigen::Map<Array>(out, span.count) =
+        Source(values + span.first, span.count).template cast<double>() -
+        centre;
+    return;
+  }
+  const int* const wanted = rows + span.first;
+  for (Index i = 0; i < span.count; ++i)
+    out[i] = values[wanted[i] - 1] - centre;
+}
+
+void read_column(const Column& column, const Span span, const double centre,
+                 double* const out) {
+  if (column.reals != nullptr) {
+    read_values(column.reals, column.rows, span, centre, out);
+  } else {
+    read_values(column.integers, column.rows, span, centre, out);
+  }
+}
+
+bool is_nonfinite(const double value) { return !std::isfinite(value); }
+bool is_nonfinite(const int value) { return value == kMissingInteger; }
+
+// The digest is integer arithmetic, so it is the same on every platform.
+template <typename Value>
+std::pair<bool, double> scan_values(const Value* const values,
+                                    const Index length) {
+  bool nonfinite = false;
+  std::uint64_t sum = 0;
+  std::uint64_t sum_of_sums = 0;
+  for (Index i = 0; i < length; ++i) {
+    if (is_nonfinite(values[i])) {
+      nonfinite = true;
+      continue;
+    }
+    const double value = values[i];
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &value, sizeof bits);
+    sum += bits ^ (bits >> 32U);
+    sum_of_sums += sum;
+  }
+  return {nonfinite, real((sum + sum_of_sums) % (std::uint64_t{1} << 53U))};
+}
+
+}  // namespace
+
+Columns join(Columns left, const Columns& right) {
+  left.insert(left.end(), right.begin(), right.end());
+  return left;
+}
+
+Columns columns_of(const Matrix& matrix, const int* const rows) {
+  Columns columns(matrix.cols());
+  for (Index j = 0; j < matrix.cols(); ++j) {
+    columns[j] = {matrix.col(j).data(), nullptr, rows};
+  }
+  return columns;
+}
+
+Vector rough_centre(const Columns& columns, const Index rows) {
+  constexpr Index kSample = 5;
+  Vector centre(width(columns));
+  std::array<double, kSample> sample{};
+  for (Index j = 0; j < centre.size(); ++j) {
+    for (Index k = 0; k < kSample; ++k) {
+      sample[k] = columns[j][(2 * k + 1) * rows / (2 * kSample)];
+    }
+    std::sort(sample.begin(), sample.end());
+    centre[j] = sample[kSample / 2];
+  }
+  return centre;
+}
+
+void read_block(const Columns& columns, const Span span, const Vector& centre,
+                View out) {
+  for (Index j = 0; j < width(columns); ++j) {
+    read_column(columns[j], span, centre[j], out.col(j).data());
+  }
+}
+
+void read_block(const Columns& columns, const Span span, const Matrix& centres,
+                const Codes& codes, View out) {
+  const bool grouped = codes.size() > 0;
+  for (Index j = 0; j < width(columns); ++j) {
+    read_column(columns[j], span, grouped ? 0 : centres(j, 0),
+                out.col(j).data());
+  }
+  for (Index i = 0; grouped && i < span.count; ++i) {
+    out.row(i) -= centres.col(codes[span.first + i]).transpose();
+  }
+}
+
+Vector combine(const Columns& columns, const Index rows,
+               const Vector& coefficients) {
+  Vector total = Vector::Zero(rows);
+  for (Index j = 0; j < width(columns); ++j) {
+    if (coefficients[j] == 0) continue;
+    const bool whole = columns[j].reals == nullptr;
+    for (Index i = 0; i < rows; ++i) {
+      const double value = columns[j][i];
+      total[i] +=
+          whole && value == kMissingInteger ? kNaN : coefficients[j] * value;
+    }
+  }
+  return total;
+}
+
+Scan scan_columns(const Columns& columns, const Index length,
+                  const Context& context) {
+  Scan scan{Flags(width(columns)), Vector(width(columns))};
+  const auto task = [&](const Index j, int /*worker*/) {
+    const Column& column = columns[j];
+    std::tie(scan.nonfinite[j], scan.digests[j]) =
+        column.reals != nullptr ? scan_values(column.reals, length)
+                                : scan_values(column.integers, length);
+  };
+  run_tasks(length > kThreadedScan ? context : Context{}, width(columns), task);
+  return scan;
+}
+
+}  // namespace invreg

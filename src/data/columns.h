@@ -1,0 +1,62 @@
+// The user's columns, read where they lie.
+#ifndef INVREG_DATA_COLUMNS_H_
+#define INVREG_DATA_COLUMNS_H_
+
+#include <vector>
+
+#include "numerics/parallel.h"
+
+namespace invreg {
+
+// Exactly one of `reals` and `integers` is set. `rows` lists the rows in use,
+// counting from one, or is null when all are.
+struct Column {
+  const double* reals = nullptr;
+  const int* integers = nullptr;
+  const int* rows = nullptr;
+
+  double operator[](const Index i) const {
+    const Index row = rows != nullptr ? rows[i] - 1 : i;
+    return reals != nullptr ? reals[row] : integers[row];
+  }
+};
+
+using Columns = std::vector<Column>;
+
+inline Index width(const Columns& columns) {
+  return static_cast<Index>(columns.size());
+}
+
+Columns join(Columns left, const Columns& right);
+
+// The columns of a matrix, which must outlive them.
+Columns columns_of(const Matrix& matrix, const int* rows = nullptr);
+
+// A value near the middle of each column, from a few rows. Subtracting it
+// before squaring keeps the precision of data with a large offset, and turns a
+// constant into exact zeros.
+Vector rough_centre(const Columns& columns, Index rows);
+
+// out = these rows of the columns, less `centre`.
+void read_block(const Columns& columns, Span span, const Vector& centre,
+                View out);
+
+// The same, with the column of `centres` that each row's code names. Empty
+// `codes` mean the first.
+void read_block(const Columns& columns, Span span, const Matrix& centres,
+                const Codes& codes, View out);
+
+// Each row's inner product with `coefficients`. Zero coefficients are skipped.
+Vector combine(const Columns& columns, Index rows, const Vector& coefficients);
+
+struct Scan {
+  Flags nonfinite;  // whether each column holds a missing or infinite value
+  Vector digests;   // these change when a finite value or its place does
+};
+
+// Reads whole columns of this length, whatever their `rows`.
+Scan scan_columns(const Columns& columns, Index length, const Context& context);
+
+}  // namespace invreg
+
+#endif  // INVREG_DATA_COLUMNS_H_

@@ -1,0 +1,36 @@
+// Items listed by group, and how a study's units lie in its strata.
+#ifndef INVREG_DATA_PARTITION_H_
+#define INVREG_DATA_PARTITION_H_
+
+#include "data/study.h"
+
+namespace invreg {
+
+class Partition {
+ public:
+  // Item i belongs to group codes[i].
+  Partition(const Codes& codes, Index groups);
+
+  Index groups() const { return starts_.size() - 1; }
+  Eigen::Map<const Codes> operator[](const Index group) const {
+    return {members_.data() + starts_[group],
+            starts_[group + 1] - starts_[group]};
+  }
+
+ private:
+  Codes starts_;
+  Codes members_;
+};
+
+// The code of a unit whose rows differ.
+constexpr int kMixed = -1;
+
+// Each unit's value of a code given by row. Empty `codes` mean all zero.
+Codes unit_codes(const Study& study, const Codes& codes);
+
+// Each row's unit.
+Codes row_units(const Study& study);
+
+}  // namespace invreg
+
+#endif  // INVREG_DATA_PARTITION_H_

@@ -1,0 +1,55 @@
+// A study's data and design: the input of every analysis.
+#ifndef INVREG_DATA_STUDY_H_
+#define INVREG_DATA_STUDY_H_
+
+#include "data/columns.h"
+
+namespace invreg {
+
+// Where the probability of treatment comes from.
+enum class Propensity { kShare, kKnown, kLogistic };
+enum class Estimand { kAverage, kOverlap };
+enum class Link { kIdentity, kLogit };
+
+struct Design {
+  Propensity propensity = Propensity::kShare;
+  Estimand estimand = Estimand::kAverage;
+  Link link = Link::kIdentity;
+  // The three-step adjustment treats the covariates as leading outcomes. This
+  // counts them, and r is their coefficient, or NaN to estimate it.
+  Index leading = 0;
+  double r = 0;
+};
+
+// Values are finite and weights positive. Every stratum has both arms. Codes
+// count from zero, and an optional vector is empty when it is absent.
+struct Study {
+  Design design;
+  Columns outcomes;
+  Columns covariates;
+  Columns confounders;
+  Codes treated;
+  Array weights;  // f
+  Array known;    // e
+  Codes stratum;
+  Index strata = 1;
+  Codes cluster;
+  Index clusters = 0;
+
+  Index rows() const { return treated.size(); }
+  Index stratum_of(const Index row) const {
+    return stratum.size() > 0 ? stratum[row] : 0;
+  }
+  // The independent draw that a row belongs to: its cluster, or itself.
+  Index unit_of(const Index row) const {
+    return clusters > 0 ? cluster[row] : row;
+  }
+  Index units() const { return clusters > 0 ? clusters : rows(); }
+  bool absorbs_strata() const {
+    return design.estimand == Estimand::kOverlap && stratum.size() > 0;
+  }
+};
+
+}  // namespace invreg
+
+#endif  // INVREG_DATA_STUDY_H_

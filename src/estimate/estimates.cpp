@@ -1,0 +1,68 @@
+#include "estimate/estimates.h"
+
+#include <utility>
+
+#include "numerics/kernels.h"
+
+namespace invreg {
+
+void Estimates::read(const Study& study, const Span span, Matrix& out) const {
+  out.resize(span.count, width(moments.frame));
+  moments.read(study, span, out);
+  if (adjustment.rows() == 0) return;
+  add_product(out.leftCols(adjustment.rows()), -adjustment,
+              out.rightCols(adjustment.cols()));
+}
+
+Estimates estimate(const Assignment& assignment, const Context& context) {
+  const Index k = width(assignment.study().covariates);
+  const Index l = width(assignment.study().outcomes);
+  Estimates result;
+  result.moments = weighted_moments(assignment, context);
+  const Matrix& products = result.moments.products;
+  const Array floors =
+      kRankTolerance * products.diagonal().array() + result.moments.rounding;
+
+  result.covariates = Cholesky(products.topLeftCorner(k, k), floors.head(k));
+  result.adjustment =
+      result.covariates.solve(products.topRightCorner(k, l + 1));
+  Matrix adjusted = products.bottomRightCorner(l + 1, l + 1);
+  add_product(products.bottomLeftCorner(l + 1, k), -result.adjustment,
+              adjusted);
+
+  result.treatment_squares = adjusted(0, 0);
+  if (!(result.treatment_squares > floors[k])) {
+    throw Failure("covariates_determine");
+  }
+  result.outcome_products = adjusted.bottomRightCorner(l, l);
+  result.outcomes = Cholesky(result.outcome_products, floors.tail(l));
+  const Index leading = assignment.study().design.leading;
+  if (!result.outcomes.kept().tail(l - leading).any()) {
+    throw Failure("constant_outcomes");
+  }
+  result.varies = result.outcome_products.diagonal().array() > floors.tail(l);
+  const Vector with_treatment =  // g
+      result.varies.select(adjusted.col(0).tail(l).array(), 0);
+  result.effects = with_treatment / result.treatment_squares;
+  result.inverse_coefficients = result.outcomes.solve(with_treatment);
+  result.composite = result.inverse_coefficients.dot(result.effects);
+  if (!(result.composite < 1 - kRankTolerance)) {
+    throw Failure("outcomes_determine");
+  }
+  return result;
+}
+
+Logistic inverse_logistic(const Assignment& assignment,
+                          const Estimates& estimates, const Context& context) {
+  const Study& study = assignment.study();
+  std::optional<Logistic> model =
+      fit_logistic(join(study.covariates, study.outcomes), study.treated,
+                   assignment.all_weights(), context);
+  if (!model) throw Failure("outcome_separation");
+  const Flags kept = model->information.kept().tail(width(study.outcomes));
+  if ((kept != estimates.outcomes.kept()).any())
+    throw Failure("nearly_collinear");
+  return std::move(*model);
+}
+
+}  // namespace invreg

@@ -1,0 +1,26 @@
+// The weighted cross-products from which every point estimate follows.
+#ifndef INVREG_ESTIMATE_MOMENTS_H_
+#define INVREG_ESTIMATE_MOMENTS_H_
+
+#include "assignment/assignment.h"
+
+namespace invreg {
+
+// The frame is (covariates, treatment, outcomes), centred at its w-weighted
+// means: within strata when they are absorbed, else overall.
+struct Moments {
+  Columns frame;
+  Matrix centres;   // a column for each absorbed stratum, or just one
+  Matrix products;  // sum of w v v' over the centred frame
+  Array rounding;   // the sum of squares that rounding alone could give
+  double weight = 0;
+
+  // out = these rows of the centred frame.
+  void read(const Study& study, Span span, View out) const;
+};
+
+Moments weighted_moments(const Assignment& assignment, const Context& context);
+
+}  // namespace invreg
+
+#endif  // INVREG_ESTIMATE_MOMENTS_H_

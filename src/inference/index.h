@@ -1,0 +1,35 @@
+// Signed summary indices of standardized outcomes.
+#ifndef INVREG_INFERENCE_INDEX_H_
+#define INVREG_INFERENCE_INDEX_H_
+
+#include "data/study.h"
+
+namespace invreg {
+
+// Whose covariance gives inverse-covariance weights: the control arm's, the
+// one pooled within arms, or the whole sample's.
+enum class CovarianceSample { kNone, kControl, kPooled, kFull };
+
+struct IndexRequest {
+  Vector direction;  // 1 or -1
+  Vector weights;    // used when the sample is kNone
+  CovarianceSample sample;
+  bool corrected;
+};
+
+struct IndexResult {
+  double estimate;
+  double standard_error;
+  double df;
+  Vector weights;  // they sum to one
+};
+
+// The effect on the weighted mean of the outcomes, each divided by its
+// standard deviation in the control arm. The link is the identity, and there
+// are no leading covariates.
+IndexResult summary_index(const Study& study, const IndexRequest& request,
+                          const Context& context);
+
+}  // namespace invreg
+
+#endif  // INVREG_INFERENCE_INDEX_H_

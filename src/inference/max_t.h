@@ -1,0 +1,23 @@
+// Multiplicity adjustment by the largest of several correlated t statistics.
+//
+// Each statistic is turned into a normal score by its own t law, and the
+// scores are taken as jointly normal with the estimates' correlation.
+#ifndef INVREG_INFERENCE_MAX_T_H_
+#define INVREG_INFERENCE_MAX_T_H_
+
+#include "numerics/parallel.h"
+
+namespace invreg {
+
+// Romano and Wolf's step-down adjustment of two-sided p-values.
+Vector step_down_p_values(const Vector& p_values, const Matrix& covariance,
+                          const Context& context);
+
+// The two-sided error rate at which to make each interval, so that all of them
+// hold together with probability 1 - alpha.
+double simultaneous_alpha(double alpha, const Matrix& covariance,
+                          const Context& context);
+
+}  // namespace invreg
+
+#endif  // INVREG_INFERENCE_MAX_T_H_

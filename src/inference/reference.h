@@ -1,0 +1,51 @@
+// The small-sample law of the composite, at any true value.
+//
+// Let theta = t / (1 - t) be the odds of the composite t. Their estimate is
+// tau' Sigma^-1 tau, which behaves as (noise + signal) / denominator:
+//   noise        a weighted sum of chi-squares, from the error in tau;
+//   signal       a noncentral chi-square on no degrees of freedom;
+//   denominator  a scaled chi-square, from the error in Sigma.
+// With normal outcomes of equal covariance this is the exact noncentral F, and
+// with one outcome its null is Welch's.
+#ifndef INVREG_INFERENCE_REFERENCE_H_
+#define INVREG_INFERENCE_REFERENCE_H_
+
+#include "variance/meat.h"
+
+namespace invreg {
+
+// Fits store these fields, so their meaning must not change.
+struct Reference {
+  double odds = kNaN;  // the estimate of theta
+  Vector spectrum;     // the noise's weights
+  double denominator_mean = kNaN;
+  double null_df = kNaN;       // the denominator's, when noise dominates
+  double signal_df = kNaN;     // and when the signal does
+  double signal_scale = kNaN;  // the signal's mean over theta
+  // The signal's weight is signal_weight - signal_skew * sqrt(its mean).
+  double signal_weight = kNaN;
+  double signal_skew = kNaN;
+};
+
+// Effective degrees of freedom of the two estimated matrices.
+struct Freedom {
+  double variance;    // V
+  double covariance;  // Sigma
+};
+
+Freedom effective_freedom(const Profile& profile);
+
+// Satterthwaite's degrees of freedom for each outcome's effect.
+Vector effect_df(const Profile& profile);
+
+Reference composite_reference(const Model& model, const Meat& meat);
+
+// The composite less its expected bias, in the manner of adjusted R-squared.
+double adjusted_composite(const Model& model, const Reference& reference);
+
+// log P(estimate >= the one observed), when the true odds are these.
+double log_exceedance(const Reference& reference, double true_odds);
+
+}  // namespace invreg
+
+#endif  // INVREG_INFERENCE_REFERENCE_H_

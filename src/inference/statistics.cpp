@@ -1,0 +1,124 @@
+#include "inference/statistics.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/kernels.h"
+
+namespace invreg {
+namespace {
+
+// Under the null, gamma is this multiple of beta, to first order.
+constexpr double kLogitSlope = 4;
+
+Vector three_step_signs(const Model& model, const double r) {
+  Vector signs = Vector::Ones(model.outcomes());
+  signs.head(model.study().design.leading).setConstant(-r);
+  return signs;
+}
+
+// The covariance of the inverse scores that the null laws use. The logit link
+// imposes the null, which puts Z in the place of the residual.
+Matrix null_meat(const Model& model, const Meat& meat) {
+  if (model.logit == nullptr) return meat.inverse;
+  const Index l = model.outcomes();
+  Matrix imposed = Matrix::Identity(l + JointColumns::kCount, l);
+  imposed.row(l + JointColumns::kSize) = model.estimates.effects.transpose();
+  return sandwich(imposed, meat.joint) *
+         square(model.estimates.treatment_squares);
+}
+
+// x' covariance^-1 x. Whitening first lets singularity be judged against the
+// outcomes' own covariance, whatever their units and correlation.
+QuadraticForm quadratic_form(const Vector& x, const ConstView& covariance,
+                             const Cholesky& outcomes) {
+  const Matrix whitener = outcomes.whitener();
+  const Matrix whitened = sandwich(whitener, covariance);
+  const double floor = 1e-12 * whitened.diagonal().maxCoeff();
+  const Cholesky factor(
+      whitened,
+      (1e2 * kRankTolerance * whitened.diagonal().array()).max(floor));
+  if (factor.rank() < outcomes.rank()) return {kNaN, outcomes.rank()};
+  const Vector rotated = cross(whitener, x);
+  return {rotated.dot(factor.solve(rotated).col(0)), outcomes.rank()};
+}
+
+}  // namespace
+
+double three_step_coefficient(const Model& model, const Meat& meat) {
+  if (!std::isnan(model.study().design.r)) return model.study().design.r;
+  const Index outcomes = model.outcomes() + JointColumns::kOutcomes;
+  const Index covariates = model.outcomes() + JointColumns::kCovariates;
+  const double variance = meat.joint(covariates, covariates);
+  // Covariates that are exactly balanced leave nothing to adjust for.
+  if (!(variance > 1e-20 * meat.joint(outcomes, outcomes))) return 0;
+  return meat.joint(outcomes, covariates) / variance;
+}
+
+double composite_effect(const Model& model, const double r) {
+  const double value = model.inverse_coefficients()
+                           .cwiseProduct(three_step_signs(model, r))
+                           .dot(model.estimates.effects);
+  return model.study().design.leading > 0 ? value : std::max(value, 0.0);
+}
+
+Matrix joint_covariance(const Model& model, const Meat& meat, const double r) {
+  const Index l = model.outcomes();
+  const Index leading = model.study().design.leading;
+  const Index shown = l - leading;
+  Vector map = Vector::Zero(meat.joint.rows());
+  map[l + JointColumns::kOutcomes] = 1;
+  map[l + JointColumns::kCovariates] = -r;
+  const Vector with_composite = product(meat.joint, map);
+  Matrix covariance(shown + 1, shown + 1);
+  covariance(0, 0) = std::max(map.dot(with_composite), 0.0);
+  covariance.col(0).tail(shown) = with_composite.segment(leading, shown);
+  covariance.bottomRightCorner(shown, shown) =
+      meat.joint.block(leading, leading, shown, shown);
+  return symmetric(covariance);
+}
+
+QuadraticForm wald_statistic(const Model& model, const Meat& meat) {
+  // The bread cancels: beta' var(beta)^-1 beta = g' meat^-1 g, for g = Phi
+  // beta.
+  const Estimates& estimates = model.estimates;
+  Vector g = estimates.effects * estimates.treatment_squares;
+  if (model.logit != nullptr) {
+    g = product(estimates.outcome_products, model.inverse_coefficients()) /
+        kLogitSlope;
+  }
+  return quadratic_form(g, null_meat(model, meat), estimates.outcomes);
+}
+
+QuadraticForm hotelling_statistic(const Model& model, const Meat& meat) {
+  const Estimates& estimates = model.estimates;
+  const Index shown = model.outcomes() - model.study().design.leading;
+  const Array floors = estimates.outcomes.kept().tail(shown).select(
+      Array::Zero(shown), kInfinity);
+  return quadratic_form(
+      estimates.effects.tail(shown),
+      meat.effects().bottomRightCorner(shown, shown),
+      Cholesky(estimates.outcome_products.bottomRightCorner(shown, shown),
+               floors));
+}
+
+Vector null_spectrum(const Model& model, const Meat& meat, const double r) {
+  const Estimates& estimates = model.estimates;
+  const Flags& kept = estimates.outcomes.kept();
+  const Matrix whitener = estimates.outcomes.whitener();
+  const double scale =
+      (model.logit != nullptr ? kLogitSlope : 1) / estimates.treatment_squares;
+  Matrix whitened = scale * sandwich(whitener, null_meat(model, meat));
+  if (model.study().design.leading > 0) {
+    // The estimate is g' Phi^-1 D g / phi. With W'g as the variable, the form's
+    // matrix is W' D Phi W, since W' has the inverse Phi W.
+    const Matrix form =
+        cross(whitener, Matrix(three_step_signs(model, r).asDiagonal() *
+                               product(estimates.outcome_products, whitener)));
+    whitened =
+        sandwich(square_root(whitened), Matrix((form + form.transpose()) / 2));
+  }
+  return eigenvalues(select_square(whitened, kept));
+}
+
+}  // namespace invreg

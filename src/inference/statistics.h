@@ -1,0 +1,33 @@
+// The estimates' covariance and the three global statistics.
+#ifndef INVREG_INFERENCE_STATISTICS_H_
+#define INVREG_INFERENCE_STATISTICS_H_
+
+#include "variance/meat.h"
+
+namespace invreg {
+
+// The three-step coefficient r: as given, or the one of least variance.
+double three_step_coefficient(const Model& model, const Meat& meat);
+
+// coefficients' D tau, where D is -r for leading covariates and 1 for outcomes.
+double composite_effect(const Model& model, double r);
+
+// Of the composite, then the effects of the outcomes proper.
+Matrix joint_covariance(const Model& model, const Meat& meat, double r);
+
+// A quadratic form is NaN when its covariance is singular.
+struct QuadraticForm {
+  double value;
+  Index rank;
+};
+
+QuadraticForm wald_statistic(const Model& model, const Meat& meat);
+QuadraticForm hotelling_statistic(const Model& model, const Meat& meat);
+
+// The weights of the chi-squares whose sum the composite follows under the
+// null, asymptotically.
+Vector null_spectrum(const Model& model, const Meat& meat, double r);
+
+}  // namespace invreg
+
+#endif  // INVREG_INFERENCE_STATISTICS_H_

@@ -1,0 +1,28 @@
+#include "numerics/distributions.h"
+
+#include <Rmath.h>
+
+namespace invreg {
+
+double normal_from_log_tail(const double log_tail) {
+  return Rf_qnorm5(log_tail, 0, 1, 0, 1);
+}
+
+double t_log_tail(const double t, const double df) {
+  return Rf_pt(t, df, 0, 1);
+}
+
+double t_from_tail(const double tail, const double df) {
+  return Rf_qt(tail, df, 0, 0);
+}
+
+double f_tail(const double f, const double numerator_df,
+              const double denominator_df) {
+  return Rf_pf(f, numerator_df, denominator_df, 0, 0);
+}
+
+double draw_chi_square(const double df, const double noncentrality) {
+  return Rf_rnchisq(df, noncentrality);
+}
+
+}  // namespace invreg

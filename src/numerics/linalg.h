@@ -1,0 +1,51 @@
+// Decompositions of small symmetric matrices.
+#ifndef INVREG_NUMERICS_LINALG_H_
+#define INVREG_NUMERICS_LINALG_H_
+
+#include "numerics/types.h"
+
+namespace invreg {
+
+// A column is redundant when the earlier ones leave less than this share of
+// its sum of squares. Cross-products lose about six digits at this limit.
+constexpr double kRankTolerance = 1e-10;
+
+// Cholesky factor that skips redundant columns, later ones first. (Eigen's
+// factors pivot by size, which would make the choice depend on the units.)
+// Results keep the full dimension, with zeros for the skipped columns.
+class Cholesky {
+ public:
+  Cholesky() = default;
+  // Column j is skipped when its pivot is at most floors[j].
+  Cholesky(const ConstView& matrix, const Array& floors);
+  explicit Cholesky(const ConstView& matrix);
+
+  const Flags& kept() const { return kept_; }
+  Index rank() const { return kept_.count(); }
+
+  Matrix solve(const ConstView& right) const;
+  // The upper triangular W for which W' matrix W is the identity.
+  Matrix whitener() const;
+  Matrix inverse() const;
+
+ private:
+  void forward(Eigen::Ref<Vector> x) const;
+  void backward(Eigen::Ref<Vector> x) const;
+
+  Matrix upper_;
+  Array reciprocal_;  // of the diagonal
+  Flags kept_;
+};
+
+Vector select(const Vector& vector, const Flags& kept);
+Matrix select_square(const Matrix& matrix, const Flags& kept);
+
+// In increasing order.
+Vector eigenvalues(const Matrix& matrix);
+
+// R with R R' = matrix, for a positive semidefinite matrix.
+Matrix square_root(const Matrix& matrix);
+
+}  // namespace invreg
+
+#endif  // INVREG_NUMERICS_LINALG_H_

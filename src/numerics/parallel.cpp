@@ -1,0 +1,98 @@
+#include "numerics/parallel.h"
+
+#include <algorithm>
+#include <atomic>
+#include <exception>
+#include <utility>
+
+namespace invreg {
+namespace {
+
+constexpr Index kMostLanes = 16;
+constexpr Index kLeastLaneBlocks = 16;
+constexpr Index kOperationsPerPoll = 1000000000;
+
+// A lane is a run of blocks with sums of its own. Together the copies of the
+// sums stay under half the size of the data.
+Index lane_count(const Index blocks, const Index columns, const Sums& zero) {
+  Index size = 1;
+  for (const Matrix& sum : zero) size += sum.size();
+  const Index most = std::min({kMostLanes, blocks / kLeastLaneBlocks,
+                               blocks * kBlockRows * columns / (2 * size)});
+  Index lanes = 1;
+  while (2 * lanes <= most) lanes *= 2;
+  return lanes;
+}
+
+}  // namespace
+
+void run_tasks(const Context& context, const Index count,
+               const std::function<void(Index, int)>& task) {
+  const int workers = static_cast<int>(std::min<Index>(context.threads, count));
+  if (workers <= 1) {
+    // A forked child must not touch the OpenMP runtime at all.
+    for (Index index = 0; index < count; ++index) task(index, 0);
+    return;
+  }
+  std::vector<std::exception_ptr> errors(workers);
+  std::atomic<Index> next{0};
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(workers) schedule(static, 1)
+#endif
+  for (int worker = 0; worker < workers; ++worker) {
+    try {
+      for (Index index = next++; index < count; index = next++) {
+        task(index, worker);
+      }
+    } catch (...) {
+      errors[worker] = std::current_exception();
+    }
+  }
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
+
+Sums reduce_rows(const Context& context, const Index rows, const Index columns,
+                 Sums zero, const BlockBody& body) {
+  const Index blocks = (rows + kBlockRows - 1) / kBlockRows;
+  const Index lanes = lane_count(blocks, columns, zero);
+  const Index lane_blocks = (blocks + lanes - 1) / lanes;
+  const Index block_cost = kBlockRows * (columns + 10) * (columns + 10);
+  const Index stride =
+      std::max<Index>(1, kOperationsPerPoll / (lanes * block_cost));
+
+  std::vector<Sums> sums(lanes - 1, zero);
+  sums.push_back(std::move(zero));
+  std::vector<BlockBody> bodies(std::min<Index>(context.threads, lanes), body);
+  for (Index done = 0; done < lane_blocks; done += stride) {
+    if (rows > kBlockRows) context.poll();
+    run_tasks(context, lanes, [&](const Index lane, const int worker) {
+      const Index start = lane * lane_blocks;
+      const Index stop =
+          std::min(start + std::min(done + stride, lane_blocks), blocks);
+      for (Index block = start + done; block < stop; ++block) {
+        const Index first = block * kBlockRows;
+        bodies[worker]({first, std::min(kBlockRows, rows - first)}, sums[lane]);
+      }
+    });
+  }
+  Sums total = std::move(sums[0]);
+  for (Index lane = 1; lane < lanes; ++lane) {
+    for (std::size_t k = 0; k < total.size(); ++k) total[k] += sums[lane][k];
+  }
+  return total;
+}
+
+void add_by_group(const ConstView& values, const Codes& codes, const Span span,
+                  Matrix& table) {
+  if (codes.size() == 0) {
+    for (Index j = 0; j < values.cols(); ++j) table(j) += values.col(j).sum();
+    return;
+  }
+  for (Index i = 0; i < span.count; ++i) {
+    table.col(codes[span.first + i]) += values.row(i).transpose();
+  }
+}
+
+}  // namespace invreg

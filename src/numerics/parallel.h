@@ -1,0 +1,50 @@
+// Threaded passes over rows, with results that do not depend on the threads.
+#ifndef INVREG_NUMERICS_PARALLEL_H_
+#define INVREG_NUMERICS_PARALLEL_H_
+
+#include <functional>
+#include <vector>
+
+#include "numerics/types.h"
+
+namespace invreg {
+
+struct Context {
+  int threads = 1;
+  // Throws if the user has interrupted. Only the calling thread runs it.
+  std::function<void()> poll = [] {};
+};
+
+// Consecutive rows that are processed together.
+struct Span {
+  Index first;
+  Index count;
+};
+
+// A multiple of every kernel's tile, and not a power of two, which would make
+// a block's columns compete for the same cache sets.
+constexpr Index kBlockRows = 240;
+
+using Sums = std::vector<Matrix>;
+using BlockBody = std::function<void(Span, Sums&)>;
+
+// Runs task(index, worker) for each index below `count`, with worker below
+// context.threads. An exception is rethrown on the calling thread.
+void run_tasks(const Context& context, Index count,
+               const std::function<void(Index, int)>& task);
+
+// Calls `body` on every block of a table of this shape, and returns what it
+// added to `zero`. Each thread has its own copy of `body`, so a buffer that is
+// captured by value is private. The order of addition follows from the shapes
+// alone.
+Sums reduce_rows(const Context& context, Index rows, Index columns, Sums zero,
+                 const BlockBody& body);
+
+// Adds each row of `values` to its group's column of `table`. Empty `codes`
+// mean a single group.
+void add_by_group(const ConstView& values, const Codes& codes, Span span,
+                  Matrix& table);
+
+}  // namespace invreg
+
+#endif  // INVREG_NUMERICS_PARALLEL_H_

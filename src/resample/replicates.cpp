@@ -1,0 +1,83 @@
+#include "resample/replicates.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "inference/statistics.h"
+
+namespace invreg {
+namespace {
+
+// In rows times columns: about a tenth of a second.
+constexpr Index kCellsPerPoll = 10000000;
+
+double refit(const Study& study, const Statistic statistic,
+             const Context& context) {
+  const Assignment assignment(study, context);
+  const Estimates estimates = estimate(assignment, context);
+  std::optional<Logistic> logit;
+  if (study.design.link == Link::kLogit && statistic != Statistic::kHotelling) {
+    logit = inverse_logistic(assignment, estimates, context);
+  }
+  const Model model{assignment, estimates, logit ? &*logit : nullptr};
+  if (!needs_scores(statistic, study.design)) {
+    return composite_effect(model, study.design.r);
+  }
+  const Meat meat = sum_scores(model, Correction::kNone, context);
+  if (statistic == Statistic::kWald) return wald_statistic(model, meat).value;
+  if (statistic == Statistic::kHotelling)
+    return hotelling_statistic(model, meat).value;
+  return composite_effect(model, three_step_coefficient(model, meat));
+}
+
+}  // namespace
+
+bool needs_scores(const Statistic statistic, const Design& design) {
+  return statistic != Statistic::kComposite || std::isnan(design.r);
+}
+
+double global_statistic(const Study& study, const Statistic statistic,
+                        const Context& context) {
+  try {
+    return refit(study, statistic, context);
+  } catch (const Failure& failure) {
+    const std::string code = failure.what();
+    return code == "outcomes_determine" || code == "outcome_separation"
+               ? kInfinity
+               : kNaN;
+  }
+}
+
+Vector run_batch(const Study& study, const Batch& batch, const Index piece,
+                 const ReplicateBody& body, const Context& context) {
+  Vector values(batch.count);
+  const Index cells =
+      study.rows() * (width(study.outcomes) + width(study.covariates) +
+                      width(study.confounders) + 1);
+  const bool large = cells > kCellsPerPoll;
+  const Context serial;
+  const Context& outer = large ? serial : context;
+  const Context& inner = large ? context : serial;
+  std::vector<ReplicateBody> bodies(outer.threads, body);
+  const Index pieces = (batch.count + piece - 1) / piece;
+  const Index stride =
+      outer.threads * std::max<Index>(1, kCellsPerPoll / cells);
+  for (Index done = 0; done < pieces; done += stride) {
+    context.poll();
+    run_tasks(
+        outer, std::min(stride, pieces - done),
+        [&](const Index task, const int worker) {
+          const Index offset = (done + task) * piece;
+          bodies[worker](
+              batch.first + offset,
+              values.segment(offset, std::min(piece, batch.count - offset)),
+              inner);
+        });
+  }
+  return values;
+}
+
+}  // namespace invreg

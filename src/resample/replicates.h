@@ -1,0 +1,41 @@
+// What the bootstrap and the randomization test share.
+#ifndef INVREG_RESAMPLE_REPLICATES_H_
+#define INVREG_RESAMPLE_REPLICATES_H_
+
+#include <cstdint>
+
+#include "data/study.h"
+
+namespace invreg {
+
+enum class Statistic { kComposite, kWald, kHotelling };
+
+// Replicate k depends only on the key and k, so batches can run anywhere.
+struct Batch {
+  Statistic statistic;
+  std::uint64_t key;
+  Index first;
+  Index count;
+};
+
+// Whether the statistic involves a variance, and not only point estimates.
+bool needs_scores(Statistic statistic, const Design& design);
+
+// Refits everything. The composite is not multiplied by n. The result is NaN
+// when the study cannot be analysed, and infinite when its outcomes tell the
+// arms apart perfectly.
+double global_statistic(const Study& study, Statistic statistic,
+                        const Context& context);
+
+// Fills a piece of the result, starting from this replicate number.
+using ReplicateBody =
+    std::function<void(Index, Eigen::Ref<Vector>, const Context&)>;
+
+// Runs a batch in pieces of at most `piece` replicates. Each thread has its
+// own copy of `body`. In a large study the threads share each fit instead.
+Vector run_batch(const Study& study, const Batch& batch, Index piece,
+                 const ReplicateBody& body, const Context& context);
+
+}  // namespace invreg
+
+#endif  // INVREG_RESAMPLE_REPLICATES_H_

@@ -1,0 +1,172 @@
+#include "variance/meat.h"
+
+#include <optional>
+#include <utility>
+
+#include "numerics/kernels.h"
+#include "variance/leverage.h"
+
+namespace invreg {
+namespace {
+
+// A variance below this share of the outcome's own is rounding error.
+constexpr double kNegligibleVariance = 1e-24;
+
+// Maps the inverse and effect scores to the influence of coefficients' tau,
+// summed over the outcomes (column 0) and the leading covariates (column 1).
+Matrix composite_map(const Model& model) {
+  const Index l = model.outcomes();
+  const Index leading = model.study().design.leading;
+  Matrix parts = Matrix::Zero(l, 2);
+  parts.col(0).tail(l - leading).setOnes();
+  parts.col(1).head(leading).setOnes();
+  Matrix map(2 * l, 2);
+  map.topRows(l) =
+      product(model.inverse_bread(),
+              Matrix(model.estimates.effects.asDiagonal() * parts));
+  map.bottomRows(l) = model.inverse_coefficients().asDiagonal() * parts;
+  // Everything in Meat::joint is divided by phi at the end.
+  map.topRows(l) *= model.estimates.treatment_squares;
+  return map;
+}
+
+// Rounding leaves a trace of variance where there is none, as for an outcome
+// that is constant within pairs. Ratios of such traces would look like results.
+void erase_rounding(const Estimates& estimates, Meat& meat) {
+  for (Index j = 0; j < estimates.effects.size(); ++j) {
+    const double scale =
+        estimates.outcome_products(j, j) / estimates.treatment_squares;
+    if (estimates.varies[j] && meat.joint(j, j) > kNegligibleVariance * scale) {
+      continue;
+    }
+    meat.joint.row(j).setZero();
+    meat.joint.col(j).setZero();
+  }
+}
+
+// One pass: rows become scores, scores add up within groups, and groups add
+// their products to the sums.
+class ScorePass {
+ public:
+  ScorePass(const Model& model, const Correction correction,
+            const Context& context)
+      : at_(model.outcomes()),
+        groups_(correction == Correction::kLeverage
+                    ? matched_groups(model.study())
+                    : sampling_groups(model.study())),
+        profiler_(correction == Correction::kLeverage
+                      ? std::optional<Profiler>(model.estimates)
+                      : std::nullopt),
+        scores_(model,
+                profiler_ ? profiler_->direction()
+                          : Vector(Vector::Zero(model.outcomes())),
+                context),
+        composite_map_(composite_map(model)),
+        rows_(model.study().rows()) {
+    if (profiler_) leverage_.emplace(model, groups_, context);
+    if (correction == Correction::kJackknife)
+      jackknife_.emplace(model, context);
+  }
+
+  Meat run(const Context& context) const {
+    const Index l = at_.effects;
+    const Index joint = l + JointColumns::kCount;
+    Sums zero{Matrix::Zero(joint, joint), Matrix::Zero(l, l)};
+    if (profiler_) zero.push_back(profiler_->zero());
+    const Sums sums = groups_.single_rows() ? sum_rows(context, zero)
+                                            : sum_groups(context, zero);
+    Meat meat{symmetric(sums[0]), symmetric(sums[1]), Profile(), groups_.count};
+    if (profiler_) {
+      // Rows within groups hold what is left of the outcomes' covariance.
+      const double within_df =
+          leverage_->effective_rows() * (1 - real(groups_.count) / real(rows_));
+      meat.profile = profiler_->finish(sums[2], within_df);
+    }
+    return meat;
+  }
+
+ private:
+  // A table holds the scores, one spare column, then the leverage terms.
+  Index leverage_start() const { return at_.count + 1; }
+  Index columns() const {
+    return leverage_start() + (leverage_ ? leverage_->columns() : 0);
+  }
+
+  void read(const Span span, ScoreBlock& block, Matrix& table) const {
+    table.resize(span.count, columns());
+    table.col(at_.count).setZero();
+    scores_.read(span, block, table.leftCols(at_.count));
+    if (leverage_) {
+      leverage_->read(span, block, table.rightCols(leverage_->columns()));
+    }
+    if (jackknife_) {
+      table.array().colwise() /= 1 - jackknife_->read(span, block);
+    }
+  }
+
+  void add_groups(Matrix& table, ProfileBlock& scratch, Sums& sums) const {
+    const Index l = at_.effects;
+    if (leverage_) {
+      const auto terms = table.rightCols(leverage_->columns());
+      const Array inflation = (1 - Leverage::total(terms)).inverse();
+      const Array scale = inflation.sqrt();
+      for (Index j = 0; j < at_.count; ++j) table.col(j).array() *= scale;
+      profiler_->add(table.middleCols(at_.effects, l), table.col(at_.spread),
+                     terms, inflation, scratch, sums[2]);
+    }
+    // The composite's two parts take the spread's column and the spare one.
+    auto composite = table.middleCols(at_.spread, 2);
+    composite.setZero();
+    add_product(table.leftCols(2 * l), composite_map_, composite);
+    add_gram(table.middleCols(at_.effects, l + JointColumns::kCount), sums[0]);
+    add_gram(table.middleCols(at_.inverse, l), sums[1]);
+  }
+
+  Sums sum_rows(const Context& context, const Sums& zero) const {
+    const auto body = [this, block = ScoreBlock(), table = Matrix(),
+                       scratch = ProfileBlock()](const Span span,
+                                                 Sums& sums) mutable {
+      read(span, block, table);
+      add_groups(table, scratch, sums);
+    };
+    return reduce_rows(context, rows_, columns(), zero, body);
+  }
+
+  Sums sum_groups(const Context& context, const Sums& zero) const {
+    const auto gather = [this, block = ScoreBlock(), table = Matrix()](
+                            const Span span, Sums& sums) mutable {
+      read(span, block, table);
+      add_by_group(table, groups_.codes, span, sums[0]);
+    };
+    Sums totals(1);
+    totals[0].setZero(columns(), groups_.count);
+    totals = reduce_rows(context, rows_, columns(), std::move(totals), gather);
+    const auto body = [&, table = Matrix(), scratch = ProfileBlock()](
+                          const Span span, Sums& sums) mutable {
+      table = totals[0].middleCols(span.first, span.count).transpose();
+      add_groups(table, scratch, sums);
+    };
+    return reduce_rows(context, groups_.count, columns(), zero, body);
+  }
+
+  ScoreColumns at_;
+  Groups groups_;
+  std::optional<Profiler> profiler_;
+  Scores scores_;
+  std::optional<Leverage> leverage_;
+  std::optional<InverseLeverage> jackknife_;
+  Matrix composite_map_;
+  Index rows_;
+};
+
+}  // namespace
+
+Meat sum_scores(const Model& model, const Correction correction,
+                const Context& context) {
+  Meat meat = ScorePass(model, correction, context).run(context);
+  meat.joint /= square(model.estimates.treatment_squares);
+  erase_rounding(model.estimates, meat);
+  return meat;
+}
+
+}  // namespace invreg

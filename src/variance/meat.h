@@ -1,0 +1,44 @@
+// Sums of products of scores: the meat of every sandwich.
+#ifndef INVREG_VARIANCE_MEAT_H_
+#define INVREG_VARIANCE_MEAT_H_
+
+#include "variance/profile.h"
+#include "variance/scores.h"
+
+namespace invreg {
+
+enum class Correction {
+  kNone,      // plain sums: HC0 and CR0
+  kLeverage,  // matched groups, scaled by the design's leverage
+  kJackknife  // HC3, by the inverse regression's leverage
+};
+
+// The outcomes' columns of Meat::joint are followed by these.
+struct JointColumns {
+  enum : Index {
+    kSize,        // Z^2
+    kOutcomes,    // the composite, or in three steps the outcomes' part
+    kCovariates,  // in three steps, the covariates' part
+    kCount
+  };
+};
+
+struct Meat {
+  // The covariance of the estimated effects and the JointColumns.
+  Matrix joint;
+  // The inverse scores' sums of products, without their bread.
+  Matrix inverse;
+  Profile profile;  // under Correction::kLeverage
+  Index groups;
+
+  auto effects() const {
+    return joint.topLeftCorner(inverse.rows(), inverse.rows());
+  }
+};
+
+Meat sum_scores(const Model& model, Correction correction,
+                const Context& context);
+
+}  // namespace invreg
+
+#endif  // INVREG_VARIANCE_MEAT_H_

@@ -1,0 +1,151 @@
+#include "variance/profile.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/kernels.h"
+#include "variance/leverage.h"
+
+namespace invreg {
+namespace {
+
+// What is summed for each kind of group. The squared effect scores follow.
+// Under equal noise, v is a group's part of V and s its part of Sigma.
+enum Row : Index {
+  kV,
+  kS,
+  kVV,
+  kSS,
+  kVS,
+  kTrace,     // its part of tr(Sigma^-1 V)
+  kLeverage,  // its part of tr(Sigma^-1 Sigma)
+  kShared,
+  kExtra,  // the growth of its squared residual when it is left out
+  kAA,
+  kAB,
+  kBB,
+  kBC,  // with c its share of the contrast
+  kCC,
+  kRows
+};
+
+constexpr Index kKinds = 3;
+constexpr double kMostLeverage = 0.75;
+
+}  // namespace
+
+Profiler::Profiler(const Estimates& estimates)
+    : treatment_squares_(estimates.treatment_squares),
+      rank_(real(estimates.outcomes.rank())) {
+  const Vector& effects = estimates.effects;
+  Matrix sigma = estimates.outcome_products / treatment_squares_;
+  add_product(effects, -effects.transpose(), sigma);
+  const Array floors =
+      estimates.outcomes.kept().select(Array::Zero(effects.size()), kInfinity);
+  const Cholesky factor(sigma, floors);
+  if (factor.rank() < estimates.outcomes.rank())
+    throw Failure("outcomes_determine");
+  whitener_ = factor.whitener();
+  Vector along = cross(whitener_, effects);
+  // With no effect at all, any direction will do.
+  if (along.norm() == 0) along = factor.kept().cast<double>();
+  direction_ = product(whitener_, along.normalized());
+}
+
+Matrix Profiler::zero() const {
+  return Matrix::Zero(kKinds, kRows + direction_.size());
+}
+
+void Profiler::add(const ConstView& effects, const ConstView& spread,
+                   const ConstView& leverage_terms, const Array& inflation,
+                   ProfileBlock& block, Matrix& sums) const {
+  using At = LeverageColumns;
+  const Index count = effects.rows();
+  const Index l = effects.cols();
+  const double phi = treatment_squares_;
+  block.values.resize(count, kRows + l);
+  const auto value = [&](const Index row) {
+    return block.values.col(row).array();
+  };
+  const auto term = [&](const Index at) {
+    return leverage_terms.col(at).array();
+  };
+
+  block.whitened.setZero(count, l);
+  add_triangular_product(effects, whitener_, block.whitened);
+  value(kTrace).setZero();
+  for (Index j = 0; j < l; ++j) {
+    value(kTrace) += block.whitened.col(j).array().square();
+    value(kRows + j) = effects.col(j).array().square();
+  }
+
+  const Array per_contrast = term(At::kContrast).inverse();
+  value(kV) = term(At::kVariance);
+  value(kS) = value(kV) * per_contrast;
+  value(kVV) = value(kV).square() * inflation;
+  value(kSS) = value(kS).square() * inflation;
+  value(kVS) = value(kV) * value(kS) * inflation;
+
+  // A group's score is a multiple of its contrast of residuals, so it gives
+  // that contrast's leverage in Sigma, in all directions and along the effect.
+  const Array to_leverage = per_contrast / (phi * inflation);
+  const Array a = product(effects, direction_);
+  const Array along = a.square() * to_leverage;
+  value(kLeverage) = value(kTrace) * to_leverage;
+  const Array others = (value(kLeverage) - along).min(kMostLeverage);
+  value(kShared) = along * others;
+
+  // The direction was fitted to these very groups, which hides the outliers
+  // along it. Residuals with the group left out show them again.
+  value(kExtra) = along * ((1 - others).square().inverse() - 1);
+  const Array b = spread.array() / phi + value(kExtra);
+  const Array c = term(At::kContrast) / phi;
+  value(kAA) = a.square();
+  value(kAB) = a * spread.array();
+  value(kBB) = b.square();
+  value(kBC) = b * c;
+  value(kCC) = c.square();
+
+  block.kinds.resize(count, kKinds);
+  block.kinds.col(0) = 1 - term(At::kTreated).min(1);
+  block.kinds.col(1) = 1 - term(At::kControls).min(1);
+  block.kinds.col(2) =
+      1 - block.kinds.col(0).array() - block.kinds.col(1).array();
+  add_cross(block.kinds, block.values, sums);
+}
+
+Profile Profiler::finish(const Matrix& sums, const double within_df) const {
+  const Flags occurs = sums.col(kV).array() > 0;
+  const auto by_kind = [&](const Index row) -> Array {
+    return select(sums.col(row), occurs);
+  };
+  const auto total = [&](const Index row) { return sums.col(row).sum(); };
+  const double phi_squared = square(treatment_squares_);
+
+  Profile profile;
+  profile.effect_variances.resize(occurs.count(), direction_.size());
+  for (Index j = 0; j < direction_.size(); ++j) {
+    profile.effect_variances.col(j) = by_kind(kRows + j) / phi_squared;
+  }
+  profile.variance_shares = by_kind(kTrace) / total(kTrace);
+  // Without groups of rows, all of Sigma lies between the groups.
+  const double whole = within_df > 0 ? rank_ : 0;
+  profile.covariance_shares =
+      by_kind(kLeverage) / std::max(whole, total(kLeverage));
+  profile.variance_df = by_kind(kV).square() / by_kind(kVV);
+  profile.covariance_df = by_kind(kS).square() / by_kind(kSS);
+  profile.crossed_df = by_kind(kV) * by_kind(kS) / by_kind(kVS);
+  profile.within_df = within_df;
+  profile.whitener = whitener_;
+
+  profile.effect_variance = total(kAA) / phi_squared;
+  profile.skew = total(kAB) / phi_squared;
+  const double extra = total(kExtra);
+  profile.spread_variance =
+      (total(kBB) - 2 * extra * total(kBC) + square(extra) * total(kCC)) /
+      square(1 + extra);
+  profile.shared_leverage = total(kShared);
+  return profile;
+}
+
+}  // namespace invreg
