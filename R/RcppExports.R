@@ -37,6 +37,10 @@ core_combine <- function(block, coefficients, rows) {
     .Call(`_invreg_core_combine`, block, coefficients, rows)
 }
 
+core_two_values <- function(block, rows) {
+    .Call(`_invreg_core_two_values`, block, rows)
+}
+
 core_weights <- function(study, settings) {
     .Call(`_invreg_core_weights`, study, settings)
 }
@@ -45,8 +49,8 @@ core_arm_variances <- function(study, settings) {
     .Call(`_invreg_core_arm_variances`, study, settings)
 }
 
-core_uses_simd <- function(allowed) {
-    .Call(`_invreg_core_uses_simd`, allowed)
+core_vector_width <- function(limit) {
+    .Call(`_invreg_core_vector_width`, limit)
 }
 
 core_plan_resampling <- function(study, job, settings) {

@@ -19,8 +19,9 @@
 #' @section Options:
 #' * `invreg.threads`: the number of threads, 2 by default. Results do not depend
 #'   on it. A forked process, as in `parallel::mclapply()`, uses one.
-#' * `invreg.simd`: `FALSE` turns off AVX2 instructions, which are otherwise used
-#'   where the processor has them. Results differ only by rounding.
+#' * `invreg.simd`: the widest vector instructions to use, if the processor has
+#'   them: `"avx512"` (the default), `"avx2"` or `"portable"`. Results differ
+#'   only by rounding.
 #' * `invreg.progress`: whether long resampling runs show a progress bar. By
 #'   default they do in interactive sessions.
 #'

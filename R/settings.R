@@ -17,8 +17,10 @@ core_settings <- function() {
   # OpenMP's threads do not survive a fork, and a child that asks for them
   # waits forever.
   forked <- !identical(session$owner, Sys.getpid())
+  widths <- c(avx512 = 8L, avx2 = 4L, portable = 2L)
+  simd <- getOption("invreg.simd", "avx512")
   list(
     threads = if (forked) 1L else min(threads, 256L),
-    simd = check_flag(getOption("invreg.simd", TRUE), "invreg.simd")
+    width = widths[[check_choice(simd, names(widths), "invreg.simd")]]
   )
 }

@@ -8,23 +8,31 @@
 #' @return List of `codes` and the two arms' `labels`, control first.
 #' @noRd
 code_treatment <- function(x, rows, name, treated) {
-  used <- take_rows(x, rows)
-  if (is.factor(used)) used <- as.integer(used)
-  if (is.character(used)) {
-    values <- unique(used)
-    if (length(values) == 2) values <- sort(enc2utf8(values), method = "radix")
+  arms <- if (is.character(x)) {
+    two_texts(take_rows(x, rows))
   } else {
-    values <- c(min(used), max(used))
+    core_two_values(new_block(list(x), rows, name), length(if (is.null(rows)) x else rows))
   }
-  codes <- if (length(values) == 2) used == values[2]
-  if (is.null(codes) || sum(codes) + sum(used == values[1]) != length(used)) {
-    wrong_arm_count(arm_labels(unique(used), x), name, !is.null(rows))
+  if (length(arms$values) != 2) {
+    found <- unique(unclass(take_rows(x, rows)))
+    wrong_arm_count(arm_labels(found, x), name, !is.null(rows))
   }
-  labels <- arm_labels(values, x)
-  if (!is.null(treated) && treated_position(treated, values, labels, x) == 1) {
-    return(list(codes = as.integer(!codes), labels = rev(labels)))
+  labels <- arm_labels(arms$values, x)
+  if (!is.null(treated) && treated_position(treated, arms$values, labels, x) == 1) {
+    return(list(codes = 1L - arms$codes, labels = rev(labels)))
   }
-  list(codes = as.integer(codes), labels = labels)
+  list(codes = arms$codes, labels = labels)
+}
+
+#' The two values of a text, in C order so that the locale does not matter
+#' @param x Character vector.
+#' @noRd
+two_texts <- function(x) {
+  values <- unique(x)
+  if (length(values) == 2) {
+    values <- values[order(enc2utf8(values), method = "radix")]
+    list(values = values, codes = as.integer(x == values[2]))
+  }
 }
 
 #' @param values Vector of distinct values, or of a factor's codes.
@@ -34,7 +42,7 @@ arm_labels <- function(values, x) {
   if (is.factor(x)) {
     return(levels(x)[values])
   }
-  labels <- as.character(if (is.logical(x)) as.logical(values) else values)
+  labels <- as.character(as.vector(values, typeof(x)))
   known <- attr(x, "labels", exact = TRUE)
   position <- match(values, known)
   labels[!is.na(position)] <- names(known)[position[!is.na(position)]]

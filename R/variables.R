@@ -137,7 +137,7 @@ check_length <- function(x, label, n) {
 #' @param label String that names it.
 #' @noRd
 check_vector <- function(x, label) {
-  if (!is.atomic(x) || is.null(x) || NCOL(x) != 1 || is.complex(x)) {
+  if (!is.atomic(x) || is.null(x) || NCOL(x) != 1 || is.complex(x) || is.raw(x)) {
     abort(
       "type", sprintf("`%s` must be a single column.", label),
       sprintf("It is a %s with %s.", class(x)[1], count_of(NCOL(x), "column")),

@@ -30,8 +30,9 @@ Start with \code{vignette("invreg")}.
 \itemize{
 \item \code{invreg.threads}: the number of threads, 2 by default. Results do not depend
 on it. A forked process, as in \code{parallel::mclapply()}, uses one.
-\item \code{invreg.simd}: \code{FALSE} turns off AVX2 instructions, which are otherwise used
-where the processor has them. Results differ only by rounding.
+\item \code{invreg.simd}: the widest vector instructions to use, if the processor has
+them: \code{"avx512"} (the default), \code{"avx2"} or \code{"portable"}. Results differ
+only by rounding.
 \item \code{invreg.progress}: whether long resampling runs show a progress bar. By
 default they do in interactive sessions.
 }

@@ -118,6 +118,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_two_values
+Rcpp::List core_two_values(const Rcpp::List& block, const int rows);
+RcppExport SEXP _invreg_core_two_values(SEXP blockSEXP, SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
+    Rcpp::traits::input_parameter< const int >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_two_values(block, rows));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_weights
 Rcpp::List core_weights(const Rcpp::List& study, const Rcpp::List& settings);
 RcppExport SEXP _invreg_core_weights(SEXP studySEXP, SEXP settingsSEXP) {
@@ -140,13 +151,13 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_uses_simd
-bool core_uses_simd(const bool allowed);
-RcppExport SEXP _invreg_core_uses_simd(SEXP allowedSEXP) {
+// core_vector_width
+int core_vector_width(const int limit);
+RcppExport SEXP _invreg_core_vector_width(SEXP limitSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const bool >::type allowed(allowedSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_uses_simd(allowed));
+    Rcpp::traits::input_parameter< const int >::type limit(limitSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_vector_width(limit));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -213,9 +224,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_summary_index", (DL_FUNC) &_invreg_core_summary_index, 3},
     {"_invreg_core_scan", (DL_FUNC) &_invreg_core_scan, 2},
     {"_invreg_core_combine", (DL_FUNC) &_invreg_core_combine, 3},
+    {"_invreg_core_two_values", (DL_FUNC) &_invreg_core_two_values, 2},
     {"_invreg_core_weights", (DL_FUNC) &_invreg_core_weights, 2},
     {"_invreg_core_arm_variances", (DL_FUNC) &_invreg_core_arm_variances, 2},
-    {"_invreg_core_uses_simd", (DL_FUNC) &_invreg_core_uses_simd, 1},
+    {"_invreg_core_vector_width", (DL_FUNC) &_invreg_core_vector_width, 1},
     {"_invreg_core_plan_resampling", (DL_FUNC) &_invreg_core_plan_resampling, 3},
     {"_invreg_core_resample", (DL_FUNC) &_invreg_core_resample, 5},
     {"_invreg_core_wchisq", (DL_FUNC) &_invreg_core_wchisq, 5},

@@ -46,7 +46,7 @@ bool is(const Rcpp::List& study, const char* const field,
 }  // namespace
 
 Context as_context(const Rcpp::List& settings) {
-  allow_wide_vectors(Rcpp::as<bool>(settings["simd"]));
+  limit_vector_width(Rcpp::as<int>(settings["width"]));
   return {Rcpp::as<int>(settings["threads"]), Rcpp::checkUserInterrupt};
 }
 

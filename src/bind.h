@@ -8,7 +8,7 @@
 
 namespace invreg {
 
-// From list(threads, simd).
+// From list(threads, width).
 Context as_context(const Rcpp::List& settings);
 
 // From list(values, rows): vectors and matrices that have `length` rows each.

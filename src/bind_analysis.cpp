@@ -26,6 +26,7 @@ List reference_to_r(const invreg::Reference& reference) {
   return List::create(
       Named("odds") = to_r(reference.odds),
       Named("spectrum") = to_r(reference.spectrum),
+      Named("noise_df") = to_r(reference.noise_df),
       Named("denominator_mean") = to_r(reference.denominator_mean),
       Named("null_df") = to_r(reference.null_df),
       Named("signal_df") = to_r(reference.signal_df),
@@ -35,13 +36,10 @@ List reference_to_r(const invreg::Reference& reference) {
 }
 
 invreg::Reference as_reference(const List& reference) {
-  return {reference["odds"],
-          as_vector(reference["spectrum"]),
-          reference["denominator_mean"],
-          reference["null_df"],
-          reference["signal_df"],
-          reference["signal_scale"],
-          reference["signal_weight"],
+  return {reference["odds"],         as_vector(reference["spectrum"]),
+          reference["noise_df"],     reference["denominator_mean"],
+          reference["null_df"],      reference["signal_df"],
+          reference["signal_scale"], reference["signal_weight"],
           reference["signal_skew"]};
 }
 

@@ -28,6 +28,14 @@ Rcpp::NumericVector core_combine(const Rcpp::List& block,
 }
 
 // [[Rcpp::export(rng = false)]]
+Rcpp::List core_two_values(const Rcpp::List& block, const int rows) {
+  Rcpp::IntegerVector codes = Rcpp::no_init(rows);
+  const invreg::Vector values = invreg::code_two_values(
+      invreg::as_columns(block).front(), {codes.begin(), rows});
+  return List::create(Named("values") = to_r(values), Named("codes") = codes);
+}
+
+// [[Rcpp::export(rng = false)]]
 Rcpp::List core_weights(const Rcpp::List& study, const Rcpp::List& settings) {
   return invreg::guarded([&] {
     const invreg::Study data = invreg::as_study(study);
@@ -50,6 +58,6 @@ Rcpp::List core_arm_variances(const Rcpp::List& study,
 }
 
 // [[Rcpp::export(rng = false)]]
-bool core_uses_simd(const bool allowed) {
-  return invreg::allow_wide_vectors(allowed);
+int core_vector_width(const int limit) {
+  return invreg::limit_vector_width(limit);
 }

@@ -27,9 +27,8 @@ ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,
     x = x.cwiseAbs2();
     add_cross(by_arm.leftCols(2), x, sums[2]);
   };
-  const Sums sums = reduce_rows(
-      context, rows, size + 4,
-      {Matrix::Zero(6, 1), Matrix::Zero(4, size), Matrix::Zero(2, size)}, body);
+  const Sums sums = reduce_rows(context, {rows, size + 4},
+                                {{6, 1}, {4, size}, {2, size}}, body);
 
   ArmMoments result{Matrix(size, 2), Matrix(size, 2), Matrix(size, 2),
                     Vector(2)};

@@ -21,8 +21,8 @@ Assignment::Assignment(const Study& study, const Context& context)
       values.col(1) = units.sampling * units.treated;
       add_by_group(values, study.stratum, span, sums[0]);
     };
-    const Matrix totals = reduce_rows(context, study.rows(), 2,
-                                      {Matrix::Zero(2, study.strata)}, body)[0];
+    const Matrix totals =
+        reduce_to_matrix(context, {study.rows(), 2}, {2, study.strata}, body);
     stratum_sizes_ = totals.row(0).transpose();
     shares_ = totals.row(1).transpose().array() / stratum_sizes_;
   }
@@ -76,8 +76,8 @@ Matrix Assignment::weight_totals(const Context& context) const {
     values.rightCols(2) = values.leftCols(2).cwiseAbs2();
     add_by_group(values, study_.stratum, span, sums[0]);
   };
-  return reduce_rows(context, study_.rows(), 4,
-                     {Matrix::Zero(4, study_.strata)}, body)[0];
+  return reduce_to_matrix(context, {study_.rows(), 4}, {4, study_.strata},
+                          body);
 }
 
 Array Assignment::all_weights() const {

@@ -49,13 +49,11 @@ Pass evaluate(Logistic& model, const Codes& response, const Array& weights,
     sums[2](0) += loss;
     add_cross(x, residual, sums[1]);
     weight = (weight * odds).sqrt() / (1 + odds);
-    x.array().colwise() *= weight;
+    scale_rows(x, weight, x);
     add_gram(x, sums[0]);
   };
-  const Sums sums = reduce_rows(
-      context, response.size(), size,
-      {Matrix::Zero(size, size), Matrix::Zero(size, 1), Matrix::Zero(1, 1)},
-      body);
+  const Sums sums = reduce_rows(context, {response.size(), size},
+                                {{size, size}, {size, 1}, {1, 1}}, body);
   return {symmetric(sums[0]), sums[1], sums[2](0)};
 }
 

@@ -23,6 +23,14 @@ void read_values(const Value* const values, const int* const rows,
     Eigen::Map<Array>(out, span.count) =
         Source(values + span.first, span.count).template cast<double>() -
         centre;
+    // A block is too short for the processor to see the next one coming. Only a
+    // whole block can have a successor, and a prefetch past the end is
+    // harmless.
+    constexpr Index kPerLine = 64 / sizeof(Value);
+    for (Index i = 0; span.count == kBlockRows && i < span.count;
+         i += kPerLine) {
+      __builtin_prefetch(values + span.first + span.count + i, 0, 2);
+    }
     return;
   }
   const int* const wanted = rows + span.first;
@@ -124,6 +132,22 @@ Vector combine(const Columns& columns, const Index rows,
     }
   }
   return total;
+}
+
+Vector code_two_values(const Column& column, Eigen::Map<Codes> codes) {
+  Index other = 1;
+  while (other < codes.size() && column[other] == column[0]) ++other;
+  if (other >= codes.size()) return {};
+  const double low = std::min(column[0], column[other]);
+  const double high = std::max(column[0], column[other]);
+  Index matches = 0;
+  for (Index i = 0; i < codes.size(); ++i) {
+    const double value = column[i];
+    codes[i] = static_cast<int>(value == high);
+    matches += codes[i] + static_cast<int>(value == low);
+  }
+  return matches == codes.size() ? Vector(Eigen::Vector2d(low, high))
+                                 : Vector();
 }
 
 Scan scan_columns(const Columns& columns, const Index length,

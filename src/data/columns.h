@@ -49,6 +49,10 @@ void read_block(const Columns& columns, Span span, const Matrix& centres,
 // Each row's inner product with `coefficients`. Zero coefficients are skipped.
 Vector combine(const Columns& columns, Index rows, const Vector& coefficients);
 
+// The two values of a column that has exactly two, in order; otherwise empty.
+// `codes` becomes 1 where it has the larger, and 0 elsewhere.
+Vector code_two_values(const Column& column, Eigen::Map<Codes> codes);
+
 struct Scan {
   Flags nonfinite;  // whether each column holds a missing or infinite value
   Vector digests;   // these change when a finite value or its place does

@@ -30,12 +30,11 @@ void centre_strata(const Assignment& assignment, const Context& context,
     block.resize(span.count, size + 1);
     moments.read(study, span, block.leftCols(size));
     block.col(size).setOnes();
-    block.array().colwise() *= units.weight;
+    scale_rows(block, units.weight, block);
     add_by_group(block, study.stratum, span, sums[0]);
   };
-  const Matrix totals =
-      reduce_rows(context, study.rows(), size,
-                  {Matrix::Zero(size + 1, study.strata)}, body)[0];
+  const Matrix totals = reduce_to_matrix(context, {study.rows(), size},
+                                         {size + 1, study.strata}, body);
   moments.centres.array() +=
       totals.topRows(size).array().rowwise() / totals.row(size).array();
 }
@@ -68,15 +67,13 @@ Moments weighted_moments(const Assignment& assignment, const Context& context) {
     assignment.read(span, units);
     block.resize(span.count, size + 1);
     moments.read(study, span, block.leftCols(size));
-    block.col(size) = units.weight.sqrt();
-    for (Index j = 0; j < size; ++j) {
-      block.col(j).array() *= block.col(size).array();
-    }
+    block.col(size).setOnes();
+    units.weight = units.weight.sqrt();
+    scale_rows(block, units.weight, block);
     add_gram(block, sums[0]);
   };
-  const Matrix sums =
-      symmetric(reduce_rows(context, study.rows(), size,
-                            {Matrix::Zero(size + 1, size + 1)}, body)[0]);
+  const Matrix sums = symmetric(reduce_to_matrix(context, {study.rows(), size},
+                                                 {size + 1, size + 1}, body));
 
   moments.weight = sums(size, size);
   const Vector mean = sums.col(size).head(size) / moments.weight;

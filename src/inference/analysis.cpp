@@ -49,13 +49,13 @@ void test_corrected(const Model& model, const Meat& meat, Analysis& out) {
       real(model.study().rows()) * t, real(model.estimates.outcomes.rank()),
       out.reference.null_df, std::exp(log_exceedance(out.reference, 0))};
 
-  const double freedom = effective_freedom(meat.profile).variance;
-  out.hotelling_test = f_test(hotelling_statistic(model, meat), freedom);
-  // The residual eps is smallest where the composite outcome is largest. For
-  // normal outcomes that shrinks the sandwich along beta by 1 - 2 t (1 - t).
-  QuadraticForm wald = wald_statistic(model, meat);
-  wald.value *= 1 - 2 * t * (1 - t);
-  out.wald_test = f_test(wald, freedom);
+  out.hotelling_test =
+      f_test(hotelling_statistic(model, meat),
+             hotelling_df(meat.profile, model.estimates.outcomes.rank()));
+  // The residual eps is smallest just where the outcomes are extreme, and no
+  // leverage correction repairs a sandwich built on it. With the null imposed,
+  // beta varies only through tau, and the Wald statistic is Hotelling's.
+  out.wald_test = out.hotelling_test;
 }
 
 void report_estimates(const Model& model, const Meat& meat, Analysis& out) {
@@ -79,7 +79,7 @@ void report_corrections(const Model& model, const Meat& meat, Analysis& out) {
   const Freedom freedom = effective_freedom(profile);
   const double others = real(model.estimates.outcomes.rank() - 1);
   const double left = std::max(1 - others / freedom.covariance, 0.05);
-  out.inverse_covariance /= left;
+
   out.inverse_df = std::max(freedom.variance * left, 1.0);
 }
 

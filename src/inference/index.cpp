@@ -23,11 +23,11 @@ Matrix sample_covariance(const Assignment& assignment, const ArmMoments& arms,
     sums[1](1) += (units.sampling * units.treated).sum();
     if (sample == CovarianceSample::kControl)
       units.sampling *= 1 - units.treated;
-    block.array().colwise() *= units.sampling.sqrt();
+    scale_rows(block, units.sampling.sqrt(), block);
     add_gram(block, sums[0]);
   };
-  const Sums sums = reduce_rows(context, study.rows(), l,
-                                {Matrix::Zero(l, l), Matrix::Zero(2, 1)}, body);
+  const Sums sums =
+      reduce_rows(context, {study.rows(), l}, {{l, l}, {2, 1}}, body);
   Matrix covariance = symmetric(sums[0]);
   if (sample == CovarianceSample::kFull) {
     const Vector gap = arms.means.col(1) - arms.means.col(0);

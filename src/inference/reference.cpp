@@ -12,6 +12,11 @@ namespace invreg {
 namespace {
 
 constexpr double kMostLeverage = 0.95;
+constexpr double kLeastAlignment = 0.25;
+// Concentration takes more from the null law's third cumulant than a scaled
+// chi-square of the same variance loses. Near the 5% point, a Cornish-Fisher
+// expansion makes that worth about half as much again.
+constexpr double kNarrowing = 1.5;
 // The error that is left is about the square of this.
 constexpr double kTolerance = 1e-5;
 
@@ -37,6 +42,35 @@ double covariance_shrinkage(const Index fitted_means, const Vector& spectrum) {
   return 1 + real(fitted_means) * spectrum.mean();
 }
 
+// How much more of V lies in a few groups than normal outcomes would put there.
+// It is scaled to vanish for one outcome, which keeps Welch's test.
+double excess_concentration(const Profile& profile, const double outcomes,
+                            const double directions) {
+  const double normal =
+      (1 + 2 / directions) / (effective_freedom(profile).variance + 2);
+  return std::max(profile.concentration - normal, 0.0) * (outcomes - 1) /
+         outcomes;
+}
+
+// Two things hide heavy tails along the effect, and each draws var b up towards
+// what the outcomes show on average.
+double cautious_spread_variance(const Profile& profile, const Freedom& freedom,
+                                const double alignment) {
+  const double typical = profile.typical_spread_variance;
+  // The estimated direction is partly noise. Excess kurtosis falls with the
+  // square of the share that is not.
+  const double normal = 2 / freedom.covariance;
+  const double undiluted =
+      normal + (profile.spread_variance - normal) / square(alignment);
+  const double seen =
+      std::max(profile.spread_variance, std::min(undiluted, typical));
+  // And the sample may have missed the rare extremes. This is the empirical
+  // Bayes weight for a kurtosis k whose estimate has relative variance k^2 /
+  // df.
+  const double noise = square(typical) * freedom.covariance;
+  return seen + noise / (1 + noise) * std::max(typical - seen, 0.0);
+}
+
 }  // namespace
 
 Freedom effective_freedom(const Profile& profile) {
@@ -45,6 +79,14 @@ Freedom effective_freedom(const Profile& profile) {
       1 / (profile.variance_shares.square() / profile.variance_df).sum(),
       1 / ((profile.covariance_shares.square() / profile.covariance_df).sum() +
            square(within) / std::max(profile.within_df, 1.0))};
+}
+
+double hotelling_df(const Profile& profile, const Index outcomes) {
+  // Heavy tails make V noisier, but where the arms' skewness cancels, the same
+  // groups inflate the effects and V together, and no harm is done.
+  const double l = real(outcomes);
+  return 1 / (1 / effective_freedom(profile).variance +
+              profile.asymmetry * excess_concentration(profile, l, l));
 }
 
 Vector effect_df(const Profile& profile) {
@@ -86,15 +128,34 @@ Reference composite_reference(const Model& model, const Meat& meat) {
   const double directions =
       square(reference.spectrum.sum()) / reference.spectrum.squaredNorm();
   const double excess = 1 / freedom.variance - 1 / freedom.covariance;
-  reference.null_df = 1 / (1 / residual_df + excess / directions);
+  // Groups that hold much of Sigma cannot also be extreme against it, which
+  // narrows the law. Box and Watson allow for that by scaling both degrees of
+  // freedom.
+  const double narrowing =
+      kNarrowing * (1 - profile.asymmetry) * profile.covariance_shares.sum() *
+      directions * excess_concentration(profile, others + 1, directions) /
+      reference.denominator_mean;
+  reference.noise_df = 1 / std::max(1 - narrowing, 0.5);
+  reference.null_df =
+      reference.noise_df / (1 / residual_df + excess / directions);
 
   const double left = residual_df / freedom.covariance;
   reference.signal_scale =
       covariance_shrinkage(estimates.adjustment_rank() + 1, sample) *
       reference.denominator_mean / left;
-  reference.signal_df = 2 * left / profile.spread_variance;
-  reference.signal_weight =
+  const double noise_share =
+      sample.sum() / (reference.odds * reference.denominator_mean);
+  const double alignment = left * std::max(1 - noise_share, kLeastAlignment);
+  reference.signal_df =
+      2 * left /
+      std::max(cautious_spread_variance(profile, freedom, alignment), 1e-12);
+  // Noise pulls the variance seen along the effect towards the mean, so it is
+  // shrunk only upwards. Estimating it costs what a t statistic pays: df / (df
+  // - 2).
+  const double shrunk =
       mean + std::sqrt(trust) * (profile.effect_variance - mean);
+  reference.signal_weight = std::max(shrunk, profile.effect_variance) *
+                            (1 + 2 * std::max(excess, 0.0));
   reference.signal_skew = profile.skew;
   return reference;
 }
@@ -126,7 +187,8 @@ double log_exceedance(const Reference& reference, const double true_odds) {
   std::vector<Term> terms;
   terms.reserve(reference.spectrum.size() + 2);
   for (Index j = 0; j < reference.spectrum.size(); ++j) {
-    terms.push_back({reference.spectrum[j], 1, 0});
+    terms.push_back(
+        {reference.spectrum[j] / reference.noise_df, reference.noise_df, 0});
   }
   terms.push_back({weight, 0, signal / weight});
   terms.push_back({-reference.odds * reference.denominator_mean / df, df, 0});

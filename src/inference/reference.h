@@ -16,8 +16,9 @@ namespace invreg {
 
 // Fits store these fields, so their meaning must not change.
 struct Reference {
-  double odds = kNaN;  // the estimate of theta
-  Vector spectrum;     // the noise's weights
+  double odds = kNaN;      // the estimate of theta
+  Vector spectrum;         // the noise's weights
+  double noise_df = kNaN;  // of each of its chi-squares, scaled to mean one
   double denominator_mean = kNaN;
   double null_df = kNaN;       // the denominator's, when noise dominates
   double signal_df = kNaN;     // and when the signal does
@@ -34,6 +35,9 @@ struct Freedom {
 };
 
 Freedom effective_freedom(const Profile& profile);
+
+// The degrees of freedom of Hotelling's T-squared on this many outcomes.
+double hotelling_df(const Profile& profile, Index outcomes);
 
 // Satterthwaite's degrees of freedom for each outcome's effect.
 Vector effect_df(const Profile& profile);

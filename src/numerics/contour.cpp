@@ -82,7 +82,7 @@ Crossing saddle_point(const std::vector<Term>& terms, const double x) {
 }
 
 // The logarithm of a product, continued across the negative real axis. One
-// logarithm then serves all the terms with one degree of freedom.
+// logarithm then serves all the terms that have the same degrees of freedom.
 class Product {
  public:
   void multiply(const double re, const double im) {
@@ -128,6 +128,9 @@ class Contour {
       curvature += square(f.rate / scale) * (f.half_df + 2 * f.pull);
     }
     width_ = 1 / scale / std::sqrt(curvature);
+    // Many degrees of freedom would magnify the product's rounding error.
+    const double first = crossing.factors.front().half_df;
+    shared_half_df_ = first < 10 ? first : 0.5;
   }
 
   double width() const { return width_; }
@@ -149,7 +152,7 @@ class Contour {
     for (const Factor& f : crossing_.factors) {
       const double a = f.rate * re;
       const double b = f.rate * im;
-      if (f.half_df == 0.5) {
+      if (f.half_df == shared_half_df_) {
         product.multiply(1 - a, -b);
       } else if (f.half_df > 0) {
         exponent -= f.half_df * Complex(std::log1p(a * (a - 2) + b * b) / 2,
@@ -161,7 +164,7 @@ class Contour {
         recovery += scale * std::max(a - 1, 0.0);
       }
     }
-    exponent -= product.log() / 2.0;
+    exponent -= shared_half_df_ * product.log();
     Complex factor(bend * sinh, cosh);
     if (tail_) factor *= Complex(1 + re, -im) / (square(1 + re) + im * im);
     const double modulus = std::exp(exponent.real());
@@ -208,6 +211,7 @@ class Contour {
   const Crossing& crossing_;
   bool tail_;
   double width_;
+  double shared_half_df_;
 };
 
 }  // namespace

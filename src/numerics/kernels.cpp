@@ -7,12 +7,19 @@
 
 // GCC for Windows does not align the stack for 32-byte vectors.
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
-#define INVREG_WIDE __attribute__((target("avx2,fma")))
-#define INVREG_HAS_WIDE \
-  (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+#define INVREG_TARGET(features) __attribute__((target(features)))
+#define INVREG_SUPPORTS(feature) (__builtin_cpu_supports(feature) != 0)
 #else
-#define INVREG_WIDE
-#define INVREG_HAS_WIDE false
+#define INVREG_TARGET(features)
+#define INVREG_SUPPORTS(feature) false
+#endif
+
+// Left alone, GCC loads a vector again for each product that uses it.
+#if defined(__x86_64__) && defined(__OPTIMIZE__) && !defined(__clang__) && \
+    !defined(_WIN32)
+#define INVREG_KEEP_IN_REGISTER(pack) asm("" : "+v"(pack))
+#else
+#define INVREG_KEEP_IN_REGISTER(pack)
 #endif
 
 // The tiles must be inlined to take on their caller's instruction set, and
@@ -23,13 +30,35 @@
 namespace invreg {
 namespace {
 
-using Narrow = double __attribute__((vector_size(16)));
-using Wide = double __attribute__((vector_size(32)));
+using Pack2 = double __attribute__((vector_size(16)));
+using Pack4 = double __attribute__((vector_size(32)));
+using Pack8 = double __attribute__((vector_size(64)));
 
 template <typename Pack>
 constexpr Index kLanes = sizeof(Pack) / sizeof(double);
 
-std::atomic<bool> use_wide{false};
+std::atomic<int> vector_width{2};
+
+template <typename Half, typename Pack>
+INVREG_INLINE void fold(const Pack& pack, Half& half) {
+  Half halves[2];
+  std::memcpy(halves, &pack, sizeof(Pack));
+  half = halves[0] + halves[1];
+}
+
+INVREG_INLINE double add_lanes(const Pack2& pack) { return pack[0] + pack[1]; }
+
+INVREG_INLINE double add_lanes(const Pack4& pack) {
+  Pack2 half;
+  fold(pack, half);
+  return add_lanes(half);
+}
+
+INVREG_INLINE double add_lanes(const Pack8& pack) {
+  Pack4 half;
+  fold(pack, half);
+  return add_lanes(half);
+}
 
 // Pointers to N columns. Past the edge the last one repeats, so a partial
 // tile runs the full tile's code and discards the surplus.
@@ -59,16 +88,15 @@ INVREG_INLINE void cross_tile(const ConstView& a, const ConstView& b,
     INVREG_UNROLL for (int i = 0; i < 4; ++i) {
       Pack x;
       std::memcpy(&x, left[i] + k, sizeof(Pack));
+      INVREG_KEEP_IN_REGISTER(x);
       INVREG_UNROLL for (int j = 0; j < N; ++j) { sums[i][j] += x * y[j]; }
     }
   }
   INVREG_UNROLL for (int j = 0; j < N; ++j) {
     INVREG_UNROLL for (int i = 0; i < 4; ++i) {
       if (row + i >= a.cols() || col + j >= b.cols()) continue;
-      double total = 0;
-      INVREG_UNROLL for (int lane = 0; lane < kLanes<Pack>; ++lane) {
-        total += sums[i][j][lane];
-      }
+      const Pack sum = sums[i][j];
+      double total = add_lanes(sum);
       for (Index k = packed; k < depth; ++k) total += left[i][k] * right[j][k];
       out(row + i, col + j) += total;
     }
@@ -142,57 +170,97 @@ template <typename Pack>
 INVREG_INLINE void product_tiles(const ConstView& a, const ConstView& b,
                                  const bool triangular, View& out) {
   const Index packed = product_rows<Pack, 3>(a, b, triangular, 0, out);
-  product_rows<double, 1>(a, b, triangular, packed, out);
+  product_rows<double, 1>(a, b, triangular,
+                          product_rows<Pack2, 1>(a, b, triangular, packed, out),
+                          out);
 }
 
-INVREG_WIDE void wide_cross(const ConstView& a, const ConstView& b,
-                            const bool lower, View& out) {
-  cross_tiles<Wide>(a, b, lower, out);
-}
-
-INVREG_WIDE void wide_product(const ConstView& a, const ConstView& b,
-                              const bool triangular, View& out) {
-  product_tiles<Wide>(a, b, triangular, out);
-}
-
-void dispatch_cross(const ConstView& a, const ConstView& b, const bool lower,
-                    View& out) {
-  if (use_wide) {
-    wide_cross(a, b, lower, out);
-  } else {
-    cross_tiles<Narrow>(a, b, lower, out);
+template <typename Pack>
+INVREG_INLINE void scale_columns(const ConstView& a,
+                                 const double* const factors, View& out) {
+  const Index rows = a.rows();
+  for (Index j = 0; j < a.cols(); ++j) {
+    const double* const source = a.data() + j * a.outerStride();
+    double* const target = out.data() + j * out.outerStride();
+    Index i = 0;
+    for (; i + kLanes<Pack> <= rows; i += kLanes<Pack>) {
+      Pack x;
+      Pack factor;
+      std::memcpy(&x, source + i, sizeof(Pack));
+      std::memcpy(&factor, factors + i, sizeof(Pack));
+      x *= factor;
+      std::memcpy(target + i, &x, sizeof(Pack));
+    }
+    for (; i < rows; ++i) target[i] = source[i] * factors[i];
   }
 }
 
-void dispatch_product(const ConstView& a, const ConstView& b,
-                      const bool triangular, View& out) {
-  if (a.cols() == 0) return;
-  if (use_wide) {
-    wide_product(a, b, triangular, out);
+enum class Job { kCross, kGram, kProduct, kTriangular, kScale };
+
+template <typename Pack>
+INVREG_INLINE void run(const Job job, const ConstView& a, const ConstView& b,
+                       View& out) {
+  if (job == Job::kScale) {
+    scale_columns<Pack>(a, b.data(), out);
+  } else if (job == Job::kCross || job == Job::kGram) {
+    cross_tiles<Pack>(a, b, job == Job::kGram, out);
   } else {
-    product_tiles<Narrow>(a, b, triangular, out);
+    product_tiles<Pack>(a, b, job == Job::kTriangular, out);
+  }
+}
+
+INVREG_TARGET("avx2,fma")
+void run_avx2(const Job job, const ConstView& a, const ConstView& b,
+              View& out) {
+  run<Pack4>(job, a, b, out);
+}
+
+INVREG_TARGET("avx512f,avx2,fma")
+void run_avx512(const Job job, const ConstView& a, const ConstView& b,
+                View& out) {
+  run<Pack8>(job, a, b, out);
+}
+
+void dispatch(const Job job, const ConstView& a, const ConstView& b,
+              View& out) {
+  if (a.size() == 0 || b.size() == 0) return;
+  const int width = vector_width;
+  if (width == 8) {
+    run_avx512(job, a, b, out);
+  } else if (width == 4) {
+    run_avx2(job, a, b, out);
+  } else {
+    run<Pack2>(job, a, b, out);
   }
 }
 
 }  // namespace
 
-bool allow_wide_vectors(const bool allowed) {
-  use_wide = allowed && INVREG_HAS_WIDE;
-  return use_wide;
+int limit_vector_width(const int doubles) {
+  int widest = 2;
+  if (INVREG_SUPPORTS("avx2") && INVREG_SUPPORTS("fma")) {
+    widest = INVREG_SUPPORTS("avx512f") ? 8 : 4;
+  }
+  vector_width = std::min(doubles, widest);
+  return vector_width;
+}
+
+void scale_rows(const ConstView& a, const Array& factors, View out) {
+  dispatch(Job::kScale, a, factors.matrix(), out);
 }
 
 void add_cross(const ConstView& a, const ConstView& b, View out) {
-  dispatch_cross(a, b, false, out);
+  dispatch(Job::kCross, a, b, out);
 }
 
-void add_gram(const ConstView& a, View out) { dispatch_cross(a, a, true, out); }
+void add_gram(const ConstView& a, View out) { dispatch(Job::kGram, a, a, out); }
 
 void add_product(const ConstView& a, const ConstView& b, View out) {
-  dispatch_product(a, b, false, out);
+  dispatch(Job::kProduct, a, b, out);
 }
 
 void add_triangular_product(const ConstView& a, const ConstView& b, View out) {
-  dispatch_product(a, b, true, out);
+  dispatch(Job::kTriangular, a, b, out);
 }
 
 Matrix cross(const ConstView& a, const ConstView& b) {

@@ -1,4 +1,4 @@
-// The two matrix products that take nearly all the time. Eigen fixes its
+// The few loops that take nearly all the time. Eigen fixes its
 // instruction set at compile time, so these choose theirs at run time.
 #ifndef INVREG_NUMERICS_KERNELS_H_
 #define INVREG_NUMERICS_KERNELS_H_
@@ -7,8 +7,12 @@
 
 namespace invreg {
 
-// Permits or forbids AVX2. Returns whether it is now in use.
-bool allow_wide_vectors(bool allowed);
+// Chooses the widest vectors that the processor has, up to this many doubles: 2
+// (portable), 4 (AVX2) or 8 (AVX-512). Returns the choice.
+int limit_vector_width(int doubles);
+
+// out = a with each row multiplied by its factor. They may be the same block.
+void scale_rows(const ConstView& a, const Array& factors, View out);
 
 // out += a'b
 void add_cross(const ConstView& a, const ConstView& b, View out);

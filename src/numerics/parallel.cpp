@@ -5,6 +5,8 @@
 #include <exception>
 #include <utility>
 
+#include "numerics/kernels.h"
+
 namespace invreg {
 namespace {
 
@@ -14,9 +16,10 @@ constexpr Index kOperationsPerPoll = 1000000000;
 
 // A lane is a run of blocks with sums of its own. Together the copies of the
 // sums stay under half the size of the data.
-Index lane_count(const Index blocks, const Index columns, const Sums& zero) {
+Index lane_count(const Index blocks, const Index columns,
+                 const std::vector<Shape>& shapes) {
   Index size = 1;
-  for (const Matrix& sum : zero) size += sum.size();
+  for (const Shape shape : shapes) size += shape.rows * shape.columns;
   const Index most = std::min({kMostLanes, blocks / kLeastLaneBlocks,
                                blocks * kBlockRows * columns / (2 * size)});
   Index lanes = 1;
@@ -53,21 +56,26 @@ void run_tasks(const Context& context, const Index count,
   }
 }
 
-Sums reduce_rows(const Context& context, const Index rows, const Index columns,
-                 Sums zero, const BlockBody& body) {
+Sums reduce_rows(const Context& context, const Shape table,
+                 const std::vector<Shape>& shapes, const BlockBody& body) {
+  const Index rows = table.rows;
+  const Index columns = table.columns;
   const Index blocks = (rows + kBlockRows - 1) / kBlockRows;
-  const Index lanes = lane_count(blocks, columns, zero);
+  const Index lanes = lane_count(blocks, columns, shapes);
   const Index lane_blocks = (blocks + lanes - 1) / lanes;
   const Index block_cost = kBlockRows * (columns + 10) * (columns + 10);
   const Index stride =
       std::max<Index>(1, kOperationsPerPoll / (lanes * block_cost));
 
-  std::vector<Sums> sums(lanes - 1, zero);
-  sums.push_back(std::move(zero));
+  std::vector<Sums> sums(lanes);
   std::vector<BlockBody> bodies(std::min<Index>(context.threads, lanes), body);
   for (Index done = 0; done < lane_blocks; done += stride) {
     if (rows > kBlockRows) context.poll();
     run_tasks(context, lanes, [&](const Index lane, const int worker) {
+      for (std::size_t k = sums[lane].size(); k < shapes.size(); ++k) {
+        sums[lane].emplace_back(
+            Matrix::Zero(shapes[k].rows, shapes[k].columns));
+      }
       const Index start = lane * lane_blocks;
       const Index stop =
           std::min(start + std::min(done + stride, lane_blocks), blocks);
@@ -84,10 +92,15 @@ Sums reduce_rows(const Context& context, const Index rows, const Index columns,
   return total;
 }
 
+Matrix reduce_to_matrix(const Context& context, const Shape table,
+                        const Shape shape, const BlockBody& body) {
+  return std::move(reduce_rows(context, table, {shape}, body)[0]);
+}
+
 void add_by_group(const ConstView& values, const Codes& codes, const Span span,
                   Matrix& table) {
   if (codes.size() == 0) {
-    for (Index j = 0; j < values.cols(); ++j) table(j) += values.col(j).sum();
+    add_cross(values, Vector::Ones(span.count), table);
     return;
   }
   for (Index i = 0; i < span.count; ++i) {

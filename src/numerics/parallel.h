@@ -25,6 +25,11 @@ struct Span {
 // a block's columns compete for the same cache sets.
 constexpr Index kBlockRows = 240;
 
+struct Shape {
+  Index rows;
+  Index columns;
+};
+
 using Sums = std::vector<Matrix>;
 using BlockBody = std::function<void(Span, Sums&)>;
 
@@ -33,12 +38,16 @@ using BlockBody = std::function<void(Span, Sums&)>;
 void run_tasks(const Context& context, Index count,
                const std::function<void(Index, int)>& task);
 
-// Calls `body` on every block of a table of this shape, and returns what it
-// added to `zero`. Each thread has its own copy of `body`, so a buffer that is
+// Calls `body` on every block of a table, and returns what it added to matrices
+// of these shapes. Each thread has its own copy of `body`, so a buffer that is
 // captured by value is private. The order of addition follows from the shapes
 // alone.
-Sums reduce_rows(const Context& context, Index rows, Index columns, Sums zero,
-                 const BlockBody& body);
+Sums reduce_rows(const Context& context, Shape table,
+                 const std::vector<Shape>& shapes, const BlockBody& body);
+
+// The same, for a single matrix.
+Matrix reduce_to_matrix(const Context& context, Shape table, Shape shape,
+                        const BlockBody& body);
 
 // Adds each row of `values` to its group's column of `table`. Empty `codes`
 // mean a single group.

@@ -150,7 +150,7 @@ void Leverage::read(const Span span, ScoreBlock& block, View out) const {
   block.factor *= 2 * units.treated - 1;
   add_product(block.frame.leftCols(k + 1), covariate_whitener_,
               fitted.leftCols(k));
-  fitted.leftCols(k).array().colwise() *= block.factor;
+  scale_rows(fitted.leftCols(k), block.factor, fitted.leftCols(k));
   if (confounder_whitener_.cols() == 0) return;
 
   // A row's pull on its own log weight, through the fitted propensity.
@@ -163,7 +163,7 @@ void Leverage::read(const Span span, ScoreBlock& block, View out) const {
           .sqrt() /
       units.weight;
   add_product(block.confounders, confounder_whitener_, pull);
-  pull.array().colwise() *= block.factor;
+  scale_rows(pull, block.factor, pull);
 }
 
 Array Leverage::total(const ConstView& terms) {

@@ -1,7 +1,7 @@
 #include "variance/meat.h"
 
 #include <optional>
-#include <utility>
+#include <vector>
 
 #include "numerics/kernels.h"
 #include "variance/leverage.h"
@@ -71,15 +71,17 @@ class ScorePass {
   Meat run(const Context& context) const {
     const Index l = at_.effects;
     const Index joint = l + JointColumns::kCount;
-    Sums zero{Matrix::Zero(joint, joint), Matrix::Zero(l, l)};
-    if (profiler_) zero.push_back(profiler_->zero());
-    const Sums sums = groups_.single_rows() ? sum_rows(context, zero)
-                                            : sum_groups(context, zero);
+    std::vector<Shape> shapes{{joint, joint}, {l, l}};
+    if (profiler_) shapes.push_back(profiler_->shape());
+    const Sums sums = groups_.single_rows() ? sum_rows(context, shapes)
+                                            : sum_groups(context, shapes);
     Meat meat{symmetric(sums[0]), symmetric(sums[1]), Profile(), groups_.count};
     if (profiler_) {
-      // Rows within groups hold what is left of the outcomes' covariance.
-      const double within_df =
-          leverage_->effective_rows() * (1 - real(groups_.count) / real(rows_));
+      // The scores miss what lies within groups, or what the strata or the
+      // propensity model explain.
+      const double spent =
+          groups_.count == rows_ ? 0 : real(groups_.count) / real(rows_);
+      const double within_df = leverage_->effective_rows() * (1 - spent);
       meat.profile = profiler_->finish(sums[2], within_df);
     }
     return meat;
@@ -106,47 +108,55 @@ class ScorePass {
 
   void add_groups(Matrix& table, ProfileBlock& scratch, Sums& sums) const {
     const Index l = at_.effects;
+    Array outcome_leverage;
     if (leverage_) {
       const auto terms = table.rightCols(leverage_->columns());
       const Array inflation = (1 - Leverage::total(terms)).inverse();
-      const Array scale = inflation.sqrt();
-      for (Index j = 0; j < at_.count; ++j) table.col(j).array() *= scale;
-      profiler_->add(table.middleCols(at_.effects, l), table.col(at_.spread),
-                     terms, inflation, scratch, sums[2]);
+      scale_rows(table.leftCols(at_.count), inflation.sqrt(),
+                 table.leftCols(at_.count));
+      outcome_leverage = profiler_->add(table.middleCols(at_.effects, l),
+                                        table.col(at_.spread), terms, inflation,
+                                        scratch, sums[2]);
     }
     // The composite's two parts take the spread's column and the spare one.
     auto composite = table.middleCols(at_.spread, 2);
     composite.setZero();
     add_product(table.leftCols(2 * l), composite_map_, composite);
     add_gram(table.middleCols(at_.effects, l + JointColumns::kCount), sums[0]);
+    if (leverage_) {
+      // The inverse regression also fits the outcomes. As in HC3, allow for it.
+      scale_rows(table.leftCols(l), (1 - outcome_leverage).inverse(),
+                 table.leftCols(l));
+    }
     add_gram(table.middleCols(at_.inverse, l), sums[1]);
   }
 
-  Sums sum_rows(const Context& context, const Sums& zero) const {
+  Sums sum_rows(const Context& context,
+                const std::vector<Shape>& shapes) const {
     const auto body = [this, block = ScoreBlock(), table = Matrix(),
                        scratch = ProfileBlock()](const Span span,
                                                  Sums& sums) mutable {
       read(span, block, table);
       add_groups(table, scratch, sums);
     };
-    return reduce_rows(context, rows_, columns(), zero, body);
+    return reduce_rows(context, {rows_, columns()}, shapes, body);
   }
 
-  Sums sum_groups(const Context& context, const Sums& zero) const {
+  Sums sum_groups(const Context& context,
+                  const std::vector<Shape>& shapes) const {
     const auto gather = [this, block = ScoreBlock(), table = Matrix()](
                             const Span span, Sums& sums) mutable {
       read(span, block, table);
       add_by_group(table, groups_.codes, span, sums[0]);
     };
-    Sums totals(1);
-    totals[0].setZero(columns(), groups_.count);
-    totals = reduce_rows(context, rows_, columns(), std::move(totals), gather);
+    const Matrix totals = reduce_to_matrix(context, {rows_, columns()},
+                                           {columns(), groups_.count}, gather);
     const auto body = [&, table = Matrix(), scratch = ProfileBlock()](
                           const Span span, Sums& sums) mutable {
-      table = totals[0].middleCols(span.first, span.count).transpose();
+      table = totals.middleCols(span.first, span.count).transpose();
       add_groups(table, scratch, sums);
     };
-    return reduce_rows(context, groups_.count, columns(), zero, body);
+    return reduce_rows(context, {groups_.count, columns()}, shapes, body);
   }
 
   ScoreColumns at_;

@@ -19,7 +19,8 @@ enum Row : Index {
   kVS,
   kTrace,     // its part of tr(Sigma^-1 V)
   kLeverage,  // its part of tr(Sigma^-1 Sigma)
-  kShared,
+  kConcentration,
+  kTypical,
   kExtra,  // the growth of its squared residual when it is left out
   kAA,
   kAB,
@@ -46,19 +47,18 @@ Profiler::Profiler(const Estimates& estimates)
   if (factor.rank() < estimates.outcomes.rank())
     throw Failure("outcomes_determine");
   whitener_ = factor.whitener();
+  precisions_ = factor.kept().select(sigma.diagonal().array().inverse(), 0);
   Vector along = cross(whitener_, effects);
   // With no effect at all, any direction will do.
   if (along.norm() == 0) along = factor.kept().cast<double>();
   direction_ = product(whitener_, along.normalized());
 }
 
-Matrix Profiler::zero() const {
-  return Matrix::Zero(kKinds, kRows + direction_.size());
-}
+Shape Profiler::shape() const { return {kKinds, kRows + direction_.size()}; }
 
-void Profiler::add(const ConstView& effects, const ConstView& spread,
-                   const ConstView& leverage_terms, const Array& inflation,
-                   ProfileBlock& block, Matrix& sums) const {
+Array Profiler::add(const ConstView& effects, const ConstView& spread,
+                    const ConstView& leverage_terms, const Array& inflation,
+                    ProfileBlock& block, Matrix& sums) const {
   using At = LeverageColumns;
   const Index count = effects.rows();
   const Index l = effects.cols();
@@ -74,10 +74,13 @@ void Profiler::add(const ConstView& effects, const ConstView& spread,
   block.whitened.setZero(count, l);
   add_triangular_product(effects, whitener_, block.whitened);
   value(kTrace).setZero();
+  value(kTypical).setZero();
   for (Index j = 0; j < l; ++j) {
     value(kTrace) += block.whitened.col(j).array().square();
     value(kRows + j) = effects.col(j).array().square();
+    value(kTypical) += (precisions_[j] * value(kRows + j)).square();
   }
+  value(kConcentration) = value(kTrace).square();
 
   const Array per_contrast = term(At::kContrast).inverse();
   value(kV) = term(At::kVariance);
@@ -93,7 +96,7 @@ void Profiler::add(const ConstView& effects, const ConstView& spread,
   const Array along = a.square() * to_leverage;
   value(kLeverage) = value(kTrace) * to_leverage;
   const Array others = (value(kLeverage) - along).min(kMostLeverage);
-  value(kShared) = along * others;
+  value(kTypical) *= to_leverage.square();
 
   // The direction was fitted to these very groups, which hides the outliers
   // along it. Residuals with the group left out show them again.
@@ -112,6 +115,7 @@ void Profiler::add(const ConstView& effects, const ConstView& spread,
   block.kinds.col(2) =
       1 - block.kinds.col(0).array() - block.kinds.col(1).array();
   add_cross(block.kinds, block.values, sums);
+  return others;
 }
 
 Profile Profiler::finish(const Matrix& sums, const double within_df) const {
@@ -128,10 +132,8 @@ Profile Profiler::finish(const Matrix& sums, const double within_df) const {
     profile.effect_variances.col(j) = by_kind(kRows + j) / phi_squared;
   }
   profile.variance_shares = by_kind(kTrace) / total(kTrace);
-  // Without groups of rows, all of Sigma lies between the groups.
-  const double whole = within_df > 0 ? rank_ : 0;
   profile.covariance_shares =
-      by_kind(kLeverage) / std::max(whole, total(kLeverage));
+      by_kind(kLeverage) / std::max(rank_, total(kLeverage));
   profile.variance_df = by_kind(kV).square() / by_kind(kVV);
   profile.covariance_df = by_kind(kS).square() / by_kind(kSS);
   profile.crossed_df = by_kind(kV) * by_kind(kS) / by_kind(kVS);
@@ -144,7 +146,19 @@ Profile Profiler::finish(const Matrix& sums, const double within_df) const {
   profile.spread_variance =
       (total(kBB) - 2 * extra * total(kBC) + square(extra) * total(kCC)) /
       square(1 + extra);
-  profile.shared_leverage = total(kShared);
+  profile.typical_spread_variance =
+      total(kTypical) / rank_ -
+      (profile.covariance_shares.square() / profile.covariance_df).sum();
+
+  profile.concentration = total(kConcentration) / square(total(kTrace));
+  // A mean of df terms with variance v has a third cumulant of v^1.5 / sqrt(df)
+  // times their skewness. Mixed groups are differences, which have none.
+  const Array variance = sums.col(kTrace).array() / total(kTrace);
+  const Array third =
+      occurs.select(variance * (variance * sums.col(kVV).array()).sqrt() /
+                        sums.col(kV).array(),
+                    0);
+  profile.asymmetry = std::abs(third[1] - third[0]) / third.sum();
   return profile;
 }
 

@@ -17,11 +17,11 @@ struct Profile {
   // By kind, for the kinds that occur.
   Matrix effect_variances;  // a column for each outcome
   Array variance_shares;    // of tr(Sigma^-1 V)
-  Array covariance_shares;  // of Sigma; the rest lies within groups
+  Array covariance_shares;  // of Sigma; the rest is not in the scores
   Array variance_df;
   Array covariance_df;
-  Array crossed_df;  // governs the covariance of the two estimates
-  double within_df = 0;
+  Array crossed_df;      // governs the covariance of the two estimates
+  double within_df = 0;  // of that rest
 
   Matrix whitener;  // of Sigma
 
@@ -30,9 +30,13 @@ struct Profile {
   double effect_variance = 0;  // var a
   double skew = 0;             // cov(a, b)
   double spread_variance = 0;  // var b
-  // The leverage that the other directions give to the groups that hold this
-  // direction's variance.
-  double shared_leverage = 0;
+  // What var b would be along a typical single outcome.
+  double typical_spread_variance = 0;
+
+  // The sum of the groups' squared shares of tr(Sigma^-1 V).
+  double concentration = 0;
+  // The share of the groups' skewness that does not cancel between the arms.
+  double asymmetry = 0;
 };
 
 struct ProfileBlock {
@@ -48,17 +52,20 @@ class Profiler {
   // The combination of outcomes along the effect, with unit variance.
   const Vector& direction() const { return direction_; }
 
-  Matrix zero() const;
+  Shape shape() const;  // of the sums
   // Adds groups to `sums`. Their effect and spread scores have been multiplied
-  // by the square root of `inflation`, which is 1 / (1 - leverage).
-  void add(const ConstView& effects, const ConstView& spread,
-           const ConstView& leverage_terms, const Array& inflation,
-           ProfileBlock& block, Matrix& sums) const;
+  // by the square root of `inflation`, which is 1 / (1 - leverage). Returns the
+  // leverage that the outcomes give each group, apart from the direction of the
+  // effect.
+  Array add(const ConstView& effects, const ConstView& spread,
+            const ConstView& leverage_terms, const Array& inflation,
+            ProfileBlock& block, Matrix& sums) const;
   Profile finish(const Matrix& sums, double within_df) const;
 
  private:
   Matrix whitener_;
   Vector direction_;
+  Array precisions_;  // one over the diagonal of Sigma
   double treatment_squares_;
   double rank_;
 };

@@ -18,7 +18,10 @@ Matrix Model::inverse_bread() const {
 }
 
 Scores::Scores(const Model& model, Vector direction, const Context& context)
-    : model_(model), at_(model.outcomes()), direction_(std::move(direction)) {
+    : model_(model),
+      at_(model.outcomes()),
+      direction_(std::move(direction)),
+      negated_effects_(-model.estimates.effects.transpose()) {
   if (model.logit != nullptr) {
     logit_bread_ =
         model.logit->information.inverse().rightCols(model.outcomes());
@@ -63,17 +66,16 @@ void Scores::weighted_terms(const Array& weight, ScoreBlock& block,
   if (model_.logit != nullptr) {
     out.leftCols(l).setZero();
     add_product(block.regressors, logit_bread_, out.leftCols(l));
-    out.leftCols(l).array().colwise() *= block.factor;
+    scale_rows(out.leftCols(l), block.factor, out.leftCols(l));
   } else {
-    for (Index j = 0; j < l; ++j) out.col(j) = block.factor * y.col(j).array();
+    scale_rows(y, block.factor, out.leftCols(l));
   }
 
   block.factor = weight * z;
-  for (Index j = 0; j < l; ++j) {
-    out.col(at_.effects + j) =
-        block.factor * (y.col(j).array() - effects[j] * z);
-  }
   out.col(at_.size) = block.factor * z;
+  scale_rows(y, block.factor, out.middleCols(at_.effects, l));
+  add_product(out.col(at_.size), negated_effects_,
+              out.middleCols(at_.effects, l));
 
   auto spread = out.col(at_.spread);
   spread = -direction_.dot(effects) * z;
@@ -103,8 +105,8 @@ Matrix Scores::sum_sensitivities(const Context& context) const {
   };
   const Index rows = logistic ? width(study.confounders) + 1 : at_.count;
   const Index columns = logistic ? at_.count : study.strata;
-  return reduce_rows(context, study.rows(), at_.count,
-                     {Matrix::Zero(rows, columns)}, body)[0];
+  return reduce_to_matrix(context, {study.rows(), at_.count}, {rows, columns},
+                          body);
 }
 
 void Scores::add_estimation_term(const Span span, ScoreBlock& block,
@@ -113,7 +115,8 @@ void Scores::add_estimation_term(const Span span, ScoreBlock& block,
   const Units& units = block.units;
   block.factor = units.sampling * (units.treated - units.probability);
   if (study.design.propensity == Propensity::kLogistic) {
-    block.regressors = block.confounders.array().colwise() * block.factor;
+    block.regressors.resize(span.count, block.confounders.cols());
+    scale_rows(block.confounders, block.factor, block.regressors);
     add_product(block.regressors, sensitivity_, out);
   } else if (study.strata == 1) {
     add_product(block.factor.matrix(), sensitivity_.transpose(), out);

@@ -65,6 +65,7 @@ class Scores {
   Model model_;
   ScoreColumns at_;
   Vector direction_;
+  Matrix negated_effects_;  // one row
   Matrix logit_bread_;
   // The derivative of sum w G in the parameters of e, times their bread.
   Matrix sensitivity_;

@@ -1,0 +1,99 @@
+# Simulated data and measuring tools for the benchmarks.
+
+#' A trial as a data frame: the treatment z, the outcomes, and any group g
+#' @param n,l,groups Integers.
+#' @param design String: "none", "strata" or "clusters".
+simulate_trial <- function(n, l, groups = 0, design = "none") {
+  d <- list(z = sample(rep_len(0:1, n)))
+  if (design != "none") {
+    d$g <- rep(seq_len(groups), each = n / groups)
+    d$z <- if (design == "strata") rep_len(0:1, n) else d$g %% 2L
+  }
+  shared <- stats::rnorm(n)
+  for (j in seq_len(l)) d[[paste0("y", j)]] <- stats::rnorm(n) + 0.5 * shared + 0.05 * d$z
+  list2DF(d)
+}
+
+#' @param d Data frame from `simulate_trial()`.
+#' @param design String.
+fit_design <- function(d, design) {
+  summary(switch(design,
+    none = invreg::invreg(. ~ z, d),
+    strata = invreg::invreg(. ~ z, d, strata = ~g),
+    clusters = invreg::invreg(. ~ z, d, clusters = ~g)
+  ))
+}
+
+#' Median milliseconds of two functions, run in turn after a warm-up
+#' @param ours,theirs Functions.
+#' @param runs Integer.
+paired_times <- function(ours, theirs, runs) {
+  time <- function(work) {
+    if (runs < 100) gc()
+    started <- Sys.time()
+    work()
+    1000 * as.numeric(Sys.time() - started, units = "secs")
+  }
+  times <- replicate(runs + 1, c(time(ours), time(theirs)))
+  apply(times[, -1], 1, stats::median)
+}
+
+#' @param work,beside Strings: what is compared.
+#' @param target Number: how many times faster ours should be.
+#' @inheritParams paired_times
+faster <- function(work, beside, target, ours, theirs, runs = 5) {
+  times <- paired_times(ours, theirs, runs)
+  table_row(work, beside, times, "times faster", times[2] / times[1], target, TRUE)
+}
+
+#' @param work,beside,measure,unit Strings.
+#' @param values Numeric vector: ours, then the other's.
+#' @param ratio,target Numbers.
+#' @param at_least Logical: whether the target is a floor or a ceiling.
+table_row <- function(work, beside, values, measure, ratio, target, at_least, unit = "ms") {
+  data.frame(
+    work = work, beside = beside, invreg = signif(values[1], 3), other = signif(values[2], 3),
+    unit = unit, ratio = signif(ratio, 3), measure = measure,
+    target = paste(if (at_least) "at least" else "at most", target),
+    met = if (at_least) ratio >= target else ratio <= target
+  )
+}
+
+#' A fit's extra peak resident memory and its data's size, in MB
+#'
+#' This counts the C++ core's memory too. It runs in a new process, and needs
+#' Linux's /proc.
+#' @param here String: this file's folder.
+#' @param n,groups Integers.
+#' @param design String.
+peak_memory <- function(here, n, groups, design) {
+  if (!file.exists("/proc/self/clear_refs")) {
+    return(c(NA, NA))
+  }
+  measure <- function(here, n, groups, design) {
+    source(file.path(here, "measure.R"), local = TRUE)
+    status <- function(field) {
+      as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
+    }
+    fit_design(simulate_trial(200, 10, 20, design), design)
+    d <- simulate_trial(n, 10, groups, design)
+    gc()
+    cat("5", file = "/proc/self/clear_refs")
+    before <- status("VmRSS")
+    fit_design(d, design)
+    c(status("VmHWM") - before, as.numeric(utils::object.size(d)) / 2^20)
+  }
+  # A fixed threshold stops malloc from hiding the fit in memory freed earlier.
+  callr::r(measure, list(here, n, groups, design), env = c(MALLOC_MMAP_THRESHOLD_ = "65536"))
+}
+
+describe_machine <- function() {
+  lines <- if (file.exists("/proc/cpuinfo")) readLines("/proc/cpuinfo")
+  processor <- sub(".*: ", "", c(grep("model name", lines, value = TRUE), R.version$arch)[1])
+  packages <- c("estimatr", "fixest", "coin", "CompQuadForm")
+  versions <- vapply(packages, function(name) format(utils::packageVersion(name)), "")
+  sprintf(
+    "%s, %d cores, R %s, %s; %s", processor, parallel::detectCores(), getRversion(),
+    basename(extSoftVersion()[["BLAS"]]), toString(paste(packages, versions))
+  )
+}

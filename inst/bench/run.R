@@ -1,0 +1,134 @@
+# Prints the speed and memory table. Run it on an idle machine:
+#   Rscript inst/bench/run.R [file to write the table to]
+# It installs any of the other packages that are missing.
+
+file <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+here <- dirname(gsub("~+~", " ", file, fixed = TRUE))
+source(file.path(here, "..", "scripts", "packages.R"))
+install_missing(c("estimatr", "fixest", "coin", "CompQuadForm", "callr"))
+source(file.path(here, "measure.R"))
+
+library(invreg)
+options(invreg.threads = 2, invreg.progress = FALSE)
+fixest::setFixest_nthreads(2)
+set.seed(1)
+
+#' The fit and its summary, against regressions that do only part of its work
+#' @param n,l Integers.
+#' @param runs Integer.
+large_trial <- function(n, l, runs = 5) {
+  d <- simulate_trial(n, l)
+  w <- ifelse(d$z == 1, 1 / mean(d$z), 1 / (1 - mean(d$z)))
+  inverse <- stats::reformulate(names(d)[-1], "z")
+  ours <- function() summary(invreg(. ~ z, d))
+  work <- sprintf("Fit and summary, n = %s, L = %d", format(n, big.mark = ",", scientific = FALSE), l)
+  rows <- list(
+    faster(work, "lm_robust", if (n > 1000) 10 else 1, ours, runs = runs, function() {
+      estimatr::lm_robust(inverse, d, weights = w, se_type = "HC0")
+    }),
+    if (n > 1000) {
+      faster(work, "feols", 1.5, ours, function() {
+        fixest::feols(inverse, d, weights = w, vcov = "hetero")
+      })
+    }
+  )
+  if (n == 1e6) {
+    y <- as.matrix(d[-1])
+    times <- paired_times(ours, function() colSums(y), 15)
+    rows[[3]] <- table_row(work, "colSums", times, "times as long", times[1] / times[2], 5, FALSE)
+  }
+  do.call(rbind, rows)
+}
+
+observational <- function() {
+  d <- simulate_trial(1e6, 10)
+  x <- matrix(stats::rnorm(1e7), ncol = 10, dimnames = list(NULL, paste0("x", 1:10)))
+  d$z <- stats::rbinom(1e6, 1, stats::plogis(x %*% rep(0.2, 10)))
+  d <- cbind(d, x)
+  model <- stats::reformulate(colnames(x))
+  x <- cbind(1, x)
+  faster(
+    "Observational, n = 1,000,000, L = 10, 10 confounders", "glm.fit", 6,
+    function() summary(invreg(. ~ z, d, propensity = model)),
+    function() stats::glm.fit(x, d$z, family = stats::binomial())
+  )
+}
+
+resampling <- function() {
+  z <- rep(0:1, 500)
+  y <- matrix(stats::rbinom(5e4, 1, 0.15), 1000) + 0
+  fit <- invreg(y ~ z)
+  loop <- function() {
+    null <- y - outer(z, coef(fit)[-1])
+    vapply(seq_len(2000), function(b) {
+      i <- sample.int(1000, replace = TRUE)
+      arm <- z[i]
+      w <- arm / mean(arm) + (1 - arm) / (1 - mean(arm))
+      sums <- crossprod(cbind(arm - 0.5, 1, null[i, ]) * sqrt(w))
+      sum(sums[-1, 1] * solve(sums[-1, -1], sums[-1, 1])) / sums[1, 1]
+    }, 0)
+  }
+  d <- data.frame(y, arm = factor(z))
+  every <- stats::as.formula(paste(paste(names(d)[1:50], collapse = " + "), "~ arm"))
+  rbind(
+    faster(
+      "Bootstrap, 2,000 replicates, n = 1,000, L = 50", "an R loop with crossprod", 20,
+      function() global_test(fit, method = "bootstrap", reps = 2000), loop
+    ),
+    faster(
+      "Randomization, 10,000 replicates, the same data", "coin::independence_test", 5,
+      function() global_test(fit, method = "randomization", reps = 10000),
+      function() {
+        coin::independence_test(
+          every, d,
+          teststat = "quadratic", distribution = coin::approximate(nresample = 10000)
+        )
+      }
+    )
+  )
+}
+
+distribution <- function() {
+  lambda <- seq(0.5, 1.5, length.out = 14)
+  q <- seq(5, 40, length.out = 200)
+  faster(
+    "pwchisq, 14 weights, 200 calls", "CompQuadForm::imhof", 5,
+    function() for (x in q) pwchisq(x, lambda, lower.tail = FALSE),
+    function() for (x in q) CompQuadForm::imhof(x, lambda)
+  )
+}
+
+memory <- function() {
+  used <- peak_memory(here, 1e7, 0, "none")
+  table_row(
+    "Extra peak memory, n = 10,000,000, L = 10", "the data", used, "times its size",
+    used[1] / used[2], 0.5, FALSE, "MB"
+  )
+}
+
+#' Ten times the rows, and with them ten times the strata or clusters
+#' @param design String: "none", "strata" or "clusters".
+scaling <- function(design) {
+  fits <- lapply(c(1e6, 1e5), function(n) {
+    d <- simulate_trial(n, 10, n / 10, design)
+    function() fit_design(d, design)
+  })
+  times <- paired_times(fits[[1]], fits[[2]], 15)
+  used <- c(peak_memory(here, 1e6, 1e5, design)[1], peak_memory(here, 1e5, 1e4, design)[1])
+  work <- paste0("n = 1,000,000", if (design != "none") paste(" in 100,000", design))
+  rbind(
+    table_row(paste("Time,", work), "a tenth of that", times, "times as long", times[1] / times[2], 12, FALSE),
+    table_row(paste("Memory,", work), "a tenth of that", used, "times as much", used[1] / used[2], 12, FALSE, "MB")
+  )
+}
+
+results <- rbind(
+  large_trial(1e6, 10), large_trial(1e5, 100), large_trial(136, 14, runs = 201),
+  observational(), resampling(), distribution(), memory(),
+  scaling("none"), scaling("strata"), scaling("clusters")
+)
+results$machine <- describe_machine()
+options(width = 170)
+cat(results$machine[1], "\n\n")
+print(results[names(results) != "machine"], row.names = FALSE, right = FALSE)
+for (path in commandArgs(trailingOnly = TRUE)) utils::write.csv(results, path, row.names = FALSE)

@@ -1,0 +1,82 @@
+# What the simulation studies share: options, and a resumable loop over tasks.
+
+library(invreg)
+
+#' Options given on the command line as --name=value
+#' @param defaults Named list: each option's default, which also gives its type.
+study_options <- function(defaults) {
+  defaults <- c(defaults, list(workers = 0, out = ".", cache = ""))
+  for (argument in commandArgs(trailingOnly = TRUE)) {
+    name <- sub("^--([a-z]+)=.*$", "\\1", argument)
+    if (!name %in% names(defaults)) {
+      stop(
+        "Unknown option ", argument, ". The options are ",
+        toString(paste0("--", names(defaults), "=", defaults)),
+        call. = FALSE
+      )
+    }
+    value <- sub("^[^=]*=", "", argument)
+    defaults[[name]] <- if (is.numeric(defaults[[name]])) as.numeric(value) else value
+  }
+  if (defaults$workers > 0) future::plan("multisession", workers = defaults$workers)
+  defaults
+}
+
+#' Run every row of `tasks`, and bind the results
+#'
+#' Each task sets its own seed, so the result is the same on any future plan.
+#' With a cache folder, tasks that finished in an earlier run are not repeated.
+#' A worker that dies stops the study with an error.
+#' @param tasks Data frame with a `seed` column.
+#' @param simulate Function of one row that returns a data frame.
+#' @param cache String: a folder, or "" for none.
+run_tasks <- function(tasks, simulate, cache = "") {
+  parallel <- isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")
+  keys <- gsub("[^[:alnum:].]+", "-", do.call(paste, tasks))
+  files <- file.path(cache, paste0(keys, ".rds"))
+  if (nzchar(cache)) dir.create(cache, showWarnings = FALSE, recursive = TRUE)
+  run <- function(task) {
+    old <- options(invreg.threads = if (parallel) 1 else getOption("invreg.threads"))
+    on.exit(options(old))
+    set.seed(task$seed, "Mersenne-Twister", "Inversion", "Rejection")
+    simulate(task)
+  }
+  results <- vector("list", nrow(tasks))
+  done <- nzchar(cache) & file.exists(files)
+  results[done] <- lapply(files[done], readRDS)
+  waiting <- which(!done)
+  size <- if (parallel) 6 * future::nbrOfWorkers() else 1
+  for (batch in split(waiting, ceiling(seq_along(waiting) / size))) {
+    results[batch] <- run_batch(lapply(batch, function(i) tasks[i, ]), run, parallel)
+    for (i in batch[nzchar(cache)]) {
+      saveRDS(results[[i]], paste0(files[i], ".part"))
+      file.rename(paste0(files[i], ".part"), files[i])
+    }
+    message(sprintf("%s  %d of %d tasks", format(Sys.time(), "%T"), max(batch), nrow(tasks)))
+  }
+  do.call(rbind, c(results, make.row.names = FALSE))
+}
+
+#' @param tasks List of one-row data frames.
+#' @param run Function of one of them.
+#' @param parallel Logical.
+run_batch <- function(tasks, run, parallel) {
+  if (!parallel) {
+    return(lapply(tasks, run))
+  }
+  futures <- lapply(tasks, function(task) {
+    future::future(run(task), packages = "invreg", seed = NULL)
+  })
+  lapply(futures, future::value)
+}
+
+#' @param results Data frame.
+#' @param name String: the file's name, without its extension.
+#' @param folder String.
+write_results <- function(results, name, folder) {
+  path <- file.path(folder, paste0(name, ".csv"))
+  numbers <- vapply(results, is.double, NA)
+  results[numbers] <- lapply(results[numbers], signif, 5)
+  utils::write.csv(results, path, row.names = FALSE)
+  message("Wrote ", path)
+}
