@@ -15,6 +15,7 @@ give_cautions <- function(result, study, inference) {
     caution_terms(study$confounders$names[!result$kept_confounders], "propensity"),
     caution_overlap(result$propensity, study),
     caution_singular(result, study$outcomes$names, result$varies[outcome]),
+    if (result$heavy_tails) caution_heavy_tails(),
     if (inference == "asymptotic") caution_tiny_strata(study)
   )
 }
@@ -106,6 +107,15 @@ singular_warning <- function(statistics, detail = NULL) {
     detail,
     "There are too few independent units for the outcomes, or an outcome does not vary among the units compared.",
     "The estimates stand. A randomization test of the composite needs no covariance."
+  )
+}
+
+caution_heavy_tails <- function() {
+  warn(
+    "heavy_tails",
+    "The outcomes have tails too heavy for this sample to measure.",
+    "The composite's interval may cover less often than stated; its test is not affected.",
+    "The interval holds for outcomes on a scale with lighter tails, such as their logarithms."
   )
 }
 

@@ -11,9 +11,9 @@
 #'
 #' @section Methods:
 #' * `"corrected"` uses leverage-corrected covariances and references with
-#'   estimated degrees of freedom. Wald and Hotelling are then F statistics.
-#'   Under the logit link these are the score tests, which are the identity
-#'   link's.
+#'   estimated degrees of freedom. The Wald test then takes its covariance under
+#'   the null, which makes it the same F test as Hotelling's. Under the logit
+#'   link these are the score tests, which are the identity link's.
 #' * `"asymptotic"` uses the paper's large-sample references.
 #' * `"bootstrap"` subtracts the estimated effects from the treated rows, then
 #'   resamples and refits everything, the propensity model too. It draws rows

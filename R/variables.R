@@ -54,7 +54,8 @@ evaluate <- function(expr, scope) {
 
 #' The columns, with those that `expr` computes on made safe to compute on
 #'
-#' Arithmetic would hide SPSS's user-missing codes, and truncate `integer64`.
+#' Arithmetic would hide SPSS's user-missing codes and truncate `integer64`, and
+#' many functions refuse a labelled column. Only `as_factor()` needs its class.
 #' @param expr Language object.
 #' @param scope List from `new_scope()`.
 #' @noRd
@@ -65,16 +66,16 @@ computable_columns <- function(expr, scope) {
     if (is.null(value)) {
       value <- tryCatch(get0(name, scope$env), error = function(e) NULL)
     }
-    if (inherits(value, "haven_labelled_spss")) {
+    if (inherits(value, "haven_labelled") && "as_factor" %in% all.names(expr)) {
       columns[[name]] <- blank_user_missing(value)
-    } else if (inherits(value, "integer64")) {
+    } else if (inherits(value, c("haven_labelled", "integer64"))) {
       columns[[name]] <- plain_values(value)
     }
   }
   columns
 }
 
-#' @param x Vector of class `haven_labelled_spss`.
+#' @param x Vector of class `haven_labelled`.
 #' @noRd
 blank_user_missing <- function(x) {
   values <- unclass(x)

@@ -52,9 +52,9 @@ is the most powerful depends on the outcomes' covariance in each.
 
 \itemize{
 \item \code{"corrected"} uses leverage-corrected covariances and references with
-estimated degrees of freedom. Wald and Hotelling are then F statistics.
-Under the logit link these are the score tests, which are the identity
-link's.
+estimated degrees of freedom. The Wald test then takes its covariance under
+the null, which makes it the same F test as Hotelling's. Under the logit
+link these are the score tests, which are the identity link's.
 \item \code{"asymptotic"} uses the paper's large-sample references.
 \item \code{"bootstrap"} subtracts the estimated effects from the treated rows, then
 resamples and refits everything, the propensity model too. It draws rows

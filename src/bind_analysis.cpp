@@ -73,6 +73,7 @@ List analysis_to_r(const invreg::Analysis& analysis) {
                                     test_to_r(analysis.hotelling_test)),
       Named("spectrum") = to_r(analysis.spectrum),
       Named("reference") = reference_to_r(analysis.reference),
+      Named("heavy_tails") = analysis.heavy_tails,
       Named("kept") = to_r(analysis.kept),
       Named("varies") = to_r(analysis.varies),
       Named("kept_covariates") = to_r(analysis.kept_covariates),

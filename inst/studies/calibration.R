@@ -7,7 +7,7 @@ file <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 here <- dirname(gsub("~+~", " ", file, fixed = TRUE))
 source(file.path(here, "runner.R"))
 source(file.path(here, "calibration-cells.R"))
-settings <- study_options(list(datasets = 4000, seed = 20000))
+settings <- study_options(list(datasets = 4000, seed = 60000))
 cells <- calibration_cells()
 
 #' Each test's rejection, and the default interval's coverage and width
@@ -54,12 +54,13 @@ simulate_cell <- function(task) {
       asymptotic <- score_fit(plain, task$composite)
     }
     exact <- if (cell$exact) score_exact(arguments$data) else c(NA, NA)
-    c(score_fit(fit, task$composite), asymptotic, exact, coef(fit)[[1]], fit$adjusted)
-  }, numeric(14))
+    warned <- any(grepl("tails too heavy", fit$notes))
+    c(score_fit(fit, task$composite), asymptotic, exact, coef(fit)[[1]], fit$adjusted, warned)
+  }, numeric(15))
   measures <- c("composite", "wald", "hotelling", "coverage", "width")
   means <- stats::setNames(rowMeans(scores, na.rm = TRUE), c(
     paste0("corrected_", measures), paste0("asymptotic_", measures),
-    "exact_test", "exact_width", "mean_estimate", "mean_adjusted"
+    "exact_test", "exact_width", "mean_estimate", "mean_adjusted", "warned"
   ))
   data.frame(
     cell[c("group", "design", "outcomes")],

@@ -64,8 +64,14 @@ run_batch <- function(tasks, run, parallel) {
   if (!parallel) {
     return(lapply(tasks, run))
   }
+  # The studies keep functions inside lists, where future would not look.
+  helpers <- as.list(globalenv())
   futures <- lapply(tasks, function(task) {
-    future::future(run(task), packages = "invreg", seed = NULL)
+    globals <- c(helpers, list(.run = run, .task = task))
+    future::future(
+      quote(.run(.task)),
+      substitute = FALSE, globals = globals, packages = "invreg", seed = NULL
+    )
   })
   lapply(futures, future::value)
 }

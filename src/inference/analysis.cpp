@@ -128,6 +128,7 @@ Analysis analyse(const Study& study, const Correction correction,
   } else {
     test_corrected(model, meat, out);
     out.adjusted_composite = adjusted_composite(model, out.reference);
+    out.heavy_tails = depends_on_unseen_tails(meat.profile, out.reference);
   }
   return out;
 }

@@ -38,6 +38,7 @@ struct Analysis {
   Test hotelling_test;
   Vector spectrum;      // when asymptotic
   Reference reference;  // when corrected
+  bool heavy_tails = false;
 
   Flags kept;
   Flags varies;

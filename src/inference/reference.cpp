@@ -52,6 +52,12 @@ double excess_concentration(const Profile& profile, const double outcomes,
          outcomes;
 }
 
+// The relative variance of the estimated kurtosis k. It is about 2 k^2 / df, as
+// for the exponential law.
+double kurtosis_noise(const Profile& profile, const Freedom& freedom) {
+  return 2 * square(profile.typical_spread_variance) * freedom.covariance;
+}
+
 // Two things hide heavy tails along the effect, and each draws var b up towards
 // what the outcomes show on average.
 double cautious_spread_variance(const Profile& profile, const Freedom& freedom,
@@ -64,10 +70,9 @@ double cautious_spread_variance(const Profile& profile, const Freedom& freedom,
       normal + (profile.spread_variance - normal) / square(alignment);
   const double seen =
       std::max(profile.spread_variance, std::min(undiluted, typical));
-  // And the sample may have missed the rare extremes. This is the empirical
-  // Bayes weight for a kurtosis k whose estimate has relative variance k^2 /
-  // df.
-  const double noise = square(typical) * freedom.covariance;
+  // And the sample may have missed the rare extremes, so the estimate is
+  // weighted as in empirical Bayes.
+  const double noise = kurtosis_noise(profile, freedom);
   return seen + noise / (1 + noise) * std::max(typical - seen, 0.0);
 }
 
@@ -158,6 +163,15 @@ Reference composite_reference(const Model& model, const Meat& meat) {
                             (1 + 2 * std::max(excess, 0.0));
   reference.signal_skew = profile.skew;
   return reference;
+}
+
+bool depends_on_unseen_tails(const Profile& profile,
+                             const Reference& reference) {
+  const double signal =
+      reference.odds * reference.denominator_mean - reference.spectrum.sum();
+  // The second says that var b is over a fifth of the signal's variance.
+  return kurtosis_noise(profile, effective_freedom(profile)) > 1.5 &&
+         2 * signal / reference.signal_df > reference.signal_weight;
 }
 
 double adjusted_composite(const Model& model, const Reference& reference) {

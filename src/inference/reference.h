@@ -44,6 +44,11 @@ Vector effect_df(const Profile& profile);
 
 Reference composite_reference(const Model& model, const Meat& meat);
 
+// Whether the interval's width rests on a kurtosis that the sample cannot pin
+// down. Its coverage can then fall short.
+bool depends_on_unseen_tails(const Profile& profile,
+                             const Reference& reference);
+
 // The composite less its expected bias, in the manner of adjusted R-squared.
 double adjusted_composite(const Model& model, const Reference& reference);
 

@@ -9,8 +9,9 @@
 namespace invreg {
 namespace {
 
-// What is summed for each kind of group. The squared effect scores follow.
-// Under equal noise, v is a group's part of V and s its part of Sigma.
+// What is summed for each kind of group. The squared effect scores follow, then
+// the squares of each outcome's own leverage. Under equal noise, v is a group's
+// part of V and s its part of Sigma.
 enum Row : Index {
   kV,
   kS,
@@ -20,7 +21,6 @@ enum Row : Index {
   kTrace,     // its part of tr(Sigma^-1 V)
   kLeverage,  // its part of tr(Sigma^-1 Sigma)
   kConcentration,
-  kTypical,
   kExtra,  // the growth of its squared residual when it is left out
   kAA,
   kAB,
@@ -54,7 +54,9 @@ Profiler::Profiler(const Estimates& estimates)
   direction_ = product(whitener_, along.normalized());
 }
 
-Shape Profiler::shape() const { return {kKinds, kRows + direction_.size()}; }
+Shape Profiler::shape() const {
+  return {kKinds, kRows + 2 * direction_.size()};
+}
 
 Array Profiler::add(const ConstView& effects, const ConstView& spread,
                     const ConstView& leverage_terms, const Array& inflation,
@@ -63,7 +65,7 @@ Array Profiler::add(const ConstView& effects, const ConstView& spread,
   const Index count = effects.rows();
   const Index l = effects.cols();
   const double phi = treatment_squares_;
-  block.values.resize(count, kRows + l);
+  block.values.resize(count, kRows + 2 * l);
   const auto value = [&](const Index row) {
     return block.values.col(row).array();
   };
@@ -74,11 +76,10 @@ Array Profiler::add(const ConstView& effects, const ConstView& spread,
   block.whitened.setZero(count, l);
   add_triangular_product(effects, whitener_, block.whitened);
   value(kTrace).setZero();
-  value(kTypical).setZero();
+
   for (Index j = 0; j < l; ++j) {
     value(kTrace) += block.whitened.col(j).array().square();
     value(kRows + j) = effects.col(j).array().square();
-    value(kTypical) += (precisions_[j] * value(kRows + j)).square();
   }
   value(kConcentration) = value(kTrace).square();
 
@@ -96,7 +97,10 @@ Array Profiler::add(const ConstView& effects, const ConstView& spread,
   const Array along = a.square() * to_leverage;
   value(kLeverage) = value(kTrace) * to_leverage;
   const Array others = (value(kLeverage) - along).min(kMostLeverage);
-  value(kTypical) *= to_leverage.square();
+  for (Index j = 0; j < l; ++j) {
+    value(kRows + l + j) =
+        (precisions_[j] * value(kRows + j) * to_leverage).square();
+  }
 
   // The direction was fitted to these very groups, which hides the outliers
   // along it. Residuals with the group left out show them again.
@@ -146,8 +150,12 @@ Profile Profiler::finish(const Matrix& sums, const double within_df) const {
   profile.spread_variance =
       (total(kBB) - 2 * extra * total(kBC) + square(extra) * total(kCC)) /
       square(1 + extra);
+  // A geometric mean, so that one outcome's outlier does not speak for all.
+  const Array fourth =
+      sums.rightCols(direction_.size()).colwise().sum().transpose();
   profile.typical_spread_variance =
-      total(kTypical) / rank_ -
+      std::exp((fourth > 0).select(fourth.log(), 0).sum() /
+               real((fourth > 0).count())) -
       (profile.covariance_shares.square() / profile.covariance_df).sum();
 
   profile.concentration = total(kConcentration) / square(total(kTrace));

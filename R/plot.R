@@ -1,0 +1,124 @@
+utils::globalVariables(".data")
+
+#' Plot a fit
+#'
+#' These need the ggplot2 package. They return the plot, which is drawn when it
+#' is printed; change it with `+`, and save it with `ggplot2::ggsave()`.
+#'
+#' @param x,object Fit from [invreg()].
+#' @param type String:
+#' * `"effects"`: the forest plot. Each outcome's effect is read on the bottom
+#'   axis, and the composite, with its p-value, on the top one.
+#' * `"coefficients"`: the inverse coefficients.
+#' * `"composite"`: the composite outcome's weighted distribution in each arm.
+#' * `"overlap"`: the fitted propensity's distribution in each arm.
+#' @param fits Named list of fits, such as visits or subgroups, to draw side by
+#'   side on common axes.
+#' @param standardize Logical: whether to measure each outcome in its standard
+#'   deviations in the control arm. Use it when the outcomes' units differ.
+#' @param level Number: the confidence level.
+#' @param adjust String: `"romano-wolf"` or `"bonferroni"` draws simultaneous
+#'   intervals.
+#' @param labels Named character vector of labels to show for outcomes.
+#' @param ... For `autoplot()`, the arguments of `plot()`. Otherwise must be
+#'   empty.
+#' @return A ggplot object.
+#' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
+#' # A simulated trial
+#' visit <- function(m) invreg(. - id ~ arm, diet_trial, subset = month == m)
+#' plot(visit(18), standardize = TRUE)
+#' plot(visit(18), "composite")
+#' forest_plot(list(Baseline = visit(0), Final = visit(18)), standardize = TRUE)
+#' @export
+plot.invreg <- function(x, type = c("effects", "coefficients", "composite", "overlap"),
+                        standardize = FALSE, level = 0.95, adjust = "none", labels = NULL, ...) {
+  check_no_dots(...)
+  check_fit(x, "x")
+  need_package("ggplot2", "Plotting")
+  type <- check_choice(type, c("effects", "coefficients", "composite", "overlap"), "type")
+  if (type == "effects") {
+    return(forest_plot(list(x), standardize, level, adjust, labels))
+  }
+  if (type == "coefficients") {
+    return(coefficient_plot(x, standardize, level, adjust, labels))
+  }
+  if (!all(missing(standardize), missing(level), missing(adjust), missing(labels))) {
+    conflict("`standardize`, `level`, `adjust` and `labels` are for plots of estimates.")
+  }
+  if (type == "composite") composite_plot(x) else overlap_plot(x)
+}
+
+#' @rdname plot.invreg
+#' @exportS3Method ggplot2::autoplot
+autoplot.invreg <- function(object, ...) { # nolint: object_name_linter.
+  plot.invreg(object, ...)
+}
+
+#' @param fit Fit from `invreg()`.
+#' @noRd
+composite_plot <- function(fit) {
+  weights <- regression_weights(fit)
+  arm_histograms(fit, composite_outcome(fit), weights) +
+    ggplot2::labs(x = "Composite outcome", y = "Weighted share of the arm")
+}
+
+#' @param fit Fit from `invreg()`.
+#' @noRd
+overlap_plot <- function(fit) {
+  if (is.null(fit$propensity)) {
+    conflict(
+      "`type = \"overlap\"` is for a fitted propensity model.",
+      "This fit has none. Give one as `propensity = ~ x1 + x2`."
+    )
+  }
+  weights <- if (is.null(fit$study$weights)) rep(1, sum(fit$sizes)) else fit$study$weights
+  arm_histograms(fit, fit$propensity$fitted, weights) +
+    ggplot2::labs(x = "Fitted probability of treatment", y = "Share of the arm")
+}
+
+#' Mirrored histograms, treated above control
+#'
+#' The rows are binned here, so the plot stays small and holds none of them.
+#' @param fit Fit from `invreg()`.
+#' @param values,weights Numeric vectors over its rows.
+#' @noRd
+arm_histograms <- function(fit, values, weights) {
+  breaks <- pretty(values, min(40, max(10, sqrt(length(values)))), min.n = 2)
+  bins <- length(breaks) - 1
+  cell <- findInterval(values, breaks, all.inside = TRUE) + bins * fit$study$treated
+  totals <- matrix(tapply(weights, factor(cell, seq_len(2 * bins)), sum, default = 0), bins)
+  arms <- sprintf("%s (%s = %s)", c("Control", "Treated"), fit$treatment, fit$arms)
+  draw_histograms(data.frame(
+    from = breaks[-length(breaks)], to = breaks[-1],
+    share = c(sweep(totals, 2, colSums(totals) * c(-1, 1), "/")),
+    arm = factor(rep(arms, each = bins), rev(arms))
+  ))
+}
+
+#' @param bars Data frame of `from`, `to`, signed `share` and `arm`.
+#' @noRd
+draw_histograms <- function(bars) {
+  ggplot2::ggplot(bars) +
+    ggplot2::geom_rect(
+      ggplot2::aes(
+        xmin = .data$from, xmax = .data$to, ymin = 0, ymax = .data$share, fill = .data$arm
+      ),
+      colour = "white"
+    ) +
+    ggplot2::geom_hline(yintercept = 0, colour = "grey30") +
+    ggplot2::scale_y_continuous(labels = function(y) sprintf("%g%%", 100 * abs(y))) +
+    ggplot2::scale_fill_manual(NULL, values = c(accent_colour, "grey65")) +
+    plot_theme() +
+    ggplot2::theme(legend.position = "top")
+}
+
+accent_colour <- "#0B5394"
+
+plot_theme <- function() {
+  ggplot2::theme_bw() +
+    ggplot2::theme(
+      panel.grid = ggplot2::element_blank(),
+      strip.background = ggplot2::element_blank(),
+      axis.text = ggplot2::element_text(colour = "black")
+    )
+}
