@@ -105,7 +105,7 @@ singular_warning <- function(statistics, detail = NULL) {
       toString(statistic_names[statistics])
     ),
     detail,
-    "There are too few independent units for the outcomes, or an outcome does not vary among the units compared.",
+    "There are too few independent units, or an outcome does not vary among those compared.",
     "The estimates stand. A randomization test of the composite needs no covariance."
   )
 }

@@ -66,11 +66,11 @@ brief_call <- function(call) {
 #' Join the first few items for a message
 #' @param items Vector.
 #' @param quote String to put around each item.
-#' @param most Integer.
+#' @param most,total Integers: how many to show, and how many there are.
 #' @noRd
-listing <- function(items, quote = "`", most = 6) {
+listing <- function(items, quote = "`", most = 6, total = length(items)) {
   shown <- encodeString(as.character(utils::head(items, most)), quote = quote)
-  more <- length(items) - length(shown)
+  more <- total - length(shown)
   paste0(
     paste(shown, collapse = ", "),
     if (more > 0) paste(" and", count_of(more, "other"))

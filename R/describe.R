@@ -25,7 +25,9 @@ describe_design <- function(x) {
 #' @noRd
 describe_assignment <- function(design) {
   if (design$propensity == "logistic") {
-    return(paste("observational, weighted by a propensity model in", c(design$labels$propensity, 1)[1]))
+    return(
+      paste("observational, weighted by a propensity model in", c(design$labels$propensity, 1)[1])
+    )
   }
   if (design$propensity == "known") {
     known <- paste(unique(signif(design$known, 3)), collapse = " to ")
@@ -39,7 +41,9 @@ describe_assignment <- function(design) {
 describe_inference <- function(x) {
   interval <- sprintf("%s interval", x$method)
   if (!is.null(x[["r"]])) {
-    return(paste("asymptotic, as the three-step adjustment has no small-sample correction;", interval))
+    return(
+      paste("asymptotic, as the three-step adjustment has no small-sample correction;", interval)
+    )
   }
   if (x$inference == "asymptotic") {
     return(paste("asymptotic;", interval))

@@ -18,7 +18,8 @@ read_argument <- function(expr, value, scope, caller) {
   inner <- scope
   if (!isTRUE(scope$fixed)) inner$env <- caller
   variables <- all.vars(expr)
-  result <- if (!is_call_to(expr, "~") && any(variables %in% names(scope$columns))) {
+  columns <- names(if (isTRUE(scope$fixed)) scope$env else scope$columns)
+  result <- if (any(free_variables(expr) %in% columns)) {
     evaluate(expr, inner)
   } else {
     tryCatch(value, error = function(e) evaluate(expr, scope))
@@ -31,6 +32,17 @@ read_argument <- function(expr, value, scope, caller) {
     value = result, variables = variables,
     label = if (is.language(expr)) label_of(expr)
   )
+}
+
+#' Like `all.vars()`, but not the `b` of `a$b`, nor anything in a formula
+#' @param expr Language object.
+#' @noRd
+free_variables <- function(expr) {
+  if (!is.call(expr) || is_call_to(expr, "~")) {
+    return(if (is.symbol(expr)) as.character(expr))
+  }
+  parts <- if (is_call_to(expr, c("$", "@"))) as.list(expr)[2] else as.list(expr)[-1]
+  unlist(lapply(parts, free_variables))
 }
 
 #' @param formula Any object, which must be a one-sided formula.

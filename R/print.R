@@ -79,7 +79,9 @@ print_overall <- function(x, digits) {
 #' @noRd
 print_effects <- function(x, digits, brief) {
   table <- x$coefficients[-1, , drop = FALSE]
-  numbers <- format_rows(table[, c("estimate", "std.error", "conf.low", "conf.high"), drop = FALSE], digits)
+  numbers <- format_rows(
+    table[, c("estimate", "std.error", "conf.low", "conf.high"), drop = FALSE], digits
+  )
   columns <- list(
     Effect = numbers[, 1],
     SE = if (!brief) numbers[, 2],

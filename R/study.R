@@ -119,7 +119,9 @@ select_rows <- function(variables, suspects, na_action, treated) {
 count_by_arm <- function(treatment, rows, labels) {
   values <- treatment[rows]
   if (is.factor(values)) values <- as.integer(values)
-  tabulate(match(arm_labels(values, treatment), labels, nomatch = 3L), 3)
+  distinct <- unique(values)
+  arms <- match(arm_labels(distinct, treatment), labels, nomatch = 3L)
+  tabulate(arms[match(values, distinct)], 3)
 }
 
 #' Refuse a model that is too wide, before any of it is built
@@ -179,7 +181,9 @@ check_size <- function(study, labels, covariates, confounders) {
 too_few <- function(have, unit, need, outcomes, terms) {
   abort(
     "too_few",
-    sprintf("With %s, this model needs at least %s.", count_of(outcomes, "outcome"), count_of(need, unit)),
+    sprintf(
+      "With %s, this model needs at least %s.", count_of(outcomes, "outcome"), count_of(need, unit)
+    ),
     sprintf("The data have %s.", count_of(have, unit)),
     if (any(terms > 1)) {
       sprintf("`%s` alone takes %s.", names(which.max(terms)), count_of(max(terms), "column"))

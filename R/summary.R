@@ -13,9 +13,9 @@
 #'
 #' @param object Fit from [invreg()].
 #' @param level Number: the confidence level.
-#' @param adjust String: `"none"`, `"romano-wolf"` or one of
-#'   [p.adjust.methods]. With `"romano-wolf"` and `"bonferroni"` the outcomes'
-#'   intervals are simultaneous too.
+#' @param adjust String: `"none"`, `"romano-wolf"` or a method of [p.adjust()].
+#'   With `"romano-wolf"` and `"bonferroni"`, the intervals for the outcomes are
+#'   simultaneous too.
 #' @param method String: the composite's interval (see [confint.invreg()]), or
 #'   `NULL` for the default.
 #' @param x Fit from [invreg()], or its summary.

@@ -15,7 +15,7 @@ code_treatment <- function(x, rows, name, treated) {
   }
   if (length(arms$values) != 2) {
     found <- unique(unclass(take_rows(x, rows)))
-    wrong_arm_count(arm_labels(found, x), name, !is.null(rows))
+    wrong_arm_count(arm_labels(utils::head(found, 100), x), length(found), name, !is.null(rows))
   }
   labels <- arm_labels(arms$values, x)
   if (!is.null(treated) && treated_position(treated, arms$values, labels, x) == 1) {
@@ -71,27 +71,27 @@ treated_position <- function(treated, values, labels, x) {
   position
 }
 
-#' @param found Character vector: the values that the treatment takes.
+#' @param found Character vector: the first values that the treatment takes.
+#' @param count Integer: how many it takes in all.
 #' @param name String: the treatment's expression.
 #' @param after_dropping Logical: whether rows have been left out.
 #' @noRd
-wrong_arm_count <- function(found, name, after_dropping) {
-  first <- utils::head(found, 100)
-  tidied <- tolower(gsub("[\\h\\v]", "", iconv(first, to = "UTF-8", sub = "byte"), perl = TRUE))
-  alike <- first[tidied %in% tidied[duplicated(tidied)]]
+wrong_arm_count <- function(found, count, name, after_dropping) {
+  tidied <- tolower(gsub("[\\h\\v]", "", iconv(found, to = "UTF-8", sub = "byte"), perl = TRUE))
+  alike <- found[tidied %in% tidied[duplicated(tidied)]]
   abort(
     "treatment", sprintf("The treatment `%s` must take exactly two values.", name),
     sprintf(
-      "It takes %s%s: %s.", with_commas(length(found)),
+      "It takes %s%s: %s.", with_commas(count),
       if (after_dropping) " in the rows that are left" else "",
-      listing(found, "\"")
+      listing(found, "\"", total = count)
     ),
     if (length(alike) > 0) {
       sprintf(
         "%s differ only by case or spaces: give them one spelling.",
         listing(alike, "\"")
       )
-    } else if (length(found) == 1) {
+    } else if (count == 1) {
       "Check `subset`, the weights and the missing values in the other arm."
     } else {
       c(

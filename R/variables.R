@@ -1,13 +1,15 @@
 # From expressions to plain vectors, without copying the ordinary ones.
 
 #' Where variables are looked up: `data` first, then `env`
+#'
+#' An environment given as `data` is `fixed`: no formula's own replaces it.
 #' @param data Data frame, list, matrix, environment or `NULL`.
 #' @param env Environment.
 #' @param name String: the argument's name.
 #' @noRd
 new_scope <- function(data, env, name = "data") {
   if (is.environment(data)) {
-    return(list(columns = list(), env = data))
+    return(list(columns = list(), env = data, fixed = TRUE))
   }
   if (is.matrix(data)) data <- as.data.frame(data)
   if (!is.null(data) && !is.list(data)) bad_argument(name, "a data frame", data)
@@ -138,7 +140,7 @@ check_length <- function(x, label, n) {
 #' @param label String that names it.
 #' @noRd
 check_vector <- function(x, label) {
-  if (!is.atomic(x) || is.null(x) || NCOL(x) != 1 || is.complex(x) || is.raw(x)) {
+  if (!typeof(x) %in% c("logical", "integer", "double", "character") || NCOL(x) != 1) {
     abort(
       "type", sprintf("`%s` must be a single column.", label),
       sprintf("It is a %s with %s.", class(x)[1], count_of(NCOL(x), "column")),

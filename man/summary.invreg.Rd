@@ -23,9 +23,9 @@
 
 \item{level}{Number: the confidence level.}
 
-\item{adjust}{String: \code{"none"}, \code{"romano-wolf"} or one of
-\link{p.adjust.methods}. With \code{"romano-wolf"} and \code{"bonferroni"} the outcomes'
-intervals are simultaneous too.}
+\item{adjust}{String: \code{"none"}, \code{"romano-wolf"} or a method of \code{\link[=p.adjust]{p.adjust()}}.
+With \code{"romano-wolf"} and \code{"bonferroni"}, the intervals for the outcomes are
+simultaneous too.}
 
 \item{method}{String: the composite's interval (see \code{\link[=confint.invreg]{confint.invreg()}}), or
 \code{NULL} for the default.}

@@ -21,7 +21,9 @@ large_trial <- function(n, l, runs = 5) {
   w <- ifelse(d$z == 1, 1 / mean(d$z), 1 / (1 - mean(d$z)))
   inverse <- stats::reformulate(names(d)[-1], "z")
   ours <- function() summary(invreg(. ~ z, d))
-  work <- sprintf("Fit and summary, n = %s, L = %d", format(n, big.mark = ",", scientific = FALSE), l)
+  work <- sprintf(
+    "Fit and summary, n = %s, L = %d", format(n, big.mark = ",", scientific = FALSE), l
+  )
   rows <- list(
     faster(work, "lm_robust", if (n > 1000) 10 else 1, ours, runs = runs, function() {
       estimatr::lm_robust(inverse, d, weights = w, se_type = "HC0")
@@ -117,8 +119,14 @@ scaling <- function(design) {
   used <- c(peak_memory(here, 1e6, 1e5, design)[1], peak_memory(here, 1e5, 1e4, design)[1])
   work <- paste0("n = 1,000,000", if (design != "none") paste(" in 100,000", design))
   rbind(
-    table_row(paste("Time,", work), "a tenth of that", times, "times as long", times[1] / times[2], 12, FALSE),
-    table_row(paste("Memory,", work), "a tenth of that", used, "times as much", used[1] / used[2], 12, FALSE, "MB")
+    table_row(
+      paste("Time,", work), "a tenth of that", times, "times as long", times[1] / times[2], 12,
+      FALSE
+    ),
+    table_row(
+      paste("Memory,", work), "a tenth of that", used, "times as much", used[1] / used[2], 12,
+      FALSE, "MB"
+    )
   )
 }
 

@@ -14,8 +14,7 @@ simulate_family <- function(task) {
   z <- rep(0:1, 68)
   null <- seq_len(14) > task$affected
   errors <- replicate(task$datasets, {
-    y <- noise(136, 14, task$outcomes) + outer(z, !null)
-    fit <- invreg(y ~ z)
+    fit <- invreg(y ~ z, list(y = noise(136, 14, task$outcomes) + outer(z, !null)))
     any_false <- function(p) any(p[-1][null] < 0.05)
     unadjusted <- any_false(tidy(fit)$p.value)
     # Adjustment never lowers a p-value, so it matters only after an error.

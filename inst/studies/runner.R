@@ -47,7 +47,8 @@ run_tasks <- function(tasks, simulate, cache = "") {
   waiting <- which(!done)
   size <- if (parallel) 6 * future::nbrOfWorkers() else 1
   for (batch in split(waiting, ceiling(seq_along(waiting) / size))) {
-    results[batch] <- run_batch(lapply(batch, function(i) tasks[i, ]), run, parallel)
+    rows <- lapply(batch, function(i) tasks[i, , drop = FALSE])
+    results[batch] <- run_batch(rows, run, parallel)
     for (i in batch[nzchar(cache)]) {
       saveRDS(results[[i]], paste0(files[i], ".part"))
       file.rename(paste0(files[i], ".part"), files[i])

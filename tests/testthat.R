@@ -1,0 +1,4 @@
+library(testthat)
+library(invreg)
+
+test_check("invreg")

@@ -1,0 +1,77 @@
+# Simulated data and shared expectations.
+
+simulate_study <- function(n = 120, seed = 1) {
+  withr::local_seed(seed)
+  d <- data.frame(x1 = rnorm(n), x2 = runif(n), site = rep_len(1:3, n), id = rep_len(1:20, n))
+  d$e <- plogis(0.4 * d$x1 - 0.2)
+  d$z <- rbinom(n, 1, d$e)
+  d$f <- runif(n, 0.5, 2)
+  d$a <- rnorm(n) + 0.6 * d$z + 0.5 * d$x1
+  d$b <- rexp(n) + 0.4 * d$a + 0.3 * d$site
+  d$c <- rnorm(n, sd = 1 + d$z) - 0.3 * d$z + d$x2
+  d
+}
+
+abc <- cbind(a, b, c) ~ z
+
+# Every design, as arguments of invreg() for the data above.
+designs <- list(
+  plain = list(),
+  known = list(propensity = quote(e)),
+  observational = list(propensity = ~ x1 + x2),
+  adjusted = list(covariates = ~ x1 + x2),
+  strata = list(strata = ~site),
+  overlap = list(strata = ~site, estimand = "overlap"),
+  three_step = list(strata = ~site, estimand = "overlap", covariates = ~x1, r = "optimal"),
+  logit = list(link = "logit"),
+  survey = list(propensity = ~x1, weights = ~f, clusters = ~id)
+)
+
+fit_with <- function(data, ..., formula = abc) {
+  do.call(invreg, c(list(formula, data), ...))
+}
+
+standard_errors <- function(fit, ...) sqrt(diag(vcov(fit, ...)))
+
+# Everything that a user would publish, without names.
+published <- function(fit) {
+  report <- summary(fit)
+  lapply(report[c("coefficients", "inverse", "tests")], unname)
+}
+
+# The parts of that which do not depend on the outcomes' units.
+overall <- function(fit) {
+  report <- summary(fit)
+  list(report$coefficients[1, ], report$tests)
+}
+
+expect_same_fit <- function(fit, reference, tolerance = 1e-8) {
+  testthat::expect_equal(published(fit), published(reference), tolerance = tolerance)
+}
+
+expect_refusal <- function(code, kind, pattern = NULL) {
+  testthat::expect_error(code, pattern, class = paste0("invreg_error_", kind))
+}
+
+# Returns the value of `code`.
+expect_caution <- function(code, kind, pattern = NULL) {
+  value <- NULL
+  testthat::expect_warning(value <- code, pattern, class = paste0("invreg_warning_", kind))
+  value
+}
+
+expect_relative <- function(actual, expected, tolerance) {
+  testthat::expect_lt(max(abs(actual / expected - 1)), tolerance)
+}
+
+real_data <- function(...) {
+  folder <- Sys.getenv("INVREG_DATA")
+  testthat::skip_if_not(dir.exists(folder), "INVREG_DATA does not name a folder")
+  file.path(folder, ...)
+}
+
+# New processes need the package to be installed, not only loaded.
+skip_unless_installed_copy <- function() {
+  built <- file.exists(file.path(getNamespaceInfo("invreg", "path"), "Meta"))
+  testthat::skip_if_not(built, "invreg is loaded from its sources")
+}

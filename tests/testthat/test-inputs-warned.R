@@ -1,0 +1,95 @@
+d <- simulate_study()
+
+test_that("a redundant outcome leaves the composite and keeps its effect", {
+  extras <- list(
+    collinear = d$a + d$b, collinear = d$a, collinear = 1e-9 * (d$a - d$c) + 1e-6,
+    constant = rep(0.1, 120), constant = rep(c(0.3, 0.1 + 0.2), 60)
+  )
+  for (options in designs) {
+    expected <- fit_with(d, options)
+    for (j in seq_along(extras)) {
+      d$extra <- extras[[j]]
+      fit <- expect_caution(
+        fit_with(d, options, formula = cbind(a, b, c, extra) ~ z), "outcomes_dropped",
+        paste0(names(extras)[j], ".*`extra`")
+      )
+      expect_equal(overall(fit), overall(expected), tolerance = 1e-6)
+      expect_equal(coef(fit, "inverse"), c(coef(expected, "inverse"), extra = NA))
+    }
+  }
+  fit <- suppressWarnings(invreg(cbind(total = a + b, a, b, c, one = 1 + 0 * a) ~ z, d))
+  expect_equal(names(which(is.na(coef(fit, "inverse")))), c("b", "one"))
+  expect_equal(summary(fit)$coefficients["b", ], summary(invreg(abc, d))$coefficients["b", ])
+  expect_equal(unname(summary(fit)$coefficients["one", c(1, 2, 5)]), c(0, 0, NA))
+  expect_equal(predict(fit), predict(invreg(abc, d)))
+})
+
+test_that("an outcome that the adjustment determines counts as constant", {
+  fit <- expect_caution(invreg(a + x1 ~ z, d, covariates = ~x1), "outcomes_dropped", "`x1`")
+  expect_identical(coef(fit)[["x1"]], 0)
+  expect_caution(
+    invreg(
+      a + I(site / 7) ~ z, d, strata = site, estimand = "overlap"
+    ), "outcomes_dropped", "site/7"
+  )
+})
+
+test_that("collinear covariates and propensity terms are dropped and named", {
+  d$twice <- 2 * d$x1 + 1
+  d$level <- "only"
+  for (argument in c("covariates", "propensity")) {
+    fit <- expect_caution(
+      fit_with(d, setNames(list(~ x1 + twice + level), argument)), "terms_dropped",
+      paste0(argument, ".*`twice`, `level`")
+    )
+    expect_same_fit(fit, fit_with(d, setNames(list(~x1), argument)))
+  }
+  options <- designs$three_step
+  options$covariates <- ~ x1 + twice + site
+  fit <- expect_caution(fit_with(d, options), "terms_dropped", "`twice`, `site`")
+  expect_same_fit(fit, fit_with(d, designs$three_step))
+})
+
+test_that("a stratum with one arm is dropped and named", {
+  lone <- rbind(transform(d[1:4, ], site = "far", z = 1), d)
+  for (options in designs[c("strata", "overlap", "three_step")]) {
+    fit <- expect_caution(fit_with(lone, options), "strata_dropped", "\"far\".*\n.*estimand now")
+    expect_same_fit(fit, fit_with(d, options))
+  }
+  expect_output(print(fit), "4 rows in strata with one arm \\(4 treated, 0 control\\)")
+})
+
+test_that("extreme probabilities are counted", {
+  steep <- transform(simulate_study(600), x1 = x1 + 3 * z)
+  e <- fitted(glm(z ~ x1, binomial(), steep))
+  extreme <- tapply(pmin(e, 1 - e) < 0.01, steep$z, sum)
+  expect_caution(
+    invreg(abc, steep, propensity = ~x1), "overlap",
+    sprintf(
+      "%d treated and %d control.*\n.*effective sample size.*\n.*overlap", extreme[2], extreme[1]
+    )
+  )
+  expect_silent(invreg(abc, steep, propensity = ~x1, estimand = "overlap"))
+})
+
+test_that("a singular score covariance keeps the estimates", {
+  pairs <- transform(d, z = 0:1, pair = rep(1:60, each = 2))
+  pairs$shared <- ave(pairs$b, pairs$pair)
+  fit <- expect_caution(
+    invreg(a + shared ~ z, pairs, strata = pair), "singular", "Hotelling.*\n.*`shared`"
+  )
+  expect_equal(coef(fit)[["a"]], coef(lm(a ~ z, pairs))[["z"]])
+  expect_true(is.na(expect_caution(global_test(fit, "hotelling"), "singular")$p.value))
+  expect_true(is.na(tidy(fit)$p.value[3]))
+  expect_false(is.na(global_test(fit)$p.value))
+  expect_output(print(summary(fit)), "singular")
+})
+
+test_that("asymptotic inference warns of tiny strata", {
+  pairs <- transform(d, z = 0:1, pair = rep(1:60, each = 2))
+  expect_caution(
+    invreg(abc, pairs, strata = pair, inference = "asymptotic"), "tiny_strata", "too small"
+  )
+  fit <- expect_silent(invreg(abc, pairs, strata = pair))
+  expect_caution(global_test(fit, method = "asymptotic"), "tiny_strata")
+})

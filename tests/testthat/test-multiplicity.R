@@ -1,0 +1,51 @@
+adjusted <- function(fit, method) tidy(fit, adjust = method)$adj.p.value[-1]
+
+test_that("Romano-Wolf p-values match multivariate normal integrals", {
+  skip_if_not_installed("mvtnorm")
+  d <- transform(simulate_study(), d = a + b, a = a - 0.5 * z)
+  d$d <- d$d + d$x2
+  fit <- invreg(cbind(a, b, c, d) ~ z, d, inference = "asymptotic")
+  t <- abs(tidy(fit)$statistic[-1])
+  correlation <- cov2cor(vcov(fit)[-1, -1])
+  beyond <- function(limit, set) {
+    box <- rep(limit, length(set))
+    1 - mvtnorm::pmvnorm(
+      -box, box,
+      sigma = correlation[set, set, drop = FALSE], algorithm = mvtnorm::Miwa(4096)
+    )[1]
+  }
+  steps <- order(t, decreasing = TRUE)
+  expected <- cummax(vapply(1:4, function(k) beyond(t[steps[k]], steps[k:4]), 0))
+  expect_relative(adjusted(fit, "romano-wolf")[steps], expected, 0.01)
+
+  limits <- confint(fit, -1, adjust = "romano-wolf")
+  critical <- (limits[, 2] - coef(fit)[-1]) / standard_errors(fit)[-1]
+  expect_equal(beyond(critical[[1]], 1:4), 0.05, tolerance = 0.01)
+  expect_equal(unname(critical), rep(critical[[1]], 4))
+})
+
+test_that("Romano-Wolf lies between no adjustment and Holm's, however small p is", {
+  fit <- invreg(abc, transform(simulate_study(2000), a = a + 0.5 * z))
+  p <- tidy(fit)$p.value[-1]
+  expect_lt(min(p), 1e-50)
+  stepped <- adjusted(fit, "romano-wolf")
+  expect_true(all(stepped >= p, stepped <= p.adjust(p, "holm") * (1 + 1e-12)))
+})
+
+test_that("copies of one outcome need no adjustment", {
+  fit <- suppressWarnings(invreg(cbind(b, 2 * b, -b) ~ z, simulate_study()))
+  expect_equal(adjusted(fit, "romano-wolf"), tidy(fit)$p.value[-1], tolerance = 1e-3)
+})
+
+test_that("the methods of p.adjust are offered, and the composite is left alone", {
+  fit <- invreg(abc, simulate_study())
+  for (method in setdiff(p.adjust.methods, "none")) {
+    expect_equal(adjusted(fit, method), p.adjust(tidy(fit)$p.value[-1], method))
+  }
+  expect_equal(
+    unname(confint(fit, -1, adjust = "bonferroni")), unname(confint(fit, -1, 1 - 0.05 / 3))
+  )
+  expect_equal(confint(fit, 1, adjust = "romano-wolf"), confint(fit, 1))
+  expect_refusal(confint(fit, adjust = "holm"), "conflict", "no intervals")
+  expect_output(print(summary(fit, adjust = "romano-wolf")), "simultaneous")
+})

@@ -1,0 +1,123 @@
+test_that("results are identical for any number of threads", {
+  d <- transform(simulate_study(40000), id = seq_len(40000) %/% 4)
+  for (options in designs) {
+    run <- function(threads) {
+      withr::with_options(list(invreg.threads = threads), published(fit_with(d, options)))
+    }
+    expect_identical(run(1), run(2))
+  }
+})
+
+test_that("every instruction set gives lm's answer, at every remainder of a tile", {
+  withr::local_seed(1)
+  for (simd in c("portable", "avx2", "avx512")) {
+    withr::local_options(invreg.simd = simd)
+    for (l in 1:13) {
+      n <- 470 + 5 * l
+      d <- list(z = rep_len(0:1, n), y = matrix(rnorm(n * l), n), x = matrix(rnorm(n * 3), n))
+      fit <- invreg(y ~ z, d, covariates = ~x, propensity = ~x)
+      model <- lm(z ~ y + x, d, weights = weights(fit))
+      expect_equal(unname(coef(fit, "inverse")), unname(coef(model)[1 + seq_len(l)]))
+      expect_same_fit(fit, withr::with_options(list(invreg.simd = "portable"), update(fit)))
+    }
+  }
+  expect_equal(core_vector_width(2L), 2L)
+})
+
+test_that("forked children work after the parent has used threads", {
+  skip_on_os("windows")
+  skip_if_not_installed("callr")
+  skip_unless_installed_copy()
+  d <- simulate_study(40000)
+  results <- callr::r(function(d) {
+    fit <- function(i) coef(invreg::invreg(a + b ~ z, d))
+    c(list(fit(0)), parallel::mclapply(1:2, fit, mc.cores = 2))
+  }, list(d), timeout = 120)
+  expect_identical(results[2:3], results[c(1, 1)])
+})
+
+test_that("long fits and resampling can be interrupted", {
+  skip_on_cran()
+  skip_on_os("windows")
+  skip_if_not_installed("callr")
+  skip_unless_installed_copy()
+  for (task in c("fit", "bootstrap")) {
+    child <- callr::r_bg(function(task) {
+      z <- rep(0:1, 10000)
+      y <- matrix(rnorm(2e4 * if (task == "fit") 500 else 5), 2e4)
+      fit <- invreg::invreg(y[, 1:5] ~ z)
+      tryCatch(
+        {
+          cat("ready\n")
+          while (task == "fit") invreg::invreg(y ~ z)
+          invreg::global_test(fit, method = "bootstrap", reps = 1e7)
+        },
+        interrupt = function(condition) coef(update(fit, inference = "asymptotic"))[[1]] >= 0
+      )
+    }, list(task))
+    child$poll_io(120000)
+    Sys.sleep(0.3)
+    child$interrupt()
+    child$wait(120000)
+    expect_true(child$get_result())
+    child$kill()
+  }
+})
+
+local_cluster <- function(env = parent.frame()) {
+  testthat::skip_on_cran()
+  testthat::skip_if_not_installed("future")
+  skip_unless_installed_copy()
+  withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep))
+  cluster <- parallel::makePSOCKcluster(2, master = "localhost")
+  old <- future::plan(future::cluster, workers = cluster)
+  withr::defer(envir = env, {
+    future::plan(old)
+    for (i in 1:2) try(parallel::stopCluster(cluster[i]), silent = TRUE)
+  })
+  cluster
+}
+
+test_that("a two-worker cluster gives the same result as one process", {
+  fit <- invreg(x2 + c ~ z, transform(simulate_study(), z = 0:1))
+  run <- function() {
+    lapply(c("bootstrap", "randomization"), function(method) {
+      withr::with_seed(1, global_test(fit, method = method, reps = 501))
+    })
+  }
+  alone <- run()
+  cluster <- local_cluster()
+  expect_identical(run(), alone)
+  expect_true(all(unlist(parallel::clusterCall(cluster, isNamespaceLoaded, "invreg"))))
+})
+
+test_that("a worker that dies gives an error or the whole answer", {
+  fit <- invreg(x2 + c ~ z, simulate_study())
+  run <- function() withr::with_seed(1, global_test(fit, method = "bootstrap", reps = 500))
+  alone <- run()
+  cluster <- local_cluster()
+  # The second worker is killed when its first batch loads the package.
+  doom <- quote(setHook(
+    packageEvent("invreg", "onLoad"), function(...) tools::pskill(Sys.getpid(), tools::SIGKILL)
+  ))
+  parallel::clusterCall(cluster[2], eval, doom, globalenv())
+  result <- suppressWarnings(tryCatch(run(), invreg_error_worker = conditionMessage))
+  if (is.character(result)) {
+    expect_match(result, "No partial result")
+  } else {
+    expect_identical(result, alone)
+  }
+})
+
+test_that("a study gives the same results on a cluster, and resumes from its cache", {
+  study <- new.env()
+  sys.source(system.file("studies", "runner.R", package = "invreg"), study)
+  tasks <- data.frame(seed = 1:3)
+  simulate <- function(task) data.frame(draw = rnorm(1))
+  run <- function(...) withr::with_preserve_seed(suppressMessages(study$run_tasks(tasks, ...)))
+  cache <- withr::local_tempdir()
+  alone <- run(simulate, cache)
+  expect_identical(run(function(task) stop("not cached"), cache), alone)
+  local_cluster()
+  expect_identical(run(simulate), alone)
+})
