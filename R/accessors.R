@@ -109,7 +109,7 @@ regression_weights <- function(fit) {
 by_row <- function(values, fit) {
   every <- seq_len(fit$rows$total)
   rows <- take_rows(every, fit$rows$used)
-  if (inherits(fit$na.action, "exclude")) {
+  if (fit$rows$pad || inherits(fit$na.action, "exclude")) {
     wanted <- take_rows(every, fit$rows$subset)
     values <- values[match(wanted, rows)]
     rows <- wanted
@@ -120,7 +120,8 @@ by_row <- function(values, fit) {
 #' The composite outcome
 #'
 #' Each row's outcomes, weighted by the inverse coefficients and added up. It
-#' has no intercept. The treatment's effect on it is the composite effect.
+#' has no intercept. The treatment's effect on it is the composite effect, except
+#' that the three-step adjustment then subtracts its term for the covariates.
 #'
 #' @param object Fit from [invreg()].
 #' @param newdata Data frame with the outcomes' variables, or `NULL` for the
@@ -144,18 +145,26 @@ predict.invreg <- function(object, newdata = NULL, ...) {
   if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
   if (!is.list(newdata)) bad_argument("newdata", "a data frame", newdata)
   scope <- new_scope(newdata, environment(object$formula), "newdata")
-  for (term in object$recipe$terms) {
-    if (!any(all.vars(term) %in% names(newdata))) {
-      abort(
-        "newdata", "`newdata` must have the variables of every outcome.",
-        sprintf("It has none for `%s`.", label_of(term))
-      )
-    }
-  }
+  check_newdata(object$recipe, names(newdata))
   n <- NROW(newdata[[1]])
   block <- new_block(reread_outcomes(object$recipe, scope, n), NULL, NULL)
   values <- composite_outcome(object, block, n)
   stats::setNames(values, if (is.null(scope$row_names)) seq_len(n) else scope$row_names)
+}
+
+#' Keep `predict()` from taking a missing column from the workspace
+#' @param recipe List from `read_outcomes()`.
+#' @param columns Character vector: the names of `newdata`.
+#' @noRd
+check_newdata <- function(recipe, columns) {
+  unmet <- vapply(recipe$terms, function(term) !any(free_variables(term) %in% columns), NA)
+  absent <- union(setdiff(recipe$columns, columns), recipe$labels[unmet])
+  if (length(absent) > 0) {
+    abort(
+      "newdata", "`newdata` must have the variables of every outcome.",
+      sprintf("It lacks %s.", listing(absent))
+    )
+  }
 }
 
 #' @param fit Fit from `invreg()`.

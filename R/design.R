@@ -24,6 +24,7 @@ read_argument <- function(expr, value, scope, caller) {
   } else {
     tryCatch(value, error = function(e) evaluate(expr, scope))
   }
+  if (is.null(result)) check_not_misspelt(expr, caller)
   if (inherits(result, "formula")) {
     expr <- result[[length(result)]]
     variables <- all.vars(expr)
@@ -32,6 +33,19 @@ read_argument <- function(expr, value, scope, caller) {
     value = result, variables = variables,
     label = if (is.language(expr)) label_of(expr)
   )
+}
+
+#' `data$typo` is `NULL`, which would silently drop that part of the design
+#' @param expr Language object whose value is `NULL`.
+#' @param caller Environment of the call.
+#' @noRd
+check_not_misspelt <- function(expr, caller) {
+  source <- if (is_call_to(expr, c("$", "[["))) {
+    tryCatch(eval(expr[[2]], caller), error = function(e) NULL)
+  }
+  if (is.data.frame(source)) {
+    abort("variable", sprintf("`%s` is not a column of that data frame.", label_of(expr)))
+  }
 }
 
 #' Like `all.vars()`, but not the `b` of `a$b`, nor anything in a formula

@@ -18,7 +18,8 @@
 #' * `"bootstrap"` subtracts the estimated effects from the treated rows, then
 #'   resamples and refits everything, the propensity model too. It draws rows
 #'   or whole clusters, within strata. It draws whole strata when there are 10
-#'   or more that average under 20 units, as in matched pairs.
+#'   or more that average under 20 units, or 3 or more that average under 6, as
+#'   in matched pairs.
 #' * `"randomization"` assigns the treatment again, within strata and by
 #'   cluster. It is exact for the sharp null that no unit is affected, and lists
 #'   every assignment when there are at most `reps`. It is refused for a fitted
@@ -109,6 +110,7 @@ reference_test <- function(fit, statistic, method, hc3) {
   name <- if (composite) "n * composite" else if (corrected) "F" else "X-squared"
   parameter <- c(df = test[["df"]], "denom df" = if (corrected) test[["den.df"]])
   score <- corrected && fit$study$link == "logit"
+  if (score && composite) name <- "n * identity-link composite"
   list(
     statistic = stats::setNames(test[["statistic"]], name),
     parameter = parameter, p.value = test[["p.value"]],

@@ -59,7 +59,8 @@
 #'   factors, whose second level counts as 1. The treatment takes two values.
 #' @param data Data frame, list or environment holding the variables. Others
 #'   are found where the formula was written. Labelled columns from Stata or
-#'   SPSS count as their numbers, with user-missing codes as missing.
+#'   SPSS count as their numbers. Their user-missing codes count as missing,
+#'   except in a vector that you compute outside `data`.
 #' @param subset Logical or integer vector, or an expression in the columns of
 #'   `data`: the rows to use.
 #' @param na.action Function: [na.omit()], [na.exclude()] or [na.fail()]. The
@@ -75,7 +76,8 @@
 #' @param weights Column name, one-sided formula or numeric vector: sampling
 #'   weights.
 #' @param clusters Column name, one-sided formula or vector: groups of rows that
-#'   are not independent.
+#'   are not independent. Rows with the same value are one cluster, even in
+#'   different strata.
 #' @param estimand String. `"ate"` averages the effect over everyone.
 #'   `"overlap"` weights by e(1 - e), for probability of treatment e, and gives
 #'   each stratum its own intercept.
@@ -120,7 +122,8 @@ invreg <- function(formula, data = NULL, subset = NULL,
   options <- check_options(estimand, link, inference, r)
   sides <- check_formula(if (!missing(formula)) formula)
   caller <- parent.frame()
-  scope <- new_scope(data, if (is.null(environment(formula))) caller else environment(formula))
+  home <- if (is.null(environment(formula))) caller else environment(formula)
+  scope <- new_scope(evaluating(data, "data"), home)
   arguments <- list(
     subset = read_argument(substitute(subset), subset, scope, caller),
     covariates = read_argument(substitute(covariates), covariates, scope, caller),

@@ -45,7 +45,9 @@ parse_table <- function(bytes, name) {
     return(parse_transport(bytes))
   }
   wide <- paste(start[1:2], collapse = "") %in% c("fffe", "feff")
-  text <- iconv(list(bytes), if (wide) "UTF-16" else "latin1", "ASCII", sub = "")
+  if (identical(start[1:3], as.raw(c(0xef, 0xbb, 0xbf)))) bytes <- bytes[-(1:3)]
+  # The columns that are used are plain ASCII, so anything else becomes a visible fault.
+  text <- iconv(list(bytes), if (wide) "UTF-16" else "latin1", "ASCII", sub = "?")
   if (grepl("^\\s*<", text)) stop("it is an HTML page, not a table.")
   parse_csv(text, nhanes_tables[[name]]$columns)
 }
@@ -83,8 +85,11 @@ parse_csv <- function(text, columns) {
   if (!grepl("[\r\n]\\s*$", text, perl = TRUE) && toupper(names(table)[ncol(table)]) %in% columns) {
     stop("it does not end with a line break, so its last value may be truncated.")
   }
-  # Semicolons separate the fields where the comma is the decimal mark.
-  if (separator == ";") table[] <- lapply(table, chartr, old = ",", new = ".")
+  # Where the comma is the decimal mark, a point would group thousands. Swapping
+  # the two makes such a value a fault instead of a number 1,000 times too small.
+  if (separator != "," && any(grepl("[0-9],[0-9]", lines[-seq_len(header)]))) {
+    table[] <- lapply(table, chartr, old = ",.", new = ".,")
+  }
   table
 }
 
@@ -104,7 +109,9 @@ check_table <- function(table, name) {
     ))
   }
   table <- list2DF(Map(as_codes, table[columns], columns))
-  if (anyNA(table$SEQN) || anyDuplicated(table$SEQN)) stop("a SEQN is missing or repeated.")
+  if (!isTRUE(all(table$SEQN %% 1 == 0)) || anyDuplicated(table$SEQN)) {
+    stop("a SEQN is missing, repeated or not a whole number.")
+  }
   table
 }
 

@@ -19,8 +19,7 @@ read_outcomes <- function(terms, scope, n) {
     values[[j]] <- check_length(outcome_numbers(raw, labels[j]), labels[j], n)
     names[[j]] <- column_names(values[[j]], labels[j])
   }
-  names <- unlist(names)
-  if (length(names) == 0) {
+  if (length(unlist(names)) == 0) {
     abort(
       "formula", "The formula must have at least one outcome on its left side.",
       "It has none, or every column is used elsewhere in the call."
@@ -28,10 +27,11 @@ read_outcomes <- function(terms, scope, n) {
   }
   list(
     values = values,
-    names = make.unique(c(composite_term, names), sep = "_")[-1],
+    names = make.unique(c(composite_term, unlist(names)), sep = "_")[-1],
     recipe = list(
       terms = unname(terms), labels = labels, levels = levels,
-      widths = vapply(values, NCOL, 0L)
+      parts = names,
+      columns = intersect(unlist(lapply(terms, free_variables)), names(scope$columns))
     )
   )
 }
@@ -109,19 +109,19 @@ text_outcome <- function(x, label) {
 #' @param n Integer: the number of rows.
 #' @noRd
 reread_outcomes <- function(recipe, scope, n) {
-  read <- function(term, label, levels, width) {
+  read <- function(term, label, levels, parts) {
     raw <- evaluate(term, scope)
     if (!is.null(levels)) raw <- refactor(raw, levels, label)
     values <- check_length(outcome_numbers(raw, label), label, n)
-    if (NCOL(values) != width || is.factor(raw) != !is.null(levels)) {
+    if (!identical(column_names(values, label), parts) || is.factor(raw) != !is.null(levels)) {
       abort(
         "newdata", "An outcome in `newdata` must have the form it had in the fit.",
-        sprintf("`%s` differs in its type or number of columns.", label)
+        sprintf("`%s` differs in its type, or in its columns' number or names.", label)
       )
     }
     values
   }
-  Map(read, recipe$terms, recipe$labels, recipe$levels, recipe$widths)
+  Map(read, recipe$terms, recipe$labels, recipe$levels, recipe$parts)
 }
 
 #' @param x Vector.

@@ -100,8 +100,8 @@ interval_rows <- function(fit, type, standardize, level, adjust) {
 #' @param labels Named character vector, or `NULL`.
 #' @noRd
 term_labels <- function(terms, labels) {
-  if (!is.null(labels) && (!is.character(labels) || !any(names(labels) %in% terms))) {
-    bad_argument("labels", "a character vector named by outcomes", labels)
+  if (!is.null(labels) && (!is.character(labels) || sum(names(labels) %in% terms) < length(labels))) {
+    bad_argument("labels", paste("text named by outcomes among", listing(unique(terms))), labels)
   }
   distinct <- unique(terms)
   known <- c(labels, stats::setNames(c("Composite", distinct), c(composite_term, distinct)))

@@ -13,6 +13,15 @@ subset_rows <- function(subset, n, row_names) {
     if (length(subset) == 1) subset <- rep(subset, n)
     return(which(unname(check_length(check_vector(subset, "subset"), "subset", n))))
   }
+  if (length(subset) == n && is.numeric(subset) && all(subset %in% c(0:2, NA))) {
+    bad_argument("subset", "a condition such as `flag == 1`, not the flag itself", subset)
+  }
+  numbered_rows(subset, n, row_names)
+}
+
+#' @inheritParams subset_rows
+#' @noRd
+numbered_rows <- function(subset, n, row_names) {
   rows <- NA
   if (is.character(subset)) {
     rows <- match(subset, if (is.null(row_names)) seq_len(n) else row_names)

@@ -25,7 +25,7 @@ read_variables <- function(sides, arguments, scope) {
     all.vars(sides$outcomes), all.vars(sides$treatment),
     unlist(named[c("strata", "weights", "clusters")])
   )
-  if (!is.null(value$covariates)) check_one_sided(value$covariates, "covariates")
+  check_covariates(value$covariates, sides$treatment)
   fitted <- inherits(value$propensity, "formula")
   model <- if (fitted) check_one_sided(value$propensity, "propensity")
   known <- if (!fitted) value$propensity
@@ -40,6 +40,22 @@ read_variables <- function(sides, arguments, scope) {
     strata = design_columns(value$strata, "strata", scope, n, plain_identifiers),
     clusters = design_columns(value$clusters, "clusters", scope, n, plain_identifiers)
   )
+}
+
+#' @param covariates The argument: a one-sided formula, or `NULL`.
+#' @param treatment Language object.
+#' @noRd
+check_covariates <- function(covariates, treatment) {
+  if (is.null(covariates)) {
+    return(invisible())
+  }
+  check_one_sided(covariates, "covariates")
+  if (is.symbol(treatment) && label_of(treatment) %in% free_variables(covariates[[2]])) {
+    conflict(
+      "`covariates` must not involve the treatment.",
+      sprintf("It is `%s`.", deparse1(covariates)), "To compare subgroups, fit each with `subset`."
+    )
+  }
 }
 
 #' The columns that hold a missing or infinite value, by name
@@ -104,6 +120,7 @@ select_rows <- function(variables, suspects, na_action, treated) {
   }
   list(
     rows = rows, arms = arms, stratum = stratum, notes = lone$note,
+    pad = identical(na_action, "na.exclude") || identical(na_action, stats::na.exclude),
     dropped = list(
       by_arm = dropped, zero_weight = sum(weightless), columns = absent$columns
     ),

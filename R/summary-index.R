@@ -79,7 +79,7 @@ summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direc
 index_weights <- function(weights, outcomes) {
   values <- by_outcome(weights, outcomes, NA, "weights")
   if (!all(is.finite(values)) || any(values < 0) || all(values == 0)) {
-    bad_argument("weights", "at least 0 for every outcome, and not all 0", weights)
+    bad_argument("weights", "given for every outcome, at least 0, and not all 0", weights)
   }
   values
 }

@@ -2,12 +2,14 @@
 #'
 #' A change to `inference`, `estimand`, `link` or `r` alone reuses the rows that
 #' the fit holds, even if the data have since changed or gone. Any other change,
-#' or none, evaluates the call again, as [update()] does for `lm()`.
+#' or none, evaluates the call again, as [update()] does for `lm()`. A warning
+#' says if that finds other data than the fit had, without being asked to.
 #'
 #' @param object Fit from [invreg()].
 #' @param formula. Formula, in which `.` stands for that side of the old one, as
 #'   in `. + y3 ~ .` or `. - y2 ~ .`.
-#' @param ... Named arguments of [invreg()]. `NULL` removes one.
+#' @param ... Named arguments of [invreg()]. `NULL` removes one. In `covariates`
+#'   and `propensity`, `.` stands for the old terms.
 #' @param evaluate Logical: `FALSE` returns the new call instead.
 #' @return A fit, or a call.
 #' @examples
@@ -23,7 +25,7 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
   }
   if (!missing(formula.)) changes$formula <- update_formula(object, formula.)
   call <- as.list(object$call)
-  call[names(changes)] <- changes
+  call[names(changes)] <- keep_old_terms(changes, call, parent.frame())
   call <- as.call(Filter(Negate(is.null), call))
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
@@ -33,7 +35,42 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
     object$call <- call
     return(reanalyse(object, list(...)))
   }
-  eval(call, original_objects(object, names(changes)), parent.frame())
+  refit <- eval(call, original_objects(object, names(changes)), parent.frame())
+  if (!any(c("data", "subset") %in% names(changes))) caution_other_data(refit, object)
+  refit
+}
+
+#' Write out the `.` in a new `covariates` or `propensity`
+#' @param changes,old Named lists of arguments, as written.
+#' @param env Environment of the call to `update()`.
+#' @noRd
+keep_old_terms <- function(changes, old, env) {
+  for (name in intersect(c("covariates", "propensity"), names(changes))) {
+    new <- changes[[name]]
+    if (is.symbol(new)) new <- get0(as.character(new), env)
+    if (is_call_to(new, "~") && "." %in% all.vars(new)) {
+      terms <- if (inherits(old[[name]], "formula")) old[[name]][[2]] else 1
+      changes[[name]] <- do.call(substitute, list(as.call(as.list(new)), list(. = terms)))
+    }
+  }
+  changes
+}
+
+#' @param refit,fit Fits from `invreg()`: the new and the old.
+#' @noRd
+caution_other_data <- function(refit, fit) {
+  digests <- function(x) {
+    names <- x$study$outcomes$names
+    stats::setNames(x$study$digests[seq_along(names)], names)
+  }
+  shared <- intersect(names(digests(refit)), names(digests(fit)))
+  same_rows <- identical(refit$rows[c("total", "subset")], fit$rows[c("total", "subset")])
+  if (!same_rows || !identical(digests(refit)[shared], digests(fit)[shared])) {
+    warn(
+      "data_changed", "update() found other data than the fit was made from, and used them.",
+      "Give `data` and `subset` to say which are meant."
+    )
+  }
 }
 
 #' @param fit Fit from `invreg()`.

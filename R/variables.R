@@ -68,13 +68,35 @@ computable_columns <- function(expr, scope) {
     if (is.null(value)) {
       value <- tryCatch(get0(name, scope$env), error = function(e) NULL)
     }
-    if (inherits(value, "haven_labelled") && "as_factor" %in% all.names(expr)) {
-      columns[[name]] <- blank_user_missing(value)
-    } else if (inherits(value, c("haven_labelled", "integer64"))) {
-      columns[[name]] <- plain_values(value)
+    if (is.data.frame(value) && any(vapply(value, needs_care, NA))) {
+      value[] <- lapply(value, computable, expr)
+      columns[[name]] <- value
+    } else if (needs_care(value)) {
+      columns[[name]] <- computable(value, expr)
     }
   }
   columns
+}
+
+#' @param x Any object.
+#' @noRd
+needs_care <- function(x) {
+  inherits(x, c("haven_labelled", "integer64"))
+}
+
+#' @param x A column.
+#' @param expr Language object that computes on it.
+#' @noRd
+computable <- function(x, expr) {
+  if (!needs_care(x)) {
+    return(x)
+  }
+  if (inherits(x, "haven_labelled")) {
+    return(if ("as_factor" %in% all.names(expr)) blank_user_missing(x) else plain_values(x))
+  }
+  # Identifiers too long for a double stay as they are.
+  numbers <- suppressWarnings(plain_values(x))
+  if (any(abs(numbers) >= 2^53, na.rm = TRUE)) x else numbers
 }
 
 #' @param x Vector of class `haven_labelled`.

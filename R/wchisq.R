@@ -59,7 +59,7 @@ qwchisq <- function(p, lambda, df = 1, ncp = 0, lower.tail = TRUE, log.p = FALSE
     "quantile", p, "p", check_law(lambda, df, ncp),
     check_flag(lower.tail, "lower.tail"), check_flag(log.p, "log.p")
   )
-  if (any(is.nan(values) & !is.nan(p))) {
+  if (any(if (log.p) p > 0 else p < 0 | p > 1, na.rm = TRUE) && length(values) > 0) {
     warn("nan", "NaNs produced: a probability must lie between 0 and 1.")
   }
   values
@@ -127,7 +127,7 @@ apply_law <- function(what, x, name, law, lower_tail, log_scale) {
   result <- core_wchisq(what, x, law, lower_tail, log_scale)
   if (result$imprecise > 0) {
     warn("precision", sprintf(
-      "Full precision was not reached for %s.", count_of(result$imprecise, "value")
+      "Full precision was not reached for %s; any that has none is NaN.", count_of(result$imprecise, "value")
     ))
   }
   result$values

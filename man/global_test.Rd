@@ -59,7 +59,8 @@ link these are the score tests, which are the identity link's.
 \item \code{"bootstrap"} subtracts the estimated effects from the treated rows, then
 resamples and refits everything, the propensity model too. It draws rows
 or whole clusters, within strata. It draws whole strata when there are 10
-or more that average under 20 units, as in matched pairs.
+or more that average under 20 units, or 3 or more that average under 6, as
+in matched pairs.
 \item \code{"randomization"} assigns the treatment again, within strata and by
 cluster. It is exact for the sharp null that no unit is affected, and lists
 every assignment when there are at most \code{reps}. It is refused for a fitted

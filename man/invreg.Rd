@@ -31,7 +31,8 @@ factors, whose second level counts as 1. The treatment takes two values.}
 
 \item{data}{Data frame, list or environment holding the variables. Others
 are found where the formula was written. Labelled columns from Stata or
-SPSS count as their numbers, with user-missing codes as missing.}
+SPSS count as their numbers. Their user-missing codes count as missing,
+except in a vector that you compute outside \code{data}.}
 
 \item{subset}{Logical or integer vector, or an expression in the columns of
 \code{data}: the rows to use.}
@@ -54,7 +55,8 @@ of each stratum.}
 weights.}
 
 \item{clusters}{Column name, one-sided formula or vector: groups of rows that
-are not independent.}
+are not independent. Rows with the same value are one cluster, even in
+different strata.}
 
 \item{estimand}{String. \code{"ate"} averages the effect over everyone.
 \code{"overlap"} weights by e(1 - e), for probability of treatment e, and gives

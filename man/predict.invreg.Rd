@@ -21,7 +21,8 @@ out.
 }
 \description{
 Each row's outcomes, weighted by the inverse coefficients and added up. It
-has no intercept. The treatment's effect on it is the composite effect.
+has no intercept. The treatment's effect on it is the composite effect, except
+that the three-step adjustment then subtracts its term for the covariates.
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec) ~ am, mtcars)

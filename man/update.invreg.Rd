@@ -12,7 +12,8 @@
 \item{formula.}{Formula, in which \code{.} stands for that side of the old one, as
 in \code{. + y3 ~ .} or \code{. - y2 ~ .}.}
 
-\item{...}{Named arguments of \code{\link[=invreg]{invreg()}}. \code{NULL} removes one.}
+\item{...}{Named arguments of \code{\link[=invreg]{invreg()}}. \code{NULL} removes one. In \code{covariates}
+and \code{propensity}, \code{.} stands for the old terms.}
 
 \item{evaluate}{Logical: \code{FALSE} returns the new call instead.}
 }
@@ -22,7 +23,8 @@ A fit, or a call.
 \description{
 A change to \code{inference}, \code{estimand}, \code{link} or \code{r} alone reuses the rows that
 the fit holds, even if the data have since changed or gone. Any other change,
-or none, evaluates the call again, as \code{\link[=update]{update()}} does for \code{lm()}.
+or none, evaluates the call again, as \code{\link[=update]{update()}} does for \code{lm()}. A warning
+says if that finds other data than the fit had, without being asked to.
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec) ~ am, mtcars)

@@ -128,6 +128,14 @@ class Contour {
       curvature += square(f.rate / scale) * (f.half_df + 2 * f.pull);
     }
     width_ = 1 / scale / std::sqrt(curvature);
+    double slowest = 1;
+    decay_ = tail_ ? 0 : -1;
+    for (const Factor& f : crossing.factors) {
+      slowest = std::min(slowest, std::abs(f.rate));
+      decay_ += f.half_df;
+    }
+    geometric_from_ =
+        crossing.drift == 0 ? 50 - std::log(slowest * width_) : kInfinity;
     // Many degrees of freedom would magnify the product's rounding error.
     const double first = crossing.factors.front().half_df;
     shared_half_df_ = first < 10 ? first : 0.5;
@@ -180,6 +188,9 @@ class Contour {
     double sum = 0.5;
     double mass = sum;
     int nodes = 0;
+    // With no drift the integrand ends as a geometric series, which few degrees
+    // of freedom make too slow to sum term by term.
+    double last = 0;
     for (bool decayed = false; !decayed;) {
       const double u = ++nodes * kFirstStep;
       const Node node = at(u, bend);
@@ -187,12 +198,18 @@ class Contour {
       sum += node.value;
       mass += std::abs(node.value);
       decayed = node.bound < 1e-3 * tolerance * std::min(1.0, std::abs(sum));
+      if (!decayed && u > geometric_from_) {
+        last = node.value;
+        decayed = true;
+      }
     }
+    if (last != 0) sum += last / std::expm1(decay_ * kFirstStep);
     // A tail's integrand starts at its largest, unless the bend is wrong.
     if (tail_ && mass > kMostGrowth * kFarthest) return {kNaN, false};
     double step = kFirstStep;
     for (int halving = 0; halving < kMostHalvings; ++halving) {
-      double between = 0;
+      double between =
+          last != 0 ? last / (2 * std::sinh(decay_ * step / 2)) : 0;
       for (int k = 0; k < nodes; ++k) {
         between += at((k + 0.5) * step, bend).value;
       }
@@ -212,6 +229,8 @@ class Contour {
   bool tail_;
   double width_;
   double shared_half_df_;
+  double decay_;           // the integrand falls as exp(-decay u)
+  double geometric_from_;  // beyond this u
 };
 
 }  // namespace

@@ -33,6 +33,7 @@ double refine(const std::function<double(double)>& function, Point a, Point b,
     const double x =
         a.x + std::clamp(fraction, margin, 1 - margin) * (b.x - a.x);
     const Point latest{x, function(x)};
+    if (std::isnan(latest.y)) return kNaN;
     const bool same_side = (latest.y > 0) == (a.y > 0);
     const Point dropped = same_side ? a : b;
     if (!same_side) b = a;
@@ -54,6 +55,7 @@ double increasing_root(const std::function<double(double)>& function,
     if (std::isnan(near.y) || std::isnan(x)) return kNaN;
     if (x == near.x) break;
     const Point far{x, function(x)};
+    if (std::isnan(far.y)) return kNaN;
     if ((far.y > 0) != (near.y > 0)) {
       return refine(function, far, near, search.tolerance);
     }

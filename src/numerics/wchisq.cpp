@@ -104,7 +104,8 @@ Computed WeightedChiSquare::quantile(const double log_probability,
   }
   // The search is in log |x|, for relative accuracy on either side of zero.
   const double at_zero = direct_tail(0, tail).value;
-  if (at_zero == log_probability) return {0, true};
+  if (std::isnan(at_zero)) return {kNaN, false};
+  if (std::abs(at_zero - log_probability) < 4 * kEpsilon) return {0, true};
   const double outward = log_probability < at_zero ? 1 : -1;
   const auto point = [&](const double position) {
     return mine.sign * outward * scale_ * std::exp(position);
@@ -116,6 +117,7 @@ Computed WeightedChiSquare::quantile(const double log_probability,
   const double start = std::log(std::max(std::abs(mean_) / scale_, 1.0));
   const double x =
       point(increasing_root(excess, {start, 0.5, -750, 710, 1e-14}));
+  if (std::isnan(x)) return {kNaN, false};
   return {x, this->log_probability(x, tail).precise};
 }
 

@@ -10,8 +10,10 @@
 namespace invreg {
 namespace {
 
-constexpr Index kManyStrata = 10;
-constexpr Index kSmallStratum = 20;  // units, on average
+// Whether there are this many strata, with fewer units than this on average.
+bool has_small_strata(const Study& study, const Index count, const Index size) {
+  return study.strata >= count && study.units() < size * study.strata;
+}
 
 Matrix dense(const Columns& columns, const Index rows) {
   Matrix values(rows, width(columns));
@@ -146,8 +148,8 @@ Draw bootstrap_scheme(const Study& study) {
   if (study.strata == 1 || (unit_codes(study, study.stratum) == kMixed).any()) {
     return Draw::kUnits;
   }
-  const bool small = study.strata >= kManyStrata &&
-                     study.units() < kSmallStratum * study.strata;
+  const bool small =
+      has_small_strata(study, 10, 20) || has_small_strata(study, 3, 6);
   return small ? Draw::kStrata : Draw::kUnitsWithinStrata;
 }
 

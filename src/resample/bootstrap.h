@@ -10,7 +10,7 @@ namespace invreg {
 enum class Draw { kUnits, kUnitsWithinStrata, kStrata };
 
 // Units are drawn within their strata, unless a cluster spans strata, or the
-// strata are many and small: then they are drawn whole, since resampling
+// strata are small: then they are drawn whole, since resampling
 // within a small stratum loses much of its variance.
 Draw bootstrap_scheme(const Study& study);
 

@@ -45,9 +45,10 @@ double global_statistic(const Study& study, const Statistic statistic,
     return refit(study, statistic, context);
   } catch (const Failure& failure) {
     const std::string code = failure.what();
-    return code == "outcomes_determine" || code == "outcome_separation"
-               ? kInfinity
-               : kNaN;
+    if (code == "outcomes_determine" || code == "outcome_separation") {
+      return kInfinity;
+    }
+    return kNaN;
   }
 }
 

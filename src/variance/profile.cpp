@@ -96,7 +96,7 @@ Array Profiler::add(const ConstView& effects, const ConstView& spread,
   const Array a = product(effects, direction_);
   const Array along = a.square() * to_leverage;
   value(kLeverage) = value(kTrace) * to_leverage;
-  const Array others = (value(kLeverage) - along).min(kMostLeverage);
+  Array others = (value(kLeverage) - along).min(kMostLeverage);
   for (Index j = 0; j < l; ++j) {
     value(kRows + l + j) =
         (precisions_[j] * value(kRows + j) * to_leverage).square();

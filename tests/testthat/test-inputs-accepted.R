@@ -26,6 +26,7 @@ test_that("every way of listing the outcomes gives the same fit", {
     subset = e > 0, covariates = ~ x1 + x2, strata = site, weights = f, clusters = ~id
   )
   expect_named(coef(dotted), names(coef(clean)))
+  expect_output(print(dotted), "because `subset` uses them: `e`")
 })
 
 test_that("design arguments take a name, a formula or a vector", {
@@ -82,6 +83,8 @@ test_that("labelled columns count as their numbers, and labels name the arms", {
   expect_equal(
     coef(invreg(b ~ z, spss, treated = "Placebo")), coef(invreg(b ~ z, spss, treated = 1))
   )
+  expect_same_fit(invreg(as.matrix(spss[c("a", "b")]) ~ z, spss), invreg(a + b ~ z, d[-(1:2), ]))
+  expect_same_fit(invreg(I(2 * spss$a) ~ z, d), invreg(I(2 * a) ~ z, d[-2, ]))
   expect_same_fit(invreg(b ~ haven::as_factor(z), spss), invreg(b ~ z, d[-1, ]))
 })
 
@@ -179,6 +182,7 @@ test_that("zero weights are absent rows, and the weights' scale is nothing", {
     expect_same_fit(fit_with(zeroed, options, weights = ~ I(f * 1e200)), expected)
   }
   expect_equal(nobs(invreg(abc, zeroed, weights = f)), 110)
+  expect_length(predict(invreg(abc, zeroed, weights = f, na.action = na.exclude)), 120)
 })
 
 test_that("calls work from functions, lapply, do.call and with", {

@@ -69,7 +69,8 @@ test_that("too little data gives the counts", {
 test_that("determination and separation are said in plain words", {
   refused_always(transform(d, c = 3 * z - a), "determined", "outcomes determine the treatment")
   expect_refusal(invreg(a + I(2 * z) ~ z, d), "determined", "Look first at `I\\(2 \\* z\\)`")
-  expect_refusal(invreg(abc, d, covariates = ~ I(1 - z)), "determined", "covariates determine")
+  d$untreated <- 1 - d$z
+  expect_refusal(invreg(abc, d, covariates = ~untreated), "determined", "covariates determine")
   expect_refusal(invreg(I(0 * a) ~ z, d), "constant")
   d$complete <- d$x2 + d$z
   d$partial <- d$z == 1 & d$id == 3
@@ -95,6 +96,9 @@ test_that("bad probabilities, weights and lengths give the argument and the coun
 
 test_that("conflicting and misspelt arguments are refused", {
   expect_refusal(invreg(abc, d, r = 1), "conflict", "three-step")
+  expect_refusal(invreg(abc, d, covariates = ~ x1 + x1:z), "conflict", "involve the treatment")
+  expect_refusal(invreg(abc, d, clusters = d$schol), "variable", "schol")
+  expect_refusal(invreg(abc, d, subset = id %% 2), "argument", "flag == 1")
   expect_refusal(invreg(abc, d, strata = site, covariates = ~x1, r = 1), "conflict", "overlap")
   expect_refusal(fit_with(d, designs$overlap, link = "logit"), "conflict", "logit")
   expect_refusal(invreg(abc, d, strata = site, propensity = ~x1), "conflict", "no effect")

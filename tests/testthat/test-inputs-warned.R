@@ -85,6 +85,13 @@ test_that("a singular score covariance keeps the estimates", {
   expect_output(print(summary(fit)), "singular")
 })
 
+test_that("clusters numbered afresh in each stratum are questioned", {
+  blocks <- transform(d, site = rep(1:4, each = 30), id = rep(1:6, each = 5))
+  blocks$z <- (blocks$id + blocks$site) %% 2
+  expect_caution(invreg(abc, blocks, strata = site, clusters = id), "clusters", "6 and not 24")
+  expect_silent(invreg(abc, blocks, strata = site, clusters = paste(site, id)))
+})
+
 test_that("asymptotic inference warns of tiny strata", {
   pairs <- transform(d, z = 0:1, pair = rep(1:60, each = 2))
   expect_caution(

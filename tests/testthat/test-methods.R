@@ -47,6 +47,10 @@ test_that("predict applies the fit's own transformations to new rows", {
     c(sum(coef(fit, "inverse") * 1:3), NA)
   )
   expect_refusal(predict(fit, d[c("a", "b")]), "newdata", "`c`")
+  x1 <- 1:120
+  expect_refusal(predict(invreg(I(a - x1) ~ z, d), d["a"]), "newdata", "`x1`")
+  y <- as.matrix(d[c("a", "b")])
+  expect_refusal(predict(invreg(y ~ z, d), list(y = y[, 2:1])), "newdata", "names")
 })
 
 test_that("update changes options, arguments and the formula", {
@@ -59,6 +63,17 @@ test_that("update changes options, arguments and the formula", {
   expect_refusal(update(fit, r = 1), "conflict")
   inner <- function(d) invreg(a + b ~ z, d)
   expect_equal(nobs(update(inner(d[1:50, ]), covariates = ~x1)), 50)
+})
+
+test_that("update keeps the old terms for a dot, and warns of other data", {
+  adjusted <- invreg(abc, d, covariates = ~x1)
+  expect_same_fit(
+    update(adjusted, covariates = ~ . + x2, propensity = ~ . + x2),
+    invreg(abc, d, covariates = ~ x1 + x2, propensity = ~x2)
+  )
+  inner <- function(d) invreg(abc, d)
+  expect_caution(update(inner(d[1:50, ]), covariates = ~x1), "data_changed", "other data")
+  expect_refusal(update(lapply(list(d), invreg, formula = abc)[[1]], strata = site), "variable")
 })
 
 use_every_method <- function(fit) {

@@ -19,6 +19,7 @@ test_that("several fits are drawn side by side", {
   plot <- forest_plot(list(Early = fit, Late = invreg(a + x2 ~ z, d)), labels = c(a = "First"))
   expect_equal(levels(plot$data$panel), c("Early", "Late"))
   expect_equal(rev(levels(plot$data$label)), c("Composite", "First", "b", "c", "x2"))
+  expect_refusal(plot(fit, labels = c(a = "First", B = "Second")), "argument", "labels")
   expect_refusal(forest_plot(list(fit, 1)), "argument", "fit from invreg")
 })
 

@@ -103,6 +103,13 @@ test_that("in large samples the bootstrap agrees with theory, for every design",
   expect_match(resample(fits$pairs, method = "bootstrap", reps = 9)$method, "whole strata")
 })
 
+test_that("a few pairs are drawn whole", {
+  pairs <- transform(simulate_study(16), z = 0:1, pair = rep(1:8, each = 2))
+  test <- resample(invreg(I(a + 5 * z) ~ z, pairs, strata = pair), method = "bootstrap")
+  expect_match(test$method, "whole strata")
+  expect_lt(test$p.value, 0.01)
+})
+
 test_that("the seed fixes the result, whatever the threads and batches", {
   fit <- invreg(x2 + c ~ z, simulate_study(), strata = site)
   for (method in c("bootstrap", "randomization")) {

@@ -37,7 +37,7 @@ test_that("distinct weights of either sign give partial fractions", {
 })
 
 test_that("a difference at zero gives the F distribution", {
-  for (df in list(c(1, 1), c(1, 1e7), c(14, 120), c(1e5, 3), c(0.5, 2))) {
+  for (df in list(c(1, 1), c(1, 1e7), c(14, 120), c(1e5, 3), c(0.5, 2), c(0.05, 0.1))) {
     for (f in c(1e-6, 0.5, 1, 3, 90)) {
       for (lower in c(TRUE, FALSE)) {
         expected <- pf(f, df[1], df[2], lower.tail = lower)
@@ -91,6 +91,14 @@ test_that("random laws are monotone, invertible, and computed without warning", 
       expect_relative(back[abs(q) > 1e-290], p[abs(q) > 1e-290], 1e-8)
     }
   }
+})
+
+test_that("few degrees of freedom and both signs still give quantiles", {
+  q <- expect_silent(qwchisq(c(0.001, 0.1, 0.5, 0.9), c(1, -1), df = 0.05))
+  expect_equal(pwchisq(q, c(1, -1), df = 0.05), c(0.001, 0.1, 0.5, 0.9))
+  expect_equal(q[3:4], c(0, -q[2]))
+  # At zero, a difference of like terms has the integral of the squared density.
+  expect_equal(dwchisq(0, c(1, -1), df = 1.05), gamma(0.05) / (2^1.05 * gamma(0.525)^2))
 })
 
 test_that("the density integrates to the distribution", {
