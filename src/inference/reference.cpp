@@ -169,9 +169,13 @@ bool depends_on_unseen_tails(const Profile& profile,
                              const Reference& reference) {
   const double signal =
       reference.odds * reference.denominator_mean - reference.spectrum.sum();
-  // The second says that var b is over a fifth of the signal's variance.
-  return kurtosis_noise(profile, effective_freedom(profile)) > 1.5 &&
-         2 * signal / reference.signal_df > reference.signal_weight;
+  const Freedom freedom = effective_freedom(profile);
+  // For the exponential law this product is 8.
+  const bool heavy = profile.typical_spread_variance * freedom.covariance > 8;
+  // var b is over a fifth of the signal's variance.
+  const bool matters =
+      2 * signal / reference.signal_df > reference.signal_weight;
+  return heavy && matters && kurtosis_noise(profile, freedom) > 1.5;
 }
 
 double adjusted_composite(const Model& model, const Reference& reference) {
