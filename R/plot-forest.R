@@ -34,7 +34,7 @@ forest_plot <- function(fits, standardize = FALSE, level = 0.95, adjust = "none"
         if (standardize) "Effect in control-arm standard deviations" else "Treated minus control",
         interval_caption(level, adjust)
       ),
-      n.breaks = ticks,
+      breaks = pretty(effects, ticks - 1),
       sec.axis = ggplot2::sec_axis(
         function(x) composite[1] + (x - effects[1]) / slope, "Composite effect",
         breaks = pretty(composite, ticks - 1)

@@ -119,6 +119,7 @@ plot_theme <- function() {
     ggplot2::theme(
       panel.grid = ggplot2::element_blank(),
       strip.background = ggplot2::element_blank(),
+      plot.margin = ggplot2::margin(6, 14, 6, 6),
       axis.text = ggplot2::element_text(colour = "black")
     )
 }

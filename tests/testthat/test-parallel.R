@@ -91,6 +91,20 @@ test_that("a two-worker cluster gives the same result as one process", {
   expect_true(all(unlist(parallel::clusterCall(cluster, isNamespaceLoaded, "invreg"))))
 })
 
+test_that("a study gives the same results on a cluster, and resumes from its cache", {
+  study <- new.env()
+  sys.source(system.file("studies", "runner.R", package = "invreg"), study)
+  tasks <- data.frame(seed = 1:3)
+  simulate <- function(task) data.frame(draw = rnorm(1))
+  run <- function(...) withr::with_preserve_seed(suppressMessages(study$run_tasks(tasks, ...)))
+  cache <- withr::local_tempdir()
+  alone <- run(simulate, cache)
+  expect_identical(run(function(task) stop("not cached"), cache), alone)
+  local_cluster()
+  expect_identical(run(simulate), alone)
+})
+
+# This comes last, because future keeps a record of the dead worker's task.
 test_that("a worker that dies gives an error or the whole answer", {
   fit <- invreg(x2 + c ~ z, simulate_study())
   run <- function() withr::with_seed(1, global_test(fit, method = "bootstrap", reps = 500))
@@ -107,17 +121,4 @@ test_that("a worker that dies gives an error or the whole answer", {
   } else {
     expect_identical(result, alone)
   }
-})
-
-test_that("a study gives the same results on a cluster, and resumes from its cache", {
-  study <- new.env()
-  sys.source(system.file("studies", "runner.R", package = "invreg"), study)
-  tasks <- data.frame(seed = 1:3)
-  simulate <- function(task) data.frame(draw = rnorm(1))
-  run <- function(...) withr::with_preserve_seed(suppressMessages(study$run_tasks(tasks, ...)))
-  cache <- withr::local_tempdir()
-  alone <- run(simulate, cache)
-  expect_identical(run(function(task) stop("not cached"), cache), alone)
-  local_cluster()
-  expect_identical(run(simulate), alone)
 })
