@@ -1,7 +1,5 @@
 # From a call's arguments to the study that the core analyses.
 
-most_columns <- 5000
-
 #' Evaluate every variable of the call, over all rows
 #' @param sides List from `check_formula()`.
 #' @param arguments Named list of results of `read_argument()`.
@@ -139,74 +137,6 @@ count_by_arm <- function(treatment, rows, labels) {
   distinct <- unique(values)
   arms <- match(arm_labels(distinct, treatment), labels, nomatch = 3L)
   tabulate(arms[match(values, distinct)], 3)
-}
-
-#' Refuse a model that is too wide, before any of it is built
-#' @param widths Named numeric vector: each term's number of columns.
-#' @noRd
-check_width <- function(widths) {
-  if (sum(widths) > most_columns) {
-    abort(
-      "too_wide", sprintf("A model can have at most %s.", count_of(most_columns, "column")),
-      sprintf(
-        "This one has %s, of which `%s` gives %s.", with_commas(sum(widths)),
-        names(which.max(widths)), with_commas(max(widths))
-      ),
-      "If that is an identifier, give it as `strata` or `clusters`, or leave it out."
-    )
-  }
-}
-
-#' Refuse a study with too few rows or clusters
-#' @param study List: the study, without its covariates and confounders.
-#' @param labels Character vector: the two arms' labels.
-#' @param covariates,confounders Numeric vectors from `term_widths()`.
-#' @noRd
-check_size <- function(study, labels, covariates, confounders) {
-  outcomes <- length(study$outcomes$names)
-  check_width(c(outcomes = outcomes, covariates, confounders))
-  rows <- length(study$treated)
-  unit <- if (is.null(study$cluster)) "row" else "cluster"
-  in_arm <- c(rows - sum(study$treated), sum(study$treated))
-  if (!is.null(study$cluster)) {
-    in_arm <- vapply(0:1, function(z) sum(tabulate(study$cluster[study$treated == z]) > 0), 0)
-  }
-  if (min(in_arm) < 2) {
-    abort(
-      "too_few", sprintf("Each arm needs at least 2 %ss, to show its variance.", unit),
-      sprintf(
-        "Arm \"%s\" has %s, and arm \"%s\" has %s.", labels[1], count_of(in_arm[1], unit),
-        labels[2], count_of(in_arm[2], unit)
-      )
-    )
-  }
-  means <- if (study$estimand == "overlap") max(study$stratum, 1) else 1
-  adjustment <- max(sum(covariates) + means, sum(confounders) + 1 - outcomes)
-  if (rows <= outcomes + adjustment) {
-    too_few(rows, "row", outcomes + adjustment + 1, outcomes, c(covariates, confounders))
-  }
-  if (unit == "cluster" && max(study$cluster) < outcomes + 2) {
-    too_few(max(study$cluster), unit, outcomes + 2, outcomes, NULL)
-  }
-}
-
-#' @param have,need Numbers of units.
-#' @param unit String: "row" or "cluster".
-#' @param outcomes Integer.
-#' @param terms Named numeric vector: each further term's number of columns.
-#' @noRd
-too_few <- function(have, unit, need, outcomes, terms) {
-  abort(
-    "too_few",
-    sprintf(
-      "With %s, this model needs at least %s.", count_of(outcomes, "outcome"), count_of(need, unit)
-    ),
-    sprintf("The data have %s.", count_of(have, unit)),
-    if (any(terms > 1)) {
-      sprintf("`%s` alone takes %s.", names(which.max(terms)), count_of(max(terms), "column"))
-    },
-    "Use fewer outcomes or adjustment terms."
-  )
 }
 
 #' Assemble the study
