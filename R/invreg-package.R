@@ -32,6 +32,7 @@
 #'
 #' @references Wei Zhang, Qizhai Li and Peng Ding. Inverse regression for causal
 #'   inference with multiple outcomes.
+#' @aliases invreg-package NULL
 #' @keywords internal
 #' @useDynLib invreg, .registration = TRUE
 #' @importFrom Rcpp sourceCpp

@@ -100,7 +100,8 @@ interval_rows <- function(fit, type, standardize, level, adjust) {
 #' @param labels Named character vector, or `NULL`.
 #' @noRd
 term_labels <- function(terms, labels) {
-  if (!is.null(labels) && (!is.character(labels) || sum(names(labels) %in% terms) < length(labels))) {
+  named <- sum(names(labels) %in% terms) == length(labels)
+  if (!is.null(labels) && !(is.character(labels) && named)) {
     bad_argument("labels", paste("text named by outcomes among", listing(unique(terms))), labels)
   }
   distinct <- unique(terms)

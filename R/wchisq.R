@@ -127,7 +127,8 @@ apply_law <- function(what, x, name, law, lower_tail, log_scale) {
   result <- core_wchisq(what, x, law, lower_tail, log_scale)
   if (result$imprecise > 0) {
     warn("precision", sprintf(
-      "Full precision was not reached for %s; any that has none is NaN.", count_of(result$imprecise, "value")
+      "Full precision was not reached for %s; any that has none is NaN.",
+      count_of(result$imprecise, "value")
     ))
   }
   result$values

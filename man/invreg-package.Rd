@@ -2,7 +2,6 @@
 % Please edit documentation in R/invreg-package.R
 \docType{package}
 \name{invreg-package}
-\alias{invreg}
 \alias{invreg-package}
 \title{invreg: causal inference with many outcomes}
 \description{

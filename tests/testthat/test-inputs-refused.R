@@ -26,7 +26,7 @@ test_that("a formula the wrong way round gets the correct call", {
   expect_refusal(invreg(a - b ~ z, d), "formula", "I\\(a - b\\)")
   expect_refusal(invreg(~z, d), "formula", "outcomes ~ treatment")
   expect_refusal(invreg(d, abc), "formula", "outcomes ~ treatment")
-  expect_refusal(invreg(a + absent ~ z, d), "variable", "`absent`")
+  expect_refusal(invreg(a + no_such_column ~ z, d), "variable", "`no_such_column`")
   expect_refusal(invreg(abc, d, covariates = "x1"), "formula", "one-sided")
   expect_refusal(invreg(abc, d, propensity = z ~ x1), "formula", "one-sided")
   expect_refusal(invreg(abc, d, propensity = ~ x1 - 1), "formula", "intercept")
