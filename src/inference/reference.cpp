@@ -15,7 +15,8 @@ constexpr double kMostLeverage = 0.95;
 constexpr double kLeastAlignment = 0.25;
 // Concentration takes more from the null law's third cumulant than a scaled
 // chi-square of the same variance loses. Near the 5% point, a Cornish-Fisher
-// expansion makes that worth about half as much again.
+// expansion gives a factor of 1.2 to 1.3. The rest was set by simulation:
+// residuals show less concentration than the outcomes do under the null.
 constexpr double kNarrowing = 1.5;
 // The error that is left is about the square of this.
 constexpr double kTolerance = 1e-5;
