@@ -5,6 +5,14 @@ core_analyse <- function(study, inference, settings) {
     .Call(`_invreg_core_analyse`, study, inference, settings)
 }
 
+core_influences <- function(study, r, settings) {
+    .Call(`_invreg_core_influences`, study, r, settings)
+}
+
+core_unbiased_composite <- function(reference) {
+    .Call(`_invreg_core_unbiased_composite`, reference)
+}
+
 core_inversion_interval <- function(reference, level) {
     .Call(`_invreg_core_inversion_interval`, reference, level)
 }
@@ -13,12 +21,12 @@ core_asymptotic_interval <- function(law, method, level) {
     .Call(`_invreg_core_asymptotic_interval`, law, method, level)
 }
 
-core_t_table <- function(estimate, standard_error, df, alpha) {
-    .Call(`_invreg_core_t_table`, estimate, standard_error, df, alpha)
+core_t_table <- function(estimate, standard_error, df, repairs, alpha) {
+    .Call(`_invreg_core_t_table`, estimate, standard_error, df, repairs, alpha)
 }
 
-core_step_down <- function(p_values, covariance, settings) {
-    .Call(`_invreg_core_step_down`, p_values, covariance, settings)
+core_step_down <- function(p_values, covariance, steps, settings) {
+    .Call(`_invreg_core_step_down`, p_values, covariance, steps, settings)
 }
 
 core_simultaneous_alpha <- function(alpha, covariance, settings) {
@@ -47,6 +55,10 @@ core_weights <- function(study, settings) {
 
 core_arm_variances <- function(study, settings) {
     .Call(`_invreg_core_arm_variances`, study, settings)
+}
+
+core_mid_ranks <- function(study, values, settings) {
+    .Call(`_invreg_core_mid_ranks`, study, values, settings)
 }
 
 core_vector_width <- function(limit) {

@@ -2,7 +2,9 @@
 #'
 #' `coef()`, `vcov()`, [confint.invreg()] and [tidy.invreg()] have the same rows
 #' in the same order: `"(composite)"`, then each outcome's effect, as treated
-#' minus control.
+#' minus control. The composite is the paper's estimate, which is biased upwards.
+#' `print()` leads with the median-unbiased one, which is
+#' `glance(fit)$unbiased.composite`.
 #'
 #' The composite's standard error describes its spread when the effect is
 #' clearly not zero. Do not divide the estimate by it for a test: use
@@ -50,14 +52,17 @@ vcov.invreg <- function(object, type = c("effects", "inverse"), complete = TRUE,
 #' @param type The argument of `coef()`.
 #' @noRd
 estimates_of <- function(fit, type) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   type <- check_choice(type, c("effects", "inverse"), "type")
   if (type == "effects") {
-    return(list(type = type, estimate = fit$coefficients, vcov = fit$vcov, df = fit$df))
+    return(list(
+      type = type, estimate = fit$coefficients, vcov = fit$vcov, df = fit$df,
+      repairs = fit$repairs
+    ))
   }
   list(
     type = type, estimate = fit$inverse, vcov = fit$inverse_vcov,
-    df = rep(fit$inverse_df, length(fit$inverse))
+    df = rep(fit$inverse_df, length(fit$inverse)), repairs = no_repairs(names(fit$inverse))
   )
 }
 
@@ -86,7 +91,7 @@ formula.invreg <- function(x, ...) {
 #' @export
 weights.invreg <- function(object, type = c("regression", "sampling"), ...) {
   check_no_dots(...)
-  check_fit(object)
+  object <- check_fit(object)
   values <- object$study$weights
   if (check_choice(type, c("regression", "sampling"), "type") == "regression") {
     values <- regression_weights(object)
@@ -121,7 +126,8 @@ by_row <- function(values, fit) {
 #'
 #' Each row's outcomes, weighted by the inverse coefficients and added up. It
 #' has no intercept. The treatment's effect on it is the composite effect, except
-#' that the three-step adjustment then subtracts its term for the covariates.
+#' that the three-step adjustment then subtracts its term for the covariates. On
+#' the rank scale, each value first becomes its mid-rank among the fit's rows.
 #'
 #' @param object Fit from [invreg()].
 #' @param newdata Data frame with the outcomes' variables, or `NULL` for the
@@ -138,7 +144,7 @@ by_row <- function(values, fit) {
 #' @export
 predict.invreg <- function(object, newdata = NULL, ...) {
   check_no_dots(...)
-  check_fit(object)
+  object <- check_fit(object)
   if (is.null(newdata)) {
     return(by_row(composite_outcome(object), object))
   }
@@ -147,7 +153,7 @@ predict.invreg <- function(object, newdata = NULL, ...) {
   scope <- new_scope(newdata, environment(object$formula), "newdata")
   check_newdata(object$recipe, names(newdata))
   n <- NROW(newdata[[1]])
-  block <- new_block(reread_outcomes(object$recipe, scope, n), NULL, NULL)
+  block <- new_block(reread_outcomes(object$recipe, scope, n, object$study$scale), NULL, NULL)
   values <- composite_outcome(object, block, n)
   stats::setNames(values, if (is.null(scope$row_names)) seq_len(n) else scope$row_names)
 }
@@ -172,5 +178,9 @@ check_newdata <- function(recipe, columns) {
 #' @param n Integer: its number of rows in use.
 #' @noRd
 composite_outcome <- function(fit, block = stored_study(fit)$outcomes, n = sum(fit$sizes)) {
+  if (fit$study$scale == "rank") {
+    values <- do.call(cbind, lapply(block$values, take_rows, block$rows))
+    block <- new_block(list(run_core(core_mid_ranks, stored_study(fit), values)$ranks), NULL, NULL)
+  }
   core_combine(block, replace(fit$inverse, is.na(fit$inverse), 0), n)
 }

@@ -6,7 +6,8 @@
 #' @param name String: the argument's name.
 #' @noRd
 check_choice <- function(value, choices, name) {
-  if (identical(value, choices)) {
+  # A script may pass on all the choices that an earlier version had.
+  if (length(value) > 1 && identical(value, choices[seq_along(value)])) {
     return(choices[1])
   }
   position <- if (is_single(value, is.character)) pmatch(value, choices) else NA
@@ -96,18 +97,11 @@ check_no_dots <- function(..., .allow = character()) {
 
 #' @param fit The argument, which must be a fit in a known format.
 #' @param name String: its name.
+#' @return The fit, in the current format.
 #' @noRd
 check_fit <- function(fit, name = "fit") {
   if (!inherits(fit, "invreg")) bad_argument(name, "a fit from invreg()", fit)
-  if (!identical(fit$format_version, fit_format)) {
-    abort(
-      "format",
-      sprintf("This version of invreg reads fits of format %d.", fit_format),
-      sprintf("This fit has format %s.", deparse1(fit$format_version)),
-      "Update the package."
-    )
-  }
-  invisible(fit)
+  invisible(migrate_fit(fit))
 }
 
 #' Refuse two options that do not go together

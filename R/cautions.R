@@ -2,10 +2,11 @@
 # message, which the fit keeps and prints.
 
 #' @param result List from the core's analysis.
+#' @param results List from `name_results()`.
 #' @param study List from `new_study()`.
 #' @param inference String.
 #' @noRd
-give_cautions <- function(result, study, inference) {
+give_cautions <- function(result, results, study, inference) {
   leading <- if (is.null(study$r)) 0 else length(study$covariates$names)
   outcome <- seq_along(result$kept) > leading
   kept_covariates <- c(result$kept_covariates, result$kept[!outcome])
@@ -14,8 +15,8 @@ give_cautions <- function(result, study, inference) {
     caution_terms(study$covariates$names[!kept_covariates], "covariates"),
     caution_terms(study$confounders$names[!result$kept_confounders], "propensity"),
     caution_overlap(result$propensity, study), caution_reused_clusters(study),
-    caution_singular(result, study$outcomes$names, result$varies[outcome]),
-    if (result$heavy_tails) caution_heavy_tails(),
+    caution_singular(results, result$varies[outcome], study$scale),
+    if (result$heavy_tails) caution_heavy_tails(study$scale),
     if (inference == "asymptotic") caution_tiny_strata(study)
   )
 }
@@ -78,34 +79,52 @@ caution_overlap <- function(propensity, study) {
   )
 }
 
-#' @param result List from the core's analysis.
-#' @param names Character vector: the outcomes.
-#' @param varies Logical vector over them.
+#' @param results List from `name_results()`.
+#' @param varies Logical vector over the outcomes.
+#' @param scale String.
 #' @noRd
-caution_singular <- function(result, names, varies) {
-  failed <- vapply(result$tests, function(test) is.na(test[4]), NA)
-  fixed <- varies & diag(result$covariance)[-1] == 0
+caution_singular <- function(results, varies, scale) {
+  failed <- is.na(results$tests[, "p.value"])
+  fixed <- varies & diag(results$vcov)[-1] == 0
   if (!any(failed, fixed)) {
     return(NULL)
   }
-  singular_warning(
-    c("composite", "wald", "hotelling")[failed],
-    if (any(fixed)) sprintf("No variance is left in the effect on %s.", listing(names[fixed]))
-  )
+  singular_warning(names(which(failed)), results, if (any(fixed)) {
+    sprintf(
+      "No variance is left in the effect on %s: %s.", listing(names(which(fixed))),
+      paste0(
+        "every comparison of the arms gives the same difference",
+        if (scale == "rank") ", as when they do not overlap"
+      )
+    )
+  })
 }
 
 #' @param statistics Character vector: the tests that are NA.
+#' @param results List from `name_results()`, or a fit.
 #' @param detail String, or `NULL`.
 #' @noRd
-singular_warning <- function(statistics, detail = NULL) {
+singular_warning <- function(statistics, results, detail = NULL) {
+  outcomes <- sum(!is.na(results$inverse))
+  most <- results$groups[["most_outcomes"]]
+  cause <- if (is.na(most)) {
+    "An earlier version made this fit; update(fit, inference = \"corrected\") analyses it afresh."
+  } else if (outcomes > most) {
+    sprintf(
+      "The %s independent clusters or matched sets can measure it for at most %s, not %d.",
+      with_commas(results$groups[["count"]]), count_of(most, "outcome"), outcomes
+    )
+  } else if (is.null(detail)) {
+    "Some combination of the outcomes differs by the same amount in every comparison of the arms."
+  }
   warn(
     "singular",
-    sprintf(
-      "The covariance of the scores is singular, or nearly so; these tests are NA: %s.",
-      toString(statistic_names[statistics])
+    paste0(
+      "The covariance of the estimated effects is singular, or nearly so",
+      if (length(statistics) > 0) paste("; these tests are NA:", toString(test_names[statistics])),
+      "."
     ),
-    detail,
-    "There are too few independent units, or an outcome does not vary among those compared.",
+    detail, cause,
     "The estimates stand. A randomization test of the composite needs no covariance."
   )
 }
@@ -135,12 +154,16 @@ caution_reused_clusters <- function(study) {
   }
 }
 
-caution_heavy_tails <- function() {
+#' @param scale String.
+#' @noRd
+caution_heavy_tails <- function(scale) {
   warn(
     "heavy_tails",
     "The outcomes have tails too heavy for this sample to measure.",
     "The composite's interval may cover less often than stated; its test is not affected.",
-    "The interval holds for outcomes on a scale with lighter tails, such as their logarithms."
+    if (scale == "raw") {
+      "The interval holds with `scale = \"rank\"`, or for lighter tails, such as logarithms have."
+    }
   )
 }
 

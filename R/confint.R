@@ -2,12 +2,14 @@
 #'
 #' Single effects get t intervals under corrected inference (Welch's in a plain
 #' two-arm trial, the paired one in matched pairs), and normal intervals under
-#' asymptotic inference. The composite gets one of these:
+#' asymptotic inference. A corrected interval is not symmetric where it allows for
+#' skewness; see [summary.invreg()]. The composite gets one of these:
 #'
 #' * `"inversion"`, the default when corrected: the true values that the
 #'   small-sample test does not reject. It is valid whether the effect is zero,
 #'   tiny or large, and it excludes 0 exactly when the corrected composite test
-#'   rejects at the same level.
+#'   rejects at the same level. At any level from 0.5, it holds the
+#'   median-unbiased composite.
 #' * `"normal"`: the estimate plus or minus a multiple of its asymptotic
 #'   standard error. It holds for large effects in large samples.
 #' * `"chisq"`: from the asymptotic null distribution. It holds when there is no
@@ -19,7 +21,7 @@
 #'   chi-square one.
 #'
 #' The last four are the paper's. Limits are clipped to \[0, 1\] under the
-#' identity link.
+#' identity link, and those of effects on the rank scale to \[-1/2, 1/2\].
 #'
 #' @param object Fit from [invreg()].
 #' @param parm Character or integer vector: the rows, by name or position. The
@@ -42,6 +44,7 @@
 confint.invreg <- function(object, parm, level = 0.95, method = NULL,
                            type = c("effects", "inverse"), adjust = "none", ...) {
   check_no_dots(...)
+  object <- check_fit(object)
   part <- estimates_of(object, type)
   check_level(level)
   adjust <- check_adjust(adjust)
@@ -108,4 +111,16 @@ composite_interval <- function(fit, level, method) {
   )
   limits <- core_asymptotic_interval(law, method, level)
   if (fit$study$link == "identity") pmin(pmax(limits, 0), 1) else limits
+}
+
+#' The median-unbiased composite, which belongs with the inversion interval
+#' @param fit Fit from `invreg()`.
+#' @param method String from `interval_method()`.
+#' @return A number, or `NA` with any other interval.
+#' @noRd
+unbiased_composite <- function(fit, method = interval_method(fit, NULL)) {
+  if (method != "inversion") {
+    return(NA_real_)
+  }
+  core_unbiased_composite(results_under(fit, "corrected")$reference)
 }

@@ -17,7 +17,8 @@ describe_design <- function(x) {
       sprintf("in three steps with r = %.3g (single effects are unadjusted)", x[["r"]])
     },
     if (x$estimand == "overlap") "overlap-weighted effect",
-    if (x$link == "logit") "logit link"
+    if (x$link == "logit") "logit link",
+    if (identical(x$scale, "rank")) "outcomes as mid-ranks"
   ))
 }
 
@@ -52,6 +53,31 @@ describe_inference <- function(x) {
     "corrected for small samples",
     if (x$link == "logit") "; the tests are the identity link's score tests",
     if (x$method != "inversion") paste("; the composite has the asymptotic", interval)
+  )
+}
+
+#' What a single effect is
+#' @param scale String.
+#' @noRd
+describe_effects <- function(scale) {
+  ranked <- identical(scale, "rank")
+  if (ranked) "chance that treated is higher, less 1/2" else "treated minus control"
+}
+
+#' Why the paper's estimate of a composite lies outside its interval, if any does
+#' @param estimate,low,high Numeric vectors.
+#' @noRd
+describe_outside <- function(estimate, low, high) {
+  c(
+    if (any(estimate > high, na.rm = TRUE)) {
+      paste(
+        "The estimate lies above its interval because it is biased upwards, like R-squared,",
+        "and the interval allows for that."
+      )
+    },
+    if (any(estimate < low, na.rm = TRUE)) {
+      "The estimate lies below its interval, since the true value cannot be negative."
+    }
   )
 }
 

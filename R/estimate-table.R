@@ -22,7 +22,12 @@ estimate_table <- function(fit, part, level, method, adjust) {
   family <- setdiff(which(error > 0), if (has_composite) 1)
   covariance <- part$vcov[family, family, drop = FALSE]
   alpha <- each_alpha(1 - level, covariance, adjust)
-  t <- core_t_table(part$estimate, error, part$df, alpha)
+  t <- core_t_table(part$estimate, error, part$df, part$repairs, alpha)
+  if (has_composite && fit$study$scale == "rank") {
+    # An adjusted estimate can itself lie outside the range of a chance.
+    t[, 3] <- pmax(t[, 3], pmin(part$estimate, -0.5))
+    t[, 4] <- pmin(t[, 4], pmax(part$estimate, 0.5))
+  }
   table <- cbind(
     estimate = part$estimate, std.error = error, statistic = t[, 1], df = part$df,
     p.value = t[, 2], conf.low = t[, 3], conf.high = t[, 4]
@@ -40,6 +45,13 @@ estimate_table <- function(fit, part, level, method, adjust) {
   adjusted <- rep(NA_real_, nrow(table))
   adjusted[family] <- adjust_p_values(table[family, "p.value"], covariance, adjust)
   cbind(table, adj.p.value = adjusted)
+}
+
+#' Repairs that leave every t statistic as it is
+#' @param terms Character vector.
+#' @noRd
+no_repairs <- function(terms) {
+  matrix(rep(c(0, 1), each = length(terms)), ncol = 2, dimnames = list(terms, repair_names))
 }
 
 #' The error rate of each interval
@@ -69,5 +81,5 @@ adjust_p_values <- function(p, covariance, adjust) {
   if (adjust != "romano-wolf") {
     return(stats::p.adjust(p, adjust))
   }
-  core_step_down(p, covariance, core_settings())
+  core_step_down(p, covariance, length(p), core_settings())
 }

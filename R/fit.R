@@ -1,9 +1,11 @@
 # The fit: a plain list. A change to its fields needs a new format version, and
-# a migration for the fits that users have saved.
+# a migration in migrate.R for the fits that users have saved.
 
-fit_format <- 1L
+fit_format <- 2L
 composite_term <- "(composite)"
 statistic_names <- c(composite = "composite", wald = "Wald", hotelling = "Hotelling")
+repair_names <- c("skewness", "widening")
+test_names <- c(statistic_names, max = "largest t", adaptive = "adaptive")
 
 #' What a fit records about where its data came from
 #' @param call Call of `invreg()`.
@@ -74,14 +76,18 @@ note_filters <- function(formula, arguments, rows, scope) {
 new_fit <- function(study, inference, source) {
   used <- if (is.null(study$r)) inference else "asymptotic"
   result <- run_core(core_analyse, study, used)
+  results <- name_results(result, study)
+  notes <- c(
+    source$data_notes, give_cautions(result, results, study, used),
+    vapply(result$dominant_rows, note_dominant_rows, "", study, source$rows)
+  )
   fit <- unclass(source)
   fields <- c(
     list(
       format_version = fit_format, study = study, inference = used,
-      requested_inference = inference,
-      notes = c(source$data_notes, give_cautions(result, study, used))
+      requested_inference = inference, notes = notes
     ),
-    name_results(result, study)
+    results
   )
   fit[names(fields)] <- fields
   structure(fit, class = "invreg")
@@ -100,6 +106,8 @@ name_results <- function(result, study) {
     coefficients = stats::setNames(c(result$composite, result$effects), terms),
     vcov = `dimnames<-`(result$covariance, list(terms, terms)),
     df = stats::setNames(c(NA, result$effect_df), terms),
+    repairs = `dimnames<-`(rbind(result$global_repair, result$repairs), list(terms, repair_names)),
+    groups = c(count = result$groups, most_outcomes = result$most_outcomes),
     inverse = stats::setNames(replace(result$inverse, dropped, NA), outcomes),
     inverse_vcov = `dimnames<-`(inverse_vcov, list(outcomes, outcomes)),
     inverse_df = result$inverse_df,

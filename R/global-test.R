@@ -5,9 +5,19 @@
 #'   null it is close to a weighted sum of chi-squares.
 #' * `"wald"`: the inverse coefficients, against their robust covariance.
 #' * `"hotelling"`: the single effects, against their robust covariance.
+#' * `"max"`: the largest t statistic among the single effects, allowing for
+#'   their correlation. Its p-value is the smallest of Romano and Wolf's; see
+#'   [summary.invreg()].
+#' * `"adaptive"`: Simes's combination of the composite test, `"max"`, and the
+#'   two-sided test of an equal-weight index. That index is like
+#'   [summary_index()]'s, but divides each outcome by its standard deviation in
+#'   both arms together, which keeps the test's level for rare outcomes.
 #'
-#' With equal arms the three are nearly the same test. With unequal arms, which
-#' is the most powerful depends on the outcomes' covariance in each.
+#' With equal arms the first three are nearly the same test. They are strong when
+#' the effects go against the outcomes' correlation, as when only some of several
+#' related outcomes move. `"max"` suits one or two large effects, and an index a
+#' modest benefit on every outcome. `"adaptive"` is for when you cannot know
+#' which to expect. Choose before you see the data.
 #'
 #' @section Methods:
 #' * `"corrected"` uses leverage-corrected covariances and references with
@@ -25,7 +35,8 @@
 #'   every assignment when there are at most `reps`. It is refused for a fitted
 #'   propensity model, or for known probabilities that vary within a stratum.
 #'
-#' Resampling uses the asymptotic statistics, and gives
+#' The adaptive test cannot be resampled. Resampling uses the asymptotic
+#' statistics, and gives
 #' p = (1 + replicates at least as large) / (1 + replicates). A replicate that
 #' cannot be analysed is left out of both counts, with a warning. [set.seed()]
 #' fixes the result, for any number of threads or workers. Replicates run on the
@@ -38,22 +49,27 @@
 #' @param se_type String: the covariance of the asymptotic Wald test, without
 #'   clusters and under the identity link.
 #' @param ... Must be empty.
+#' @param direction Numeric or character vector, for the adaptive test: the
+#'   outcomes where lower is better, as in [summary_index()].
 #' @return An object of class `"htest"`. After resampling it also has `reps`,
 #'   the count of `degenerate` replicates, and `mc_error`, the Monte Carlo
-#'   standard error of the p-value.
+#'   standard error of the p-value. The adaptive test has `parts`, its three
+#'   p-values.
 #' @examples
 #' fit <- invreg(cbind(qsec, carb) ~ am, mtcars)
 #' global_test(fit)
 #' global_test(fit, "wald", "asymptotic", se_type = "HC3")
+#' global_test(fit, "adaptive", direction = c("qsec", "carb"))
 #'
 #' set.seed(1)
 #' global_test(fit, method = "randomization")
 #' @export
-global_test <- function(fit, statistic = c("composite", "wald", "hotelling"),
-                        method = NULL, reps = 2000, se_type = c("HC0", "HC3"), ...) {
+global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "max", "adaptive"),
+                        method = NULL, reps = 2000, se_type = c("HC0", "HC3"), ...,
+                        direction = 1) {
   check_no_dots(...)
-  check_fit(fit)
-  statistic <- check_choice(statistic, names(statistic_names), "statistic")
+  fit <- check_fit(fit)
+  statistic <- check_choice(statistic, names(test_names), "statistic")
   resampling <- c("bootstrap", "randomization")
   method <- check_choice(
     if (is.null(method)) fit$inference else method,
@@ -63,13 +79,18 @@ global_test <- function(fit, statistic = c("composite", "wald", "hotelling"),
     conflict("`reps` is for `method = \"bootstrap\"` or `\"randomization\"`.")
   }
   if (!missing(se_type)) check_se_type(se_type, fit, statistic, method)
+  check_adaptive(statistic == "adaptive", !missing(direction), method %in% resampling)
   test <- if (method %in% resampling) {
     resampling_test(fit, statistic, method, check_count(reps, "reps"))
+  } else if (statistic == "max") {
+    max_test(fit, method)
+  } else if (statistic == "adaptive") {
+    adaptive_test(fit, method, direction)
   } else {
     reference_test(fit, statistic, method, identical(se_type, "HC3"))
   }
   test$method <- sprintf(
-    "Inverse regression: %s test, %s", statistic_names[[statistic]], test$method
+    "Inverse regression: %s test, %s", test_names[[statistic]], test$method
   )
   test$estimate <- c("composite effect" = fit$coefficients[[1]])
   test$alternative <- "the treatment affects at least one outcome"
@@ -78,6 +99,18 @@ global_test <- function(fit, statistic = c("composite", "wald", "hotelling"),
     fit$treatment, fit$arms[["treated"]], fit$arms[["control"]]
   )
   structure(test, class = "htest")
+}
+
+#' @param adaptive,directed,resampled Logicals: what the call asks for.
+#' @noRd
+check_adaptive <- function(adaptive, directed, resampled) {
+  if (directed && !adaptive) conflict("`direction` is for `statistic = \"adaptive\"`.")
+  if (adaptive && resampled) {
+    conflict(
+      "`statistic = \"adaptive\"` has no \"bootstrap\" or \"randomization\" `method`.",
+      "Use `method = \"corrected\"`, or resample the composite or \"max\" test."
+    )
+  }
 }
 
 #' @param se_type The argument of `global_test()`.
@@ -103,8 +136,9 @@ check_se_type <- function(se_type, fit, statistic, method) {
 #' @param hc3 Logical.
 #' @noRd
 reference_test <- function(fit, statistic, method, hc3) {
-  test <- results_under(fit, if (hc3) "HC3" else method)$tests[statistic, ]
-  if (is.na(test[["p.value"]])) singular_warning(statistic)
+  results <- results_under(fit, if (hc3) "HC3" else method)
+  test <- results$tests[statistic, ]
+  if (is.na(test[["p.value"]])) singular_warning(statistic, results)
   corrected <- method == "corrected"
   composite <- statistic == "composite"
   name <- if (composite) "n * composite" else if (corrected) "F" else "X-squared"

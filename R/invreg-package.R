@@ -9,6 +9,7 @@
 #' * [summary.invreg()], [confint.invreg()], [tidy.invreg()] and [plot.invreg()]
 #'   report a fit.
 #' * [global_test()] gives the global tests, with resampling.
+#' * [dfbeta.invreg()] shows which rows matter.
 #' * [summary_index()] gives signed indices to set beside the composite.
 #' * [pwchisq()] and its family are the weighted chi-square distribution.
 #' * [diet_trial] is a simulated trial, and [nhanes_vitamins()] builds a real
@@ -37,5 +38,5 @@
 #' @useDynLib invreg, .registration = TRUE
 #' @importFrom Rcpp sourceCpp
 #' @importFrom stats coef confint df.residual formula nobs predict update vcov
-#' @importFrom stats weights
+#' @importFrom stats dfbeta weights
 "_PACKAGE"

@@ -8,8 +8,10 @@
 #' @section Reading the composite:
 #' The composite effect lies in \[0, 1). It is 0 when the treatment changes no
 #' outcome's mean, and does not depend on the outcomes' units. A composite
-#' effect of t is a standardized difference of 2 sqrt(t / (1 - t)), in the
-#' units of Cohen's d.
+#' effect of t is a standardized difference of 2 sqrt(t / (1 - t)): the distance
+#' between the arms, in standard deviations, on the combination of outcomes that
+#' separates them best. It is at least as large as any one outcome's, so rules of
+#' thumb for single outcomes do not apply to it.
 #'
 #' **The composite has no sign**: harm counts as much as benefit. And **a
 #' negative inverse coefficient is not a harmful effect**: an outcome that the
@@ -17,9 +19,9 @@
 #' noise in another. For direction, read the single effects, or use
 #' [summary_index()].
 #'
-#' Like R-squared, the estimate is too large by about the number of outcomes
-#' over the number of rows. The default test and interval allow for that, so
-#' the estimate is not in the middle of its interval, and can lie above it.
+#' Like R-squared, the paper's estimate is too large by about the number of
+#' outcomes over the number of rows, and can lie above its interval. So the
+#' printout leads with a median-unbiased estimate, which lies within it.
 #'
 #' @section Designs:
 #' | Design | Arguments |
@@ -41,10 +43,20 @@
 #' `clusters` are the independent units: the groups that were randomized, or a
 #' survey's primary sampling units. Effects remain averages over rows.
 #' Asymptotic standard errors are of the CR0 kind, which the survey package
-#' multiplies by sqrt(G / (G - 1)) for G clusters. Corrected ones equal CR2 in
-#' an unweighted cluster-randomized trial without covariates. `strata` are
+#' multiplies by sqrt(G / (G - 1)) for G clusters. Corrected ones, and their
+#' degrees of freedom, are Bell and McCaffrey's CR2. `strata` are
 #' strata of randomization; a survey's sampling strata and finite population
 #' correction are not used, which is conservative.
+#'
+#' @section Ranks:
+#' With `scale = "rank"`, each value becomes its mid-rank: the share of the
+#' design's weight that lies below it, and half of the share that ties with it.
+#' An effect is then the chance that a treated unit scores higher than a control,
+#' with ties counted as half, less 1/2. It runs from -1/2 to 1/2. The two units
+#' come from the whole population that the design describes, not from one stratum
+#' or pair. Standard errors allow for the ranks being estimated, so in a plain
+#' trial an effect's test is Brunner and Munzel's. Ordered factors are taken in
+#' the order of their levels. Covariates are not ranked.
 #'
 #' @section What is dropped:
 #' Rows with a missing value in any variable are dropped, as `na.action` says,
@@ -56,7 +68,8 @@
 #'   `cbind(a, log(b))`, a list written as `a + b` (`I(a + b)` is the sum), a
 #'   matrix, one column, or `.` for every column not used elsewhere in the call
 #'   (`. - id` leaves one out). Outcomes are numbers, logicals or two-level
-#'   factors, whose second level counts as 1. The treatment takes two values.
+#'   factors, whose second level counts as 1, or on the rank scale ordered
+#'   factors. The treatment takes two values.
 #' @param data Data frame, list or environment holding the variables. Others
 #'   are found where the formula was written. Labelled columns from Stata or
 #'   SPSS count as their numbers. Their user-missing codes count as missing,
@@ -94,10 +107,14 @@
 #'   asymptotic, its single effects are unadjusted, and its composite can be
 #'   negative.
 #' @param ... Must be empty.
+#' @param scale String. `"rank"` analyses the outcomes' mid-ranks, for ordinal or
+#'   heavy-tailed outcomes.
 #'
 #' @return A list of class `"invreg"`, which can be saved with [saveRDS()]. Use
 #'   it through [summary.invreg()], [coef.invreg()], [confint.invreg()],
-#'   [global_test()], [predict.invreg()], [plot.invreg()] and [tidy.invreg()].
+#'   [global_test()], [predict.invreg()], [dfbeta.invreg()], [plot.invreg()] and
+#'   [tidy.invreg()]. A fit saved by an earlier version keeps its results, until
+#'   `update(fit, inference = "corrected")` analyses its rows afresh.
 #'   It holds the columns that it used, so treat a saved fit as you would the
 #'   data.
 #' @seealso `vignette("invreg")` to get started, and `vignette("methods")` for
@@ -108,6 +125,9 @@
 #' fit <- invreg(cbind(hei, plant_density, sodium) ~ arm, final)
 #' fit
 #'
+#' # Ranks, which also take ordered factors
+#' invreg(cbind(hp, carb = ordered(carb)) ~ am, mtcars, scale = "rank")
+#'
 #' # An observational comparison
 #' invreg(mpg + qsec ~ vs, mtcars, propensity = ~ gear)
 #' @export
@@ -117,9 +137,9 @@ invreg <- function(formula, data = NULL, subset = NULL,
                    weights = NULL, clusters = NULL,
                    estimand = c("ate", "overlap"), link = c("identity", "logit"),
                    inference = c("corrected", "asymptotic"),
-                   treated = NULL, r = NULL, ...) {
+                   treated = NULL, r = NULL, ..., scale = c("raw", "rank")) {
   check_no_dots(...)
-  options <- check_options(estimand, link, inference, r)
+  options <- check_options(estimand, link, inference, r, scale)
   sides <- check_formula(if (!missing(formula)) formula)
   caller <- parent.frame()
   home <- if (is.null(environment(formula))) caller else environment(formula)
@@ -132,7 +152,7 @@ invreg <- function(formula, data = NULL, subset = NULL,
     weights = read_argument(substitute(weights), weights, scope, caller),
     clusters = read_argument(substitute(clusters), clusters, scope, caller)
   )
-  variables <- read_variables(sides, arguments, scope)
+  variables <- read_variables(sides, arguments, scope, options$scale)
   check_combination(
     c(
       strata = !is.null(variables$strata), fitted = variables$fitted,
@@ -152,14 +172,14 @@ invreg <- function(formula, data = NULL, subset = NULL,
   )
 }
 
-#' @param estimand,link,inference,r The arguments of `invreg()`.
+#' @param estimand,link,inference,r,scale The arguments of `invreg()`.
 #' @noRd
-check_options <- function(estimand, link, inference, r) {
+check_options <- function(estimand, link, inference, r, scale) {
   list(
     estimand = check_choice(estimand, c("ate", "overlap"), "estimand"),
     link = check_choice(link, c("identity", "logit"), "link"),
     inference = check_choice(inference, c("corrected", "asymptotic"), "inference"),
-    r = check_r(r)
+    r = check_r(r), scale = check_choice(scale, c("raw", "rank"), "scale")
   )
 }
 

@@ -4,19 +4,21 @@
 #' @param terms List of expressions.
 #' @param scope List from `new_scope()`.
 #' @param n Integer: the number of rows.
+#' @param scale String.
 #' @return List of `values` (vectors and matrices), their columns' `names`, and
 #'   the `recipe` that gives the same outcomes from new data.
 #' @noRd
-read_outcomes <- function(terms, scope, n) {
+read_outcomes <- function(terms, scope, n, scale) {
   labels <- vapply(terms, label_of, "", USE.NAMES = FALSE)
   given <- nzchar(names(terms))
   labels[given] <- names(terms)[given]
-  values <- names <- levels <- vector("list", length(terms))
+  values <- names <- levels <- orders <- vector("list", length(terms))
   for (j in seq_along(terms)) {
     raw <- evaluate(terms[[j]], scope)
     if (is.call(terms[[j]])) terms[[j]] <- stats::makepredictcall(raw, terms[[j]])
     if (is.factor(raw)) levels[[j]] <- levels(raw)
-    values[[j]] <- check_length(outcome_numbers(raw, labels[j]), labels[j], n)
+    orders[[j]] <- ordinal_levels(raw, labels[j])
+    values[[j]] <- check_length(outcome_numbers(raw, labels[j], scale), labels[j], n)
     names[[j]] <- column_names(values[[j]], labels[j])
   }
   if (length(unlist(names)) == 0) {
@@ -30,7 +32,7 @@ read_outcomes <- function(terms, scope, n) {
     names = make.unique(c(composite_term, unlist(names)), sep = "_")[-1],
     recipe = list(
       terms = unname(terms), labels = labels, levels = levels,
-      parts = names,
+      parts = names, orders = orders,
       columns = intersect(unlist(lapply(terms, free_variables)), names(scope$columns))
     )
   )
@@ -49,16 +51,28 @@ column_names <- function(x, label) {
   names
 }
 
-#' An outcome as a numeric or logical vector or matrix
+#' The levels of the ordered factors that only ranks can take, as a named list
 #' @param x Any object.
 #' @param label String that names it.
 #' @noRd
-outcome_numbers <- function(x, label) {
+ordinal_levels <- function(x, label) {
   if (is.data.frame(x)) {
-    return(do.call(cbind, Map(outcome_numbers, x, names(x))))
+    return(c(list(), do.call(c, unname(Map(ordinal_levels, x, names(x))))))
+  }
+  if (is.ordered(x) && nlevels(x) > 2) stats::setNames(list(levels(x)), label) else list()
+}
+
+#' An outcome as a numeric or logical vector or matrix
+#' @param x Any object.
+#' @param label String that names it.
+#' @param scale String.
+#' @noRd
+outcome_numbers <- function(x, label, scale) {
+  if (is.data.frame(x)) {
+    return(do.call(cbind, Map(outcome_numbers, x, names(x), scale)))
   }
   if (is.factor(x)) {
-    return(factor_outcome(x, label))
+    return(factor_outcome(x, label, scale))
   }
   values <- if (!inherits(x, c("Date", "POSIXt"))) plain_values(x)
   if (is.character(values)) text_outcome(values, label)
@@ -75,16 +89,34 @@ outcome_numbers <- function(x, label) {
 
 #' @param x Factor.
 #' @param label String that names it.
+#' @param scale String.
 #' @noRd
-factor_outcome <- function(x, label) {
-  if (nlevels(x) > 2) {
+factor_outcome <- function(x, label, scale) {
+  check_ordinal(ordinal_levels(x, label), scale)
+  if (nlevels(x) > 2 && !is.ordered(x)) {
     abort(
       "outcome_type", "A factor outcome must have two levels.",
       sprintf("`%s` has %d: %s.", label, nlevels(x), listing(levels(x), "\"")),
-      "Score it with numbers, make indicators, or drop unused levels."
+      "Score it with numbers, make indicators, or drop unused levels.",
+      "If its levels have an order, make it an ordered factor and use `scale = \"rank\"`."
     )
   }
   as.integer(x) - 1L
+}
+
+#' @param orders List from `ordinal_levels()`.
+#' @param scale String.
+#' @noRd
+check_ordinal <- function(orders, scale) {
+  if (length(orders) > 0 && scale == "raw") {
+    abort(
+      "outcome_type", "On the raw scale, a factor outcome must have two levels.",
+      sprintf(
+        "`%s` has %d: %s.", names(orders)[1], length(orders[[1]]), listing(orders[[1]], "\"")
+      ),
+      "Use `scale = \"rank\"`, which takes ordered factors, or score it with numbers."
+    )
+  }
 }
 
 #' @param x Character vector or matrix.
@@ -107,29 +139,33 @@ text_outcome <- function(x, label) {
 #' @param recipe List from `read_outcomes()`.
 #' @param scope List from `new_scope()`.
 #' @param n Integer: the number of rows.
+#' @param scale String.
 #' @noRd
-reread_outcomes <- function(recipe, scope, n) {
-  read <- function(term, label, levels, parts) {
+reread_outcomes <- function(recipe, scope, n, scale) {
+  read <- function(term, label, levels, parts, orders) {
     raw <- evaluate(term, scope)
-    if (!is.null(levels)) raw <- refactor(raw, levels, label)
-    values <- check_length(outcome_numbers(raw, label), label, n)
-    if (!identical(column_names(values, label), parts) || is.factor(raw) != !is.null(levels)) {
+    if (!is.null(levels)) raw <- refactor(raw, levels, label, length(orders) > 0)
+    values <- check_length(outcome_numbers(raw, label, scale), label, n)
+    same <- identical(column_names(values, label), parts) &&
+      identical(ordinal_levels(raw, label), orders) && is.factor(raw) == !is.null(levels)
+    if (!same) {
       abort(
         "newdata", "An outcome in `newdata` must have the form it had in the fit.",
-        sprintf("`%s` differs in its type, or in its columns' number or names.", label)
+        sprintf("`%s` differs in its type or levels, or in its columns' number or names.", label)
       )
     }
     values
   }
-  Map(read, recipe$terms, recipe$labels, recipe$levels, recipe$parts)
+  Map(read, recipe$terms, recipe$labels, recipe$levels, recipe$parts, recipe$orders)
 }
 
 #' @param x Vector.
 #' @param levels Character vector: the levels in the fit.
 #' @param label String that names it.
+#' @param ordered Logical.
 #' @noRd
-refactor <- function(x, levels, label) {
-  values <- factor(as.character(x), levels)
+refactor <- function(x, levels, label, ordered) {
+  values <- factor(as.character(x), levels, ordered = ordered)
   new <- unique(x[is.na(values) & !is.na(x)])
   if (length(new) > 0) {
     abort(

@@ -11,7 +11,8 @@ forest_plot <- function(fits, standardize = FALSE, level = 0.95, adjust = "none"
   fits <- check_fits(fits)
   rows <- do.call(rbind, Map(
     function(fit, panel) {
-      cbind(interval_rows(fit, "effects", standardize, level, adjust), panel = panel)
+      rows <- interval_rows(fit, "effects", standardize, level, adjust)
+      cbind(lead_with_unbiased(rows, unbiased_composite(fit)), panel = panel)
     },
     fits, names(fits)
   ))
@@ -21,7 +22,8 @@ forest_plot <- function(fits, standardize = FALSE, level = 0.95, adjust = "none"
   rows$label <- term_labels(rows$term, labels)
 
   # The composite is drawn across the effects' range, and read on a second axis.
-  columns <- c("estimate", "conf.low", "conf.high")
+  columns <- c("estimate", "conf.low", "conf.high", "paper")
+  caption <- composite_caption(rows[overall, ])
   effects <- axis_range(rows[!overall, columns])
   composite <- axis_range(rows[overall, columns])
   slope <- diff(effects) / diff(composite)
@@ -29,9 +31,10 @@ forest_plot <- function(fits, standardize = FALSE, level = 0.95, adjust = "none"
   rows[overall, columns] <- position(rows[overall, columns])
   ticks <- if (length(fits) > 2) 3 else 5
   draw_forest(rows, zeros = c(position(0), 0), centre = mean(effects)) +
+    ggplot2::labs(caption = caption) +
     ggplot2::scale_x_continuous(
       paste0(
-        if (standardize) "Effect in control-arm standard deviations" else "Treated minus control",
+        if (standardize) "Effect in control-arm standard deviations" else effect_title(fits[[1]]),
         interval_caption(level, adjust)
       ),
       breaks = pretty(effects, ticks - 1),
@@ -42,14 +45,43 @@ forest_plot <- function(fits, standardize = FALSE, level = 0.95, adjust = "none"
     )
 }
 
+#' @param rows Data frame from `interval_rows()`.
+#' @param unbiased Number: the median-unbiased composite, or `NA`.
+#' @noRd
+lead_with_unbiased <- function(rows, unbiased) {
+  rows$paper <- NA_real_
+  if (!is.na(unbiased)) rows[1, c("estimate", "paper")] <- c(unbiased, rows$estimate[1])
+  rows
+}
+
+#' @param overall Data frame: the composites' rows.
+#' @noRd
+composite_caption <- function(overall) {
+  text <- c(
+    if (any(!is.na(overall$paper))) {
+      "Filled diamond: the median-unbiased composite. Open: the paper's estimate."
+    },
+    describe_outside(overall$estimate, overall$conf.low, overall$conf.high)
+  )
+  if (length(text) > 0) paste(strwrap(text, 80), collapse = "\n")
+}
+
+#' @param fit Fit from `invreg()`.
+#' @noRd
+effect_title <- function(fit) {
+  sub("^(.)", "\\U\\1", describe_effects(fit$study$scale), perl = TRUE)
+}
+
 #' @param fits The argument of `forest_plot()`.
 #' @noRd
 check_fits <- function(fits) {
   if (inherits(fits, "invreg")) fits <- list(fits)
   if (!is.list(fits) || length(fits) == 0) bad_argument("fits", "a list of fits", fits)
-  for (fit in fits) check_fit(fit, "fits")
-  if (length(unique(lapply(fits, function(fit) fit$study$link))) > 1) {
-    conflict("Fits on a common axis must have the same `link`.")
+  fits <- lapply(fits, check_fit, "fits")
+  for (option in c("link", "scale")) {
+    if (length(unique(lapply(fits, function(fit) fit$study[[option]]))) > 1) {
+      conflict(sprintf("Fits on a common axis must have the same `%s`.", option))
+    }
   }
   titles <- if (length(fits) == 1) "" else paste("Fit", seq_along(fits))
   named <- which(nzchar(names(fits)))
@@ -157,6 +189,10 @@ draw_forest <- function(rows, zeros, centre) {
     ) +
     # An unseen point makes room for the p-value under the composite.
     ggplot2::geom_blank(ggplot2::aes(y = -0.5), overall) +
+    ggplot2::geom_point(
+      ggplot2::aes(x = .data$paper), overall,
+      shape = 5, size = 2, colour = accent_colour, na.rm = TRUE
+    ) +
     ggplot2::facet_grid(part ~ panel, scales = "free_y", space = "free_y") +
     ggplot2::theme(
       strip.text.y = ggplot2::element_blank(),

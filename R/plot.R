@@ -8,7 +8,9 @@ utils::globalVariables(".data")
 #' @param x,object Fit from [invreg()].
 #' @param type String:
 #' * `"effects"`: the forest plot. Each outcome's effect is read on the bottom
-#'   axis, and the composite, with its p-value, on the top one.
+#'   axis, and the composite, with its p-value, on the top one. Under corrected
+#'   inference a filled diamond is the median-unbiased composite, and an open one
+#'   the paper's estimate.
 #' * `"coefficients"`: the inverse coefficients.
 #' * `"composite"`: the composite outcome's weighted distribution in each arm.
 #' * `"overlap"`: the fitted propensity's distribution in each arm.
@@ -33,7 +35,7 @@ utils::globalVariables(".data")
 plot.invreg <- function(x, type = c("effects", "coefficients", "composite", "overlap"),
                         standardize = FALSE, level = 0.95, adjust = "none", labels = NULL, ...) {
   check_no_dots(...)
-  check_fit(x, "x")
+  x <- check_fit(x, "x")
   need_package("ggplot2", "Plotting")
   type <- check_choice(type, c("effects", "coefficients", "composite", "overlap"), "type")
   if (type == "effects") {

@@ -63,14 +63,40 @@ print_overall <- function(x, digits) {
     sprintf("%s (%g%% CI %s to %s)", text[1], 100 * x$level, text[2], text[3])
   }
   composite <- x$coefficients[1, ]
+  paper <- composite[c("estimate", "conf.low", "conf.high")]
+  unbiased <- !is.null(x$unbiased)
+  standardized <- if (unbiased) x$unbiased["std.difference", ] else x$standardized
   scale <- if (x$link == "identity") "from 0 to 1" else "in log odds"
   cat("\nOverall effect (", scale, "; it has no direction)\n", sep = "")
   print_fields(c(
-    "Composite effect" = with_limits(composite[c("estimate", "conf.low", "conf.high")]),
-    "Adjusted for bias" = if (!is.na(x$adjusted)) format_number(x$adjusted, digits),
-    "As Cohen's d" = if (!is.null(x$standardized)) with_limits(x$standardized),
-    "Test of no effect" = paste("p", format_p(composite[["p.value"]], digits, "= "))
+    "Composite effect" = if (unbiased) {
+      paste0(with_limits(x$unbiased["composite", ]), ", median-unbiased")
+    } else {
+      with_limits(paper)
+    },
+    "Standardized difference" = if (!is.null(standardized)) with_limits(standardized),
+    "The paper's estimate" = if (unbiased) {
+      paste0(format_number(paper[[1]], digits), ", which is biased upwards")
+    },
+    "Test of no effect" = paste(
+      "p", format_p(composite[["p.value"]], digits, "= "), repair_marks(x)[1]
+    )
   ), "  ")
+  if (!unbiased) print_remarks(describe_outside(paper[[1]], paper[[2]], paper[[3]]))
+}
+
+#' @param x Summary of a fit.
+#' @noRd
+repair_marks <- function(x) {
+  paste0(
+    ifelse(x$repairs[, "skewness"] != 0, "[s]", ""), ifelse(x$repairs[, "widening"] != 1, "[c]", "")
+  )
+}
+
+#' @param text Character vector, or `NULL`.
+#' @noRd
+print_remarks <- function(text) {
+  writeLines(strwrap(text, indent = 2, exdent = 2))
 }
 
 #' @param x Summary of a fit.
@@ -92,10 +118,16 @@ print_effects <- function(x, digits, brief) {
     " " = ifelse(table[, "conf.low"] > 0, "higher", ifelse(table[, "conf.high"] < 0, "lower", ""))
   )
   columns[[" "]][is.na(columns[[" "]])] <- ""
+  marks <- repair_marks(x)
+  if (any(nzchar(marks[-1]))) columns[["  "]] <- marks[-1]
   names(columns)[names(columns) == "CI"] <- sprintf("%g%% CI", 100 * x$level)
-  cat("\nEffect on each outcome (treated minus control)\n")
+  cat("\nEffect on each outcome (", describe_effects(x$scale), ")\n", sep = "")
   print_columns(columns, rownames(table))
-  cat(strwrap(describe_adjustment(x$adjust, nrow(table)), indent = 2, exdent = 2), sep = "\n")
+  print_remarks(c(
+    describe_adjustment(x$adjust, nrow(table)),
+    if (any(grepl("s", marks))) "[s] Allows for skewed outcomes in arms of unequal size or weight.",
+    if (any(grepl("c", marks))) "[c] Widened, because a few clusters hold much of an arm."
+  ))
 }
 
 #' @param table Matrix from `estimate_table()`.

@@ -18,13 +18,15 @@ resampling_test <- function(fit, statistic, method, reps) {
   }
   values <- numeric()
   if (is.na(plan$observed)) {
-    singular_warning(statistic)
+    singular_warning(statistic, fit)
   } else {
     values <- run_batches(study, job, reps)
   }
   test <- tally_replicates(values, plan$observed, exact)
   test$statistic <- if (statistic == "composite") {
     c("n * composite" = sum(fit$sizes) * plan$observed)
+  } else if (statistic == "max") {
+    c("max |t|" = plan$observed)
   } else {
     c("X-squared" = plan$observed)
   }

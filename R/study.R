@@ -4,8 +4,9 @@
 #' @param sides List from `check_formula()`.
 #' @param arguments Named list of results of `read_argument()`.
 #' @param scope List from `new_scope()`.
+#' @param scale String.
 #' @noRd
-read_variables <- function(sides, arguments, scope) {
+read_variables <- function(sides, arguments, scope, scale) {
   value <- lapply(arguments, `[[`, "value")
   named <- lapply(arguments, `[[`, "variables")
   name <- label_of(sides$treatment)
@@ -18,7 +19,7 @@ read_variables <- function(sides, arguments, scope) {
   if ("." %in% used && "." %in% all.vars(sides$outcomes)) {
     conflict("`.` can stand for the outcomes or for other terms, not for both.")
   }
-  outcomes <- read_outcomes(outcome_terms(sides$outcomes, scope, used), scope, n)
+  outcomes <- read_outcomes(outcome_terms(sides$outcomes, scope, used), scope, n, scale)
   taken <- c(
     all.vars(sides$outcomes), all.vars(sides$treatment),
     unlist(named[c("strata", "weights", "clusters")])
@@ -142,7 +143,7 @@ count_by_arm <- function(treatment, rows, labels) {
 #' Assemble the study
 #' @param variables List from `read_variables()`.
 #' @param selection List from `select_rows()`.
-#' @param options List of `estimand`, `link` and `r`.
+#' @param options List of `estimand`, `link`, `r` and `scale`.
 #' @noRd
 new_study <- function(variables, selection, options) {
   rows <- selection$rows
@@ -155,7 +156,7 @@ new_study <- function(variables, selection, options) {
     stratum = selection$stratum,
     cluster = group_codes(variables$clusters, rows),
     propensity = if (variables$fitted) "logistic" else if (known) "known" else "share",
-    estimand = options$estimand, link = options$link, r = options$r
+    estimand = options$estimand, link = options$link, r = options$r, scale = options$scale
   )
   check_size(
     study, selection$arms$labels,

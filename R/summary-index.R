@@ -4,7 +4,8 @@
 #' on the effects. Each outcome is divided by its standard deviation in the
 #' control arm (under any sampling weights), and turned so that higher is
 #' better. The index is their weighted mean, so its effect is in control-arm
-#' standard deviations. It is not standardized again.
+#' standard deviations. It is not standardized again. On the rank scale, the
+#' outcomes are their mid-ranks.
 #'
 #' The effect is estimated under the fit's design, rows and `inference`. As in
 #' the published methods, the standard deviations count as fixed. So do the
@@ -40,7 +41,8 @@
 summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direction = 1,
                           covariance = c("control", "pooled", "full"), level = 0.95, ...) {
   check_no_dots(...)
-  outcomes <- names(check_fit(fit)$inverse)
+  fit <- check_fit(fit)
+  outcomes <- names(fit$inverse)
   check_level(level)
   kind <- if (is.numeric(weights)) {
     "custom"
@@ -56,20 +58,29 @@ summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direc
     weights = index_weights(if (kind == "custom") weights else 1, outcomes),
     direction = index_direction(direction, outcomes),
     covariance = if (estimated) covariance else "none",
-    corrected = fit$requested_inference == "corrected"
+    corrected = fit$requested_inference == "corrected", blind = FALSE
   )
+  index <- fit_index(fit, level, request)
+  structure(
+    data.frame(term = paste(kind, "index"), index[names(index) != "weights"]),
+    weights = stats::setNames(index$weights, outcomes),
+    direction = stats::setNames(request$direction, outcomes)
+  )
+}
+
+#' @param fit Fit from `invreg()`.
+#' @param level Number.
+#' @param request List that tells the core which index to make.
+#' @return List of the columns of `tidy()`, and the `weights`.
+#' @noRd
+fit_index <- function(fit, level, request) {
   study <- stored_study(fit)
   study[c("link", "r")] <- list("identity", NULL)
   index <- run_core(core_summary_index, study, request)
-  t <- core_t_table(index$estimate, index$standard_error, index$df, 1 - level)
-  structure(
-    data.frame(
-      term = paste(kind, "index"), estimate = index$estimate,
-      std.error = index$standard_error, statistic = t[1], df = index$df,
-      p.value = t[2], conf.low = t[3], conf.high = t[4]
-    ),
-    weights = stats::setNames(index$weights, outcomes),
-    direction = stats::setNames(request$direction, outcomes)
+  t <- core_t_table(index$estimate, index$standard_error, index$df, index$repair, 1 - level)
+  list(
+    estimate = index$estimate, std.error = index$standard_error, statistic = t[1], df = index$df,
+    p.value = t[2], conf.low = t[3], conf.high = t[4], weights = index$weights
   )
 }
 

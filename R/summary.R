@@ -1,8 +1,27 @@
 #' Summarize a fit
 #'
 #' `print()` shows what was compared, the overall effect and each outcome's
-#' effect. `summary()` adds standard errors, the inverse coefficients, all three
+#' effect. `summary()` adds standard errors, the inverse coefficients, three
 #' global tests and, for a fitted propensity model, its diagnostics.
+#'
+#' @section The overall effect:
+#' The printout leads with the median-unbiased composite, which is as likely to
+#' fall below the truth as above it. It is 0 when the composite test's p-value is
+#' 0.5 or more, and it lies in its interval at any level from 0.5. The paper's
+#' estimate, which [coef.invreg()] gives, is shown beside it. Under asymptotic
+#' inference, the logit link, or another `method` of interval, there is only the
+#' paper's estimate.
+#'
+#' @section Marked results:
+#' Under corrected inference, a single effect's test is Welch's in a plain trial,
+#' the paired t test in pairs, and CR2's with clusters, unless it is marked.
+#'
+#' * `[s]`: when the arms differ in size, a skewed, rare or zero-inflated outcome makes
+#'   the t test reject too often in one direction. Hall's transformation is then
+#'   applied to the t statistic, and the interval is not symmetric.
+#' * `[c]`: when one cluster holds much of an arm and its rows are alike, CR2's
+#'   standard error is too small. It is shown as it is, and the test and interval
+#'   use a wider one.
 #'
 #' @section Which outcomes moved:
 #' `adjust = "romano-wolf"` gives step-down max-t p-values, which control the
@@ -25,13 +44,17 @@
 #' * `coefficients`: a matrix of the composite and the effects, with the
 #'   columns of [tidy.invreg()].
 #' * `inverse`: the same for the inverse coefficients.
-#' * `standardized`: the composite's estimate and limits in the units of
-#'   Cohen's d, or `NULL` under the logit link.
+#' * `unbiased`: a matrix of the median-unbiased `composite` and its
+#'   `std.difference`, with their limits, or `NULL` if there is none.
+#' * `standardized`: the paper's estimate and the limits, as standardized
+#'   differences, or `NULL` under the logit link.
+#' * `repairs`: for each row of `coefficients`, the `skewness` that its test allows
+#'   for, or 0, and the `widening` of its standard error, or 1.
 #' * `adjusted`: the composite less its expected bias, as adjusted R-squared
 #'   stands to R-squared. It is negative when the arms differ by less than
 #'   chance would give, and `NA` unless the link is the identity and inference
 #'   is corrected.
-#' * `tests`: a matrix of the three tests of [global_test()].
+#' * `tests`: a matrix of the composite, Wald and Hotelling tests.
 #' * `propensity`: for a fitted model, the `range` of its probabilities and
 #'   Kish's `effective_size` by arm, and the `balance` of its terms before and
 #'   after weighting, as differences in means over the pooled standard deviation.
@@ -41,17 +64,23 @@
 #' @export
 summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL, ...) {
   check_no_dots(...)
+  object <- check_fit(object)
   effects <- estimates_of(object, "effects")
   check_level(level)
   adjust <- check_adjust(adjust)
   table <- estimate_table(object, effects, level, method, adjust)
   study <- object$study
   overall <- table[1, c("estimate", "conf.low", "conf.high")]
+  unbiased <- replace(overall, 1, unbiased_composite(object, interval_method(object, method)))
   structure(
     list(
       coefficients = table,
       inverse = estimate_table(object, estimates_of(object, "inverse"), level, NULL, "none"),
       standardized = if (study$link == "identity") standardized_difference(overall),
+      unbiased = if (!is.na(unbiased[[1]])) {
+        rbind(composite = unbiased, std.difference = standardized_difference(unbiased))
+      },
+      repairs = object$repairs, scale = study$scale,
       adjusted = object$adjusted, tests = object$tests,
       propensity = object$propensity[c("range", "effective_size", "balance")],
       level = level, adjust = adjust, method = interval_method(object, method),
@@ -64,7 +93,7 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
   )
 }
 
-#' The composite in the units of Cohen's d
+#' The distance between the arms on the composite outcome, in its standard deviations
 #' @param composite Numeric vector.
 #' @noRd
 standardized_difference <- function(composite) {

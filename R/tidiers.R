@@ -28,9 +28,17 @@ generics::glance
 #' @param ... Ignored, because other packages pass arguments of their own.
 #' @return A data frame. `tidy()` has the columns `term`, `estimate`,
 #'   `std.error`, `statistic`, `df` and `p.value`, then `conf.low` and
-#'   `conf.high`. `glance()` has one row: `composite`, `adj.composite`,
-#'   `std.difference`, the composite test's `statistic` and `p.value`, the
-#'   number of outcomes in the composite as `df`, `df.residual` and `nobs`.
+#'   `conf.high`. Where the printout marks an effect, its `statistic` is the
+#'   repaired t; see [summary.invreg()].
+#'
+#'   `glance()` has one row:
+#' * `composite`, the paper's estimate, and its `std.difference`.
+#' * `unbiased.composite`, the median-unbiased estimate that `print()` leads
+#'   with, and its `unbiased.std.difference`. Report these.
+#' * `adj.composite`, whose mean is nearly unbiased, and which can be negative.
+#'   It and the unbiased pair need corrected inference and the identity link.
+#' * The composite test's `statistic` and `p.value`, the number of outcomes in
+#'   the composite as `df`, `df.residual` and `nobs`.
 #' @examples
 #' fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars)
 #' tidy(fit, conf.int = TRUE, adjust = "romano-wolf")
@@ -41,6 +49,7 @@ tidy.invreg <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object
                         type = c("effects", "inverse"), adjust = "none", method = NULL, ...) {
   # Callers pass NULL for a level that they do not need.
   level <- if (is.null(conf.level)) 0.95 else check_level(conf.level, "conf.level")
+  x <- check_fit(x)
   table <- estimate_table(x, estimates_of(x, type), level, method, check_adjust(adjust))
   shown <- check_flag(conf.int, "conf.int") | !colnames(table) %in% c("conf.low", "conf.high")
   data.frame(term = rownames(table), table[, shown, drop = FALSE], row.names = NULL)
@@ -50,13 +59,15 @@ tidy.invreg <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object
 #' @method glance invreg
 #' @export
 glance.invreg <- function(x, ...) {
-  check_fit(x, "x")
+  x <- check_fit(x, "x")
   composite <- x$coefficients[[1]]
+  unbiased <- unbiased_composite(x)
   identity <- x$study$link == "identity"
   data.frame(
     composite = composite, adj.composite = x$adjusted,
     std.difference = if (identity) standardized_difference(composite) else NA_real_,
     statistic = x$tests["composite", "statistic"], p.value = x$tests["composite", "p.value"],
-    df = sum(!is.na(x$inverse)), df.residual = x$df.residual, nobs = sum(x$sizes)
+    df = sum(!is.na(x$inverse)), df.residual = x$df.residual, nobs = sum(x$sizes),
+    unbiased.composite = unbiased, unbiased.std.difference = standardized_difference(unbiased)
   )
 }

@@ -1,9 +1,9 @@
 #' Refit with other arguments
 #'
-#' A change to `inference`, `estimand`, `link` or `r` alone reuses the rows that
-#' the fit holds, even if the data have since changed or gone. Any other change,
-#' or none, evaluates the call again, as [update()] does for `lm()`. A warning
-#' says if that finds other data than the fit had, without being asked to.
+#' A change to `inference`, `estimand`, `link`, `r` or `scale` alone reuses the
+#' rows that the fit holds, even if the data have since changed or gone. Any other
+#' change, or none, evaluates the call again, as [update()] does for `lm()`. A
+#' warning says if that finds other data than the fit had, without being asked to.
 #'
 #' @param object Fit from [invreg()].
 #' @param formula. Formula, in which `.` stands for that side of the old one, as
@@ -18,7 +18,7 @@
 #' coef(update(fit, . + drat ~ ., covariates = ~ wt))
 #' @export
 update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: object_name_linter.
-  check_fit(object)
+  object <- check_fit(object)
   changes <- as.list(substitute(list(...)))[-1]
   if (length(changes) > sum(nzchar(names(changes)))) {
     abort("argument", "The arguments to update() after the formula must be named.")
@@ -30,7 +30,7 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
   }
-  options <- c("inference", "estimand", "link", "r")
+  options <- c("inference", "estimand", "link", "r", "scale")
   if (length(changes) > 0 && all(names(changes) %in% options)) {
     object$call <- call
     return(reanalyse(object, list(...)))
@@ -78,13 +78,15 @@ caution_other_data <- function(refit, fit) {
 #' @noRd
 reanalyse <- function(fit, changes) {
   study <- stored_study(fit)
-  options <- c(study[c("estimand", "link", "r")], inference = fit$requested_inference)
+  stored <- c("estimand", "link", "r", "scale")
+  options <- c(study[stored], inference = fit$requested_inference)
   options[names(changes)] <- changes
-  defaults <- list(estimand = "ate", link = "identity", inference = "corrected")
+  defaults <- list(estimand = "ate", link = "identity", inference = "corrected", scale = "raw")
   for (name in names(defaults)) {
     if (is.null(options[[name]])) options[[name]] <- defaults[[name]]
   }
-  options <- check_options(options$estimand, options$link, options$inference, options[["r"]])
+  options <- do.call(check_options, options)
+  check_ordinal(do.call(c, fit$recipe$orders), options$scale)
   check_combination(
     c(
       strata = !is.null(study$stratum), fitted = study$propensity == "logistic",
@@ -92,7 +94,7 @@ reanalyse <- function(fit, changes) {
     ),
     options
   )
-  study[c("estimand", "link", "r")] <- options[c("estimand", "link", "r")]
+  study[stored] <- options[stored]
   ones <- function(block) rep(1, length(block$names))
   check_size(study, fit$arms, ones(study$covariates), ones(study$confounders))
   new_fit(study, options$inference, fit)

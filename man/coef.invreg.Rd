@@ -44,7 +44,9 @@ clusters or matched sets less one.
 \description{
 \code{coef()}, \code{vcov()}, \code{\link[=confint.invreg]{confint.invreg()}} and \code{\link[=tidy.invreg]{tidy.invreg()}} have the same rows
 in the same order: \code{"(composite)"}, then each outcome's effect, as treated
-minus control.
+minus control. The composite is the paper's estimate, which is biased upwards.
+\code{print()} leads with the median-unbiased one, which is
+\code{glance(fit)$unbiased.composite}.
 }
 \details{
 The composite's standard error describes its spread when the effect is

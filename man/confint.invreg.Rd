@@ -39,14 +39,16 @@ has \code{NA} limits.
 \description{
 Single effects get t intervals under corrected inference (Welch's in a plain
 two-arm trial, the paired one in matched pairs), and normal intervals under
-asymptotic inference. The composite gets one of these:
+asymptotic inference. A corrected interval is not symmetric where it allows for
+skewness; see \code{\link[=summary.invreg]{summary.invreg()}}. The composite gets one of these:
 }
 \details{
 \itemize{
 \item \code{"inversion"}, the default when corrected: the true values that the
 small-sample test does not reject. It is valid whether the effect is zero,
 tiny or large, and it excludes 0 exactly when the corrected composite test
-rejects at the same level.
+rejects at the same level. At any level from 0.5, it holds the
+median-unbiased composite.
 \item \code{"normal"}: the estimate plus or minus a multiple of its asymptotic
 standard error. It holds for large effects in large samples.
 \item \code{"chisq"}: from the asymptotic null distribution. It holds when there is no
@@ -59,7 +61,7 @@ chi-square one.
 }
 
 The last four are the paper's. Limits are clipped to [0, 1] under the
-identity link.
+identity link, and those of effects on the rank scale to [-1/2, 1/2].
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars)

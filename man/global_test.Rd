@@ -6,11 +6,12 @@
 \usage{
 global_test(
   fit,
-  statistic = c("composite", "wald", "hotelling"),
+  statistic = c("composite", "wald", "hotelling", "max", "adaptive"),
   method = NULL,
   reps = 2000,
   se_type = c("HC0", "HC3"),
-  ...
+  ...,
+  direction = 1
 )
 }
 \arguments{
@@ -26,11 +27,15 @@ global_test(
 clusters and under the identity link.}
 
 \item{...}{Must be empty.}
+
+\item{direction}{Numeric or character vector, for the adaptive test: the
+outcomes where lower is better, as in \code{\link[=summary_index]{summary_index()}}.}
 }
 \value{
 An object of class \code{"htest"}. After resampling it also has \code{reps},
 the count of \code{degenerate} replicates, and \code{mc_error}, the Monte Carlo
-standard error of the p-value.
+standard error of the p-value. The adaptive test has \code{parts}, its three
+p-values.
 }
 \description{
 Test that the treatment affected no outcome
@@ -42,10 +47,20 @@ Test that the treatment affected no outcome
 null it is close to a weighted sum of chi-squares.
 \item \code{"wald"}: the inverse coefficients, against their robust covariance.
 \item \code{"hotelling"}: the single effects, against their robust covariance.
+\item \code{"max"}: the largest t statistic among the single effects, allowing for
+their correlation. Its p-value is the smallest of Romano and Wolf's; see
+\code{\link[=summary.invreg]{summary.invreg()}}.
+\item \code{"adaptive"}: Simes's combination of the composite test, \code{"max"}, and the
+two-sided test of an equal-weight index. That index is like
+\code{\link[=summary_index]{summary_index()}}'s, but divides each outcome by its standard deviation in
+both arms together, which keeps the test's level for rare outcomes.
 }
 
-With equal arms the three are nearly the same test. With unequal arms, which
-is the most powerful depends on the outcomes' covariance in each.
+With equal arms the first three are nearly the same test. They are strong when
+the effects go against the outcomes' correlation, as when only some of several
+related outcomes move. \code{"max"} suits one or two large effects, and an index a
+modest benefit on every outcome. \code{"adaptive"} is for when you cannot know
+which to expect. Choose before you see the data.
 }
 
 \section{Methods}{
@@ -67,7 +82,8 @@ every assignment when there are at most \code{reps}. It is refused for a fitted
 propensity model, or for known probabilities that vary within a stratum.
 }
 
-Resampling uses the asymptotic statistics, and gives
+The adaptive test cannot be resampled. Resampling uses the asymptotic
+statistics, and gives
 p = (1 + replicates at least as large) / (1 + replicates). A replicate that
 cannot be analysed is left out of both counts, with a warning. \code{\link[=set.seed]{set.seed()}}
 fixes the result, for any number of threads or workers. Replicates run on the
@@ -78,6 +94,7 @@ fixes the result, for any number of threads or workers. Replicates run on the
 fit <- invreg(cbind(qsec, carb) ~ am, mtcars)
 global_test(fit)
 global_test(fit, "wald", "asymptotic", se_type = "HC3")
+global_test(fit, "adaptive", direction = c("qsec", "carb"))
 
 set.seed(1)
 global_test(fit, method = "randomization")

@@ -16,6 +16,7 @@ inference corrected for small samples.
 \item \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=confint.invreg]{confint.invreg()}}, \code{\link[=tidy.invreg]{tidy.invreg()}} and \code{\link[=plot.invreg]{plot.invreg()}}
 report a fit.
 \item \code{\link[=global_test]{global_test()}} gives the global tests, with resampling.
+\item \code{\link[=dfbeta.invreg]{dfbeta.invreg()}} shows which rows matter.
 \item \code{\link[=summary_index]{summary_index()}} gives signed indices to set beside the composite.
 \item \code{\link[=pwchisq]{pwchisq()}} and its family are the weighted chi-square distribution.
 \item \link{diet_trial} is a simulated trial, and \code{\link[=nhanes_vitamins]{nhanes_vitamins()}} builds a real

@@ -19,7 +19,8 @@ invreg(
   inference = c("corrected", "asymptotic"),
   treated = NULL,
   r = NULL,
-  ...
+  ...,
+  scale = c("raw", "rank")
 )
 }
 \arguments{
@@ -27,7 +28,8 @@ invreg(
 \code{cbind(a, log(b))}, a list written as \code{a + b} (\code{I(a + b)} is the sum), a
 matrix, one column, or \code{.} for every column not used elsewhere in the call
 (\code{. - id} leaves one out). Outcomes are numbers, logicals or two-level
-factors, whose second level counts as 1. The treatment takes two values.}
+factors, whose second level counts as 1, or on the rank scale ordered
+factors. The treatment takes two values.}
 
 \item{data}{Data frame, list or environment holding the variables. Others
 are found where the formula was written. Labelled columns from Stata or
@@ -79,11 +81,16 @@ asymptotic, its single effects are unadjusted, and its composite can be
 negative.}
 
 \item{...}{Must be empty.}
+
+\item{scale}{String. \code{"rank"} analyses the outcomes' mid-ranks, for ordinal or
+heavy-tailed outcomes.}
 }
 \value{
 A list of class \code{"invreg"}, which can be saved with \code{\link[=saveRDS]{saveRDS()}}. Use
 it through \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=coef.invreg]{coef.invreg()}}, \code{\link[=confint.invreg]{confint.invreg()}},
-\code{\link[=global_test]{global_test()}}, \code{\link[=predict.invreg]{predict.invreg()}}, \code{\link[=plot.invreg]{plot.invreg()}} and \code{\link[=tidy.invreg]{tidy.invreg()}}.
+\code{\link[=global_test]{global_test()}}, \code{\link[=predict.invreg]{predict.invreg()}}, \code{\link[=dfbeta.invreg]{dfbeta.invreg()}}, \code{\link[=plot.invreg]{plot.invreg()}} and
+\code{\link[=tidy.invreg]{tidy.invreg()}}. A fit saved by an earlier version keeps its results, until
+\code{update(fit, inference = "corrected")} analyses its rows afresh.
 It holds the columns that it used, so treat a saved fit as you would the
 data.
 }
@@ -97,8 +104,10 @@ treatment did anything. Each outcome's own effect is reported beside it.
 
 The composite effect lies in [0, 1). It is 0 when the treatment changes no
 outcome's mean, and does not depend on the outcomes' units. A composite
-effect of t is a standardized difference of 2 sqrt(t / (1 - t)), in the
-units of Cohen's d.
+effect of t is a standardized difference of 2 sqrt(t / (1 - t)): the distance
+between the arms, in standard deviations, on the combination of outcomes that
+separates them best. It is at least as large as any one outcome's, so rules of
+thumb for single outcomes do not apply to it.
 
 \strong{The composite has no sign}: harm counts as much as benefit. And \strong{a
 negative inverse coefficient is not a harmful effect}: an outcome that the
@@ -106,9 +115,9 @@ treatment improves, or leaves alone, gets one when it helps to cancel the
 noise in another. For direction, read the single effects, or use
 \code{\link[=summary_index]{summary_index()}}.
 
-Like R-squared, the estimate is too large by about the number of outcomes
-over the number of rows. The default test and interval allow for that, so
-the estimate is not in the middle of its interval, and can lie above it.
+Like R-squared, the paper's estimate is too large by about the number of
+outcomes over the number of rows, and can lie above its interval. So the
+printout leads with a median-unbiased estimate, which lies within it.
 }
 
 \section{Designs}{
@@ -134,10 +143,22 @@ model, the treated shares and the inverse regression.
 \code{clusters} are the independent units: the groups that were randomized, or a
 survey's primary sampling units. Effects remain averages over rows.
 Asymptotic standard errors are of the CR0 kind, which the survey package
-multiplies by sqrt(G / (G - 1)) for G clusters. Corrected ones equal CR2 in
-an unweighted cluster-randomized trial without covariates. \code{strata} are
+multiplies by sqrt(G / (G - 1)) for G clusters. Corrected ones, and their
+degrees of freedom, are Bell and McCaffrey's CR2. \code{strata} are
 strata of randomization; a survey's sampling strata and finite population
 correction are not used, which is conservative.
+}
+
+\section{Ranks}{
+
+With \code{scale = "rank"}, each value becomes its mid-rank: the share of the
+design's weight that lies below it, and half of the share that ties with it.
+An effect is then the chance that a treated unit scores higher than a control,
+with ties counted as half, less 1/2. It runs from -1/2 to 1/2. The two units
+come from the whole population that the design describes, not from one stratum
+or pair. Standard errors allow for the ranks being estimated, so in a plain
+trial an effect's test is Brunner and Munzel's. Ordered factors are taken in
+the order of their levels. Covariates are not ranked.
 }
 
 \section{What is dropped}{
@@ -153,6 +174,9 @@ an outcome leaves the composite but keeps its own effect.
 final <- subset(diet_trial, month == 18, select = -c(id, month))
 fit <- invreg(cbind(hei, plant_density, sodium) ~ arm, final)
 fit
+
+# Ranks, which also take ordered factors
+invreg(cbind(hp, carb = ordered(carb)) ~ am, mtcars, scale = "rank")
 
 # An observational comparison
 invreg(mpg + qsec ~ vs, mtcars, propensity = ~ gear)

@@ -49,7 +49,9 @@ empty.}
 \item{type}{String:
 \itemize{
 \item \code{"effects"}: the forest plot. Each outcome's effect is read on the bottom
-axis, and the composite, with its p-value, on the top one.
+axis, and the composite, with its p-value, on the top one. Under corrected
+inference a filled diamond is the median-unbiased composite, and an open one
+the paper's estimate.
 \item \code{"coefficients"}: the inverse coefficients.
 \item \code{"composite"}: the composite outcome's weighted distribution in each arm.
 \item \code{"overlap"}: the fitted propensity's distribution in each arm.

@@ -22,7 +22,8 @@ out.
 \description{
 Each row's outcomes, weighted by the inverse coefficients and added up. It
 has no intercept. The treatment's effect on it is the composite effect, except
-that the three-step adjustment then subtracts its term for the covariates.
+that the three-step adjustment then subtracts its term for the covariates. On
+the rank scale, each value first becomes its mid-rank among the fit's rows.
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec) ~ am, mtcars)

@@ -36,13 +36,17 @@ simultaneous too.}
 \item \code{coefficients}: a matrix of the composite and the effects, with the
 columns of \code{\link[=tidy.invreg]{tidy.invreg()}}.
 \item \code{inverse}: the same for the inverse coefficients.
-\item \code{standardized}: the composite's estimate and limits in the units of
-Cohen's d, or \code{NULL} under the logit link.
+\item \code{unbiased}: a matrix of the median-unbiased \code{composite} and its
+\code{std.difference}, with their limits, or \code{NULL} if there is none.
+\item \code{standardized}: the paper's estimate and the limits, as standardized
+differences, or \code{NULL} under the logit link.
+\item \code{repairs}: for each row of \code{coefficients}, the \code{skewness} that its test allows
+for, or 0, and the \code{widening} of its standard error, or 1.
 \item \code{adjusted}: the composite less its expected bias, as adjusted R-squared
 stands to R-squared. It is negative when the arms differ by less than
 chance would give, and \code{NA} unless the link is the identity and inference
 is corrected.
-\item \code{tests}: a matrix of the three tests of \code{\link[=global_test]{global_test()}}.
+\item \code{tests}: a matrix of the composite, Wald and Hotelling tests.
 \item \code{propensity}: for a fitted model, the \code{range} of its probabilities and
 Kish's \code{effective_size} by arm, and the \code{balance} of its terms before and
 after weighting, as differences in means over the pooled standard deviation.
@@ -50,9 +54,33 @@ after weighting, as differences in means over the pooled standard deviation.
 }
 \description{
 \code{print()} shows what was compared, the overall effect and each outcome's
-effect. \code{summary()} adds standard errors, the inverse coefficients, all three
+effect. \code{summary()} adds standard errors, the inverse coefficients, three
 global tests and, for a fitted propensity model, its diagnostics.
 }
+\section{The overall effect}{
+
+The printout leads with the median-unbiased composite, which is as likely to
+fall below the truth as above it. It is 0 when the composite test's p-value is
+0.5 or more, and it lies in its interval at any level from 0.5. The paper's
+estimate, which \code{\link[=coef.invreg]{coef.invreg()}} gives, is shown beside it. Under asymptotic
+inference, the logit link, or another \code{method} of interval, there is only the
+paper's estimate.
+}
+
+\section{Marked results}{
+
+Under corrected inference, a single effect's test is Welch's in a plain trial,
+the paired t test in pairs, and CR2's with clusters, unless it is marked.
+\itemize{
+\item \verb{[s]}: when the arms differ in size, a skewed, rare or zero-inflated outcome makes
+the t test reject too often in one direction. Hall's transformation is then
+applied to the t statistic, and the interval is not symmetric.
+\item \verb{[c]}: when one cluster holds much of an arm and its rows are alike, CR2's
+standard error is too small. It is shown as it is, and the test and interval
+use a wider one.
+}
+}
+
 \section{Which outcomes moved}{
 
 \code{adjust = "romano-wolf"} gives step-down max-t p-values, which control the

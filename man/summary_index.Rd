@@ -43,7 +43,8 @@ Unlike the composite, an index has a direction, and its weights do not depend
 on the effects. Each outcome is divided by its standard deviation in the
 control arm (under any sampling weights), and turned so that higher is
 better. The index is their weighted mean, so its effect is in control-arm
-standard deviations. It is not standardized again.
+standard deviations. It is not standardized again. On the rank scale, the
+outcomes are their mid-ranks.
 }
 \details{
 The effect is estimated under the fit's design, rows and \code{inference}. As in

@@ -37,9 +37,19 @@
 \value{
 A data frame. \code{tidy()} has the columns \code{term}, \code{estimate},
 \code{std.error}, \code{statistic}, \code{df} and \code{p.value}, then \code{conf.low} and
-\code{conf.high}. \code{glance()} has one row: \code{composite}, \code{adj.composite},
-\code{std.difference}, the composite test's \code{statistic} and \code{p.value}, the
-number of outcomes in the composite as \code{df}, \code{df.residual} and \code{nobs}.
+\code{conf.high}. Where the printout marks an effect, its \code{statistic} is the
+repaired t; see \code{\link[=summary.invreg]{summary.invreg()}}.
+
+\code{glance()} has one row:
+\itemize{
+\item \code{composite}, the paper's estimate, and its \code{std.difference}.
+\item \code{unbiased.composite}, the median-unbiased estimate that \code{print()} leads
+with, and its \code{unbiased.std.difference}. Report these.
+\item \code{adj.composite}, whose mean is nearly unbiased, and which can be negative.
+It and the unbiased pair need corrected inference and the identity link.
+\item The composite test's \code{statistic} and \code{p.value}, the number of outcomes in
+the composite as \code{df}, \code{df.residual} and \code{nobs}.
+}
 }
 \description{
 These methods let \code{modelsummary::modelsummary()} make tables of fits, and

@@ -21,10 +21,10 @@ and \code{propensity}, \code{.} stands for the old terms.}
 A fit, or a call.
 }
 \description{
-A change to \code{inference}, \code{estimand}, \code{link} or \code{r} alone reuses the rows that
-the fit holds, even if the data have since changed or gone. Any other change,
-or none, evaluates the call again, as \code{\link[=update]{update()}} does for \code{lm()}. A warning
-says if that finds other data than the fit had, without being asked to.
+A change to \code{inference}, \code{estimand}, \code{link}, \code{r} or \code{scale} alone reuses the
+rows that the fit holds, even if the data have since changed or gone. Any other
+change, or none, evaluates the call again, as \code{\link[=update]{update()}} does for \code{lm()}. A
+warning says if that finds other data than the fit had, without being asked to.
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec) ~ am, mtcars)

@@ -23,6 +23,28 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_influences
+Rcpp::List core_influences(const Rcpp::List& study, const double r, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_influences(SEXP studySEXP, SEXP rSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
+    Rcpp::traits::input_parameter< const double >::type r(rSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_influences(study, r, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_unbiased_composite
+double core_unbiased_composite(const Rcpp::List& reference);
+RcppExport SEXP _invreg_core_unbiased_composite(SEXP referenceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type reference(referenceSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_unbiased_composite(reference));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_inversion_interval
 Rcpp::NumericVector core_inversion_interval(const Rcpp::List& reference, const double level);
 RcppExport SEXP _invreg_core_inversion_interval(SEXP referenceSEXP, SEXP levelSEXP) {
@@ -47,27 +69,29 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_t_table
-Rcpp::NumericMatrix core_t_table(const Rcpp::NumericVector& estimate, const Rcpp::NumericVector& standard_error, const Rcpp::NumericVector& df, const double alpha);
-RcppExport SEXP _invreg_core_t_table(SEXP estimateSEXP, SEXP standard_errorSEXP, SEXP dfSEXP, SEXP alphaSEXP) {
+Rcpp::NumericMatrix core_t_table(const Rcpp::NumericVector& estimate, const Rcpp::NumericVector& standard_error, const Rcpp::NumericVector& df, const Rcpp::NumericMatrix& repairs, const double alpha);
+RcppExport SEXP _invreg_core_t_table(SEXP estimateSEXP, SEXP standard_errorSEXP, SEXP dfSEXP, SEXP repairsSEXP, SEXP alphaSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type estimate(estimateSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type standard_error(standard_errorSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type df(dfSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type repairs(repairsSEXP);
     Rcpp::traits::input_parameter< const double >::type alpha(alphaSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_t_table(estimate, standard_error, df, alpha));
+    rcpp_result_gen = Rcpp::wrap(core_t_table(estimate, standard_error, df, repairs, alpha));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_step_down
-Rcpp::NumericVector core_step_down(const Rcpp::NumericVector& p_values, const Rcpp::NumericMatrix& covariance, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_step_down(SEXP p_valuesSEXP, SEXP covarianceSEXP, SEXP settingsSEXP) {
+Rcpp::NumericVector core_step_down(const Rcpp::NumericVector& p_values, const Rcpp::NumericMatrix& covariance, const int steps, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_step_down(SEXP p_valuesSEXP, SEXP covarianceSEXP, SEXP stepsSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type p_values(p_valuesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
+    Rcpp::traits::input_parameter< const int >::type steps(stepsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_step_down(p_values, covariance, settings));
+    rcpp_result_gen = Rcpp::wrap(core_step_down(p_values, covariance, steps, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -151,6 +175,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_mid_ranks
+Rcpp::List core_mid_ranks(const Rcpp::List& study, const Rcpp::NumericMatrix& values, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_mid_ranks(SEXP studySEXP, SEXP valuesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_mid_ranks(study, values, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_vector_width
 int core_vector_width(const int limit);
 RcppExport SEXP _invreg_core_vector_width(SEXP limitSEXP) {
@@ -216,10 +252,12 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_analyse", (DL_FUNC) &_invreg_core_analyse, 3},
+    {"_invreg_core_influences", (DL_FUNC) &_invreg_core_influences, 3},
+    {"_invreg_core_unbiased_composite", (DL_FUNC) &_invreg_core_unbiased_composite, 1},
     {"_invreg_core_inversion_interval", (DL_FUNC) &_invreg_core_inversion_interval, 2},
     {"_invreg_core_asymptotic_interval", (DL_FUNC) &_invreg_core_asymptotic_interval, 3},
-    {"_invreg_core_t_table", (DL_FUNC) &_invreg_core_t_table, 4},
-    {"_invreg_core_step_down", (DL_FUNC) &_invreg_core_step_down, 3},
+    {"_invreg_core_t_table", (DL_FUNC) &_invreg_core_t_table, 5},
+    {"_invreg_core_step_down", (DL_FUNC) &_invreg_core_step_down, 4},
     {"_invreg_core_simultaneous_alpha", (DL_FUNC) &_invreg_core_simultaneous_alpha, 3},
     {"_invreg_core_summary_index", (DL_FUNC) &_invreg_core_summary_index, 3},
     {"_invreg_core_scan", (DL_FUNC) &_invreg_core_scan, 2},
@@ -227,6 +265,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_two_values", (DL_FUNC) &_invreg_core_two_values, 2},
     {"_invreg_core_weights", (DL_FUNC) &_invreg_core_weights, 2},
     {"_invreg_core_arm_variances", (DL_FUNC) &_invreg_core_arm_variances, 2},
+    {"_invreg_core_mid_ranks", (DL_FUNC) &_invreg_core_mid_ranks, 3},
     {"_invreg_core_vector_width", (DL_FUNC) &_invreg_core_vector_width, 1},
     {"_invreg_core_plan_resampling", (DL_FUNC) &_invreg_core_plan_resampling, 3},
     {"_invreg_core_resample", (DL_FUNC) &_invreg_core_resample, 5},

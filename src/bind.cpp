@@ -107,6 +107,7 @@ Study as_study(const Rcpp::List& study) {
     design.propensity = Propensity::kLogistic;
   if (is(study, "estimand", "overlap")) design.estimand = Estimand::kOverlap;
   if (is(study, "link", "logit")) design.link = Link::kLogit;
+  if (is(study, "scale", "rank")) design.scale = Scale::kRank;
   SEXP r = study["r"];
   if (r != R_NilValue) {
     design.r = TYPEOF(r) == STRSXP ? kNaN : Rcpp::as<double>(r);

@@ -1,6 +1,7 @@
 // Bindings for fitting, and for the inference that follows from a fit.
 #include <cmath>
 #include <string>
+#include <vector>
 
 #include "inference/analysis.h"
 #include "inference/index.h"
@@ -32,7 +33,10 @@ List reference_to_r(const invreg::Reference& reference) {
       Named("signal_df") = to_r(reference.signal_df),
       Named("signal_scale") = to_r(reference.signal_scale),
       Named("signal_weight") = to_r(reference.signal_weight),
-      Named("signal_skew") = to_r(reference.signal_skew));
+      Named("signal_skew") = to_r(reference.signal_skew),
+      Named("signal_shift") = to_r(reference.signal_shift),
+      Named("skewness") = to_r(reference.skewness),
+      Named("standard_error") = to_r(reference.standard_error));
 }
 
 invreg::Reference as_reference(const List& reference) {
@@ -40,7 +44,8 @@ invreg::Reference as_reference(const List& reference) {
           reference["noise_df"],     reference["denominator_mean"],
           reference["null_df"],      reference["signal_df"],
           reference["signal_scale"], reference["signal_weight"],
-          reference["signal_skew"]};
+          reference["signal_skew"],  reference["signal_shift"],
+          reference["skewness"],     reference["standard_error"]};
 }
 
 List propensity_to_r(const invreg::Analysis& analysis) {
@@ -57,8 +62,28 @@ List propensity_to_r(const invreg::Analysis& analysis) {
       Named("balance") = to_r(diagnostics.balance));
 }
 
+Rcpp::NumericMatrix repairs_to_r(const std::vector<invreg::Repair>& repairs) {
+  invreg::Matrix table(repairs.size(), 2);
+  for (invreg::Index j = 0; j < table.rows(); ++j) {
+    table.row(j) << repairs[j].skewness, repairs[j].widening;
+  }
+  return to_r(table);
+}
+
+List dominant_rows_to_r(const std::vector<invreg::DominantRows>& found) {
+  List result;
+  for (const invreg::DominantRows& one : found) {
+    const NumericVector rows(one.rows.begin(), one.rows.end());
+    result.push_back(List::create(
+        Named("outcome") = invreg::real(one.outcome + 1),
+        Named("rows") = NumericVector(rows + 1), Named("share") = one.share));
+  }
+  return result;
+}
+
 List analysis_to_r(const invreg::Analysis& analysis) {
-  return List::create(
+  // List::create() takes at most 20 elements.
+  List result = List::create(
       Named("composite") = to_r(analysis.composite),
       Named("adjusted") = to_r(analysis.adjusted_composite),
       Named("effects") = to_r(analysis.effects),
@@ -79,6 +104,12 @@ List analysis_to_r(const invreg::Analysis& analysis) {
       Named("kept_covariates") = to_r(analysis.kept_covariates),
       Named("kept_confounders") = to_r(analysis.kept_confounders),
       Named("propensity") = propensity_to_r(analysis));
+  result["global_repair"] = repairs_to_r({analysis.global_repair});
+  result["repairs"] = repairs_to_r(analysis.repairs);
+  result["groups"] = invreg::real(analysis.groups);
+  result["most_outcomes"] = invreg::real(analysis.most_outcomes);
+  result["dominant_rows"] = dominant_rows_to_r(analysis.dominant_rows);
+  return result;
 }
 
 NumericVector interval_to_r(const invreg::Interval interval) {
@@ -98,6 +129,21 @@ Rcpp::List core_analyse(const Rcpp::List& study, const std::string& inference,
     return analysis_to_r(invreg::analyse(invreg::as_study(study), correction,
                                          invreg::as_context(settings)));
   });
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_influences(const Rcpp::List& study, const double r,
+                           const Rcpp::List& settings) {
+  return invreg::guarded([&] {
+    return List::create(
+        Named("changes") = to_r(invreg::row_influences(
+            invreg::as_study(study), r, invreg::as_context(settings))));
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+double core_unbiased_composite(const Rcpp::List& reference) {
+  return to_r(invreg::median_unbiased_composite(as_reference(reference)));
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -126,11 +172,13 @@ Rcpp::NumericVector core_asymptotic_interval(const Rcpp::List& law,
 Rcpp::NumericMatrix core_t_table(const Rcpp::NumericVector& estimate,
                                  const Rcpp::NumericVector& standard_error,
                                  const Rcpp::NumericVector& df,
+                                 const Rcpp::NumericMatrix& repairs,
                                  const double alpha) {
   invreg::Matrix table(estimate.size(), 4);
   for (invreg::Index j = 0; j < table.rows(); ++j) {
     const invreg::TResult t =
-        invreg::t_inference(estimate[j], standard_error[j], df[j], alpha);
+        invreg::t_inference(estimate[j], standard_error[j], df[j],
+                            {repairs(j, 0), repairs(j, 1)}, alpha);
     table.row(j) << t.statistic, t.p_value, t.interval.lower, t.interval.upper;
   }
   return to_r(table);
@@ -139,9 +187,10 @@ Rcpp::NumericMatrix core_t_table(const Rcpp::NumericVector& estimate,
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_step_down(const Rcpp::NumericVector& p_values,
                                    const Rcpp::NumericMatrix& covariance,
+                                   const int steps,
                                    const Rcpp::List& settings) {
   return to_r(invreg::step_down_p_values(as_vector(p_values),
-                                         invreg::as_matrix(covariance),
+                                         invreg::as_matrix(covariance), steps,
                                          invreg::as_context(settings)));
 }
 
@@ -167,11 +216,12 @@ Rcpp::List core_summary_index(const Rcpp::List& study,
     const invreg::IndexResult result = invreg::summary_index(
         invreg::as_study(study),
         {as_vector(request["direction"]), as_vector(request["weights"]), sample,
-         request["corrected"]},
+         request["corrected"], request["blind"]},
         invreg::as_context(settings));
     return List::create(Named("estimate") = result.estimate,
                         Named("standard_error") = to_r(result.standard_error),
                         Named("df") = to_r(result.df),
+                        Named("repair") = repairs_to_r({result.repair}),
                         Named("weights") = to_r(result.weights));
   });
 }

@@ -1,5 +1,6 @@
 // Bindings that read columns without fitting the outcomes.
 #include "assignment/arms.h"
+#include "estimate/estimates.h"
 #include "numerics/kernels.h"
 // R's headers come last.
 #include "bind.h"
@@ -51,9 +52,26 @@ Rcpp::List core_arm_variances(const Rcpp::List& study,
   return invreg::guarded([&] {
     const invreg::Study data = invreg::as_study(study);
     const invreg::Context context = invreg::as_context(settings);
-    const invreg::ArmMoments arms = invreg::arm_moments(
-        data.outcomes, invreg::Assignment(data, context), context);
+    const invreg::Assignment assignment(data, context);
+    const invreg::ScaledOutcomes outcomes =
+        invreg::scale_outcomes(assignment, context);
+    const invreg::ArmMoments arms =
+        invreg::arm_moments(outcomes.columns, assignment, context);
     return List::create(Named("variances") = to_r(arms.variances));
+  });
+}
+
+// The mid-ranks that these values would have among the study's outcomes.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_mid_ranks(const Rcpp::List& study,
+                          const Rcpp::NumericMatrix& values,
+                          const Rcpp::List& settings) {
+  return invreg::guarded([&] {
+    const invreg::Study data = invreg::as_study(study);
+    const invreg::Context context = invreg::as_context(settings);
+    const invreg::Ranks ranks(invreg::Assignment(data, context), context);
+    return List::create(Named("ranks") =
+                            to_r(ranks.of_values(invreg::as_matrix(values))));
   });
 }
 

@@ -15,6 +15,7 @@ using Rcpp::Named;
 invreg::Statistic as_statistic(const std::string& name) {
   if (name == "wald") return invreg::Statistic::kWald;
   if (name == "hotelling") return invreg::Statistic::kHotelling;
+  if (name == "max") return invreg::Statistic::kMax;
   return invreg::Statistic::kComposite;
 }
 

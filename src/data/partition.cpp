@@ -13,15 +13,20 @@ Partition::Partition(const Codes& codes, const Index groups)
   for (int i = 0; i < codes.size(); ++i) members_[next[codes[i]]++] = i;
 }
 
-Codes unit_codes(const Study& study, const Codes& codes) {
-  if (codes.size() == 0) return Codes::Zero(study.units());
+Codes common_codes(const Codes& groups, const Index count, const Codes& codes) {
   constexpr int kUnseen = -2;
-  Codes result = Codes::Constant(study.units(), kUnseen);
-  for (Index i = 0; i < study.rows(); ++i) {
-    int& code = result[study.unit_of(i)];
+  Codes result = Codes::Constant(count, kUnseen);
+  for (Index i = 0; i < groups.size(); ++i) {
+    int& code = result[groups[i]];
     code = code == kUnseen || code == codes[i] ? codes[i] : kMixed;
   }
   return result;
+}
+
+Codes unit_codes(const Study& study, const Codes& codes) {
+  if (codes.size() == 0) return Codes::Zero(study.units());
+  if (study.clusters == 0) return codes;
+  return common_codes(study.cluster, study.clusters, codes);
 }
 
 Codes row_units(const Study& study) {

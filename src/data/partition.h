@@ -25,6 +25,9 @@ class Partition {
 // The code of a unit whose rows differ.
 constexpr int kMixed = -1;
 
+// Each group's value of `codes`, where `groups` gives each row's group.
+Codes common_codes(const Codes& groups, Index count, const Codes& codes);
+
 // Each unit's value of a code given by row. Empty `codes` mean all zero.
 Codes unit_codes(const Study& study, const Codes& codes);
 

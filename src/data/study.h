@@ -10,15 +10,23 @@ namespace invreg {
 enum class Propensity { kShare, kKnown, kLogistic };
 enum class Estimand { kAverage, kOverlap };
 enum class Link { kIdentity, kLogit };
+enum class Scale { kRaw, kRank };
 
 struct Design {
   Propensity propensity = Propensity::kShare;
   Estimand estimand = Estimand::kAverage;
   Link link = Link::kIdentity;
+  Scale scale = Scale::kRaw;
   // The three-step adjustment treats the covariates as leading outcomes. This
   // counts them, and r is their coefficient, or NaN to estimate it.
   Index leading = 0;
   double r = 0;
+};
+
+// Changes to the outcomes that must wait until they are ranked.
+struct AfterRanking {
+  Vector removed_effects;  // taken from the treated rows, to impose the null
+  Vector combination;      // makes a single outcome of them
 };
 
 // Values are finite and weights positive. Every stratum has both arms. Codes
@@ -35,6 +43,7 @@ struct Study {
   Index strata = 1;
   Codes cluster;
   Index clusters = 0;
+  AfterRanking after_ranking;
 
   Index rows() const { return treated.size(); }
   Index stratum_of(const Index row) const {
@@ -45,6 +54,12 @@ struct Study {
     return clusters > 0 ? cluster[row] : row;
   }
   Index units() const { return clusters > 0 ? clusters : rows(); }
+  // Clusters of one row each are no clusters.
+  bool clustered() const { return units() < rows(); }
+  bool fits_strata() const {
+    return absorbs_strata() ||
+           (design.propensity == Propensity::kShare && stratum.size() > 0);
+  }
   bool absorbs_strata() const {
     return design.estimand == Estimand::kOverlap && stratum.size() > 0;
   }

@@ -14,11 +14,28 @@ void Estimates::read(const Study& study, const Span span, Matrix& out) const {
               out.rightCols(adjustment.cols()));
 }
 
+void Estimates::read_residuals(const Study& study, const Span span,
+                               Matrix& frame, View out) const {
+  read(study, span, frame);
+  const Index l = effects.size();
+  out = frame.rightCols(l);
+  add_product(frame.col(frame.cols() - l - 1), -effects.transpose(), out);
+}
+
+ScaledOutcomes scale_outcomes(const Assignment& assignment,
+                              const Context& context) {
+  const Study& study = assignment.study();
+  if (study.design.scale == Scale::kRaw) return {study.outcomes, nullptr};
+  const auto ranks = std::make_shared<const Ranks>(assignment, context);
+  return {ranks->columns(), ranks};
+}
+
 Estimates estimate(const Assignment& assignment, const Context& context) {
   const Index k = width(assignment.study().covariates);
-  const Index l = width(assignment.study().outcomes);
   Estimates result;
-  result.moments = weighted_moments(assignment, context);
+  result.scaled = scale_outcomes(assignment, context);
+  const Index l = width(result.scaled.columns);
+  result.moments = weighted_moments(assignment, result.scaled.columns, context);
   const Matrix& products = result.moments.products;
   const Array floors =
       kRankTolerance * products.diagonal().array() + result.moments.rounding;
@@ -56,8 +73,8 @@ Logistic inverse_logistic(const Assignment& assignment,
                           const Estimates& estimates, const Context& context) {
   const Study& study = assignment.study();
   std::optional<Logistic> model =
-      fit_logistic(join(study.covariates, study.outcomes), study.treated,
-                   assignment.all_weights(), context);
+      fit_logistic(join(study.covariates, estimates.scaled.columns),
+                   study.treated, assignment.all_weights(), context);
   if (!model) throw Failure("outcome_separation");
   const Flags kept = model->information.kept().tail(width(study.outcomes));
   if ((kept != estimates.outcomes.kept()).any())

@@ -2,13 +2,26 @@
 #ifndef INVREG_ESTIMATE_ESTIMATES_H_
 #define INVREG_ESTIMATE_ESTIMATES_H_
 
+#include <memory>
+
 #include "estimate/moments.h"
+#include "estimate/ranks.h"
 
 namespace invreg {
+
+// The outcomes on the scale of the analysis.
+struct ScaledOutcomes {
+  Columns columns;
+  std::shared_ptr<const Ranks> ranks;  // null on the raw scale
+};
+
+ScaledOutcomes scale_outcomes(const Assignment& assignment,
+                              const Context& context);
 
 // Z and Y are the treatment and outcomes, less their weighted regressions on
 // the adjustment columns. Dropped columns have zero coefficients.
 struct Estimates {
+  ScaledOutcomes scaled;
   Moments moments;
   Cholesky covariates;
   Matrix adjustment;             // coefficients of (z, y) on the covariates
@@ -26,6 +39,9 @@ struct Estimates {
   }
   // out = these rows of (centred covariates, Z, Y).
   void read(const Study& study, Span span, Matrix& out) const;
+  // out = these rows of Y - tau Z. `frame` is scratch space.
+  void read_residuals(const Study& study, Span span, Matrix& frame,
+                      View out) const;
 };
 
 Estimates estimate(const Assignment& assignment, const Context& context);

@@ -49,12 +49,13 @@ void Moments::read(const Study& study, const Span span, View out) const {
   }
 }
 
-Moments weighted_moments(const Assignment& assignment, const Context& context) {
+Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,
+                         const Context& context) {
   const Study& study = assignment.study();
   Moments moments;
   moments.frame = study.covariates;
   moments.frame.push_back({nullptr, study.treated.data(), nullptr});
-  moments.frame = join(moments.frame, study.outcomes);
+  moments.frame = join(moments.frame, outcomes);
   const Index size = width(moments.frame);
   if (study.absorbs_strata()) {
     centre_strata(assignment, context, moments);

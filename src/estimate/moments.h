@@ -19,7 +19,8 @@ struct Moments {
   void read(const Study& study, Span span, View out) const;
 };
 
-Moments weighted_moments(const Assignment& assignment, const Context& context);
+Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,
+                         const Context& context);
 
 }  // namespace invreg
 

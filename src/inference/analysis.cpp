@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "inference/freedom.h"
 #include "inference/intervals.h"
 #include "inference/statistics.h"
 #include "numerics/distributions.h"
@@ -17,13 +18,19 @@ Test chi_square_test(const QuadraticForm& form) {
           f_tail(form.value / rank, rank, kInfinity)};
 }
 
-// Refers the form to Hotelling's T-squared on `freedom` degrees, as an F.
-Test f_test(const QuadraticForm& form, const double freedom) {
+// Hotelling's F test. The repair changes the form as it changes the square of
+// the t statistic along the effect.
+Test f_test(const QuadraticForm& form, const Profile& profile,
+            const Reference& reference, const Repair repair) {
   const double rank = real(form.rank);
-  const double df = freedom - rank + 1;
-  if (!(df > 0.5)) return {form.value, rank, kNaN, kNaN};
-  const double statistic = form.value * df / (freedom * rank);
-  return {statistic, rank, df, f_tail(statistic, rank, df)};
+  if (std::isnan(form.value)) return {kNaN, rank, kNaN, kNaN};
+  const double t = std::sqrt(reference.odds / profile.effect_variance);
+  const double change = t > 0 ? square(repair.apply(t) / t) * form.value
+                              : square(repair.apply(0));
+  const ScaledChiSquare denominator = residual_variance(profile, form.rank - 1);
+  const double statistic = change * denominator.mean / rank;
+  return {statistic, rank, denominator.df,
+          f_tail(statistic, rank, denominator.df)};
 }
 
 void test_asymptotically(const Model& model, const Meat& meat, Analysis& out) {
@@ -44,14 +51,15 @@ void test_asymptotically(const Model& model, const Meat& meat, Analysis& out) {
 // For the identity link, whose tests are also the logit link's score tests.
 void test_corrected(const Model& model, const Meat& meat, Analysis& out) {
   const double t = composite_effect(model, 0);
-  out.reference = composite_reference(model, meat);
+  const Repairs repairs = material_repairs(model, meat.profile);
+  out.reference = composite_reference(model, meat, repairs);
+  out.global_repair = repairs.composite;
   out.composite_test = {
       real(model.study().rows()) * t, real(model.estimates.outcomes.rank()),
       out.reference.null_df, std::exp(log_exceedance(out.reference, 0))};
 
-  out.hotelling_test =
-      f_test(hotelling_statistic(model, meat),
-             hotelling_df(meat.profile, model.estimates.outcomes.rank()));
+  out.hotelling_test = f_test(hotelling_statistic(model, meat), meat.profile,
+                              out.reference, repairs.hotelling);
   // The residual eps is smallest just where the outcomes are extreme, and no
   // leverage correction repairs a sandwich built on it. With the null imposed,
   // beta varies only through tau, and the Wald statistic is Hotelling's.
@@ -68,18 +76,22 @@ void report_estimates(const Model& model, const Meat& meat, Analysis& out) {
   out.inverse_covariance =
       sandwich(model.inverse_bread().rightCols(shown), meat.inverse);
   out.effect_df = Vector::Constant(shown, kInfinity);
+  out.repairs.resize(shown);
 }
 
 void report_corrections(const Model& model, const Meat& meat, Analysis& out) {
   const Profile& profile = meat.profile;
-  out.effect_df = effect_df(profile);
-  out.control_shares = profile.effect_variances.row(0).array() /
-                       profile.effect_variances.colwise().sum().array();
+  out.effect_df = profile.effect_df;
+  out.repairs = material_repairs(model, profile).effects;
+  if (profile.cluster_law) {
+    out.most_outcomes =
+        std::min(out.most_outcomes, profile.cluster_law->dimensions);
+  }
+  out.control_shares = profile.control_shares;
   // The inverse regression also spends a degree of freedom on each outcome.
   const Freedom freedom = effective_freedom(profile);
   const double others = real(model.estimates.outcomes.rank() - 1);
   const double left = std::max(1 - others / freedom.covariance, 0.05);
-
   out.inverse_df = std::max(freedom.variance * left, 1.0);
 }
 
@@ -87,6 +99,9 @@ void report_design(const Model& model, const Meat& meat, const Context& context,
                    Analysis& out) {
   const Study& study = model.study();
   const Estimates& estimates = model.estimates;
+  out.groups = meat.groups;
+  out.most_outcomes = meat.groups - 1;
+  out.dominant_rows = find_dominant_rows(model, meat, context);
   out.kept = estimates.outcomes.kept();
   out.varies = estimates.varies;
   out.kept_covariates = estimates.covariates.kept();
@@ -105,13 +120,8 @@ void report_design(const Model& model, const Meat& meat, const Context& context,
 
 Analysis analyse(const Study& study, const Correction correction,
                  const Context& context) {
-  const Assignment assignment(study, context);
-  const Estimates estimates = estimate(assignment, context);
-  std::optional<Logistic> logit;
-  if (study.design.link == Link::kLogit) {
-    logit = inverse_logistic(assignment, estimates, context);
-  }
-  const Model model{assignment, estimates, logit ? &*logit : nullptr};
+  const Fitted fitted(study, study.design.link, context);
+  const Model model = fitted.model();
   const Meat meat = sum_scores(model, correction, context);
 
   Analysis out;
@@ -122,8 +132,8 @@ Analysis analyse(const Study& study, const Correction correction,
     return out;
   }
   report_corrections(model, meat, out);
-  if (logit) {
-    const Model linear{assignment, estimates, nullptr};
+  if (model.logit != nullptr) {
+    const Model linear{model.assignment, model.estimates, nullptr};
     test_corrected(linear, sum_scores(linear, correction, context), out);
   } else {
     test_corrected(model, meat, out);
@@ -131,6 +141,12 @@ Analysis analyse(const Study& study, const Correction correction,
     out.heavy_tails = depends_on_unseen_tails(meat.profile, out.reference);
   }
   return out;
+}
+
+Matrix row_influences(const Study& study, const double r,
+                      const Context& context) {
+  const Fitted fitted(study, study.design.link, context);
+  return deletion_changes(fitted.model(), r, context);
 }
 
 }  // namespace invreg

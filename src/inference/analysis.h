@@ -3,14 +3,15 @@
 #define INVREG_INFERENCE_ANALYSIS_H_
 
 #include <optional>
+#include <vector>
 
 #include "assignment/arms.h"
 #include "inference/reference.h"
+#include "variance/influence.h"
 
 namespace invreg {
 
-// A test that cannot be made has a NaN p-value: its statistic is NaN too if a
-// covariance is singular, and otherwise it ran out of degrees of freedom.
+// A test cannot be made when its covariance is singular, and is then NaN.
 struct Test {
   double statistic = kNaN;
   double df = kNaN;
@@ -28,7 +29,9 @@ struct Analysis {
   Matrix covariance;  // of the composite, then the effects
   Matrix inverse_covariance;
   Vector effect_df;
-  Vector control_shares;  // of each effect's variance, when corrected
+  std::vector<Repair> repairs;  // of each effect's t statistic
+  Repair global_repair;         // the composite test's
+  Vector control_shares;        // of each effect's variance, when corrected
   double inverse_df = kInfinity;
   double residual_df = kNaN;
   double r = 0;
@@ -39,6 +42,10 @@ struct Analysis {
   Vector spectrum;      // when asymptotic
   Reference reference;  // when corrected
   bool heavy_tails = false;
+  Index groups = 0;  // independent ones
+  // The most outcomes whose covariance those groups can measure.
+  Index most_outcomes = 0;
+  std::vector<DominantRows> dominant_rows;
 
   Flags kept;
   Flags varies;
@@ -50,6 +57,9 @@ struct Analysis {
 
 Analysis analyse(const Study& study, Correction correction,
                  const Context& context);
+
+// See deletion_changes().
+Matrix row_influences(const Study& study, double r, const Context& context);
 
 }  // namespace invreg
 

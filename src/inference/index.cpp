@@ -9,16 +9,16 @@ namespace invreg {
 namespace {
 
 // Under the sampling weights, and up to a constant.
-Matrix sample_covariance(const Assignment& assignment, const ArmMoments& arms,
-                         const CovarianceSample sample,
+Matrix sample_covariance(const Assignment& assignment, const Columns& outcomes,
+                         const ArmMoments& arms, const CovarianceSample sample,
                          const Context& context) {
   const Study& study = assignment.study();
-  const Index l = width(study.outcomes);
+  const Index l = width(outcomes);
   const auto body = [&, units = Units(), block = Matrix()](const Span span,
                                                            Sums& sums) mutable {
     assignment.read(span, units);
     block.resize(span.count, l);
-    read_block(study.outcomes, span, arms.means, study.treated, block);
+    read_block(outcomes, span, arms.means, study.treated, block);
     sums[1](0) += (units.sampling * (1 - units.treated)).sum();
     sums[1](1) += (units.sampling * units.treated).sum();
     if (sample == CovarianceSample::kControl)
@@ -37,6 +37,14 @@ Matrix sample_covariance(const Assignment& assignment, const ArmMoments& arms,
   return covariance;
 }
 
+// Over both arms together, up to a constant.
+Vector overall_variances(const ArmMoments& arms) {
+  const Vector freedom = arms.sizes.array() - 1;
+  const Array gap = arms.means.col(1) - arms.means.col(0);
+  return product(arms.variances, freedom).array() +
+         gap.square() / arms.sizes.cwiseInverse().sum();
+}
+
 // Weights that minimise the variance in a sample understate it there, by
 // (df - L + 1) / df, and raise its true value, by (df - 1) / (df - L).
 double overfitting_factor(const double df, const double outcomes) {
@@ -49,18 +57,21 @@ double overfitting_factor(const double df, const double outcomes) {
 IndexResult summary_index(const Study& study, const IndexRequest& request,
                           const Context& context) {
   const Assignment assignment(study, context);
-  const ArmMoments arms = arm_moments(study.outcomes, assignment, context);
+  const ScaledOutcomes outcomes = scale_outcomes(assignment, context);
+  const ArmMoments arms = arm_moments(outcomes.columns, assignment, context);
   const Index l = width(study.outcomes);
   Vector weights = request.weights;
   Vector scale = Vector::Zero(l);
+  const Vector variances =
+      request.blind ? overall_variances(arms) : Vector(arms.variances.col(0));
   for (Index j = 0; j < l; ++j) {
-    if (weights[j] == 0) continue;
-    if (!(arms.variances(j, 0) > 0)) throw Failure("index_constant", j);
-    scale[j] = request.direction[j] / std::sqrt(arms.variances(j, 0));
+    if (weights[j] == 0 || (request.blind && variances[j] == 0)) continue;
+    if (!(variances[j] > 0)) throw Failure("index_constant", j);
+    scale[j] = request.direction[j] / std::sqrt(variances[j]);
   }
   if (request.sample != CovarianceSample::kNone) {
-    const Matrix covariance =
-        sample_covariance(assignment, arms, request.sample, context);
+    const Matrix covariance = sample_covariance(assignment, outcomes.columns,
+                                                arms, request.sample, context);
     const Cholesky factor(
         Matrix(scale.asDiagonal() * covariance * scale.asDiagonal()));
     for (Index j = 0; j < l; ++j) {
@@ -70,10 +81,14 @@ IndexResult summary_index(const Study& study, const IndexRequest& request,
   }
   weights /= weights.sum();
 
-  const Matrix index =
-      combine(study.outcomes, study.rows(), weights.cwiseProduct(scale));
   Study single = study;
-  single.outcomes = columns_of(index);
+  Matrix index;
+  if (outcomes.ranks) {
+    single.after_ranking.combination = weights.cwiseProduct(scale);
+  } else {
+    index = combine(study.outcomes, study.rows(), weights.cwiseProduct(scale));
+    single.outcomes = columns_of(index);
+  }
   const Analysis analysis = analyse(
       single, request.corrected ? Correction::kLeverage : Correction::kNone,
       context);
@@ -87,7 +102,7 @@ IndexResult summary_index(const Study& study, const IndexRequest& request,
     variance *= overfitting_factor(arms.sizes.sum() - 2, real(l));
   }
   return {analysis.effects[0], std::sqrt(variance), analysis.effect_df[0],
-          weights};
+          analysis.repairs[0], weights};
 }
 
 }  // namespace invreg

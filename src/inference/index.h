@@ -2,7 +2,7 @@
 #ifndef INVREG_INFERENCE_INDEX_H_
 #define INVREG_INFERENCE_INDEX_H_
 
-#include "data/study.h"
+#include "inference/repair.h"
 
 namespace invreg {
 
@@ -15,12 +15,16 @@ struct IndexRequest {
   Vector weights;    // used when the sample is kNone
   CovarianceSample sample;
   bool corrected;
+  // Standardizes by the whole sample instead, and leaves out constants. Those
+  // scales do not depend on who was treated, so they cannot bias a test.
+  bool blind;
 };
 
 struct IndexResult {
   double estimate;
   double standard_error;
   double df;
+  Repair repair;
   Vector weights;  // they sum to one
 };
 

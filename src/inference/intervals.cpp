@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <vector>
 
 #include "numerics/distributions.h"
@@ -22,6 +23,40 @@ constexpr double kRampEnd = 4;
 double normal_score(const double log_tail) {
   return normal_from_log_tail(std::clamp(log_tail, -700.0, -1e-300));
 }
+
+// Searches the true values by x, the root of the noncentrality.
+class Inversion {
+ public:
+  static constexpr double kTolerance = 1e-8;
+
+  explicit Inversion(const Reference& reference)
+      : reference_(reference),
+        unit_(reference.spectrum.mean() / reference.signal_scale) {}
+
+  double centre() const {
+    return std::sqrt(std::max(
+        reference_.observed_signal() / reference_.spectrum.mean(), 0.0));
+  }
+  double log_tail(const double x) const {
+    return log_exceedance(reference_, unit_ * x * x);
+  }
+  // The x, from `lowest` on, at which the log of the upper tail is `wanted(x)`.
+  double solve(const std::function<double(double)>& wanted, const double start,
+               const double lowest) const {
+    const auto above = [&](const double x) {
+      return normal_score(wanted(x)) - normal_score(log_tail(x));
+    };
+    const double farthest = std::sqrt(1 / (kEpsilon * unit_));
+    return increasing_root(above, {start, 0.5, lowest, farthest, kTolerance});
+  }
+  double composite(const double x) const {
+    return unit_ * x * x / (1 + unit_ * x * x);
+  }
+
+ private:
+  const Reference& reference_;
+  double unit_;
+};
 
 Interval normal_interval(const AsymptoticLaw& law, const double alpha) {
   const double margin =
@@ -45,59 +80,49 @@ WeightedChiSquare spectrum_law(const Vector& spectrum) {
 }
 
 TResult t_inference(const double estimate, const double standard_error,
-                    const double df, const double alpha) {
+                    const double df, const Repair repair, const double alpha) {
   if (!(standard_error > 0)) return {kNaN, kNaN, {kNaN, kNaN}};
-  const double t = estimate / standard_error;
-  const double margin = t_from_tail(alpha / 2, df) * standard_error;
+  const double t = repair.apply(estimate / standard_error);
+  const double critical = t_from_tail(alpha / 2, df);
   return {t,
           2 * std::exp(t_log_tail(std::abs(t), df)),
-          {estimate - margin, estimate + margin}};
+          {estimate - repair.invert(critical) * standard_error,
+           estimate - repair.invert(-critical) * standard_error}};
+}
+
+double median_unbiased_composite(const Reference& reference) {
+  if (reference.spectrum.size() == 0) return kNaN;
+  const Inversion inversion(reference);
+  const double half = std::log(0.5);
+  if (inversion.log_tail(0) >= half) return 0;
+  return inversion.composite(inversion.solve([&](double /*x*/) { return half; },
+                                             inversion.centre(), 0));
 }
 
 Interval inversion_interval(const Reference& reference, const double level) {
   if (reference.spectrum.size() == 0) return {kNaN, kNaN};
+  const Inversion inversion(reference);
   const double alpha = 1 - level;
-  // The search is over x, the root of the noncentrality.
-  const double unit = reference.spectrum.mean() / reference.signal_scale;
   const auto small_side = [&](const double x) {
     return alpha / 2 *
            std::clamp((x * x - kRampStart) / (kRampEnd - kRampStart), 0.0, 1.0);
   };
-  const auto log_tail = [&](const double x) {
-    return log_exceedance(reference, unit * x * x);
-  };
-  const auto above_lower = [&](const double x) {
-    return normal_score(std::log(alpha - small_side(x))) -
-           normal_score(log_tail(x));
-  };
-  const auto above_upper = [&](const double x) {
-    return normal_score(std::log1p(-small_side(x))) - normal_score(log_tail(x));
-  };
-
-  const double excess =
-      reference.odds * reference.denominator_mean - reference.spectrum.sum();
-  const double centre =
-      std::sqrt(std::max(excess / reference.spectrum.mean(), 0.0));
+  const double centre = inversion.centre();
   const double reach =
       normal_score(std::log(alpha / 2)) *
       std::sqrt(1 + centre * centre / (2 * reference.signal_df));
-  const double tolerance = 1e-8;
-  const double farthest = std::sqrt(1 / (kEpsilon * unit));
-  const double floor = std::sqrt(kRampStart);
 
   double lower = 0;
-  if (std::exp(log_tail(0)) < alpha) {
-    lower = increasing_root(above_lower,
-                            {centre - reach, 0.5, 0, farthest, tolerance});
-    lower = std::max(lower, tolerance);
+  if (std::exp(inversion.log_tail(0)) < alpha) {
+    lower = inversion.solve(
+        [&](const double x) { return std::log(alpha - small_side(x)); },
+        centre - reach, 0);
+    lower = std::max(lower, Inversion::kTolerance);
   }
-  const double upper = increasing_root(
-      above_upper,
-      {centre + reach, 0.5, std::max(floor, lower), farthest, tolerance});
-  const auto composite = [&](const double x) {
-    return unit * x * x / (1 + unit * x * x);
-  };
-  return {composite(lower), composite(upper)};
+  const double upper = inversion.solve(
+      [&](const double x) { return std::log1p(-small_side(x)); },
+      centre + reach, std::max(std::sqrt(kRampStart), lower));
+  return {inversion.composite(lower), inversion.composite(upper)};
 }
 
 Interval asymptotic_interval(const AsymptoticLaw& law,

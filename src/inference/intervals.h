@@ -18,9 +18,14 @@ struct TResult {
   Interval interval;
 };
 
-// Two-sided. Without a positive standard error, everything is NaN.
+// Two-sided, after Hall's transformation for the estimate's skewness. Without a
+// positive standard error, everything is NaN.
 TResult t_inference(double estimate, double standard_error, double df,
-                    double alpha);
+                    Repair repair, double alpha);
+
+// The true value at which the small-sample law has the estimate as its median,
+// or zero if the estimate is below the null's median.
+double median_unbiased_composite(const Reference& reference);
 
 // The true values that the small-sample law does not reject.
 Interval inversion_interval(const Reference& reference, double level);

@@ -67,7 +67,7 @@ class UnionSampler {
 }  // namespace
 
 Vector step_down_p_values(const Vector& p_values, const Matrix& covariance,
-                          const Context& context) {
+                          const Index steps, const Context& context) {
   const Index size = p_values.size();
   std::vector<Index> order(size);
   std::iota(order.begin(), order.end(), 0);
@@ -80,9 +80,9 @@ Vector step_down_p_values(const Vector& p_values, const Matrix& covariance,
       sorted(i, j) = covariance(order[i], order[j]);
   }
   const UnionSampler sampler(sorted);
-  Vector adjusted(size);
+  Vector adjusted = Vector::Constant(size, kNaN);
   double running = 0;
-  for (Index step = 0; step < size; ++step) {
+  for (Index step = 0; step < std::min(steps, size); ++step) {
     context.poll();
     running =
         std::max(running, sampler.any_extreme(step, p_values[order[step]]));

@@ -9,9 +9,10 @@
 
 namespace invreg {
 
-// Romano and Wolf's step-down adjustment of two-sided p-values.
+// Romano and Wolf's step-down adjustment of the `steps` smallest two-sided
+// p-values. The others are NaN.
 Vector step_down_p_values(const Vector& p_values, const Matrix& covariance,
-                          const Context& context);
+                          Index steps, const Context& context);
 
 // The two-sided error rate at which to make each interval, so that all of them
 // hold together with probability 1 - alpha.

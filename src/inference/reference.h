@@ -6,11 +6,12 @@
 //   signal       a noncentral chi-square on no degrees of freedom;
 //   denominator  a scaled chi-square, from the error in Sigma.
 // With normal outcomes of equal covariance this is the exact noncentral F, and
-// with one outcome its null is Welch's.
+// with one outcome its null is Welch's. The estimate is first repaired as a t
+// statistic is, where that matters.
 #ifndef INVREG_INFERENCE_REFERENCE_H_
 #define INVREG_INFERENCE_REFERENCE_H_
 
-#include "variance/meat.h"
+#include "inference/repair.h"
 
 namespace invreg {
 
@@ -20,29 +21,26 @@ struct Reference {
   Vector spectrum;         // the noise's weights
   double noise_df = kNaN;  // of each of its chi-squares, scaled to mean one
   double denominator_mean = kNaN;
-  double null_df = kNaN;       // the denominator's, when noise dominates
-  double signal_df = kNaN;     // and when the signal does
-  double signal_scale = kNaN;  // the signal's mean over theta
+  double null_df = kNaN;    // the denominator's, when noise dominates
+  double signal_df = kNaN;  // and when the signal does
+  // The signal's mean is signal_scale * (theta - signal_shift * sqrt(theta)).
+  double signal_scale = kNaN;
   // The signal's weight is signal_weight - signal_skew * sqrt(its mean).
   double signal_weight = kNaN;
   double signal_skew = kNaN;
+  double signal_shift = 0;
+  // Of the root of the odds, for Hall's transformation.
+  double skewness = 0;
+  double standard_error = 1;
+
+  // The signal's mean that the estimate suggests. It can be negative.
+  double observed_signal() const {
+    return odds * denominator_mean - spectrum.sum();
+  }
 };
 
-// Effective degrees of freedom of the two estimated matrices.
-struct Freedom {
-  double variance;    // V
-  double covariance;  // Sigma
-};
-
-Freedom effective_freedom(const Profile& profile);
-
-// The degrees of freedom of Hotelling's T-squared on this many outcomes.
-double hotelling_df(const Profile& profile, Index outcomes);
-
-// Satterthwaite's degrees of freedom for each outcome's effect.
-Vector effect_df(const Profile& profile);
-
-Reference composite_reference(const Model& model, const Meat& meat);
+Reference composite_reference(const Model& model, const Meat& meat,
+                              const Repairs& repairs);
 
 // Whether the interval's width rests on a kurtosis that the sample cannot pin
 // down. Its coverage can then fall short.

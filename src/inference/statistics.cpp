@@ -102,6 +102,16 @@ QuadraticForm hotelling_statistic(const Model& model, const Meat& meat) {
                floors));
 }
 
+double largest_t(const Model& model, const Meat& meat) {
+  double largest = kNaN;
+  for (Index j = model.study().design.leading; j < model.outcomes(); ++j) {
+    if (!(meat.joint(j, j) > 0)) continue;
+    largest = std::fmax(largest, std::abs(model.estimates.effects[j]) /
+                                     std::sqrt(meat.joint(j, j)));
+  }
+  return largest;
+}
+
 Vector null_spectrum(const Model& model, const Meat& meat, const double r) {
   const Estimates& estimates = model.estimates;
   const Flags& kept = estimates.outcomes.kept();

@@ -1,4 +1,4 @@
-// The estimates' covariance and the three global statistics.
+// The estimates' covariance and the global statistics.
 #ifndef INVREG_INFERENCE_STATISTICS_H_
 #define INVREG_INFERENCE_STATISTICS_H_
 
@@ -23,6 +23,9 @@ struct QuadraticForm {
 
 QuadraticForm wald_statistic(const Model& model, const Meat& meat);
 QuadraticForm hotelling_statistic(const Model& model, const Meat& meat);
+
+// In absolute value, among the effects that have a variance; NaN if none has.
+double largest_t(const Model& model, const Meat& meat);
 
 // The weights of the chi-squares whose sum the composite follows under the
 // null, asymptotically.

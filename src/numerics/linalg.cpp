@@ -82,6 +82,13 @@ Vector eigenvalues(const Matrix& matrix) {
       .eigenvalues();
 }
 
+Eigensystem tridiagonal_eigensystem(const Vector& diagonal,
+                                    const Vector& beside) {
+  Eigen::SelfAdjointEigenSolver<Matrix> solver;
+  solver.computeFromTridiagonal(diagonal, beside);
+  return {solver.eigenvalues(), solver.eigenvectors()};
+}
+
 Matrix square_root(const Matrix& matrix) {
   // The symmetric root does not depend on the signs of the eigenvectors.
   const Eigen::SelfAdjointEigenSolver<Matrix> solver(matrix);

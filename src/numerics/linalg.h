@@ -43,6 +43,15 @@ Matrix select_square(const Matrix& matrix, const Flags& kept);
 // In increasing order.
 Vector eigenvalues(const Matrix& matrix);
 
+struct Eigensystem {
+  Vector values;
+  Matrix vectors;
+};
+
+// Of the symmetric matrix with this diagonal, and these entries beside it.
+Eigensystem tridiagonal_eigensystem(const Vector& diagonal,
+                                    const Vector& beside);
+
 // R with R R' = matrix, for a positive semidefinite matrix.
 Matrix square_root(const Matrix& matrix);
 

@@ -15,9 +15,14 @@ bool has_small_strata(const Study& study, const Index count, const Index size) {
   return study.strata >= count && study.units() < size * study.strata;
 }
 
-Matrix dense(const Columns& columns, const Index rows) {
+// Centring is optional, since its rounding could make ties.
+Matrix dense(const Columns& columns, const Index rows,
+             const bool centre = true) {
   Matrix values(rows, width(columns));
-  read_block(columns, {0, rows}, rough_centre(columns, rows), values);
+  read_block(
+      columns, {0, rows},
+      centre ? rough_centre(columns, rows) : Vector::Zero(width(columns)),
+      values);
   return values;
 }
 
@@ -35,7 +40,8 @@ class Population {
   Population(const Study& study, const Context& context)
       : study_(study),
         scheme_(bootstrap_scheme(study)),
-        outcomes_(dense(study.outcomes, study.rows())),
+        outcomes_(dense(study.outcomes, study.rows(),
+                        study.design.scale == Scale::kRaw)),
         covariates_(dense(study.covariates, study.rows())),
         confounders_(dense(study.confounders, study.rows())),
         members_(scheme_ == Draw::kStrata
@@ -45,8 +51,15 @@ class Population {
                    ? Partition(unit_codes(study, study.stratum), study.strata)
                    : Partition(Codes::Zero(members_.groups()), 1)) {
     const Estimates estimates = estimate(Assignment(study, context), context);
-    add_product(study.treated.cast<double>().matrix(),
-                -estimates.effects.transpose(), outcomes_);
+    const Index leading = study.design.leading;
+    Vector removed = estimates.effects;
+    if (study.design.scale == Scale::kRank) {
+      // Each replicate is ranked afresh, so its mid-ranks lose the effects.
+      after_ranking_.removed_effects = removed.tail(removed.size() - leading);
+      removed.tail(removed.size() - leading).setZero();
+    }
+    add_product(study.treated.cast<double>().matrix(), -removed.transpose(),
+                outcomes_);
   }
 
   // Point estimates depend on a repeated unit only through its weight, so
@@ -78,6 +91,7 @@ class Population {
   Study assemble(const std::vector<Pick>& picks, Codes& rows) const {
     Study replicate;
     replicate.design = study_.design;
+    replicate.after_ranking = after_ranking_;
     const Codes numbers = number_strata(picks, replicate.strata);
     Index size = 0;
     for (const Pick& pick : picks) size += numbers[pick.stratum] >= 0 ? 1 : 0;
@@ -135,6 +149,7 @@ class Population {
 
   const Study& study_;
   Draw scheme_;
+  AfterRanking after_ranking_;
   Matrix outcomes_;
   Matrix covariates_;
   Matrix confounders_;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -16,18 +15,17 @@ constexpr Index kCellsPerPoll = 10000000;
 
 double refit(const Study& study, const Statistic statistic,
              const Context& context) {
-  const Assignment assignment(study, context);
-  const Estimates estimates = estimate(assignment, context);
-  std::optional<Logistic> logit;
-  if (study.design.link == Link::kLogit && statistic != Statistic::kHotelling) {
-    logit = inverse_logistic(assignment, estimates, context);
-  }
-  const Model model{assignment, estimates, logit ? &*logit : nullptr};
+  const bool effects_only =
+      statistic == Statistic::kHotelling || statistic == Statistic::kMax;
+  const Fitted fitted(study, effects_only ? Link::kIdentity : study.design.link,
+                      context);
+  const Model model = fitted.model();
   if (!needs_scores(statistic, study.design)) {
     return composite_effect(model, study.design.r);
   }
   const Meat meat = sum_scores(model, Correction::kNone, context);
   if (statistic == Statistic::kWald) return wald_statistic(model, meat).value;
+  if (statistic == Statistic::kMax) return largest_t(model, meat);
   if (statistic == Statistic::kHotelling)
     return hotelling_statistic(model, meat).value;
   return composite_effect(model, three_step_coefficient(model, meat));

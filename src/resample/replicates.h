@@ -8,7 +8,7 @@
 
 namespace invreg {
 
-enum class Statistic { kComposite, kWald, kHotelling };
+enum class Statistic { kComposite, kWald, kHotelling, kMax };
 
 // Replicate k depends only on the key and k, so batches can run anywhere.
 struct Batch {

@@ -24,7 +24,7 @@ Flags matched_strata(const Study& study) {
 }  // namespace
 
 Groups sampling_groups(const Study& study) {
-  return {study.cluster, study.units()};
+  return {study.clustered() ? study.cluster : Codes(), study.units()};
 }
 
 Groups matched_groups(const Study& study) {

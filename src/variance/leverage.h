@@ -1,13 +1,14 @@
 // How much of a group's noise the fit absorbs. Dividing its scores by
 // sqrt(1 - leverage) restores their variance, as in HC2 and CR2.
 //
-// A group's leverage is that of its own treatment contrast. It has a part from
-// the means of the cells (arms within strata), and a part from the continuous
-// columns D that were fitted: |sum w Z D|^2 / sum w Z^2, with D whitened.
+// A row's leverage has a part from the means of the cells (arms within strata),
+// and a part from the continuous columns D that were fitted:
+// |sum w Z D|^2 / sum w Z^2, with D whitened. Larger groups take theirs from
+// CR2, apart from the propensity model's columns.
 #ifndef INVREG_VARIANCE_LEVERAGE_H_
 #define INVREG_VARIANCE_LEVERAGE_H_
 
-#include "variance/groups.h"
+#include "variance/cr2.h"
 #include "variance/scores.h"
 
 namespace invreg {
@@ -19,14 +20,16 @@ struct LeverageColumns {
     kVariance,  // w^2 Z^2, the score's variance under equal noise
     kControls,
     kTreated,
-    kCells,  // the cells' part of the leverage
+    kCells,  // the cells' part of the leverage, or all that CR2 gives
     kFitted  // the first column of w Z D
   };
 };
 
 class Leverage {
  public:
-  Leverage(const Model& model, const Groups& groups, const Context& context);
+  // `grouped` is null when rows stand alone, and must otherwise outlive this.
+  Leverage(const Model& model, const GroupCorrection* grouped,
+           const Context& context);
 
   Index columns() const;
   // Kish's effective number of rows.
@@ -39,19 +42,11 @@ class Leverage {
   static Array total(const ConstView& terms);
 
  private:
-  Index stratum_of(Index row) const;
-  // The cells' part for rows with these sums of w, in one stratum. It has yet
-  // to be divided by the group's sum of w.
-  double cell_part(Index stratum, double controls, double treated) const;
   void weigh_cells(const Context& context);
-  void sum_grouped_cells(const Groups& groups);
 
   Model model_;
-  bool stratified_;
-  Matrix cell_weights_;  // sum of w: control and treated, by stratum
-  Matrix carried_;       // see weigh_cells()
-  Array freedom_;
-  Array grouped_cells_;  // by row, when rows form groups
+  const GroupCorrection* grouped_;
+  Matrix cell_parts_;  // for each unit of w: control and treated, by stratum
   Matrix covariate_whitener_;
   Matrix confounder_whitener_;
   double effective_rows_ = 0;

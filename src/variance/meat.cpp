@@ -1,34 +1,18 @@
 #include "variance/meat.h"
 
+#include <memory>
 #include <optional>
 #include <vector>
 
 #include "numerics/kernels.h"
 #include "variance/leverage.h"
+#include "variance/skewness.h"
 
 namespace invreg {
 namespace {
 
 // A variance below this share of the outcome's own is rounding error.
 constexpr double kNegligibleVariance = 1e-24;
-
-// Maps the inverse and effect scores to the influence of coefficients' tau,
-// summed over the outcomes (column 0) and the leading covariates (column 1).
-Matrix composite_map(const Model& model) {
-  const Index l = model.outcomes();
-  const Index leading = model.study().design.leading;
-  Matrix parts = Matrix::Zero(l, 2);
-  parts.col(0).tail(l - leading).setOnes();
-  parts.col(1).head(leading).setOnes();
-  Matrix map(2 * l, 2);
-  map.topRows(l) =
-      product(model.inverse_bread(),
-              Matrix(model.estimates.effects.asDiagonal() * parts));
-  map.bottomRows(l) = model.inverse_coefficients().asDiagonal() * parts;
-  // Everything in Meat::joint is divided by phi at the end.
-  map.topRows(l) *= model.estimates.treatment_squares;
-  return map;
-}
 
 // Rounding leaves a trace of variance where there is none, as for an outcome
 // that is constant within pairs. Ratios of such traces would look like results.
@@ -57,13 +41,17 @@ class ScorePass {
         profiler_(correction == Correction::kLeverage
                       ? std::optional<Profiler>(model.estimates)
                       : std::nullopt),
+        grouped_(profiler_ && !groups_.single_rows()
+                     ? std::make_unique<const GroupCorrection>(correct_groups(
+                           model.assignment, model.estimates, groups_, context))
+                     : nullptr),
         scores_(model,
                 profiler_ ? profiler_->direction()
                           : Vector(Vector::Zero(model.outcomes())),
-                context),
+                context, grouped_ ? &grouped_->contrast : nullptr),
         composite_map_(composite_map(model)),
         rows_(model.study().rows()) {
-    if (profiler_) leverage_.emplace(model, groups_, context);
+    if (profiler_) leverage_.emplace(model, grouped_.get(), context);
     if (correction == Correction::kJackknife)
       jackknife_.emplace(model, context);
   }
@@ -71,18 +59,21 @@ class ScorePass {
   Meat run(const Context& context) const {
     const Index l = at_.effects;
     const Index joint = l + JointColumns::kCount;
-    std::vector<Shape> shapes{{joint, joint}, {l, l}};
+    std::vector<Shape> shapes{{joint, joint}, {l, l}, {l, 1}};
     if (profiler_) shapes.push_back(profiler_->shape());
     const Sums sums = groups_.single_rows() ? sum_rows(context, shapes)
                                             : sum_groups(context, shapes);
-    Meat meat{symmetric(sums[0]), symmetric(sums[1]), Profile(), groups_.count};
+    Meat meat{symmetric(sums[0]), symmetric(sums[1]),
+              sums[2].array() / sums[0].diagonal().head(l).array().square(),
+              Profile(), groups_.count};
     if (profiler_) {
       // The scores miss what lies within groups, or what the strata or the
       // propensity model explain.
       const double spent =
           groups_.count == rows_ ? 0 : real(groups_.count) / real(rows_);
       const double within_df = leverage_->effective_rows() * (1 - spent);
-      meat.profile = profiler_->finish(sums[2], within_df);
+      meat.profile = profiler_->finish(
+          sums[3], within_df, grouped_ ? grouped_->clusters : std::nullopt);
     }
     return meat;
   }
@@ -116,13 +107,16 @@ class ScorePass {
                  table.leftCols(at_.count));
       outcome_leverage = profiler_->add(table.middleCols(at_.effects, l),
                                         table.col(at_.spread), terms, inflation,
-                                        scratch, sums[2]);
+                                        scratch, sums[3]);
     }
     // The composite's two parts take the spread's column and the spare one.
     auto composite = table.middleCols(at_.spread, 2);
     composite.setZero();
     add_product(table.leftCols(2 * l), composite_map_, composite);
     add_gram(table.middleCols(at_.effects, l + JointColumns::kCount), sums[0]);
+    for (Index j = 0; j < l; ++j) {
+      sums[2](j) += table.col(at_.effects + j).array().square().square().sum();
+    }
     if (leverage_) {
       // The inverse regression also fits the outcomes. As in HC3, allow for it.
       scale_rows(table.leftCols(l), (1 - outcome_leverage).inverse(),
@@ -162,6 +156,7 @@ class ScorePass {
   ScoreColumns at_;
   Groups groups_;
   std::optional<Profiler> profiler_;
+  std::unique_ptr<const GroupCorrection> grouped_;
   Scores scores_;
   std::optional<Leverage> leverage_;
   std::optional<InverseLeverage> jackknife_;
@@ -171,11 +166,30 @@ class ScorePass {
 
 }  // namespace
 
+Matrix composite_map(const Model& model) {
+  const Index l = model.outcomes();
+  const Index leading = model.study().design.leading;
+  Matrix parts = Matrix::Zero(l, 2);
+  parts.col(0).tail(l - leading).setOnes();
+  parts.col(1).head(leading).setOnes();
+  Matrix map(2 * l, 2);
+  map.topRows(l) =
+      product(model.inverse_bread(),
+              Matrix(model.estimates.effects.asDiagonal() * parts));
+  map.bottomRows(l) = model.inverse_coefficients().asDiagonal() * parts;
+  map.topRows(l) *= model.estimates.treatment_squares;
+  return map;
+}
+
 Meat sum_scores(const Model& model, const Correction correction,
                 const Context& context) {
   Meat meat = ScorePass(model, correction, context).run(context);
   meat.joint /= square(model.estimates.treatment_squares);
   erase_rounding(model.estimates, meat);
+  if (correction == Correction::kLeverage) {
+    meat.profile.skewness = effect_skewness(model.assignment, model.estimates,
+                                            meat.profile.direction, context);
+  }
   return meat;
 }
 

@@ -28,6 +28,8 @@ struct Meat {
   Matrix joint;
   // The inverse scores' sums of products, without their bread.
   Matrix inverse;
+  // For each effect, the sum of the groups' squared shares of its variance.
+  Array concentrations;
   Profile profile;  // under Correction::kLeverage
   Index groups;
 
@@ -35,6 +37,11 @@ struct Meat {
     return joint.topLeftCorner(inverse.rows(), inverse.rows());
   }
 };
+
+// Maps the inverse and effect scores to phi times the influence of
+// coefficients' tau, summed over the outcomes (column 0) and the leading
+// covariates (column 1).
+Matrix composite_map(const Model& model);
 
 Meat sum_scores(const Model& model, Correction correction,
                 const Context& context);

@@ -24,6 +24,7 @@ enum Row : Index {
   kExtra,  // the growth of its squared residual when it is left out
   kAA,
   kAB,
+  kAO,  // with o the leverage that the other directions give it
   kBB,
   kBC,  // with c its share of the contrast
   kCC,
@@ -31,7 +32,7 @@ enum Row : Index {
 };
 
 constexpr Index kKinds = 3;
-constexpr double kMostLeverage = 0.75;
+constexpr double kMostOutcomeLeverage = 0.75;
 
 }  // namespace
 
@@ -96,7 +97,7 @@ Array Profiler::add(const ConstView& effects, const ConstView& spread,
   const Array a = product(effects, direction_);
   const Array along = a.square() * to_leverage;
   value(kLeverage) = value(kTrace) * to_leverage;
-  Array others = (value(kLeverage) - along).min(kMostLeverage);
+  Array others = (value(kLeverage) - along).min(kMostOutcomeLeverage);
   for (Index j = 0; j < l; ++j) {
     value(kRows + l + j) =
         (precisions_[j] * value(kRows + j) * to_leverage).square();
@@ -109,6 +110,7 @@ Array Profiler::add(const ConstView& effects, const ConstView& spread,
   const Array c = term(At::kContrast) / phi;
   value(kAA) = a.square();
   value(kAB) = a * spread.array();
+  value(kAO) = a * others;
   value(kBB) = b.square();
   value(kBC) = b * c;
   value(kCC) = c.square();
@@ -122,7 +124,13 @@ Array Profiler::add(const ConstView& effects, const ConstView& spread,
   return others;
 }
 
-Profile Profiler::finish(const Matrix& sums, const double within_df) const {
+Profile Profiler::finish(Matrix sums, const double within_df,
+                         const std::optional<ClusterLaw>& clusters) const {
+  Profile profile;
+  const auto squares = sums.middleCols(kRows, direction_.size()).array();
+  profile.control_shares =
+      (squares.row(0) / squares.colwise().sum()).transpose();
+  if (clusters) sums = sums.colwise().sum().eval();
   const Flags occurs = sums.col(kV).array() > 0;
   const auto by_kind = [&](const Index row) -> Array {
     return select(sums.col(row), occurs);
@@ -130,22 +138,33 @@ Profile Profiler::finish(const Matrix& sums, const double within_df) const {
   const auto total = [&](const Index row) { return sums.col(row).sum(); };
   const double phi_squared = square(treatment_squares_);
 
-  Profile profile;
-  profile.effect_variances.resize(occurs.count(), direction_.size());
-  for (Index j = 0; j < direction_.size(); ++j) {
-    profile.effect_variances.col(j) = by_kind(kRows + j) / phi_squared;
-  }
   profile.variance_shares = by_kind(kTrace) / total(kTrace);
   profile.covariance_shares =
       by_kind(kLeverage) / std::max(rank_, total(kLeverage));
   profile.variance_df = by_kind(kV).square() / by_kind(kVV);
+  profile.effect_df.resize(direction_.size());
+  for (Index j = 0; j < direction_.size(); ++j) {
+    const Array shares = by_kind(kRows + j) / total(kRows + j);
+    profile.effect_df[j] = 1 / (shares.square() / profile.variance_df).sum();
+  }
+  profile.shortfall.setOnes(direction_.size() + 1);
+  if (clusters) {
+    // An effect with no variance has no degrees of freedom either.
+    profile.effect_df = profile.effect_df.array().isNaN().select(
+        profile.effect_df, clusters->df);
+    profile.variance_df[0] = clusters->joint.effective_df();
+    profile.cluster_law = clusters->joint;
+    profile.shortfall = clusters->shortfall;
+  }
   profile.covariance_df = by_kind(kS).square() / by_kind(kSS);
   profile.crossed_df = by_kind(kV) * by_kind(kS) / by_kind(kVS);
   profile.within_df = within_df;
   profile.whitener = whitener_;
+  profile.direction = direction_;
 
   profile.effect_variance = total(kAA) / phi_squared;
   profile.skew = total(kAB) / phi_squared;
+  profile.cross_skew = total(kAO) / treatment_squares_;
   const double extra = total(kExtra);
   profile.spread_variance =
       (total(kBB) - 2 * extra * total(kBC) + square(extra) * total(kCC)) /
@@ -159,14 +178,6 @@ Profile Profiler::finish(const Matrix& sums, const double within_df) const {
       (profile.covariance_shares.square() / profile.covariance_df).sum();
 
   profile.concentration = total(kConcentration) / square(total(kTrace));
-  // A mean of df terms with variance v has a third cumulant of v^1.5 / sqrt(df)
-  // times their skewness. Mixed groups are differences, which have none.
-  const Array variance = sums.col(kTrace).array() / total(kTrace);
-  const Array third =
-      occurs.select(variance * (variance * sums.col(kVV).array()).sqrt() /
-                        sums.col(kV).array(),
-                    0);
-  profile.asymmetry = std::abs(third[1] - third[0]) / third.sum();
   return profile;
 }
 

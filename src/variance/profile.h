@@ -3,19 +3,26 @@
 //
 // Groups fall into three kinds: controls only, treated only, and mixed. As in
 // Welch's test, the data say how much of a variance each kind holds, and the
-// design says how many degrees of freedom that kind has.
+// design says how many degrees of freedom that kind has. Clusters are all of
+// one kind, as in CR2: there are often too few to tell the arms' shares.
 #ifndef INVREG_VARIANCE_PROFILE_H_
 #define INVREG_VARIANCE_PROFILE_H_
 
-#include "estimate/estimates.h"
+#include <optional>
+
+#include "variance/cluster_law.h"
+#include "variance/skewness.h"
 
 namespace invreg {
 
 // Sigma is the covariance of R = Y - tau Z, scaled so that the composite's
 // odds are tau' Sigma^-1 tau, and V is the covariance of the estimated effects.
 struct Profile {
+  // For each outcome's effect.
+  Array control_shares;  // of its variance
+  Vector effect_df;
+
   // By kind, for the kinds that occur.
-  Matrix effect_variances;  // a column for each outcome
   Array variance_shares;    // of tr(Sigma^-1 V)
   Array covariance_shares;  // of Sigma; the rest is not in the scores
   Array variance_df;
@@ -23,20 +30,27 @@ struct Profile {
   Array crossed_df;      // governs the covariance of the two estimates
   double within_df = 0;  // of that rest
 
+  std::optional<VarianceLaw> cluster_law;  // of V along any one direction
+
   Matrix whitener;  // of Sigma
+  // The combination of outcomes along the effect, with unit variance.
+  Vector direction;
+  Skewness skewness;
+  Array shortfall;  // see ClusterLaw
 
   // Along the estimated effect, whitened: a is the influence of the effect
   // and b that of the variance.
   double effect_variance = 0;  // var a
   double skew = 0;             // cov(a, b)
   double spread_variance = 0;  // var b
+  // The covariance of the errors in the other directions' effects, and in their
+  // covariances with this one, summed over them.
+  double cross_skew = 0;
   // What var b would be along a typical single outcome.
   double typical_spread_variance = 0;
 
   // The sum of the groups' squared shares of tr(Sigma^-1 V).
   double concentration = 0;
-  // The share of the groups' skewness that does not cancel between the arms.
-  double asymmetry = 0;
 };
 
 struct ProfileBlock {
@@ -49,7 +63,6 @@ class Profiler {
  public:
   explicit Profiler(const Estimates& estimates);
 
-  // The combination of outcomes along the effect, with unit variance.
   const Vector& direction() const { return direction_; }
 
   Shape shape() const;  // of the sums
@@ -60,7 +73,8 @@ class Profiler {
   Array add(const ConstView& effects, const ConstView& spread,
             const ConstView& leverage_terms, const Array& inflation,
             ProfileBlock& block, Matrix& sums) const;
-  Profile finish(const Matrix& sums, double within_df) const;
+  Profile finish(Matrix sums, double within_df,
+                 const std::optional<ClusterLaw>& clusters) const;
 
  private:
   Matrix whitener_;

@@ -17,15 +17,25 @@ Matrix Model::inverse_bread() const {
   return estimates.outcomes.inverse();
 }
 
-Scores::Scores(const Model& model, Vector direction, const Context& context)
+Fitted::Fitted(const Study& study, const Link link, const Context& context)
+    : assignment_(study, context), estimates_(estimate(assignment_, context)) {
+  if (link == Link::kLogit) {
+    logit_ = inverse_logistic(assignment_, estimates_, context);
+  }
+}
+
+Scores::Scores(const Model& model, Vector direction, const Context& context,
+               const Array* const contrast)
     : model_(model),
       at_(model.outcomes()),
       direction_(std::move(direction)),
+      contrast_(contrast),
       negated_effects_(-model.estimates.effects.transpose()) {
   if (model.logit != nullptr) {
     logit_bread_ =
         model.logit->information.inverse().rightCols(model.outcomes());
   }
+  if (model.estimates.scaled.ranks) rank_terms_ = sum_rank_terms(context);
   const Assignment& assignment = model.assignment;
   if (model.study().design.propensity == Propensity::kLogistic) {
     sensitivity_ =
@@ -55,17 +65,80 @@ void Scores::read_ingredients(const Span span, ScoreBlock& block) const {
   }
 }
 
-void Scores::weighted_terms(const Array& weight, ScoreBlock& block,
-                            View out) const {
+void Scores::read_multipliers(const ScoreBlock& block, View out) const {
+  if (model_.logit == nullptr) {
+    out = block.frame.rightCols(model_.outcomes());
+    return;
+  }
+  out.setZero();
+  add_product(block.regressors, logit_bread_, out);
+}
+
+void Scores::read_along(const ScoreBlock& block, View out) const {
   const Index l = model_.outcomes();
-  const Vector& effects = model_.estimates.effects;
+  out = -direction_.dot(model_.estimates.effects) *
+        block.frame.col(block.frame.cols() - l - 1);
+  add_product(block.frame.rightCols(l), direction_, out);
+}
+
+// By the chain rule, through each outcome's mid-ranks in turn. The derivatives
+// of every G in an outcome are combinations of a few quantities.
+Matrix Scores::sum_rank_terms(const Context& context) const {
+  const Index l = model_.outcomes();
+  const Index rows = model_.study().rows();
+  enum : Index { kResidual, kTreatment, kAlong, kMultipliers };
+  Matrix quantities(kMultipliers + l, rows);
+  const auto body = [&, block = ScoreBlock(), part = Matrix()](
+                        const Span span, Sums& /*sums*/) mutable {
+    read_ingredients(span, block);
+    part.resize(span.count, kMultipliers + l);
+    part.col(kResidual) = block.residual;
+    part.col(kTreatment) = block.frame.col(block.frame.cols() - l - 1);
+    read_along(block, part.col(kAlong));
+    read_multipliers(block, part.rightCols(l));
+    if (model_.logit != nullptr) {
+      const auto p = model_.logit->fitted.segment(span.first, span.count);
+      scale_rows(part.rightCols(l), p * (1 - p), part.rightCols(l));
+    }
+    scale_rows(part, block.units.weight / model_.estimates.moments.weight,
+               part);
+    quantities.middleCols(span.first, span.count) = part.transpose();
+  };
+  reduce_rows(context, {rows, l}, {}, body);
+
+  const Ranks& ranks = *model_.estimates.scaled.ranks;
+  Matrix terms = Matrix::Zero(at_.count, rows);
+  Matrix changes;
+  for (Index m = 0; m < ranks.loadings().rows(); ++m) {
+    if (rows > kBlockRows) context.poll();
+    const Vector loadings = ranks.loadings().row(m).transpose();
+    const Vector multipliers =
+        model_.logit == nullptr
+            ? loadings
+            : Vector(cross(logit_bread_.bottomRows(l), loadings));
+    const double coefficient = loadings.dot(model_.inverse_coefficients());
+    const double along = 2 * loadings.dot(direction_);
+    changes = quantities;
+    ranks.rankings()[m].differentiate(changes);
+    for (Index i = 0; i < rows; ++i) {
+      terms.col(i).head(l) += changes(kResidual, i) * multipliers -
+                              coefficient * changes.col(i).tail(l);
+      terms.col(i).segment(at_.effects, l) += changes(kTreatment, i) * loadings;
+      terms(at_.spread, i) += changes(kAlong, i) * along;
+    }
+  }
+  return terms;
+}
+
+void Scores::weighted_terms(const Span span, const Array& weight,
+                            ScoreBlock& block, View out) const {
+  const Index l = model_.outcomes();
   const auto y = block.frame.rightCols(l);
   const auto z = block.frame.col(block.frame.cols() - l - 1).array();
 
   block.factor = weight * block.residual.array();
   if (model_.logit != nullptr) {
-    out.leftCols(l).setZero();
-    add_product(block.regressors, logit_bread_, out.leftCols(l));
+    read_multipliers(block, out.leftCols(l));
     scale_rows(out.leftCols(l), block.factor, out.leftCols(l));
   } else {
     scale_rows(y, block.factor, out.leftCols(l));
@@ -78,9 +151,20 @@ void Scores::weighted_terms(const Array& weight, ScoreBlock& block,
               out.middleCols(at_.effects, l));
 
   auto spread = out.col(at_.spread);
-  spread = -direction_.dot(effects) * z;
-  add_product(y, direction_, spread);
+  read_along(block, spread);
   spread = weight * (spread.array().square() - z.square());
+
+  if (rank_terms_.size() == 0) return;
+  out += weight.matrix().asDiagonal() *
+         rank_terms_.middleCols(span.first, span.count).transpose();
+}
+
+void Scores::add_residuals(const Array& factors, const ScoreBlock& block,
+                           View out) const {
+  const Index l = model_.outcomes();
+  const auto z = block.frame.col(block.frame.cols() - l - 1);
+  out += factors.matrix().asDiagonal() * block.frame.rightCols(l);
+  add_product(factors.matrix().cwiseProduct(z), negated_effects_, out);
 }
 
 // Sums G dw/de: against e (1 - e) x for the logistic model (a row for each
@@ -96,7 +180,13 @@ Matrix Scores::sum_sensitivities(const Context& context) const {
       block.slope *= block.units.probability * (1 - block.units.probability);
     }
     terms.resize(span.count, at_.count);
-    weighted_terms(block.slope, block, terms);
+    weighted_terms(span, block.slope, block, terms);
+    if (is_least_squares()) {
+      const Index l = model_.outcomes();
+      const auto z = block.frame.col(block.frame.cols() - l - 1).array();
+      add_residuals(block.slope * (block.units.treated - 0.5 - z), block,
+                    terms.middleCols(at_.effects, l));
+    }
     if (logistic) {
       add_cross(block.confounders, terms, sums[0]);
     } else {
@@ -109,29 +199,68 @@ Matrix Scores::sum_sensitivities(const Context& context) const {
                           body);
 }
 
-void Scores::add_estimation_term(const Span span, ScoreBlock& block,
+void Scores::add_estimation_term(const Span span, const Array& factors,
+                                 const Index first, ScoreBlock& block,
                                  View out) const {
   const Study& study = model_.study();
-  const Units& units = block.units;
-  block.factor = units.sampling * (units.treated - units.probability);
   if (study.design.propensity == Propensity::kLogistic) {
     block.regressors.resize(span.count, block.confounders.cols());
-    scale_rows(block.confounders, block.factor, block.regressors);
-    add_product(block.regressors, sensitivity_, out);
-  } else if (study.strata == 1) {
-    add_product(block.factor.matrix(), sensitivity_.transpose(), out);
-  } else {
-    for (Index i = 0; i < span.count; ++i) {
-      out.row(i) += block.factor[i] *
-                    sensitivity_.col(study.stratum[span.first + i]).transpose();
-    }
+    scale_rows(block.confounders, factors, block.regressors);
+    add_product(block.regressors, sensitivity_.middleCols(first, out.cols()),
+                out);
+    return;
   }
+  const auto by_stratum = sensitivity_.middleRows(first, out.cols());
+  if (study.strata == 1) {
+    add_product(factors.matrix(), by_stratum.transpose(), out);
+    return;
+  }
+  for (Index i = 0; i < span.count; ++i) {
+    out.row(i) +=
+        factors[i] * by_stratum.col(study.stratum[span.first + i]).transpose();
+  }
+}
+
+// Where the strata's means cannot reach an effect, estimated shares only say
+// which mean to take from R. With covariates they add a little more, which
+// least squares leaves out by holding its weights fixed. CR2 does the same.
+bool Scores::is_least_squares() const {
+  const Study& study = model_.study();
+  return contrast_ != nullptr &&
+         study.design.propensity == Propensity::kShare &&
+         (study.strata == 1 || study.absorbs_strata());
+}
+
+// An effect's score is w Z times a residual: R, plus the term for e divided by
+// w (z - 1/2), which is what w Z is without covariates.
+void Scores::replace_contrast(const Span span, ScoreBlock& block,
+                              View out) const {
+  const Units& units = block.units;
+  const Index l = model_.outcomes();
+  const auto wanted = contrast_->segment(span.first, span.count);
+  const Array change =
+      wanted -
+      units.weight * block.frame.col(block.frame.cols() - l - 1).array();
+  add_residuals(change, block, out);
+  if (sensitivity_.size() == 0) return;
+  const Array plain = units.weight * (units.treated - 0.5);
+  block.factor = units.sampling * (units.treated - units.probability) / plain *
+                 (is_least_squares() ? Array(wanted - plain) : change);
+  add_estimation_term(span, block.factor, at_.effects, block, out);
 }
 
 void Scores::read(const Span span, ScoreBlock& block, View out) const {
   read_ingredients(span, block);
-  weighted_terms(block.units.weight, block, out);
-  if (sensitivity_.size() > 0) add_estimation_term(span, block, out);
+  const Units& units = block.units;
+  weighted_terms(span, units.weight, block, out);
+  if (sensitivity_.size() > 0) {
+    block.factor = units.sampling * (units.treated - units.probability);
+    add_estimation_term(span, block.factor, 0, block, out);
+  }
+  if (contrast_ != nullptr) {
+    replace_contrast(span, block,
+                     out.middleCols(at_.effects, model_.outcomes()));
+  }
 }
 
 }  // namespace invreg

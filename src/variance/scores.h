@@ -1,7 +1,10 @@
 // Each row's contribution to the estimating equations. The score of a per-row
-// quantity G is w G plus a term for having estimated the probability e.
+// quantity G is w G plus a term for having estimated the probability e. On the
+// rank scale, G first gains a term for the row's part in all the mid-ranks.
 #ifndef INVREG_VARIANCE_SCORES_H_
 #define INVREG_VARIANCE_SCORES_H_
+
+#include <optional>
 
 #include "estimate/estimates.h"
 
@@ -19,6 +22,21 @@ struct Model {
   Vector inverse_coefficients() const;
   // The matrix that turns the inverse scores into influences.
   Matrix inverse_bread() const;
+};
+
+// Fits a study, which must outlive this, and owns what its Model refers to.
+class Fitted {
+ public:
+  Fitted(const Study& study, Link link, const Context& context);
+
+  Model model() const {
+    return {assignment_, estimates_, logit_ ? &*logit_ : nullptr};
+  }
+
+ private:
+  Assignment assignment_;
+  Estimates estimates_;
+  std::optional<Logistic> logit_;
 };
 
 // Where the scores lie in a block. With R = Y - tau Z, they are those of:
@@ -49,24 +67,42 @@ struct ScoreBlock {
 
 class Scores {
  public:
-  // `direction` combines the outcomes for the spread column.
-  Scores(const Model& model, Vector direction, const Context& context);
+  // `direction` combines the outcomes for the spread column. Any `contrast`
+  // has a value for each row, which takes the place of w Z in the effects'
+  // scores. It must outlive this.
+  Scores(const Model& model, Vector direction, const Context& context,
+         const Array* contrast = nullptr);
 
   // out = the scores of these rows.
   void read(Span span, ScoreBlock& block, View out) const;
 
  private:
   void read_ingredients(Span span, ScoreBlock& block) const;
+  // out = eps's multipliers in the inverse scores.
+  void read_multipliers(const ScoreBlock& block, View out) const;
+  // out = direction' R
+  void read_along(const ScoreBlock& block, View out) const;
+  Matrix sum_rank_terms(const Context& context) const;
   // out = G, with each row multiplied by `weight`.
-  void weighted_terms(const Array& weight, ScoreBlock& block, View out) const;
+  void weighted_terms(Span span, const Array& weight, ScoreBlock& block,
+                      View out) const;
+  // out += R, with each row multiplied by its factor.
+  void add_residuals(const Array& factors, const ScoreBlock& block,
+                     View out) const;
   Matrix sum_sensitivities(const Context& context) const;
-  void add_estimation_term(Span span, ScoreBlock& block, View out) const;
+  // out += each row's factor times its sensitivities, from this column on.
+  void add_estimation_term(Span span, const Array& factors, Index first,
+                           ScoreBlock& block, View out) const;
+  bool is_least_squares() const;
+  void replace_contrast(Span span, ScoreBlock& block, View out) const;
 
   Model model_;
   ScoreColumns at_;
   Vector direction_;
+  const Array* contrast_;
   Matrix negated_effects_;  // one row
   Matrix logit_bread_;
+  Matrix rank_terms_;  // a column for each row
   // The derivative of sum w G in the parameters of e, times their bread.
   Matrix sensitivity_;
 };

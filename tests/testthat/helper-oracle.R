@@ -16,6 +16,10 @@ oracle_weights <- function(d, f, options) {
   if (identical(options$estimand, "overlap")) f * (1 - own) else f / own
 }
 
+oracle_ranks <- function(y, w) {
+  drop((1 + sign(outer(y, y, "-"))) %*% w) / (2 * sum(w))
+}
+
 # The composite, the effects, then the inverse coefficients.
 oracle_estimates <- function(d, f, options) {
   w <- oracle_weights(d, f, options)
@@ -24,6 +28,7 @@ oracle_estimates <- function(d, f, options) {
   x <- model.matrix(if (is.null(options$covariates)) ~1 else options$covariates, d)
   x <- x[, -1, drop = FALSE]
   y <- as.matrix(d[c("a", "b", "c")])
+  if (identical(options[["scale"]], "rank")) y <- apply(y, 2, oracle_ranks, w)
   signs <- rep(1, 3)
   if (is.null(options[["r"]])) {
     base <- cbind(base, x)

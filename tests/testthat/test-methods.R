@@ -32,8 +32,9 @@ test_that("the printed result says what was compared and what moved", {
   text <- paste(capture.output(print(fit)), collapse = "\n")
   expect_match(text, sprintf("Treated: +z = 1 \\(n = %d\\)", sum(d$z)))
   expect_match(text, "3 strata \\(site\\)")
-  expect_match(text, sprintf("Composite effect: +%.3f", coef(fit)[[1]]))
-  expect_match(text, "Cohen's d")
+  expect_match(text, sprintf("Composite effect: +%.3g", glance(fit)$unbiased.composite))
+  expect_match(text, sprintf("The paper's estimate: +%.3f", coef(fit)[[1]]))
+  expect_match(text, sprintf("difference: +%.3f", glance(fit)$unbiased.std.difference))
   expect_match(text, "\n  a [^\n]*higher")
   expect_output(print(invreg(I(-a) ~ z, d)), "lower")
   expect_output(print(summary(fit)), "Inverse coefficients.*Hotelling")
@@ -83,7 +84,8 @@ use_every_method <- function(fit) {
     weights(fit), nobs(fit), df.residual(fit), capture.output(summary(fit)),
     invreg::tidy(fit), invreg::glance(fit), invreg::summary_index(fit),
     invreg::global_test(fit, method = "bootstrap", reps = 20),
-    coef(update(fit, inference = "asymptotic"))
+    coef(update(fit, inference = "asymptotic")), coef(update(fit, scale = "rank")), dfbeta(fit),
+    invreg::global_test(fit, "adaptive")
   )
 }
 
@@ -110,14 +112,15 @@ test_that("a fit outlives its data, and opens in a new process", {
   expect_equal(reopened, expected)
 })
 
-test_that("fits saved in format 1 still give their results", {
+test_that("fits saved in each format still give their results", {
   withr::local_preserve_seed()
-  saved <- readRDS(test_path("fixtures", "format-1.rds"))
+  paths <- test_path("fixtures", sprintf("format-%d.rds", seq_len(fit$format_version)))
+  saved <- do.call(c, lapply(paths, readRDS))
   for (case in saved) {
     expect_equal(tidy(case$fit, TRUE), case$tidy, tolerance = 1e-6)
     expect_equal(predict(case$fit), case$predicted)
     expect_equal(coef(update(case$fit, inference = "asymptotic")), coef(case$fit))
-    expect_length(use_every_method(case$fit), 14)
+    expect_length(use_every_method(case$fit), 17)
   }
   fit$format_version <- 99L
   expect_refusal(summary(fit), "format", "99")

@@ -19,13 +19,14 @@ test_that("a cluster-randomized trial matches estimatr", {
   expect_equal(standard_errors(fit)[["b"]], model$std.error[["zTRUE"]])
 })
 
-test_that("equal clusters give Welch's test on their means, and paired ones the paired test", {
+test_that("equal clusters give Student's test on their means, and paired ones the paired test", {
   d <- transform(d, id = rep(1:30, each = 10))
   means <- tapply(d$b, d$id, mean)
   odd <- 1:30 %% 2 == 1
   d$z <- d$id %% 2
   expect_equal(
-    tidy(invreg(b ~ z, d, clusters = id))$p.value[2], t.test(means[odd], means[!odd])$p.value
+    tidy(invreg(b ~ z, d, clusters = id))$p.value[2],
+    t.test(means[odd], means[!odd], var.equal = TRUE)$p.value
   )
   expect_equal(
     tidy(invreg(b ~ z, d, clusters = id, strata = (id + 1) %/% 2))$p.value[2],

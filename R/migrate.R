@@ -1,0 +1,30 @@
+# Fits that earlier versions saved. They keep their results: a migration adds
+# only the fields that say how those were computed.
+
+#' @param fit Fit from `invreg()`, of any format.
+#' @noRd
+migrate_fit <- function(fit) {
+  if (identical(fit$format_version, 1L)) fit <- from_format_1(fit)
+  if (!identical(fit$format_version, fit_format)) {
+    abort(
+      "format",
+      sprintf("This version of invreg reads fits of formats 1 to %d.", fit_format),
+      sprintf("This fit has format %s.", deparse1(fit$format_version)),
+      "Update the package."
+    )
+  }
+  fit
+}
+
+#' Format 1 had only the raw scale, and did not repair its t statistics
+#' @param fit Fit of format 1.
+#' @noRd
+from_format_1 <- function(fit) {
+  fit$format_version <- 2L
+  fit$study$scale <- "raw"
+  fit$recipe$orders <- rep(list(list()), length(fit$recipe$terms))
+  fit$repairs <- no_repairs(names(fit$coefficients))
+  fit$reference[c("signal_shift", "skewness", "standard_error")] <- list(0, 0, 1)
+  fit$groups <- c(count = NA, most_outcomes = NA)
+  fit
+}

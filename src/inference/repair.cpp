@@ -1,0 +1,79 @@
+#include "inference/repair.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "inference/tuning.h"
+
+namespace invreg {
+namespace {
+
+// From 0 at the threshold to 1 at twice that, so that p-values do not jump.
+double ramp(const double value, const double threshold) {
+  return std::clamp(std::abs(value) / threshold - 1, 0.0, 1.0);
+}
+
+double material_widening(const double shortfall) {
+  const double excess = 1 / std::sqrt(shortfall) - 1;
+  return 1 + (excess > 0 ? ramp(excess, kLeastWidening) * excess : 0);
+}
+
+// Mid-ranks are symmetric but for ties. The skewness that an effect gives their
+// residuals is ignored, as it is by Brunner and Munzel's test.
+Array skewable(const Model& model) {
+  Array share = Array::Ones(model.outcomes());
+  if (!model.estimates.scaled.ranks) return share;
+  const Ranks& ranks = *model.estimates.scaled.ranks;
+  share.setZero();
+  for (Index m = 0; m < ranks.loadings().rows(); ++m) {
+    const double tied = ramp(ranks.rankings()[m].skewness(), kLeastTieSkewness);
+    const Flags uses = ranks.loadings().row(m).transpose().array() != 0;
+    share = uses.select(share.max(tied), share);
+  }
+  return share;
+}
+
+}  // namespace
+
+double Repair::apply(const double t) const {
+  const double x = skewness * t / widening;
+  return t / widening * (1 + x / 3 + x * x / 27) + skewness / 6;
+}
+
+double Repair::invert(const double repaired) const {
+  // (1 + g t / 3)^3 = 1 + g shifted, solved without dividing by g.
+  const double shifted = repaired - skewness / 6;
+  const double root = std::cbrt(1 + skewness * shifted);
+  return widening * 3 * shifted / (1 + root + root * root);
+}
+
+Repairs material_repairs(const Model& model, const Profile& profile) {
+  const Index l = model.outcomes();
+  const Array allowed = skewable(model);
+  const double chance = kLeastSkewnessErrors * profile.skewness.noise;
+  Repairs result;
+  for (Index j = 0; j < l; ++j) {
+    const double g = model.estimates.varies[j] ? profile.skewness.values[j] : 0;
+    result.effects.push_back(
+        {allowed[j] * ramp(g, std::max(kLeastSkewness, chance)) * g,
+         model.estimates.varies[j] ? material_widening(profile.shortfall[j])
+                                   : 1});
+  }
+
+  // Skewness acts through g t, and the t at which a global test rejects grows
+  // with the root of the number of outcomes.
+  const double rank = real(model.estimates.outcomes.rank());
+  const double least = kLeastSkewness * 2 / (1 + std::sqrt(rank));
+  const double g = profile.skewness.values[l];
+  const double counted = allowed.maxCoeff() * ramp(g, std::max(least, chance));
+  const auto global = [&](const double share) -> Repair {
+    return {counted * g * (share + (1 - share) / rank),
+            material_widening(profile.shortfall[l])};
+  };
+  result.composite = global(kCompositeSkewness);
+  result.hotelling = global(kHotellingSkewness);
+  result.signal_shift = counted * kSignalShift * profile.cross_skew;
+  return result;
+}
+
+}  // namespace invreg

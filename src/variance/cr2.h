@@ -1,0 +1,33 @@
+// Bell and McCaffrey's correction for groups of rows, known as CR2.
+//
+// A group's contrast c becomes B^(-1/2) c, where B is the covariance that its
+// residuals would have if the outcome were white noise. The effect's variance
+// is then unbiased under that noise, and is a weighted sum of chi-squares.
+#ifndef INVREG_VARIANCE_CR2_H_
+#define INVREG_VARIANCE_CR2_H_
+
+#include <optional>
+
+#include "variance/cluster_law.h"
+
+namespace invreg {
+
+struct GroupCorrection {
+  // By row. A group's leverage h is the share of its score's variance that the
+  // fit absorbs. It stands at the group's first row, so that it adds up.
+  Array leverage;
+  // By row: B^(-1/2) c sqrt(1 - h), which is c itself in the simplest designs.
+  Array contrast;
+  std::optional<ClusterLaw> clusters;
+};
+
+// A group that is fitted exactly has no residual left to scale up.
+constexpr double kMostLeverage = 0.99;
+
+GroupCorrection correct_groups(const Assignment& assignment,
+                               const Estimates& estimates, const Groups& groups,
+                               const Context& context);
+
+}  // namespace invreg
+
+#endif  // INVREG_VARIANCE_CR2_H_

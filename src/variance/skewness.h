@@ -1,0 +1,28 @@
+// The skewness of the estimated effects.
+//
+// An effect is a sum of contrasts c times outcomes, so its third cumulant is
+// the outcomes' times the sum of c^3. That vanishes when the arms are alike.
+// The outcomes' cumulants are pooled over the arms in each stratum: the smaller
+// arm's own skewness is lowest just when the t statistic is most extreme.
+//
+// The units are the clusters if each lies in one arm, and otherwise the rows.
+#ifndef INVREG_VARIANCE_SKEWNESS_H_
+#define INVREG_VARIANCE_SKEWNESS_H_
+
+#include "estimate/estimates.h"
+
+namespace invreg {
+
+struct Skewness {
+  // Of each outcome's effect, then of the effect on a combination of them.
+  Vector values;
+  double noise = 0;  // their standard error, for normal outcomes
+};
+
+Skewness effect_skewness(const Assignment& assignment,
+                         const Estimates& estimates, const Vector& direction,
+                         const Context& context);
+
+}  // namespace invreg
+
+#endif  // INVREG_VARIANCE_SKEWNESS_H_
