@@ -1,25 +1,48 @@
 # Size, power, coverage and width of corrected and asymptotic inference, on
-# simulated data. Writes calibration.csv.
+# simulated data and on samples from real populations. Writes calibration.csv.
 #   Rscript calibration.R [--datasets=4000] [--workers=2] [--out=.] [--cache=folder]
-# The asymptotic columns, whose faults are large, use the first 1,000 data sets.
+#     [--nhanes=folder]
+# The asymptotic columns, whose faults are large, use the first 1,000 data sets
+# of the simulated cells. Without the NHANES tables, their cell is left out.
 
 file <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 here <- dirname(gsub("~+~", " ", file, fixed = TRUE))
-source(file.path(here, "runner.R"))
-source(file.path(here, "calibration-cells.R"))
-settings <- study_options(list(datasets = 4000, seed = 60000))
-cells <- calibration_cells()
+for (name in c("runner", "calibration-cells", "populations", "population-cells", "rank-cells")) {
+  source(file.path(here, paste0(name, ".R")))
+}
+settings <- study_options(list(datasets = 4000, seed = 90000, nhanes = ""))
+cells <- c(population_cells(), rank_cells(settings$nhanes), calibration_cells())
+simulated_groups <- c("core", "hard", "further")
 
 #' Each test's rejection, and the default interval's coverage and width
-#' @param fit Fit from invreg().
+#' @param report Summary of a fit.
 #' @param truth Number.
-score_fit <- function(fit, truth) {
-  report <- summary(fit)
+score_fit <- function(report, truth) {
   limits <- report$coefficients[1, c("conf.low", "conf.high")]
   c(
     report$tests[, "p.value"] < 0.05,
     coverage = limits[[1]] <= truth && truth <= limits[[2]], width = limits[[2]] - limits[[1]]
   )
+}
+
+#' The share of the single effects' intervals that miss
+#' @param report Summary of a fit.
+#' @param effects Numeric vector of the true ones, or `NULL` if they are not known.
+score_effects <- function(report, effects) {
+  table <- report$coefficients[-1, , drop = FALSE]
+  mean(table[, "conf.low"] > effects | table[, "conf.high"] < effects, na.rm = TRUE)
+}
+
+#' Whether each familywise adjustment claims an effect. Bonferroni's makes a
+#' claim when Holm's does, and Hochberg's only when Hommel's does.
+#' @param fit Fit from invreg().
+#' @param report Its summary.
+score_family <- function(fit, report) {
+  p <- stats::na.omit(report$coefficients[-1, "p.value"])
+  claims <- function(method) any(stats::p.adjust(p, method) < 0.05)
+  # The smallest of Romano and Wolf's p-values lies between these two.
+  largest <- claims("holm") || (claims("none") && global_test(fit, "max")$p.value < 0.05)
+  c(claims("holm"), claims("hommel"), largest)
 }
 
 #' Hotelling's exact test, and the equal-tailed interval from the noncentral F
@@ -45,26 +68,35 @@ score_exact <- function(data) {
 simulate_cell <- function(task) {
   cell <- cells[[task$cell]]
   generate <- cell$make(task$composite)
+  truth <- c(attr(generate, "composite"), task$composite)[1]
+  effects <- if (truth == 0) 0 else attr(generate, "effects")
+  simulated <- cell$group %in% simulated_groups
   scores <- vapply(seq_len(task$datasets), function(i) {
     arguments <- generate()
     fit <- suppressWarnings(do.call(invreg, c(y ~ z, arguments)))
+    report <- summary(fit)
     asymptotic <- rep(NA, 5)
-    if (i <= 1000) {
+    if (simulated && i <= 1000) {
       plain <- suppressWarnings(update(fit, inference = "asymptotic"))
-      asymptotic <- score_fit(plain, task$composite)
+      asymptotic <- score_fit(summary(plain), truth)
     }
-    exact <- if (cell$exact) score_exact(arguments$data) else c(NA, NA)
-    warned <- any(grepl("tails too heavy", fit$notes))
-    c(score_fit(fit, task$composite), asymptotic, exact, coef(fit)[[1]], fit$adjusted, warned)
-  }, numeric(15))
+    c(
+      score_fit(report, truth), asymptotic,
+      if (cell$exact) score_exact(arguments$data) else c(NA, NA),
+      coef(fit)[[1]], fit$adjusted, c(report$unbiased[1, 1] > truth, NA)[1],
+      any(grepl("tails too heavy", fit$notes)), score_effects(report, effects),
+      if (truth == 0 && !simulated) score_family(fit, report) else rep(NA, 3)
+    )
+  }, numeric(20))
   measures <- c("composite", "wald", "hotelling", "coverage", "width")
   means <- stats::setNames(rowMeans(scores, na.rm = TRUE), c(
     paste0("corrected_", measures), paste0("asymptotic_", measures),
-    "exact_test", "exact_width", "mean_estimate", "mean_adjusted", "warned"
+    "exact_test", "exact_width", "mean_estimate", "mean_adjusted", "unbiased_above", "warned",
+    "effect_missed", "holm", "hommel", "romano_wolf"
   ))
   data.frame(
     cell[c("group", "design", "outcomes")],
-    truth = task$composite, datasets = task$datasets,
+    truth = truth, datasets = task$datasets,
     undefined = sum(is.na(colSums(scores[1:5, , drop = FALSE]))), t(means)
   )
 }
