@@ -59,7 +59,10 @@ lead_with_unbiased <- function(rows, unbiased) {
 composite_caption <- function(overall) {
   text <- c(
     if (any(!is.na(overall$paper))) {
-      "Filled diamond: the median-unbiased composite. Open: the paper's estimate."
+      paste0(
+        "Filled diamond: the median-unbiased composite. Open",
+        if (anyNA(overall$paper)) ", or alone in its panel", ": the paper's estimate."
+      )
     },
     describe_outside(overall$estimate, overall$conf.low, overall$conf.high)
   )
