@@ -117,6 +117,13 @@ double cautious_spread_variance(const Evidence& seen, const double alignment) {
   return shown + noise / (1 + noise) * std::max(typical - shown, 0.0);
 }
 
+// What a t statistic pays for estimating a variance: about df / (df - 2). Below
+// six degrees of freedom its tails count for more than its variance, and 8 / df
+// is near the squared ratio of its 5% point to the normal's.
+double estimation_cost(const double inverse_df) {
+  return std::max({1.0, 1 + 2 * inverse_df, 8 * inverse_df});
+}
+
 void set_signal(const Evidence& seen, const Index fitted_means,
                 Reference& law) {
   const double left = seen.residual_df() / seen.freedom.covariance;
@@ -128,12 +135,11 @@ void set_signal(const Evidence& seen, const Index fitted_means,
   law.signal_df =
       2 * left / std::max(cautious_spread_variance(seen, alignment), 1e-12);
   // Noise pulls the variance seen along the effect towards the mean, so it is
-  // shrunk only upwards. Estimating it costs what a t statistic pays, which is
-  // df / (df - 2).
+  // shrunk only upwards.
   const double shrunk =
       without_sampling_error(seen, Array::Constant(1, seen.along))[0];
   law.signal_weight =
-      std::max(shrunk, seen.along) * (1 + 2 * std::max(seen.excess(), 0.0));
+      std::max(shrunk, seen.along) * estimation_cost(seen.excess());
   law.signal_skew = seen.profile.skew;
 }
 

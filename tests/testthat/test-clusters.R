@@ -83,3 +83,13 @@ test_that("that keeps the level when the clusters' rows are alike", {
   expect_gt(mean(rejected[1, ]), 0.12)
   expect_lt(max(rowMeans(rejected[-1, ])), 0.07)
 })
+
+test_that("with three clusters, the composite's interval is about as wide as the t interval", {
+  withr::local_seed(1)
+  d <- expand.grid(z = rep(0:1, 200), id = 1:3)
+  d$y <- rnorm(1200) + d$z * c(0.8, 1, 1.2)[d$id] * 2
+  report <- summary(invreg(y ~ z, d, clusters = id))
+  effect <- report$coefficients["y", ]
+  relative <- function(row) (row[["conf.high"]] - row[["conf.low"]]) / row[["estimate"]]
+  expect_equal(relative(report$unbiased["std.difference", ]), relative(effect), tolerance = 0.15)
+})
