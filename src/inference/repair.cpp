@@ -72,7 +72,12 @@ Repairs material_repairs(const Model& model, const Profile& profile) {
   };
   result.composite = global(kCompositeSkewness);
   result.hotelling = global(kHotellingSkewness);
-  result.signal_shift = counted * kSignalShift * profile.cross_skew;
+  // An effect that changes the outcomes' skewness, as one on events does,
+  // leaves a cross skew even in equal arms. So it has its own threshold.
+  if (profile.cross_skew_noise > 0) {
+    result.signal_shift = ramp(profile.cross_skew, profile.cross_skew_noise) *
+                          kSignalShift * profile.cross_skew;
+  }
   return result;
 }
 

@@ -25,6 +25,7 @@ enum Row : Index {
   kAA,
   kAB,
   kAO,  // with o the leverage that the other directions give it
+  kAAOO,
   kBB,
   kBC,  // with c its share of the contrast
   kCC,
@@ -111,6 +112,7 @@ Array Profiler::add(const ConstView& effects, const ConstView& spread,
   value(kAA) = a.square();
   value(kAB) = a * spread.array();
   value(kAO) = a * others;
+  value(kAAOO) = value(kAO).square();
   value(kBB) = b.square();
   value(kBC) = b * c;
   value(kCC) = c.square();
@@ -165,6 +167,7 @@ Profile Profiler::finish(Matrix sums, const double within_df,
   profile.effect_variance = total(kAA) / phi_squared;
   profile.skew = total(kAB) / phi_squared;
   profile.cross_skew = total(kAO) / treatment_squares_;
+  profile.cross_skew_noise = std::sqrt(total(kAAOO)) / treatment_squares_;
   const double extra = total(kExtra);
   profile.spread_variance =
       (total(kBB) - 2 * extra * total(kBC) + square(extra) * total(kCC)) /

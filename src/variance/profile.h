@@ -46,6 +46,7 @@ struct Profile {
   // The covariance of the errors in the other directions' effects, and in their
   // covariances with this one, summed over them.
   double cross_skew = 0;
+  double cross_skew_noise = 0;  // a bound on its standard error
   // What var b would be along a typical single outcome.
   double typical_spread_variance = 0;
 

@@ -56,3 +56,13 @@ test_that("the forest plot draws it, with the paper's estimate beside it", {
     (c(glance(fit)$unbiased.composite, coef(fit)[[1]]) - limits[[1]]) / diff(limits)[[1]]
   )
 })
+
+test_that("it is centred for many correlated events, whose skewness the effect changes", {
+  withr::local_seed(3)
+  study <- new.env()
+  sys.source(system.file("studies", "calibration-cells.R", package = "invreg"), study)
+  # Without the cross skew, the mean is about 0.008 too low.
+  generate <- study$binary_cell(1000, 50, 200)(0.2)
+  estimates <- replicate(300, glance(invreg(y ~ z, generate()$data))$unbiased.composite)
+  expect_lt(abs(mean(estimates) - 0.2), 0.004)
+})
