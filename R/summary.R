@@ -43,7 +43,9 @@
 #' @return `summary()` gives a list of class `"summary.invreg"`, including:
 #' * `coefficients`: a matrix of the composite and the effects, with the
 #'   columns of [tidy.invreg()].
-#' * `inverse`: the same for the inverse coefficients.
+#' * `inverse`: the same for the inverse coefficients. One that rests on exactly
+#'   fitted rows alone, as events seen once can, has a standard error of 0 and
+#'   no test.
 #' * `unbiased`: a matrix of the median-unbiased `composite` and its
 #'   `std.difference`, with their limits, or `NULL` if there is none.
 #' * `standardized`: the paper's estimate and the limits, as standardized

@@ -35,7 +35,9 @@ simultaneous too.}
 \itemize{
 \item \code{coefficients}: a matrix of the composite and the effects, with the
 columns of \code{\link[=tidy.invreg]{tidy.invreg()}}.
-\item \code{inverse}: the same for the inverse coefficients.
+\item \code{inverse}: the same for the inverse coefficients. One that rests on exactly
+fitted rows alone, as events seen once can, has a standard error of 0 and
+no test.
 \item \code{unbiased}: a matrix of the median-unbiased \code{composite} and its
 \code{std.difference}, with their limits, or \code{NULL} if there is none.
 \item \code{standardized}: the paper's estimate and the limits, as standardized

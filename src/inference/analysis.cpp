@@ -73,8 +73,7 @@ void report_estimates(const Model& model, const Meat& meat, Analysis& out) {
   out.effects = model.estimates.effects.tail(shown);
   out.inverse_coefficients = model.inverse_coefficients().tail(shown);
   out.covariance = joint_covariance(model, meat, out.r);
-  out.inverse_covariance =
-      sandwich(model.inverse_bread().rightCols(shown), meat.inverse);
+  out.inverse_covariance = inverse_covariance(model, meat);
   out.effect_df = Vector::Constant(shown, kInfinity);
   out.repairs.resize(shown);
 }

@@ -11,6 +11,9 @@ namespace {
 // Under the null, gamma is this multiple of beta, to first order.
 constexpr double kLogitSlope = 4;
 
+// A sum below this share of its terms' sizes is rounding error.
+constexpr double kCancellation = 1e-14;
+
 Vector three_step_signs(const Model& model, const double r) {
   Vector signs = Vector::Ones(model.outcomes());
   signs.head(model.study().design.leading).setConstant(-r);
@@ -76,6 +79,22 @@ Matrix joint_covariance(const Model& model, const Meat& meat, const double r) {
   covariance.bottomRightCorner(shown, shown) =
       meat.joint.block(leading, leading, shown, shown);
   return symmetric(covariance);
+}
+
+Matrix inverse_covariance(const Model& model, const Meat& meat) {
+  const Index shown = model.outcomes() - model.study().design.leading;
+  const Matrix bread = model.inverse_bread().rightCols(shown);
+  Matrix covariance = sandwich(bread, meat.inverse);
+  // A coefficient that only exactly fitted rows determine, as for an event seen
+  // once, has no variance. Rounding leaves a trace, of either sign.
+  const Vector spread = meat.inverse.diagonal().cwiseSqrt();
+  for (Index j = 0; j < shown; ++j) {
+    const double uncancelled = square(bread.col(j).cwiseAbs().dot(spread));
+    if (covariance(j, j) > kCancellation * uncancelled) continue;
+    covariance.row(j).setZero();
+    covariance.col(j).setZero();
+  }
+  return covariance;
 }
 
 QuadraticForm wald_statistic(const Model& model, const Meat& meat) {

@@ -15,6 +15,9 @@ double composite_effect(const Model& model, double r);
 // Of the composite, then the effects of the outcomes proper.
 Matrix joint_covariance(const Model& model, const Meat& meat, double r);
 
+// Of the outcomes' inverse coefficients.
+Matrix inverse_covariance(const Model& model, const Meat& meat);
+
 // A quadratic form is NaN when its covariance is singular.
 struct QuadraticForm {
   double value;

@@ -245,3 +245,18 @@ test_that("one treated unit to a hundred controls matches glm", {
   model <- glm(z ~ x, binomial(), rare, control = list(epsilon = 1e-14))
   expect_relative(fit$propensity$fitted, fitted(model), 1e-8)
 })
+
+test_that("an inverse coefficient that exactly fitted rows determine has no test", {
+  # The first two events single out a control and a treated row, which differ by 1.
+  z <- rep(0:1, c(30, 10))
+  rows <- function(...) as.numeric(seq_along(z) %in% c(...))
+  for (last in 2:9) {
+    y <- cbind(a = rows(40), b = rows(1, 40), c = rows(2:last, 31, 32))
+    for (inference in c("corrected", "asymptotic")) {
+      table <- tidy(suppressWarnings(invreg(y ~ z, inference = inference)), type = "inverse")
+      expect_equal(table$estimate[1], 1)
+      expect_identical(table$std.error[1], 0)
+      expect_identical(is.na(table$p.value), c(TRUE, FALSE, FALSE))
+    }
+  }
+})
