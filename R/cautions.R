@@ -107,6 +107,7 @@ caution_singular <- function(results, varies, scale) {
 singular_warning <- function(statistics, results, detail = NULL) {
   outcomes <- sum(!is.na(results$inverse))
   most <- results$groups[["most_outcomes"]]
+  wald_alone <- identical(statistics, "wald") && !is.na(results$tests["hotelling", "p.value"])
   cause <- if (is.na(most)) {
     "An earlier version made this fit; update(fit, inference = \"corrected\") analyses it afresh."
   } else if (outcomes > most) {
@@ -114,13 +115,16 @@ singular_warning <- function(statistics, results, detail = NULL) {
       "The %s independent clusters or matched sets can measure it for at most %s, not %d.",
       with_commas(results$groups[["count"]]), count_of(most, "outcome"), outcomes
     )
+  } else if (wald_alone) {
+    "The inverse regression fits some rows exactly, as it can for an event seen once."
   } else if (is.null(detail)) {
     "Some combination of the outcomes differs by the same amount in every comparison of the arms."
   }
   warn(
     "singular",
     paste0(
-      "The covariance of the estimated effects is singular, or nearly so",
+      "The covariance of the ", if (wald_alone) "inverse coefficients" else "estimated effects",
+      " is singular, or nearly so",
       if (length(statistics) > 0) paste("; these tests are NA:", toString(test_names[statistics])),
       "."
     ),

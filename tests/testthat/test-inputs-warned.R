@@ -100,3 +100,12 @@ test_that("asymptotic inference warns of tiny strata", {
   fit <- expect_silent(invreg(abc, pairs, strata = pair))
   expect_caution(global_test(fit, method = "asymptotic"), "tiny_strata")
 })
+
+test_that("a Wald test that alone is NA blames the inverse regression, not the effects", {
+  z <- rep(0:1, c(30, 10))
+  y <- cbind(a = 1:40 == 40, b = 1:40 %in% c(1, 40), c = 1:40 %in% c(2:5, 31, 32))
+  reason <- "inverse coefficients is singular.*Wald.*\n.*fits some rows exactly"
+  fit <- expect_caution(invreg(y ~ z, inference = "asymptotic"), "singular", reason)
+  expect_true(is.na(expect_caution(global_test(fit, "wald"), "singular", reason)$p.value))
+  expect_false(is.na(global_test(fit, "hotelling")$p.value))
+})
