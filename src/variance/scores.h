@@ -4,40 +4,9 @@
 #ifndef INVREG_VARIANCE_SCORES_H_
 #define INVREG_VARIANCE_SCORES_H_
 
-#include <optional>
-
-#include "estimate/estimates.h"
+#include "estimate/model.h"
 
 namespace invreg {
-
-// Everything that has been estimated. `logit` is null under the identity link.
-struct Model {
-  const Assignment& assignment;
-  const Estimates& estimates;
-  const Logistic* logit;
-
-  const Study& study() const { return assignment.study(); }
-  Index outcomes() const { return estimates.effects.size(); }
-  // beta, or gamma under the logit link
-  Vector inverse_coefficients() const;
-  // The matrix that turns the inverse scores into influences.
-  Matrix inverse_bread() const;
-};
-
-// Fits a study, which must outlive this, and owns what its Model refers to.
-class Fitted {
- public:
-  Fitted(const Study& study, Link link, const Context& context);
-
-  Model model() const {
-    return {assignment_, estimates_, logit_ ? &*logit_ : nullptr};
-  }
-
- private:
-  Assignment assignment_;
-  Estimates estimates_;
-  std::optional<Logistic> logit_;
-};
 
 // Where the scores lie in a block. With R = Y - tau Z, they are those of:
 struct ScoreColumns {
