@@ -49,9 +49,9 @@ invreg::Reference as_reference(const List& reference) {
 }
 
 List propensity_to_r(const invreg::Analysis& analysis) {
-  if (!analysis.diagnostics) return {};
-  const invreg::Diagnostics& diagnostics = *analysis.diagnostics;
-  const invreg::Array& fitted = analysis.fitted_propensity;
+  if (!analysis.remarks.diagnostics) return {};
+  const invreg::Diagnostics& diagnostics = *analysis.remarks.diagnostics;
+  const invreg::Array& fitted = analysis.remarks.fitted_propensity;
   return List::create(
       Named("fitted") =
           NumericVector(fitted.data(), fitted.data() + fitted.size()),
@@ -101,14 +101,14 @@ List analysis_to_r(const invreg::Analysis& analysis) {
       Named("heavy_tails") = analysis.heavy_tails,
       Named("kept") = to_r(analysis.kept),
       Named("varies") = to_r(analysis.varies),
-      Named("kept_covariates") = to_r(analysis.kept_covariates),
-      Named("kept_confounders") = to_r(analysis.kept_confounders),
+      Named("kept_covariates") = to_r(analysis.remarks.kept_covariates),
+      Named("kept_confounders") = to_r(analysis.remarks.kept_confounders),
       Named("propensity") = propensity_to_r(analysis));
   result["global_repair"] = repairs_to_r({analysis.global_repair});
   result["repairs"] = repairs_to_r(analysis.repairs);
   result["groups"] = invreg::real(analysis.groups);
   result["most_outcomes"] = invreg::real(analysis.most_outcomes);
-  result["dominant_rows"] = dominant_rows_to_r(analysis.dominant_rows);
+  result["dominant_rows"] = dominant_rows_to_r(analysis.remarks.dominant_rows);
   return result;
 }
 
@@ -135,9 +135,12 @@ Rcpp::List core_analyse(const Rcpp::List& study, const std::string& inference,
 Rcpp::List core_influences(const Rcpp::List& study, const double r,
                            const Rcpp::List& settings) {
   return invreg::guarded([&] {
-    return List::create(
-        Named("changes") = to_r(invreg::row_influences(
-            invreg::as_study(study), r, invreg::as_context(settings))));
+    const invreg::Study data = invreg::as_study(study);
+    const invreg::Context context = invreg::as_context(settings);
+    const auto estimator =
+        invreg::fit_estimator(data, data.design.link, context);
+    return List::create(Named("changes") =
+                            to_r(estimator->row_influences(r, context)));
   });
 }
 

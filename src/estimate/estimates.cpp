@@ -14,12 +14,13 @@ void Estimates::read(const Study& study, const Span span, Matrix& out) const {
               out.rightCols(adjustment.cols()));
 }
 
-void Estimates::read_residuals(const Study& study, const Span span,
-                               Matrix& frame, View out) const {
-  read(study, span, frame);
-  const Index l = effects.size();
-  out = frame.rightCols(l);
-  add_product(frame.col(frame.cols() - l - 1), -effects.transpose(), out);
+ResidualReader Estimates::residuals(const Study& study) const {
+  return [this, &study, frame = Matrix()](const Span span, View out) mutable {
+    read(study, span, frame);
+    out = frame.rightCols(size());
+    add_product(frame.col(frame.cols() - size() - 1), -effects.transpose(),
+                out);
+  };
 }
 
 ScaledOutcomes scale_outcomes(const Assignment& assignment,
@@ -47,14 +48,18 @@ Estimates estimate(const Assignment& assignment, const Context& context) {
   add_product(products.bottomLeftCorner(l + 1, k), -result.adjustment,
               adjusted);
 
+  result.rows = assignment.study().rows();
+  result.adjustment_rank =
+      result.moments.centres.cols() + result.covariates.rank();
+  result.leading = assignment.study().design.leading;
+  result.r = assignment.study().design.r;
   result.treatment_squares = adjusted(0, 0);
   if (!(result.treatment_squares > floors[k])) {
     throw Failure("covariates_determine");
   }
   result.outcome_products = adjusted.bottomRightCorner(l, l);
   result.outcomes = Cholesky(result.outcome_products, floors.tail(l));
-  const Index leading = assignment.study().design.leading;
-  if (!result.outcomes.kept().tail(l - leading).any()) {
+  if (!result.outcomes.kept().tail(l - result.leading).any()) {
     throw Failure("constant_outcomes");
   }
   result.varies = result.outcome_products.diagonal().array() > floors.tail(l);
@@ -67,19 +72,6 @@ Estimates estimate(const Assignment& assignment, const Context& context) {
     throw Failure("outcomes_determine");
   }
   return result;
-}
-
-Matrix outcome_residuals(const Study& study, const Context& context) {
-  const Assignment assignment(study, context);
-  const Estimates estimates = estimate(assignment, context);
-  const Index l = estimates.effects.size();
-  Matrix residuals(study.rows(), l);
-  const auto body = [&, frame = Matrix()](const Span span, Sums&) mutable {
-    estimates.read_residuals(study, span, frame,
-                             residuals.middleRows(span.first, span.count));
-  };
-  reduce_rows(context, {study.rows(), l}, {}, body);
-  return residuals.rightCols(l - study.design.leading);
 }
 
 Logistic inverse_logistic(const Assignment& assignment,

@@ -2,15 +2,12 @@
 
 namespace invreg {
 
-Vector Model::inverse_coefficients() const {
-  if (logit == nullptr) return estimates.inverse_coefficients;
-  return logit->coefficients.tail(outcomes());
-}
-
-Matrix Model::inverse_bread() const {
-  // The logistic bread involves the intercept, so its scores carry it already.
-  if (logit != nullptr) return Matrix::Identity(outcomes(), outcomes());
-  return estimates.outcomes.inverse();
+Effects Model::effects() const {
+  Effects result = static_cast<const Effects&>(estimates);
+  if (logit != nullptr) {
+    result.logit_coefficients = logit->coefficients.tail(outcomes());
+  }
+  return result;
 }
 
 Fitted::Fitted(const Study& study, const Link link, const Context& context)

@@ -16,10 +16,7 @@ struct Model {
 
   const Study& study() const { return assignment.study(); }
   Index outcomes() const { return estimates.effects.size(); }
-  // beta, or gamma under the logit link
-  Vector inverse_coefficients() const;
-  // The matrix that turns the inverse scores into influences.
-  Matrix inverse_bread() const;
+  Effects effects() const;
 };
 
 // Fits a study, which must outlive this, and owns what its Model refers to.

@@ -2,12 +2,10 @@
 #ifndef INVREG_INFERENCE_ANALYSIS_H_
 #define INVREG_INFERENCE_ANALYSIS_H_
 
-#include <optional>
 #include <vector>
 
-#include "assignment/arms.h"
+#include "estimators/estimator.h"
 #include "inference/reference.h"
-#include "variance/influence.h"
 
 namespace invreg {
 
@@ -45,21 +43,17 @@ struct Analysis {
   Index groups = 0;  // independent ones
   // The most outcomes whose covariance those groups can measure.
   Index most_outcomes = 0;
-  std::vector<DominantRows> dominant_rows;
 
   Flags kept;
   Flags varies;
-  Flags kept_covariates;
-  Flags kept_confounders;
-  Array fitted_propensity;
-  std::optional<Diagnostics> diagnostics;
+  Remarks remarks;
 };
+
+// Everything but the remarks.
+Analysis infer(const Findings& found, Correction correction);
 
 Analysis analyse(const Study& study, Correction correction,
                  const Context& context);
-
-// See deletion_changes().
-Matrix row_influences(const Study& study, double r, const Context& context);
 
 }  // namespace invreg
 

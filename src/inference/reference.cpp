@@ -157,11 +157,10 @@ double repaired_odds(const Reference& law, const double signal) {
 
 }  // namespace
 
-Reference composite_reference(const Model& model, const Meat& meat,
+Reference composite_reference(const Effects& estimates, const Meat& meat,
                               const Repairs& repairs) {
-  const Estimates& estimates = model.estimates;
   const Profile& profile = meat.profile;
-  const double composite = composite_effect(model, 0);
+  const double composite = composite_effect(estimates, 0);
   Reference law;
   law.odds = composite / (1 - composite);
 
@@ -175,7 +174,7 @@ Reference composite_reference(const Model& model, const Meat& meat,
 
   law.spectrum = without_sampling_error(seen, seen.spectrum);
   set_denominator(seen, law);
-  set_signal(seen, estimates.adjustment_rank() + 1, law);
+  set_signal(seen, estimates.adjustment_rank + 1, law);
   law.signal_shift = repairs.signal_shift;
   law.skewness = repairs.composite.skewness;
   law.standard_error = std::sqrt(seen.along);
@@ -196,10 +195,11 @@ bool depends_on_unseen_tails(const Profile& profile,
          kurtosis_noise(profile, freedom) > kUnmeasuredTails;
 }
 
-double adjusted_composite(const Model& model, const Reference& reference) {
+double adjusted_composite(const Effects& estimates,
+                          const Reference& reference) {
   if (reference.spectrum.size() == 0) return kNaN;
   // Adjusted R-squared does not count the treatment among the fitted means.
-  const Index means = model.estimates.adjustment_rank();
+  const Index means = estimates.adjustment_rank;
   const double scale = reference.signal_scale *
                        covariance_shrinkage(means, reference.spectrum) /
                        covariance_shrinkage(means + 1, reference.spectrum);

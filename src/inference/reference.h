@@ -39,7 +39,7 @@ struct Reference {
   }
 };
 
-Reference composite_reference(const Model& model, const Meat& meat,
+Reference composite_reference(const Effects& estimates, const Meat& meat,
                               const Repairs& repairs);
 
 // Whether the interval's width rests on a kurtosis that the sample cannot pin
@@ -48,7 +48,7 @@ bool depends_on_unseen_tails(const Profile& profile,
                              const Reference& reference);
 
 // The composite less its expected bias, in the manner of adjusted R-squared.
-double adjusted_composite(const Model& model, const Reference& reference);
+double adjusted_composite(const Effects& estimates, const Reference& reference);
 
 // log P(estimate >= the one observed), when the true odds are these.
 double log_exceedance(const Reference& reference, double true_odds);

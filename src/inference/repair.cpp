@@ -20,17 +20,10 @@ double material_widening(const double shortfall) {
 
 // Mid-ranks are symmetric but for ties. The skewness that an effect gives their
 // residuals is ignored, as it is by Brunner and Munzel's test.
-Array skewable(const Model& model) {
-  Array share = Array::Ones(model.outcomes());
-  if (!model.estimates.scaled.ranks) return share;
-  const Ranks& ranks = *model.estimates.scaled.ranks;
-  share.setZero();
-  for (Index m = 0; m < ranks.loadings().rows(); ++m) {
-    const double tied = ramp(ranks.rankings()[m].skewness(), kLeastTieSkewness);
-    const Flags uses = ranks.loadings().row(m).transpose().array() != 0;
-    share = uses.select(share.max(tied), share);
-  }
-  return share;
+Array skewable(const Array& ties, const Index outcomes) {
+  if (ties.size() == 0) return Array::Ones(outcomes);
+  return ties.unaryExpr(
+      [](const double size) { return ramp(size, kLeastTieSkewness); });
 }
 
 }  // namespace
@@ -47,25 +40,25 @@ double Repair::invert(const double repaired) const {
   return widening * 3 * shifted / (1 + root + root * root);
 }
 
-Repairs material_repairs(const Model& model, const Profile& profile) {
-  const Index l = model.outcomes();
-  const Array allowed = skewable(model);
-  const double chance = kLeastSkewnessErrors * profile.skewness.noise;
+Repairs material_repairs(const Effects& estimates, const Profile& profile) {
+  const Index l = estimates.size();
+  const Array allowed = skewable(profile.skewness.ties, l);
+  const Array chance = kLeastSkewnessErrors * profile.skewness.noise;
   Repairs result;
   for (Index j = 0; j < l; ++j) {
-    const double g = model.estimates.varies[j] ? profile.skewness.values[j] : 0;
+    const double g = estimates.varies[j] ? profile.skewness.values[j] : 0;
     result.effects.push_back(
-        {allowed[j] * ramp(g, std::max(kLeastSkewness, chance)) * g,
-         model.estimates.varies[j] ? material_widening(profile.shortfall[j])
-                                   : 1});
+        {allowed[j] * ramp(g, std::max(kLeastSkewness, chance[j])) * g,
+         estimates.varies[j] ? material_widening(profile.shortfall[j]) : 1});
   }
 
   // Skewness acts through g t, and the t at which a global test rejects grows
   // with the root of the number of outcomes.
-  const double rank = real(model.estimates.outcomes.rank());
+  const double rank = real(estimates.outcomes.rank());
   const double least = kLeastSkewness * 2 / (1 + std::sqrt(rank));
   const double g = profile.skewness.values[l];
-  const double counted = allowed.maxCoeff() * ramp(g, std::max(least, chance));
+  const double counted =
+      allowed.maxCoeff() * ramp(g, std::max(least, chance[l]));
   const auto global = [&](const double share) -> Repair {
     return {counted * g * (share + (1 - share) / rank),
             material_widening(profile.shortfall[l])};

@@ -31,7 +31,7 @@ struct Repairs {
   double signal_shift = 0;  // see Reference
 };
 
-Repairs material_repairs(const Model& model, const Profile& profile);
+Repairs material_repairs(const Effects& estimates, const Profile& profile);
 
 }  // namespace invreg
 

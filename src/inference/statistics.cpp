@@ -14,21 +14,20 @@ constexpr double kLogitSlope = 4;
 // A sum below this share of its terms' sizes is rounding error.
 constexpr double kCancellation = 1e-14;
 
-Vector three_step_signs(const Model& model, const double r) {
-  Vector signs = Vector::Ones(model.outcomes());
-  signs.head(model.study().design.leading).setConstant(-r);
+Vector three_step_signs(const Effects& estimates, const double r) {
+  Vector signs = Vector::Ones(estimates.size());
+  signs.head(estimates.leading).setConstant(-r);
   return signs;
 }
 
 // The covariance of the inverse scores that the null laws use. The logit link
 // imposes the null, which puts Z in the place of the residual.
-Matrix null_meat(const Model& model, const Meat& meat) {
-  if (model.logit == nullptr) return meat.inverse;
-  const Index l = model.outcomes();
+Matrix null_meat(const Effects& estimates, const Meat& meat) {
+  if (!estimates.logit()) return meat.inverse;
+  const Index l = estimates.size();
   Matrix imposed = Matrix::Identity(l + JointColumns::kCount, l);
-  imposed.row(l + JointColumns::kSize) = model.estimates.effects.transpose();
-  return sandwich(imposed, meat.joint) *
-         square(model.estimates.treatment_squares);
+  imposed.row(l + JointColumns::kSize) = estimates.effects.transpose();
+  return sandwich(imposed, meat.joint) * square(estimates.treatment_squares);
 }
 
 // x' covariance^-1 x. Whitening first lets singularity be judged against the
@@ -48,26 +47,27 @@ QuadraticForm quadratic_form(const Vector& x, const ConstView& covariance,
 
 }  // namespace
 
-double three_step_coefficient(const Model& model, const Meat& meat) {
-  if (!std::isnan(model.study().design.r)) return model.study().design.r;
-  const Index outcomes = model.outcomes() + JointColumns::kOutcomes;
-  const Index covariates = model.outcomes() + JointColumns::kCovariates;
+double three_step_coefficient(const Effects& estimates, const Meat& meat) {
+  if (!std::isnan(estimates.r)) return estimates.r;
+  const Index outcomes = estimates.size() + JointColumns::kOutcomes;
+  const Index covariates = estimates.size() + JointColumns::kCovariates;
   const double variance = meat.joint(covariates, covariates);
   // Covariates that are exactly balanced leave nothing to adjust for.
   if (!(variance > 1e-20 * meat.joint(outcomes, outcomes))) return 0;
   return meat.joint(outcomes, covariates) / variance;
 }
 
-double composite_effect(const Model& model, const double r) {
-  const double value = model.inverse_coefficients()
-                           .cwiseProduct(three_step_signs(model, r))
-                           .dot(model.estimates.effects);
-  return model.study().design.leading > 0 ? value : std::max(value, 0.0);
+double composite_effect(const Effects& estimates, const double r) {
+  const double value = estimates.weights()
+                           .cwiseProduct(three_step_signs(estimates, r))
+                           .dot(estimates.effects);
+  return estimates.leading > 0 ? value : std::max(value, 0.0);
 }
 
-Matrix joint_covariance(const Model& model, const Meat& meat, const double r) {
-  const Index l = model.outcomes();
-  const Index leading = model.study().design.leading;
+Matrix joint_covariance(const Effects& estimates, const Meat& meat,
+                        const double r) {
+  const Index l = estimates.size();
+  const Index leading = estimates.leading;
   const Index shown = l - leading;
   Vector map = Vector::Zero(meat.joint.rows());
   map[l + JointColumns::kOutcomes] = 1;
@@ -81,9 +81,9 @@ Matrix joint_covariance(const Model& model, const Meat& meat, const double r) {
   return symmetric(covariance);
 }
 
-Matrix inverse_covariance(const Model& model, const Meat& meat) {
-  const Index shown = model.outcomes() - model.study().design.leading;
-  const Matrix bread = model.inverse_bread().rightCols(shown);
+Matrix inverse_covariance(const Effects& estimates, const Meat& meat) {
+  const Index shown = estimates.size() - estimates.leading;
+  const Matrix bread = estimates.inverse_bread().rightCols(shown);
   Matrix covariance = sandwich(bread, meat.inverse);
   // A coefficient that only exactly fitted rows determine, as for an event seen
   // once, has no variance. Rounding leaves a trace, of either sign.
@@ -97,21 +97,18 @@ Matrix inverse_covariance(const Model& model, const Meat& meat) {
   return covariance;
 }
 
-QuadraticForm wald_statistic(const Model& model, const Meat& meat) {
+QuadraticForm wald_statistic(const Effects& estimates, const Meat& meat) {
   // The bread cancels: beta' var(beta)^-1 beta = g' meat^-1 g, for g = Phi
   // beta.
-  const Estimates& estimates = model.estimates;
   Vector g = estimates.effects * estimates.treatment_squares;
-  if (model.logit != nullptr) {
-    g = product(estimates.outcome_products, model.inverse_coefficients()) /
-        kLogitSlope;
+  if (estimates.logit()) {
+    g = product(estimates.outcome_products, estimates.weights()) / kLogitSlope;
   }
-  return quadratic_form(g, null_meat(model, meat), estimates.outcomes);
+  return quadratic_form(g, null_meat(estimates, meat), estimates.outcomes);
 }
 
-QuadraticForm hotelling_statistic(const Model& model, const Meat& meat) {
-  const Estimates& estimates = model.estimates;
-  const Index shown = model.outcomes() - model.study().design.leading;
+QuadraticForm hotelling_statistic(const Effects& estimates, const Meat& meat) {
+  const Index shown = estimates.size() - estimates.leading;
   const Array floors = estimates.outcomes.kept().tail(shown).select(
       Array::Zero(shown), kInfinity);
   return quadratic_form(
@@ -121,28 +118,28 @@ QuadraticForm hotelling_statistic(const Model& model, const Meat& meat) {
                floors));
 }
 
-double largest_t(const Model& model, const Meat& meat) {
+double largest_t(const Effects& estimates, const Meat& meat) {
   double largest = kNaN;
-  for (Index j = model.study().design.leading; j < model.outcomes(); ++j) {
+  for (Index j = estimates.leading; j < estimates.size(); ++j) {
     if (!(meat.joint(j, j) > 0)) continue;
-    largest = std::fmax(largest, std::abs(model.estimates.effects[j]) /
-                                     std::sqrt(meat.joint(j, j)));
+    largest = std::fmax(
+        largest, std::abs(estimates.effects[j]) / std::sqrt(meat.joint(j, j)));
   }
   return largest;
 }
 
-Vector null_spectrum(const Model& model, const Meat& meat, const double r) {
-  const Estimates& estimates = model.estimates;
+Vector null_spectrum(const Effects& estimates, const Meat& meat,
+                     const double r) {
   const Flags& kept = estimates.outcomes.kept();
   const Matrix whitener = estimates.outcomes.whitener();
   const double scale =
-      (model.logit != nullptr ? kLogitSlope : 1) / estimates.treatment_squares;
-  Matrix whitened = scale * sandwich(whitener, null_meat(model, meat));
-  if (model.study().design.leading > 0) {
+      (estimates.logit() ? kLogitSlope : 1) / estimates.treatment_squares;
+  Matrix whitened = scale * sandwich(whitener, null_meat(estimates, meat));
+  if (estimates.leading > 0) {
     // The estimate is g' Phi^-1 D g / phi. With W'g as the variable, the form's
     // matrix is W' D Phi W, since W' has the inverse Phi W.
     const Matrix form =
-        cross(whitener, Matrix(three_step_signs(model, r).asDiagonal() *
+        cross(whitener, Matrix(three_step_signs(estimates, r).asDiagonal() *
                                product(estimates.outcome_products, whitener)));
     whitened =
         sandwich(square_root(whitened), Matrix((form + form.transpose()) / 2));

@@ -7,16 +7,16 @@
 namespace invreg {
 
 // The three-step coefficient r: as given, or the one of least variance.
-double three_step_coefficient(const Model& model, const Meat& meat);
+double three_step_coefficient(const Effects& estimates, const Meat& meat);
 
 // coefficients' D tau, where D is -r for leading covariates and 1 for outcomes.
-double composite_effect(const Model& model, double r);
+double composite_effect(const Effects& estimates, double r);
 
 // Of the composite, then the effects of the outcomes proper.
-Matrix joint_covariance(const Model& model, const Meat& meat, double r);
+Matrix joint_covariance(const Effects& estimates, const Meat& meat, double r);
 
 // Of the outcomes' inverse coefficients.
-Matrix inverse_covariance(const Model& model, const Meat& meat);
+Matrix inverse_covariance(const Effects& estimates, const Meat& meat);
 
 // A quadratic form is NaN when its covariance is singular.
 struct QuadraticForm {
@@ -24,15 +24,15 @@ struct QuadraticForm {
   Index rank;
 };
 
-QuadraticForm wald_statistic(const Model& model, const Meat& meat);
-QuadraticForm hotelling_statistic(const Model& model, const Meat& meat);
+QuadraticForm wald_statistic(const Effects& estimates, const Meat& meat);
+QuadraticForm hotelling_statistic(const Effects& estimates, const Meat& meat);
 
 // In absolute value, among the effects that have a variance; NaN if none has.
-double largest_t(const Model& model, const Meat& meat);
+double largest_t(const Effects& estimates, const Meat& meat);
 
 // The weights of the chi-squares whose sum the composite follows under the
 // null, asymptotically.
-Vector null_spectrum(const Model& model, const Meat& meat, double r);
+Vector null_spectrum(const Effects& estimates, const Meat& meat, double r);
 
 }  // namespace invreg
 

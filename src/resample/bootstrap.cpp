@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "data/partition.h"
-#include "estimate/estimates.h"
+#include "estimators/estimator.h"
 #include "numerics/kernels.h"
 #include "numerics/random.h"
 
@@ -50,9 +50,9 @@ class Population {
         pools_(scheme_ == Draw::kUnitsWithinStrata
                    ? Partition(unit_codes(study, study.stratum), study.strata)
                    : Partition(Codes::Zero(members_.groups()), 1)) {
-    const Estimates estimates = estimate(Assignment(study, context), context);
     const Index leading = study.design.leading;
-    Vector removed = estimates.effects;
+    Vector removed =
+        fit_estimator(study, Link::kIdentity, context)->estimates().effects;
     if (study.design.scale == Scale::kRank) {
       // Each replicate is ranked afresh, so its mid-ranks lose the effects.
       after_ranking_.removed_effects = removed.tail(removed.size() - leading);

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "estimators/estimator.h"
 #include "inference/statistics.h"
 
 namespace invreg {
@@ -17,18 +18,20 @@ double refit(const Study& study, const Statistic statistic,
              const Context& context) {
   const bool effects_only =
       statistic == Statistic::kHotelling || statistic == Statistic::kMax;
-  const Fitted fitted(study, effects_only ? Link::kIdentity : study.design.link,
-                      context);
-  const Model model = fitted.model();
+  const auto estimator = fit_estimator(
+      study, effects_only ? Link::kIdentity : study.design.link, context);
   if (!needs_scores(statistic, study.design)) {
-    return composite_effect(model, study.design.r);
+    return composite_effect(estimator->estimates(), study.design.r);
   }
-  const Meat meat = sum_scores(model, Correction::kNone, context);
-  if (statistic == Statistic::kWald) return wald_statistic(model, meat).value;
-  if (statistic == Statistic::kMax) return largest_t(model, meat);
+  const Findings found = estimator->findings(Correction::kNone, context);
+  const Effects& estimates = found.estimates;
+  const Meat& meat = found.meat;
+  if (statistic == Statistic::kWald)
+    return wald_statistic(estimates, meat).value;
+  if (statistic == Statistic::kMax) return largest_t(estimates, meat);
   if (statistic == Statistic::kHotelling)
-    return hotelling_statistic(model, meat).value;
-  return composite_effect(model, three_step_coefficient(model, meat));
+    return hotelling_statistic(estimates, meat).value;
+  return composite_effect(estimates, three_step_coefficient(estimates, meat));
 }
 
 }  // namespace

@@ -154,14 +154,14 @@ VarianceLaw variance_law(const ScoreCovariance& scores) {
 // Of each outcome, then of all together once they are whitened. They come from
 // the analysis of variance, with equal weight on each cluster's mean: a large
 // cluster's own residual is too small to go by.
-Array intracluster_correlations(const Study& study, const Estimates& estimates,
+Array intracluster_correlations(const Study& study, const Residuals& residuals,
                                 const Context& context) {
-  const Index l = estimates.effects.size();
-  const Matrix whitener = estimates.outcomes.whitener();
-  const auto body = [&, frame = Matrix(), terms = Matrix()](
+  const Index l = residuals.estimates.size();
+  const Matrix whitener = residuals.estimates.outcomes.whitener();
+  const auto body = [&, read = residuals.read, terms = Matrix()](
                         const Span span, Sums& sums) mutable {
     terms.setZero(span.count, 2 * l + 1);
-    estimates.read_residuals(study, span, frame, terms.leftCols(l));
+    read(span, terms.leftCols(l));
     add_triangular_product(terms.leftCols(l), whitener, terms.middleCols(l, l));
     terms.col(2 * l).setOnes();
     add_by_group(terms, study.cluster, span, sums[0]);
@@ -190,9 +190,9 @@ bool evenly_spread(const Array& variances) {
 
 }  // namespace
 
-ClusterLaw cluster_law(const Study& study, const Estimates& estimates,
+ClusterLaw cluster_law(const Study& study, const Residuals& residuals,
                        const ClusterScores& scores, const Context& context) {
-  const Index l = estimates.effects.size();
+  const Index l = residuals.estimates.size();
   const Array& shared = scores.shared;
   const Array& own = scores.squares;
   // Rounding leaves a trace where contrasts sum to zero within clusters.
@@ -217,14 +217,15 @@ ClusterLaw cluster_law(const Study& study, const Estimates& estimates,
   const ScoreCovariance common = under((own > 0).select(shared / own, 0));
   // CR2 measures all of the variance under white noise.
   const double measured = survey ? white.diagonal.sum() : own.sum();
-  const Array rho = intracluster_correlations(study, estimates, context);
+  const Array rho = intracluster_correlations(study, residuals, context);
   const Array shortfall =
       cancels ? Array(Array::Constant(l + 1, measured / own.sum()))
               : ((1 - rho) * measured + rho * common.diagonal.sum()) /
                     ((1 - rho) * own.sum() + rho * shared.sum());
   // One outcome's test keeps CR2's degrees of freedom.
   const double mix =
-      cancels ? 0 : rho[l] * (1 - 1 / real(estimates.outcomes.rank()));
+      cancels ? 0
+              : rho[l] * (1 - 1 / real(residuals.estimates.outcomes.rank()));
   const auto blend = [&](const auto& x, const auto& y) {
     return ((1 - mix) * x + mix * y).eval();
   };

@@ -47,7 +47,13 @@ struct ClusterScores {
   Array shared;           // the sum of (c'1)^2 over its clusters
 };
 
-ClusterLaw cluster_law(const Study& study, const Estimates& estimates,
+// These give the intracluster correlations.
+struct Residuals {
+  const Effects& estimates;
+  const ResidualReader& read;
+};
+
+ClusterLaw cluster_law(const Study& study, const Residuals& residuals,
                        const ClusterScores& scores, const Context& context);
 
 }  // namespace invreg

@@ -82,11 +82,11 @@ double squared_totals(const Study& study, const Eigen::Map<const Codes>& rows,
 
 }  // namespace
 
-GroupCorrection correct_groups(const Assignment& assignment,
-                               const Estimates& estimates, const Groups& groups,
-                               const Context& context) {
-  const Study& study = assignment.study();
-  const ResidualMaker maker(assignment, estimates, groups, context);
+GroupCorrection correct_groups(const Model& design, const Residuals& residuals,
+                               const Groups& groups, const Context& context) {
+  const Study& study = design.study();
+  const ResidualMaker maker(design.assignment, design.estimates, groups,
+                            context);
   const Partition members(groups.codes, groups.count);
   const Array zeros = Array::Zero(groups.count);
   GroupCorrection result{Array::Zero(study.rows()), Array::Zero(study.rows()),
@@ -125,7 +125,7 @@ GroupCorrection correct_groups(const Assignment& assignment,
   };
   run_tasks(context, (groups.count - 1) / kGroupsPerTask + 1, task);
   if (study.clustered()) {
-    result.clusters = cluster_law(study, estimates, scores, context);
+    result.clusters = cluster_law(study, residuals, scores, context);
   }
   return result;
 }

@@ -11,6 +11,7 @@
 
 #include <optional>
 
+#include "estimate/model.h"
 #include "variance/cluster_law.h"
 
 namespace invreg {
@@ -27,9 +28,8 @@ struct GroupCorrection {
 // A group that is fitted exactly has no residual left to scale up.
 constexpr double kMostLeverage = 0.99;
 
-GroupCorrection correct_groups(const Assignment& assignment,
-                               const Estimates& estimates, const Groups& groups,
-                               const Context& context);
+GroupCorrection correct_groups(const Model& design, const Residuals& residuals,
+                               const Groups& groups, const Context& context);
 
 }  // namespace invreg
 

@@ -9,7 +9,7 @@ namespace invreg {
 // Each row's group. Empty codes mean that every row stands alone.
 struct Groups {
   Codes codes;
-  Index count;
+  Index count = 0;
 
   bool single_rows() const { return codes.size() == 0; }
 };

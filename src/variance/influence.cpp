@@ -101,7 +101,7 @@ Matrix deletion_changes(const Model& model, const double r,
   const Index l = model.outcomes();
   const Index shown = l - study.design.leading;
   const Vector composite =
-      product(composite_map(model), Eigen::Vector2d(1, -r));
+      product(composite_map(model.effects()), Eigen::Vector2d(1, -r));
   const Leverage leverage(model, nullptr, context);
   std::optional<InverseLeverage> inverse;
   if (model.logit == nullptr && study.design.leading == 0 &&

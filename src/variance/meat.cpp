@@ -18,7 +18,7 @@ constexpr double kNegligibleVariance = 1e-24;
 
 // Rounding leaves a trace of variance where there is none, as for an outcome
 // that is constant within pairs. Ratios of such traces would look like results.
-void erase_rounding(const Estimates& estimates, Meat& meat) {
+void erase_rounding(const Effects& estimates, Meat& meat) {
   for (Index j = 0; j < estimates.effects.size(); ++j) {
     const double scale =
         estimates.outcome_products(j, j) / estimates.treatment_squares;
@@ -34,31 +34,30 @@ void erase_rounding(const Estimates& estimates, Meat& meat) {
 // their products to the sums.
 class ScorePass {
  public:
-  ScorePass(const Model& model, const Correction correction,
+  ScorePass(const ScoreSource& source, const Correction correction,
             const Context& context)
-      : at_(model.outcomes()),
-        groups_(correction == Correction::kLeverage
-                    ? matched_groups(model.study())
-                    : sampling_groups(model.study())),
-        profiler_(correction == Correction::kLeverage
-                      ? std::optional<Profiler>(model.estimates)
-                      : std::nullopt),
-        grouped_(profiler_ && !groups_.single_rows()
-                     ? std::make_unique<const GroupCorrection>(correct_groups(
-                           model.assignment, model.estimates, groups_, context))
-                     : nullptr),
-        scores_(model,
-                profiler_ ? profiler_->direction()
-                          : Vector(Vector::Zero(model.outcomes())),
-                context,
-                grouped_ && !model.study().surveyed() ? &grouped_->contrast
-                                                      : nullptr),
-        composite_map_(composite_map(model)),
-        rows_(model.study().rows()) {
-    if (model.study().surveyed()) survey_.emplace(model.study());
-    if (profiler_) leverage_.emplace(model, grouped_.get(), context);
+      : at_(source.estimates.size()),
+        composite_map_(composite_map(source.estimates)),
+        rows_(source.design.study().rows()) {
+    const Model& design = source.design;
+    const Study& study = design.study();
+    if (correction == Correction::kLeverage) {
+      groups_ = matched_groups(study);
+      profiler_.emplace(source.estimates);
+      if (!groups_.single_rows()) {
+        grouped_ = std::make_unique<const GroupCorrection>(correct_groups(
+            design, {source.estimates, source.residuals}, groups_, context));
+      }
+      leverage_.emplace(design, grouped_.get(), context);
+    } else {
+      groups_ = sampling_groups(study);
+    }
+    scores_ = source.scores(
+        profiler_ ? profiler_->direction() : Vector(Vector::Zero(at_.effects)),
+        grouped_ && !study.surveyed() ? &grouped_->contrast : nullptr);
+    if (study.surveyed()) survey_.emplace(study);
     if (correction == Correction::kJackknife)
-      jackknife_.emplace(model, context);
+      jackknife_.emplace(design, context);
   }
 
   Meat run(const Context& context) const {
@@ -94,10 +93,11 @@ class ScorePass {
     return leverage_start() + (leverage_ ? leverage_->columns() : 0);
   }
 
-  void read(const Span span, ScoreBlock& block, Matrix& table) const {
+  void read(const ScoreReader& scores, const Span span, ScoreBlock& block,
+            Matrix& table) const {
     table.resize(span.count, columns());
     table.col(at_.count).setZero();
-    scores_.read(span, block, table.leftCols(at_.count));
+    scores(span, block, table.leftCols(at_.count));
     if (leverage_) {
       leverage_->read(span, block, table.rightCols(leverage_->columns()));
     }
@@ -140,10 +140,11 @@ class ScorePass {
 
   Sums sum_rows(const Context& context,
                 const std::vector<Shape>& shapes) const {
-    const auto body = [this, block = ScoreBlock(), table = Matrix(),
-                       none = Matrix(), scratch = ProfileBlock()](
-                          const Span span, Sums& sums) mutable {
-      read(span, block, table);
+    const auto body = [this, scores = scores_, block = ScoreBlock(),
+                       table = Matrix(), none = Matrix(),
+                       scratch = ProfileBlock()](const Span span,
+                                                 Sums& sums) mutable {
+      read(scores, span, block, table);
       add_groups(table, none, scratch, sums);
     };
     return reduce_rows(context, {rows_, columns()}, shapes, body);
@@ -151,9 +152,10 @@ class ScorePass {
 
   Sums sum_groups(const Context& context,
                   const std::vector<Shape>& shapes) const {
-    const auto gather = [this, block = ScoreBlock(), table = Matrix()](
-                            const Span span, Sums& sums) mutable {
-      read(span, block, table);
+    const auto gather = [this, scores = scores_, block = ScoreBlock(),
+                         table = Matrix()](const Span span,
+                                           Sums& sums) mutable {
+      read(scores, span, block, table);
       add_by_group(table, groups_.codes, span, sums[0]);
     };
     Matrix totals = reduce_to_matrix(context, {rows_, columns()},
@@ -177,7 +179,7 @@ class ScorePass {
   Groups groups_;
   std::optional<Profiler> profiler_;
   std::unique_ptr<const GroupCorrection> grouped_;
-  Scores scores_;
+  ScoreReader scores_;
   std::optional<SamplingMap> survey_;
   std::optional<Leverage> leverage_;
   std::optional<InverseLeverage> jackknife_;
@@ -187,29 +189,29 @@ class ScorePass {
 
 }  // namespace
 
-Matrix composite_map(const Model& model) {
-  const Index l = model.outcomes();
-  const Index leading = model.study().design.leading;
+Matrix composite_map(const Effects& estimates) {
+  const Index l = estimates.size();
+  const Index leading = estimates.leading;
   Matrix parts = Matrix::Zero(l, 2);
   parts.col(0).tail(l - leading).setOnes();
   parts.col(1).head(leading).setOnes();
   Matrix map(2 * l, 2);
-  map.topRows(l) =
-      product(model.inverse_bread(),
-              Matrix(model.estimates.effects.asDiagonal() * parts));
-  map.bottomRows(l) = model.inverse_coefficients().asDiagonal() * parts;
-  map.topRows(l) *= model.estimates.treatment_squares;
+  map.topRows(l) = product(estimates.inverse_bread(),
+                           Matrix(estimates.effects.asDiagonal() * parts));
+  map.bottomRows(l) = estimates.weights().asDiagonal() * parts;
+  map.topRows(l) *= estimates.treatment_squares;
   return map;
 }
 
-Meat sum_scores(const Model& model, const Correction correction,
+Meat sum_scores(const ScoreSource& source, const Correction correction,
                 const Context& context) {
-  Meat meat = ScorePass(model, correction, context).run(context);
-  meat.joint /= square(model.estimates.treatment_squares);
-  erase_rounding(model.estimates, meat);
+  Meat meat = ScorePass(source, correction, context).run(context);
+  meat.joint /= square(source.estimates.treatment_squares);
+  erase_rounding(source.estimates, meat);
   if (correction == Correction::kLeverage) {
-    meat.profile.skewness = effect_skewness(model.assignment, model.estimates,
-                                            meat.profile.direction, context);
+    meat.profile.skewness =
+        effect_skewness(source.design.assignment, source.residuals,
+                        meat.profile.direction, context);
   }
   return meat;
 }

@@ -42,9 +42,24 @@ struct Meat {
 // Maps the inverse and effect scores to phi times the influence of
 // coefficients' tau, summed over the outcomes (column 0) and the leading
 // covariates (column 1).
-Matrix composite_map(const Model& model);
+Matrix composite_map(const Effects& estimates);
 
-Meat sum_scores(const Model& model, Correction correction,
+// Reads a block of the design, and sets out = its rows' ScoreColumns. Each
+// thread uses its own copy.
+using ScoreReader = std::function<void(Span, ScoreBlock&, View)>;
+
+// An estimator, as its variances see it.
+struct ScoreSource {
+  // Gives the rows' weights, groups and leverages. Its outcomes are not used.
+  Model design;
+  const Effects& estimates;
+  ResidualReader residuals;
+  // See Scores for the arguments.
+  std::function<ScoreReader(const Vector& direction, const Array* contrast)>
+      scores;
+};
+
+Meat sum_scores(const ScoreSource& source, Correction correction,
                 const Context& context);
 
 }  // namespace invreg

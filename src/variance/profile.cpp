@@ -37,12 +37,11 @@ constexpr double kMostOutcomeLeverage = 0.75;
 
 }  // namespace
 
-Profiler::Profiler(const Estimates& estimates)
+Profiler::Profiler(const Effects& estimates)
     : treatment_squares_(estimates.treatment_squares),
       rank_(real(estimates.outcomes.rank())) {
   const Vector& effects = estimates.effects;
-  Matrix sigma = estimates.outcome_products / treatment_squares_;
-  add_product(effects, -effects.transpose(), sigma);
+  const Matrix sigma = estimates.sigma();
   const Array floors =
       estimates.outcomes.kept().select(Array::Zero(effects.size()), kInfinity);
   const Cholesky factor(sigma, floors);

@@ -74,7 +74,7 @@ struct ProfileBlock {
 
 class Profiler {
  public:
-  explicit Profiler(const Estimates& estimates);
+  explicit Profiler(const Effects& estimates);
 
   const Vector& direction() const { return direction_; }
 

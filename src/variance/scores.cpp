@@ -18,23 +18,11 @@ Scores::Scores(const Model& model, Vector direction, const Context& context,
         model.logit->information.inverse().rightCols(model.outcomes());
   }
   if (model.estimates.scaled.ranks) rank_terms_ = sum_rank_terms(context);
-  const Assignment& assignment = model.assignment;
-  if (model.study().design.propensity == Propensity::kLogistic) {
-    sensitivity_ =
-        assignment.model().information.solve(sum_sensitivities(context));
-  } else if (model.study().design.propensity == Propensity::kShare) {
-    sensitivity_ = sum_sensitivities(context);
-    sensitivity_.array().rowwise() /= assignment.stratum_sizes().transpose();
-  }
+  sensitivity_ = sum_sensitivities(context);
 }
 
-void Scores::read_ingredients(const Span span, ScoreBlock& block) const {
+void Scores::read_residual(const Span span, ScoreBlock& block) const {
   const Index l = model_.outcomes();
-  model_.assignment.read(span, block.units);
-  model_.estimates.read(model_.study(), span, block.frame);
-  if (model_.study().design.propensity == Propensity::kLogistic) {
-    model_.assignment.model().read(span, block.confounders);
-  }
   if (model_.logit != nullptr) {
     model_.logit->read(span, block.regressors);
     block.residual = block.units.treated -
@@ -72,7 +60,8 @@ Matrix Scores::sum_rank_terms(const Context& context) const {
   Matrix quantities(kMultipliers + l, rows);
   const auto body = [&, block = ScoreBlock(), part = Matrix()](
                         const Span span, Sums& /*sums*/) mutable {
-    read_ingredients(span, block);
+    block.read(model_, span);
+    read_residual(span, block);
     part.resize(span.count, kMultipliers + l);
     part.col(kResidual) = block.residual;
     part.col(kTreatment) = block.frame.col(block.frame.cols() - l - 1);
@@ -90,6 +79,7 @@ Matrix Scores::sum_rank_terms(const Context& context) const {
 
   const Ranks& ranks = *model_.estimates.scaled.ranks;
   Matrix terms = Matrix::Zero(at_.count, rows);
+  const Vector weights = model_.effects().weights();
   Matrix changes;
   for (Index m = 0; m < ranks.loadings().rows(); ++m) {
     if (rows > kBlockRows) context.poll();
@@ -98,7 +88,7 @@ Matrix Scores::sum_rank_terms(const Context& context) const {
         model_.logit == nullptr
             ? loadings
             : Vector(cross(logit_bread_.bottomRows(l), loadings));
-    const double coefficient = loadings.dot(model_.inverse_coefficients());
+    const double coefficient = loadings.dot(weights);
     const double along = 2 * loadings.dot(direction_);
     changes = quantities;
     ranks.rankings()[m].differentiate(changes);
@@ -149,58 +139,17 @@ void Scores::add_residuals(const Array& factors, const ScoreBlock& block,
   add_product(factors.matrix().cwiseProduct(z), negated_effects_, out);
 }
 
-// Sums G dw/de: against e (1 - e) x for the logistic model (a row for each
-// confounder), or within strata for the shares (a column for each stratum).
-Matrix Scores::sum_sensitivities(const Context& context) const {
-  const Study& study = model_.study();
-  const bool logistic = study.design.propensity == Propensity::kLogistic;
-  const auto body = [&, block = ScoreBlock(), terms = Matrix()](
-                        const Span span, Sums& sums) mutable {
-    read_ingredients(span, block);
-    model_.assignment.weight_slope(block.units, block.slope);
-    if (logistic) {
-      block.slope *= block.units.probability * (1 - block.units.probability);
-    }
-    terms.resize(span.count, at_.count);
-    weighted_terms(span, block.slope, block, terms);
-    if (is_least_squares()) {
-      const Index l = model_.outcomes();
-      const auto z = block.frame.col(block.frame.cols() - l - 1).array();
-      add_residuals(block.slope * (block.units.treated - 0.5 - z), block,
-                    terms.middleCols(at_.effects, l));
-    }
-    if (logistic) {
-      add_cross(block.confounders, terms, sums[0]);
-    } else {
-      add_by_group(terms, study.stratum, span, sums[0]);
-    }
+Sensitivity Scores::sum_sensitivities(const Context& context) const {
+  const auto terms = [this](const Span span, ScoreBlock& block, View out) {
+    read_residual(span, block);
+    weighted_terms(span, block.slope, block, out);
+    if (!is_least_squares()) return;
+    const Index l = model_.outcomes();
+    const auto z = block.frame.col(block.frame.cols() - l - 1).array();
+    add_residuals(block.slope * (block.units.treated - 0.5 - z), block,
+                  out.middleCols(at_.effects, l));
   };
-  const Index rows = logistic ? width(study.confounders) + 1 : at_.count;
-  const Index columns = logistic ? at_.count : study.strata;
-  return reduce_to_matrix(context, {study.rows(), at_.count}, {rows, columns},
-                          body);
-}
-
-void Scores::add_estimation_term(const Span span, const Array& factors,
-                                 const Index first, ScoreBlock& block,
-                                 View out) const {
-  const Study& study = model_.study();
-  if (study.design.propensity == Propensity::kLogistic) {
-    block.regressors.resize(span.count, block.confounders.cols());
-    scale_rows(block.confounders, factors, block.regressors);
-    add_product(block.regressors, sensitivity_.middleCols(first, out.cols()),
-                out);
-    return;
-  }
-  const auto by_stratum = sensitivity_.middleRows(first, out.cols());
-  if (study.strata == 1) {
-    add_product(factors.matrix(), by_stratum.transpose(), out);
-    return;
-  }
-  for (Index i = 0; i < span.count; ++i) {
-    out.row(i) +=
-        factors[i] * by_stratum.col(study.stratum[span.first + i]).transpose();
-  }
+  return {model_, at_.count, terms, context};
 }
 
 // Where the strata's means cannot reach an effect, estimated shares only say
@@ -224,21 +173,18 @@ void Scores::replace_contrast(const Span span, ScoreBlock& block,
       wanted -
       units.weight * block.frame.col(block.frame.cols() - l - 1).array();
   add_residuals(change, block, out);
-  if (sensitivity_.size() == 0) return;
+  if (sensitivity_.empty()) return;
   const Array plain = units.weight * (units.treated - 0.5);
   block.factor = units.sampling * (units.treated - units.probability) / plain *
                  (is_least_squares() ? Array(wanted - plain) : change);
-  add_estimation_term(span, block.factor, at_.effects, block, out);
+  sensitivity_.add(span, block.factor, at_.effects, block, out);
 }
 
 void Scores::read(const Span span, ScoreBlock& block, View out) const {
-  read_ingredients(span, block);
-  const Units& units = block.units;
-  weighted_terms(span, units.weight, block, out);
-  if (sensitivity_.size() > 0) {
-    block.factor = units.sampling * (units.treated - units.probability);
-    add_estimation_term(span, block.factor, 0, block, out);
-  }
+  block.read(model_, span);
+  read_residual(span, block);
+  weighted_terms(span, block.units.weight, block, out);
+  sensitivity_.add(span, block, out);
   if (contrast_ != nullptr) {
     replace_contrast(span, block,
                      out.middleCols(at_.effects, model_.outcomes()));

@@ -4,7 +4,7 @@
 #ifndef INVREG_VARIANCE_SCORES_H_
 #define INVREG_VARIANCE_SCORES_H_
 
-#include "estimate/model.h"
+#include "variance/sensitivity.h"
 
 namespace invreg {
 
@@ -23,17 +23,6 @@ struct ScoreColumns {
   Index count;
 };
 
-// Scratch space for one block, which also exposes its ingredients.
-struct ScoreBlock {
-  Units units;
-  Matrix frame;        // centred covariates, Z, Y
-  Matrix confounders;  // the propensity model's matrix
-  Matrix regressors;   // the logit link's matrix
-  Vector residual;     // eps
-  Array slope;         // dw/de
-  Array factor;
-};
-
 class Scores {
  public:
   // `direction` combines the outcomes for the spread column. Any `contrast`
@@ -46,7 +35,8 @@ class Scores {
   void read(Span span, ScoreBlock& block, View out) const;
 
  private:
-  void read_ingredients(Span span, ScoreBlock& block) const;
+  // Adds eps to a block that has been read.
+  void read_residual(Span span, ScoreBlock& block) const;
   // out = eps's multipliers in the inverse scores.
   void read_multipliers(const ScoreBlock& block, View out) const;
   // out = direction' R
@@ -58,10 +48,7 @@ class Scores {
   // out += R, with each row multiplied by its factor.
   void add_residuals(const Array& factors, const ScoreBlock& block,
                      View out) const;
-  Matrix sum_sensitivities(const Context& context) const;
-  // out += each row's factor times its sensitivities, from this column on.
-  void add_estimation_term(Span span, const Array& factors, Index first,
-                           ScoreBlock& block, View out) const;
+  Sensitivity sum_sensitivities(const Context& context) const;
   bool is_least_squares() const;
   void replace_contrast(Span span, ScoreBlock& block, View out) const;
 
@@ -72,8 +59,7 @@ class Scores {
   Matrix negated_effects_;  // one row
   Matrix logit_bread_;
   Matrix rank_terms_;  // a column for each row
-  // The derivative of sum w G in the parameters of e, times their bread.
-  Matrix sensitivity_;
+  Sensitivity sensitivity_;
 };
 
 }  // namespace invreg

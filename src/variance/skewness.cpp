@@ -18,7 +18,7 @@ struct Sample {
   const Codes& stratum;  // empty for a single one
   Index strata;
   std::function<Array(Span)> contrasts;
-  std::function<void(Span, Matrix&)> residuals;
+  std::function<void(Span, Matrix&)> residuals;  // copied by each thread
 };
 
 // For each stratum: its size, and its sums of c^2 and c^3.
@@ -36,8 +36,9 @@ Matrix sum_contrasts(const Sample& sample, const Context& context) {
 
 Matrix stratum_means(const Sample& sample, const Array& sizes,
                      const Context& context) {
-  const auto body = [&, block = Matrix()](const Span span, Sums& sums) mutable {
-    sample.residuals(span, block);
+  const auto body = [&, read = sample.residuals, block = Matrix()](
+                        const Span span, Sums& sums) mutable {
+    read(span, block);
     add_by_group(block, sample.stratum, span, sums[0]);
   };
   const Matrix totals = reduce_to_matrix(
@@ -55,15 +56,17 @@ Skewness skewness_of(const Sample& sample, const Context& context) {
   const Array third = (n > 2).select(cubes * n / ((n - 1) * (n - 2)), 0);
   // A sample's skewness is below the root of its size.
   if (!(cubes.abs().sum() * std::sqrt(n.sum()) > kNegligible)) {
-    return {Vector::Zero(sample.table.columns), 0};
+    return {Vector::Zero(sample.table.columns),
+            Array::Zero(sample.table.columns),
+            {}};
   }
 
   // Residuals have a mean of zero already, over all strata.
   const Matrix means =
       sample.strata > 1 ? stratum_means(sample, n, context) : Matrix();
-  const auto body = [&, block = Matrix(), factors = Matrix()](
-                        const Span span, Sums& sums) mutable {
-    sample.residuals(span, block);
+  const auto body = [&, read = sample.residuals, block = Matrix(),
+                     factors = Matrix()](const Span span, Sums& sums) mutable {
+    read(span, block);
     factors.resize(span.count, 2);
     factors.rowwise() = Eigen::RowVector2d(second[0], third[0]);
     for (Index i = 0; sample.strata > 1 && i < span.count; ++i) {
@@ -81,7 +84,9 @@ Skewness skewness_of(const Sample& sample, const Context& context) {
       reduce_to_matrix(context, sample.table, {sample.table.columns, 2}, body);
   return {(cumulants.col(0) > 0)
               .select(cumulants.col(1) / cumulants.col(0).pow(1.5), 0),
-          std::sqrt(6 * (cubes * third).sum())};
+          Array::Constant(sample.table.columns,
+                          std::sqrt(6 * (cubes * third).sum())),
+          {}};
 }
 
 // Clusters are taken as drawn at random, sizes and all. So a cluster's value is
@@ -90,10 +95,11 @@ Skewness skewness_of_clusters(const Assignment& assignment, const Sample& rows,
                               const Codes& arms, const Context& context) {
   const Study& study = assignment.study();
   const Index l = rows.table.columns;
-  const auto body = [&, units = Units(), block = Matrix(), terms = Matrix()](
-                        const Span span, Sums& sums) mutable {
+  const auto body = [&, read = rows.residuals, units = Units(),
+                     block = Matrix(),
+                     terms = Matrix()](const Span span, Sums& sums) mutable {
     assignment.read(span, units);
-    rows.residuals(span, block);
+    read(span, block);
     terms.resize(span.count, l + 2);
     scale_rows(block, units.sampling, terms.leftCols(l));
     terms.rightCols(2) << units.sampling.matrix(), units.weight.matrix();
@@ -135,8 +141,8 @@ Skewness skewness_of_clusters(const Assignment& assignment, const Sample& rows,
 }  // namespace
 
 Skewness effect_skewness(const Assignment& assignment,
-                         const Estimates& estimates, const Vector& direction,
-                         const Context& context) {
+                         const ResidualReader& residuals,
+                         const Vector& direction, const Context& context) {
   const Study& study = assignment.study();
   const Index l = direction.size();
   const Codes none;
@@ -148,11 +154,9 @@ Skewness effect_skewness(const Assignment& assignment,
                       assignment.read(span, units);
                       return units.weight * (units.treated - 0.5);
                     },
-                    [&](const Span span, Matrix& out) {
-                      Matrix frame;
+                    [&, residuals](const Span span, Matrix& out) {
                       out.resize(span.count, l + 1);
-                      estimates.read_residuals(study, span, frame,
-                                               out.leftCols(l));
+                      residuals(span, out.leftCols(l));
                       out.col(l).setZero();
                       add_product(out.leftCols(l), direction, out.col(l));
                     }};

@@ -9,19 +9,23 @@
 #ifndef INVREG_VARIANCE_SKEWNESS_H_
 #define INVREG_VARIANCE_SKEWNESS_H_
 
-#include "estimate/estimates.h"
+#include "assignment/assignment.h"
+#include "estimate/effects.h"
 
 namespace invreg {
 
 struct Skewness {
   // Of each outcome's effect, then of the effect on a combination of them.
   Vector values;
-  double noise = 0;  // their standard error, for normal outcomes
+  Array noise;  // their standard errors, for normal outcomes
+  // For each outcome, the size of the skewness that ties give its mid-ranks.
+  // It is empty on the raw scale.
+  Array ties;
 };
 
 Skewness effect_skewness(const Assignment& assignment,
-                         const Estimates& estimates, const Vector& direction,
-                         const Context& context);
+                         const ResidualReader& residuals,
+                         const Vector& direction, const Context& context);
 
 }  // namespace invreg
 

@@ -1,0 +1,29 @@
+// The paper's estimator, for complete rows.
+#ifndef INVREG_ESTIMATORS_REGRESSION_H_
+#define INVREG_ESTIMATORS_REGRESSION_H_
+
+#include "estimators/estimator.h"
+
+namespace invreg {
+
+class Regression : public Estimator {
+ public:
+  Regression(const Study& study, const Link link, const Context& context)
+      : fitted_(study, link, context) {}
+
+  Model model() const { return fitted_.model(); }
+
+  Effects estimates() const override { return model().effects(); }
+  Findings findings(Correction correction,
+                    const Context& context) const override;
+  Remarks remarks(const Meat& meat, const Context& context) const override;
+  ResidualReader residuals() const override;
+  Matrix row_influences(double r, const Context& context) const override;
+
+ private:
+  Fitted fitted_;
+};
+
+}  // namespace invreg
+
+#endif  // INVREG_ESTIMATORS_REGRESSION_H_

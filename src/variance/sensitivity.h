@@ -1,0 +1,50 @@
+// The term that a score gains because the probability e was estimated.
+#ifndef INVREG_VARIANCE_SENSITIVITY_H_
+#define INVREG_VARIANCE_SENSITIVITY_H_
+
+#include "estimate/model.h"
+
+namespace invreg {
+
+// Scratch space for one block, which also exposes its ingredients.
+struct ScoreBlock {
+  Units units;
+  Matrix frame;        // centred covariates, Z, Y
+  Matrix confounders;  // the propensity model's matrix
+  Matrix regressors;   // the logit link's matrix
+  Vector residual;     // eps
+  Array slope;         // dw/de
+  Array factor;
+
+  // Fills the first three.
+  void read(const Model& model, Span span);
+};
+
+// The derivative of sum w G in the parameters of e, times their bread.
+class Sensitivity {
+ public:
+  // out = the G of a block that has been read, with each row multiplied by the
+  // block's slope. Each thread uses its own copy.
+  using Terms = std::function<void(Span, ScoreBlock&, View)>;
+
+  Sensitivity() = default;
+  // For this many quantities G. The model's study must outlive this.
+  Sensitivity(const Model& model, Index count, const Terms& terms,
+              const Context& context);
+
+  // Whether e is known, so that there is no term.
+  bool empty() const { return values_.size() == 0; }
+  // out += the terms of these rows.
+  void add(Span span, ScoreBlock& block, View out) const;
+  // The same from this quantity on, with `factors` in the place of f (z - e).
+  void add(Span span, const Array& factors, Index first, ScoreBlock& block,
+           View out) const;
+
+ private:
+  const Study* study_ = nullptr;
+  Matrix values_;
+};
+
+}  // namespace invreg
+
+#endif  // INVREG_VARIANCE_SENSITIVITY_H_
