@@ -1,22 +1,79 @@
 # The options of invreg(), and which of them go together.
 
-#' @param estimand,link,inference,r,scale The arguments of `invreg()`.
+#' @param estimand,link,inference,r,scale,cases The arguments of `invreg()`.
 #' @noRd
-check_options <- function(estimand, link, inference, r, scale) {
+check_options <- function(estimand, link, inference, r, scale, cases) {
   list(
     estimand = check_choice(estimand, c("ate", "overlap"), "estimand"),
     link = check_choice(link, c("identity", "logit"), "link"),
     inference = check_choice(inference, c("corrected", "asymptotic"), "inference"),
-    r = check_r(r), scale = check_choice(scale, c("raw", "rank"), "scale")
+    r = check_r(r), scale = check_choice(scale, c("raw", "rank"), "scale"),
+    cases = check_choice(cases, c("complete", "available"), "cases")
   )
 }
 
-#' Refuse options that do not go together
+option_labels <- c(
+  available = "`cases = \"available\"`", imputed = "imputed data", survey = "a survey design",
+  logit = "`link = \"logit\"`", r = "the three-step adjustment (`r`)", weights = "`weights`",
+  clusters = "`clusters`", resampling = "a bootstrap or randomization `method`",
+  hc3 = "`se_type = \"HC3\"`", adaptive = "`statistic = \"adaptive\"`"
+)
+
+# The pairs that are always refused, each with its remedy. The table in the help,
+# and the tests of every pair, are made from this.
+conflicts <- matrix(ncol = 3, byrow = TRUE, c(
+  "available", "logit", "Use the identity link.",
+  "available", "r", "Adjust directly, with `r = NULL`.",
+  "available", "hc3", "Use `method = \"corrected\"`.",
+  "imputed", "logit", "Use the identity link.",
+  "imputed", "r", "Adjust directly, with `r = NULL`.",
+  "imputed", "resampling", "Use `method = \"corrected\"`.",
+  "survey", "weights", "Give them to survey::svydesign().",
+  "survey", "clusters", "Give them to survey::svydesign().",
+  "survey", "resampling", "It would ignore the sampling strata. Use `method = \"corrected\"`.",
+  "survey", "hc3", "Use `method = \"corrected\"`.",
+  "clusters", "hc3", "Use `method = \"corrected\"`.",
+  "logit", "hc3", "Use `method = \"corrected\"`.",
+  "adaptive", "resampling", "Use `method = \"corrected\"`, or resample the composite or \"max\" test."
+))
+
+#' Refuse any pair of `conflicts`
+#' @param chosen Logical vector, named as `option_labels` is.
+#' @noRd
+check_pairs <- function(chosen) {
+  chosen <- names(chosen)[chosen]
+  refused <- conflicts[conflicts[, 1] %in% chosen & conflicts[, 2] %in% chosen, , drop = FALSE]
+  if (nrow(refused) > 0) {
+    pair <- option_labels[refused[1, 1:2]]
+    conflict(sprintf("These do not go together: %s and %s.", pair[1], pair[2]), refused[1, 3])
+  }
+}
+
+#' @param options List from `check_options()`, or a study.
+#' @return The argument of `check_pairs()`.
+#' @noRd
+chosen_options <- function(options) {
+  c(
+    available = options$cases == "available", logit = options$link == "logit",
+    r = !is.null(options[["r"]]), survey = !is.null(options[["survey"]]),
+    clusters = !is.null(options[["cluster"]]) && is.null(options[["survey"]])
+  )
+}
+
+#' The rows of the help's table of `conflicts`
+#' @noRd
+conflict_rows <- function() {
+  others <- split(option_labels[conflicts[, 2]], factor(conflicts[, 1], unique(conflicts[, 1])))
+  sprintf("| %s | %s |", option_labels[names(others)], vapply(others, paste, "", collapse = "; "))
+}
+
+#' Refuse the options of `invreg()` that do not go together
 #' @param has Named logical vector: whether there are `strata`, `covariates`
 #'   and a `fitted` propensity model.
-#' @param options List of `estimand`, `link` and `r`.
+#' @param options List from `check_options()`.
 #' @noRd
 check_combination <- function(has, options) {
+  check_pairs(chosen_options(options))
   overlap <- options$estimand == "overlap"
   logit <- options$link == "logit"
   if (all(has[c("strata", "fitted")], !overlap)) {

@@ -15,6 +15,8 @@ give_cautions <- function(result, results, study, inference) {
     caution_terms(study$covariates$names[!kept_covariates], "covariates"),
     caution_terms(study$confounders$names[!result$kept_confounders], "propensity"),
     caution_overlap(result$propensity, study),
+    caution_lost_strata(result$counts, study$outcomes$names),
+    caution_noisy(study$outcomes$names[result$noisy]),
     caution_singular(results, result$varies[outcome], study$scale),
     if (result$heavy_tails) caution_heavy_tails(study$scale),
     if (inference == "asymptotic") caution_tiny_strata(study)
@@ -77,6 +79,38 @@ caution_overlap <- function(propensity, study) {
     ),
     "`estimand = \"overlap\"` compares the arms where both occur."
   )
+}
+
+#' @param counts Matrix from the core, whose third column is the rows lost; or an empty one.
+#' @param names Character vector: the outcomes.
+#' @noRd
+caution_lost_strata <- function(counts, names) {
+  lost <- if (length(counts) > 0) stats::setNames(counts[, 3], names)
+  if (any(lost > 0)) {
+    warn(
+      "strata_dropped",
+      sprintf(
+        "Some outcomes are seen in only one arm of a stratum, and lose its rows: %s.",
+        with_counts(lost[lost > 0])
+      ),
+      "Their effects cover the remaining strata only."
+    )
+  }
+}
+
+#' @param names Character vector: the outcomes whose gaps make the composite noisy.
+#' @noRd
+caution_noisy <- function(names) {
+  if (length(names) > 0) {
+    warn(
+      "noisy_composite",
+      sprintf(
+        "Other outcomes nearly determine these, but are seen in different rows: %s.", listing(names)
+      ),
+      "That makes the composite noisy, and its test weak. Hotelling's test does not suffer.",
+      "Leave out a total or near copy, or impute."
+    )
+  }
 }
 
 #' @param results List from `name_results()`.

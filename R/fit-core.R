@@ -4,12 +4,15 @@ column_blocks <- c("outcomes", "covariates", "confounders")
 
 #' Call a core function on a study, and raise its failure as an error
 #' @param core Function of the study, `...` and the settings.
-#' @param study List from `new_study()`.
+#' @param study List from `new_study()`; or an unnamed list of them, for a
+#'   function that pools imputations.
 #' @param ... Further arguments of `core`.
 #' @noRd
 run_core <- function(core, study, ...) {
   result <- core(study, ..., core_settings())
-  if (!is.null(result[["failure"]])) refuse(result, study)
+  if (!is.null(result[["failure"]])) {
+    refuse(result, if (is.null(names(study))) study[[1]] else study)
+  }
   result
 }
 
@@ -39,16 +42,29 @@ block_digests <- function(study, blocks) {
   }), use.names = FALSE)
 }
 
-#' The study that a fit keeps, for methods that go back to the rows
+#' The studies that a fit keeps, for methods that go back to the rows
 #' @param fit Fit from `invreg()`.
+#' @return List of one study, or of one for each imputation.
 #' @noRd
-stored_study <- function(fit) {
-  if (!identical(block_digests(fit$study, column_blocks), fit$study$digests)) {
-    abort(
-      "data_changed", "The data must be as they were when the model was fitted.",
-      "A column has since been changed in place, as data.table's `:=` does.",
-      "Call invreg() again."
-    )
+stored_studies <- function(fit) {
+  studies <- if (is.null(fit$imputations)) list(fit$study) else fit$imputations
+  for (study in studies) {
+    if (!identical(block_digests(study, column_blocks), study$digests)) {
+      abort(
+        "data_changed", "The data must be as they were when the model was fitted.",
+        "A column has since been changed in place, as data.table's `:=` does.",
+        "Call invreg() again."
+      )
+    }
   }
-  fit$study
+  studies
+}
+
+#' A result from a fit's rows, averaged over any imputations
+#' @param fit Fit from `invreg()`.
+#' @param result Function of a study, which returns a numeric vector or matrix.
+#' @noRd
+from_rows <- function(fit, result) {
+  studies <- stored_studies(fit)
+  Reduce(function(total, study) total + result(study), studies, 0) / length(studies)
 }

@@ -6,6 +6,7 @@
 migrate_fit <- function(fit) {
   if (identical(fit$format_version, 1L)) fit <- from_format_1(fit)
   if (identical(fit$format_version, 2L)) fit <- from_format_2(fit)
+  if (identical(fit$format_version, 3L)) fit <- from_format_3(fit)
   if (!identical(fit$format_version, fit_format)) {
     abort(
       "format",
@@ -37,5 +38,15 @@ from_format_2 <- function(fit) {
   fit$format_version <- 3L
   fit$study["survey"] <- list(NULL)
   fit$data_notes <- c(fit$data_notes, grep("^The same `clusters`", fit$notes, value = TRUE))
+  fit
+}
+
+#' Format 3 had only complete rows, and no imputations
+#' @param fit Fit of format 3.
+#' @noRd
+from_format_3 <- function(fit) {
+  fit$format_version <- 4L
+  fit$study$cases <- "complete"
+  fit[c("observed", "missing_information", "imputations")] <- list(NULL)
   fit
 }

@@ -66,17 +66,32 @@ refusals <- list(
     "A stratum has a single sampling unit in an arm, so nothing measures that arm's variance.",
     "Merge such strata, or adjust for them with `covariates`."
   ),
+  outcome_too_few = c(
+    "too_few", "Each outcome needs at least 2 rows or clusters in each arm, and more rows than terms.",
+    "Leave it out of the outcomes, or impute it."
+  ),
+  never_together = c(
+    "never_together", "Each pair of outcomes must be seen together, to measure their covariance.",
+    "Leave one out, or analyse them in separate fits."
+  ),
+  no_covariance = c(
+    "no_covariance", "The outcomes' covariance could not be estimated from these available cases.",
+    "Too few rows have some of the outcomes together, or some nearly determine each other.",
+    "Leave out the outcomes that are most often missing."
+  ),
   damaged = c(
     "format", "This fit is not as invreg() made it.", "Call invreg() again."
   )
 )
 
-#' @param failure List of the core's `failure` code and the `column` at fault.
+#' @param failure List of the core's `failure` code, and the `column` and `outcome` at fault.
 #' @param study List from `new_study()`.
 #' @noRd
 refuse <- function(failure, study) {
   text <- refusals[[failure$failure]]
+  alone <- failure$outcome > 0
   columns <- study$outcomes$names
+  if (alone && failure$failure == "magnitude") columns <- columns[failure$outcome]
   if (failure$failure == "magnitude") {
     columns <- c(study$covariates$names, columns)
     skipped <- if (is.null(study$r)) length(study$covariates$names) else 0
@@ -86,7 +101,26 @@ refuse <- function(failure, study) {
   lines <- vapply(text[-1], function(line) {
     if (grepl("%s", line, fixed = TRUE)) sprintf(line, culprit) else line
   }, "")
-  abort(text[1], lines, suspects_of(failure$failure, study))
+  if (alone) lines <- append(lines, describe_own_rows(failure, study), after = 1)
+  abort(text[1], lines, if (!alone) suspects_of(failure$failure, study))
+}
+
+#' Say which outcome's rows a failure concerns
+#' @inheritParams refuse
+#' @noRd
+describe_own_rows <- function(failure, study) {
+  block <- study$outcomes
+  name <- listing(block$names[failure$outcome])
+  if (failure$failure == "never_together") {
+    return(sprintf("No row in use has both %s and %s.", listing(block$names[failure$column]), name))
+  }
+  seen <- !is.na(take_rows(block_column(block, failure$outcome), block$rows))
+  counts <- tabulate(study$treated[seen] + 1, 2)
+  sprintf(
+    "This concerns %s, which is seen in %s treated and %s%s.", name, with_commas(counts[2]),
+    count_of(counts[1], "control row"),
+    if (!is.null(study$stratum)) ", before strata with one arm are dropped" else ""
+  )
 }
 
 #' Name the columns that tell the arms apart by themselves
@@ -106,7 +140,7 @@ suspects_of <- function(code, study) {
   treated <- study$treated == 1
   separates <- vapply(seq_along(block$names), function(j) {
     x <- take_rows(block_column(block, j), block$rows)
-    arms <- list(range(x[treated]), range(x[!treated]))
+    arms <- list(range(x[treated], na.rm = TRUE), range(x[!treated], na.rm = TRUE))
     apart <- arms[[1]][1] >= arms[[2]][2] || arms[[2]][1] >= arms[[1]][2]
     apart && !identical(arms[[1]], arms[[2]])
   }, NA)

@@ -1,20 +1,21 @@
 # The fit: a plain list. A change to its fields needs a new format version, and
 # a migration in fit-migrate.R for the fits that users have saved.
 
-fit_format <- 3L
+fit_format <- 4L
 composite_term <- "(composite)"
 statistic_names <- c(composite = "composite", wald = "Wald", hotelling = "Hotelling")
 repair_names <- c("skewness", "widening")
 test_names <- c(statistic_names, max = "largest t", adaptive = "adaptive")
 
-#' Analyse a study
-#' @param study List from `seal_study()`.
+#' Analyse a study, or pool its imputations
+#' @param studies List of results of `seal_study()`: one, or one for each imputation.
 #' @param inference String: the inference that was asked for.
 #' @param source List from `describe_source()`, or a fit whose results to replace.
 #' @noRd
-new_fit <- function(study, inference, source) {
+new_fit <- function(studies, inference, source) {
+  study <- studies[[1]]
   used <- if (is.null(study$r)) inference else "asymptotic"
-  result <- run_core(core_analyse, study, used)
+  result <- run_core(core_analyse, studies, used)
   results <- name_results(result, study)
   notes <- c(
     source$data_notes, give_cautions(result, results, study, used),
@@ -26,7 +27,7 @@ new_fit <- function(study, inference, source) {
       format_version = fit_format, study = study, inference = used,
       requested_inference = inference, notes = notes
     ),
-    results
+    results, list(imputations = if (length(studies) > 1) studies)
   )
   fit[names(fields)] <- fields
   structure(fit, class = "invreg")
@@ -60,8 +61,22 @@ name_results <- function(result, study) {
     ),
     spectrum = result$spectrum,
     reference = result$reference,
-    propensity = name_diagnostics(result$propensity, study)
+    propensity = name_diagnostics(result$propensity, study),
+    observed = if (study$cases == "available") count_observed(result$counts, study),
+    missing_information = if (length(result$missing_information) > 0) {
+      stats::setNames(result$missing_information, outcomes)
+    }
   )
+}
+
+#' Each outcome's number of rows in each arm
+#' @param counts Matrix from the core, which is empty if no outcome has a gap.
+#' @param study List from `new_study()`.
+#' @noRd
+count_observed <- function(counts, study) {
+  names <- study$outcomes$names
+  if (length(counts) == 0) counts <- outer(rep(1, length(names)), tabulate(study$treated + 1, 2))
+  matrix(as.integer(counts[, 1:2]), ncol = 2, dimnames = list(names, c("control", "treated")))
 }
 
 #' @param propensity List of the core's diagnostics, or an empty list.
@@ -94,7 +109,6 @@ results_under <- function(fit, inference) {
       "Use asymptotic or resampling inference, or adjust directly with `r = NULL`."
     )
   }
-  study <- stored_study(fit)
-  if (inference == "asymptotic") caution_tiny_strata(study)
-  name_results(run_core(core_analyse, study, inference), study)
+  if (inference == "asymptotic") caution_tiny_strata(fit$study)
+  name_results(run_core(core_analyse, stored_studies(fit), inference), fit$study)
 }

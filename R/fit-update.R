@@ -32,10 +32,17 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
   }
+  from_list <- identical(call[[1]], quote(invreg::pool_invreg))
   options <- c("inference", "estimand", "link", "r", "scale")
   if (length(changes) > 0 && all(names(changes) %in% options)) {
-    object$call <- call
+    if (!from_list) object$call <- call
     return(reanalyse(object, stats::setNames(list(...), names(changes))))
+  }
+  if (from_list) {
+    conflict(
+      "update() can change only `inference`, `estimand` and `scale` in a fit from pool_invreg().",
+      "Refit each imputation, and pool those fits."
+    )
   }
   refit <- eval(call, original_objects(object, names(changes)), parent.frame())
   if (!"data" %in% names(changes)) caution_other_data(refit, object, names(changes))
@@ -64,8 +71,8 @@ keep_old_terms <- function(changes, old, env) {
 #' @param changes Named list of new options.
 #' @noRd
 reanalyse <- function(fit, changes) {
-  study <- stored_study(fit)
-  stored <- c("estimand", "link", "r", "scale")
+  study <- fit$study
+  stored <- c("estimand", "link", "r", "scale", "cases")
   options <- c(study[stored], inference = fit$requested_inference)
   options[names(changes)] <- changes
   defaults <- list(estimand = "ate", link = "identity", inference = "corrected", scale = "raw")
@@ -81,10 +88,11 @@ reanalyse <- function(fit, changes) {
     ),
     options
   )
-  study[stored] <- options[stored]
+  check_pairs(c(chosen_options(options), imputed = !is.null(fit$imputations)))
+  studies <- lapply(stored_studies(fit), replace, stored, options[stored])
   ones <- function(block) rep(1, length(block$names))
-  check_size(study, fit$arms, ones(study$covariates), ones(study$confounders))
-  new_fit(study, options$inference, fit)
+  check_size(studies[[1]], fit$arms, ones(study$covariates), ones(study$confounders))
+  new_fit(studies, options$inference, fit)
 }
 
 #' The objects that the old arguments named, if the fit was made in a function

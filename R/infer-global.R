@@ -25,20 +25,21 @@
 #'   estimated degrees of freedom. The Wald test then takes its covariance under
 #'   the null, which makes it the same F test as Hotelling's. Under the logit
 #'   link these are the score tests, which are the identity link's.
-#' * `"asymptotic"` uses the paper's large-sample references.
+#' * `"asymptotic"` uses the paper's large-sample references. After imputation
+#'   they gain a denominator, for the number of imputations.
 #' * `"bootstrap"` subtracts the estimated effects from the treated rows, then
 #'   resamples and refits everything, the propensity model too. It draws rows
 #'   or whole clusters, within strata. It draws whole strata when there are 10
 #'   or more that average under 20 units, or 3 or more that average under 6, as
 #'   in matched pairs.
 #' * `"randomization"` assigns the treatment again, within strata and by
-#'   cluster. It is exact for the sharp null that no unit is affected, and lists
+#'   cluster. It is exact for the sharp null that no unit is affected, in its
+#'   outcomes or in which of them are missing. It lists
 #'   every assignment when there are at most `reps`. It is refused for a fitted
 #'   propensity model, or for known probabilities that vary within a stratum.
 #'
-#' The adaptive test and survey designs cannot be resampled.
-#' Resampling uses the asymptotic
-#' statistics, and gives
+#' The adaptive test, survey designs and imputed data cannot be resampled.
+#' Resampling uses the asymptotic statistics, and gives
 #' p = (1 + replicates at least as large) / (1 + replicates). A replicate that
 #' cannot be analysed is left out of both counts, with a warning. [set.seed()]
 #' fixes the result, for any number of threads or workers. Replicates run on the
@@ -80,14 +81,15 @@ global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "ma
   if (!missing(reps) && !method %in% resampling) {
     conflict("`reps` is for `method = \"bootstrap\"` or `\"randomization\"`.")
   }
-  if (method %in% resampling && !is.null(fit$study$survey)) {
-    conflict(
-      sprintf("`method = \"%s\"` is not offered for a survey design.", method),
-      "It would ignore the sampling strata. Use `method = \"corrected\"`."
-    )
+  if (!missing(se_type)) se_type <- check_se_type(se_type, statistic, method)
+  if (!missing(direction) && statistic != "adaptive") {
+    conflict("`direction` is for `statistic = \"adaptive\"`.")
   }
-  if (!missing(se_type)) check_se_type(se_type, fit, statistic, method)
-  check_adaptive(statistic == "adaptive", !missing(direction), method %in% resampling)
+  check_pairs(c(
+    chosen_options(fit$study),
+    imputed = !is.null(fit$imputations), resampling = method %in% resampling,
+    hc3 = identical(se_type, "HC3"), adaptive = statistic == "adaptive"
+  ))
   test <- if (method %in% resampling) {
     resampling_test(fit, statistic, method, check_count(reps, "reps"))
   } else if (statistic == "max") {
@@ -109,33 +111,15 @@ global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "ma
   structure(test, class = "htest")
 }
 
-#' @param adaptive,directed,resampled Logicals: what the call asks for.
-#' @noRd
-check_adaptive <- function(adaptive, directed, resampled) {
-  if (directed && !adaptive) conflict("`direction` is for `statistic = \"adaptive\"`.")
-  if (adaptive && resampled) {
-    conflict(
-      "`statistic = \"adaptive\"` has no \"bootstrap\" or \"randomization\" `method`.",
-      "Use `method = \"corrected\"`, or resample the composite or \"max\" test."
-    )
-  }
-}
-
 #' @param se_type The argument of `global_test()`.
-#' @param fit Fit from `invreg()`.
 #' @param statistic,method Strings.
 #' @noRd
-check_se_type <- function(se_type, fit, statistic, method) {
+check_se_type <- function(se_type, statistic, method) {
   se_type <- check_choice(se_type, c("HC0", "HC3"), "se_type")
   if (statistic != "wald" || method != "asymptotic") {
     conflict("`se_type` is for `statistic = \"wald\"` with `method = \"asymptotic\"`.")
   }
-  if (se_type == "HC3" && (!is.null(fit$study$cluster) || fit$study$link == "logit")) {
-    conflict(
-      "`se_type = \"HC3\"` is for the identity link without `clusters`.",
-      "Use `method = \"corrected\"`."
-    )
-  }
+  se_type
 }
 
 #' A test against a reference distribution
@@ -149,8 +133,9 @@ reference_test <- function(fit, statistic, method, hc3) {
   if (is.na(test[["p.value"]])) singular_warning(statistic, results)
   corrected <- method == "corrected"
   composite <- statistic == "composite"
-  name <- if (composite) "n * composite" else if (corrected) "F" else "X-squared"
-  parameter <- c(df = test[["df"]], "denom df" = if (corrected) test[["den.df"]])
+  ratio <- !is.infinite(test[["den.df"]])
+  name <- if (composite) "n * composite" else if (ratio) "F" else "X-squared"
+  parameter <- c(df = test[["df"]], "denom df" = if (ratio) test[["den.df"]])
   score <- corrected && fit$study$link == "logit"
   if (score && composite) name <- "n * identity-link composite"
   list(

@@ -74,9 +74,8 @@ summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direc
 #' @return List of the columns of `tidy()`, and the `weights`.
 #' @noRd
 fit_index <- function(fit, level, request) {
-  study <- stored_study(fit)
-  study[c("link", "r")] <- list("identity", NULL)
-  index <- run_core(core_summary_index, study, request)
+  studies <- lapply(stored_studies(fit), replace, c("link", "r"), list("identity", NULL))
+  index <- run_core(core_summary_index, studies, request)
   t <- core_t_table(index$estimate, index$standard_error, index$df, index$repair, 1 - level)
   list(
     estimate = index$estimate, std.error = index$standard_error, statistic = t[1], df = index$df,

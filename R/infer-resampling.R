@@ -6,7 +6,7 @@
 #' @param reps Integer.
 #' @noRd
 resampling_test <- function(fit, statistic, method, reps) {
-  study <- stored_study(fit)
+  study <- stored_studies(fit)[[1]]
   job <- list(statistic = statistic, method = method, key = c(0L, 0L))
   plan <- run_core(core_plan_resampling, study, job)
   exact <- plan$assignments <= reps

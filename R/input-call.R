@@ -1,5 +1,24 @@
 # Every variable that a call names, over all rows.
 
+#' Evaluate the arguments that can name columns
+#' @param frame Environment of the call to `invreg()`.
+#' @param scope List from `new_scope()`.
+#' @param caller Environment that the call was made in.
+#' @param earlier What this gave for another imputation, or `NULL`. An argument
+#'   that names no column is not evaluated again.
+#' @noRd
+read_arguments <- function(frame, scope, caller, earlier) {
+  names <- c("subset", "covariates", "strata", "propensity", "weights", "clusters")
+  lapply(stats::setNames(nm = names), function(name) {
+    written <- do.call(substitute, list(as.name(name), frame))
+    if (!is.null(earlier) && !mentions_column(written, scope)) {
+      return(earlier[[name]])
+    }
+    read <- if (name %in% c("strata", "clusters")) read_group_argument else read_argument
+    read(written, frame[[name]], scope, caller)
+  })
+}
+
 #' @param formula Formula.
 #' @param call Call of `invreg()`, with its arguments named.
 #' @param arguments Named list of results of `read_argument()`.

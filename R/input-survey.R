@@ -30,7 +30,11 @@ read_survey <- function(design) {
     abort(
       "survey", "A survey design must be a plain one from survey::svydesign().",
       sprintf("This one has %s, which is not supported.", kind[[1]]),
-      "Give svydesign() the rows, their final weights, sampling units and sampling strata."
+      if (inherits(design, "svyimputationList")) {
+        "Fit each of its `designs`, and give those fits to pool_invreg()."
+      } else {
+        "Give svydesign() the rows, their final weights, sampling units and sampling strata."
+      }
     )
   }
   drawn <- as.double(design$fpc$sampsize[, 1])
@@ -76,14 +80,8 @@ survey_arguments <- function(arguments, survey) {
   if (is.null(survey)) {
     return(arguments)
   }
-  for (name in c("weights", "clusters")) {
-    if (!is.null(arguments[[name]]$value)) {
-      conflict(
-        sprintf("`%s` cannot be given beside a survey design, which has its own.", name),
-        "Put them in the call to survey::svydesign()."
-      )
-    }
-  }
+  given <- vapply(arguments[c("weights", "clusters")], function(x) !is.null(x$value), NA)
+  check_pairs(c(survey = TRUE, given))
   arguments$weights <- list(value = survey$weights, variables = survey$columns)
   arguments$clusters <- list(value = group_codes(survey[c("stratum", "unit")], NULL))
   arguments

@@ -8,6 +8,7 @@
 #' * [invreg()] fits every design.
 #' * [summary.invreg()], [confint.invreg()], [tidy.invreg()] and [plot.invreg()]
 #'   report a fit.
+#' * [pool_invreg()] pools fits to multiply imputed data.
 #' * [global_test()] gives the global tests, with resampling.
 #' * [dfbeta.invreg()] shows which rows matter.
 #' * [summary_index()] gives signed indices to set beside the composite.

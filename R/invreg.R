@@ -56,9 +56,9 @@
 #' A finite population correction is not applied, because even a census leaves an
 #' effect uncertain; the printout says so. A stratum with one unit needs
 #' `options(survey.lonely.psu = "adjust")`. Refused are replicate weights,
-#' calibrated, raked, post-stratified, two-phase, `pps`, imputed and database
-#' designs; `weights`, `clusters` or matched `strata` beside a design; and
-#' resampling.
+#' calibrated, raked, post-stratified, two-phase, `pps` and database designs, and
+#' matched `strata` beside a design. Fit imputed designs one by one, for
+#' [pool_invreg()].
 #'
 #' @section Ranks:
 #' With `scale = "rank"`, each value becomes its mid-rank: the share of the
@@ -70,11 +70,41 @@
 #' trial an effect's test is Brunner and Munzel's. Ordered factors are taken in
 #' the order of their levels. Covariates are not ranked.
 #'
-#' @section What is dropped:
-#' Rows with a missing value in any variable are dropped, as `na.action` says,
-#' and counted by arm and by column. A warning names any stratum that has one arm only, and
+#' @section Missing values:
+#' By default, rows with a missing value in any variable are dropped, as
+#' `na.action` says, and counted by arm and by column. With many outcomes that can
+#' be most of them. There are two alternatives, which `vignette("missing-data")`
+#' compares.
+#'
+#' With `cases = "available"`, each effect comes from every row that has its
+#' outcome, and equals the fit of that outcome alone. Only rows that lack every
+#' outcome, or another variable, are dropped. The composite uses a
+#' maximum-likelihood estimate of the outcomes' covariance. This assumes that
+#' whether a value is missing has nothing to do with the outcomes. Each outcome
+#' must be seen in both arms, and each pair of outcomes together.
+#'
+#' A `mids` object from mice, as `data`, is analysed once for each imputation and
+#' pooled; see [pool_invreg()]. Dropout can then depend on what was observed.
+#'
+#' In a randomized trial, a missing baseline covariate need not cost its row. Fill
+#' it with any constant, and adjust for its being missing:
+#' `covariates = ~ is.na(bmi) + replace(bmi, is.na(bmi), 0)`, or `~ addNA(smoker)`
+#' for a factor. That is not valid for a confounder.
+#'
+#' @section What else is dropped:
+#' A warning names any stratum that has one arm only, and
 #' any column that earlier ones determine to within 1e-10 of its variance. Such
 #' an outcome leaves the composite but keeps its own effect.
+#'
+#' @eval c(
+#'   "@section Options that do not go together:", "| Option | Is refused with |", "|---|---|",
+#'   conflict_rows(), "",
+#'   "Every other pair of these works. So does each with `covariates`, `strata`, `propensity`,",
+#'   "`estimand` and `scale`, with three exceptions. `strata` beside a fitted `propensity` need",
+#'   "`estimand = \"overlap\"`. The logit link cannot have `strata` under that estimand. And `r`",
+#'   "needs both of those, with `covariates`. [global_test()] says which designs have a",
+#'   "randomization test."
+#' )
 #'
 #' @section What is questioned:
 #' Some calls can be meant, but more often are slips. They get a warning, and are
@@ -105,8 +135,8 @@
 #'   Outcomes are numbers, logicals or two-level factors, whose second level
 #'   counts as 1, or on the rank scale ordered factors. They cannot be censored
 #'   times. The treatment takes two values.
-#' @param data Data frame, list, survey design or environment holding the variables. Others
-#'   are found where the formula was written. Labelled columns from Stata or
+#' @param data Data frame, list, survey design, `mids` object or environment
+#'   holding the variables. Others are found where the formula was written. Labelled columns from Stata or
 #'   SPSS count as their numbers. Their user-missing codes count as missing,
 #'   except in a vector that you compute outside `data`.
 #' @param subset Logical or integer vector, or an expression in the columns of
@@ -145,6 +175,7 @@
 #' @param ... Must be empty.
 #' @param scale String. `"rank"` analyses the outcomes' mid-ranks, for ordinal or
 #'   heavy-tailed outcomes.
+#' @param cases String. `"available"` keeps the rows that lack some outcomes.
 #'
 #' @return A list of class `"invreg"`, which can be saved with [saveRDS()]. Use
 #'   it through [summary.invreg()], [coef.invreg()], [confint.invreg()],
@@ -165,6 +196,9 @@
 #' # Ranks, which also take ordered factors
 #' invreg(cbind(hp, carb = ordered(carb)) ~ am, mtcars, scale = "rank")
 #'
+#' # Ozone was not measured on 37 days
+#' invreg(cbind(log(Ozone), Solar.R, Wind) ~ I(Month %in% 7:8), airquality, cases = "available")
+#'
 #' # An observational comparison
 #' invreg(mpg + qsec ~ vs, mtcars, propensity = ~ gear)
 #'
@@ -181,22 +215,40 @@ invreg <- function(formula, data = NULL, subset = NULL,
                    weights = NULL, clusters = NULL,
                    estimand = c("ate", "overlap"), link = c("identity", "logit"),
                    inference = c("corrected", "asymptotic"),
-                   treated = NULL, r = NULL, ..., scale = c("raw", "rank")) {
+                   treated = NULL, r = NULL, ..., scale = c("raw", "rank"),
+                   cases = c("complete", "available")) {
   check_no_dots(...)
-  options <- check_options(estimand, link, inference, r, scale)
+  options <- check_options(estimand, link, inference, r, scale, cases)
   check_formula(if (!missing(formula)) formula)
   caller <- parent.frame()
   home <- if (is.null(environment(formula))) caller else environment(formula)
-  scope <- new_scope(evaluating(data, "data"), home)
-  arguments <- list(
-    subset = read_argument(substitute(subset), subset, scope, caller),
-    covariates = read_argument(substitute(covariates), covariates, scope, caller),
-    strata = read_group_argument(substitute(strata), strata, scope, caller),
-    propensity = read_argument(substitute(propensity), propensity, scope, caller),
-    weights = read_argument(substitute(weights), weights, scope, caller),
-    clusters = read_group_argument(substitute(clusters), clusters, scope, caller)
-  )
+  data <- evaluating(data, "data")
   call <- match.call()
+  frame <- environment()
+  read <- function(data, earlier = NULL) {
+    scope <- new_scope(data, home)
+    arguments <- read_arguments(frame, scope, caller, earlier)
+    read_study(formula, call, arguments, scope, options, na.action, treated, is.null(earlier))
+  }
+  if (inherits(data, "mids")) {
+    check_pairs(c(chosen_options(options), imputed = TRUE))
+    return(pool_studies(read_imputations(data, read), options$inference))
+  }
+  found <- read(data)
+  new_fit(list(found$study), options$inference, found$source)
+}
+
+#' From a call's arguments to its study
+#' @param formula,treated As in `invreg()`.
+#' @param call Call of `invreg()`, with its arguments named.
+#' @param arguments Named list from `read_arguments()`.
+#' @param scope List from `new_scope()`.
+#' @param options List from `check_options()`.
+#' @param na_action Function, or its name.
+#' @param question Logical: whether to look for likely misreads.
+#' @return List of the `study`, its `source` and the `arguments`.
+#' @noRd
+read_study <- function(formula, call, arguments, scope, options, na_action, treated, question) {
   variables <- read_variables(formula, call, arguments, scope, options$scale)
   check_combination(
     c(
@@ -208,12 +260,12 @@ invreg <- function(formula, data = NULL, subset = NULL,
   check_treated_given(variables, treated)
 
   scan <- run_core(core_scan, new_block(variables$outcomes$values, NULL, NULL))
-  suspects <- suspect_columns(variables, scan$nonfinite)
-  selection <- select_rows(variables, suspects, na.action, treated)
+  suspects <- suspect_columns(variables, scan, options$cases)
+  selection <- select_rows(variables, suspects, na_action, treated)
   study <- new_study(variables, selection, options)
-  doubts <- question_study(study, variables, selection, scope, treated)
-  new_fit(
-    seal_study(study, scan$digests, isTRUE(scope$mutable)), options$inference,
-    describe_source(call, variables, selection, scope, doubts)
+  doubts <- if (question) question_study(study, variables, selection, scope, treated)
+  list(
+    study = seal_study(study, scan$digests, isTRUE(scope$mutable)),
+    source = describe_source(call, variables, selection, scope, doubts), arguments = arguments
   )
 }

@@ -115,9 +115,9 @@ interval_rows <- function(fit, type, standardize, level, adjust) {
   adjust <- check_choice(adjust, c("none", simultaneous_methods), "adjust")
   rows <- tidy.invreg(fit, TRUE, check_level(level), type, adjust)
   if (check_flag(standardize, "standardize")) {
-    study <- stored_study(fit)
-    study["r"] <- list(NULL)
-    spread <- sqrt(run_core(core_arm_variances, study)$variances[, 1])
+    spread <- sqrt(from_rows(fit, function(study) {
+      run_core(core_arm_variances, replace(study, "r", list(NULL)))$variances[, 1]
+    }))
     if (any(spread == 0)) {
       warn("constant", sprintf(
         "Not drawn, as constant in the control arm: %s.", listing(names(fit$inverse)[spread == 0])

@@ -59,9 +59,20 @@ autoplot.invreg <- function(object, ...) { # nolint: object_name_linter.
 #' @param fit Fit from `invreg()`.
 #' @noRd
 composite_plot <- function(fit) {
-  weights <- regression_weights(fit)
-  arm_histograms(fit, composite_outcome(fit), weights) +
-    ggplot2::labs(x = "Composite outcome", y = "Weighted share of the arm")
+  studies <- stored_studies(fit)
+  values <- unlist(lapply(studies, composite_outcome, fit))
+  weights <- unlist(lapply(studies, regression_weights))
+  treated <- rep(fit$study$treated, length(studies))
+  seen <- !is.na(values)
+  if (!all(0:1 %in% treated[seen])) {
+    conflict(
+      "`type = \"composite\"` needs rows that have every outcome, in both arms.",
+      "This fit of `cases = \"available\"` lacks them."
+    )
+  }
+  title <- paste0("Composite outcome", if (!all(seen)) ", in the rows that have every outcome")
+  arm_histograms(fit, values[seen], weights[seen], treated[seen]) +
+    ggplot2::labs(x = title, y = "Weighted share of the arm")
 }
 
 #' @param fit Fit from `invreg()`.
@@ -74,7 +85,7 @@ overlap_plot <- function(fit) {
     )
   }
   weights <- if (is.null(fit$study$weights)) rep(1, sum(fit$sizes)) else fit$study$weights
-  arm_histograms(fit, fit$propensity$fitted, weights) +
+  arm_histograms(fit, fit$propensity$fitted, weights, fit$study$treated) +
     ggplot2::labs(x = "Fitted probability of treatment", y = "Share of the arm")
 }
 
@@ -82,12 +93,12 @@ overlap_plot <- function(fit) {
 #'
 #' The rows are binned here, so the plot stays small and holds none of them.
 #' @param fit Fit from `invreg()`.
-#' @param values,weights Numeric vectors over its rows.
+#' @param values,weights,treated Numeric vectors over rows.
 #' @noRd
-arm_histograms <- function(fit, values, weights) {
+arm_histograms <- function(fit, values, weights, treated) {
   breaks <- pretty(values, min(40, max(10, sqrt(length(values)))), min.n = 2)
   bins <- length(breaks) - 1
-  cell <- findInterval(values, breaks, all.inside = TRUE) + bins * fit$study$treated
+  cell <- findInterval(values, breaks, all.inside = TRUE) + bins * treated
   totals <- matrix(tapply(weights, factor(cell, seq_len(2 * bins)), sum, default = 0), bins)
   arms <- sprintf("%s (%s = %s)", c("Control", "Treated"), fit$treatment, fit$arms)
   draw_histograms(data.frame(

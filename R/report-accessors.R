@@ -15,7 +15,8 @@
 #'   regression's coefficients, which weight the outcomes in the composite; a
 #'   negative one is not a harmful effect. For `weights()`, `"regression"` gives
 #'   the weights of the inverse regression, which include the sampling weights,
-#'   and `"sampling"` gives those alone, or `NULL`.
+#'   and `"sampling"` gives those alone, or `NULL`. With available cases, the
+#'   regression weights are those of all the rows; each effect has its own.
 #' @param complete Logical: whether to keep the `NA` entries of outcomes that
 #'   were left out of the composite.
 #' @param ... Must be empty.
@@ -93,17 +94,18 @@ formula.invreg <- function(x, ...) {
 weights.invreg <- function(object, type = c("regression", "sampling"), ...) {
   check_no_dots(...)
   object <- check_fit(object)
-  values <- object$study$weights
-  if (check_choice(type, c("regression", "sampling"), "type") == "regression") {
-    values <- regression_weights(object)
+  values <- if (check_choice(type, c("regression", "sampling"), "type") == "regression") {
+    from_rows(object, regression_weights)
+  } else if (!is.null(object$study$weights)) {
+    from_rows(object, function(study) study$weights)
   }
   if (!is.null(values)) by_row(values, object)
 }
 
-#' @param fit Fit from `invreg()`.
+#' @param study List from `new_study()`.
 #' @noRd
-regression_weights <- function(fit) {
+regression_weights <- function(study) {
   # The core scales the sampling weights to a largest of 1.
-  scale <- if (is.null(fit$study$weights)) 1 else max(fit$study$weights)
-  scale * run_core(core_weights, stored_study(fit))$weights
+  scale <- if (is.null(study$weights)) 1 else max(study$weights)
+  scale * run_core(core_weights, study)$weights
 }

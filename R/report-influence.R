@@ -29,7 +29,7 @@ dfbeta.invreg <- function(model, ...) {
   check_no_dots(...)
   model <- check_fit(model, "model")
   r <- if (is.null(model[["r"]])) 0 else model[["r"]]
-  changes <- run_core(core_influences, stored_study(model), r)$changes
+  changes <- from_rows(model, function(study) run_core(core_influences, study, r)$changes)
   matrix_by_row(changes, model, names(model$coefficients))
 }
 

@@ -33,6 +33,6 @@ caution_pooling <- function() {
   warn(
     "pooled_composite",
     "The pooled p-value of \"(composite)\" is not a valid test, nor is its interval valid near 0.",
-    "Rubin's rules assume a normal estimate. Report the pooled single effects."
+    "Rubin's rules assume a normal estimate. pool_invreg() gives a valid test and interval."
   )
 }

@@ -12,7 +12,7 @@ print.invreg <- function(x, digits = 3, ...) {
   print_heading(report)
   print_overall(report, digits)
   print_effects(report, digits, brief = TRUE)
-  print_notes(report$notes)
+  print_notes(c(describe_alternatives(report), report$notes))
   invisible(x)
 }
 
@@ -27,7 +27,7 @@ print.summary.invreg <- function(x, digits = 3, ...) {
   print_inverse(x$inverse, digits)
   print_tests(x$tests, digits)
   if (!is.null(x$propensity)) print_propensity(x$propensity, digits)
-  print_notes(x$notes)
+  print_notes(c(describe_alternatives(x), x$notes))
   invisible(x)
 }
 
@@ -39,6 +39,8 @@ print_heading <- function(x) {
   print_fields(c(
     Treated = arms[2], Control = arms[1], Design = describe_design(x),
     Dropped = describe_dropped(x$dropped), Missing = describe_missing(x),
+    Cases = describe_cases(x),
+    Imputed = if (!is.null(x$imputations)) paste(x$imputations, "data sets, pooled"),
     Inference = describe_inference(x)
   ))
 }
@@ -110,12 +112,14 @@ print_effects <- function(x, digits, brief) {
     table[, c("estimate", "std.error", "conf.low", "conf.high"), drop = FALSE], digits
   )
   columns <- list(
+    "n (T/C)" = if (!is.null(x$observed)) paste0(x$observed[, 2], "/", x$observed[, 1]),
     Effect = numbers[, 1],
     SE = if (!brief) numbers[, 2],
-    df = if (!brief && x$inference == "corrected") sprintf("%.1f", table[, "df"]),
+    df = if (!brief && !all(is.infinite(table[, "df"]))) sprintf("%.1f", table[, "df"]),
     CI = paste(numbers[, 3], "to", numbers[, 4]),
     p = format_p(table[, "p.value"], digits),
     "adj. p" = if (x$adjust != "none") format_p(table[, "adj.p.value"], digits),
+    FMI = if (!is.null(x$fmi)) sprintf("%.2f", x$fmi),
     " " = ifelse(table[, "conf.low"] > 0, "higher", ifelse(table[, "conf.high"] < 0, "lower", ""))
   )
   columns[[" "]][is.na(columns[[" "]])] <- ""
@@ -126,7 +130,7 @@ print_effects <- function(x, digits, brief) {
   cat("\nEffect on each outcome (", describe_effects(x$scale), ")\n", sep = "")
   print_columns(columns, rownames(table))
   print_remarks(c(
-    describe_adjustment(x$adjust, nrow(table)),
+    describe_adjustment(x$adjust, nrow(table)), describe_columns(x),
     if (any(grepl("s", marks))) "[s] Allows for skewed outcomes in arms of unequal size or weight.",
     if (any(grepl("c", marks))) sprintf("[c] Widened, because a few %s hold much of an arm.", units)
   ))

@@ -39,7 +39,7 @@ predict.invreg <- function(object, newdata = NULL, ...) {
   check_no_dots(...)
   object <- check_fit(object)
   if (is.null(newdata)) {
-    return(by_row(composite_outcome(object), object))
+    return(by_row(from_rows(object, function(study) composite_outcome(study, object)), object))
   }
   if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
   if (!is.list(newdata)) bad_argument("newdata", "a data frame", newdata)
@@ -47,7 +47,11 @@ predict.invreg <- function(object, newdata = NULL, ...) {
   check_newdata(object$recipe, names(newdata))
   n <- NROW(newdata[[1]])
   block <- new_block(reread_outcomes(object$recipe, scope, n, object$study$scale), NULL, NULL)
-  values <- composite_outcome(object, block, n)
+  values <- if (object$study$scale == "rank") {
+    from_rows(object, function(study) composite_outcome(study, object, block, n))
+  } else {
+    composite_outcome(object$study, object, block, n)
+  }
   stats::setNames(values, if (is.null(scope$row_names)) seq_len(n) else scope$row_names)
 }
 
@@ -66,14 +70,15 @@ check_newdata <- function(recipe, columns) {
   }
 }
 
+#' @param study List from `stored_studies()`.
 #' @param fit Fit from `invreg()`.
 #' @param block List from `new_block()`: the outcomes.
 #' @param n Integer: its number of rows in use.
 #' @noRd
-composite_outcome <- function(fit, block = stored_study(fit)$outcomes, n = sum(fit$sizes)) {
-  if (fit$study$scale == "rank") {
+composite_outcome <- function(study, fit, block = study$outcomes, n = sum(fit$sizes)) {
+  if (study$scale == "rank") {
     values <- block_matrix(block)
-    block <- new_block(list(run_core(core_mid_ranks, stored_study(fit), values)$ranks), NULL, NULL)
+    block <- new_block(list(run_core(core_mid_ranks, study, values)$ranks), NULL, NULL)
   }
   core_combine(block, replace(fit$inverse, is.na(fit$inverse), 0), n)
 }
@@ -92,12 +97,13 @@ composite_outcome <- function(fit, block = stored_study(fit)$outcomes, n = sum(f
 #' @param type String: residuals are always on the scale of the outcomes.
 #' @param ... Must be empty.
 #' @return `fitted()` and `residuals()` give a matrix with a column for each
-#'   outcome. With `na.action = na.exclude`, rows left out are `NA`.
+#'   outcome, with `NA` where it is missing. With `na.action = na.exclude`, rows
+#'   left out are `NA` too.
 #'
 #'   `model.frame()` gives a data frame of the rows used: the outcomes as numbers,
 #'   the treatment, the columns of the covariates' and propensity's model matrices,
 #'   and any `(weights)`, known `(propensity)`, and numbered `(strata)` and
-#'   `(clusters)`.
+#'   `(clusters)`. A value that differs between imputations is `NA`.
 #' @examples
 #' fit <- invreg(cbind(mpg, qsec) ~ am, mtcars, covariates = ~ wt)
 #' head(residuals(fit))
@@ -108,7 +114,8 @@ residuals.invreg <- function(object, type = "response", ...) {
   check_no_dots(...)
   check_choice(type, "response", "type")
   object <- check_fit(object)
-  matrix_by_row(run_core(core_residuals, stored_study(object))$residuals, object)
+  values <- from_rows(object, function(study) run_core(core_residuals, study)$residuals)
+  matrix_by_row(values, object)
 }
 
 #' @rdname residuals.invreg
@@ -116,10 +123,12 @@ residuals.invreg <- function(object, type = "response", ...) {
 fitted.invreg <- function(object, ...) {
   check_no_dots(...)
   object <- check_fit(object)
-  study <- stored_study(object)
-  values <- block_matrix(study$outcomes)
-  if (study$scale == "rank") values <- run_core(core_mid_ranks, study, values)$ranks
-  matrix_by_row(values - run_core(core_residuals, study)$residuals, object)
+  values <- from_rows(object, function(study) {
+    values <- block_matrix(study$outcomes)
+    if (study$scale == "rank") values <- run_core(core_mid_ranks, study, values)$ranks
+    values - run_core(core_residuals, study)$residuals
+  })
+  matrix_by_row(values, object)
 }
 
 #' @rdname residuals.invreg
@@ -127,7 +136,19 @@ fitted.invreg <- function(object, ...) {
 model.frame.invreg <- function(formula, ...) {
   check_no_dots(...)
   fit <- check_fit(formula, "formula")
-  study <- stored_study(fit)
+  frame <- Reduce(function(frame, study) {
+    frame[] <- Map(function(x, y) replace(x, which(x != y), NA), frame, study_frame(study, fit))
+    frame
+  }, stored_studies(fit)[-1], study_frame(fit$study, fit))
+  rows <- take_rows(seq_len(fit$rows$total), fit$rows$used)
+  row.names(frame) <- make.unique(as.character(row_labels(rows, fit)))
+  frame
+}
+
+#' @param study List from `stored_studies()`.
+#' @param fit Fit from `invreg()`.
+#' @noRd
+study_frame <- function(study, fit) {
   columns <- function(block) {
     lapply(flagged_columns(block, rep(TRUE, length(block$names))), take_rows, block$rows)
   }
@@ -140,13 +161,10 @@ model.frame.invreg <- function(formula, ...) {
     "(weights)" = study$weights, "(propensity)" = study$known, "(strata)" = study$stratum,
     "(clusters)" = study$cluster
   )
-  frame <- list2DF(c(
+  list2DF(c(
     columns(study$outcomes), stats::setNames(list(arms[study$treated + 1]), fit$treatment),
     terms[!duplicated(names(terms))], design[lengths(design) > 0]
   ))
-  rows <- take_rows(seq_len(fit$rows$total), fit$rows$used)
-  row.names(frame) <- make.unique(as.character(row_labels(rows, fit)))
-  frame
 }
 
 #' @param block List from `new_block()`.

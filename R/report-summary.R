@@ -63,6 +63,9 @@
 #' * `propensity`: for a fitted model, the `range` of its probabilities and
 #'   Kish's `effective_size` by arm, and the `balance` of its terms before and
 #'   after weighting, as differences in means over the pooled standard deviation.
+#' * `observed`: with available cases, a matrix of each outcome's rows by arm.
+#' * `imputations` and `fmi`: after imputation, their number, and each effect's
+#'   fraction of missing information.
 #' @examples
 #' fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars, propensity = ~ gear)
 #' summary(fit, adjust = "romano-wolf")
@@ -92,7 +95,9 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
       unbiased = if (!is.na(unbiased[[1]])) {
         rbind(composite = unbiased, std.difference = standardized_difference(unbiased))
       },
-      repairs = object$repairs, scale = study$scale
+      repairs = object$repairs, scale = study$scale, observed = object$observed,
+      imputations = if (!is.null(object$imputations)) length(object$imputations),
+      fmi = object$missing_information
     ),
     class = "summary.invreg"
   )

@@ -8,17 +8,14 @@ generics::glance
 
 #' A fit as a data frame
 #'
-#' These methods let `modelsummary::modelsummary()` make tables of fits, and
-#' `mice::pool()` combine them over imputations.
-#'
+#' These methods let `modelsummary::modelsummary()` make tables of fits.
 #' `as.data.frame()` gives the table of `tidy()`.
 #'
 #' The composite row's statistic and p-value are those of the composite test,
 #' never the estimate over its standard error. Tools that recompute them get
-#' them wrong. In particular, **a pooled p-value for the composite row is not a
-#' valid global test**, nor is its pooled interval valid near zero: Rubin's
-#' rules assume a normal estimate, so `mice::pool()` gets a warning. Pool the single
-#' effects. It takes one number of degrees of freedom for all of them, and is given
+#' them wrong. In particular, **`mice::pool()` gives no valid test or interval for
+#' the composite**, and gets a warning: use [pool_invreg()]. Its single effects are
+#' valid. It takes one number of degrees of freedom for all of them, and is given
 #' the fewest that any has in the first fit.
 #'
 #' @param x Fit from [invreg()].
@@ -36,7 +33,9 @@ generics::glance
 #' @return A data frame. `tidy()` has the columns `term`, `estimate`,
 #'   `std.error`, `statistic`, `df` and `p.value`, then `conf.low` and
 #'   `conf.high`. Where the printout marks an effect, its `statistic` is the
-#'   repaired t; see [summary.invreg()].
+#'   repaired t; see [summary.invreg()]. Available cases add each effect's
+#'   `n.control` and `n.treated`, and imputation its fraction of missing
+#'   information, `fmi`.
 #'
 #'   `glance()` has one row:
 #' * `composite`, the paper's estimate, and its `std.difference`.
@@ -63,7 +62,19 @@ tidy.invreg <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object
   caution_pooling()
   table <- estimate_table(x, estimates_of(x, type), level, method, check_adjust(adjust))
   shown <- check_flag(conf.int, "conf.int") | !colnames(table) %in% c("conf.low", "conf.high")
-  data.frame(term = rownames(table), table[, shown, drop = FALSE], row.names = NULL)
+  rows <- data.frame(term = rownames(table), table[, shown, drop = FALSE], row.names = NULL)
+  if (nrow(rows) == length(x$inverse)) rows else add_missing_columns(rows, x)
+}
+
+#' @param rows Data frame: the composite's row, then the effects'.
+#' @param fit Fit from `invreg()`.
+#' @noRd
+add_missing_columns <- function(rows, fit) {
+  if (!is.null(fit$observed)) {
+    rows[c("n.control", "n.treated")] <- rbind(fit$sizes, fit$observed, deparse.level = 0)
+  }
+  if (!is.null(fit$missing_information)) rows$fmi <- unname(c(NA, fit$missing_information))
+  rows
 }
 
 #' @rdname tidy.invreg

@@ -140,3 +140,49 @@ describe_missing <- function(x) {
   }
   listing(sprintf("%s (%s)", names(counts), with_commas(counts)), "")
 }
+
+#' @param x Summary of a fit.
+#' @noRd
+describe_cases <- function(x) {
+  if (is.null(x$observed)) {
+    return(NULL)
+  }
+  all <- as.double(sum(x$sizes)) * nrow(x$observed)
+  sprintf(
+    "available; the effects use %s of these rows' %s outcome values",
+    with_commas(sum(as.double(x$observed))), with_commas(all)
+  )
+}
+
+#' The columns that missing values add to the table of effects
+#' @param x Summary of a fit.
+#' @noRd
+describe_columns <- function(x) {
+  c(
+    if (!is.null(x$observed)) "n (T/C): the treated and control rows that the effect uses.",
+    if (!is.null(x$fmi)) "FMI: the fraction of the information on the effect that is missing."
+  )
+}
+
+#' What else can be done, when missing values cost over a tenth of the rows
+#' @param x Summary of a fit.
+#' @noRd
+describe_alternatives <- function(x) {
+  lost <- sum(x$dropped$by_arm["missing", ])
+  share <- lost / (sum(x$sizes) + sum(x$dropped$by_arm))
+  if (share <= 0.1) {
+    return(NULL)
+  }
+  outcomes <- rownames(x$inverse)
+  paste(collapse = " ", c(
+    sprintf("Missing values cost %.0f%% of the rows.", 100 * share),
+    if (is.null(x$observed) && length(outcomes) > 1 && any(outcomes %in% names(x$dropped$columns))) {
+      "`cases = \"available\"` takes each effect from every row that has its outcome."
+    },
+    "Multiple imputation keeps the rows: give mice's result as `data`, or use pool_invreg().",
+    if (x$design$adjusted && !all(names(x$dropped$columns) %in% c(outcomes, "every outcome"))) {
+      "In a randomized trial, so does an indicator for a missing covariate."
+    },
+    "See vignette(\"missing-data\")."
+  ))
+}

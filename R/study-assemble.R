@@ -1,10 +1,11 @@
 # From a call's variables to the study that the core analyses.
 
-#' The columns that hold a missing or infinite value, by name
+#' The columns that hold a value which could cost a row, by name
 #' @param variables List from `read_variables()`.
-#' @param nonfinite Logical vector: the result of scanning the outcomes.
+#' @param scan List: the result of scanning the outcomes.
+#' @param cases String.
 #' @noRd
-suspect_columns <- function(variables, nonfinite) {
+suspect_columns <- function(variables, scan, cases) {
   others <- c(
     name_each(list(variables$treatment), variables$name),
     as.list(variables$covariates), as.list(variables$confounders),
@@ -17,7 +18,17 @@ suspect_columns <- function(variables, nonfinite) {
     }
     any(core_scan(list(values = list(x), rows = NULL), core_settings())$nonfinite)
   }, NA)
-  c(flagged_columns(variables$outcomes, nonfinite), others[flawed])
+  outcomes <- variables$outcomes
+  if (cases == "complete" || length(outcomes$names) == 1) {
+    return(c(flagged_columns(outcomes, scan$nonfinite), others[flawed]))
+  }
+  # One outcome's missing values cost no rows, but its infinite ones are refused.
+  infinite <- lapply(flagged_columns(outcomes, scan$infinite), function(x) replace(x, is.na(x), 0))
+  blank <- if (all(scan$nonfinite)) core_blank_rows(new_block(outcomes$values, NULL, NULL))
+  c(
+    infinite, if (length(blank) > 0) list("every outcome" = replace(logical(variables$n), blank, NA)),
+    others[flawed]
+  )
 }
 
 #' Choose the rows, and code the arms and strata in them
@@ -85,7 +96,7 @@ count_by_arm <- function(treatment, rows, labels) {
 #' Assemble the study
 #' @param variables List from `read_variables()`.
 #' @param selection List from `select_rows()`.
-#' @param options List of `estimand`, `link`, `r` and `scale`.
+#' @param options List of `estimand`, `link`, `r`, `scale` and `cases`.
 #' @noRd
 new_study <- function(variables, selection, options) {
   rows <- selection$rows
@@ -99,7 +110,8 @@ new_study <- function(variables, selection, options) {
     cluster = group_codes(variables$clusters, rows),
     survey = sampling_strata(variables$survey, rows),
     propensity = if (variables$fitted) "logistic" else if (known) "known" else "share",
-    estimand = options$estimand, link = options$link, r = options$r, scale = options$scale
+    estimand = options$estimand, link = options$link, r = options$r, scale = options$scale,
+    cases = options$cases
   )
   check_size(
     study, selection$arms$labels,

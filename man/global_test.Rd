@@ -71,21 +71,22 @@ says which it is. An index suits a modest benefit on every outcome.
 estimated degrees of freedom. The Wald test then takes its covariance under
 the null, which makes it the same F test as Hotelling's. Under the logit
 link these are the score tests, which are the identity link's.
-\item \code{"asymptotic"} uses the paper's large-sample references.
+\item \code{"asymptotic"} uses the paper's large-sample references. After imputation
+they gain a denominator, for the number of imputations.
 \item \code{"bootstrap"} subtracts the estimated effects from the treated rows, then
 resamples and refits everything, the propensity model too. It draws rows
 or whole clusters, within strata. It draws whole strata when there are 10
 or more that average under 20 units, or 3 or more that average under 6, as
 in matched pairs.
 \item \code{"randomization"} assigns the treatment again, within strata and by
-cluster. It is exact for the sharp null that no unit is affected, and lists
+cluster. It is exact for the sharp null that no unit is affected, in its
+outcomes or in which of them are missing. It lists
 every assignment when there are at most \code{reps}. It is refused for a fitted
 propensity model, or for known probabilities that vary within a stratum.
 }
 
-The adaptive test and survey designs cannot be resampled.
-Resampling uses the asymptotic
-statistics, and gives
+The adaptive test, survey designs and imputed data cannot be resampled.
+Resampling uses the asymptotic statistics, and gives
 p = (1 + replicates at least as large) / (1 + replicates). A replicate that
 cannot be analysed is left out of both counts, with a warning. \code{\link[=set.seed]{set.seed()}}
 fixes the result, for any number of threads or workers. Replicates run on the

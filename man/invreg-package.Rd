@@ -15,6 +15,7 @@ inference corrected for small samples.
 \item \code{\link[=invreg]{invreg()}} fits every design.
 \item \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=confint.invreg]{confint.invreg()}}, \code{\link[=tidy.invreg]{tidy.invreg()}} and \code{\link[=plot.invreg]{plot.invreg()}}
 report a fit.
+\item \code{\link[=pool_invreg]{pool_invreg()}} pools fits to multiply imputed data.
 \item \code{\link[=global_test]{global_test()}} gives the global tests, with resampling.
 \item \code{\link[=dfbeta.invreg]{dfbeta.invreg()}} shows which rows matter.
 \item \code{\link[=summary_index]{summary_index()}} gives signed indices to set beside the composite.

@@ -34,8 +34,8 @@ Outcomes are numbers, logicals or two-level factors, whose second level
 counts as 1, or on the rank scale ordered factors. They cannot be censored
 times. The treatment takes two values.}
 
-\item{data}{Data frame, list, survey design or environment holding the variables. Others
-are found where the formula was written. Labelled columns from Stata or
+\item{data}{Data frame, list, survey design, \code{mids} object or environment
+holding the variables. Others are found where the formula was written. Labelled columns from Stata or
 SPSS count as their numbers. Their user-missing codes count as missing,
 except in a vector that you compute outside \code{data}.}
 
@@ -88,6 +88,8 @@ negative.}
 
 \item{scale}{String. \code{"rank"} analyses the outcomes' mid-ranks, for ordinal or
 heavy-tailed outcomes.}
+
+\item{cases}{String. \code{"available"} keeps the rows that lack some outcomes.}
 }
 \value{
 A list of class \code{"invreg"}, which can be saved with \code{\link[=saveRDS]{saveRDS()}}. Use
@@ -163,9 +165,9 @@ unequal. A survey does not randomize: give its confounders as \code{propensity}.
 A finite population correction is not applied, because even a census leaves an
 effect uncertain; the printout says so. A stratum with one unit needs
 \code{options(survey.lonely.psu = "adjust")}. Refused are replicate weights,
-calibrated, raked, post-stratified, two-phase, \code{pps}, imputed and database
-designs; \code{weights}, \code{clusters} or matched \code{strata} beside a design; and
-resampling.
+calibrated, raked, post-stratified, two-phase, \code{pps} and database designs, and
+matched \code{strata} beside a design. Fit imputed designs one by one, for
+\code{\link[=pool_invreg]{pool_invreg()}}.
 }
 
 \section{Ranks}{
@@ -180,10 +182,32 @@ trial an effect's test is Brunner and Munzel's. Ordered factors are taken in
 the order of their levels. Covariates are not ranked.
 }
 
-\section{What is dropped}{
+\section{Missing values}{
 
-Rows with a missing value in any variable are dropped, as \code{na.action} says,
-and counted by arm and by column. A warning names any stratum that has one arm only, and
+By default, rows with a missing value in any variable are dropped, as
+\code{na.action} says, and counted by arm and by column. With many outcomes that can
+be most of them. There are two alternatives, which \code{vignette("missing-data")}
+compares.
+
+With \code{cases = "available"}, each effect comes from every row that has its
+outcome, and equals the fit of that outcome alone. Only rows that lack every
+outcome, or another variable, are dropped. The composite uses a
+maximum-likelihood estimate of the outcomes' covariance. This assumes that
+whether a value is missing has nothing to do with the outcomes. Each outcome
+must be seen in both arms, and each pair of outcomes together.
+
+A \code{mids} object from mice, as \code{data}, is analysed once for each imputation and
+pooled; see \code{\link[=pool_invreg]{pool_invreg()}}. Dropout can then depend on what was observed.
+
+In a randomized trial, a missing baseline covariate need not cost its row. Fill
+it with any constant, and adjust for its being missing:
+\code{covariates = ~ is.na(bmi) + replace(bmi, is.na(bmi), 0)}, or \code{~ addNA(smoker)}
+for a factor. That is not valid for a confounder.
+}
+
+\section{What else is dropped}{
+
+A warning names any stratum that has one arm only, and
 any column that earlier ones determine to within 1e-10 of its variance. Such
 an outcome leaves the composite but keeps its own effect.
 }
@@ -218,6 +242,9 @@ fit
 
 # Ranks, which also take ordered factors
 invreg(cbind(hp, carb = ordered(carb)) ~ am, mtcars, scale = "rank")
+
+# Ozone was not measured on 37 days
+invreg(cbind(log(Ozone), Solar.R, Wind) ~ I(Month \%in\% 7:8), airquality, cases = "available")
 
 # An observational comparison
 invreg(mpg + qsec ~ vs, mtcars, propensity = ~ gear)

@@ -21,12 +21,13 @@
 }
 \value{
 \code{fitted()} and \code{residuals()} give a matrix with a column for each
-outcome. With \code{na.action = na.exclude}, rows left out are \code{NA}.
+outcome, with \code{NA} where it is missing. With \code{na.action = na.exclude}, rows
+left out are \code{NA} too.
 
 \code{model.frame()} gives a data frame of the rows used: the outcomes as numbers,
 the treatment, the columns of the covariates' and propensity's model matrices,
 and any \code{(weights)}, known \code{(propensity)}, and numbered \code{(strata)} and
-\code{(clusters)}.
+\code{(clusters)}. A value that differs between imputations is \code{NA}.
 }
 \description{
 Each outcome's effect is the treatment's coefficient in a weighted regression,

@@ -53,6 +53,9 @@ inference the last two are one test, which is printed once.
 \item \code{propensity}: for a fitted model, the \code{range} of its probabilities and
 Kish's \code{effective_size} by arm, and the \code{balance} of its terms before and
 after weighting, as differences in means over the pooled standard deviation.
+\item \code{observed}: with available cases, a matrix of each outcome's rows by arm.
+\item \code{imputations} and \code{fmi}: after imputation, their number, and each effect's
+fraction of missing information.
 }
 }
 \description{

@@ -45,7 +45,9 @@ packages pass arguments of their own; one that asks for other numbers, as
 A data frame. \code{tidy()} has the columns \code{term}, \code{estimate},
 \code{std.error}, \code{statistic}, \code{df} and \code{p.value}, then \code{conf.low} and
 \code{conf.high}. Where the printout marks an effect, its \code{statistic} is the
-repaired t; see \code{\link[=summary.invreg]{summary.invreg()}}.
+repaired t; see \code{\link[=summary.invreg]{summary.invreg()}}. Available cases add each effect's
+\code{n.control} and \code{n.treated}, and imputation its fraction of missing
+information, \code{fmi}.
 
 \code{glance()} has one row:
 \itemize{
@@ -59,18 +61,15 @@ the composite as \code{df}, \code{df.residual} and \code{nobs}.
 }
 }
 \description{
-These methods let \code{modelsummary::modelsummary()} make tables of fits, and
-\code{mice::pool()} combine them over imputations.
+These methods let \code{modelsummary::modelsummary()} make tables of fits.
+\code{as.data.frame()} gives the table of \code{tidy()}.
 }
 \details{
-\code{as.data.frame()} gives the table of \code{tidy()}.
-
 The composite row's statistic and p-value are those of the composite test,
 never the estimate over its standard error. Tools that recompute them get
-them wrong. In particular, \strong{a pooled p-value for the composite row is not a
-valid global test}, nor is its pooled interval valid near zero: Rubin's
-rules assume a normal estimate, so \code{mice::pool()} gets a warning. Pool the single
-effects. It takes one number of degrees of freedom for all of them, and is given
+them wrong. In particular, \strong{\code{mice::pool()} gives no valid test or interval for
+the composite}, and gets a warning: use \code{\link[=pool_invreg]{pool_invreg()}}. Its single effects are
+valid. It takes one number of degrees of freedom for all of them, and is given
 the fewest that any has in the first fit.
 }
 \examples{

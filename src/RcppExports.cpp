@@ -12,14 +12,14 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // core_analyse
-Rcpp::List core_analyse(const Rcpp::List& study, const std::string& inference, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_analyse(SEXP studySEXP, SEXP inferenceSEXP, SEXP settingsSEXP) {
+Rcpp::List core_analyse(const Rcpp::List& studies, const std::string& inference, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_analyse(SEXP studiesSEXP, SEXP inferenceSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type studies(studiesSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type inference(inferenceSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_analyse(study, inference, settings));
+    rcpp_result_gen = Rcpp::wrap(core_analyse(studies, inference, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -119,14 +119,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_summary_index
-Rcpp::List core_summary_index(const Rcpp::List& study, const Rcpp::List& request, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_summary_index(SEXP studySEXP, SEXP requestSEXP, SEXP settingsSEXP) {
+Rcpp::List core_summary_index(const Rcpp::List& studies, const Rcpp::List& request, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_summary_index(SEXP studiesSEXP, SEXP requestSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type studies(studiesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_summary_index(study, request, settings));
+    rcpp_result_gen = Rcpp::wrap(core_summary_index(studies, request, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -138,6 +138,16 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_scan(block, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_blank_rows
+Rcpp::IntegerVector core_blank_rows(const Rcpp::List& block);
+RcppExport SEXP _invreg_core_blank_rows(SEXP blockSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_blank_rows(block));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -273,6 +283,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_simultaneous_alpha", (DL_FUNC) &_invreg_core_simultaneous_alpha, 3},
     {"_invreg_core_summary_index", (DL_FUNC) &_invreg_core_summary_index, 3},
     {"_invreg_core_scan", (DL_FUNC) &_invreg_core_scan, 2},
+    {"_invreg_core_blank_rows", (DL_FUNC) &_invreg_core_blank_rows, 1},
     {"_invreg_core_combine", (DL_FUNC) &_invreg_core_combine, 3},
     {"_invreg_core_two_values", (DL_FUNC) &_invreg_core_two_values, 2},
     {"_invreg_core_weights", (DL_FUNC) &_invreg_core_weights, 2},

@@ -115,6 +115,7 @@ Study as_study(const Rcpp::List& study) {
   if (is(study, "estimand", "overlap")) design.estimand = Estimand::kOverlap;
   if (is(study, "link", "logit")) design.link = Link::kLogit;
   if (is(study, "scale", "rank")) design.scale = Scale::kRank;
+  if (is(study, "cases", "available")) design.cases = Cases::kAvailable;
   SEXP r = study["r"];
   if (r != R_NilValue) {
     design.r = TYPEOF(r) == STRSXP ? kNaN : Rcpp::as<double>(r);
@@ -164,7 +165,8 @@ Rcpp::List guarded(const std::function<Rcpp::List()>& work) {
   } catch (const Failure& failure) {
     return Rcpp::List::create(
         Rcpp::Named("failure") = std::string(failure.what()),
-        Rcpp::Named("column") = real(failure.column() + 1));
+        Rcpp::Named("column") = real(failure.column() + 1),
+        Rcpp::Named("outcome") = real(failure.outcome() + 1));
   }
 }
 

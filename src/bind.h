@@ -27,7 +27,8 @@ Rcpp::NumericVector to_r(const Vector& values);
 Rcpp::NumericMatrix to_r(const Matrix& values);
 Rcpp::LogicalVector to_r(const Flags& values);
 
-// Runs `work`. A Failure comes back as list(failure, column), for R to word.
+// Runs `work`. A Failure comes back as list(failure, column, outcome), for R to
+// word.
 Rcpp::List guarded(const std::function<Rcpp::List()>& work);
 
 }  // namespace invreg

@@ -106,6 +106,9 @@ List analysis_to_r(const invreg::Analysis& analysis) {
       Named("propensity") = propensity_to_r(analysis));
   result["global_repair"] = repairs_to_r({analysis.global_repair});
   result["repairs"] = repairs_to_r(analysis.repairs);
+  result["counts"] = to_r(analysis.remarks.counts);
+  result["noisy"] = to_r(analysis.remarks.noisy);
+  result["missing_information"] = to_r(analysis.missing_information);
   result["groups"] = invreg::real(analysis.groups);
   result["most_outcomes"] = invreg::real(analysis.most_outcomes);
   result["dominant_rows"] = dominant_rows_to_r(analysis.remarks.dominant_rows);
@@ -118,16 +121,23 @@ NumericVector interval_to_r(const invreg::Interval interval) {
 
 }  // namespace
 
+// Takes one study, or one for each imputation.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_analyse(const Rcpp::List& study, const std::string& inference,
+Rcpp::List core_analyse(const Rcpp::List& studies, const std::string& inference,
                         const Rcpp::List& settings) {
   using invreg::Correction;
   Correction correction = Correction::kNone;
   if (inference == "corrected") correction = Correction::kLeverage;
   if (inference == "HC3") correction = Correction::kJackknife;
   return invreg::guarded([&] {
-    return analysis_to_r(invreg::analyse(invreg::as_study(study), correction,
-                                         invreg::as_context(settings)));
+    const invreg::Context context = invreg::as_context(settings);
+    const auto study = [&](const invreg::Index k) {
+      return invreg::as_study(studies[k]);
+    };
+    return analysis_to_r(studies.size() == 1
+                             ? invreg::analyse(study(0), correction, context)
+                             : invreg::analyse_imputations(
+                                   studies.size(), study, correction, context));
   });
 }
 
@@ -215,7 +225,7 @@ double core_simultaneous_alpha(const double alpha,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_summary_index(const Rcpp::List& study,
+Rcpp::List core_summary_index(const Rcpp::List& studies,
                               const Rcpp::List& request,
                               const Rcpp::List& settings) {
   using invreg::CovarianceSample;
@@ -225,11 +235,16 @@ Rcpp::List core_summary_index(const Rcpp::List& study,
   if (name == "pooled") sample = CovarianceSample::kPooled;
   if (name == "full") sample = CovarianceSample::kFull;
   return invreg::guarded([&] {
-    const invreg::IndexResult result = invreg::summary_index(
-        invreg::as_study(study),
-        {as_vector(request["direction"]), as_vector(request["weights"]), sample,
-         request["corrected"], request["blind"]},
-        invreg::as_context(settings));
+    std::vector<invreg::IndexResult> indices;
+    for (SEXP study : studies) {
+      indices.push_back(invreg::summary_index(
+          invreg::as_study(study),
+          {as_vector(request["direction"]), as_vector(request["weights"]),
+           sample, request["corrected"], request["blind"]},
+          invreg::as_context(settings)));
+    }
+    const invreg::IndexResult result =
+        indices.size() == 1 ? indices[0] : invreg::pool_indices(indices);
     return List::create(Named("estimate") = result.estimate,
                         Named("standard_error") = to_r(result.standard_error),
                         Named("df") = to_r(result.df),

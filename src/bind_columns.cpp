@@ -1,6 +1,5 @@
 // Bindings that read columns without fitting the outcomes.
-#include "assignment/arms.h"
-#include "estimate/estimates.h"
+#include "estimators/scales.h"
 #include "numerics/kernels.h"
 // R's headers come last.
 #include "bind.h"
@@ -16,8 +15,16 @@ Rcpp::List core_scan(const Rcpp::List& block, const Rcpp::List& settings) {
         invreg::as_columns(block), invreg::source_length(block),
         invreg::as_context(settings));
     return List::create(Named("nonfinite") = to_r(scan.nonfinite),
+                        Named("infinite") = to_r(scan.infinite),
                         Named("digests") = to_r(scan.digests));
   });
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector core_blank_rows(const Rcpp::List& block) {
+  const Rcpp::IntegerVector rows = Rcpp::wrap(invreg::blank_rows(
+      invreg::as_columns(block), invreg::source_length(block)));
+  return rows + 1;
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -51,13 +58,8 @@ Rcpp::List core_arm_variances(const Rcpp::List& study,
                               const Rcpp::List& settings) {
   return invreg::guarded([&] {
     const invreg::Study data = invreg::as_study(study);
-    const invreg::Context context = invreg::as_context(settings);
-    const invreg::Assignment assignment(data, context);
-    const invreg::ScaledOutcomes outcomes =
-        invreg::scale_outcomes(assignment, context);
-    const invreg::ArmMoments arms =
-        invreg::arm_moments(outcomes.columns, assignment, context);
-    return List::create(Named("variances") = to_r(arms.variances));
+    const invreg::OutcomeScales scales(data, invreg::as_context(settings));
+    return List::create(Named("variances") = to_r(scales.arms().variances));
   });
 }
 
@@ -68,10 +70,9 @@ Rcpp::List core_mid_ranks(const Rcpp::List& study,
                           const Rcpp::List& settings) {
   return invreg::guarded([&] {
     const invreg::Study data = invreg::as_study(study);
-    const invreg::Context context = invreg::as_context(settings);
-    const invreg::Ranks ranks(invreg::Assignment(data, context), context);
+    const invreg::OutcomeScales scales(data, invreg::as_context(settings));
     return List::create(Named("ranks") =
-                            to_r(ranks.of_values(invreg::as_matrix(values))));
+                            to_r(scales.mid_ranks(invreg::as_matrix(values))));
   });
 }
 

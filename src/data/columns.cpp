@@ -5,14 +5,10 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
-#include <limits>
-#include <tuple>
-#include <utility>
 
 namespace invreg {
 namespace {
 
-constexpr int kMissingInteger = std::numeric_limits<int>::min();
 constexpr Index kThreadedScan = 10000;  // rows
 
 template <typename Value>
@@ -50,25 +46,33 @@ void read_column(const Column& column, const Span span, const double centre,
 bool is_nonfinite(const double value) { return !std::isfinite(value); }
 bool is_nonfinite(const int value) { return value == kMissingInteger; }
 
-// The digest is integer arithmetic, so it is the same on every platform.
+struct ColumnScan {
+  bool nonfinite;
+  bool infinite;
+  double digest;
+};
+
+// The digest is integer arithmetic, so it is the same on every platform. The
+// loop has no branch, which scattered missing values would defeat.
 template <typename Value>
-std::pair<bool, double> scan_values(const Value* const values,
-                                    const Index length) {
-  bool nonfinite = false;
+ColumnScan scan_values(const Value* const values, const Index length) {
+  std::uint64_t finite = ~std::uint64_t{0};
+  bool infinite = false;
   std::uint64_t sum = 0;
   std::uint64_t sum_of_sums = 0;
   for (Index i = 0; i < length; ++i) {
-    if (is_nonfinite(values[i])) {
-      nonfinite = true;
-      continue;
-    }
     const double value = values[i];
+    const std::uint64_t counts =
+        is_nonfinite(values[i]) ? 0 : ~std::uint64_t{0};
+    finite &= counts;
+    infinite |= std::abs(value) == kInfinity;
     std::uint64_t bits = 0;
     std::memcpy(&bits, &value, sizeof bits);
-    sum += bits ^ (bits >> 32U);
-    sum_of_sums += sum;
+    sum += (bits ^ (bits >> 32U)) & counts;
+    sum_of_sums += sum & counts;
   }
-  return {nonfinite, real((sum + sum_of_sums) % (std::uint64_t{1} << 53U))};
+  return {finite == 0, infinite,
+          real((sum + sum_of_sums) % (std::uint64_t{1} << 53U))};
 }
 
 }  // namespace
@@ -92,7 +96,10 @@ Vector rough_centre(const Columns& columns, const Index rows) {
   std::array<double, kSample> sample{};
   for (Index j = 0; j < centre.size(); ++j) {
     for (Index k = 0; k < kSample; ++k) {
-      sample[k] = columns[j][(2 * k + 1) * rows / (2 * kSample)];
+      const Index start = (2 * k + 1) * rows / (2 * kSample);
+      Index step = 0;
+      while (step < rows && columns[j].missing((start + step) % rows)) ++step;
+      sample[k] = step < rows ? columns[j][(start + step) % rows] : 0;
     }
     std::sort(sample.begin(), sample.end());
     centre[j] = sample[kSample / 2];
@@ -117,6 +124,38 @@ void read_block(const Columns& columns, const Span span, const Matrix& centres,
   for (Index i = 0; grouped && i < span.count; ++i) {
     out.row(i) -= centres.col(codes[span.first + i]).transpose();
   }
+}
+
+void read_with_gaps(const Columns& columns, const Span span,
+                    const Vector& centre, View out) {
+  read_block(columns, span, centre, out);
+  for (Index j = 0; j < width(columns); ++j) {
+    if (columns[j].reals != nullptr) continue;
+    for (Index i = 0; i < span.count; ++i) {
+      if (columns[j].missing(span.first + i)) out(i, j) = kNaN;
+    }
+  }
+}
+
+bool any_missing(const Columns& columns, const Index rows) {
+  for (Index i = 0; i < rows; ++i) {
+    for (const Column& column : columns) {
+      if (column.missing(i)) return true;
+    }
+  }
+  return false;
+}
+
+std::vector<int> blank_rows(const Columns& columns, const Index rows) {
+  std::vector<int> found;
+  for (int i = 0; i < rows; ++i) {
+    const auto missing = [i](const Column& column) {
+      return column.missing(i);
+    };
+    if (std::all_of(columns.begin(), columns.end(), missing))
+      found.push_back(i);
+  }
+  return found;
 }
 
 Vector combine(const Columns& columns, const Index rows,
@@ -152,12 +191,16 @@ Vector code_two_values(const Column& column, Eigen::Map<Codes> codes) {
 
 Scan scan_columns(const Columns& columns, const Index length,
                   const Context& context) {
-  Scan scan{Flags(width(columns)), Vector(width(columns))};
+  Scan scan{Flags(width(columns)), Flags(width(columns)),
+            Vector(width(columns))};
   const auto task = [&](const Index j, int /*worker*/) {
     const Column& column = columns[j];
-    std::tie(scan.nonfinite[j], scan.digests[j]) =
-        column.reals != nullptr ? scan_values(column.reals, length)
-                                : scan_values(column.integers, length);
+    const ColumnScan found = column.reals != nullptr
+                                 ? scan_values(column.reals, length)
+                                 : scan_values(column.integers, length);
+    scan.nonfinite[j] = found.nonfinite;
+    scan.infinite[j] = found.infinite;
+    scan.digests[j] = found.digest;
   };
   run_tasks(length > kThreadedScan ? context : Context{}, width(columns), task);
   return scan;

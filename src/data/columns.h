@@ -2,11 +2,15 @@
 #ifndef INVREG_DATA_COLUMNS_H_
 #define INVREG_DATA_COLUMNS_H_
 
+#include <cmath>
+#include <limits>
 #include <vector>
 
 #include "numerics/parallel.h"
 
 namespace invreg {
+
+constexpr int kMissingInteger = std::numeric_limits<int>::min();
 
 // Exactly one of `reals` and `integers` is set. `rows` lists the rows in use,
 // counting from one, or is null when all are.
@@ -18,6 +22,10 @@ struct Column {
   double operator[](const Index i) const {
     const Index row = rows != nullptr ? rows[i] - 1 : i;
     return reals != nullptr ? reals[row] : integers[row];
+  }
+  bool missing(const Index i) const {
+    const double value = (*this)[i];
+    return reals != nullptr ? std::isnan(value) : value == kMissingInteger;
   }
 };
 
@@ -32,9 +40,9 @@ Columns join(Columns left, const Columns& right);
 // The columns of a matrix, which must outlive them.
 Columns columns_of(const Matrix& matrix, const int* rows = nullptr);
 
-// A value near the middle of each column, from a few rows. Subtracting it
-// before squaring keeps the precision of data with a large offset, and turns a
-// constant into exact zeros.
+// A value near the middle of each column, from a few rows that have one.
+// Subtracting it before squaring keeps the precision of data with a large
+// offset, and turns a constant into exact zeros.
 Vector rough_centre(const Columns& columns, Index rows);
 
 // out = these rows of the columns, less `centre`.
@@ -46,6 +54,15 @@ void read_block(const Columns& columns, Span span, const Vector& centre,
 void read_block(const Columns& columns, Span span, const Matrix& centres,
                 const Codes& codes, View out);
 
+// Like the first, with NaN where a value is missing.
+void read_with_gaps(const Columns& columns, Span span, const Vector& centre,
+                    View out);
+
+bool any_missing(const Columns& columns, Index rows);
+
+// The rows in which every column is missing.
+std::vector<int> blank_rows(const Columns& columns, Index rows);
+
 // Each row's inner product with `coefficients`. Zero coefficients are skipped.
 Vector combine(const Columns& columns, Index rows, const Vector& coefficients);
 
@@ -55,7 +72,8 @@ Vector code_two_values(const Column& column, Eigen::Map<Codes> codes);
 
 struct Scan {
   Flags nonfinite;  // whether each column holds a missing or infinite value
-  Vector digests;   // these change when a finite value or its place does
+  Flags infinite;
+  Vector digests;  // these change when a finite value or its place does
 };
 
 // Reads whole columns of this length, whatever their `rows`.

@@ -11,12 +11,14 @@ enum class Propensity { kShare, kKnown, kLogistic };
 enum class Estimand { kAverage, kOverlap };
 enum class Link { kIdentity, kLogit };
 enum class Scale { kRaw, kRank };
+enum class Cases { kComplete, kAvailable };
 
 struct Design {
   Propensity propensity = Propensity::kShare;
   Estimand estimand = Estimand::kAverage;
   Link link = Link::kIdentity;
   Scale scale = Scale::kRaw;
+  Cases cases = Cases::kComplete;
   // The three-step adjustment treats the covariates as leading outcomes. This
   // counts them, and r is their coefficient, or NaN to estimate it.
   Index leading = 0;
@@ -35,8 +37,9 @@ struct Sampling {
   Array drawn;    // by stratum: its units, whether or not they have rows here
 };
 
-// Values are finite and weights positive. Every stratum has both arms. Codes
-// count from zero, and an optional vector is empty when it is absent.
+// Values are finite, but outcomes can be missing under Cases::kAvailable.
+// Weights are positive. Every stratum has both arms. Codes count from zero, and
+// an optional vector is empty when it is absent.
 struct Study {
   Design design;
   Columns outcomes;
@@ -61,6 +64,15 @@ struct Study {
     return clusters > 0 ? cluster[row] : row;
   }
   Index units() const { return clusters > 0 ? clusters : rows(); }
+  bool has_gaps() const {
+    return design.cases == Cases::kAvailable && any_missing(outcomes, rows());
+  }
+  // Whether the arms are compared as they stand, with no design but weights and
+  // clusters.
+  bool is_simple() const {
+    return design.propensity == Propensity::kShare &&
+           design.scale == Scale::kRaw && strata == 1 && covariates.empty();
+  }
   bool surveyed() const { return sampling.stratum.size() > 0; }
   // Outside a survey, clusters of one row each are no clusters.
   bool clustered() const { return surveyed() || units() < rows(); }

@@ -36,6 +36,13 @@ struct Effects {
   // The matrix that turns the inverse scores into influences.
   Matrix inverse_bread() const;
   Matrix sigma() const;
+
+  // Once tau and phi are set, this sets Phi, beta and the composite. Only the
+  // outcomes that are `allowed` can enter it.
+  void set_sigma(const Matrix& sigma, const Flags& allowed);
+  // Takes rows of changes in Sigma beta, and the same rows of changes in tau.
+  // Replaces the first by the changes in beta, times Phi / phi.
+  void change_inverse(View along_beta, const ConstView& in_effects) const;
 };
 
 // out = these rows of R = Y - tau Z. Each thread uses its own copy.

@@ -5,6 +5,54 @@
 #include "numerics/kernels.h"
 
 namespace invreg {
+namespace {
+
+Estimates regress(const Assignment& assignment, ScaledOutcomes scaled,
+                  const Context& context) {
+  const Index k = width(assignment.study().covariates);
+  Estimates result;
+  result.scaled = std::move(scaled);
+  const Index l = width(result.scaled.columns);
+  result.moments = weighted_moments(assignment, result.scaled.columns, context);
+  const Matrix& products = result.moments.products;
+  const Array floors =
+      kRankTolerance * products.diagonal().array() + result.moments.rounding;
+
+  result.covariates = Cholesky(products.topLeftCorner(k, k), floors.head(k));
+  result.adjustment =
+      result.covariates.solve(products.topRightCorner(k, l + 1));
+  Matrix adjusted = products.bottomRightCorner(l + 1, l + 1);
+  add_product(products.bottomLeftCorner(l + 1, k), -result.adjustment,
+              adjusted);
+
+  result.rows = assignment.study().rows();
+  result.adjustment_rank =
+      result.moments.centres.cols() + result.covariates.rank();
+  result.leading = assignment.study().design.leading;
+  result.r = assignment.study().design.r;
+  result.treatment_squares = adjusted(0, 0);
+  if (!(result.treatment_squares > floors[k])) {
+    throw Failure("covariates_determine");
+  }
+  if (l == 0) return result;
+  result.outcome_products = adjusted.bottomRightCorner(l, l);
+  result.outcomes = Cholesky(result.outcome_products, floors.tail(l));
+  if (!result.outcomes.kept().tail(l - result.leading).any()) {
+    throw Failure("constant_outcomes");
+  }
+  result.varies = result.outcome_products.diagonal().array() > floors.tail(l);
+  const Vector with_treatment =  // g
+      result.varies.select(adjusted.col(0).tail(l).array(), 0);
+  result.effects = with_treatment / result.treatment_squares;
+  result.inverse_coefficients = result.outcomes.solve(with_treatment);
+  result.composite = result.inverse_coefficients.dot(result.effects);
+  if (!(result.composite < 1 - kRankTolerance)) {
+    throw Failure("outcomes_determine");
+  }
+  return result;
+}
+
+}  // namespace
 
 void Estimates::read(const Study& study, const Span span, Matrix& out) const {
   out.resize(span.count, width(moments.frame));
@@ -32,46 +80,12 @@ ScaledOutcomes scale_outcomes(const Assignment& assignment,
 }
 
 Estimates estimate(const Assignment& assignment, const Context& context) {
-  const Index k = width(assignment.study().covariates);
-  Estimates result;
-  result.scaled = scale_outcomes(assignment, context);
-  const Index l = width(result.scaled.columns);
-  result.moments = weighted_moments(assignment, result.scaled.columns, context);
-  const Matrix& products = result.moments.products;
-  const Array floors =
-      kRankTolerance * products.diagonal().array() + result.moments.rounding;
+  return regress(assignment, scale_outcomes(assignment, context), context);
+}
 
-  result.covariates = Cholesky(products.topLeftCorner(k, k), floors.head(k));
-  result.adjustment =
-      result.covariates.solve(products.topRightCorner(k, l + 1));
-  Matrix adjusted = products.bottomRightCorner(l + 1, l + 1);
-  add_product(products.bottomLeftCorner(l + 1, k), -result.adjustment,
-              adjusted);
-
-  result.rows = assignment.study().rows();
-  result.adjustment_rank =
-      result.moments.centres.cols() + result.covariates.rank();
-  result.leading = assignment.study().design.leading;
-  result.r = assignment.study().design.r;
-  result.treatment_squares = adjusted(0, 0);
-  if (!(result.treatment_squares > floors[k])) {
-    throw Failure("covariates_determine");
-  }
-  result.outcome_products = adjusted.bottomRightCorner(l, l);
-  result.outcomes = Cholesky(result.outcome_products, floors.tail(l));
-  if (!result.outcomes.kept().tail(l - result.leading).any()) {
-    throw Failure("constant_outcomes");
-  }
-  result.varies = result.outcome_products.diagonal().array() > floors.tail(l);
-  const Vector with_treatment =  // g
-      result.varies.select(adjusted.col(0).tail(l).array(), 0);
-  result.effects = with_treatment / result.treatment_squares;
-  result.inverse_coefficients = result.outcomes.solve(with_treatment);
-  result.composite = result.inverse_coefficients.dot(result.effects);
-  if (!(result.composite < 1 - kRankTolerance)) {
-    throw Failure("outcomes_determine");
-  }
-  return result;
+Estimates estimate_design(const Assignment& assignment,
+                          const Context& context) {
+  return regress(assignment, ScaledOutcomes(), context);
 }
 
 Logistic inverse_logistic(const Assignment& assignment,

@@ -34,6 +34,9 @@ struct Estimates : Effects {
 
 Estimates estimate(const Assignment& assignment, const Context& context);
 
+// The same with no outcomes: the regression of the treatment alone.
+Estimates estimate_design(const Assignment& assignment, const Context& context);
+
 // The weighted logistic regression of the treatment on (covariates, outcomes).
 // It has a zero coefficient for each column that `estimates` dropped.
 Logistic inverse_logistic(const Assignment& assignment,

@@ -101,16 +101,6 @@ Ranks::Ranks(const Assignment& assignment, const Context& context) {
   }
 }
 
-Matrix Ranks::of_values(Matrix values) const {
-  if (values.cols() != loadings_.rows()) throw Failure("damaged");
-  for (Index j = 0; j < values.cols(); ++j) {
-    for (Index i = 0; i < values.rows(); ++i) {
-      values(i, j) = rankings_[j].of_value(values(i, j));
-    }
-  }
-  return values;
-}
-
 Columns Ranks::columns() const { return join(leading_, columns_of(values_)); }
 
 }  // namespace invreg

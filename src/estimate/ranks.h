@@ -42,8 +42,6 @@ class Ranks {
   // What is analysed: any leading covariates as they are, then the mid-ranks.
   // The columns point into this object.
   Columns columns() const;
-  // The mid-ranks of any numbers, with a column for each outcome proper.
-  Matrix of_values(Matrix values) const;
   // The outcomes proper.
   const std::vector<Ranking>& rankings() const { return rankings_; }
   // What each ranking (a row) adds to each of the columns.

@@ -1,5 +1,6 @@
 #include "estimators/estimator.h"
 
+#include "estimators/available.h"
 #include "estimators/regression.h"
 
 namespace invreg {
@@ -20,6 +21,8 @@ Remarks remark_on_design(const Model& design, const Context& context) {
 std::unique_ptr<const Estimator> fit_estimator(const Study& study,
                                                const Link link,
                                                const Context& context) {
+  if (study.has_gaps())
+    return std::make_unique<const AvailableCases>(study, context);
   return std::make_unique<const Regression>(study, link, context);
 }
 

@@ -28,9 +28,14 @@ struct Remarks {
   Flags kept_confounders;
   Array fitted_propensity;
   std::optional<Diagnostics> diagnostics;
+  // When outcomes have gaps, a row for each: its controls, its treated, and the
+  // rows that it lost in strata with one arm.
+  Matrix counts;
+  // The outcomes whose gaps make the composite noisy; empty if none do.
+  Flags noisy;
 };
 
-// All but the dominant rows.
+// Those on the covariates and the propensity model.
 Remarks remark_on_design(const Model& design, const Context& context);
 
 class Estimator {

@@ -52,7 +52,11 @@ Findings Regression::findings(const Correction correction,
 
 Remarks Regression::remarks(const Meat& meat, const Context& context) const {
   Remarks out = remark_on_design(model(), context);
-  out.dominant_rows = find_dominant_rows(model(), meat, context);
+  std::vector<Index> suspects;
+  for (Index j = model().estimates.leading; j < model().outcomes(); ++j) {
+    if (may_be_dominated(meat, j)) suspects.push_back(j);
+  }
+  out.dominant_rows = find_dominant_rows(model(), suspects, context);
   return out;
 }
 

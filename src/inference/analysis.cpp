@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "estimators/pooling.h"
 #include "inference/freedom.h"
 #include "inference/intervals.h"
 #include "inference/statistics.h"
@@ -12,25 +13,54 @@
 namespace invreg {
 namespace {
 
-Test chi_square_test(const QuadraticForm& form) {
+// The degrees of freedom of a covariance's scale, if this share of it, over
+// this many directions, is added meat.
+double scale_df(const Meat& meat, const double share, const double directions) {
+  return directions * meat.added.df / square(share);
+}
+
+// With added meat it is an F test.
+Test chi_square_test(const QuadraticForm& form, const Meat& meat) {
   const double rank = real(form.rank);
-  return {form.value, rank, kInfinity,
-          f_tail(form.value / rank, rank, kInfinity)};
+  const double df = scale_df(meat, form.increase / (1 + form.increase), rank);
+  return {std::isinf(df) ? form.value : form.value / rank, rank, df,
+          f_tail(form.value / rank, rank, df)};
 }
 
 // Hotelling's F test. The repair changes the form as it changes the square of
 // the t statistic along the effect.
-Test f_test(const QuadraticForm& form, const Profile& profile,
+Test f_test(const QuadraticForm& form, const Meat& meat,
             const Reference& reference, const Repair repair) {
   const double rank = real(form.rank);
+  const Profile& profile = meat.profile;
   if (std::isnan(form.value)) return {kNaN, rank, kNaN, kNaN};
   const double t = std::sqrt(reference.odds / profile.effect_variance);
   const double change = t > 0 ? square(repair.apply(t) / t) * form.value
                               : square(repair.apply(0));
-  const ScaledChiSquare denominator = residual_variance(profile, form.rank - 1);
+  ScaledChiSquare denominator = residual_variance(profile, form.rank - 1);
+  if (form.increase > 0) {
+    // The increase was measured against the same denominator as the form.
+    const double increase = form.increase * denominator.mean;
+    denominator.mean *= (1 + form.increase) / (1 + increase);
+    denominator.df = 1 / ((1 + increase) / denominator.df +
+                          1 / scale_df(meat, increase / (1 + increase), rank));
+  }
   const double statistic = change * denominator.mean / rank;
   return {statistic, rank, denominator.df,
           f_tail(statistic, rank, denominator.df)};
+}
+
+// The chance that the spectrum's sum exceeds x times a chi-square of mean one.
+double spectrum_tail(const Vector& spectrum, const double x, const double df) {
+  if (std::isinf(df)) {
+    return std::exp(
+        spectrum_law(spectrum).log_probability(x, Tail::kUpper).value);
+  }
+  std::vector<Term> terms{{-x / df, df, 0}};
+  for (Index j = 0; j < spectrum.size(); ++j)
+    terms.push_back({spectrum[j], 1, 0});
+  return std::exp(
+      WeightedChiSquare(terms).log_probability(0, Tail::kUpper).value);
 }
 
 void test_asymptotically(const Effects& estimates, const Meat& meat,
@@ -38,15 +68,20 @@ void test_asymptotically(const Effects& estimates, const Meat& meat,
   out.spectrum = null_spectrum(estimates, meat, out.r);
   out.composite_test.statistic = real(estimates.rows) * out.composite;
   out.composite_test.df = real(out.spectrum.size());
+  const double share = meat.profile.added_share;
+  if (share > 0) {
+    out.composite_test.denominator_df = scale_df(
+        meat, share, square(out.spectrum.sum()) / out.spectrum.squaredNorm());
+    out.inverse_df = scale_df(meat, share, 1);
+  }
   // With no variance in any effect, the spectrum is rounding error.
   if (meat.effects().trace() > 0) {
-    out.composite_test.p_value =
-        std::exp(spectrum_law(out.spectrum)
-                     .log_probability(out.composite, Tail::kUpper)
-                     .value);
+    out.composite_test.p_value = spectrum_tail(
+        out.spectrum, out.composite, out.composite_test.denominator_df);
   }
-  out.wald_test = chi_square_test(wald_statistic(estimates, meat));
-  out.hotelling_test = chi_square_test(hotelling_statistic(estimates, meat));
+  out.wald_test = chi_square_test(wald_statistic(estimates, meat), meat);
+  out.hotelling_test =
+      chi_square_test(hotelling_statistic(estimates, meat), meat);
 }
 
 // For the identity link, whose tests are also the logit link's score tests.
@@ -59,8 +94,8 @@ void test_corrected(const Effects& estimates, const Meat& meat, Analysis& out) {
                         real(estimates.outcomes.rank()), out.reference.null_df,
                         std::exp(log_exceedance(out.reference, 0))};
 
-  out.hotelling_test = f_test(hotelling_statistic(estimates, meat),
-                              meat.profile, out.reference, repairs.hotelling);
+  out.hotelling_test = f_test(hotelling_statistic(estimates, meat), meat,
+                              out.reference, repairs.hotelling);
   // The residual eps is smallest just where the outcomes are extreme, and no
   // leverage correction repairs a sandwich built on it. With the null imposed,
   // beta varies only through tau, and the Wald statistic is Hotelling's.
@@ -76,14 +111,14 @@ void report_estimates(const Effects& estimates, const Meat& meat,
   out.inverse_coefficients = estimates.weights().tail(shown);
   out.covariance = joint_covariance(estimates, meat, out.r);
   out.inverse_covariance = inverse_covariance(estimates, meat);
-  out.effect_df = Vector::Constant(shown, kInfinity);
+  out.effect_df = meat.profile.effect_df;
+  if (out.effect_df.size() == 0) out.effect_df.setConstant(shown, kInfinity);
   out.repairs.resize(shown);
 }
 
 void report_corrections(const Effects& estimates, const Meat& meat,
                         Analysis& out) {
   const Profile& profile = meat.profile;
-  out.effect_df = profile.effect_df;
   out.repairs = material_repairs(estimates, profile).effects;
   if (profile.cluster_law) {
     out.most_outcomes =
@@ -93,7 +128,8 @@ void report_corrections(const Effects& estimates, const Meat& meat,
   // The inverse regression also spends a degree of freedom on each outcome.
   const Freedom freedom = effective_freedom(profile);
   const double others = real(estimates.outcomes.rank() - 1);
-  const double left = std::max(1 - others / freedom.covariance, 0.05);
+  const double left =
+      std::max(1 - others / (freedom.covariance * profile.shared_error), 0.05);
   out.inverse_df = std::max(freedom.variance * left, 1.0);
 }
 
@@ -136,6 +172,24 @@ Analysis analyse(const Study& study, const Correction correction,
   const Findings found = estimator->findings(correction, context);
   Analysis out = infer(found, correction);
   out.remarks = estimator->remarks(found.meat, context);
+  return out;
+}
+
+Analysis analyse_imputations(const Index count, const StudyMaker& study,
+                             const Correction correction,
+                             const Context& context) {
+  std::vector<Findings> findings;
+  std::vector<Remarks> remarks;
+  for (Index k = 0; k < count; ++k) {
+    const Study completed = study(k);
+    const auto estimator = fit_estimator(completed, Link::kIdentity, context);
+    findings.push_back(estimator->findings(correction, context));
+    remarks.push_back(estimator->remarks(findings.back().meat, context));
+  }
+  const Pooled pooled = pool(findings, correction);
+  Analysis out = infer(pooled.findings, correction);
+  out.missing_information = pooled.missing_information;
+  out.remarks = pool(remarks);
   return out;
 }
 

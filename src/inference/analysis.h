@@ -28,6 +28,7 @@ struct Analysis {
   Matrix inverse_covariance;
   Vector effect_df;
   std::vector<Repair> repairs;  // of each effect's t statistic
+  Vector missing_information;   // of each effect, after imputation
   Repair global_repair;         // the composite test's
   Vector control_shares;        // of each effect's variance, when corrected
   double inverse_df = kInfinity;
@@ -54,6 +55,13 @@ Analysis infer(const Findings& found, Correction correction);
 
 Analysis analyse(const Study& study, Correction correction,
                  const Context& context);
+
+// Gives each imputation's study in turn, so that only one need exist at a time.
+using StudyMaker = std::function<Study(Index)>;
+
+// See pool().
+Analysis analyse_imputations(Index count, const StudyMaker& study,
+                             Correction correction, const Context& context);
 
 }  // namespace invreg
 

@@ -8,9 +8,12 @@
 namespace invreg {
 
 Freedom effective_freedom(const Profile& profile) {
+  const double added = profile.added_share;
   const double within = 1 - profile.covariance_shares.sum();
   return {
-      1 / (profile.variance_shares.square() / profile.variance_df).sum(),
+      1 / (square(1 - added) *
+               (profile.variance_shares.square() / profile.variance_df).sum() +
+           square(added) / profile.added_df),
       1 / ((profile.covariance_shares.square() / profile.covariance_df).sum() +
            square(within) / std::max(profile.within_df, 1.0))};
 }

@@ -2,47 +2,78 @@
 
 #include <cmath>
 
+#include "estimators/pooling.h"
 #include "inference/analysis.h"
 #include "numerics/kernels.h"
 
 namespace invreg {
 namespace {
 
-// Under the sampling weights, and up to a constant.
-Matrix sample_covariance(const Assignment& assignment, const Columns& outcomes,
-                         const ArmMoments& arms, const CovarianceSample sample,
-                         const Context& context) {
-  const Study& study = assignment.study();
-  const Index l = width(outcomes);
-  const auto body = [&, units = Units(), block = Matrix()](const Span span,
-                                                           Sums& sums) mutable {
-    assignment.read(span, units);
-    block.resize(span.count, l);
-    read_block(outcomes, span, arms.means, study.treated, block);
-    sums[1](0) += (units.sampling * (1 - units.treated)).sum();
-    sums[1](1) += (units.sampling * units.treated).sum();
-    if (sample == CovarianceSample::kControl)
-      units.sampling *= 1 - units.treated;
-    scale_rows(block, units.sampling.sqrt(), block);
-    add_gram(block, sums[0]);
-  };
-  const Sums sums =
-      reduce_rows(context, {study.rows(), l}, {{l, l}, {2, 1}}, body);
-  Matrix covariance = symmetric(sums[0]);
-  if (sample == CovarianceSample::kFull) {
-    const Vector gap = arms.means.col(1) - arms.means.col(0);
-    add_product(gap, gap.transpose() / sums[1].cwiseInverse().sum(),
-                covariance);
-  }
-  return covariance;
+// Over both arms together, up to a constant.
+Vector overall_variances(const ArmScales& arms) {
+  const Array gap = arms.means.col(1) - arms.means.col(0);
+  const Eigen::ArrayXXd sizes = arms.sizes;
+  return ((arms.variances.array() * (sizes - 1)).rowwise().sum() +
+          gap.square() / sizes.inverse().rowwise().sum()) /
+         (sizes.rowwise().sum() - 1);
 }
 
-// Over both arms together, up to a constant.
-Vector overall_variances(const ArmMoments& arms) {
-  const Vector freedom = arms.sizes.array() - 1;
-  const Array gap = arms.means.col(1) - arms.means.col(0);
-  return product(arms.variances, freedom).array() +
-         gap.square() / arms.sizes.cwiseInverse().sum();
+// The effect on a combination of the outcomes.
+struct Combined {
+  double estimate;
+  double variance;
+  double df;
+  double control_share;
+  Repair repair;
+};
+
+// On complete rows, the combination is an outcome like any other.
+Combined combine_rows(const Study& study, const Vector& coefficients,
+                      const Correction correction, const Context& context) {
+  Study single = study;
+  Matrix index;
+  if (study.design.scale == Scale::kRank) {
+    single.after_ranking.combination = coefficients;
+  } else {
+    index = combine(study.outcomes, study.rows(), coefficients);
+    single.outcomes = columns_of(index);
+  }
+  const Analysis analysis = analyse(single, correction, context);
+  return {analysis.effects[0], analysis.covariance(1, 1), analysis.effect_df[0],
+          analysis.control_shares.sum(), analysis.repairs[0]};
+}
+
+// With gaps, it is a combination of the effects. Its degrees of freedom and its
+// repairs are theirs, averaged by their parts in its standard error.
+Combined combine_effects(const Study& study, const Vector& coefficients,
+                         const Correction correction, const Context& context) {
+  const Findings found = fit_estimator(study, Link::kIdentity, context)
+                             ->findings(correction, context);
+  const Analysis each = infer(found, correction);
+  const Matrix covariance = found.meat.effects();
+  const Array parts =
+      coefficients.array() * covariance.diagonal().array().sqrt();
+  Combined out{coefficients.dot(each.effects),
+               sandwich(coefficients, covariance)(0),
+               kInfinity,
+               0,
+               {0, 0}};
+  double inverse_df = 0;
+  for (Index j = 0; j < parts.size(); ++j) {
+    if (parts[j] == 0) continue;
+    const double share = std::abs(parts[j]) / parts.abs().sum();
+    inverse_df += share / each.effect_df[j];
+    if (each.control_shares.size() > 0)
+      out.control_share += share * each.control_shares[j];
+    out.repair.widening += share * each.repairs[j].widening;
+    // Exact for independent effects, and for identical ones.
+    const double correlation = coefficients.dot(covariance.col(j)) /
+                               std::sqrt(out.variance * covariance(j, j));
+    out.repair.skewness += each.repairs[j].skewness * parts[j] /
+                           std::sqrt(out.variance) * square(correlation);
+  }
+  out.df = 1 / inverse_df;
+  return out;
 }
 
 // Weights that minimise the variance in a sample understate it there, by
@@ -56,9 +87,8 @@ double overfitting_factor(const double df, const double outcomes) {
 
 IndexResult summary_index(const Study& study, const IndexRequest& request,
                           const Context& context) {
-  const Assignment assignment(study, context);
-  const ScaledOutcomes outcomes = scale_outcomes(assignment, context);
-  const ArmMoments arms = arm_moments(outcomes.columns, assignment, context);
+  const OutcomeScales scales(study, context);
+  const ArmScales& arms = scales.arms();
   const Index l = width(study.outcomes);
   Vector weights = request.weights;
   Vector scale = Vector::Zero(l);
@@ -70,8 +100,7 @@ IndexResult summary_index(const Study& study, const IndexRequest& request,
     scale[j] = request.direction[j] / std::sqrt(variances[j]);
   }
   if (request.sample != CovarianceSample::kNone) {
-    const Matrix covariance = sample_covariance(assignment, outcomes.columns,
-                                                arms, request.sample, context);
+    const Matrix covariance = scales.covariance(request.sample, context);
     const Cholesky factor(
         Matrix(scale.asDiagonal() * covariance * scale.asDiagonal()));
     for (Index j = 0; j < l; ++j) {
@@ -81,28 +110,38 @@ IndexResult summary_index(const Study& study, const IndexRequest& request,
   }
   weights /= weights.sum();
 
-  Study single = study;
-  Matrix index;
-  if (outcomes.ranks) {
-    single.after_ranking.combination = weights.cwiseProduct(scale);
-  } else {
-    index = combine(study.outcomes, study.rows(), weights.cwiseProduct(scale));
-    single.outcomes = columns_of(index);
-  }
-  const Analysis analysis = analyse(
-      single, request.corrected ? Correction::kLeverage : Correction::kNone,
-      context);
-  double variance = analysis.covariance(1, 1);
+  const Combined index = (study.has_gaps() ? combine_effects : combine_rows)(
+      study, weights.cwiseProduct(scale),
+      request.corrected ? Correction::kLeverage : Correction::kNone, context);
+  const Vector sizes = arms.sizes.colwise().mean();
+  double variance = index.variance;
   if (request.corrected && request.sample == CovarianceSample::kControl) {
     // The treated arm played no part in the weights, so its variance is fair.
-    const double share = analysis.control_shares[0];
-    variance *=
-        1 - share + share * overfitting_factor(arms.sizes[0] - 1, real(l));
+    const double share = index.control_share;
+    variance *= 1 - share + share * overfitting_factor(sizes[0] - 1, real(l));
   } else if (request.corrected && request.sample == CovarianceSample::kPooled) {
-    variance *= overfitting_factor(arms.sizes.sum() - 2, real(l));
+    variance *= overfitting_factor(sizes.sum() - 2, real(l));
   }
-  return {analysis.effects[0], std::sqrt(variance), analysis.effect_df[0],
-          analysis.repairs[0], weights};
+  return {index.estimate, std::sqrt(variance), index.df, index.repair, weights};
+}
+
+IndexResult pool_indices(const std::vector<IndexResult>& imputations) {
+  const auto mean = [&](const auto& part) {
+    return mean_of(imputations, part);
+  };
+  Vector estimates(imputations.size());
+  for (Index k = 0; k < estimates.size(); ++k)
+    estimates[k] = imputations[k].estimate;
+  const Rubin rubin(
+      estimates,
+      mean([](const IndexResult& one) { return square(one.standard_error); }),
+      1 / mean([](const IndexResult& one) { return 1 / one.df; }));
+  return {estimates.mean(),
+          std::sqrt(rubin.variance),
+          rubin.df,
+          {mean([](const IndexResult& one) { return one.repair.skewness; }),
+           mean([](const IndexResult& one) { return one.repair.widening; })},
+          mean([](const IndexResult& one) { return one.weights; })};
 }
 
 }  // namespace invreg

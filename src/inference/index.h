@@ -2,18 +2,15 @@
 #ifndef INVREG_INFERENCE_INDEX_H_
 #define INVREG_INFERENCE_INDEX_H_
 
+#include "estimators/scales.h"
 #include "inference/repair.h"
 
 namespace invreg {
 
-// Whose covariance gives inverse-covariance weights: the control arm's, the
-// one pooled within arms, or the whole sample's.
-enum class CovarianceSample { kNone, kControl, kPooled, kFull };
-
 struct IndexRequest {
-  Vector direction;  // 1 or -1
-  Vector weights;    // used when the sample is kNone
-  CovarianceSample sample;
+  Vector direction;         // 1 or -1
+  Vector weights;           // used when the sample is kNone
+  CovarianceSample sample;  // for inverse-covariance weights
   bool corrected;
   // Standardizes by the whole sample instead, and leaves out constants. Those
   // scales do not depend on who was treated, so they cannot bias a test.
@@ -33,6 +30,9 @@ struct IndexResult {
 // are no leading covariates.
 IndexResult summary_index(const Study& study, const IndexRequest& request,
                           const Context& context);
+
+// By Rubin's rules, from each imputation's index.
+IndexResult pool_indices(const std::vector<IndexResult>& imputations);
 
 }  // namespace invreg
 

@@ -57,6 +57,7 @@ Array without_sampling_error(const Evidence& seen, const Array& variances) {
   const double rank = real(seen.spectrum.size());
   const double mean = seen.spectrum.mean();
   const double crossed =
+      (1 - profile.added_share) *
       (profile.variance_shares * profile.covariance_shares / profile.crossed_df)
           .sum();
   const double mismatch = std::max(
@@ -87,8 +88,10 @@ double narrowing(const Evidence& seen, const double directions,
 
 void set_denominator(const Evidence& seen, Reference& law) {
   const Array leverage = outcome_leverage(seen.profile, seen.others());
+  const double added = seen.profile.added_share;
   law.denominator_mean =
-      1 / (seen.profile.variance_shares / (1 - leverage)).sum();
+      1 / ((1 - added) * (seen.profile.variance_shares / (1 - leverage)).sum() +
+           added);
   // The spectrum's sum is estimated too, on the degrees of freedom of V.
   const double directions =
       square(law.spectrum.sum()) / law.spectrum.squaredNorm();
@@ -124,8 +127,16 @@ double estimation_cost(const double inverse_df) {
   return std::max({1.0, 1 + 2 * inverse_df, 8 * inverse_df});
 }
 
-void set_signal(const Evidence& seen, const Index fitted_means,
-                Reference& law) {
+void set_signal(Evidence seen, const Index fitted_means, Reference& law) {
+  // Noise pulls the variance seen along the effect towards the mean, so it is
+  // shrunk only upwards.
+  const double shrunk =
+      without_sampling_error(seen, Array::Constant(1, seen.along))[0];
+  law.signal_weight =
+      std::max(shrunk, seen.along) * estimation_cost(seen.excess());
+  law.signal_skew = seen.profile.skew;
+
+  seen.freedom.covariance *= seen.profile.shared_error;
   const double left = seen.residual_df() / seen.freedom.covariance;
   law.signal_scale = covariance_shrinkage(fitted_means, seen.spectrum) *
                      law.denominator_mean / left;
@@ -134,13 +145,6 @@ void set_signal(const Evidence& seen, const Index fitted_means,
   const double alignment = left * std::max(1 - noise_share, kLeastAlignment);
   law.signal_df =
       2 * left / std::max(cautious_spread_variance(seen, alignment), 1e-12);
-  // Noise pulls the variance seen along the effect towards the mean, so it is
-  // shrunk only upwards.
-  const double shrunk =
-      without_sampling_error(seen, Array::Constant(1, seen.along))[0];
-  law.signal_weight =
-      std::max(shrunk, seen.along) * estimation_cost(seen.excess());
-  law.signal_skew = seen.profile.skew;
 }
 
 // The estimate, with the skewness taken out of its root's distance from the

@@ -33,16 +33,22 @@ Matrix null_meat(const Effects& estimates, const Meat& meat) {
 // x' covariance^-1 x. Whitening first lets singularity be judged against the
 // outcomes' own covariance, whatever their units and correlation.
 QuadraticForm quadratic_form(const Vector& x, const ConstView& covariance,
-                             const Cholesky& outcomes) {
+                             const Matrix& added, const Cholesky& outcomes) {
   const Matrix whitener = outcomes.whitener();
-  const Matrix whitened = sandwich(whitener, covariance);
+  Matrix whitened = sandwich(whitener, covariance);
+  const Matrix whitened_added =
+      added.size() > 0 ? sandwich(whitener, added) : Matrix();
+  if (added.size() > 0) whitened -= whitened_added;
   const double floor = 1e-12 * whitened.diagonal().maxCoeff();
   const Cholesky factor(
       whitened,
       (1e2 * kRankTolerance * whitened.diagonal().array()).max(floor));
   if (factor.rank() < outcomes.rank()) return {kNaN, outcomes.rank()};
   const Vector rotated = cross(whitener, x);
-  return {rotated.dot(factor.solve(rotated).col(0)), outcomes.rank()};
+  const double increase =
+      factor.solve(whitened_added).trace() / real(outcomes.rank());
+  return {rotated.dot(factor.solve(rotated).col(0)) / (1 + increase),
+          outcomes.rank(), increase};
 }
 
 }  // namespace
@@ -104,7 +110,8 @@ QuadraticForm wald_statistic(const Effects& estimates, const Meat& meat) {
   if (estimates.logit()) {
     g = product(estimates.outcome_products, estimates.weights()) / kLogitSlope;
   }
-  return quadratic_form(g, null_meat(estimates, meat), estimates.outcomes);
+  return quadratic_form(g, null_meat(estimates, meat), meat.added.inverse,
+                        estimates.outcomes);
 }
 
 QuadraticForm hotelling_statistic(const Effects& estimates, const Meat& meat) {
@@ -113,7 +120,7 @@ QuadraticForm hotelling_statistic(const Effects& estimates, const Meat& meat) {
       Array::Zero(shown), kInfinity);
   return quadratic_form(
       estimates.effects.tail(shown),
-      meat.effects().bottomRightCorner(shown, shown),
+      meat.effects().bottomRightCorner(shown, shown), meat.added.effects,
       Cholesky(estimates.outcome_products.bottomRightCorner(shown, shown),
                floors));
 }

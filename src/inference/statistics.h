@@ -18,10 +18,13 @@ Matrix joint_covariance(const Effects& estimates, const Meat& meat, double r);
 // Of the outcomes' inverse coefficients.
 Matrix inverse_covariance(const Effects& estimates, const Meat& meat);
 
-// A quadratic form is NaN when its covariance is singular.
+// A quadratic form is NaN when its covariance is singular. Added meat has too
+// few degrees of freedom to invert. As in Li, Raghunathan and Rubin's D1, it is
+// taken to raise the rest of the covariance by the same factor all round.
 struct QuadraticForm {
   double value;
   Index rank;
+  double increase = 0;  // that factor, less one
 };
 
 QuadraticForm wald_statistic(const Effects& estimates, const Meat& meat);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <cmath>
 #include <cstring>
 
 // GCC for Windows does not align the stack for 32-byte vectors.
@@ -247,6 +248,28 @@ int limit_vector_width(const int doubles) {
 
 void scale_rows(const ConstView& a, const Array& factors, View out) {
   dispatch(Job::kScale, a, factors.matrix(), out);
+}
+
+void split_gaps(View values, View seen) {
+  const Index rows = values.rows();
+  const Pack2 zeros{};
+  for (Index j = 0; j < values.cols(); ++j) {
+    double* const x = values.col(j).data();
+    double* const marks = seen.col(j).data();
+    Index i = 0;
+    for (; i + 2 <= rows; i += 2) {
+      Pack2 pack;
+      std::memcpy(&pack, x + i, sizeof pack);
+      const auto is_number = pack >= -kInfinity;
+      const Pack2 mark = is_number ? zeros + 1 : zeros;
+      pack = is_number ? pack : zeros;
+      std::memcpy(x + i, &pack, sizeof pack);
+      std::memcpy(marks + i, &mark, sizeof mark);
+    }
+    if (i == rows) continue;
+    marks[i] = std::isnan(x[i]) ? 0 : 1;
+    if (marks[i] == 0) x[i] = 0;
+  }
 }
 
 void add_cross(const ConstView& a, const ConstView& b, View out) {

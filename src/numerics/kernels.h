@@ -14,6 +14,9 @@ int limit_vector_width(int doubles);
 // out = a with each row multiplied by its factor. They may be the same block.
 void scale_rows(const ConstView& a, const Array& factors, View out);
 
+// Sets each NaN of `values` to zero, and `seen` to 0 there and 1 elsewhere.
+void split_gaps(View values, View seen);
+
 // out += a'b
 void add_cross(const ConstView& a, const ConstView& b, View out);
 

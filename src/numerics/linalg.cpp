@@ -61,6 +61,16 @@ Matrix Cholesky::inverse() const {
   return cross(lower, lower);
 }
 
+Matrix Cholesky::root() const {
+  Matrix result = upper_.triangularView<Eigen::StrictlyUpper>();
+  result.diagonal() = kept_.select(reciprocal_.inverse(), 0);
+  return result;
+}
+
+double Cholesky::log_determinant() const {
+  return -2 * kept_.select(reciprocal_.log(), 0).sum();
+}
+
 Vector select(const Vector& vector, const Flags& kept) {
   Vector result(kept.count());
   for (Index i = 0, next = 0; i < kept.size(); ++i) {

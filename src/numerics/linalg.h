@@ -27,6 +27,9 @@ class Cholesky {
   // The upper triangular W for which W' matrix W is the identity.
   Matrix whitener() const;
   Matrix inverse() const;
+  // The upper triangular R for which R'R is the matrix.
+  Matrix root() const;
+  double log_determinant() const;
 
  private:
   void forward(Eigen::Ref<Vector> x) const;

@@ -20,15 +20,19 @@ using View = Eigen::Ref<Matrix>;
 using ConstView = Eigen::Ref<const Matrix>;
 
 // Data that the method cannot analyse. what() is a short code, which the
-// caller turns into a message; column() is the culprit, or -1.
+// caller turns into a message. column() is the culprit, and outcome() the one
+// whose rows were being analysed alone; each is -1 if there is none.
 class Failure : public std::runtime_error {
  public:
-  explicit Failure(const std::string& code, const Index column = -1)
-      : std::runtime_error(code), column_(column) {}
+  explicit Failure(const std::string& code, const Index column = -1,
+                   const Index outcome = -1)
+      : std::runtime_error(code), column_(column), outcome_(outcome) {}
   Index column() const { return column_; }
+  Index outcome() const { return outcome_; }
 
  private:
   Index column_;
+  Index outcome_;
 };
 
 }  // namespace invreg

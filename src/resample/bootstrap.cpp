@@ -19,7 +19,7 @@ bool has_small_strata(const Study& study, const Index count, const Index size) {
 Matrix dense(const Columns& columns, const Index rows,
              const bool centre = true) {
   Matrix values(rows, width(columns));
-  read_block(
+  read_with_gaps(
       columns, {0, rows},
       centre ? rough_centre(columns, rows) : Vector::Zero(width(columns)),
       values);
@@ -62,8 +62,8 @@ class Population {
                 outcomes_);
   }
 
-  // Point estimates depend on a repeated unit only through its weight, so
-  // `merge` enters it once, with a larger one.
+  // On complete rows, point estimates depend on a repeated unit only through
+  // its weight, so `merge` enters it once, with a larger one.
   void draw(Stream& stream, const bool merge, std::vector<Pick>& picks) const {
     Codes counts = Codes::Zero(members_.groups());
     for (Index p = 0; p < pools_.groups(); ++p) {
@@ -171,7 +171,8 @@ Draw bootstrap_scheme(const Study& study) {
 Vector bootstrap(const Study& study, const Batch& batch,
                  const Context& context) {
   const Population population(study, context);
-  const bool merge = !needs_scores(batch.statistic, study.design);
+  const bool merge =
+      !needs_scores(batch.statistic, study.design) && !study.has_gaps();
   const auto body = [&, picks = std::vector<Pick>(), rows = Codes()](
                         const Index number, Eigen::Ref<Vector> out,
                         const Context& inner) mutable {

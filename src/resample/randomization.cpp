@@ -103,7 +103,7 @@ bool has_fixed_weights(const Study& study, const Statistic statistic) {
   if (statistic != Statistic::kComposite ||
       study.design.link != Link::kIdentity || study.design.leading > 0 ||
       !study.covariates.empty() || study.weights.size() > 0 ||
-      study.clusters > 0 || (study.known != 0.5).any()) {
+      study.clusters > 0 || (study.known != 0.5).any() || study.has_gaps()) {
     return false;
   }
   Codes surplus = Codes::Zero(study.strata);

@@ -131,19 +131,17 @@ Matrix deletion_changes(const Model& model, const double r,
   return changes / model.estimates.treatment_squares;
 }
 
+bool may_be_dominated(const Meat& meat, const Index outcome) {
+  // A handful that holds most of a variance leaves it this concentrated.
+  return meat.joint(outcome, outcome) > 0 &&
+         meat.concentrations[outcome] > square(kMost) / kHandful;
+}
+
 std::vector<DominantRows> find_dominant_rows(const Model& model,
-                                             const Meat& meat,
+                                             const std::vector<Index>& suspects,
                                              const Context& context) {
   const Study& study = model.study();
   const Index leading = study.design.leading;
-  std::vector<Index> suspects;
-  for (Index j = leading; j < model.outcomes(); ++j) {
-    // A handful that holds most of a variance leaves it this concentrated.
-    if (meat.joint(j, j) > 0 &&
-        meat.concentrations[j] > square(kMost) / kHandful) {
-      suspects.push_back(j);
-    }
-  }
   if (suspects.empty()) return {};
 
   const double treated = real(study.treated.sum()) / real(study.rows());

@@ -21,8 +21,12 @@ struct DominantRows {
   double share;
 };
 
+// Whether an effect's variance is concentrated enough to be worth the search.
+bool may_be_dominated(const Meat& meat, Index outcome);
+
+// Searches the outcomes with these positions.
 std::vector<DominantRows> find_dominant_rows(const Model& model,
-                                             const Meat& meat,
+                                             const std::vector<Index>& suspects,
                                              const Context& context);
 
 }  // namespace invreg

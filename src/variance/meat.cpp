@@ -38,12 +38,14 @@ class ScorePass {
             const Context& context)
       : at_(source.estimates.size()),
         composite_map_(composite_map(source.estimates)),
-        rows_(source.design.study().rows()) {
+        rows_(source.design.study().rows()),
+        gaps_(source.gaps) {
     const Model& design = source.design;
     const Study& study = design.study();
     if (correction == Correction::kLeverage) {
       groups_ = matched_groups(study);
       profiler_.emplace(source.estimates);
+      if (gaps_ || study.surveyed()) whole_ = at_.effects;
       if (!groups_.single_rows()) {
         grouped_ = std::make_unique<const GroupCorrection>(correct_groups(
             design, {source.estimates, source.residuals}, groups_, context));
@@ -71,6 +73,7 @@ class ScorePass {
               symmetric(sums[1]),
               sums[2].array() / sums[0].diagonal().head(l).array().square(),
               Profile(),
+              AddedMeat(),
               groups_.count,
               survey_ ? std::min(survey_->rank, groups_.count - 1)
                       : groups_.count - 1};
@@ -87,8 +90,10 @@ class ScorePass {
   }
 
  private:
-  // A table holds the scores, one spare column, then the leverage terms.
-  Index leverage_start() const { return at_.count + 1; }
+  // A table holds the scores, one spare column, any that GroupScores calls
+  // `whole`, then the leverage terms.
+  Index whole_start() const { return at_.count + 1; }
+  Index leverage_start() const { return whole_start() + whole_; }
   Index columns() const {
     return leverage_start() + (leverage_ ? leverage_->columns() : 0);
   }
@@ -98,6 +103,11 @@ class ScorePass {
     table.resize(span.count, columns());
     table.col(at_.count).setZero();
     scores(span, block, table.leftCols(at_.count));
+    if (whole_ > 0) {
+      table.middleCols(whole_start(), whole_) =
+          gaps_ ? ConstView(block.whole)
+                : ConstView(table.middleCols(at_.effects, whole_));
+    }
     if (leverage_) {
       leverage_->read(span, block, table.rightCols(leverage_->columns()));
     }
@@ -106,21 +116,18 @@ class ScorePass {
     }
   }
 
-  // See GroupScores for `uncentred`.
-  void add_groups(Matrix& table, Matrix& uncentred, ProfileBlock& scratch,
-                  Sums& sums) const {
+  void add_groups(Matrix& table, ProfileBlock& scratch, Sums& sums) const {
     const Index l = at_.effects;
     Array outcome_leverage;
     if (leverage_) {
       const auto terms = table.rightCols(leverage_->columns());
       const Array inflation = (1 - Leverage::total(terms)).inverse();
-      scale_rows(table.leftCols(at_.count), inflation.sqrt(),
-                 table.leftCols(at_.count));
-      if (survey_) scale_rows(uncentred, inflation.sqrt(), uncentred);
-      outcome_leverage =
-          profiler_->add({table.middleCols(at_.effects, l),
-                          table.col(at_.spread), terms, inflation, uncentred},
-                         scratch, sums[3]);
+      const auto scores = table.leftCols(leverage_start());
+      scale_rows(scores, inflation.sqrt(), scores);
+      outcome_leverage = profiler_->add(
+          {table.middleCols(at_.effects, l), table.col(at_.spread), terms,
+           inflation, table.middleCols(whole_start(), whole_)},
+          scratch, sums[3]);
     }
     // The composite's two parts take the spread's column and the spare one.
     auto composite = table.middleCols(at_.spread, 2);
@@ -141,11 +148,10 @@ class ScorePass {
   Sums sum_rows(const Context& context,
                 const std::vector<Shape>& shapes) const {
     const auto body = [this, scores = scores_, block = ScoreBlock(),
-                       table = Matrix(), none = Matrix(),
-                       scratch = ProfileBlock()](const Span span,
-                                                 Sums& sums) mutable {
+                       table = Matrix(), scratch = ProfileBlock()](
+                          const Span span, Sums& sums) mutable {
       read(scores, span, block, table);
-      add_groups(table, none, scratch, sums);
+      add_groups(table, scratch, sums);
     };
     return reduce_rows(context, {rows_, columns()}, shapes, body);
   }
@@ -160,17 +166,11 @@ class ScorePass {
     };
     Matrix totals = reduce_to_matrix(context, {rows_, columns()},
                                      {columns(), groups_.count}, gather);
-    Matrix before(0, groups_.count);
-    if (survey_) {
-      before = totals.middleRows(at_.effects, at_.effects);
-      survey_->apply(totals.topRows(at_.count));
-    }
-    const auto body = [&, table = Matrix(), uncentred = Matrix(),
-                       scratch = ProfileBlock()](const Span span,
-                                                 Sums& sums) mutable {
+    if (survey_) survey_->apply(totals.topRows(at_.count));
+    const auto body = [&, table = Matrix(), scratch = ProfileBlock()](
+                          const Span span, Sums& sums) mutable {
       table = totals.middleCols(span.first, span.count).transpose();
-      uncentred = before.middleCols(span.first, span.count).transpose();
-      add_groups(table, uncentred, scratch, sums);
+      add_groups(table, scratch, sums);
     };
     return reduce_rows(context, {groups_.count, columns()}, shapes, body);
   }
@@ -185,6 +185,8 @@ class ScorePass {
   std::optional<InverseLeverage> jackknife_;
   Matrix composite_map_;
   Index rows_;
+  bool gaps_;
+  Index whole_ = 0;
 };
 
 }  // namespace

@@ -23,6 +23,14 @@ struct JointColumns {
   };
 };
 
+// The part of a Meat that was measured apart from the scores, as between
+// imputations. It is empty if there is none.
+struct AddedMeat {
+  Matrix effects;
+  Matrix inverse;
+  double df = kInfinity;
+};
+
 struct Meat {
   // The covariance of the estimated effects and the JointColumns.
   Matrix joint;
@@ -30,7 +38,8 @@ struct Meat {
   Matrix inverse;
   // For each effect, the sum of the groups' squared shares of its variance.
   Array concentrations;
-  Profile profile;  // under Correction::kLeverage
+  Profile profile;  // under Correction::kLeverage, or with added meat
+  AddedMeat added;
   Index groups;
   Index freedom;  // the rank that their sums of products can have
 
@@ -57,6 +66,9 @@ struct ScoreSource {
   // See Scores for the arguments.
   std::function<ScoreReader(const Vector& direction, const Array* contrast)>
       scores;
+  // Whether some effects' scores have gaps. The reader then sets the block's
+  // `whole` too.
+  bool gaps = false;
 };
 
 Meat sum_scores(const ScoreSource& source, Correction correction,

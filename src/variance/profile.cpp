@@ -97,12 +97,12 @@ Array Profiler::add(const GroupScores& groups, ProfileBlock& block,
   // that contrast's leverage in Sigma, in all directions and along the effect.
   const Array to_leverage = per_contrast / (phi * inflation);
   const Array a = product(effects, direction_);
-  const bool centred = groups.uncentred.cols() > 0;
-  const ConstView& own = centred ? groups.uncentred : effects;
-  const Array own_a = centred ? Array(product(own, direction_)) : a;
+  const bool apart = groups.whole.cols() > 0;
+  const ConstView& own = apart ? groups.whole : effects;
+  const Array own_a = apart ? Array(product(own, direction_)) : a;
   const Array along = own_a.square() * to_leverage;
   value(kLeverage) = value(kTrace) * to_leverage;
-  if (centred) {
+  if (apart) {
     value(kLeverage) =
         product(own, whitener_).rowwise().squaredNorm().array() * to_leverage;
   }

@@ -30,6 +30,15 @@ struct Profile {
   Array crossed_df;      // governs the covariance of the two estimates
   double within_df = 0;  // of that rest
 
+  // The degrees of freedom of Sigma count only the error that it shares with V.
+  // That is this part of all its error.
+  double shared_error = 1;
+
+  // The kinds share out what the scores measure. This share of the whole of
+  // tr(Sigma^-1 V) was added to that, and has its own degrees of freedom.
+  double added_share = 0;
+  double added_df = kInfinity;
+
   std::optional<VarianceLaw> cluster_law;  // of V along any one direction
 
   Matrix whitener;  // of Sigma
@@ -61,9 +70,10 @@ struct GroupScores {
   ConstView spread;
   ConstView leverage_terms;
   const Array& inflation;
-  // In a survey, the effect scores before their strata's means were removed:
-  // Sigma is not measured within sampling strata. Otherwise it has no columns.
-  ConstView uncentred;
+  // The effect scores that measure Sigma, where those are others: in a survey,
+  // before their strata's means were removed; and with missing outcomes, once
+  // those are filled in. Otherwise it has no columns.
+  ConstView whole;
 };
 
 struct ProfileBlock {
@@ -76,6 +86,7 @@ class Profiler {
  public:
   explicit Profiler(const Effects& estimates);
 
+  const Matrix& whitener() const { return whitener_; }
   const Vector& direction() const { return direction_; }
 
   Shape shape() const;  // of the sums

@@ -45,6 +45,16 @@ Sensitivity::Sensitivity(const Model& model, const Index count,
   }
 }
 
+Sensitivity::Sensitivity(const Assignment& assignment, const Matrix& totals)
+    : study_(&assignment.study()) {
+  // The slopes of log w.
+  const double e = assignment.shares()[0];
+  const Eigen::Vector2d slopes = study_->design.estimand == Estimand::kAverage
+                                     ? Eigen::Vector2d(1 / (1 - e), -1 / e)
+                                     : Eigen::Vector2d(1 / e, -1 / (1 - e));
+  values_ = product(totals, slopes) / assignment.stratum_sizes()[0];
+}
+
 void Sensitivity::add(const Span span, ScoreBlock& block, View out) const {
   if (empty()) return;
   const Units& units = block.units;

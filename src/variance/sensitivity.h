@@ -15,6 +15,7 @@ struct ScoreBlock {
   Vector residual;     // eps
   Array slope;         // dw/de
   Array factor;
+  Matrix whole;  // see GroupScores
 
   // Fills the first three.
   void read(const Model& model, Span span);
@@ -31,6 +32,9 @@ class Sensitivity {
   // For this many quantities G. The model's study must outlive this.
   Sensitivity(const Model& model, Index count, const Terms& terms,
               const Context& context);
+
+  // For one estimated share, from the sums of w G, with a column for each arm.
+  Sensitivity(const Assignment& assignment, const Matrix& totals);
 
   // Whether e is known, so that there is no term.
   bool empty() const { return values_.size() == 0; }

@@ -1,0 +1,208 @@
+#include "estimate/gaps.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <unordered_map>
+
+#include "numerics/kernels.h"
+
+namespace invreg {
+namespace {
+
+constexpr Index kKeyBits = 16;
+using Keys = Eigen::Array<std::uint16_t, Eigen::Dynamic, Eigen::Dynamic>;
+
+// A row's keys have a bit for each column, which is set if it has that value.
+Keys read_keys(const ResidualReader& read, const Shape table,
+               const Context& context) {
+  Keys keys(table.rows, (table.columns - 1) / kKeyBits + 1);
+  Matrix bits = Matrix::Zero(table.columns, keys.cols());
+  for (Index j = 0; j < table.columns; ++j) {
+    bits(j, j / kKeyBits) = real(Index{1} << (j % kKeyBits));
+  }
+  const auto body = [&, read, values = Matrix(), seen = Matrix()](
+                        const Span span, Sums& /*sums*/) mutable {
+    values.resize(span.count, table.columns);
+    seen.resizeLike(values);
+    read(span, values);
+    split_gaps(values, seen);
+    keys.middleRows(span.first, span.count) =
+        product(seen, bits).array().cast<std::uint16_t>();
+  };
+  reduce_rows(context, table, {}, body);
+  return keys;
+}
+
+// Numbers the distinct rows of the keys, as they are met.
+Codes number_patterns(const Keys& keys) {
+  Codes codes(keys.rows());
+  Codes by_first = Codes::Constant(keys.col(0).maxCoeff() + 1, -1);
+  for (int i = 0, count = 0; i < keys.rows(); ++i) {
+    int& number = by_first[keys(i, 0)];
+    if (number < 0) number = count++;
+    codes[i] = number;
+  }
+  for (Index k = 1; k < keys.cols(); ++k) {
+    std::unordered_map<std::int64_t, int> numbers;
+    for (Index i = 0; i < keys.rows(); ++i) {
+      const std::int64_t key = std::int64_t{codes[i]} << kKeyBits | keys(i, k);
+      codes[i] = numbers.try_emplace(key, numbers.size()).first->second;
+    }
+  }
+  return codes;
+}
+
+// sums += x x', for a row of an even length, in the lower triangle at least.
+void add_square(const double* const x, const Index length, double* const sums) {
+  using Pair = Eigen::Map<Eigen::Array2d>;
+  using ConstPair = Eigen::Map<const Eigen::Array2d>;
+  for (Index j = 0; j < length; j += 2) {
+    double* const left = sums + j * length;
+    const double first = x[j];
+    const double second = x[j + 1];
+    for (Index i = j; i < length; i += 2) {
+      const Eigen::Array2d pair = ConstPair(x + i);
+      Pair(left + i) += first * pair;
+      Pair(left + length + i) += second * pair;
+    }
+  }
+}
+
+// A cell is a pattern in an arm. One with more rows than this for each column
+// is kept as its sums.
+constexpr Index kCommon = 2;
+
+// Sets the weights and values.
+class Condenser {
+ public:
+  Condenser(const Study& study, Gaps& gaps)
+      : study_(study),
+        gaps_(gaps),
+        outcomes_(width(study.outcomes)),
+        even_(outcomes_ + 2 - outcomes_ % 2),
+        slots_(Codes::Zero(2 * gaps.patterns())) {
+    for (Index i = 0; i < study.rows(); ++i) ++slots_[cell(i)];
+    for (Index c = 0; c < slots_.size(); ++c) {
+      slots_[c] = slots_[c] > kCommon * outcomes_ ? common_++ : -1;
+    }
+    for (int i = 0; i < study.rows(); ++i) {
+      if (slots_[cell(i)] < 0) rare_.push_back(i);
+    }
+    const Index rows = rare() + common_ * (outcomes_ + 1);
+    gaps.values.setZero(rows, outcomes_ + 2);
+    gaps.value_pattern.resize(rows);
+    gaps.value_treated.resize(rows);
+  }
+
+  void run(const ResidualReader& read, const WeightReader& weigh,
+           const Context& context) {
+    const Index l = outcomes_;
+    const auto body = [&, read, weigh, block = Matrix(), seen = Matrix(),
+                       weights = Array(), row = Vector(Vector::Zero(even_))](
+                          const Span span, Sums& sums) mutable {
+      block.resize(span.count, l + 1);
+      seen.resize(span.count, l);
+      read(span, block.leftCols(l));
+      split_gaps(block.leftCols(l), seen);
+      block.col(l).setOnes();
+      weigh(span, weights);
+      scale_rows(block, weights.sqrt(), block);
+      Index place = std::lower_bound(rare_.begin(), rare_.end(), span.first) -
+                    rare_.begin();
+      for (Index i = 0; i < span.count; ++i) {
+        const int c = cell(span.first + i);
+        sums[0](c) += weights[i];
+        for (Index j = 0; j <= l; ++j) row[j] = block(i, j);
+        if (slots_[c] < 0) {
+          keep(row.head(l + 1), c, place++);
+        } else {
+          add_square(row.data(), even_, sums[1].col(slots_[c]).data());
+        }
+      }
+    };
+    const Sums sums =
+        reduce_rows(context, {study_.rows(), l},
+                    {{2, gaps_.patterns()}, {even_ * even_, common_}}, body);
+    gaps_.arm_weights = sums[0].transpose();
+    gaps_.weights = gaps_.arm_weights.rowwise().sum();
+
+    for (int c = 0; c < slots_.size(); ++c) {
+      if (slots_[c] < 0) continue;
+      const Eigen::Map<const Matrix> lower(sums[1].col(slots_[c]).data(), even_,
+                                           even_);
+      const Matrix products = symmetric(lower.topLeftCorner(l + 1, l + 1));
+      const Matrix rows =
+          Cholesky(products, 64 * kEpsilon * products.diagonal())
+              .root()
+              .transpose();
+      for (Index k = 0; k <= l; ++k)
+        keep(rows.col(k), c, rare() + slots_[c] * (l + 1) + k);
+    }
+  }
+
+ private:
+  int cell(const Index row) const {
+    return 2 * gaps_.pattern[row] + study_.treated[row];
+  }
+  Index rare() const { return static_cast<Index>(rare_.size()); }
+
+  // `row` has the outcomes, then the mark of its own arm.
+  void keep(const Eigen::Ref<const Vector>& row, const int cell,
+            const Index place) {
+    gaps_.values.row(place).head(outcomes_) = row.head(outcomes_);
+    gaps_.values(place, outcomes_ + cell % 2) = row[outcomes_];
+    gaps_.value_pattern[place] = cell / 2;
+    gaps_.value_treated[place] = cell % 2;
+  }
+
+  const Study& study_;
+  Gaps& gaps_;
+  Index outcomes_;
+  Index even_;   // the length of a row, padded for add_square()
+  Codes slots_;  // by cell: its column of sums, or -1 if it is rare
+  int common_ = 0;
+  std::vector<int> rare_;  // the rare cells' rows
+};
+
+}  // namespace
+
+void read_arms(const Study& study, const Span span, View out) {
+  out.col(1) = study.treated.segment(span.first, span.count).cast<double>();
+  out.col(0) = 1 - out.col(1).array();
+}
+
+Gaps::Gaps(const Study& study, const ResidualReader& read,
+           const WeightReader& weigh, const Context& context) {
+  const Shape table{study.rows(), width(study.outcomes)};
+  const Keys keys = read_keys(read, table, context);
+  pattern = number_patterns(keys);
+  counts.setZero(pattern.maxCoeff() + 1);
+  missing.resize(counts.size());
+  for (Index i = 0; i < table.rows; ++i) {
+    if (++counts[pattern[i]] > 1) continue;
+    for (int j = 0; j < table.columns; ++j) {
+      if ((keys(i, j / kKeyBits) >> (j % kKeyBits)) % 2 == 0) {
+        missing[pattern[i]].push_back(j);
+      }
+    }
+  }
+  Condenser(study, *this).run(read, weigh, context);
+}
+
+Matrix Gaps::together(const Array& amounts) const {
+  const Index l = values.cols();
+  const auto body = [&, seen = Matrix(), scaled = Matrix()](
+                        const Span span, Sums& sums) mutable {
+    seen.setOnes(span.count, l);
+    for (Index i = 0; i < span.count; ++i) {
+      for (const int j : missing[span.first + i]) seen(i, j) = 0;
+    }
+    scaled.resizeLike(seen);
+    scale_rows(seen, amounts.segment(span.first, span.count), scaled);
+    add_cross(seen, scaled, sums[0]);
+  };
+  return reduce_to_matrix(Context{}, {patterns(), l}, {l, l}, body);
+}
+
+}  // namespace invreg

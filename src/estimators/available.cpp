@@ -1,0 +1,226 @@
+#include "estimators/available.h"
+
+#include <cmath>
+
+#include "data/outcome_study.h"
+#include "estimators/regression.h"
+#include "estimators/sigma_scores.h"
+#include "numerics/kernels.h"
+#include "variance/leverage.h"
+
+namespace invreg {
+namespace {
+
+// Gaps are remarked on when they give the composite this many times the noise
+// that they give the single effects.
+constexpr double kNoisy = 3;
+
+Gaps residual_gaps(const Assignment& assignment, const Margins& margins,
+                   const Context& context) {
+  const auto weigh = [&, units = Units()](const Span span, Array& out) mutable {
+    assignment.read(span, units);
+    out = units.weight;
+  };
+  return {assignment.study(), margins.residuals(), weigh, context};
+}
+
+}  // namespace
+
+AvailableCases::AvailableCases(const Study& study, const Context& context)
+    : margins_(fit_margins(study, context)),
+      assignment_(study, context),
+      design_(estimate_design(assignment_, context)),
+      completion_(residual_gaps(assignment_, *margins_, context), context),
+      together_(
+          completion_.gaps()
+              .together(completion_.gaps().counts)
+              .topLeftCorner(width(study.outcomes), width(study.outcomes)) /
+          real(study.rows())),
+      estimates_(static_cast<const Effects&>(design_)) {
+  estimates_.effects = margins_->effects;
+  estimates_.varies = margins_->varies;
+  estimates_.set_sigma(completion_.covariance() * design_.moments.weight /
+                           design_.treatment_squares,
+                       completion_.kept());
+}
+
+ScoreReader AvailableCases::scores(const Vector& direction,
+                                   const Context& context,
+                                   double& information) const {
+  // Any direction that the profile gives is a multiple of beta, unless that is
+  // zero.
+  const Vector& beta = estimates_.inverse_coefficients;
+  const bool given = (direction.array() != 0).any();
+  const double multiple =
+      given ? beta.dot(direction) / direction.squaredNorm() : 1;
+  const auto sigma = std::make_shared<const SigmaScores>(
+      design(), *margins_, completion_, given ? direction : beta, context);
+  information = sigma->information();
+  // Filling in a value gives it none of the variance that the others leave.
+  const double whole = 1 / std::sqrt(together_.diagonal().mean());
+
+  return [this, sigma, direction, multiple, whole,
+          residuals = margins_->residuals(),
+          influences = margins_->influences(context), gaps = GapBlock()](
+             const Span span, ScoreBlock& block, View out) mutable {
+    const Index l = estimates_.size();
+    const ScoreColumns at(l);
+    auto inverse = out.middleCols(at.inverse, l);
+    auto effects = out.middleCols(at.effects, l);
+    block.read(design(), span);
+    gaps.read(assignment_.study(), residuals, completion_, span);
+    influences(span, gaps.residuals, effects);
+    effects *= estimates_.treatment_squares;
+    sigma->read(span, block, gaps, inverse);
+    out.rightCols(2).setZero();
+    add_product(inverse, direction, out.col(at.spread));
+    inverse *= multiple;
+    estimates_.change_inverse(inverse, effects);
+
+    block.factor =
+        whole * block.units.weight * block.frame.rightCols(1).array();
+    block.whole.resize(span.count, l);
+    gaps.centre(completion_, block.whole);
+    scale_rows(block.whole, block.factor, block.whole);
+  };
+}
+
+ResidualReader AvailableCases::filled_residuals() const {
+  return [this, read = margins_->residuals(), gaps = GapBlock()](
+             const Span span, View out) mutable {
+    gaps.read(assignment_.study(), read, completion_, span);
+    gaps.centre(completion_, out);
+  };
+}
+
+Findings AvailableCases::findings(const Correction correction,
+                                  const Context& context) const {
+  double information = 1;
+  const auto reader = [&](const Vector& direction, const Array* /*contrast*/) {
+    return scores(direction, context, information);
+  };
+  Meat meat =
+      sum_scores({design(), estimates_, filled_residuals(), reader, true},
+                 correction, context);
+  if (correction == Correction::kLeverage) {
+    adopt_margins(context, meat);
+    thin(information, meat.profile);
+  }
+  return {estimates_, meat, nullptr};
+}
+
+// The scores give the effects' correlations. Each effect keeps the variance and
+// the repairs of its own analysis, whose leverages and groups can be others.
+void AvailableCases::adopt_margins(const Context& context, Meat& meat) const {
+  const std::vector<MarginLaw> laws = margins_->laws(context);
+  Profile& profile = meat.profile;
+  Skewness& skewness = profile.skewness;
+  const bool ranked = assignment_.study().design.scale == Scale::kRank;
+  skewness.ties.resize(ranked ? estimates_.size() : 0);
+  for (Index j = 0; j < estimates_.size(); ++j) {
+    const MarginLaw& law = laws[j];
+    const double joint = meat.joint(j, j);
+    const double scale = joint > 0 ? std::sqrt(law.variance / joint) : 0;
+    meat.joint.row(j) *= scale;
+    meat.joint.col(j) *= scale;
+    meat.joint(j, j) = law.variance;
+    profile.effect_df[j] = law.df;
+    profile.control_shares[j] = law.control_share;
+    profile.shortfall[j] = law.shortfall;
+    skewness.values[j] = law.skewness;
+    skewness.noise[j] = law.skewness_noise;
+    if (ranked) skewness.ties[j] = law.ties;
+  }
+  profile.effect_variance = sandwich(profile.direction, meat.effects())(0);
+}
+
+Matrix AvailableCases::inflation() const {
+  const Vector scales = together_.diagonal().cwiseInverse();
+  return scales.asDiagonal() * together_ * scales.asDiagonal();
+}
+
+Array AvailableCases::noise() const {
+  const Index l = estimates_.size();
+  return (completion_.conditional().precision().topLeftCorner(l, l).array() *
+          completion_.covariance().array() * inflation().array())
+      .rowwise()
+      .sum();
+}
+
+// The profile has the degrees of freedom of complete rows. These are the
+// factors that hold for normal outcomes, missing completely at random.
+void AvailableCases::thin(const double information, Profile& profile) const {
+  const Flags& kept = estimates_.outcomes.kept();
+  const Matrix raised = select_square(inflation(), kept);
+  const double rank = real(raised.rows());
+  const double loss = (raised.sum() + raised.trace()) / (rank * (rank + 1));
+  profile.variance_df /= loss;
+  if (profile.cluster_law) {
+    profile.cluster_law->df /= loss;
+    profile.cluster_law->weights *= loss;
+  }
+  // The variance that gaps add to V has little to do with the error in Sigma.
+  // Only the part of that error which V shares can bias the noise's spectrum.
+  profile.shared_error = std::min(loss * rank / noise().sum(), 1.0);
+  profile.covariance_df *= information / profile.shared_error;
+  profile.crossed_df *= information / profile.shared_error;
+  profile.within_df *= information / profile.shared_error;
+}
+
+Remarks AvailableCases::remarks(const Meat& meat,
+                                const Context& context) const {
+  Remarks out = remark_on_design(design(), context);
+  out.counts = margins_->counts;
+  const Array own = estimates_.outcomes.kept().select(
+      together_.diagonal().array().inverse(), 0);
+  const Array excess = noise() - own;
+  if (excess.sum() > (kNoisy - 1) * own.sum()) {
+    out.noisy = excess > excess.maxCoeff() / kNoisy;
+  }
+  for (Index j = 0; j < estimates_.size(); ++j) {
+    if (!may_be_dominated(meat, j)) continue;
+    const OutcomeStudy rows(assignment_.study(), j);
+    const Regression alone(rows.study(), Link::kIdentity, context);
+    for (DominantRows found : find_dominant_rows(alone.model(), {0}, context)) {
+      found.outcome = j;
+      for (Index& row : found.rows) row = rows.place(row);
+      out.dominant_rows.push_back(found);
+    }
+  }
+  return out;
+}
+
+Matrix AvailableCases::row_influences(const double /*r*/,
+                                      const Context& context) const {
+  const Study& study = assignment_.study();
+  const Index l = estimates_.size();
+  Matrix changes = Matrix::Zero(study.rows(), l + 1);
+  const Leverage leverage(design(), nullptr, context);
+  const Vector map =
+      composite_map(estimates_).col(0) / estimates_.treatment_squares;
+  double information = 1;
+  const auto body = [&, read = scores(Vector::Zero(l), context, information),
+                     block = ScoreBlock(), table = Matrix(), terms = Matrix()](
+                        const Span span, Sums& /*sums*/) mutable {
+    table.resize(span.count, ScoreColumns(l).count);
+    terms.resize(span.count, leverage.columns());
+    read(span, block, table);
+    leverage.read(span, block, terms);
+    changes.col(0).segment(span.first, span.count) =
+        product(table.leftCols(2 * l), map).array() /
+        (1 - Leverage::total(terms));
+  };
+  reduce_rows(context, {study.rows(), l}, {}, body);
+
+  for (Index j = 0; j < l; ++j) {
+    if (!estimates_.varies[j]) continue;
+    const OutcomeStudy rows(study, j);
+    const Matrix own = Regression(rows.study(), Link::kIdentity, context)
+                           .row_influences(0, context);
+    for (Index i = 0; i < own.rows(); ++i)
+      changes(rows.place(i), j + 1) = own(i, 1);
+  }
+  return changes;
+}
+
+}  // namespace invreg
