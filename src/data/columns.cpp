@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <numeric>
 
 namespace invreg {
 namespace {
@@ -147,13 +148,22 @@ bool any_missing(const Columns& columns, const Index rows) {
 }
 
 std::vector<int> blank_rows(const Columns& columns, const Index rows) {
+  // The rows that are still in question soon become few. Scattered missing
+  // values would defeat a branch.
   std::vector<int> found;
-  for (int i = 0; i < rows; ++i) {
-    const auto missing = [i](const Column& column) {
-      return column.missing(i);
-    };
-    if (std::all_of(columns.begin(), columns.end(), missing))
-      found.push_back(i);
+  std::array<int, kBlockRows> open{};
+  for (int first = 0; first < rows; first += kBlockRows) {
+    Index count = std::min(kBlockRows, rows - first);
+    std::iota(open.begin(), open.end(), first);
+    for (const Column& column : columns) {
+      Index left = 0;
+      for (Index k = 0; k < count; ++k) {
+        open[left] = open[k];
+        left += static_cast<Index>(column.missing(open[k]));
+      }
+      count = left;
+    }
+    found.insert(found.end(), open.begin(), open.begin() + count);
   }
   return found;
 }

@@ -79,15 +79,24 @@ double Conditional::set_precision(const Matrix& precision,
   return sum;
 }
 
+// Rows are taken in order of their number of gaps, so that the processor can
+// foresee the lengths of the loops.
 void Conditional::add_times(const ConstView& x, const PatternCodes& patterns,
                             const double factor, View out) const {
-  for (Index i = 0; i < x.rows(); ++i) {
-    const std::vector<int>& columns = missing_[patterns[i]];
-    const double* entry = covariances_.data() + starts_[patterns[i]];
-    for (const int target : columns) {
-      double sum = 0;
-      for (const int column : columns) sum += *entry++ * x(i, column);
-      out(i, target) += factor * sum;
+  Codes latest = Codes::Constant(x.cols() + 1, -1);  // by number of gaps
+  Codes earlier(x.rows());
+  for (int i = 0; i < x.rows(); ++i) {
+    earlier[i] = std::exchange(latest[size_of(missing_[patterns[i]])], i);
+  }
+  for (Index gaps = 1; gaps <= x.cols(); ++gaps) {
+    for (int i = latest[gaps]; i >= 0; i = earlier[i]) {
+      const int* const columns = missing_[patterns[i]].data();
+      const double* entry = covariances_.data() + starts_[patterns[i]];
+      for (Index a = 0; a < gaps; ++a) {
+        double sum = 0;
+        for (Index b = 0; b < gaps; ++b) sum += *entry++ * x(i, columns[b]);
+        out(i, columns[a]) += factor * sum;
+      }
     }
   }
 }

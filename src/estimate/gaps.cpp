@@ -127,18 +127,21 @@ class Condenser {
     gaps_.arm_weights = sums[0].transpose();
     gaps_.weights = gaps_.arm_weights.rowwise().sum();
 
+    Index place = rare();
     for (int c = 0; c < slots_.size(); ++c) {
       if (slots_[c] < 0) continue;
       const Eigen::Map<const Matrix> lower(sums[1].col(slots_[c]).data(), even_,
                                            even_);
       const Matrix products = symmetric(lower.topLeftCorner(l + 1, l + 1));
-      const Matrix rows =
-          Cholesky(products, 64 * kEpsilon * products.diagonal())
-              .root()
-              .transpose();
-      for (Index k = 0; k <= l; ++k)
-        keep(rows.col(k), c, rare() + slots_[c] * (l + 1) + k);
+      const Cholesky factor(products, 64 * kEpsilon * products.diagonal());
+      const Matrix rows = factor.root().transpose();
+      for (Index k = 0; k <= l; ++k) {
+        if (factor.kept()[k]) keep(rows.col(k), c, place++);
+      }
     }
+    gaps_.values.conservativeResize(place, Eigen::NoChange);
+    gaps_.value_pattern.conservativeResize(place);
+    gaps_.value_treated.conservativeResize(place);
   }
 
  private:

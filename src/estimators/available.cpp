@@ -60,6 +60,7 @@ ScoreReader AvailableCases::scores(const Vector& direction,
   const double whole = 1 / std::sqrt(together_.diagonal().mean());
 
   return [this, sigma, direction, multiple, whole,
+          sensitivity = filled_sensitivity(whole, context),
           residuals = margins_->residuals(),
           influences = margins_->influences(context), gaps = GapBlock()](
              const Span span, ScoreBlock& block, View out) mutable {
@@ -77,12 +78,23 @@ ScoreReader AvailableCases::scores(const Vector& direction,
     inverse *= multiple;
     estimates_.change_inverse(inverse, effects);
 
-    block.factor =
-        whole * block.units.weight * block.frame.rightCols(1).array();
     block.whole.resize(span.count, l);
-    gaps.centre(completion_, block.whole);
-    scale_rows(block.whole, block.factor, block.whole);
+    gaps.contrast(completion_, whole * block.units.weight, block, block.whole);
+    sensitivity.add(span, block, block.whole);
   };
+}
+
+// One estimated share adds nothing, since each arm's residuals have mean zero.
+Sensitivity AvailableCases::filled_sensitivity(const double multiple,
+                                               const Context& context) const {
+  const Study& study = assignment_.study();
+  if (study.is_simple()) return {};
+  const auto terms = [&, read = margins_->residuals(), gaps = GapBlock()](
+                         const Span span, ScoreBlock& block, View out) mutable {
+    gaps.read(study, read, completion_, span);
+    gaps.contrast(completion_, multiple * block.slope, block, out);
+  };
+  return {design(), estimates_.size(), terms, context};
 }
 
 ResidualReader AvailableCases::filled_residuals() const {

@@ -27,6 +27,8 @@ class AvailableCases : public Estimator {
   // Also gives SigmaScores::information().
   ScoreReader scores(const Vector& direction, const Context& context,
                      double& information) const;
+  // For the effect scores that the rows would have, with their gaps filled.
+  Sensitivity filled_sensitivity(double multiple, const Context& context) const;
   ResidualReader filled_residuals() const;
   // How much the gaps raise each entry of the effects' covariance.
   Matrix inflation() const;

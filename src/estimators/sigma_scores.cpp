@@ -21,6 +21,12 @@ void GapBlock::centre(const Completion& completion, View out) const {
   add_product(filled.rightCols(2), completion.centring().bottomRows(2), out);
 }
 
+void GapBlock::contrast(const Completion& completion, const Array& weights,
+                        const ScoreBlock& block, View out) const {
+  centre(completion, out);
+  scale_rows(out, weights * block.frame.rightCols(1).array(), out);
+}
+
 // Sigma is the completion's covariance times the sum of w, over phi.
 SigmaScores::SigmaScores(const Model& design, const Margins& margins,
                          const Completion& completion, const Vector& direction,

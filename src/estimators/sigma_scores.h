@@ -21,6 +21,9 @@ struct GapBlock {
             const Completion& completion, Span span);
   // out = the filled outcomes, less their arms' means.
   void centre(const Completion& completion, View out) const;
+  // The same, times Z and the weights.
+  void contrast(const Completion& completion, const Array& weights,
+                const ScoreBlock& block, View out) const;
 };
 
 class SigmaScores {
