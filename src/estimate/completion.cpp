@@ -111,16 +111,6 @@ void Completion::maximise(const Context& context) {
   throw Failure("no_covariance");
 }
 
-void Completion::fill(const Study& study, const Span span,
-                      const ConstView& outcomes, Matrix& scratch,
-                      Matrix& out) const {
-  out.resize(span.count, outcomes.cols() + 2);
-  out.leftCols(outcomes.cols()) = outcomes;
-  read_arms(study, span, out.rightCols(2));
-  conditional_.fill(gaps_.pattern.segment(span.first, span.count), scratch,
-                    out);
-}
-
 // What complete rows would give, S M S, less what EM's step gives back.
 Matrix Completion::inform(const Matrix& change, const Context& context) const {
   const Index l = change.rows();

@@ -28,11 +28,6 @@ class Completion {
   const Matrix& centring() const { return centring_; }
   Matrix covariance() const;
 
-  // out = these rows of the outcomes, with their conditional means in their
-  // gaps, then the arms' marks. `outcomes` has zeros in its gaps.
-  void fill(const Study& study, Span span, const ConstView& outcomes,
-            Matrix& scratch, Matrix& out) const;
-
   // The matrix M for which a row's influence on the inner product of S and
   // `target` is its share of the weight times that of M and y y' + C - S. Here
   // y has been filled, and C is its conditional covariance.

@@ -53,38 +53,49 @@ Codes number_patterns(const Keys& keys) {
   return codes;
 }
 
-// sums += x x', for a row of an even length, in the lower triangle at least.
-void add_square(const double* const x, const Index length, double* const sums) {
+// sums += x x', for a row of an even length. Only the lower triangle is kept,
+// in squares of two by two.
+void add_square(const double* const x, const Index length, double* sums) {
   using Pair = Eigen::Map<Eigen::Array2d>;
   using ConstPair = Eigen::Map<const Eigen::Array2d>;
   for (Index j = 0; j < length; j += 2) {
-    double* const left = sums + j * length;
     const double first = x[j];
     const double second = x[j + 1];
-    for (Index i = j; i < length; i += 2) {
+    for (Index i = j; i < length; i += 2, sums += 4) {
       const Eigen::Array2d pair = ConstPair(x + i);
-      Pair(left + i) += first * pair;
-      Pair(left + length + i) += second * pair;
+      Pair{sums} += first * pair;
+      Pair{sums + 2} += second * pair;
     }
   }
+}
+
+Index packed_size(const Index length) { return length * (length + 2) / 2; }
+
+Matrix unpack_square(const double* sums, const Index length) {
+  Matrix lower = Matrix::Zero(length, length);
+  for (Index j = 0; j < length; j += 2) {
+    for (Index i = j; i < length; i += 2, sums += 4) {
+      lower.block<2, 2>(i, j) = Eigen::Map<const Eigen::Matrix2d>(sums);
+    }
+  }
+  return symmetric(lower);
 }
 
 // A cell is a pattern in an arm. One with more rows than this for each column
 // is kept as its sums.
 constexpr Index kCommon = 2;
 
-// Sets the weights and values.
+// Sets the weights and values, given the cells' sizes.
 class Condenser {
  public:
-  Condenser(const Study& study, Gaps& gaps)
+  Condenser(const Study& study, const Codes& sizes, Gaps& gaps)
       : study_(study),
         gaps_(gaps),
         outcomes_(width(study.outcomes)),
         even_(outcomes_ + 2 - outcomes_ % 2),
-        slots_(Codes::Zero(2 * gaps.patterns())) {
-    for (Index i = 0; i < study.rows(); ++i) ++slots_[cell(i)];
+        slots_(sizes.size()) {
     for (Index c = 0; c < slots_.size(); ++c) {
-      slots_[c] = slots_[c] > kCommon * outcomes_ ? common_++ : -1;
+      slots_[c] = sizes[c] > kCommon * outcomes_ ? common_++ : -1;
     }
     for (int i = 0; i < study.rows(); ++i) {
       if (slots_[cell(i)] < 0) rare_.push_back(i);
@@ -99,44 +110,48 @@ class Condenser {
            const Context& context) {
     const Index l = outcomes_;
     const auto body = [&, read, weigh, block = Matrix(), seen = Matrix(),
-                       weights = Array(), row = Vector(Vector::Zero(even_))](
+                       weights = Array(),
+                       rows = Matrix(Matrix::Zero(even_, kBlockRows))](
                           const Span span, Sums& sums) mutable {
-      block.resize(span.count, l + 1);
-      seen.resize(span.count, l);
-      read(span, block.leftCols(l));
-      split_gaps(block.leftCols(l), seen);
-      block.col(l).setOnes();
+      block.resize(span.count, l);
+      seen.resizeLike(block);
+      read(span, block);
+      split_gaps(block, seen);
       weigh(span, weights);
-      scale_rows(block, weights.sqrt(), block);
+      // Each row becomes a column, well before it is read in pairs.
+      const Array roots = weights.sqrt();
+      for (Index i = 0; i < span.count; ++i) {
+        for (Index j = 0; j < l; ++j) rows(j, i) = roots[i] * block(i, j);
+        rows(l, i) = roots[i];
+      }
       Index place = std::lower_bound(rare_.begin(), rare_.end(), span.first) -
                     rare_.begin();
       for (Index i = 0; i < span.count; ++i) {
         const int c = cell(span.first + i);
         sums[0](c) += weights[i];
-        for (Index j = 0; j <= l; ++j) row[j] = block(i, j);
         if (slots_[c] < 0) {
-          keep(row.head(l + 1), c, place++);
+          keep(rows.col(i).head(l + 1), c, place++);
         } else {
-          add_square(row.data(), even_, sums[1].col(slots_[c]).data());
+          add_square(rows.col(i).data(), even_, sums[1].col(slots_[c]).data());
         }
       }
     };
-    const Sums sums =
-        reduce_rows(context, {study_.rows(), l},
-                    {{2, gaps_.patterns()}, {even_ * even_, common_}}, body);
+    const Sums sums = reduce_rows(
+        context, {study_.rows(), l},
+        {{2, gaps_.patterns()}, {packed_size(even_), common_}}, body);
     gaps_.arm_weights = sums[0].transpose();
     gaps_.weights = gaps_.arm_weights.rowwise().sum();
 
     Index place = rare();
     for (int c = 0; c < slots_.size(); ++c) {
       if (slots_[c] < 0) continue;
-      const Eigen::Map<const Matrix> lower(sums[1].col(slots_[c]).data(), even_,
-                                           even_);
-      const Matrix products = symmetric(lower.topLeftCorner(l + 1, l + 1));
+      const Matrix products =
+          unpack_square(sums[1].col(slots_[c]).data(), even_)
+              .topLeftCorner(l + 1, l + 1);
       const Cholesky factor(products, 64 * kEpsilon * products.diagonal());
-      const Matrix rows = factor.root().transpose();
+      const Matrix root = factor.root().transpose();
       for (Index k = 0; k <= l; ++k) {
-        if (factor.kept()[k]) keep(rows.col(k), c, place++);
+        if (factor.kept()[k]) keep(root.col(k), c, place++);
       }
     }
     gaps_.values.conservativeResize(place, Eigen::NoChange);
@@ -180,17 +195,23 @@ Gaps::Gaps(const Study& study, const ResidualReader& read,
   const Shape table{study.rows(), width(study.outcomes)};
   const Keys keys = read_keys(read, table, context);
   pattern = number_patterns(keys);
-  counts.setZero(pattern.maxCoeff() + 1);
-  missing.resize(counts.size());
-  for (Index i = 0; i < table.rows; ++i) {
-    if (++counts[pattern[i]] > 1) continue;
+  counts.resize(pattern.maxCoeff() + 1);
+  Codes sizes = Codes::Zero(2 * patterns());
+  Codes example(patterns());
+  for (int i = 0; i < table.rows; ++i) {
+    ++sizes[2 * Index{pattern[i]} + study.treated[i]];
+    example[pattern[i]] = i;
+  }
+  missing.resize(patterns());
+  for (Index p = 0; p < patterns(); ++p) {
+    counts[p] = sizes[2 * p] + sizes[2 * p + 1];
     for (int j = 0; j < table.columns; ++j) {
-      if ((keys(i, j / kKeyBits) >> (j % kKeyBits)) % 2 == 0) {
-        missing[pattern[i]].push_back(j);
+      if ((keys(example[p], j / kKeyBits) >> (j % kKeyBits)) % 2 == 0) {
+        missing[p].push_back(j);
       }
     }
   }
-  Condenser(study, *this).run(read, weigh, context);
+  Condenser(study, sizes, *this).run(read, weigh, context);
 }
 
 Matrix Gaps::together(const Array& amounts) const {

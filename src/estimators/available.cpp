@@ -50,32 +50,35 @@ ScoreReader AvailableCases::scores(const Vector& direction,
   // Any direction that the profile gives is a multiple of beta, unless that is
   // zero.
   const Vector& beta = estimates_.inverse_coefficients;
-  const bool given = (direction.array() != 0).any();
-  const double multiple =
-      given ? beta.dot(direction) / direction.squaredNorm() : 1;
+  const double overlap = beta.dot(direction);
+  const bool along_beta = overlap != 0 || direction.isZero(0);
+  const Vector to_spread =
+      direction * (overlap != 0 ? direction.squaredNorm() / overlap : 1);
   const auto sigma = std::make_shared<const SigmaScores>(
-      design(), *margins_, completion_, given ? direction : beta, context);
+      design(), *margins_, completion_, along_beta ? beta : direction, context);
   information = sigma->information();
   // Filling in a value gives it none of the variance that the others leave.
   const double whole = 1 / std::sqrt(together_.diagonal().mean());
 
-  return [this, sigma, direction, multiple, whole,
+  return [this, sigma, to_spread, along_beta, whole,
           sensitivity = filled_sensitivity(whole, context),
           residuals = margins_->residuals(),
-          influences = margins_->influences(context), gaps = GapBlock()](
-             const Span span, ScoreBlock& block, View out) mutable {
+          influences =
+              margins_->influences(estimates_.treatment_squares, context),
+          gaps = GapBlock()](const Span span, ScoreBlock& block,
+                             View out) mutable {
     const Index l = estimates_.size();
     const ScoreColumns at(l);
     auto inverse = out.middleCols(at.inverse, l);
     auto effects = out.middleCols(at.effects, l);
     block.read(design(), span);
-    gaps.read(assignment_.study(), residuals, completion_, span);
-    influences(span, gaps.residuals, effects);
-    effects *= estimates_.treatment_squares;
+    gaps.read(assignment_.study(), residuals, span);
+    influences(span, gaps.filled.leftCols(l), effects);
+    gaps.fill(completion_, span);
     sigma->read(span, block, gaps, inverse);
     out.rightCols(2).setZero();
-    add_product(inverse, direction, out.col(at.spread));
-    inverse *= multiple;
+    add_product(inverse, to_spread, out.col(at.spread));
+    if (!along_beta) inverse.setZero();
     estimates_.change_inverse(inverse, effects);
 
     block.whole.resize(span.count, l);
@@ -91,7 +94,8 @@ Sensitivity AvailableCases::filled_sensitivity(const double multiple,
   if (study.is_simple()) return {};
   const auto terms = [&, read = margins_->residuals(), gaps = GapBlock()](
                          const Span span, ScoreBlock& block, View out) mutable {
-    gaps.read(study, read, completion_, span);
+    gaps.read(study, read, span);
+    gaps.fill(completion_, span);
     gaps.contrast(completion_, multiple * block.slope, block, out);
   };
   return {design(), estimates_.size(), terms, context};
@@ -100,7 +104,8 @@ Sensitivity AvailableCases::filled_sensitivity(const double multiple,
 ResidualReader AvailableCases::filled_residuals() const {
   return [this, read = margins_->residuals(), gaps = GapBlock()](
              const Span span, View out) mutable {
-    gaps.read(assignment_.study(), read, completion_, span);
+    gaps.read(assignment_.study(), read, span);
+    gaps.fill(completion_, span);
     gaps.centre(completion_, out);
   };
 }

@@ -71,7 +71,8 @@ class FittedMargins : public Margins {
     };
   }
 
-  InfluenceReader influences(const Context& context) const override {
+  InfluenceReader influences(const double scale,
+                             const Context& context) const override {
     std::vector<std::shared_ptr<const Scores>> scores(margins_.size());
     for (Index j = 0; j < effects.size(); ++j) {
       if (!varies[j]) continue;
@@ -79,7 +80,7 @@ class FittedMargins : public Margins {
           std::make_shared<const Scores>(model(j), Vector::Zero(1), context);
     }
     return
-        [this, scores, block = ScoreBlock(), own = Matrix()](
+        [this, scores, scale, block = ScoreBlock(), own = Matrix()](
             const Span span, const ConstView& /*residuals*/, View out) mutable {
           const ScoreColumns at(1);
           out.setZero();
@@ -88,7 +89,7 @@ class FittedMargins : public Margins {
             if (!varies[j] || rows.count == 0) continue;
             own.resize(rows.count, at.count);
             scores[j]->read(rows, block, own);
-            own.col(at.effects) /= model(j).estimates.treatment_squares;
+            own.col(at.effects) *= scale / model(j).estimates.treatment_squares;
             margins_[j]->spread(span, own.col(at.effects), out.col(j));
           }
         };

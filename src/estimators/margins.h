@@ -31,7 +31,9 @@ class Margins {
 
   // Each outcome's R = Y - tau Z, which is NaN where it is missing.
   virtual ResidualReader residuals() const = 0;
-  virtual InfluenceReader influences(const Context& context) const = 0;
+  // They are multiplied by `scale`.
+  virtual InfluenceReader influences(double scale,
+                                     const Context& context) const = 0;
   virtual std::vector<MarginLaw> laws(const Context& context) const = 0;
   // Takes the derivatives of some quantity in each row's outcomes. Returns
   // each row's influence on it through the mid-ranks, which the raw scale

@@ -50,8 +50,9 @@ class PlainMargins : public Margins {
     };
   }
 
-  InfluenceReader influences(const Context& /*context*/) const override {
-    Matrix contrasts = sizes_.inverse();
+  InfluenceReader influences(const double scale,
+                             const Context& /*context*/) const override {
+    Matrix contrasts = scale / sizes_;
     contrasts.row(0) *= -1;
     return [this, contrasts, arms = Matrix()](
                const Span span, const ConstView& residuals, View out) mutable {

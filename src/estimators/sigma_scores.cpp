@@ -7,13 +7,19 @@
 namespace invreg {
 
 void GapBlock::read(const Study& study, const ResidualReader& reader,
-                    const Completion& completion, const Span span) {
+                    const Span span) {
   const Index l = width(study.outcomes);
-  residuals.resize(span.count, l);
-  scratch.resize(span.count, l + 2);
-  reader(span, residuals);
-  split_gaps(residuals, scratch.leftCols(l));
-  completion.fill(study, span, residuals, scratch, filled);
+  filled.resize(span.count, l + 2);
+  scratch.resizeLike(filled);
+  reader(span, filled.leftCols(l));
+  split_gaps(filled.leftCols(l), scratch.leftCols(l));
+  read_arms(study, span, filled.rightCols(2));
+}
+
+void GapBlock::fill(const Completion& completion, const Span span) {
+  completion.conditional().fill(
+      completion.gaps().pattern.segment(span.first, span.count), scratch,
+      filled);
 }
 
 void GapBlock::centre(const Completion& completion, View out) const {
@@ -88,7 +94,8 @@ Sensitivity SigmaScores::sum_sensitivities(const std::vector<Matrix>& responses,
     const auto terms = [this, residuals = margins_.residuals(),
                         gaps = GapBlock()](const Span span, ScoreBlock& block,
                                            View out) mutable {
-      gaps.read(design_.study(), residuals, completion_, span);
+      gaps.read(design_.study(), residuals, span);
+      gaps.fill(completion_, span);
       weighted_terms(span, block.slope, block, gaps, out);
     };
     return {design_, l, terms, context};
@@ -116,7 +123,8 @@ Matrix SigmaScores::sum_rank_terms(const std::vector<Matrix>& responses,
   const Conditional& conditional = completion_.conditional();
   const Array weights = design_.assignment.all_weights();
   GapBlock gaps;
-  gaps.read(design_.study(), margins_.residuals(), completion_, {0, rows});
+  gaps.read(design_.study(), margins_.residuals(), {0, rows});
+  gaps.fill(completion_, {0, rows});
   scale_rows(gaps.filled, 2 * weights, gaps.filled);
   Matrix terms(rows, quadratic_.cols());
   for (Index k = 0; k < terms.cols(); ++k) {

@@ -13,12 +13,13 @@ namespace invreg {
 
 // One block's residuals.
 struct GapBlock {
-  Matrix residuals;  // with zeros where they are missing
-  Matrix filled;     // see Completion::fill()
+  Matrix filled;  // the residuals, then the arms' marks
   Matrix scratch;
 
-  void read(const Study& study, const ResidualReader& reader,
-            const Completion& completion, Span span);
+  // Leaves zeros in the gaps.
+  void read(const Study& study, const ResidualReader& reader, Span span);
+  // Puts their conditional means there.
+  void fill(const Completion& completion, Span span);
   // out = the filled outcomes, less their arms' means.
   void centre(const Completion& completion, View out) const;
   // The same, times Z and the weights.

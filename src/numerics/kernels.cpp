@@ -159,6 +159,8 @@ INVREG_INLINE Index product_rows(const ConstView& a, const ConstView& b,
       const Index depth = triangular ? std::min(col + 4, b.rows()) : b.rows();
       if (col + 1 == b.cols()) {
         product_tile<Pack, M, 1>(a, b, row, col, depth, out);
+      } else if (col + 2 == b.cols()) {
+        product_tile<Pack, M, 2>(a, b, row, col, depth, out);
       } else {
         product_tile<Pack, M, 4>(a, b, row, col, depth, out);
       }

@@ -76,14 +76,16 @@ Array Profiler::add(const GroupScores& groups, ProfileBlock& block,
     return groups.leverage_terms.col(at).array();
   };
 
-  block.whitened.setZero(count, l);
-  add_triangular_product(effects, whitener_, block.whitened);
-  value(kTrace).setZero();
-
-  for (Index j = 0; j < l; ++j) {
-    value(kTrace) += block.whitened.col(j).array().square();
-    value(kRows + j) = effects.col(j).array().square();
-  }
+  const auto whitened_squares = [&](const ConstView& scores, const Index row) {
+    block.whitened.setZero(count, l);
+    add_triangular_product(scores, whitener_, block.whitened);
+    value(row).setZero();
+    for (Index j = 0; j < l; ++j) {
+      value(row) += block.whitened.col(j).array().square();
+    }
+  };
+  whitened_squares(effects, kTrace);
+  block.values.middleCols(kRows, l) = effects.cwiseAbs2();
   value(kConcentration) = value(kTrace).square();
 
   const Array per_contrast = term(At::kContrast).inverse();
@@ -101,11 +103,8 @@ Array Profiler::add(const GroupScores& groups, ProfileBlock& block,
   const ConstView& own = apart ? groups.whole : effects;
   const Array own_a = apart ? Array(product(own, direction_)) : a;
   const Array along = own_a.square() * to_leverage;
-  value(kLeverage) = value(kTrace) * to_leverage;
-  if (apart) {
-    value(kLeverage) =
-        product(own, whitener_).rowwise().squaredNorm().array() * to_leverage;
-  }
+  if (apart) whitened_squares(own, kLeverage);
+  value(kLeverage) = value(apart ? kLeverage : kTrace) * to_leverage;
   Array others = (value(kLeverage) - along).min(kMostOutcomeLeverage);
   for (Index j = 0; j < l; ++j) {
     value(kRows + l + j) =
