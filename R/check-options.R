@@ -33,8 +33,9 @@ conflicts <- matrix(ncol = 3, byrow = TRUE, c(
   "survey", "resampling", "It would ignore the sampling strata. Use `method = \"corrected\"`.",
   "survey", "hc3", "Use `method = \"corrected\"`.",
   "clusters", "hc3", "Use `method = \"corrected\"`.",
+  "logit", "r", "Adjust directly, with `r = NULL`.",
   "logit", "hc3", "Use `method = \"corrected\"`.",
-  "adaptive", "resampling", "Use `method = \"corrected\"`, or resample the composite or \"max\" test."
+  "adaptive", "resampling", "Use `method = \"corrected\"`, or resample another `statistic`."
 ))
 
 #' Refuse any pair of `conflicts`

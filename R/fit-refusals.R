@@ -67,7 +67,8 @@ refusals <- list(
     "Merge such strata, or adjust for them with `covariates`."
   ),
   outcome_too_few = c(
-    "too_few", "Each outcome needs at least 2 rows or clusters in each arm, and more rows than terms.",
+    "too_few",
+    "Each outcome needs at least 2 rows or clusters in each arm, and more rows than terms.",
     "Leave it out of the outcomes, or impute it."
   ),
   never_together = c(

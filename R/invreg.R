@@ -136,9 +136,9 @@
 #'   counts as 1, or on the rank scale ordered factors. They cannot be censored
 #'   times. The treatment takes two values.
 #' @param data Data frame, list, survey design, `mids` object or environment
-#'   holding the variables. Others are found where the formula was written. Labelled columns from Stata or
-#'   SPSS count as their numbers. Their user-missing codes count as missing,
-#'   except in a vector that you compute outside `data`.
+#'   holding the variables. Others are found where the formula was written.
+#'   Labelled columns from Stata or SPSS count as their numbers. Their user-missing
+#'   codes count as missing, except in a vector that you compute outside `data`.
 #' @param subset Logical or integer vector, or an expression in the columns of
 #'   `data`: the rows to use.
 #' @param na.action Function: [na.omit()], [na.exclude()] or [na.fail()]. The

@@ -114,6 +114,7 @@ interval_caption <- function(level, adjust) {
 interval_rows <- function(fit, type, standardize, level, adjust) {
   adjust <- check_choice(adjust, c("none", simultaneous_methods), "adjust")
   rows <- tidy.invreg(fit, TRUE, check_level(level), type, adjust)
+  rows[c("n.control", "n.treated", "fmi")] <- NULL
   if (check_flag(standardize, "standardize")) {
     spread <- sqrt(from_rows(fit, function(study) {
       run_core(core_arm_variances, replace(study, "r", list(NULL)))$variances[, 1]

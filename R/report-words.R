@@ -174,9 +174,10 @@ describe_alternatives <- function(x) {
     return(NULL)
   }
   outcomes <- rownames(x$inverse)
+  has_gaps <- any(outcomes %in% names(x$dropped$columns))
   paste(collapse = " ", c(
     sprintf("Missing values cost %.0f%% of the rows.", 100 * share),
-    if (is.null(x$observed) && length(outcomes) > 1 && any(outcomes %in% names(x$dropped$columns))) {
+    if (is.null(x$observed) && length(outcomes) > 1 && has_gaps) {
       "`cases = \"available\"` takes each effect from every row that has its outcome."
     },
     "Multiple imputation keeps the rows: give mice's result as `data`, or use pool_invreg().",

@@ -25,10 +25,8 @@ suspect_columns <- function(variables, scan, cases) {
   # One outcome's missing values cost no rows, but its infinite ones are refused.
   infinite <- lapply(flagged_columns(outcomes, scan$infinite), function(x) replace(x, is.na(x), 0))
   blank <- if (all(scan$nonfinite)) core_blank_rows(new_block(outcomes$values, NULL, NULL))
-  c(
-    infinite, if (length(blank) > 0) list("every outcome" = replace(logical(variables$n), blank, NA)),
-    others[flawed]
-  )
+  if (length(blank) > 0) blank <- list("every outcome" = replace(logical(variables$n), blank, NA))
+  c(infinite, blank, others[flawed])
 }
 
 #' Choose the rows, and code the arms and strata in them

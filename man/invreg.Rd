@@ -20,7 +20,8 @@ invreg(
   treated = NULL,
   r = NULL,
   ...,
-  scale = c("raw", "rank")
+  scale = c("raw", "rank"),
+  cases = c("complete", "available")
 )
 }
 \arguments{
@@ -210,6 +211,25 @@ for a factor. That is not valid for a confounder.
 A warning names any stratum that has one arm only, and
 any column that earlier ones determine to within 1e-10 of its variance. Such
 an outcome leaves the composite but keeps its own effect.
+}
+
+\section{Options that do not go together}{
+\tabular{ll}{
+   Option \tab Is refused with \cr
+   \code{cases = "available"} \tab \code{link = "logit"}; the three-step adjustment (\code{r}); \code{se_type = "HC3"} \cr
+   imputed data \tab \code{link = "logit"}; the three-step adjustment (\code{r}); a bootstrap or randomization \code{method} \cr
+   a survey design \tab \code{weights}; \code{clusters}; a bootstrap or randomization \code{method}; \code{se_type = "HC3"} \cr
+   \code{clusters} \tab \code{se_type = "HC3"} \cr
+   \code{link = "logit"} \tab \code{se_type = "HC3"} \cr
+   \code{statistic = "adaptive"} \tab a bootstrap or randomization \code{method} \cr
+}
+
+
+Every other pair of these works. So does each with \code{covariates}, \code{strata}, \code{propensity},
+\code{estimand} and \code{scale}, with three exceptions. \code{strata} beside a fitted \code{propensity} need
+\code{estimand = "overlap"}. The logit link cannot have \code{strata} under that estimand. And \code{r}
+needs both of those, with \code{covariates}. \code{\link[=global_test]{global_test()}} says which designs have a
+randomization test.
 }
 
 \section{What is questioned}{

@@ -58,7 +58,8 @@ ScoreReader AvailableCases::scores(const Vector& direction,
       design(), *margins_, completion_, along_beta ? beta : direction, context);
   information = sigma->information();
   // Filling in a value gives it none of the variance that the others leave.
-  const double whole = 1 / std::sqrt(together_.diagonal().mean());
+  const double whole =
+      1 / std::sqrt(select(together_.diagonal(), completion_.kept()).mean());
 
   return [this, sigma, to_spread, along_beta, whole,
           sensitivity = filled_sensitivity(whole, context),

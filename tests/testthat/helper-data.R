@@ -12,6 +12,28 @@ simulate_study <- function(n = 120, seed = 1) {
   d
 }
 
+# Each row keeps at least one outcome.
+with_gaps <- function(d, rate = 0.15, seed = 2) {
+  withr::local_seed(seed)
+  gaps <- matrix(runif(3 * nrow(d)) < rate, ncol = 3)
+  d[c("a", "b", "c")][gaps & rowSums(gaps) < 3] <- NA
+  d
+}
+
+# Completed data sets, of no statistical merit, as a list and as mice's class.
+fill_gaps <- function(d, count = 4, seed = 3) {
+  withr::local_seed(seed)
+  fill <- function(x) replace(x, is.na(x), sample(x[!is.na(x)], sum(is.na(x)), TRUE))
+  replicate(count, list2DF(lapply(d, fill)), simplify = FALSE)
+}
+
+as_mids <- function(d, completed = fill_gaps(d)) {
+  testthat::skip_if_not_installed("mice")
+  long <- do.call(rbind, c(list(d), completed))
+  long$.imp <- rep(seq(0, length(completed)), each = nrow(d))
+  suppressWarnings(mice::as.mids(long))
+}
+
 abc <- cbind(a, b, c) ~ z
 
 # Every design, as arguments of invreg() for the data above.
@@ -27,9 +49,25 @@ designs <- list(
   survey = list(propensity = ~x1, weights = ~f, clusters = ~id)
 )
 
+# Those that go with available cases and with imputation.
+gap_designs <- c(
+  designs[setdiff(names(designs), c("three_step", "logit"))],
+  list(
+    weighted = list(weights = ~f), clustered = list(clusters = ~id),
+    ranks = list(scale = "rank"), ranks_in_strata = list(scale = "rank", strata = ~site),
+    everything = list(
+      strata = ~site, estimand = "overlap", propensity = ~x1, covariates = ~x2, weights = ~f,
+      clusters = ~id
+    )
+  )
+)
+
 fit_with <- function(data, ..., formula = abc) {
   do.call(invreg, c(list(formula, data), ...))
 }
+
+# For asymptotic inference on clusters within strata.
+quietly <- function(code) suppressWarnings(code, classes = "invreg_warning_tiny_strata")
 
 standard_errors <- function(fit, ...) sqrt(diag(vcov(fit, ...)))
 

@@ -20,13 +20,66 @@ oracle_ranks <- function(y, w) {
   drop((1 + sign(outer(y, y, "-"))) %*% w) / (2 * sum(w))
 }
 
+oracle_intercepts <- function(d, options) {
+  absorb <- identical(options$estimand, "overlap") && !is.null(options$strata)
+  model.matrix(if (absorb) ~ factor(site) else ~1, d)
+}
+
+oracle_covariates <- function(d, options) {
+  model.matrix(if (is.null(options$covariates)) ~1 else options$covariates, d)[, -1, drop = FALSE]
+}
+
+# Plain EM for the mean products of columns with gaps, with one row of prior.
+oracle_products <- function(y, w) {
+  seen <- !is.na(y)
+  y[!seen] <- 0
+  prior <- crossprod(y * sqrt(w)) / sqrt(tcrossprod(colSums(seen * w)))
+  patterns <- split(seq_along(w), drop(seen %*% 2^seq_len(ncol(y))))
+  s <- prior
+  for (step in 1:500) {
+    total <- mean(w) * prior
+    for (rows in patterns) {
+      has <- seen[rows[1], ]
+      slopes <- solve(s[has, has], s[has, ])
+      filled <- y[rows, has, drop = FALSE] %*% slopes
+      total <- total + crossprod(filled * sqrt(w[rows])) + sum(w[rows]) * (s - s[, has] %*% slopes)
+    }
+    before <- s
+    s <- total / (sum(w) + mean(w))
+    if (max(abs(s - before)) < 1e-14) break
+  }
+  s
+}
+
+oracle_available <- function(d, f, options) {
+  columns <- function(d) cbind(oracle_intercepts(d, options), oracle_covariates(d, options))
+  tau <- numeric(3)
+  residuals <- as.matrix(d[c("a", "b", "c")])
+  for (j in 1:3) {
+    has <- !is.na(residuals[, j])
+    w <- oracle_weights(d[has, ], f[has], options)
+    y <- residuals[has, j]
+    if (identical(options[["scale"]], "rank")) y <- oracle_ranks(y, w)
+    own <- lm.wfit(cbind(d$z[has], columns(d[has, ])), y, w)
+    tau[j] <- own$coefficients[1]
+    residuals[has, j] <- own$residuals
+  }
+  w <- oracle_weights(d, f, options)
+  s <- oracle_products(cbind(residuals, d$z, 1 - d$z), w)
+  within <- s[1:3, 1:3] - s[1:3, 4:5] %*% solve(s[4:5, 4:5], s[4:5, 1:3])
+  beta <- solve(within / weighted.mean(lm.wfit(columns(d), d$z, w)$residuals^2, w), tau)
+  odds <- sum(beta * tau)
+  unname(c(odds / (1 + odds), tau, beta / (1 + odds)))
+}
+
 # The composite, the effects, then the inverse coefficients.
 oracle_estimates <- function(d, f, options) {
+  if (identical(options$cases, "available")) {
+    return(oracle_available(d, f, options))
+  }
   w <- oracle_weights(d, f, options)
-  absorb <- identical(options$estimand, "overlap") && !is.null(options$strata)
-  base <- model.matrix(if (absorb) ~ factor(site) else ~1, d)
-  x <- model.matrix(if (is.null(options$covariates)) ~1 else options$covariates, d)
-  x <- x[, -1, drop = FALSE]
+  base <- oracle_intercepts(d, options)
+  x <- oracle_covariates(d, options)
   y <- as.matrix(d[c("a", "b", "c")])
   if (identical(options[["scale"]], "rank")) y <- apply(y, 2, oracle_ranks, w)
   signs <- rep(1, 3)

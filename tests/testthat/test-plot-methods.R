@@ -42,3 +42,19 @@ test_that("plots render cleanly for every design, with dropped outcomes", {
   }
   expect_caution(plot(fit, standardize = TRUE), "constant", "0 \\* a")
 })
+
+test_that("fits with missing outcomes can be drawn, alone and beside others", {
+  gappy <- with_gaps(simulate_study())
+  fits <- list(
+    complete = invreg(abc, gappy), available = invreg(abc, gappy, cases = "available"),
+    pooled = pool_invreg(lapply(fill_gaps(gappy), fit_with))
+  )
+  rows <- forest_plot(fits, standardize = TRUE)$data
+  shown <- rows$estimate[rows$panel == "available" & rows$term == "b"]
+  expect_equal(shown, coef(fits$available)[["b"]] / sd(gappy$b[gappy$z == 0], na.rm = TRUE))
+  for (fit in fits) {
+    for (type in c("effects", "coefficients", "composite")) {
+      expect_silent(ggplot2::ggplot_build(ggplot2::autoplot(fit, type = type)))
+    }
+  }
+})

@@ -7,7 +7,9 @@ use_every_method <- function(fit) {
     coef(fit), vcov(fit), confint(fit), confint(fit, 1, method = "normal"), predict(fit),
     weights(fit), nobs(fit), df.residual(fit), capture.output(summary(fit)),
     invreg::tidy(fit), invreg::glance(fit), invreg::summary_index(fit),
-    if (is.null(fit$study$survey)) invreg::global_test(fit, method = "bootstrap", reps = 20),
+    if (is.null(fit$study$survey) && is.null(fit$imputations)) {
+      invreg::global_test(fit, method = "bootstrap", reps = 20)
+    },
     coef(update(fit, inference = "asymptotic")), coef(update(fit, scale = "rank")), dfbeta(fit),
     invreg::global_test(fit, "adaptive"), fitted(fit), residuals(fit), model.frame(fit),
     as.data.frame(fit), deparse(formula(fit)), capture.output(fit)
