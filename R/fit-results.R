@@ -17,10 +17,9 @@ new_fit <- function(studies, inference, source) {
   used <- if (is.null(study$r)) inference else "asymptotic"
   result <- run_core(core_analyse, studies, used)
   results <- name_results(result, study)
-  notes <- c(
-    source$data_notes, give_cautions(result, results, study, used),
-    vapply(result$dominant_rows, note_dominant_rows, "", study, source$rows)
-  )
+  dominant <- vapply(result$dominant_rows, note_dominant_rows, "", study, source$rows)
+  if (length(studies) > 1) dominant <- sprintf("In the first completed data set, %s", dominant)
+  notes <- c(source$data_notes, give_cautions(result, results, study, used), dominant)
   fit <- unclass(source)
   fields <- c(
     list(

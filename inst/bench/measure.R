@@ -15,12 +15,19 @@ simulate_trial <- function(n, l, groups = 0, design = "none") {
 }
 
 #' @param d Data frame from `simulate_trial()`.
-#' @param design String.
-fit_design <- function(d, design) {
+#' @param rate Number: the chance that any one value of an outcome is missing.
+lose_values <- function(d, rate) {
+  for (j in grep("^y", names(d))) d[[j]][stats::runif(nrow(d)) < rate] <- NA
+  d
+}
+
+#' @param d Data frame from `simulate_trial()`.
+#' @param design,cases Strings.
+fit_design <- function(d, design, cases = "complete") {
   summary(switch(design,
-    none = invreg::invreg(. ~ z, d),
-    strata = invreg::invreg(. ~ z, d, strata = ~g),
-    clusters = invreg::invreg(. ~ z, d, clusters = ~g)
+    none = invreg::invreg(. ~ z, d, cases = cases),
+    strata = invreg::invreg(. ~ z, d, strata = ~g, cases = cases),
+    clusters = invreg::invreg(. ~ z, d, clusters = ~g, cases = cases)
   ))
 }
 
@@ -66,25 +73,27 @@ table_row <- function(work, beside, values, measure, ratio, target, at_least, un
 #' @param here String: this file's folder.
 #' @param n,groups Integers.
 #' @param design String.
-peak_memory <- function(here, n, groups, design) {
+#' @param rate Number: the share of values to lose, for available cases.
+peak_memory <- function(here, n, groups, design, rate = 0) {
   if (!file.exists("/proc/self/clear_refs")) {
     return(c(NA, NA))
   }
-  measure <- function(here, n, groups, design) {
+  measure <- function(here, n, groups, design, rate) {
     source(file.path(here, "measure.R"), local = TRUE)
     status <- function(field) {
       as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
     }
     fit_design(simulate_trial(200, 10, 20, design), design)
     d <- simulate_trial(n, 10, groups, design)
+    if (rate > 0) d <- lose_values(d, rate)
     gc()
     cat("5", file = "/proc/self/clear_refs")
     before <- status("VmRSS")
-    fit_design(d, design)
+    fit_design(d, design, if (rate > 0) "available" else "complete")
     c(status("VmHWM") - before, as.numeric(utils::object.size(d)) / 2^20)
   }
   # A fixed threshold stops malloc from hiding the fit in memory freed earlier.
-  callr::r(measure, list(here, n, groups, design), env = c(MALLOC_MMAP_THRESHOLD_ = "65536"))
+  callr::r(measure, list(here, n, groups, design, rate), env = c(MALLOC_MMAP_THRESHOLD_ = "65536"))
 }
 
 describe_machine <- function() {

@@ -130,10 +130,36 @@ scaling <- function(design) {
   )
 }
 
+#' Available cases, against the same rows with nothing missing
+#' @param rate Number: the share of the values that is missing.
+#' @param design String: "none" or "strata".
+available_cases <- function(rate, design = "none") {
+  d <- simulate_trial(1e6, 10, 1000, design)
+  gappy <- lose_values(d, rate)
+  times <- paired_times(
+    function() fit_design(gappy, design, "available"), function() fit_design(d, design), 15
+  )
+  used <- peak_memory(here, 1e6, 1000, design, rate)
+  work <- sprintf(
+    "available cases, %g%% missing, n = 1,000,000%s, L = 10", 100 * rate,
+    if (design == "none") "" else paste(" in 1,000", design)
+  )
+  rbind(
+    table_row(
+      paste("Time,", work), "invreg on the full data", times, "times as long",
+      times[1] / times[2], 3, FALSE
+    ),
+    table_row(
+      paste("Memory,", work), "the data", used, "times its size", used[1] / used[2], 1, FALSE, "MB"
+    )
+  )
+}
+
 results <- rbind(
   large_trial(1e6, 10), large_trial(1e5, 100), large_trial(136, 14, runs = 201),
   observational(), resampling(), distribution(), memory(),
-  scaling("none"), scaling("strata"), scaling("clusters")
+  scaling("none"), scaling("strata"), scaling("clusters"),
+  available_cases(0.08), available_cases(0.2), available_cases(0.08, "strata")
 )
 width <- invreg:::core_vector_width(invreg:::core_settings()$width)
 results$machine <- sprintf("%s; invreg with vectors of %d bits", describe_machine(), 64L * width)

@@ -3,6 +3,7 @@
 // predictive mean matching among five donors, or else normal draws. With
 // clusters, it adds the other outcomes' cluster means and a random intercept.
 // [[Rcpp::depends(RcppEigen)]]
+#pragma GCC diagnostic ignored "-Wignored-attributes"
 #include <RcppEigen.h>
 
 #include <algorithm>

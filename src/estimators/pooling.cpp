@@ -151,6 +151,8 @@ Rubin::Rubin(const Vector& estimates, const double within,
       (1 - share) * complete_df * (1 - 2 * noticed / (complete_df + 3));
   df = 1 / (square(share) / real(estimates.size() - 1) +
             (within > 0 ? 1 / observed_df : 0));
+  // Far below one, a t quantile overflows.
+  df = std::max(df, std::min(complete_df, 1.0));
   missing_information = share + (1 - share) * 2 * noticed / (df + 3);
 }
 

@@ -45,7 +45,8 @@ is_sensible <- function(fit) {
   bounded <- fit$study$link == "identity" && is.null(fit[["r"]])
   c(
     reported = length(capture.output(print(report))) > 10,
-    finite = all(is.finite(coef(fit)), is.finite(vcov(fit)), is.finite(predict(fit))),
+    finite = all(is.finite(coef(fit)), is.finite(vcov(fit))),
+    predicted = all(is.finite(predict(fit)[complete.cases(model.frame(fit))])),
     no_nan = !any(is.nan(table), is.nan(report$inverse), is.infinite(table[, 6:7])),
     explained = !anyNA(c(p, table[, 6:7])) || length(fit$notes) > 0,
     probabilities = all(p >= 0 & p <= 1, na.rm = TRUE),
@@ -54,15 +55,14 @@ is_sensible <- function(fit) {
   )
 }
 
-test_that("mixtures of awkward inputs give sensible numbers or our own conditions", {
+try_mixtures <- function(analyse, cases) {
   fitted <- 0
-  cases <- as.integer(Sys.getenv("INVREG_MIXTURES", 500))
   for (seed in seq_len(cases)) {
     withr::local_seed(seed)
     d <- simulate_study(sample(c(8, 15, 40, 300), 1), seed)
     for (mutate in mutations[sort(sample(length(mutations), sample(0:3, 1)))]) d <- mutate(d)
     options <- lapply(choices, function(choice) sample(choice, 1)[[1]])
-    fit <- attempt(fit_with(d, options))
+    fit <- attempt(analyse(d, options))
     if (is.null(fit)) next
     fitted <- fitted + 1
     method <- sample(c("bootstrap", "randomization"), 1)
@@ -72,7 +72,21 @@ test_that("mixtures of awkward inputs give sensible numbers or our own condition
       is_sensible(fit),
       resampled = all(p > 0 & p <= 1, na.rm = TRUE), index = all(is.finite(index$estimate))
     )
-    expect_equal(names(checks)[!checks], character(), info = paste("seed", seed))
+    testthat::expect_equal(names(checks)[!checks], character(), info = paste("seed", seed))
   }
-  expect_gt(fitted, cases / 4)
+  fitted
+}
+
+cases <- as.integer(Sys.getenv("INVREG_MIXTURES", 500))
+
+test_that("mixtures of awkward inputs give sensible numbers or our own conditions", {
+  expect_gt(try_mixtures(fit_with, cases), cases / 4)
+})
+
+test_that("so they do with missing outcomes", {
+  punch <- function(d) with_gaps(d, sample(c(0.05, 0.2, 0.5), 1), sample(1e4, 1))
+  available <- function(d, options) fit_with(punch(d), options, cases = "available")
+  pooled <- function(d, options) pool_invreg(lapply(fill_gaps(punch(d), 3), fit_with, options))
+  expect_gt(try_mixtures(available, cases), cases / 8)
+  expect_gt(try_mixtures(pooled, cases), cases / 8)
 })
