@@ -61,7 +61,9 @@ changed_design <- function(refit, fit, replaced) {
   comparable <- !any(c("subset", "weights") %in% replaced)
   changed <- c(differing(parts[[1]], parts[[2]]), if (comparable) differing(lost(refit), lost(fit)))
   # Only the data can have changed the rows, if no argument that picks them did.
-  choosing <- c("formula", "subset", "covariates", "strata", "propensity", "weights", "clusters")
+  choosing <- c(
+    "formula", "subset", "covariates", "strata", "propensity", "weights", "clusters", "cases"
+  )
   if (length(changed) == 0 && !same_rows && !any(choosing %in% replaced)) "the rows" else changed
 }
 

@@ -38,6 +38,9 @@
 pool_invreg <- function(fits) {
   call <- brief_call(sys.call())
   call[[1]] <- quote(invreg::pool_invreg)
+  if (inherits(fits, "mids")) {
+    abort("argument", "`fits` must be fits from invreg().", "Give a `mids` to invreg() as `data`.")
+  }
   if (inherits(fits, "mira")) fits <- fits$analyses
   if (inherits(fits, "invreg")) fits <- list(fits)
   if (!is.list(fits) || !all(vapply(fits, inherits, NA, "invreg"))) {

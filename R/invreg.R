@@ -119,6 +119,7 @@
 #' | `identifier` | An outcome counts the rows, or is named like an identifier |
 #' | `censored` | Outcomes are named like a follow-up time and its event indicator |
 #' | `repeated_units` | A column's values repeat, each in one arm, and there are no `clusters` |
+#' | `stacked_imputations` | The data are several imputations, one below another |
 #' | `clusters` | Clusters seem to be numbered afresh in each stratum |
 #' | `computed_groups` | Groups are computed, as by `a - b`, where a crossing may be meant |
 #' | `shadowed` | A column hides the calling function's argument of that name |
@@ -234,6 +235,7 @@ invreg <- function(formula, data = NULL, subset = NULL,
     check_pairs(c(chosen_options(options), imputed = TRUE))
     return(pool_studies(read_imputations(data, read), options$inference))
   }
+  check_not_imputation_list(data)
   found <- read(data)
   new_fit(list(found$study), options$inference, found$source)
 }

@@ -131,6 +131,7 @@ new_study <- function(variables, selection, options) {
 question_study <- function(study, variables, selection, scope, treated) {
   rows <- selection$rows
   top <- first_rows(variables$outcomes, variables$n)
+  stacked <- caution_stacked(scope$columns, rows)
   c(
     caution_allocation(study, selection$arms$labels),
     if (is.null(treated)) caution_control_name(selection$arms$labels),
@@ -139,7 +140,7 @@ question_study <- function(study, variables, selection, scope, treated) {
     caution_adjusted_outcomes(variables, top, scope),
     caution_blanks(variables, rows),
     caution_reused_clusters(study, take_rows(variables$clusters[[1]], rows), variables$arguments),
-    caution_repeated_units(study, variables$unused, rows),
+    stacked, if (is.null(stacked)) caution_repeated_units(study, variables$unused, rows),
     caution_finite_population(variables$survey, rows)
   )
 }

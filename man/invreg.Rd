@@ -36,9 +36,9 @@ counts as 1, or on the rank scale ordered factors. They cannot be censored
 times. The treatment takes two values.}
 
 \item{data}{Data frame, list, survey design, \code{mids} object or environment
-holding the variables. Others are found where the formula was written. Labelled columns from Stata or
-SPSS count as their numbers. Their user-missing codes count as missing,
-except in a vector that you compute outside \code{data}.}
+holding the variables. Others are found where the formula was written.
+Labelled columns from Stata or SPSS count as their numbers. Their user-missing
+codes count as missing, except in a vector that you compute outside \code{data}.}
 
 \item{subset}{Logical or integer vector, or an expression in the columns of
 \code{data}: the rows to use.}
@@ -220,7 +220,7 @@ an outcome leaves the composite but keeps its own effect.
    imputed data \tab \code{link = "logit"}; the three-step adjustment (\code{r}); a bootstrap or randomization \code{method} \cr
    a survey design \tab \code{weights}; \code{clusters}; a bootstrap or randomization \code{method}; \code{se_type = "HC3"} \cr
    \code{clusters} \tab \code{se_type = "HC3"} \cr
-   \code{link = "logit"} \tab \code{se_type = "HC3"} \cr
+   \code{link = "logit"} \tab the three-step adjustment (\code{r}); \code{se_type = "HC3"} \cr
    \code{statistic = "adaptive"} \tab a bootstrap or randomization \code{method} \cr
 }
 
@@ -244,6 +244,7 @@ pass the class to \code{suppressWarnings(classes = )}, with \code{invreg_warning
    \code{identifier} \tab An outcome counts the rows, or is named like an identifier \cr
    \code{censored} \tab Outcomes are named like a follow-up time and its event indicator \cr
    \code{repeated_units} \tab A column's values repeat, each in one arm, and there are no \code{clusters} \cr
+   \code{stacked_imputations} \tab The data are several imputations, one below another \cr
    \code{clusters} \tab Clusters seem to be numbered afresh in each stratum \cr
    \code{computed_groups} \tab Groups are computed, as by \code{a - b}, where a crossing may be meant \cr
    \code{shadowed} \tab A column hides the calling function's argument of that name \cr

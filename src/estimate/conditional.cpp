@@ -121,22 +121,21 @@ Matrix Conditional::total(const Array& weights) const {
 
 Matrix Conditional::total_around(const Matrix& m, const Array& weights) const {
   Matrix sum = Matrix::Zero(m.rows(), m.cols());
-  Matrix half(m.rows(), m.cols());
+  Vector scratch(2 * m.size());
   for (Index p = 0; p < weights.size(); ++p) {
     const std::vector<int>& columns = missing_[p];
-    const Eigen::Map<const Matrix> block = covariance(p);
-    each_entry(columns, [&](Index a, Index b, int row, int /*column*/) {
-      double entry = 0;
-      for (Index k = 0; k < block.rows(); ++k) {
-        entry += m(columns[k], row) * block(k, b);
-      }
-      half(a, b) = entry;
-    });
+    const Index size = size_of(columns);
+    Eigen::Map<Matrix> part(scratch.data(), size, size);
+    Eigen::Map<Matrix> half(scratch.data() + m.size(), size, size);
     each_entry(columns, [&](Index a, Index b, int row, int column) {
-      double entry = 0;
-      for (Index k = 0; k < block.rows(); ++k)
-        entry += block(k, a) * half(k, b);
-      sum(row, column) += weights[p] * entry;
+      part(a, b) = m(row, column);
+    });
+    half.setZero();
+    add_cross(part, covariance(p), half);
+    part.setZero();
+    add_cross(covariance(p), half, part);
+    each_entry(columns, [&](Index a, Index b, int row, int column) {
+      sum(row, column) += weights[p] * part(a, b);
     });
   }
   return sum;

@@ -130,6 +130,14 @@ test_that("only rows that lack every outcome, or another variable, are dropped",
   )
 })
 
+test_that("update() changes the cases, and keeps them", {
+  fit <- expect_silent(update(invreg(abc, gappy), cases = "available"))
+  expect_same_fit(fit, available(gappy))
+  expect_same_fit(expect_silent(update(fit, cases = "complete")), invreg(abc, gappy))
+  expect_same_fit(update(fit, scale = "rank"), available(gappy, scale = "rank"))
+  expect_same_fit(expect_silent(update(fit, strata = ~site)), available(gappy, strata = ~site))
+})
+
 test_that("outcomes that cannot be analysed are named", {
   apart <- transform(d, a = replace(a, id <= 10, NA), c = replace(c, id > 10, NA))
   expect_refusal(available(apart), "never_together", "`a` and `c`")

@@ -154,6 +154,16 @@ test_that("fits that are not imputations of one analysis are refused", {
   expect_refusal(invreg(abc, as_mids(gappy, completed[1])), "pooling", "2")
 })
 
+test_that("imputations in another form are pointed to pooling", {
+  imputed <- as_mids(gappy)
+  expect_refusal(invreg(abc, mice::complete(imputed, "all")), "argument", "pool_invreg")
+  expect_refusal(pool_invreg(imputed), "argument", "as `data`")
+  long <- mice::complete(imputed, "long")
+  expect_caution(invreg(abc, long), "stacked_imputations", "4 stacked")
+  expect_caution(invreg(abc, long, clusters = .id), "stacked_imputations")
+  expect_same_fit(expect_silent(invreg(abc, long, .imp == 2)), invreg(abc, completed[[2]]))
+})
+
 test_that("the calibration study's shortcut is pool_invreg()", {
   study <- new.env(parent = asNamespace("invreg"))
   sys.source(system.file("studies", "missing-cells.R", package = "invreg"), study)
