@@ -2,8 +2,7 @@
 
 d <- simulate_study(150)
 
-use_options <- function(chosen) {
-  has <- function(name) name %in% chosen
+fit_options <- function(has) {
   data <- if (has("available") || has("imputed")) with_gaps(d) else d
   fit <- function(data) {
     if (has("survey")) data <- survey::svydesign(~1, weights = ~f, data = data)
@@ -14,7 +13,12 @@ use_options <- function(chosen) {
       if (has("clusters")) list(clusters = ~id)
     )
   }
-  fit <- if (has("imputed")) pool_invreg(lapply(fill_gaps(data), fit)) else fit(data)
+  if (has("imputed")) pool_invreg(lapply(fill_gaps(data), fit)) else fit(data)
+}
+
+use_options <- function(chosen) {
+  has <- function(name) name %in% chosen
+  fit <- fit_options(has)
   if (has("hc3")) {
     return(global_test(fit, "wald", "asymptotic", se_type = "HC3"))
   }
