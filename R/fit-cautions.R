@@ -15,6 +15,7 @@ give_cautions <- function(result, results, study, inference) {
     caution_terms(study$covariates$names[!kept_covariates], "covariates"),
     caution_terms(study$confounders$names[!result$kept_confounders], "propensity"),
     caution_overlap(result$propensity, study),
+    caution_small_arm(study, sum(result$kept[outcome])),
     caution_lost_strata(result$counts, study$outcomes$names),
     caution_noisy(study$outcomes$names[result$noisy]),
     caution_singular(results, result$varies[outcome], study$scale),
@@ -79,6 +80,25 @@ caution_overlap <- function(propensity, study) {
     ),
     "`estimand = \"overlap\"` compares the arms where both occur."
   )
+}
+
+#' An arm with no more rows than outcomes cannot show its own covariance
+#' @param study List from `new_study()`.
+#' @param outcomes Integer: the number of outcomes in the composite.
+#' @noRd
+caution_small_arm <- function(study, outcomes) {
+  treated <- sum(study$treated)
+  rows <- range(treated, length(study$treated) - treated)
+  if (rows[1] <= outcomes && rows[2] >= 1.5 * rows[1]) {
+    warn(
+      "small_arm",
+      sprintf(
+        "One arm has only %s for %s, and the other has %s.",
+        count_of(rows[1], "row"), count_of(outcomes, "outcome"), with_commas(rows[2])
+      ),
+      "The global tests can then reject far too often. Use fewer outcomes, or a randomization test."
+    )
+  }
 }
 
 #' @param counts Matrix from the core, whose third column is the rows lost; or an empty one.

@@ -94,6 +94,21 @@ test_that("clusters numbered afresh in each stratum are questioned", {
   expect_silent(invreg(abc, blocks, strata = site, clusters = paste(site, id)))
 })
 
+test_that("a small arm with no more rows than outcomes, beside a large one, gets a warning", {
+  withr::local_seed(1)
+  y <- matrix(rnorm(40 * 6), 40)
+  first <- function(count, rows = 40) seq_len(rows) <= count
+  fit <- expect_caution(invreg(y ~ first(6)), "small_arm", "6 rows for 6 outcomes.* has 34")
+  expect_output(print(fit), "One arm has only")
+  expect_caution(invreg(y ~ first(34)), "small_arm", "6 rows for 6 outcomes.* has 34")
+  expect_silent(invreg(y ~ first(7)))
+  expect_silent(invreg(y[1:14, ] ~ first(6, 14)))
+
+  y[cbind(1:6, 1:6)] <- NA
+  expect_caution(invreg(y ~ first(12)), "small_arm", "6 rows for 6 outcomes.* has 28")
+  expect_silent(invreg(y ~ first(12), cases = "available"))
+})
+
 test_that("asymptotic inference warns of tiny strata", {
   pairs <- transform(d, id = NULL, z = 0:1, pair = rep(1:60, each = 2))
   expect_caution(

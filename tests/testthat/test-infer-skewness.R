@@ -80,6 +80,9 @@ test_that("rare events in unequal arms keep the familywise error rate", {
 test_that("Hotelling's test holds when an arm has fewer rows than there are outcomes", {
   withr::local_seed(1)
   z <- rep(1:0, c(8, 80))
-  p <- replicate(300, invreg(y ~ z, list(y = matrix(rnorm(880), 88)))$tests["hotelling", "p.value"])
+  p <- suppressWarnings(
+    replicate(300, invreg(y ~ z, list(y = matrix(rnorm(880), 88)))$tests["hotelling", "p.value"]),
+    classes = "invreg_warning_small_arm"
+  )
   expect_lt(mean(p < 0.05), 0.08)
 })
