@@ -43,7 +43,7 @@ impute <- function(rows) mice::mice(rows[1:4], printFlag = FALSE)
 set.seed(1)
 seasons <- lapply(split(air, air$summer), impute)
 fits <- lapply(1:5, function(k) {
-  air[1:4] <- unsplit(lapply(seasons, mice::complete, k), air$summer)
+  split(air[1:4], air$summer) <- lapply(seasons, mice::complete, k)
   invreg(cbind(log(Ozone), Solar.R, Wind) ~ summer, air)
 })
 pool_invreg(fits)
