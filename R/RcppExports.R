@@ -61,6 +61,14 @@ core_weights <- function(study, settings) {
     .Call(`_invreg_core_weights`, study, settings)
 }
 
+core_balance <- function(study, weights, settings) {
+    .Call(`_invreg_core_balance`, study, weights, settings)
+}
+
+core_learn <- function(model, settings) {
+    .Call(`_invreg_core_learn`, model, settings)
+}
+
 core_arm_variances <- function(study, settings) {
     .Call(`_invreg_core_arm_variances`, study, settings)
 }

@@ -1,10 +1,10 @@
 # The options of invreg(), and which of them go together.
 
-#' @param estimand,link,inference,r,scale,cases The arguments of `invreg()`.
+#' @param estimand,link,inference,r,scale,cases,clip The arguments of `invreg()`.
 #' @noRd
-check_options <- function(estimand, link, inference, r, scale, cases) {
+check_options <- function(estimand, link, inference, r, scale, cases, clip) {
   list(
-    estimand = check_choice(estimand, c("ate", "overlap"), "estimand"),
+    estimand = check_estimand(estimand), clip = check_clip(clip),
     link = check_choice(link, c("identity", "logit"), "link"),
     inference = check_choice(inference, c("corrected", "asymptotic"), "inference"),
     r = check_r(r), scale = check_choice(scale, c("raw", "rank"), "scale"),
@@ -16,7 +16,10 @@ option_labels <- c(
   available = "`cases = \"available\"`", imputed = "imputed data", survey = "a survey design",
   logit = "`link = \"logit\"`", r = "the three-step adjustment (`r`)", weights = "`weights`",
   clusters = "`clusters`", resampling = "a bootstrap or randomization `method`",
-  hc3 = "`se_type = \"HC3\"`", adaptive = "`statistic = \"adaptive\"`"
+  hc3 = "`se_type = \"HC3\"`", adaptive = "`statistic = \"adaptive\"`",
+  augmented = "`outcome_model`", folds = "cross-fitting", repeats = "`repeats`", clip = "`clip`",
+  balanced = "a matchit or weightit object", covariates = "`covariates`", strata = "`strata`",
+  overlap = "`estimand = \"overlap\"`", rank = "`scale = \"rank\"`"
 )
 
 # The pairs that are always refused, each with its remedy. The table in the help,
@@ -35,7 +38,20 @@ conflicts <- matrix(ncol = 3, byrow = TRUE, c(
   "clusters", "hc3", "Use `method = \"corrected\"`.",
   "logit", "r", "Adjust directly, with `r = NULL`.",
   "logit", "hc3", "Use `method = \"corrected\"`.",
-  "adaptive", "resampling", "Use `method = \"corrected\"`, or resample another `statistic`."
+  "adaptive", "resampling", "Use `method = \"corrected\"`, or resample another `statistic`.",
+  "augmented", "covariates", "Put those terms in `outcome_model`.",
+  "augmented", "overlap", "The propensity model defines that estimand, so it must be right.",
+  "augmented", "rank", "Transform the outcomes, or leave out `outcome_model`.",
+  "augmented", "available", "Impute the missing outcomes, or use complete rows.",
+  "augmented", "logit", "Use the identity link.",
+  "augmented", "hc3", "Use `method = \"corrected\"`.",
+  "folds", "resampling", "The learners are not refitted. Use `method = \"corrected\"`.",
+  "repeats", "imputed", "Each imputation already has a split of its own.",
+  "clip", "overlap", "Overlap weights divide by no probability, so need no clipping.",
+  "balanced", "weights", "Give them to matchit() or weightit(), as `s.weights`.",
+  "balanced", "strata", "Give them to matchit() as `exact`, or to weightit() as `by`.",
+  "balanced", "survey", "Give the model's formula as `propensity`.",
+  "balanced", "resampling", "The weights are not made afresh. Use `method = \"corrected\"`."
 ))
 
 #' Refuse any pair of `conflicts`
@@ -57,7 +73,11 @@ chosen_options <- function(options) {
   c(
     available = options$cases == "available", logit = options$link == "logit",
     r = !is.null(options[["r"]]), survey = !is.null(options[["survey"]]),
-    clusters = !is.null(options[["cluster"]]) && is.null(options[["survey"]])
+    clusters = !is.null(options[["cluster"]]) && is.null(options[["survey"]]),
+    overlap = options$estimand == "overlap", rank = options$scale == "rank",
+    clip = options$clip > 0, augmented = !is.null(options[["learner"]]),
+    folds = !is.null(options[["splits"]]), repeats = length(options[["splits"]]) > 1,
+    balanced = any(options[["external"]]$source %in% c("matchit", "weightit"))
   )
 }
 
@@ -69,12 +89,15 @@ conflict_rows <- function() {
 }
 
 #' Refuse the options of `invreg()` that do not go together
-#' @param has Named logical vector: whether there are `strata`, `covariates`
-#'   and a `fitted` propensity model.
+#' @param has Named logical vector: whether there are `strata`, `covariates`, a
+#'   `fitted` propensity model, and an outcome model, as `augmented`.
 #' @param options List from `check_options()`.
 #' @noRd
 check_combination <- function(has, options) {
-  check_pairs(chosen_options(options))
+  check_pairs(c(chosen_options(options), has))
+  if (options$clip > 0 && !has[["fitted"]]) {
+    conflict("`clip` is for a fitted `propensity` model, and this call has none.")
+  }
   overlap <- options$estimand == "overlap"
   logit <- options$link == "logit"
   if (all(has[c("strata", "fitted")], !overlap)) {
@@ -107,4 +130,21 @@ check_r <- function(r) {
     bad_argument("r", "\"optimal\", a number or NULL", r)
   }
   r
+}
+
+#' @param estimand The argument.
+#' @noRd
+check_estimand <- function(estimand) {
+  # These abbreviations were once unambiguous.
+  if (is_single(estimand, is.character) && estimand %in% c("a", "at")) estimand <- "ate"
+  check_choice(estimand, c("ate", "overlap", "att", "atc"), "estimand")
+}
+
+#' @param clip The argument, which must be a number in [0, 0.5).
+#' @noRd
+check_clip <- function(clip) {
+  if (!is_single(clip, is.numeric) || clip < 0 || clip >= 0.5) {
+    bad_argument("clip", "a number from 0 to below 0.5, such as 0.01", clip)
+  }
+  as.double(clip)
 }

@@ -14,12 +14,13 @@ give_cautions <- function(result, results, study, inference) {
     caution_outcomes(study$outcomes$names, result$kept[outcome], result$varies[outcome]),
     caution_terms(study$covariates$names[!kept_covariates], "covariates"),
     caution_terms(study$confounders$names[!result$kept_confounders], "propensity"),
+    caution_slopes(result$slopes, study),
     caution_overlap(result$propensity, study),
     caution_small_arm(study, sum(result$kept[outcome])),
     caution_lost_strata(result$counts, study$outcomes$names),
     caution_noisy(study$outcomes$names[result$noisy]),
     caution_singular(results, result$varies[outcome], study$scale),
-    if (result$heavy_tails) caution_heavy_tails(study$scale),
+    if (result$heavy_tails) caution_heavy_tails(study),
     if (inference == "asymptotic") caution_tiny_strata(study)
   )
 }
@@ -60,6 +61,25 @@ caution_terms <- function(dropped, argument) {
   }
 }
 
+#' @param slopes Matrix from the core: 1 where a term of a linear outcome model has one, by arm.
+#' @param study List from `new_study()`.
+#' @noRd
+caution_slopes <- function(slopes, study) {
+  arms <- modelled_arms(study) + 1
+  if (length(slopes) == 0 || all(slopes[, arms] == 1)) {
+    return(NULL)
+  }
+  dropped <- unlist(lapply(arms, function(arm) {
+    names <- study$predictors$names[slopes[, arm] == 0]
+    if (length(names) > 0) paste(listing(names), "in the", c("control", "treated")[arm], "arm")
+  }))
+  warn(
+    "terms_dropped",
+    sprintf("Dropped from `outcome_model` as constant or collinear: %s.", paste(dropped, collapse = "; ")),
+    "If they vary in the other arm, the predictions for its rows ignore that."
+  )
+}
+
 #' @param propensity List of the core's diagnostics, or an empty list.
 #' @param study List from `new_study()`.
 #' @noRd
@@ -78,7 +98,11 @@ caution_overlap <- function(propensity, study) {
       "The effective sample size is %.1f treated and %.1f control.",
       propensity$effective_size[2], propensity$effective_size[1]
     ),
-    "`estimand = \"overlap\"` compares the arms where both occur."
+    if (is.null(study$learner)) {
+      "`estimand = \"overlap\"` compares the arms where both occur."
+    } else {
+      "For rows like those, the effects rest on the outcome model, or on a few large weights."
+    }
   )
 }
 
@@ -188,14 +212,21 @@ singular_warning <- function(statistics, results, detail = NULL) {
   )
 }
 
-#' @param scale String.
+#' Whether the rank scale is a remedy that is still open
+#' @param study List from `new_study()`.
 #' @noRd
-caution_heavy_tails <- function(scale) {
+can_rank <- function(study) {
+  study$scale == "raw" && is.null(study$learner)
+}
+
+#' @param study List from `new_study()`.
+#' @noRd
+caution_heavy_tails <- function(study) {
   warn(
     "heavy_tails",
     "The outcomes have tails too heavy for this sample to measure.",
     "The composite's interval may cover less often than stated; its test is not affected.",
-    if (scale == "raw") {
+    if (can_rank(study)) {
       "The interval holds with `scale = \"rank\"`, or for lighter tails, such as logarithms have."
     }
   )

@@ -4,6 +4,11 @@
 #' @param replaced Character vector: the arguments that were changed on purpose.
 #' @noRd
 caution_other_data <- function(refit, fit, replaced) {
+  # Another package's object brings weights and clusters of its own.
+  external <- length(c(refit$study$external, fit$study$external)) > 0
+  if (external && any(c("propensity", "treated") %in% replaced)) {
+    replaced <- c(replaced, "propensity", "weights", "clusters")
+  }
   fields <- c("total", if (!"subset" %in% replaced) "subset")
   changed <- if (identical(refit$rows[fields], fit$rows[fields])) {
     unique(c(
@@ -49,7 +54,7 @@ changed_design <- function(refit, fit, replaced) {
     c(
       stats::setNames(list(unname(x$arms)[study$treated[at] + 1]), x$treatment),
       design[setdiff(names(design), replaced)],
-      term_columns(study$covariates, at, same_rows), term_columns(study$confounders, at, same_rows)
+      do.call(c, lapply(unname(study[column_blocks[-1]]), term_columns, at, same_rows))
     )
   })
   shared <- intersect(names(parts[[1]]), names(parts[[2]]))
@@ -62,7 +67,8 @@ changed_design <- function(refit, fit, replaced) {
   changed <- c(differing(parts[[1]], parts[[2]]), if (comparable) differing(lost(refit), lost(fit)))
   # Only the data can have changed the rows, if no argument that picks them did.
   choosing <- c(
-    "formula", "subset", "covariates", "strata", "propensity", "weights", "clusters", "cases"
+    "formula", "subset", "covariates", "strata", "propensity", "weights", "clusters", "cases",
+    "outcome_model"
   )
   if (length(changed) == 0 && !same_rows && !any(choosing %in% replaced)) "the rows" else changed
 }
@@ -71,7 +77,7 @@ changed_design <- function(refit, fit, replaced) {
 #' @inheritParams caution_other_data
 #' @noRd
 recoded_terms <- function(refit, fit) {
-  blocks <- c(covariates = "covariates", propensity = "confounders")
+  blocks <- c(covariates = "covariates", propensity = "confounders", outcome_model = "predictors")
   terms <- function(x, name) strsplit(c(x$labels[[name]], "")[1], " + ", fixed = TRUE)[[1]]
   unlist(lapply(names(blocks), function(name) {
     kept <- all(terms(fit, name) %in% terms(refit, name))

@@ -1,6 +1,6 @@
 # Calls into the compiled core.
 
-column_blocks <- c("outcomes", "covariates", "confounders")
+column_blocks <- c("outcomes", "covariates", "confounders", "predictors")
 
 #' Call a core function on a study, and raise its failure as an error
 #' @param core Function of the study, `...` and the settings.
@@ -42,11 +42,18 @@ block_digests <- function(study, blocks) {
   }), use.names = FALSE)
 }
 
-#' The studies that a fit keeps, for methods that go back to the rows
+#' The studies that a fit's results were pooled from, for methods that go back to the rows
 #' @param fit Fit from `invreg()`.
-#' @return List of one study, or of one for each imputation.
+#' @return List of one study, or of one for each imputation or split.
 #' @noRd
 stored_studies <- function(fit) {
+  each_split(held_studies(fit))
+}
+
+#' The same as the fit holds them, with any splits inside
+#' @param fit Fit from `invreg()`.
+#' @noRd
+held_studies <- function(fit) {
   studies <- if (is.null(fit$imputations)) list(fit$study) else fit$imputations
   for (study in studies) {
     if (!identical(block_digests(study, column_blocks), study$digests)) {
@@ -60,7 +67,7 @@ stored_studies <- function(fit) {
   studies
 }
 
-#' A result from a fit's rows, averaged over any imputations
+#' A result from a fit's rows, averaged over any imputations or splits
 #' @param fit Fit from `invreg()`.
 #' @param result Function of a study, which returns a numeric vector or matrix.
 #' @noRd

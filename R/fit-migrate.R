@@ -7,6 +7,7 @@ migrate_fit <- function(fit) {
   if (identical(fit$format_version, 1L)) fit <- from_format_1(fit)
   if (identical(fit$format_version, 2L)) fit <- from_format_2(fit)
   if (identical(fit$format_version, 3L)) fit <- from_format_3(fit)
+  if (identical(fit$format_version, 4L)) fit <- from_format_4(fit)
   if (!identical(fit$format_version, fit_format)) {
     abort(
       "format",
@@ -48,5 +49,21 @@ from_format_3 <- function(fit) {
   fit$format_version <- 4L
   fit$study$cases <- "complete"
   fit[c("observed", "missing_information", "imputations")] <- list(NULL)
+  fit
+}
+
+#' Format 4 had no outcome model, clipping, or objects of other packages
+#' @param fit Fit of format 4.
+#' @noRd
+from_format_4 <- function(fit) {
+  fit$format_version <- 5L
+  added <- list(
+    clip = 0, learner = NULL, splits = NULL, external = NULL,
+    predictors = new_block(list(), NULL, character())
+  )
+  fit$study <- c(fit$study, added)
+  if (!is.null(fit$imputations)) fit$imputations <- lapply(fit$imputations, c, added)
+  if (!is.null(fit$propensity)) fit$propensity[c("clipped", "explained")] <- list(0, NA_real_)
+  fit[c("explained", "weighting")] <- list(NULL)
   fit
 }

@@ -14,7 +14,7 @@
 #' The result has the methods of any fit. [summary.invreg()] and [tidy.invreg()]
 #' add each effect's fraction of missing information, `fmi`. Results that have a
 #' value for each row are averaged over the imputations. `update()` can change
-#' `inference`, `estimand` and `scale`; for other changes, refit each imputation.
+#' `inference`, `estimand`, `scale` and `clip`; for other changes, refit each imputation.
 #'
 #' The fits must have the same outcomes, rows, treatment and design. So the
 #' treatment, strata and clusters cannot be among what was imputed. The logit link,
@@ -53,7 +53,7 @@ pool_invreg <- function(fits) {
       abort("pooling", "Each fit must be of one completed data set.", "One is already pooled.")
     }
     check_pairs(c(chosen_options(fit$study), imputed = TRUE))
-    list(study = stored_studies(fit)[[1]], source = fit)
+    list(study = held_studies(fit)[[1]], source = fit)
   })
   found[[1]]$source$call <- call
   pool_studies(found, found[[1]]$source$inference)
@@ -100,7 +100,7 @@ what_must_agree <- function(one, first) {
     alike <- !is.null(label) && identical(label, first$source$labels[[name]])
     if (alike && !is.null(study[[field]])) first$study[[field]] else study[[field]]
   }
-  options <- c(study[c("estimand", "scale", "cases")], list(inference = source[["inference"]]))
+  options <- c(study[c("estimand", "scale", "cases", "clip", "learner")], list(inference = source[["inference"]]))
   c(
     list(
       "the outcomes" = list(study$outcomes$names, unlist(source$recipe[c("levels", "orders")])),
@@ -108,8 +108,11 @@ what_must_agree <- function(one, first) {
       "the treatment" = list(source$treatment, source$arms, study$treated),
       "`covariates`" = study$covariates$names, "`strata`" = study$stratum,
       "`propensity`" = list(
-        study$propensity, study$confounders$names, numbers("known", "propensity")
+        study$propensity, study$confounders$names, numbers("known", "propensity"),
+        study$external[c("source", "method", "estimand")]
       ),
+      "`outcome_model`" = study$predictors$names,
+      "`folds`" = length(unique(study$splits[[1]]$fold)),
       "`weights`" = numbers("weights", "weights"), "`clusters`" = study$cluster,
       "the survey design" = study$survey
     ),

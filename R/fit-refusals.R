@@ -80,6 +80,16 @@ refusals <- list(
     "Too few rows have some of the outcomes together, or some nearly determine each other.",
     "Leave out the outcomes that are most often missing."
   ),
+  indefinite = c(
+    "indefinite", "The doubly robust estimate of the outcomes' covariance is not positive definite.",
+    "A few rows have very large weights, or the outcomes nearly determine each other.",
+    "Set `clip`, use fewer terms in the models, or leave out a total or near copy of an outcome."
+  ),
+  predictors_determine = c(
+    "determined", "The terms of `outcome_model` leave no comparison of the arms.",
+    "One arm's model would have to predict far outside its own rows.",
+    "Remove the term that encodes the treatment."
+  ),
   damaged = c(
     "format", "This fit is not as invreg() made it.", "Call invreg() again."
   )
@@ -132,6 +142,7 @@ suspects_of <- function(code, study) {
   block <- switch(code,
     propensity_separation = study$confounders,
     covariates_determine = study$covariates,
+    predictors_determine = study$predictors,
     outcome_separation = ,
     outcomes_determine = study$outcomes
   )

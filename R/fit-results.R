@@ -1,7 +1,7 @@
 # The fit: a plain list. A change to its fields needs a new format version, and
 # a migration in fit-migrate.R for the fits that users have saved.
 
-fit_format <- 4L
+fit_format <- 5L
 composite_term <- "(composite)"
 statistic_names <- c(composite = "composite", wald = "Wald", hotelling = "Hotelling")
 repair_names <- c("skewness", "widening")
@@ -15,7 +15,10 @@ test_names <- c(statistic_names, max = "largest t", adaptive = "adaptive")
 new_fit <- function(studies, inference, source) {
   study <- studies[[1]]
   used <- if (is.null(study$r)) inference else "asymptotic"
-  result <- run_core(core_analyse, studies, used)
+  check_arm_sizes(study)
+  analysed <- each_split(studies)
+  lapply(analysed, check_learned)
+  result <- run_core(core_analyse, analysed, used)
   results <- name_results(result, study)
   dominant <- vapply(result$dominant_rows, note_dominant_rows, "", study, source$rows)
   if (length(studies) > 1) dominant <- sprintf("In the first completed data set, %s", dominant)
@@ -26,7 +29,11 @@ new_fit <- function(studies, inference, source) {
       format_version = fit_format, study = study, inference = used,
       requested_inference = inference, notes = notes
     ),
-    results, list(imputations = if (length(studies) > 1) studies)
+    results,
+    list(
+      imputations = if (length(studies) > 1) studies,
+      weighting = if (!is.null(study$external$before)) measure_balance(study)
+    )
   )
   fit[names(fields)] <- fields
   structure(fit, class = "invreg")
@@ -62,8 +69,11 @@ name_results <- function(result, study) {
     reference = result$reference,
     propensity = name_diagnostics(result$propensity, study),
     observed = if (study$cases == "available") count_observed(result$counts, study),
-    missing_information = if (length(result$missing_information) > 0) {
+    missing_information = if (length(result$missing_information) > 0 && length(study$splits) < 2) {
       stats::setNames(result$missing_information, outcomes)
+    },
+    explained = if (!is.null(study$learner)) {
+      `dimnames<-`(result$explained, list(outcomes, c("control", "treated")))
     }
   )
 }
@@ -90,7 +100,8 @@ name_diagnostics <- function(propensity, study) {
     fitted = propensity$fitted,
     range = `dimnames<-`(t(propensity$range), list(arms, c("min", "max"))),
     effective_size = stats::setNames(propensity$effective_size, arms),
-    balance = `dimnames<-`(propensity$balance, list(study$confounders$names, c("before", "after")))
+    balance = `dimnames<-`(propensity$balance, list(study$confounders$names, c("before", "after"))),
+    clipped = propensity$clipped, explained = propensity$explained
   )
 }
 

@@ -42,9 +42,16 @@ describe_source <- function(call, variables, selection, scope, doubts) {
 #' @noRd
 design_labels <- function(arguments, variables) {
   labels <- lapply(arguments[-1], `[[`, "label")
-  frames <- list(covariates = variables$covariates, propensity = variables$confounders)
+  frames <- list(
+    covariates = variables$covariates, propensity = variables$confounders,
+    outcome_model = variables$predictors
+  )
   for (name in names(frames)[lengths(frames) > 0]) {
     labels[[name]] <- paste(attr(attr(frames[[name]], "terms"), "term.labels"), collapse = " + ")
+  }
+  if (!is.null(variables$object)) {
+    labels$propensity <- paste(names(variables$object$covariates), collapse = " + ")
+    if (!nzchar(labels$propensity)) labels["propensity"] <- list(NULL)
   }
   labels
 }

@@ -1,7 +1,9 @@
 #' Refit with other arguments
 #'
-#' A change to `inference`, `estimand`, `link`, `r` or `scale` alone reuses the
-#' rows that the fit holds, even if the data have since changed or gone. Any other
+#' A change to `inference`, `estimand`, `link`, `r`, `scale` or `clip` alone reuses
+#' the rows and any predictions that the fit holds, even if the data have since
+#' changed or gone. The exception is `estimand` after cross-fitting, or with another
+#' package's object. Any other
 #' change, or none, evaluates the call again, as [update()] does for `lm()`. A
 #' warning says if that finds other data than the fit had, in any column, unless
 #' `data` is given.
@@ -9,8 +11,8 @@
 #' @param object Fit from [invreg()].
 #' @param formula. Formula, in which `.` stands for that side of the old one, as
 #'   in `. + y3 ~ .` or `. - y2 ~ .`.
-#' @param ... Named arguments of [invreg()]. `NULL` removes one. In `covariates`
-#'   and `propensity`, `.` stands for the old terms.
+#' @param ... Named arguments of [invreg()]. `NULL` removes one. In `covariates`,
+#'   `propensity` and `outcome_model`, `.` stands for the old terms.
 #' @param evaluate Logical: `FALSE` returns the new call instead.
 #' @return A fit, or a call.
 #' @examples
@@ -33,14 +35,18 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
     return(call)
   }
   from_list <- identical(call[[1]], quote(invreg::pool_invreg))
-  options <- c("inference", "estimand", "link", "r", "scale")
+  fixed <- !is.null(object$study$splits) || !is.null(object$study$external)
+  options <- c("inference", if (!fixed) "estimand", "link", "r", "scale", "clip")
   if (length(changes) > 0 && all(names(changes) %in% options)) {
     if (!from_list) object$call <- call
     return(reanalyse(object, stats::setNames(list(...), names(changes))))
   }
   if (from_list) {
     conflict(
-      "update() can change only `inference`, `estimand` and `scale` in a fit from pool_invreg().",
+      sprintf(
+        "update() can change only %s in this fit from pool_invreg().",
+        listing(setdiff(options, c("link", "r")))
+      ),
       "Refit each imputation, and pool those fits."
     )
   }
@@ -49,12 +55,12 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
   refit
 }
 
-#' Write out the `.` in a new `covariates` or `propensity`
+#' Write out the `.` in a new model's terms
 #' @param changes,old Named lists of arguments, as written.
 #' @param env Environment of the call to `update()`.
 #' @noRd
 keep_old_terms <- function(changes, old, env) {
-  for (name in intersect(c("covariates", "propensity"), names(changes))) {
+  for (name in intersect(c("covariates", "propensity", "outcome_model"), names(changes))) {
     new <- changes[[name]]
     if (is.symbol(new) || is_call_to(new, c("reformulate", "as.formula", "formula", "$", "[["))) {
       new <- tryCatch(eval(new, env), error = function(e) NULL)
@@ -72,10 +78,12 @@ keep_old_terms <- function(changes, old, env) {
 #' @noRd
 reanalyse <- function(fit, changes) {
   study <- fit$study
-  stored <- c("estimand", "link", "r", "scale", "cases")
+  stored <- c("estimand", "link", "r", "scale", "cases", "clip")
   options <- c(study[stored], inference = fit$requested_inference)
   options[names(changes)] <- changes
-  defaults <- list(estimand = "ate", link = "identity", inference = "corrected", scale = "raw")
+  defaults <- list(
+    estimand = "ate", link = "identity", inference = "corrected", scale = "raw", clip = 0
+  )
   for (name in names(defaults)) {
     if (is.null(options[[name]])) options[[name]] <- defaults[[name]]
   }
@@ -83,13 +91,13 @@ reanalyse <- function(fit, changes) {
   check_ordinal(do.call(c, fit$recipe$orders), options$scale)
   check_combination(
     c(
-      strata = !is.null(study$stratum), fitted = study$propensity == "logistic",
-      covariates = length(study$covariates$names) > 0
+      strata = !is.null(study$stratum), fitted = study$propensity %in% c("logistic", "learned"),
+      covariates = length(study$covariates$names) > 0, augmented = !is.null(study$learner)
     ),
     options
   )
   check_pairs(c(chosen_options(options), imputed = !is.null(fit$imputations)))
-  studies <- lapply(stored_studies(fit), replace, stored, options[stored])
+  studies <- lapply(held_studies(fit), replace, stored, options[stored])
   ones <- function(block) rep(1, length(block$names))
   check_size(studies[[1]], fit$arms, ones(study$covariates), ones(study$confounders))
   new_fit(studies, options$inference, fit)

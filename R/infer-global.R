@@ -28,7 +28,7 @@
 #' * `"asymptotic"` uses the paper's large-sample references. After imputation
 #'   they gain a denominator, for the number of imputations.
 #' * `"bootstrap"` subtracts the estimated effects from the treated rows, then
-#'   resamples and refits everything, the propensity model too. It draws rows
+#'   resamples and refits everything, the linear models too. It draws rows
 #'   or whole clusters, within strata. It draws whole strata when there are 10
 #'   or more that average under 20 units, or 3 or more that average under 6, as
 #'   in matched pairs.
@@ -38,7 +38,8 @@
 #'   every assignment when there are at most `reps`. It is refused for a fitted
 #'   propensity model, or for known probabilities that vary within a stratum.
 #'
-#' The adaptive test, survey designs and imputed data cannot be resampled.
+#' The adaptive test, survey designs, imputed data, cross-fitting, and matchit and
+#' weightit objects cannot be resampled.
 #' Resampling uses the asymptotic statistics, and gives
 #' p = (1 + replicates at least as large) / (1 + replicates). A replicate that
 #' cannot be analysed is left out of both counts, with a warning. [set.seed()]

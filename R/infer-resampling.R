@@ -87,59 +87,21 @@ describe_resampling <- function(test, method, scheme, study) {
 #' @noRd
 run_batches <- function(study, job, reps) {
   if (has_workers()) {
-    return(run_on_workers(study, job, reps))
+    # The plan supplies the parallelism, and the same instructions everywhere
+    # give the same rounding.
+    settings <- replace(core_settings(), "threads", 1L)
+    return(run_on_workers(
+      reps, "replicates",
+      quote(asNamespace("invreg")$core_resample(study, job, .batch[1], .batch[2], settings)$values),
+      list(study = study, job = job, settings = settings)
+    ))
   }
   progress <- new_progress(reps)
   on.exit(progress$close())
-  batches <- split_replicates(reps, if (progress$wanted) 20 else 1)
+  batches <- split_batches(reps, if (progress$wanted) 20 else 1)
   unlist(lapply(batches, function(batch) {
     values <- run_core(core_resample, study, job, batch[1], batch[2])$values
     progress$update(sum(batch))
     values
   }))
-}
-
-#' @param reps,pieces Integers.
-#' @return List of pairs: the replicates before a batch, and those in it.
-#' @noRd
-split_replicates <- function(reps, pieces) {
-  ends <- unique(round(seq(0, reps, length.out = pieces + 1)))
-  Map(c, ends[-length(ends)], diff(ends))
-}
-
-#' @inheritParams run_batches
-#' @noRd
-run_on_workers <- function(study, job, reps) {
-  progress <- new_progress(reps)
-  on.exit(progress$close())
-  # The plan supplies the parallelism, and the same instructions everywhere
-  # give the same rounding.
-  settings <- replace(core_settings(), "threads", 1L)
-  workers <- min(future::nbrOfWorkers(), 100)
-  batches <- split_replicates(reps, if (progress$wanted) 5 * workers else workers)
-  start <- function(batch) {
-    start_on_worker(
-      quote(asNamespace("invreg")$core_resample(study, job, batch[1], batch[2], settings)$values),
-      list(study = study, job = job, batch = batch, settings = settings)
-    )
-  }
-  results <- tryCatch(
-    {
-      futures <- lapply(batches, function(batch) {
-        progress$update(batch[1])
-        start(batch)
-      })
-      lapply(futures, future::value)
-    },
-    error = identity
-  )
-  values <- if (!inherits(results, "error")) unlist(worker_values(results))
-  if (length(values) != reps) {
-    abort(
-      "worker", "Every batch of replicates must finish, and a worker's did not.",
-      if (inherits(results, "error")) paste("It says:", conditionMessage(results)),
-      "No partial result is given. Set the future plan again, and rerun."
-    )
-  }
-  values
 }

@@ -6,6 +6,46 @@ has_workers <- function() {
   isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")
 }
 
+#' @param total,pieces Integers.
+#' @return List of pairs: the items before a batch, and those in it.
+#' @noRd
+split_batches <- function(total, pieces) {
+  ends <- unique(round(seq(0, total, length.out = pieces + 1)))
+  Map(c, ends[-length(ends)], diff(ends))
+}
+
+#' Share some items among the workers, and join their values in order
+#' @param total Integer: the number of items.
+#' @param items String: what they are.
+#' @param code Call that gives a value for each item of `.batch`, one of `split_batches()`.
+#' @inheritParams start_on_worker
+#' @noRd
+run_on_workers <- function(total, items, code, globals, ...) {
+  progress <- new_progress(total)
+  on.exit(progress$close())
+  workers <- min(future::nbrOfWorkers(), 100)
+  batches <- split_batches(total, if (progress$wanted) 5 * workers else workers)
+  results <- tryCatch(
+    {
+      futures <- lapply(batches, function(batch) {
+        progress$update(batch[1])
+        start_on_worker(code, c(globals, list(.batch = batch)), ...)
+      })
+      lapply(futures, future::value)
+    },
+    error = identity
+  )
+  values <- if (!inherits(results, "error")) do.call(c, worker_values(results))
+  if (length(values) != total) {
+    abort(
+      "worker", sprintf("Every batch of %s must finish, and a worker's did not.", items),
+      if (inherits(results, "error")) paste("It says:", conditionMessage(results)),
+      "No partial result is given. Set the future plan again, and rerun."
+    )
+  }
+  values
+}
+
 #' Start a future that runs some code only if its worker has this version of invreg
 #'
 #' The check travels with the code, because a plan cannot address each worker.

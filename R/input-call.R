@@ -8,7 +8,9 @@
 #'   that names no column is not evaluated again.
 #' @noRd
 read_arguments <- function(frame, scope, caller, earlier) {
-  names <- c("subset", "covariates", "strata", "propensity", "weights", "clusters")
+  names <- c(
+    "subset", "covariates", "strata", "propensity", "weights", "clusters", "outcome_model", "folds"
+  )
   lapply(stats::setNames(nm = names), function(name) {
     written <- do.call(substitute, list(as.name(name), frame))
     if (!is.null(earlier) && !mentions_column(written, scope)) {
@@ -32,7 +34,9 @@ read_variables <- function(formula, call, arguments, scope, scale) {
   treatment <- read_treatment(formula, call, scope)
   n <- length(treatment)
   arguments <- Map(unquote_argument, arguments, names(arguments), list(scope), n)
+  object <- read_object(arguments$propensity$value, treatment, scope)
   arguments <- survey_arguments(arguments, scope$survey)
+  arguments <- object_arguments(arguments, object, scope, n)
   value <- lapply(arguments, `[[`, "value")
   named <- lapply(arguments, `[[`, "variables")
 
@@ -44,12 +48,9 @@ read_variables <- function(formula, call, arguments, scope, scale) {
   selected <- expand_selections(formula[[2]], scope, n, used)
   formula[[2]] <- selected$left
   outcomes <- read_outcomes(outcome_terms(formula[[2]], scope, used), scope, n, scale)
-  taken <- c(all.vars(formula), unlist(named[c("strata", "weights", "clusters")]))
-  check_covariates(value$covariates, right)
-  fitted <- inherits(value$propensity, "formula")
-  model <- if (fitted) check_one_sided(value$propensity, "propensity")
-  known <- if (!fitted) value$propensity
-  if (is.numeric(known) && length(known) == 1) known <- rep(known, n)
+  taken <- c(all.vars(formula), unlist(named[c("strata", "weights", "clusters", "folds")]))
+  for (name in c("covariates", "outcome_model")) check_baseline(value[[name]], name, right)
+  propensity <- read_propensity(value$propensity, object, scope, n, taken)
   subset <- subset_rows(value$subset, n, scope$row_names)
   arms <- blank_arm_to_missing(treatment, subset, label_of(right))
   strata <- read_groups(value$strata, "strata", scope, n)
@@ -57,10 +58,13 @@ read_variables <- function(formula, call, arguments, scope, scale) {
   roles <- c(all.vars(right), outcomes$recipe$columns, named$strata)
   list(
     n = n, name = label_of(right), treatment = arms$treatment, outcomes = outcomes,
-    fitted = fitted, subset = subset, strata = strata$columns, clusters = clusters$columns,
+    fitted = propensity$fitted, subset = subset, strata = strata$columns,
+    clusters = matched_clusters(clusters$columns, object), object = object,
     covariates = read_terms(value$covariates, "covariates", scope, n, taken),
-    confounders = read_terms(model, "propensity", scope, n, taken),
-    known = design_numbers(known, "propensity", scope, n),
+    confounders = propensity$terms, known = propensity$known,
+    augmented = !is.null(value$outcome_model),
+    predictors = read_terms(value$outcome_model, "outcome_model", scope, n, taken),
+    folds = read_folds(value$folds, scope, n),
     weights = design_numbers(value$weights, "weights", scope, n),
     survey = scope$survey, formula = formula, arguments = arguments, typed = typed,
     unused = scope$columns[!names(scope$columns) %in% c(roles, "")],
@@ -71,6 +75,25 @@ read_variables <- function(formula, call, arguments, scope, scale) {
   )
 }
 
+#' @param value The argument `propensity`, evaluated.
+#' @param object List from `read_object()`, or `NULL`.
+#' @inheritParams read_terms
+#' @return List of whether it is `fitted`, its model's `terms`, and any `known` values.
+#' @noRd
+read_propensity <- function(value, object, scope, n, used) {
+  if (!is.null(object)) {
+    fitted <- object$use != "weights"
+    terms <- if (fitted) plain_frame(object$terms)
+    return(list(fitted = fitted, terms = terms, known = object$known))
+  }
+  if (inherits(value, "formula")) {
+    model <- check_one_sided(value, "propensity")
+    return(list(fitted = TRUE, terms = read_terms(model, "propensity", scope, n, used)))
+  }
+  if (is.numeric(value) && length(value) == 1) value <- rep(value, n)
+  list(fitted = FALSE, known = design_numbers(value, "propensity", scope, n))
+}
+
 #' @param passed Character vector: columns that a selection passed over.
 #' @noRd
 note_passed <- function(passed) {
@@ -79,18 +102,23 @@ note_passed <- function(passed) {
   }
 }
 
-#' @param covariates The argument: a one-sided formula, or `NULL`.
+#' @param terms An argument of baseline terms: a one-sided formula, or `NULL`.
+#' @param name String: its name.
 #' @param treatment Language object.
 #' @noRd
-check_covariates <- function(covariates, treatment) {
-  if (is.null(covariates)) {
+check_baseline <- function(terms, name, treatment) {
+  if (is.null(terms)) {
     return(invisible())
   }
-  check_one_sided(covariates, "covariates")
-  if (is.symbol(treatment) && label_of(treatment) %in% free_variables(covariates[[2]])) {
+  check_one_sided(terms, name)
+  if (is.symbol(treatment) && label_of(treatment) %in% free_variables(terms[[2]])) {
     conflict(
-      "`covariates` must not involve the treatment.",
-      sprintf("It is `%s`.", deparse1(covariates)), "To compare subgroups, fit each with `subset`."
+      sprintf("`%s` must not involve the treatment.", name), sprintf("It is `%s`.", deparse1(terms)),
+      if (name == "covariates") {
+        "To compare subgroups, fit each with `subset`."
+      } else {
+        "The model is fitted in each arm separately."
+      }
     )
   }
 }

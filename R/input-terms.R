@@ -137,3 +137,32 @@ frame_terms <- function(frame) {
   variables <- stats::setNames(as.list(attr(terms, "variables"))[-1], names(frame))
   variables[rowSums(attr(terms, "factors")) > 0]
 }
+
+#' A model frame in which each column is a term
+#' @param columns Data frame, matrix or `NULL`.
+#' @return That frame, or `NULL` if there is no column.
+#' @noRd
+plain_frame <- function(columns) {
+  if (length(columns) > 0) {
+    columns <- as.data.frame(columns)
+    columns[] <- lapply(columns, function(x) if (is.object(x)) plain_values(x) else x)
+    stats::model.frame(~., columns, na.action = NULL)
+  }
+}
+
+#' The model matrix over all rows, without its intercept
+#' @param frame Model frame, or `NULL`.
+#' @param n Integer: the number of rows.
+#' @noRd
+term_matrix <- function(frame, n) {
+  named_matrix(term_block(frame, NULL, "propensity"), n)
+}
+
+#' A block's rows in use, as a matrix of doubles with the columns' names
+#' @param block List from `new_block()`.
+#' @param n Integer: the number of those rows.
+#' @noRd
+named_matrix <- function(block, n) {
+  names <- gsub("`", "", block$names)
+  matrix(as.double(block_matrix(block)), n, length(names), dimnames = list(NULL, names))
+}

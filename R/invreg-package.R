@@ -26,8 +26,8 @@
 #'   them: `"avx512"` (the default), `"avx2"` or `"portable"`. Results differ
 #'   only by rounding. Windows uses no AVX, so there every choice is
 #'   `"portable"`, as it is on processors other than x86-64.
-#' * `invreg.progress`: whether long resampling runs show a progress bar. By
-#'   default they do in interactive sessions.
+#' * `invreg.progress`: whether long runs of resampling or cross-fitting show a progress
+#'   bar. By default they do in interactive sessions.
 #'
 #' @section Conditions:
 #' Errors have the class `invreg_error` and warnings `invreg_warning`. Each also

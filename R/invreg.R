@@ -29,11 +29,59 @@
 #' | Completely randomized | none, or `propensity = 0.5` |
 #' | Observational | `propensity = ~ x1 + x2` |
 #' | Either, adjusted | `covariates = ~ x1 + x2` |
-#' | Stratified or matched, strata weighted by size | `strata = ~ site` |
+#' | Either, with a model of the outcomes in each arm | `outcome_model = ~ x1 + x2` |
+#' | Matched or weighted by MatchIt or WeightIt | `propensity = ` their object |
+#' | Randomized in strata or pairs, weighted by size | `strata = ~ site` |
 #' | Stratified, by regression | `strata = ~ site, estimand = "overlap"` |
 #' | The same, in three steps | add `covariates = ~ x, r = "optimal"` |
 #' | Cluster-randomized | `clusters = ~ school` |
 #' | Survey sample | `data = survey::svydesign(...)` |
+#'
+#' @section Doubly robust estimates:
+#' `outcome_model` fits each outcome in each arm, predicts it for every row, and
+#' corrects the predictions by the weighted residuals. With a `propensity` model,
+#' the effects and their tests are then right if either model is. So is the
+#' composite, unless the propensity model is wrong and the outcomes' variances also
+#' depend on the confounders. In a randomized trial, this is Lin's regression
+#' adjustment, with a slope for each arm. Unlike `covariates`, it keeps the
+#' composite in the outcomes' own standard deviations, not their residuals'.
+#'
+#' | `learner` | Outcomes | Treatment |
+#' |---|---|---|
+#' | `"linear"` | Least squares | Logistic regression |
+#' | `"gam"` | `mgcv::bam()`, with a spline in each column of over 10 values | Its logistic form |
+#' | `"glmnet"` | The lasso, with the penalty of least cross-validated error | Its logistic form |
+#' | `"ranger"` | A forest of 200 trees | The same, with larger nodes |
+#'
+#' The linear learner's standard errors count the uncertainty of both models. The
+#' others' take the predictions as fixed, which holds when both models are nearly
+#' right. They are cross-fitted: each row's predictions come from the other `folds`.
+#' A propensity model is learned too, if it is given as a formula. The forest tries
+#' half of the columns at a split, and at least two. For n rows it splits no node below
+#' sqrt(n) / 2 rows, or 4 sqrt(n) for the treatment. For other settings, give a function.
+#'
+#' A function is called as `learner(x, y, newx)`, and returns a prediction for each
+#' row of `newx`. `x` and `newx` are the model's matrix, without an intercept. If it has
+#' the arguments, it is also given `weights`, and `probability`, which is `TRUE` when
+#' `y` is the treatment. It must take `weights` if the rows have any.
+#'
+#' Drawn folds keep clusters whole, and each holds both arms. [set.seed()] or given folds
+#' fix the result, on any `future::plan()`; the learners run on its workers. With
+#' `repeats`, the splits are pooled as imputations are, so their variation is counted.
+#'
+#' @section Objects of other packages:
+#' `propensity` takes the result of `MatchIt::matchit()`, `WeightIt::weightit()` or
+#' [glm()], with the same `data` that it was made from. Rows whose treatment or
+#' covariates do not line up with it are refused. Its estimand and sampling weights
+#' are used; for a glm, those are its prior weights.
+#'
+#' * After matching, the weights are held fixed and unmatched rows are left out. Pairs
+#'   and the sets of full matching are clusters. There are none after exact, coarsened
+#'   exact or subclass matching, or with replacement.
+#' * A plain logistic model is refitted, so that its uncertainty is counted. It must
+#'   reproduce the object's weights. A weightit object with squares or interactions
+#'   needs `include.obj = TRUE` for that.
+#' * Any other weights or probabilities are held fixed, and the printout says so.
 #'
 #' @section Weights and clusters:
 #' `weights` are sampling weights, not counts: multiplying them by a constant
@@ -99,8 +147,8 @@
 #' @eval c(
 #'   "@section Options that do not go together:", "| Option | Is refused with |", "|---|---|",
 #'   conflict_rows(), "",
-#'   "Every other pair of these works. So does each with `covariates`, `strata`, `propensity`,",
-#'   "`estimand` and `scale`, with three exceptions. `strata` beside a fitted `propensity` need",
+#'   "Every other pair of these works. So does each with any `propensity` and `estimand`,",
+#'   "with three exceptions. `strata` beside a fitted `propensity` need",
 #'   "`estimand = \"overlap\"`. The logit link cannot have `strata` under that estimand. And `r`",
 #'   "needs both of those, with `covariates`. [global_test()] says which designs have a",
 #'   "randomization test."
@@ -115,7 +163,8 @@
 #' |---|---|
 #' | `allocation` | The arms' sizes do not fit the known `propensity`, or it fits the other arm |
 #' | `control_treated` | An arm named like "placebo" counts as treated, and `treated` is not given |
-#' | `outcome_adjusted` | An outcome is also in `propensity`, `covariates` or `strata` |
+#' | `outcome_adjusted` | An outcome is also a term of a model, or in `covariates` or `strata` |
+#' | `matched` | The data look like `match.data()`'s, and the call does not use their `weights` |
 #' | `identifier` | An outcome counts the rows, or is named like an identifier |
 #' | `censored` | Outcomes are named like a follow-up time and its event indicator |
 #' | `repeated_units` | A column's values repeat, each in one arm, and there are no `clusters` |
@@ -150,14 +199,15 @@
 #'   `~ a + b`, `a + b` and `c("a", "b")` cross two variables; `I(a + b)` adds them.
 #' @param propensity One-sided formula: a logistic model for the treatment,
 #'   whose uncertainty is counted. Or a number, column name or numeric vector:
-#'   the known probabilities of the treated arm. By default, the treated share
-#'   of each stratum.
+#'   the known probabilities of the treated arm. Or a matchit, weightit or glm
+#'   object. By default, the treated share of each stratum.
 #' @param weights Column name, one-sided formula or numeric vector: sampling
 #'   weights.
 #' @param clusters Column name, one-sided formula or vector: groups of rows that
 #'   are not independent. Rows with the same value are one cluster, even in
 #'   different strata.
-#' @param estimand String. `"ate"` averages the effect over everyone.
+#' @param estimand String. `"ate"` averages the effect over everyone, `"att"`
+#'   over the treated, and `"atc"` over the controls.
 #'   `"overlap"` weights by e(1 - e), for probability of treatment e, and gives
 #'   each stratum its own intercept.
 #' @param link String. `"logit"` takes the composite's weights from a logistic
@@ -177,6 +227,16 @@
 #' @param scale String. `"rank"` analyses the outcomes' mid-ranks, for ordinal or
 #'   heavy-tailed outcomes.
 #' @param cases String. `"available"` keeps the rows that lack some outcomes.
+#' @param outcome_model One-sided formula, or quoted column names: baseline terms
+#'   that predict the outcomes.
+#' @param learner String or function: how the models are fitted.
+#' @param folds Integer: the number of folds for cross-fitting. Or a column name,
+#'   one-sided formula or vector: each row's fold. By default there are 5, or none
+#'   for the linear learner without `repeats`.
+#' @param repeats Integer: the number of times to draw the folds.
+#' @param clip Number: fitted probabilities are kept this far from 0 and 1, on the
+#'   sides that the weights divide by. That trades bias for variance. The printout
+#'   counts the rows that it changed.
 #'
 #' @return A list of class `"invreg"`, which can be saved with [saveRDS()]. Use
 #'   it through [summary.invreg()], [coef.invreg()], [confint.invreg()],
@@ -186,8 +246,8 @@
 #'   `update(fit, inference = "corrected")` analyses its rows afresh.
 #'   It holds the columns that it used, so treat a saved fit as you would the
 #'   data.
-#' @seealso `vignette("invreg")` to get started, and `vignette("methods")` for
-#'   the formulas.
+#' @seealso `vignette("invreg")` to get started, `vignette("observational")` for
+#'   confounding, and `vignette("methods")` for the formulas.
 #' @examples
 #' # A simulated trial, at its last visit
 #' final <- subset(diet_trial, month == 18, select = -c(id, month))
@@ -203,6 +263,15 @@
 #' # An observational comparison
 #' invreg(mpg + qsec ~ vs, mtcars, propensity = ~ gear)
 #'
+#' # The doubly robust effect of smoking in pregnancy, on those who smoked
+#' if (requireNamespace("MASS", quietly = TRUE)) {
+#'   mother <- ~ age + lwt + factor(race)
+#'   invreg(
+#'     bwt + ui ~ smoke, MASS::birthwt,
+#'     propensity = mother, outcome_model = mother, estimand = "att"
+#'   )
+#' }
+#'
 #' # A stratified sample of schools
 #' if (requireNamespace("survey", quietly = TRUE)) {
 #'   data(api, package = "survey")
@@ -214,12 +283,15 @@ invreg <- function(formula, data = NULL, subset = NULL,
                    na.action = getOption("na.action", "na.omit"), # nolint: object_name_linter.
                    covariates = NULL, strata = NULL, propensity = NULL,
                    weights = NULL, clusters = NULL,
-                   estimand = c("ate", "overlap"), link = c("identity", "logit"),
+                   estimand = c("ate", "overlap", "att", "atc"), link = c("identity", "logit"),
                    inference = c("corrected", "asymptotic"),
                    treated = NULL, r = NULL, ..., scale = c("raw", "rank"),
-                   cases = c("complete", "available")) {
+                   cases = c("complete", "available"), outcome_model = NULL,
+                   learner = "linear", folds = NULL, repeats = 1, clip = 0) {
   check_no_dots(...)
-  options <- check_options(estimand, link, inference, r, scale, cases)
+  options <- check_options(estimand, link, inference, r, scale, cases, clip)
+  options$estimand_given <- length(estimand) == 1
+  options$learning <- list(learner = check_learner(learner), repeats = check_count(repeats, "repeats"))
   check_formula(if (!missing(formula)) formula)
   caller <- parent.frame()
   home <- if (is.null(environment(formula))) caller else environment(formula)
@@ -232,7 +304,7 @@ invreg <- function(formula, data = NULL, subset = NULL,
     read_study(formula, call, arguments, scope, options, na.action, treated, is.null(earlier))
   }
   if (inherits(data, "mids")) {
-    check_pairs(c(chosen_options(options), imputed = TRUE))
+    check_pairs(c(chosen_options(options), imputed = TRUE, repeats = repeats > 1))
     return(pool_studies(read_imputations(data, read), options$inference))
   }
   check_not_imputation_list(data)
@@ -255,17 +327,22 @@ read_study <- function(formula, call, arguments, scope, options, na_action, trea
   check_combination(
     c(
       strata = !is.null(variables$strata), fitted = variables$fitted,
-      covariates = !is.null(variables$covariates)
+      covariates = !is.null(variables$covariates), augmented = variables$augmented
     ),
     options
   )
+  check_learning(options$learning, variables)
   check_treated_given(variables, treated)
 
   scan <- run_core(core_scan, new_block(variables$outcomes$values, NULL, NULL))
   suspects <- suspect_columns(variables, scan, options$cases)
   selection <- select_rows(variables, suspects, na_action, treated)
   study <- new_study(variables, selection, options)
+  if (!is.null(variables$object)) study <- adopt_object(study, variables, selection, options)
   doubts <- if (question) question_study(study, variables, selection, scope, treated)
+  learned <- cross_fit(study, options$learning, variables$folds, selection$rows)
+  study <- learned$study
+  doubts <- c(doubts, learned$notes)
   list(
     study = seal_study(study, scan$digests, isTRUE(scope$mutable)),
     source = describe_source(call, variables, selection, scope, doubts), arguments = arguments

@@ -134,11 +134,12 @@ interval_rows <- function(fit, type, standardize, level, adjust) {
 #' Labels as a factor that reads from the top down, with long ones wrapped
 #' @param terms Character vector.
 #' @param labels Named character vector, or `NULL`.
+#' @param kind String: what the terms are.
 #' @noRd
-term_labels <- function(terms, labels) {
+term_labels <- function(terms, labels, kind = "outcomes") {
   named <- sum(names(labels) %in% terms) == length(labels)
   if (!is.null(labels) && !(is.character(labels) && named)) {
-    bad_argument("labels", paste("text named by outcomes among", listing(unique(terms))), labels)
+    bad_argument("labels", paste("text named by", kind, "among", listing(unique(terms))), labels)
   }
   distinct <- unique(terms)
   known <- c(labels, stats::setNames(c("Composite", distinct), c(composite_term, distinct)))

@@ -14,6 +14,9 @@ utils::globalVariables(".data")
 #' * `"coefficients"`: the inverse coefficients.
 #' * `"composite"`: the composite outcome's weighted distribution in each arm.
 #' * `"overlap"`: the fitted propensity's distribution in each arm.
+#' * `"balance"`: the standardized differences in the terms of `propensity`,
+#'   `outcome_model` and `covariates`, before and after weighting or matching,
+#'   with guides at 0.1. See [summary.invreg()] for their units.
 #' @param fits Named list of fits, such as visits or subgroups, to draw side by
 #'   side on common axes.
 #' @param standardize Logical: whether to measure each outcome in its standard
@@ -21,7 +24,8 @@ utils::globalVariables(".data")
 #' @param level Number: the confidence level.
 #' @param adjust String: `"romano-wolf"` or `"bonferroni"` draws simultaneous
 #'   intervals.
-#' @param labels Named character vector of labels to show for outcomes.
+#' @param labels Named character vector of labels to show for outcomes, or
+#'   for the terms in a plot of balance.
 #' @param ... For `autoplot()`, the arguments of `plot()`. Otherwise must be
 #'   empty.
 #' @return A ggplot object.
@@ -32,22 +36,24 @@ utils::globalVariables(".data")
 #' plot(visit(18), "composite")
 #' forest_plot(list(Baseline = visit(0), Final = visit(18)), standardize = TRUE)
 #' @export
-plot.invreg <- function(x, type = c("effects", "coefficients", "composite", "overlap"),
+plot.invreg <- function(x, type = c("effects", "coefficients", "composite", "overlap", "balance"),
                         standardize = FALSE, level = 0.95, adjust = "none", labels = NULL, ...) {
   check_no_dots(...)
   x <- check_fit(x, "x")
   need_package("ggplot2", "Plotting")
-  type <- check_choice(type, c("effects", "coefficients", "composite", "overlap"), "type")
+  type <- check_choice(type, eval(formals(plot.invreg)$type), "type")
   if (type == "effects") {
     return(forest_plot(list(x), standardize, level, adjust, labels))
   }
   if (type == "coefficients") {
     return(coefficient_plot(x, standardize, level, adjust, labels))
   }
-  if (!all(missing(standardize), missing(level), missing(adjust), missing(labels))) {
+  if (!all(missing(standardize), missing(level), missing(adjust), missing(labels) || type == "balance")) {
     conflict("`standardize`, `level`, `adjust` and `labels` are for plots of estimates.")
   }
-  if (type == "composite") composite_plot(x) else overlap_plot(x)
+  switch(type,
+    composite = composite_plot(x), overlap = overlap_plot(x), balance = balance_plot(x, labels)
+  )
 }
 
 #' @rdname plot.invreg

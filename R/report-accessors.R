@@ -15,7 +15,8 @@
 #'   regression's coefficients, which weight the outcomes in the composite; a
 #'   negative one is not a harmful effect. For `weights()`, `"regression"` gives
 #'   the weights of the inverse regression, which include the sampling weights,
-#'   and `"sampling"` gives those alone, or `NULL`. With available cases, the
+#'   and `"sampling"` gives those alone, or `NULL`. Fixed weights from MatchIt or
+#'   WeightIt count among the sampling weights. With available cases, the
 #'   regression weights are those of all the rows; each effect has its own.
 #' @param complete Logical: whether to keep the `NA` entries of outcomes that
 #'   were left out of the composite.

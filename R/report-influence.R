@@ -50,6 +50,6 @@ note_dominant_rows <- function(found, study, rows) {
     listing(sprintf("row %s (value %.7g)", names, as.double(column[[1]][numbers])), "", 5),
     if (length(numbers) == 1) "that value" else "those values",
     if (equal) "" else " and the weights()",
-    if (study$scale == "raw") " `scale = \"rank\"` limits the pull of extreme values." else ""
+    if (can_rank(study)) " `scale = \"rank\"` limits the pull of extreme values." else ""
   )
 }

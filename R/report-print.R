@@ -12,6 +12,7 @@ print.invreg <- function(x, digits = 3, ...) {
   print_heading(report)
   print_overall(report, digits)
   print_effects(report, digits, brief = TRUE)
+  if (isTRUE(report$design$folds > 0)) print_explained(report)
   print_notes(c(describe_alternatives(report), report$notes))
   invisible(x)
 }
@@ -26,7 +27,9 @@ print.summary.invreg <- function(x, digits = 3, ...) {
   print_effects(x, digits, brief = FALSE)
   print_inverse(x$inverse, digits)
   print_tests(x$tests, digits)
-  if (!is.null(x$propensity)) print_propensity(x$propensity, digits)
+  if (!is.null(x$explained)) print_explained(x)
+  if (!is.null(x$propensity)) print_weights(x$propensity, digits)
+  if (!is.null(x$weighting)) print_weights(x$weighting, digits)
   print_notes(c(describe_alternatives(x), x$notes))
   invisible(x)
 }
@@ -38,7 +41,8 @@ print_heading <- function(x) {
   arms <- sprintf("%s = %s (n = %s)", x$treatment, x$arms, with_commas(x$sizes))
   print_fields(c(
     Treated = arms[2], Control = arms[1], Design = describe_design(x),
-    Dropped = describe_dropped(x$dropped), Missing = describe_missing(x),
+    Models = describe_models(x$design), Clipped = describe_clipping(x),
+    Dropped = describe_dropped(x), Missing = describe_missing(x),
     Cases = describe_cases(x),
     Imputed = if (!is.null(x$imputations)) paste(x$imputations, "data sets, pooled"),
     Inference = describe_inference(x)
@@ -165,20 +169,41 @@ print_tests <- function(tests, digits) {
   print_columns(lapply(columns, `[`, seq_along(names)), names)
 }
 
-#' @param propensity List of diagnostics.
+#' @param x Summary of a fit with an outcome model.
+#' @noRd
+print_explained <- function(x) {
+  crossed <- x$design$folds > 0
+  cat("\nFit of the models (R-squared, ", if (crossed) "out of fold" else "in sample", ")\n", sep = "")
+  column <- function(arm, unneeded) {
+    if (x$estimand != unneeded) sprintf("%.3f", x$explained[, arm])
+  }
+  print_columns(
+    list(Treated = column("treated", "att"), Control = column("control", "atc")),
+    rownames(x$explained)
+  )
+  if (!is.null(x$propensity)) {
+    print_remarks(sprintf(
+      "The propensity model's is %.3f%s.", x$propensity$explained,
+      if (crossed && !is.null(x$design$external)) ", in sample" else ""
+    ))
+  }
+}
+
+#' @param diagnostics List of `effective_size`, `balance` and any probabilities' `range`.
 #' @param digits Integer.
 #' @noRd
-print_propensity <- function(propensity, digits) {
-  cat("\nFitted probability of treatment\n")
+print_weights <- function(diagnostics, digits) {
+  range <- diagnostics$range
+  cat(if (is.null(range)) "\nWeights\n" else "\nFitted probability of treatment\n")
   print_columns(
     list(
-      Lowest = format_number(propensity$range[2:1, "min"], digits),
-      Highest = format_number(propensity$range[2:1, "max"], digits),
-      "Effective sample size" = sprintf("%.1f", propensity$effective_size[2:1])
+      Lowest = if (!is.null(range)) format_number(range[2:1, "min"], digits),
+      Highest = if (!is.null(range)) format_number(range[2:1, "max"], digits),
+      "Effective sample size" = sprintf("%.1f", diagnostics$effective_size[2:1])
     ),
     c("Treated", "Control")
   )
-  balance <- propensity$balance
+  balance <- diagnostics$balance
   if (nrow(balance) > 0) {
     cat("\nCovariate balance (standardized differences in means)\n")
     print_columns(

@@ -89,7 +89,9 @@ composite_outcome <- function(study, fit, block = study$outcomes, n = sum(fit$si
 #' with the [weights()] of the fit, on the treatment and any covariates. Under
 #' `estimand = "overlap"` each stratum has its own intercept there. `fitted()` and
 #' `residuals()` are those of these regressions, and add up to the outcomes, or to
-#' their mid-ranks on the rank scale. For the composite, see [predict.invreg()].
+#' their mid-ranks on the rank scale. With an `outcome_model` they are that model's,
+#' out of fold if it is cross-fitted, and shifted so that each arm's weighted residuals
+#' have a mean of zero. For the composite, see [predict.invreg()].
 #'
 #' All three come from the rows that the fit holds, even if the data have changed.
 #'
@@ -101,7 +103,7 @@ composite_outcome <- function(study, fit, block = study$outcomes, n = sum(fit$si
 #'   left out are `NA` too.
 #'
 #'   `model.frame()` gives a data frame of the rows used: the outcomes as numbers,
-#'   the treatment, the columns of the covariates' and propensity's model matrices,
+#'   the treatment, the columns of the covariates' and the models' matrices,
 #'   and any `(weights)`, known `(propensity)`, and numbered `(strata)` and
 #'   `(clusters)`. A value that differs between imputations is `NA`.
 #' @examples
@@ -139,7 +141,7 @@ model.frame.invreg <- function(formula, ...) {
   frame <- Reduce(function(frame, study) {
     frame[] <- Map(function(x, y) replace(x, which(x != y), NA), frame, study_frame(study, fit))
     frame
-  }, stored_studies(fit)[-1], study_frame(fit$study, fit))
+  }, held_studies(fit)[-1], study_frame(fit$study, fit))
   rows <- take_rows(seq_len(fit$rows$total), fit$rows$used)
   row.names(frame) <- make.unique(as.character(row_labels(rows, fit)))
   frame
@@ -156,7 +158,7 @@ study_frame <- function(study, fit) {
   if (!identical(as.character(arms), unname(fit$arms)) || is.character(arms)) {
     arms <- factor(unname(fit$arms), unique(fit$arms))
   }
-  terms <- c(columns(study$covariates), columns(study$confounders))
+  terms <- c(columns(study$covariates), columns(study$confounders), columns(study$predictors))
   design <- list(
     "(weights)" = study$weights, "(propensity)" = study$known, "(strata)" = study$stratum,
     "(clusters)" = study$cluster

@@ -2,7 +2,7 @@
 #'
 #' `print()` shows what was compared, the overall effect and each outcome's
 #' effect. `summary()` adds standard errors, the inverse coefficients, the
-#' global tests and, for a fitted propensity model, its diagnostics.
+#' global tests and the diagnostics of any weights and models.
 #'
 #' @section The overall effect:
 #' The printout leads with the median-unbiased composite, which is as likely to
@@ -62,7 +62,15 @@
 #'   inference the last two are one test, which is printed once.
 #' * `propensity`: for a fitted model, the `range` of its probabilities and
 #'   Kish's `effective_size` by arm, and the `balance` of its terms before and
-#'   after weighting, as differences in means over the pooled standard deviation.
+#'   after weighting. That is the difference in means over a standard deviation
+#'   before weighting: the treated arm's for `"att"`, the controls' for `"atc"`,
+#'   and otherwise the pooled one. It also has the number of rows `clipped`, and the
+#'   model's R-squared as `explained`.
+#' * `weighting`: for fixed weights from another package, their `effective_size`
+#'   and `balance`. Unmatched rows count before weighting.
+#' * `explained`: with an `outcome_model`, a matrix of its R-squared for each outcome
+#'   and arm. After cross-fitting, all the R-squareds are out of fold, and can be
+#'   negative. An arm that needs no model has `NA`.
 #' * `observed`: with available cases, a matrix of each outcome's rows by arm.
 #' * `imputations` and `fmi`: after imputation, their number, and each effect's
 #'   fraction of missing information.
@@ -86,9 +94,10 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
       inverse = estimate_table(object, estimates_of(object, "inverse"), level, NULL, "none"),
       standardized = if (study$link == "identity") standardized_difference(overall),
       adjusted = object$adjusted, tests = object$tests,
-      propensity = object$propensity[c("range", "effective_size", "balance")],
+      propensity = object$propensity[c("range", "effective_size", "balance", "clipped", "explained")],
       level = level, adjust = adjust, method = interval_method(object, method),
-      inference = object$inference, link = study$link, estimand = study$estimand,
+      inference = object$inference, link = study$link,
+      estimand = c(study$external$estimand, study$estimand)[1],
       r = object[["r"]], design = design_facts(object),
       treatment = object$treatment, arms = object$arms, sizes = object$sizes,
       dropped = object$dropped, notes = c(coding_notes(object$recipe), object$notes),
@@ -97,7 +106,8 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
       },
       repairs = object$repairs, scale = study$scale, observed = object$observed,
       imputations = if (!is.null(object$imputations)) length(object$imputations),
-      fmi = object$missing_information
+      fmi = object$missing_information, explained = object$explained,
+      weighting = object$weighting
     ),
     class = "summary.invreg"
   )
@@ -120,7 +130,10 @@ design_facts <- function(fit) {
     known = if (!is.null(study$known)) range(study$known),
     strata = max(study$stratum, 0), clusters = max(study$cluster, 0),
     weighted = !is.null(study$weights), adjusted = length(study$covariates$names) > 0,
-    survey = if (!is.null(study$survey)) length(study$survey$drawn)
+    survey = if (!is.null(study$survey)) length(study$survey$drawn),
+    learner = study$learner, folds = length(unique(study$splits[[1]]$fold)),
+    repeats = length(study$splits), clip = study$clip,
+    external = study$external[setdiff(names(study$external), "before")]
   )
 }
 

@@ -1,51 +1,4 @@
-# A fit's design and results, in words.
-
-#' @param x Summary of a fit.
-#' @noRd
-describe_design <- function(x) {
-  design <- x$design
-  named <- function(text, name) {
-    paste0(text, if (!is.null(design$labels[[name]])) sprintf(" (%s)", design$labels[[name]]))
-  }
-  paste(collapse = "; ", c(
-    describe_assignment(design),
-    if (design$strata > 0) named(count_of(design$strata, "stratum", "strata"), "strata"),
-    if (!is.null(design$survey)) {
-      paste(
-        "survey of", count_of(design$clusters, "sampling unit"), "in",
-        count_of(design$survey, "sampling stratum", "sampling strata")
-      )
-    } else if (design$clusters > 0) {
-      named(count_of(design$clusters, "cluster"), "clusters")
-    },
-    if (design$weighted) named("sampling weights", "weights"),
-    if (design$adjusted) paste("adjusted for", design$labels$covariates),
-    if (!is.null(x[["r"]])) {
-      sprintf("in three steps with r = %.3g (single effects are unadjusted)", x[["r"]])
-    },
-    if (x$estimand == "overlap") "overlap-weighted effect",
-    if (x$link == "logit") "logit link",
-    if (identical(x$scale, "rank")) "outcomes as mid-ranks"
-  ))
-}
-
-#' @param design List from `design_facts()`.
-#' @noRd
-describe_assignment <- function(design) {
-  if (design$propensity == "logistic") {
-    return(
-      paste("observational, weighted by a propensity model in", c(design$labels$propensity, 1)[1])
-    )
-  }
-  if (design$propensity == "known") {
-    known <- paste(unique(signif(design$known, 3)), collapse = " to ")
-    return(paste("randomized with known probability", known))
-  }
-  if (!is.null(design$survey)) {
-    return(paste0("arms compared as if randomized", if (design$strata > 0) " within strata"))
-  }
-  if (design$strata > 0) "randomized within strata" else "completely randomized"
-}
+# A fit's inference, rows and results, in words.
 
 #' @param x Summary of a fit.
 #' @noRd
@@ -91,9 +44,11 @@ describe_outside <- function(estimate, low, high) {
   )
 }
 
-#' @param dropped List of the counts of rows left out.
+#' @param x Summary of a fit.
 #' @noRd
-describe_dropped <- function(dropped) {
+describe_dropped <- function(x) {
+  dropped <- x$dropped
+  weightless <- if (identical(x$design$external$source, "matchit")) "unmatched" else "of zero weight"
   by_arm <- function(reason, text) {
     counts <- dropped$by_arm[reason, c("treated", "control", "unknown")]
     if (sum(counts) > 0) {
@@ -107,7 +62,7 @@ describe_dropped <- function(dropped) {
   parts <- c(
     by_arm("missing", "with missing values"),
     by_arm("one_arm_strata", "in strata with one arm"),
-    if (dropped$zero_weight > 0) paste(count_of(dropped$zero_weight, "row"), "of zero weight")
+    if (dropped$zero_weight > 0) paste(count_of(dropped$zero_weight, "row"), weightless)
   )
   if (length(parts) > 0) paste(parts, collapse = "; ")
 }
@@ -177,7 +132,7 @@ describe_alternatives <- function(x) {
   has_gaps <- any(outcomes %in% names(x$dropped$columns))
   paste(collapse = " ", c(
     sprintf("Missing values cost %.0f%% of the rows.", 100 * share),
-    if (is.null(x$observed) && length(outcomes) > 1 && has_gaps) {
+    if (all(is.null(x$observed), is.null(x$explained), length(outcomes) > 1, has_gaps)) {
       "`cases = \"available\"` takes each effect from every row that has its outcome."
     },
     "Multiple imputation keeps the rows: give mice's result as `data`, or use pool_invreg().",

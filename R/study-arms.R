@@ -107,7 +107,8 @@ wrong_arm_count <- function(found, count, name, after_dropping) {
 #' @param treated The user's choice of arm, or `NULL`.
 #' @noRd
 check_treated_given <- function(variables, treated) {
-  if (is.null(treated) && !is.null(variables$known) && is.character(variables$treatment)) {
+  known <- !is.null(variables$known) && !variables$fitted
+  if (is.null(treated) && known && is.character(variables$treatment)) {
     abort(
       "treatment", "With known probabilities, a text treatment needs `treated`.",
       sprintf(

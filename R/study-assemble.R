@@ -8,7 +8,7 @@
 suspect_columns <- function(variables, scan, cases) {
   others <- c(
     name_each(list(variables$treatment), variables$name),
-    as.list(variables$covariates), as.list(variables$confounders),
+    term_variables(variables),
     list(propensity = variables$known, weights = variables$weights),
     name_each(variables$strata, "strata"), name_each(variables$clusters, "clusters")
   )
@@ -27,6 +27,13 @@ suspect_columns <- function(variables, scan, cases) {
   blank <- if (all(scan$nonfinite)) core_blank_rows(new_block(outcomes$values, NULL, NULL))
   if (length(blank) > 0) blank <- list("every outcome" = replace(logical(variables$n), blank, NA))
   c(infinite, blank, others[flawed])
+}
+
+#' The variables of all the models' terms, in one named list
+#' @param variables List from `read_variables()`.
+#' @noRd
+term_variables <- function(variables) {
+  c(as.list(variables$covariates), as.list(variables$confounders), as.list(variables$predictors))
 }
 
 #' Choose the rows, and code the arms and strata in them
@@ -94,7 +101,7 @@ count_by_arm <- function(treatment, rows, labels) {
 #' Assemble the study
 #' @param variables List from `read_variables()`.
 #' @param selection List from `select_rows()`.
-#' @param options List of `estimand`, `link`, `r`, `scale` and `cases`.
+#' @param options List from `check_options()`, with the `learning` arguments.
 #' @noRd
 new_study <- function(variables, selection, options) {
   rows <- selection$rows
@@ -109,7 +116,9 @@ new_study <- function(variables, selection, options) {
     survey = sampling_strata(variables$survey, rows),
     propensity = if (variables$fitted) "logistic" else if (known) "known" else "share",
     estimand = options$estimand, link = options$link, r = options$r, scale = options$scale,
-    cases = options$cases
+    cases = options$cases, clip = options$clip,
+    learner = if (variables$augmented) learner_name(options$learning$learner),
+    splits = NULL, external = NULL
   )
   check_size(
     study, selection$arms$labels,
@@ -117,7 +126,25 @@ new_study <- function(variables, selection, options) {
   )
   study$covariates <- term_block(variables$covariates, rows, "covariates")
   study$confounders <- term_block(variables$confounders, rows, "propensity")
+  if (variables$augmented) check_width(term_widths(variables$predictors, rows))
+  study$predictors <- term_block(variables$predictors, rows, "outcome_model")
   study
+}
+
+#' A study of the arms and some baseline terms, with no outcomes
+#' @param treated Integer vector of 0 and 1.
+#' @param terms Numeric matrix: the confounders.
+#' @param weights Numeric vector of sampling weights, or `NULL`.
+#' @param propensity,estimand Strings.
+#' @noRd
+bare_study <- function(treated, terms, weights, propensity = "share", estimand = "ate") {
+  none <- new_block(list(), NULL, character())
+  list(
+    outcomes = none, covariates = none, confounders = new_block(list(terms), NULL, colnames(terms)),
+    treated = treated, weights = weights, known = NULL, stratum = NULL, cluster = NULL,
+    survey = NULL, propensity = propensity, estimand = estimand, link = "identity", r = NULL,
+    scale = "raw", cases = "complete", clip = 0, learner = NULL
+  )
 }
 
 #' Every doubt about how the call and the data were read
@@ -135,7 +162,7 @@ question_study <- function(study, variables, selection, scope, treated) {
   c(
     caution_allocation(study, selection$arms$labels),
     if (is.null(treated)) caution_control_name(selection$arms$labels),
-    note_refitted(study),
+    note_refitted(study), note_object(study, variables), caution_matched(study, scope, rows),
     caution_identifiers(variables, top), caution_censored(variables$outcomes, top),
     caution_adjusted_outcomes(variables, top, scope),
     caution_blanks(variables, rows),

@@ -62,7 +62,7 @@ allocation_fit <- function(probability, study) {
 #' @param labels Character vector: the arms' labels, control first.
 #' @noRd
 caution_allocation <- function(study, labels) {
-  if (is.null(study$known)) {
+  if (study$propensity != "known") {
     return(NULL)
   }
   stated <- allocation_fit(study$known, study)
@@ -93,7 +93,8 @@ caution_allocation <- function(study, labels) {
 #' @noRd
 note_refitted <- function(study) {
   block <- study$confounders
-  x <- if (length(block$names) == 1) as.vector(take_rows(block$values[[1]], block$rows))
+  alone <- length(block$names) == 1 && is.null(study$external)
+  x <- if (alone) as.vector(take_rows(block$values[[1]], block$rows))
   in_range <- length(x) > 0 && min(x) > 0 && max(x) < 1
   if (in_range && isTRUE(allocation_fit(x, study)$p.value > 0.005)) {
     sprintf(

@@ -61,7 +61,7 @@ caution_blanks <- function(variables, rows) {
     stats::setNames(list(variables$treatment), variables$name),
     name_each(variables$strata, "strata"), name_each(variables$clusters, "clusters")
   )
-  terms <- c(as.list(variables$covariates), as.list(variables$confounders))
+  terms <- term_variables(variables)
   # In a model's terms, an NA level is the usual way to keep incomplete rows.
   counts <- c(
     vapply(groups, function(x) sum(is_blank(x, rows, TRUE)), 0),

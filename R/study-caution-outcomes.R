@@ -75,7 +75,8 @@ caution_censored <- function(outcomes, top) {
 #' @noRd
 caution_adjusted_outcomes <- function(variables, top, scope) {
   frames <- list(
-    propensity = variables$confounders, covariates = variables$covariates, strata = variables$strata
+    propensity = if (is.null(variables$object)) variables$confounders else variables$object$frame,
+    covariates = variables$covariates, outcome_model = variables$predictors, strata = variables$strata
   )
   frames <- frames[lengths(frames) > 0]
   block <- variables$outcomes

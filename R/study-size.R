@@ -51,6 +51,23 @@ check_size <- function(study, labels, covariates, confounders) {
   }
 }
 
+#' Refuse a linear outcome model that would leave an arm no residuals
+#' @param study List from `new_study()`.
+#' @noRd
+check_arm_sizes <- function(study) {
+  columns <- length(study$predictors$names) + 1
+  sizes <- tabulate(study$treated + 1, 2)[modelled_arms(study) + 1]
+  if (identical(study$learner, "linear") && min(sizes) <= columns) {
+    abort(
+      "too_few", "A linear `outcome_model` is fitted in each arm, and needs more rows than columns.",
+      sprintf(
+        "It has %s, and an arm has %s.", count_of(columns, "column"), count_of(min(sizes), "row")
+      ),
+      "Use fewer terms, or `learner = \"glmnet\"`."
+    )
+  }
+}
+
 #' @param have,need Numbers of units.
 #' @param unit String: "row" or "cluster".
 #' @param outcomes Integer.

@@ -28,7 +28,8 @@
 regression's coefficients, which weight the outcomes in the composite; a
 negative one is not a harmful effect. For \code{weights()}, \code{"regression"} gives
 the weights of the inverse regression, which include the sampling weights,
-and \code{"sampling"} gives those alone, or \code{NULL}. With available cases, the
+and \code{"sampling"} gives those alone, or \code{NULL}. Fixed weights from MatchIt or
+WeightIt count among the sampling weights. With available cases, the
 regression weights are those of all the rows; each effect has its own.}
 
 \item{complete}{Logical: whether to keep the \code{NA} entries of outcomes that

@@ -36,8 +36,8 @@ build by a compiler without OpenMP, such as Apple's.
 them: \code{"avx512"} (the default), \code{"avx2"} or \code{"portable"}. Results differ
 only by rounding. Windows uses no AVX, so there every choice is
 \code{"portable"}, as it is on processors other than x86-64.
-\item \code{invreg.progress}: whether long resampling runs show a progress bar. By
-default they do in interactive sessions.
+\item \code{invreg.progress}: whether long runs of resampling or cross-fitting show a progress
+bar. By default they do in interactive sessions.
 }
 }
 

@@ -14,14 +14,19 @@ invreg(
   propensity = NULL,
   weights = NULL,
   clusters = NULL,
-  estimand = c("ate", "overlap"),
+  estimand = c("ate", "overlap", "att", "atc"),
   link = c("identity", "logit"),
   inference = c("corrected", "asymptotic"),
   treated = NULL,
   r = NULL,
   ...,
   scale = c("raw", "rank"),
-  cases = c("complete", "available")
+  cases = c("complete", "available"),
+  outcome_model = NULL,
+  learner = "linear",
+  folds = NULL,
+  repeats = 1,
+  clip = 0
 )
 }
 \arguments{
@@ -54,8 +59,8 @@ groups within which treatment was randomized, down to matched pairs.
 
 \item{propensity}{One-sided formula: a logistic model for the treatment,
 whose uncertainty is counted. Or a number, column name or numeric vector:
-the known probabilities of the treated arm. By default, the treated share
-of each stratum.}
+the known probabilities of the treated arm. Or a matchit, weightit or glm
+object. By default, the treated share of each stratum.}
 
 \item{weights}{Column name, one-sided formula or numeric vector: sampling
 weights.}
@@ -64,7 +69,8 @@ weights.}
 are not independent. Rows with the same value are one cluster, even in
 different strata.}
 
-\item{estimand}{String. \code{"ate"} averages the effect over everyone.
+\item{estimand}{String. \code{"ate"} averages the effect over everyone, \code{"att"}
+over the treated, and \code{"atc"} over the controls.
 \code{"overlap"} weights by e(1 - e), for probability of treatment e, and gives
 each stratum its own intercept.}
 
@@ -91,6 +97,21 @@ negative.}
 heavy-tailed outcomes.}
 
 \item{cases}{String. \code{"available"} keeps the rows that lack some outcomes.}
+
+\item{outcome_model}{One-sided formula, or quoted column names: baseline terms
+that predict the outcomes.}
+
+\item{learner}{String or function: how the models are fitted.}
+
+\item{folds}{Integer: the number of folds for cross-fitting. Or a column name,
+one-sided formula or vector: each row's fold. By default there are 5, or none
+for the linear learner without \code{repeats}.}
+
+\item{repeats}{Integer: the number of times to draw the folds.}
+
+\item{clip}{Number: fitted probabilities are kept this far from 0 and 1, on the
+sides that the weights divide by. That trades bias for variance. The printout
+counts the rows that it changed.}
 }
 \value{
 A list of class \code{"invreg"}, which can be saved with \code{\link[=saveRDS]{saveRDS()}}. Use
@@ -134,11 +155,64 @@ printout leads with a median-unbiased estimate, which lies within it.
    Completely randomized \tab none, or \code{propensity = 0.5} \cr
    Observational \tab \code{propensity = ~ x1 + x2} \cr
    Either, adjusted \tab \code{covariates = ~ x1 + x2} \cr
-   Stratified or matched, strata weighted by size \tab \code{strata = ~ site} \cr
+   Either, with a model of the outcomes in each arm \tab \code{outcome_model = ~ x1 + x2} \cr
+   Matched or weighted by MatchIt or WeightIt \tab \verb{propensity = } their object \cr
+   Randomized in strata or pairs, weighted by size \tab \code{strata = ~ site} \cr
    Stratified, by regression \tab \verb{strata = ~ site, estimand = "overlap"} \cr
    The same, in three steps \tab add \verb{covariates = ~ x, r = "optimal"} \cr
    Cluster-randomized \tab \code{clusters = ~ school} \cr
    Survey sample \tab \code{data = survey::svydesign(...)} \cr
+}
+}
+
+\section{Doubly robust estimates}{
+
+\code{outcome_model} fits each outcome in each arm, predicts it for every row, and
+corrects the predictions by the weighted residuals. With a \code{propensity} model,
+the effects and their tests are then right if either model is. So is the
+composite, unless the propensity model is wrong and the outcomes' variances also
+depend on the confounders. In a randomized trial, this is Lin's regression
+adjustment, with a slope for each arm. Unlike \code{covariates}, it keeps the
+composite in the outcomes' own standard deviations, not their residuals'.\tabular{lll}{
+   \code{learner} \tab Outcomes \tab Treatment \cr
+   \code{"linear"} \tab Least squares \tab Logistic regression \cr
+   \code{"gam"} \tab \code{mgcv::bam()}, with a spline in each column of over 10 values \tab Its logistic form \cr
+   \code{"glmnet"} \tab The lasso, with the penalty of least cross-validated error \tab Its logistic form \cr
+   \code{"ranger"} \tab A forest of 200 trees \tab The same, with larger nodes \cr
+}
+
+
+The linear learner's standard errors count the uncertainty of both models. The
+others' take the predictions as fixed, which holds when both models are nearly
+right. They are cross-fitted: each row's predictions come from the other \code{folds}.
+A propensity model is learned too, if it is given as a formula. The forest tries
+half of the columns at a split, and at least two. For n rows it splits no node below
+sqrt(n) / 2 rows, or 4 sqrt(n) for the treatment. For other settings, give a function.
+
+A function is called as \code{learner(x, y, newx)}, and returns a prediction for each
+row of \code{newx}. \code{x} and \code{newx} are the model's matrix, without an intercept. If it has
+the arguments, it is also given \code{weights}, and \code{probability}, which is \code{TRUE} when
+\code{y} is the treatment. It must take \code{weights} if the rows have any.
+
+Drawn folds keep clusters whole, and each holds both arms. \code{\link[=set.seed]{set.seed()}} or given folds
+fix the result, on any \code{future::plan()}; the learners run on its workers. With
+\code{repeats}, the splits are pooled as imputations are, so their variation is counted.
+}
+
+\section{Objects of other packages}{
+
+\code{propensity} takes the result of \code{MatchIt::matchit()}, \code{WeightIt::weightit()} or
+\code{\link[=glm]{glm()}}, with the same \code{data} that it was made from. Rows whose treatment or
+covariates do not line up with it are refused. Its estimand and sampling weights
+are used; for a glm, those are its prior weights.
+\itemize{
+\item After matching, the weights are held fixed and unmatched rows are left out. Pairs
+and the sets of full matching are clusters. There are none after exact, coarsened
+exact or subclass matching, or with replacement.
+\item A plain logistic model is refitted, so that its uncertainty is counted. It must
+reproduce the object's weights. A weightit object with squares or interactions
+needs \code{include.obj = TRUE} for that.
+\item Any other weights or probabilities are held fixed, and the printout says so.
 }
 }
 
@@ -222,11 +296,16 @@ an outcome leaves the composite but keeps its own effect.
    \code{clusters} \tab \code{se_type = "HC3"} \cr
    \code{link = "logit"} \tab the three-step adjustment (\code{r}); \code{se_type = "HC3"} \cr
    \code{statistic = "adaptive"} \tab a bootstrap or randomization \code{method} \cr
+   \code{outcome_model} \tab \code{covariates}; \code{estimand = "overlap"}; \code{scale = "rank"}; \code{cases = "available"}; \code{link = "logit"}; \code{se_type = "HC3"} \cr
+   cross-fitting \tab a bootstrap or randomization \code{method} \cr
+   \code{repeats} \tab imputed data \cr
+   \code{clip} \tab \code{estimand = "overlap"} \cr
+   a matchit or weightit object \tab \code{weights}; \code{strata}; a survey design; a bootstrap or randomization \code{method} \cr
 }
 
 
-Every other pair of these works. So does each with \code{covariates}, \code{strata}, \code{propensity},
-\code{estimand} and \code{scale}, with three exceptions. \code{strata} beside a fitted \code{propensity} need
+Every other pair of these works. So does each with any \code{propensity} and \code{estimand},
+with three exceptions. \code{strata} beside a fitted \code{propensity} need
 \code{estimand = "overlap"}. The logit link cannot have \code{strata} under that estimand. And \code{r}
 needs both of those, with \code{covariates}. \code{\link[=global_test]{global_test()}} says which designs have a
 randomization test.
@@ -240,7 +319,8 @@ pass the class to \code{suppressWarnings(classes = )}, with \code{invreg_warning
    Class \tab Sign \cr
    \code{allocation} \tab The arms' sizes do not fit the known \code{propensity}, or it fits the other arm \cr
    \code{control_treated} \tab An arm named like "placebo" counts as treated, and \code{treated} is not given \cr
-   \code{outcome_adjusted} \tab An outcome is also in \code{propensity}, \code{covariates} or \code{strata} \cr
+   \code{outcome_adjusted} \tab An outcome is also a term of a model, or in \code{covariates} or \code{strata} \cr
+   \code{matched} \tab The data look like \code{match.data()}'s, and the call does not use their \code{weights} \cr
    \code{identifier} \tab An outcome counts the rows, or is named like an identifier \cr
    \code{censored} \tab Outcomes are named like a follow-up time and its event indicator \cr
    \code{repeated_units} \tab A column's values repeat, each in one arm, and there are no \code{clusters} \cr
@@ -270,6 +350,15 @@ invreg(cbind(log(Ozone), Solar.R, Wind) ~ I(Month \%in\% 7:8), airquality, cases
 # An observational comparison
 invreg(mpg + qsec ~ vs, mtcars, propensity = ~ gear)
 
+# The doubly robust effect of smoking in pregnancy, on those who smoked
+if (requireNamespace("MASS", quietly = TRUE)) {
+  mother <- ~ age + lwt + factor(race)
+  invreg(
+    bwt + ui ~ smoke, MASS::birthwt,
+    propensity = mother, outcome_model = mother, estimand = "att"
+  )
+}
+
 # A stratified sample of schools
 if (requireNamespace("survey", quietly = TRUE)) {
   data(api, package = "survey")
@@ -278,6 +367,6 @@ if (requireNamespace("survey", quietly = TRUE)) {
 }
 }
 \seealso{
-\code{vignette("invreg")} to get started, and \code{vignette("methods")} for
-the formulas.
+\code{vignette("invreg")} to get started, \code{vignette("observational")} for
+confounding, and \code{vignette("methods")} for the formulas.
 }

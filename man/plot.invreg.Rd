@@ -17,7 +17,7 @@ forest_plot(
 
 \method{plot}{invreg}(
   x,
-  type = c("effects", "coefficients", "composite", "overlap"),
+  type = c("effects", "coefficients", "composite", "overlap", "balance"),
   standardize = FALSE,
   level = 0.95,
   adjust = "none",
@@ -39,7 +39,8 @@ deviations in the control arm. Use it when the outcomes' units differ.}
 \item{adjust}{String: \code{"romano-wolf"} or \code{"bonferroni"} draws simultaneous
 intervals.}
 
-\item{labels}{Named character vector of labels to show for outcomes.}
+\item{labels}{Named character vector of labels to show for outcomes, or
+for the terms in a plot of balance.}
 
 \item{...}{For \code{autoplot()}, the arguments of \code{plot()}. Otherwise must be
 empty.}
@@ -55,6 +56,9 @@ the paper's estimate.
 \item \code{"coefficients"}: the inverse coefficients.
 \item \code{"composite"}: the composite outcome's weighted distribution in each arm.
 \item \code{"overlap"}: the fitted propensity's distribution in each arm.
+\item \code{"balance"}: the standardized differences in the terms of \code{propensity},
+\code{outcome_model} and \code{covariates}, before and after weighting or matching,
+with guides at 0.1. See \code{\link[=summary.invreg]{summary.invreg()}} for their units.
 }}
 }
 \value{

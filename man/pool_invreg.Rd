@@ -29,7 +29,7 @@ do not differ, the result is the single fit's.
 The result has the methods of any fit. \code{\link[=summary.invreg]{summary.invreg()}} and \code{\link[=tidy.invreg]{tidy.invreg()}}
 add each effect's fraction of missing information, \code{fmi}. Results that have a
 value for each row are averaged over the imputations. \code{update()} can change
-\code{inference}, \code{estimand} and \code{scale}; for other changes, refit each imputation.
+\code{inference}, \code{estimand}, \code{scale} and \code{clip}; for other changes, refit each imputation.
 
 The fits must have the same outcomes, rows, treatment and design. So the
 treatment, strata and clusters cannot be among what was imputed. The logit link,

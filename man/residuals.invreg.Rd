@@ -25,7 +25,7 @@ outcome, with \code{NA} where it is missing. With \code{na.action = na.exclude},
 left out are \code{NA} too.
 
 \code{model.frame()} gives a data frame of the rows used: the outcomes as numbers,
-the treatment, the columns of the covariates' and propensity's model matrices,
+the treatment, the columns of the covariates' and the models' matrices,
 and any \code{(weights)}, known \code{(propensity)}, and numbered \code{(strata)} and
 \code{(clusters)}. A value that differs between imputations is \code{NA}.
 }
@@ -34,7 +34,9 @@ Each outcome's effect is the treatment's coefficient in a weighted regression,
 with the \code{\link[=weights]{weights()}} of the fit, on the treatment and any covariates. Under
 \code{estimand = "overlap"} each stratum has its own intercept there. \code{fitted()} and
 \code{residuals()} are those of these regressions, and add up to the outcomes, or to
-their mid-ranks on the rank scale. For the composite, see \code{\link[=predict.invreg]{predict.invreg()}}.
+their mid-ranks on the rank scale. With an \code{outcome_model} they are that model's,
+out of fold if it is cross-fitted, and shifted so that each arm's weighted residuals
+have a mean of zero. For the composite, see \code{\link[=predict.invreg]{predict.invreg()}}.
 }
 \details{
 All three come from the rows that the fit holds, even if the data have changed.

@@ -52,7 +52,15 @@ is corrected.
 inference the last two are one test, which is printed once.
 \item \code{propensity}: for a fitted model, the \code{range} of its probabilities and
 Kish's \code{effective_size} by arm, and the \code{balance} of its terms before and
-after weighting, as differences in means over the pooled standard deviation.
+after weighting. That is the difference in means over a standard deviation
+before weighting: the treated arm's for \code{"att"}, the controls' for \code{"atc"},
+and otherwise the pooled one. It also has the number of rows \code{clipped}, and the
+model's R-squared as \code{explained}.
+\item \code{weighting}: for fixed weights from another package, their \code{effective_size}
+and \code{balance}. Unmatched rows count before weighting.
+\item \code{explained}: with an \code{outcome_model}, a matrix of its R-squared for each outcome
+and arm. After cross-fitting, all the R-squareds are out of fold, and can be
+negative. An arm that needs no model has \code{NA}.
 \item \code{observed}: with available cases, a matrix of each outcome's rows by arm.
 \item \code{imputations} and \code{fmi}: after imputation, their number, and each effect's
 fraction of missing information.
@@ -61,7 +69,7 @@ fraction of missing information.
 \description{
 \code{print()} shows what was compared, the overall effect and each outcome's
 effect. \code{summary()} adds standard errors, the inverse coefficients, the
-global tests and, for a fitted propensity model, its diagnostics.
+global tests and the diagnostics of any weights and models.
 }
 \section{The overall effect}{
 

@@ -12,8 +12,8 @@
 \item{formula.}{Formula, in which \code{.} stands for that side of the old one, as
 in \code{. + y3 ~ .} or \code{. - y2 ~ .}.}
 
-\item{...}{Named arguments of \code{\link[=invreg]{invreg()}}. \code{NULL} removes one. In \code{covariates}
-and \code{propensity}, \code{.} stands for the old terms.}
+\item{...}{Named arguments of \code{\link[=invreg]{invreg()}}. \code{NULL} removes one. In \code{covariates},
+\code{propensity} and \code{outcome_model}, \code{.} stands for the old terms.}
 
 \item{evaluate}{Logical: \code{FALSE} returns the new call instead.}
 }
@@ -21,8 +21,10 @@ and \code{propensity}, \code{.} stands for the old terms.}
 A fit, or a call.
 }
 \description{
-A change to \code{inference}, \code{estimand}, \code{link}, \code{r} or \code{scale} alone reuses the
-rows that the fit holds, even if the data have since changed or gone. Any other
+A change to \code{inference}, \code{estimand}, \code{link}, \code{r}, \code{scale} or \code{clip} alone reuses
+the rows and any predictions that the fit holds, even if the data have since
+changed or gone. The exception is \code{estimand} after cross-fitting, or with another
+package's object. Any other
 change, or none, evaluates the call again, as \code{\link[=update]{update()}} does for \code{lm()}. A
 warning says if that finds other data than the fit had, in any column, unless
 \code{data} is given.

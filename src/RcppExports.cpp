@@ -185,6 +185,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_balance
+Rcpp::List core_balance(const Rcpp::List& study, const Rcpp::NumericVector& weights, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_balance(SEXP studySEXP, SEXP weightsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_balance(study, weights, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_learn
+Rcpp::List core_learn(const Rcpp::List& model, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_learn(SEXP modelSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_learn(model, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_arm_variances
 Rcpp::List core_arm_variances(const Rcpp::List& study, const Rcpp::List& settings);
 RcppExport SEXP _invreg_core_arm_variances(SEXP studySEXP, SEXP settingsSEXP) {
@@ -287,6 +310,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_combine", (DL_FUNC) &_invreg_core_combine, 3},
     {"_invreg_core_two_values", (DL_FUNC) &_invreg_core_two_values, 2},
     {"_invreg_core_weights", (DL_FUNC) &_invreg_core_weights, 2},
+    {"_invreg_core_balance", (DL_FUNC) &_invreg_core_balance, 3},
+    {"_invreg_core_learn", (DL_FUNC) &_invreg_core_learn, 2},
     {"_invreg_core_arm_variances", (DL_FUNC) &_invreg_core_arm_variances, 2},
     {"_invreg_core_mid_ranks", (DL_FUNC) &_invreg_core_mid_ranks, 3},
     {"_invreg_core_vector_width", (DL_FUNC) &_invreg_core_vector_width, 1},

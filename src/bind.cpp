@@ -94,6 +94,14 @@ Study as_study(const Rcpp::List& study) {
   result.outcomes = study_columns(study["outcomes"], rows);
   result.covariates = study_columns(study["covariates"], rows);
   result.confounders = study_columns(study["confounders"], rows);
+  result.design.augmented = SEXP(study["learner"]) != R_NilValue;
+  if (result.design.augmented && is(study, "learner", "linear")) {
+    result.predictors = study_columns(study["predictors"], rows);
+  }
+  if (study.containsElementNamed("predictions")) {
+    result.predictions = study_columns(study["predictions"], rows);
+    require(width(result.predictions) == 2 * width(result.outcomes));
+  }
   result.weights = read_reals(study["weights"], rows);
   if (result.weights.size() > 0) result.weights /= result.weights.maxCoeff();
   result.known = read_reals(study["known"], rows);
@@ -112,7 +120,15 @@ Study as_study(const Rcpp::List& study) {
   if (is(study, "propensity", "known")) design.propensity = Propensity::kKnown;
   if (is(study, "propensity", "logistic"))
     design.propensity = Propensity::kLogistic;
+  if (is(study, "propensity", "learned"))
+    design.propensity = Propensity::kLearned;
   if (is(study, "estimand", "overlap")) design.estimand = Estimand::kOverlap;
+  if (is(study, "estimand", "att")) design.estimand = Estimand::kTreated;
+  if (is(study, "estimand", "atc")) design.estimand = Estimand::kControls;
+  design.clip = Rcpp::as<double>(study["clip"]);
+  require(result.known.size() > 0 ||
+          (design.propensity != Propensity::kKnown &&
+           design.propensity != Propensity::kLearned));
   if (is(study, "link", "logit")) design.link = Link::kLogit;
   if (is(study, "scale", "rank")) design.scale = Scale::kRank;
   if (is(study, "cases", "available")) design.cases = Cases::kAvailable;

@@ -59,7 +59,9 @@ List propensity_to_r(const invreg::Analysis& analysis) {
       Named("extreme") = to_r(diagnostics.extreme_counts),
       Named("threshold") = invreg::kExtremeProbability,
       Named("effective_size") = to_r(diagnostics.effective_sizes),
-      Named("balance") = to_r(diagnostics.balance));
+      Named("balance") = to_r(diagnostics.balance),
+      Named("clipped") = diagnostics.clipped,
+      Named("explained") = diagnostics.explained);
 }
 
 Rcpp::NumericMatrix repairs_to_r(const std::vector<invreg::Repair>& repairs) {
@@ -108,6 +110,8 @@ List analysis_to_r(const invreg::Analysis& analysis) {
   result["repairs"] = repairs_to_r(analysis.repairs);
   result["counts"] = to_r(analysis.remarks.counts);
   result["noisy"] = to_r(analysis.remarks.noisy);
+  result["slopes"] = to_r(analysis.remarks.slopes);
+  result["explained"] = to_r(analysis.remarks.explained);
   result["missing_information"] = to_r(analysis.missing_information);
   result["groups"] = invreg::real(analysis.groups);
   result["most_outcomes"] = invreg::real(analysis.most_outcomes);
@@ -121,7 +125,7 @@ NumericVector interval_to_r(const invreg::Interval interval) {
 
 }  // namespace
 
-// Takes one study, or one for each imputation.
+// Takes one study, or one for each imputation or split.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_analyse(const Rcpp::List& studies, const std::string& inference,
                         const Rcpp::List& settings) {

@@ -1,4 +1,5 @@
 // Bindings that read columns without fitting the outcomes.
+#include "estimate/least_squares.h"
 #include "estimators/scales.h"
 #include "numerics/kernels.h"
 // R's headers come last.
@@ -50,6 +51,48 @@ Rcpp::List core_weights(const Rcpp::List& study, const Rcpp::List& settings) {
     const invreg::Assignment assignment(data, invreg::as_context(settings));
     return List::create(Named("weights") =
                             to_r(invreg::Vector(assignment.all_weights())));
+  });
+}
+
+// The confounders' standardized differences: under the study's sampling
+// weights, then under these.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_balance(const Rcpp::List& study,
+                        const Rcpp::NumericVector& weights,
+                        const Rcpp::List& settings) {
+  return invreg::guarded([&] {
+    invreg::Study data = invreg::as_study(study);
+    const invreg::Context context = invreg::as_context(settings);
+    const auto moments = [&] {
+      return invreg::arm_moments(data.confounders,
+                                 invreg::Assignment(data, context), context);
+    };
+    const invreg::ArmMoments before = moments();
+    data.weights = invreg::as_vector(weights).array();
+    if (data.weights.size() != data.rows()) throw invreg::Failure("damaged");
+    const invreg::ArmMoments after = moments();
+    return List::create(
+        Named("balance") = to_r(
+            invreg::standardized_differences(before, after.means, data.design)),
+        Named("effective_size") = to_r(after.sizes));
+  });
+}
+
+// The linear learner. `model` holds `x`, `y`, `weights` and `newx`. A
+// `probability` is fitted by logistic regression.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_learn(const Rcpp::List& model, const Rcpp::List& settings) {
+  return invreg::guarded([&] {
+    const invreg::Context context = invreg::as_context(settings);
+    const invreg::Matrix x = invreg::as_matrix(model["x"]);
+    const invreg::Matrix y = invreg::as_vector(model["y"]);
+    const invreg::Array weights = invreg::as_vector(model["weights"]).array();
+    const invreg::Matrix newx = invreg::as_matrix(model["newx"]);
+    const auto learn = Rcpp::as<bool>(model["probability"])
+                           ? invreg::predict_logistic
+                           : invreg::predict_linear;
+    return List::create(Named("predictions") =
+                            to_r(learn(x, y, weights, newx, context)));
   });
 }
 

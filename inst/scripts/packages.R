@@ -48,6 +48,19 @@ absent <- function(packages) {
   packages[!nzchar(vapply(packages, function(name) system.file(package = name), ""))]
 }
 
+#' Update a dplyr that no longer works
+#'
+#' WeightIt and cobalt bring a vctrs without a function that dplyr called before 1.1.
+mend_dplyr <- function() {
+  if (length(absent(c("dplyr", "vctrs"))) > 0) {
+    return(invisible())
+  }
+  if (utils::packageVersion("dplyr") < "1.1.0" && utils::packageVersion("vctrs") >= "0.7.0") {
+    message("Updating dplyr, to work with the vctrs that is now installed")
+    utils::install.packages("dplyr", writable_library(), repositories(), quiet = TRUE)
+  }
+}
+
 #' Install those of some packages that are absent
 #' @param packages Character vector.
 #' @param required Logical: whether to stop if one cannot be installed.
@@ -59,6 +72,7 @@ install_missing <- function(packages, required = TRUE) {
   set_build_options()
   allow_bundled_libuv()
   utils::install.packages(absent(packages), writable_library(), repositories(), quiet = TRUE)
+  mend_dplyr()
   failed <- absent(packages)
   if (length(failed) > 0) {
     report <- if (required) stop else message

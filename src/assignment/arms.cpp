@@ -1,7 +1,5 @@
 #include "assignment/arms.h"
 
-#include <algorithm>
-
 #include "numerics/kernels.h"
 
 namespace invreg {
@@ -47,30 +45,49 @@ ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,
   return result;
 }
 
+Matrix standardized_differences(const ArmMoments& before, const Matrix& after,
+                                const Design& design) {
+  Array unit = before.variances.rowwise().mean().cwiseSqrt();
+  if (design.reweights(0) != design.reweights(1)) {
+    const Array own = before.variances.col(design.reweights(0) ? 1 : 0);
+    unit = (own > 0).select(own.sqrt(), unit);
+  }
+  const auto standardized = [&](const Matrix& means) -> Array {
+    return (unit > 0).select((means.col(1) - means.col(0)).array() / unit, 0);
+  };
+  Matrix result(unit.size(), 2);
+  result.col(0) = standardized(before.means);
+  result.col(1) = standardized(after);
+  return result;
+}
+
 Diagnostics diagnose_propensity(const Assignment& assignment,
                                 const Context& context) {
   const Study& study = assignment.study();
-  Diagnostics result{Matrix(2, 2), Vector::Zero(2), Vector(2),
-                     Matrix(width(study.confounders), 2)};
+  const double low = study.design.reweights(1) ? kExtremeProbability : 0;
+  const double high = study.design.reweights(0) ? kExtremeProbability : 0;
+  Diagnostics result{Matrix(2, 2), Vector::Zero(2), Vector(2), Matrix()};
   result.range << 1, 1, 0, 0;
+  Eigen::Array2d sizes = Eigen::Array2d::Zero();
+  double errors = 0;
   for (Index i = 0; i < study.rows(); ++i) {
-    const double e = assignment.model().fitted[i];
+    const double e = assignment.fitted()[i];
+    const double f = study.weights.size() > 0 ? study.weights[i] : 1;
     const int arm = study.treated[i];
     if (e < result.range(0, arm)) result.range(0, arm) = e;
     if (e > result.range(1, arm)) result.range(1, arm) = e;
-    if (std::min(e, 1 - e) < kExtremeProbability) ++result.extreme_counts[arm];
+    if (e < low || 1 - e < high) ++result.extreme_counts[arm];
+    if (e < assignment.lowest() || e > assignment.highest()) ++result.clipped;
+    sizes[arm] += f;
+    errors += f * square(arm - e);
   }
+  result.explained = 1 - errors * sizes.inverse().sum();
   const Array totals = assignment.weight_totals(context).rowwise().sum();
   result.effective_sizes = totals.head(2).square() / totals.tail(2);
 
   const ArmMoments arms = arm_moments(study.confounders, assignment, context);
-  const Array pooled = arms.variances.rowwise().mean().cwiseSqrt();
-  const auto standardized = [&](const Matrix& means) -> Array {
-    return (pooled > 0)
-        .select((means.col(1) - means.col(0)).array() / pooled, 0);
-  };
-  result.balance.col(0) = standardized(arms.means);
-  result.balance.col(1) = standardized(arms.weighted_means);
+  result.balance =
+      standardized_differences(arms, arms.weighted_means, study.design);
   return result;
 }
 

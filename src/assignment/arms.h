@@ -16,16 +16,22 @@ struct ArmMoments {
 ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,
                        const Context& context);
 
-// Fitted probabilities this close to 0 or 1 count as extreme.
+// The differences between the arms' means in `before`, then between these
+// `after`. The unit is the standard deviation before weighting: the arms'
+// pooled, or that of the one whose effect is wanted.
+Matrix standardized_differences(const ArmMoments& before, const Matrix& after,
+                                const Design& design);
+
+// A fitted probability is extreme if it gives the weights a divisor below this.
 constexpr double kExtremeProbability = 0.01;
 
 struct Diagnostics {
   Matrix range;  // of the fitted probabilities
   Vector extreme_counts;
   Vector effective_sizes;  // Kish's, under the regression weights
-  // Differences in the confounders' means over their pooled unweighted
-  // standard deviation: columns before and after weighting.
-  Matrix balance;
+  Matrix balance;          // the confounders' standardized differences
+  double clipped = 0;      // rows
+  double explained = 0;    // the probabilities' R-squared for the treatment
 };
 
 Diagnostics diagnose_propensity(const Assignment& assignment,

@@ -5,12 +5,17 @@
 namespace invreg {
 
 Assignment::Assignment(const Study& study, const Context& context)
-    : study_(study) {
+    : study_(study),
+      lowest_(study.design.reweights(1) ? study.design.clip : 0),
+      highest_(study.design.reweights(0) ? 1 - study.design.clip : 1) {
   if (study.design.propensity == Propensity::kLogistic) {
     std::optional<Logistic> model =
         fit_logistic(study.confounders, study.treated, study.weights, context);
     if (!model) throw Failure("propensity_separation");
     model_ = std::move(*model);
+  }
+  if (study.design.fits_propensity()) {
+    if (study.known.size() > 0) model_.fitted = study.known;
     model_.fitted = model_.fitted.max(kEpsilon).min(1 - kEpsilon);
   } else if (study.design.propensity == Propensity::kShare) {
     const auto body = [&, units = Units(), values = Matrix()](
@@ -28,6 +33,13 @@ Assignment::Assignment(const Study& study, const Context& context)
   }
 }
 
+Array Assignment::carried_shares() const {
+  const Estimand estimand = study_.design.estimand;
+  if (estimand == Estimand::kAverage) return shares_;
+  if (estimand == Estimand::kOverlap) return 1 - shares_;
+  return Array::Constant(shares_.size(), real(estimand == Estimand::kTreated));
+}
+
 void Assignment::read_design(const Span span, Units& units) const {
   units.treated = study_.treated.segment(span.first, span.count).cast<double>();
   if (study_.weights.size() > 0) {
@@ -42,7 +54,7 @@ void Assignment::read(const Span span, Units& units) const {
   Array& e = units.probability;
   if (study_.design.propensity == Propensity::kKnown) {
     e = study_.known.segment(span.first, span.count);
-  } else if (study_.design.propensity == Propensity::kLogistic) {
+  } else if (study_.design.fits_propensity()) {
     e = model_.fitted.segment(span.first, span.count);
   } else {
     e.setConstant(span.count, shares_[0]);
@@ -51,18 +63,42 @@ void Assignment::read(const Span span, Units& units) const {
     }
   }
   const Array& z = units.treated;
-  if (study_.design.estimand == Estimand::kAverage) {
-    units.weight = units.sampling / (z * e + (1 - z) * (1 - e));
-  } else {
-    units.weight = units.sampling * (z * (1 - e) + (1 - z) * e);
+  const auto p = e.max(lowest_).min(highest_);
+  switch (study_.design.estimand) {
+    case Estimand::kAverage:
+      units.weight = units.sampling / (z * p + (1 - z) * (1 - p));
+      break;
+    case Estimand::kOverlap:
+      units.weight = units.sampling * (z * (1 - p) + (1 - z) * p);
+      break;
+    case Estimand::kTreated:
+      units.weight = units.sampling * (z + (1 - z) * p / (1 - p));
+      break;
+    case Estimand::kControls:
+      units.weight = units.sampling * (z * (1 - p) / p + (1 - z));
+      break;
   }
 }
 
 void Assignment::weight_slope(const Units& units, Array& slope) const {
-  if (study_.design.estimand == Estimand::kAverage) {
-    slope = units.weight / ((1 - units.treated) - units.probability);
-  } else {
-    slope = units.sampling * (1 - 2 * units.treated);
+  const Array& z = units.treated;
+  const Array& e = units.probability;
+  switch (study_.design.estimand) {
+    case Estimand::kAverage:
+      slope = units.weight / ((1 - z) - e);
+      break;
+    case Estimand::kOverlap:
+      slope = units.sampling * (1 - 2 * z);
+      break;
+    case Estimand::kTreated:
+      slope = units.sampling * (1 - z) / (1 - e).square();
+      break;
+    case Estimand::kControls:
+      slope = -units.sampling * z / e.square();
+      break;
+  }
+  if (study_.design.clip > 0) {
+    slope = (e < lowest_ || e > highest_).select(0, slope);
   }
 }
 

@@ -19,14 +19,30 @@ struct Units {
 class Assignment {
  public:
   Assignment(const Study& study, const Context& context);
+  // For a study that differs from the other's only in its covariates.
+  Assignment(const Study& study, const Assignment& other)
+      : study_(study),
+        model_(other.model_),
+        shares_(other.shares_),
+        stratum_sizes_(other.stratum_sizes_),
+        lowest_(other.lowest_),
+        highest_(other.highest_) {}
 
   const Study& study() const { return study_; }
   // The propensity model, under Propensity::kLogistic.
   const Logistic& model() const { return model_; }
+  // Each row's e before any clipping, if the design fits a propensity.
+  const Array& fitted() const { return model_.fitted; }
+  // The limits that e is clipped to.
+  double lowest() const { return lowest_; }
+  double highest() const { return highest_; }
   // Each stratum's treated share, under Propensity::kShare.
   const Array& shares() const { return shares_; }
   // Each stratum's sum of f, likewise.
   const Array& stratum_sizes() const { return stratum_sizes_; }
+  // A row moves its stratum's weight in the overall effect. This is the part of
+  // that weight that the treated rows carry, likewise.
+  Array carried_shares() const;
 
   void read(Span span, Units& units) const;
   // dw/de
@@ -44,6 +60,8 @@ class Assignment {
   Logistic model_;
   Array shares_;
   Array stratum_sizes_;
+  double lowest_;
+  double highest_;
 };
 
 }  // namespace invreg

@@ -57,16 +57,14 @@ Pass evaluate(Logistic& model, const Codes& response, const Array& weights,
   return {symmetric(sums[0]), sums[1], sums[2](0)};
 }
 
-// The pivots at which columns count as collinear: relative to their spread,
-// and never below the rounding error of their values.
+}  // namespace
+
 Array pivot_floors(const Matrix& information, const Vector& centre) {
   Array floors = kRankTolerance * information.diagonal().array();
   floors.tail(centre.size()) +=
       information(0, 0) * (16 * kEpsilon * centre.array()).square();
   return floors;
 }
-
-}  // namespace
 
 void Logistic::read(const Span span, Matrix& out) const {
   out.resize(span.count, width(columns) + 1);

@@ -21,6 +21,10 @@ struct Logistic {
   void read(Span span, Matrix& out) const;
 };
 
+// The pivots at which a model's columns count as collinear: relative to their
+// spread, and never below the rounding error of their values.
+Array pivot_floors(const Matrix& information, const Vector& centre);
+
 // Empty `weights` are all one. Collinear columns get a zero coefficient.
 // Returns nothing if the columns separate the responses.
 std::optional<Logistic> fit_logistic(const Columns& columns,

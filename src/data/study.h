@@ -6,9 +6,10 @@
 
 namespace invreg {
 
-// Where the probability of treatment comes from.
-enum class Propensity { kShare, kKnown, kLogistic };
-enum class Estimand { kAverage, kOverlap };
+// Where the probability of treatment comes from. One that was learned elsewhere
+// is held fixed, as a known one is.
+enum class Propensity { kShare, kKnown, kLogistic, kLearned };
+enum class Estimand { kAverage, kOverlap, kTreated, kControls };
 enum class Link { kIdentity, kLogit };
 enum class Scale { kRaw, kRank };
 enum class Cases { kComplete, kAvailable };
@@ -23,6 +24,20 @@ struct Design {
   // counts them, and r is their coefficient, or NaN to estimate it.
   Index leading = 0;
   double r = 0;
+  // The weights take no divisor, e or 1 - e, to be below this.
+  double clip = 0;
+  bool augmented = false;  // by a model of the outcomes in each arm
+
+  bool fits_propensity() const {
+    return propensity == Propensity::kLogistic ||
+           propensity == Propensity::kLearned;
+  }
+  // Whether the weights divide by the probability of this arm. An arm whose own
+  // rows are the population needs no model of any kind.
+  bool reweights(const int arm) const {
+    return estimand == Estimand::kAverage ||
+           estimand == (arm == 1 ? Estimand::kControls : Estimand::kTreated);
+  }
 };
 
 // Changes to the outcomes that must wait until they are ranked.
@@ -45,9 +60,13 @@ struct Study {
   Columns outcomes;
   Columns covariates;
   Columns confounders;
+  // The outcome model's terms, if it is linear. Out-of-fold predictions take
+  // the place of its own: every outcome under control, then under treatment.
+  Columns predictors;
+  Columns predictions;
   Codes treated;
   Array weights;  // f
-  Array known;    // e
+  Array known;    // e; beside a logistic model, its out-of-fold values
   Codes stratum;
   Index strata = 1;
   Codes cluster;

@@ -6,7 +6,6 @@
 #include "estimators/regression.h"
 #include "estimators/sigma_scores.h"
 #include "numerics/kernels.h"
-#include "variance/leverage.h"
 
 namespace invreg {
 namespace {
@@ -47,21 +46,15 @@ AvailableCases::AvailableCases(const Study& study, const Context& context)
 ScoreReader AvailableCases::scores(const Vector& direction,
                                    const Context& context,
                                    double& information) const {
-  // Any direction that the profile gives is a multiple of beta, unless that is
-  // zero.
-  const Vector& beta = estimates_.inverse_coefficients;
-  const double overlap = beta.dot(direction);
-  const bool along_beta = overlap != 0 || direction.isZero(0);
-  const Vector to_spread =
-      direction * (overlap != 0 ? direction.squaredNorm() / overlap : 1);
+  const SigmaDirection along(estimates_, direction);
   const auto sigma = std::make_shared<const SigmaScores>(
-      design(), *margins_, completion_, along_beta ? beta : direction, context);
+      design(), *margins_, completion_, along.vector(), context);
   information = sigma->information();
   // Filling in a value gives it none of the variance that the others leave.
   const double whole =
       1 / std::sqrt(select(together_.diagonal(), completion_.kept()).mean());
 
-  return [this, sigma, to_spread, along_beta, whole,
+  return [this, sigma, along, whole,
           sensitivity = filled_sensitivity(whole, context),
           residuals = margins_->residuals(),
           influences =
@@ -77,10 +70,7 @@ ScoreReader AvailableCases::scores(const Vector& direction,
     influences(span, gaps.filled.leftCols(l), effects);
     gaps.fill(completion_, span);
     sigma->read(span, block, gaps, inverse);
-    out.rightCols(2).setZero();
-    add_product(inverse, to_spread, out.col(at.spread));
-    if (!along_beta) inverse.setZero();
-    estimates_.change_inverse(inverse, effects);
+    along.complete(out);
 
     block.whole.resize(span.count, l);
     gaps.contrast(completion_, whole * block.units.weight, block, block.whole);
@@ -195,11 +185,12 @@ Remarks AvailableCases::remarks(const Meat& meat,
   if (excess.sum() > (kNoisy - 1) * own.sum()) {
     out.noisy = excess > excess.maxCoeff() / kNoisy;
   }
-  for (Index j = 0; j < estimates_.size(); ++j) {
-    if (!may_be_dominated(meat, j)) continue;
+  for (const Index j : suspect_outcomes(meat, 0)) {
     const OutcomeStudy rows(assignment_.study(), j);
     const Regression alone(rows.study(), Link::kIdentity, context);
-    for (DominantRows found : find_dominant_rows(alone.model(), {0}, context)) {
+    const Effects own = alone.estimates();
+    for (DominantRows found : find_dominant_rows(
+             regression_scores(alone.model(), own, context), {0}, context)) {
       found.outcome = j;
       for (Index& row : found.rows) row = rows.place(row);
       out.dominant_rows.push_back(found);
@@ -212,24 +203,13 @@ Matrix AvailableCases::row_influences(const double /*r*/,
                                       const Context& context) const {
   const Study& study = assignment_.study();
   const Index l = estimates_.size();
-  Matrix changes = Matrix::Zero(study.rows(), l + 1);
-  const Leverage leverage(design(), nullptr, context);
-  const Vector map =
-      composite_map(estimates_).col(0) / estimates_.treatment_squares;
   double information = 1;
-  const auto body = [&, read = scores(Vector::Zero(l), context, information),
-                     block = ScoreBlock(), table = Matrix(), terms = Matrix()](
-                        const Span span, Sums& /*sums*/) mutable {
-    table.resize(span.count, ScoreColumns(l).count);
-    terms.resize(span.count, leverage.columns());
-    read(span, block, table);
-    leverage.read(span, block, terms);
-    changes.col(0).segment(span.first, span.count) =
-        product(table.leftCols(2 * l), map).array() /
-        (1 - Leverage::total(terms));
+  const auto reader = [&](const Vector& direction, const Array* /*contrast*/) {
+    return scores(direction, context, information);
   };
-  reduce_rows(context, {study.rows(), l}, {}, body);
-
+  Matrix changes =
+      deletion_changes({design(), estimates_, nullptr, reader}, 0, context);
+  changes.rightCols(l).setZero();
   for (Index j = 0; j < l; ++j) {
     if (!estimates_.varies[j]) continue;
     const OutcomeStudy rows(study, j);

@@ -1,5 +1,6 @@
 #include "estimators/estimator.h"
 
+#include "estimators/augmented.h"
 #include "estimators/available.h"
 #include "estimators/regression.h"
 
@@ -9,11 +10,14 @@ Remarks remark_on_design(const Model& design, const Context& context) {
   const Study& study = design.study();
   Remarks out;
   out.kept_covariates = design.estimates.covariates.kept();
-  if (study.design.propensity != Propensity::kLogistic) return out;
-  const Logistic& propensity = design.assignment.model();
-  out.kept_confounders =
-      propensity.information.kept().tail(width(study.confounders));
-  out.fitted_propensity = propensity.fitted;
+  if (!study.design.fits_propensity()) return out;
+  const Index confounders = width(study.confounders);
+  out.kept_confounders.setConstant(confounders, true);
+  if (study.design.propensity == Propensity::kLogistic) {
+    out.kept_confounders =
+        design.assignment.model().information.kept().tail(confounders);
+  }
+  out.fitted_propensity = design.assignment.fitted();
   out.diagnostics = diagnose_propensity(design.assignment, context);
   return out;
 }
@@ -21,6 +25,8 @@ Remarks remark_on_design(const Model& design, const Context& context) {
 std::unique_ptr<const Estimator> fit_estimator(const Study& study,
                                                const Link link,
                                                const Context& context) {
+  if (study.design.augmented)
+    return std::make_unique<const Augmented>(study, context);
   if (study.has_gaps())
     return std::make_unique<const AvailableCases>(study, context);
   return std::make_unique<const Regression>(study, link, context);

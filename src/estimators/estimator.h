@@ -33,6 +33,10 @@ struct Remarks {
   Matrix counts;
   // The outcomes whose gaps make the composite noisy; empty if none do.
   Flags noisy;
+  // With an outcome model, a column for each arm: 1 for the predictors that
+  // have a slope there, and each outcome's R-squared.
+  Matrix slopes;
+  Matrix explained;
 };
 
 // Those on the covariates and the propensity model.

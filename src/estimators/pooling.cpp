@@ -185,6 +185,8 @@ Pooled pool(const std::vector<Findings>& imputations,
 
 Remarks pool(const std::vector<Remarks>& imputations) {
   Remarks pooled = imputations[0];
+  pooled.explained =
+      mean_of(imputations, [](const Remarks& one) { return one.explained; });
   if (!pooled.diagnostics) return pooled;
   Diagnostics& diagnostics = *pooled.diagnostics;
   pooled.fitted_propensity = mean_of(
@@ -194,8 +196,12 @@ Remarks pool(const std::vector<Remarks>& imputations) {
   });
   diagnostics.balance = mean_of(
       imputations, [](const Remarks& one) { return one.diagnostics->balance; });
+  diagnostics.explained = mean_of(imputations, [](const Remarks& one) {
+    return one.diagnostics->explained;
+  });
   for (const Remarks& one : imputations) {
     const Diagnostics& other = *one.diagnostics;
+    diagnostics.clipped = std::max(diagnostics.clipped, other.clipped);
     diagnostics.range.row(0) =
         diagnostics.range.row(0).cwiseMin(other.range.row(0));
     diagnostics.range.row(1) =

@@ -2,7 +2,7 @@
 //
 // tau and Sigma are averaged, never the composites, which all share an upward
 // bias. What tau and Sigma vary by between imputations is added to their
-// variances, by Rubin's rules.
+// variances, by Rubin's rules. Repeated splits into folds are pooled likewise.
 #ifndef INVREG_ESTIMATORS_POOLING_H_
 #define INVREG_ESTIMATORS_POOLING_H_
 
@@ -42,7 +42,7 @@ struct Pooled {
 // covariates.
 Pooled pool(const std::vector<Findings>& imputations, Correction correction);
 
-// The first's, with the propensity model's averaged, or at their worst.
+// The first's, with those on the models averaged, or at their worst.
 Remarks pool(const std::vector<Remarks>& imputations);
 
 }  // namespace invreg

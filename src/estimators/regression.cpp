@@ -19,16 +19,7 @@ Array tie_skewness(const Ranks& ranks) {
 Findings find(const Model& model, const Correction correction,
               const Context& context) {
   Findings found{model.effects(), Meat(), nullptr};
-  const auto scores = [&](const Vector& direction,
-                          const Array* const contrast) -> ScoreReader {
-    const auto shared =
-        std::make_shared<const Scores>(model, direction, context, contrast);
-    return [shared](const Span span, ScoreBlock& block, View out) {
-      shared->read(span, block, out);
-    };
-  };
-  found.meat = sum_scores({model, found.estimates,
-                           model.estimates.residuals(model.study()), scores},
+  found.meat = sum_scores(regression_scores(model, found.estimates, context),
                           correction, context);
   if (correction == Correction::kLeverage && model.estimates.scaled.ranks) {
     found.meat.profile.skewness.ties =
@@ -38,6 +29,20 @@ Findings find(const Model& model, const Correction correction,
 }
 
 }  // namespace
+
+ScoreSource regression_scores(const Model& model, const Effects& estimates,
+                              const Context& context) {
+  const auto scores = [model, &context](
+                          const Vector& direction,
+                          const Array* const contrast) -> ScoreReader {
+    const auto shared =
+        std::make_shared<const Scores>(model, direction, context, contrast);
+    return [shared](const Span span, ScoreBlock& block, View out) {
+      shared->read(span, block, out);
+    };
+  };
+  return {model, estimates, model.estimates.residuals(model.study()), scores};
+}
 
 Findings Regression::findings(const Correction correction,
                               const Context& context) const {
@@ -52,11 +57,10 @@ Findings Regression::findings(const Correction correction,
 
 Remarks Regression::remarks(const Meat& meat, const Context& context) const {
   Remarks out = remark_on_design(model(), context);
-  std::vector<Index> suspects;
-  for (Index j = model().estimates.leading; j < model().outcomes(); ++j) {
-    if (may_be_dominated(meat, j)) suspects.push_back(j);
-  }
-  out.dominant_rows = find_dominant_rows(model(), suspects, context);
+  const Effects& effects = model().estimates;
+  out.dominant_rows =
+      find_dominant_rows(regression_scores(model(), effects, context),
+                         suspect_outcomes(meat, effects.leading), context);
   return out;
 }
 
@@ -66,7 +70,15 @@ ResidualReader Regression::residuals() const {
 
 Matrix Regression::row_influences(const double r,
                                   const Context& context) const {
-  return deletion_changes(model(), r, context);
+  const Design& design = model().study().design;
+  std::optional<InverseLeverage> inverse;
+  if (model().logit == nullptr && design.leading == 0 &&
+      design.scale == Scale::kRaw) {
+    inverse.emplace(model(), context);
+  }
+  const Effects effects = estimates();
+  return deletion_changes(regression_scores(model(), effects, context), r,
+                          context, inverse ? &*inverse : nullptr);
 }
 
 }  // namespace invreg

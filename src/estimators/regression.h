@@ -6,6 +6,10 @@
 
 namespace invreg {
 
+// The estimates and the context must outlive the result.
+ScoreSource regression_scores(const Model& model, const Effects& estimates,
+                              const Context& context);
+
 class Regression : public Estimator {
  public:
   Regression(const Study& study, const Link link, const Context& context)

@@ -32,11 +32,20 @@ Combined combine_rows(const Study& study, const Vector& coefficients,
                       const Correction correction, const Context& context) {
   Study single = study;
   Matrix index;
+  Matrix predicted;
   if (study.design.scale == Scale::kRank) {
     single.after_ranking.combination = coefficients;
   } else {
     index = combine(study.outcomes, study.rows(), coefficients);
     single.outcomes = columns_of(index);
+  }
+  if (!study.predictions.empty()) {
+    const auto treated = study.predictions.begin() + coefficients.size();
+    predicted.resize(study.rows(), 2);
+    predicted << combine({study.predictions.begin(), treated}, study.rows(),
+                         coefficients),
+        combine({treated, study.predictions.end()}, study.rows(), coefficients);
+    single.predictions = columns_of(predicted);
   }
   const Analysis analysis = analyse(single, correction, context);
   return {analysis.effects[0], analysis.covariance(1, 1), analysis.effect_df[0],

@@ -122,7 +122,12 @@ Interval inversion_interval(const Reference& reference, const double level) {
   const double upper = inversion.solve(
       [&](const double x) { return std::log1p(-small_side(x)); },
       centre + reach, std::max(std::sqrt(kRampStart), lower));
-  return {inversion.composite(lower), inversion.composite(upper)};
+  // At this level the lower limit can be the median, but for the search's
+  // error.
+  const double most =
+      level == 0.5 ? median_unbiased_composite(reference) : kInfinity;
+  return {std::min(inversion.composite(lower), most),
+          inversion.composite(upper)};
 }
 
 Interval asymptotic_interval(const AsymptoticLaw& law,

@@ -44,6 +44,7 @@ class Population {
                         study.design.scale == Scale::kRaw)),
         covariates_(dense(study.covariates, study.rows())),
         confounders_(dense(study.confounders, study.rows())),
+        predictors_(dense(study.predictors, study.rows())),
         members_(scheme_ == Draw::kStrata
                      ? Partition(study.stratum, study.strata)
                      : Partition(row_units(study), study.units())),
@@ -129,6 +130,7 @@ class Population {
     replicate.outcomes = columns_of(outcomes_, rows.data());
     replicate.covariates = columns_of(covariates_, rows.data());
     replicate.confounders = columns_of(confounders_, rows.data());
+    replicate.predictors = columns_of(predictors_, rows.data());
     return replicate;
   }
 
@@ -153,6 +155,7 @@ class Population {
   Matrix outcomes_;
   Matrix covariates_;
   Matrix confounders_;
+  Matrix predictors_;
   Partition members_;  // the rows of each item that can be drawn
   Partition pools_;    // the items that are drawn together
 };

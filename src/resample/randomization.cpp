@@ -25,8 +25,7 @@ double choose(const Index n, const Index k) {
 }
 
 Codes unit_strata(const Study& study) {
-  if (study.design.propensity == Propensity::kLogistic)
-    throw Failure("permute_fitted");
+  if (study.design.fits_propensity()) throw Failure("permute_fitted");
   Array first = Array::Constant(study.strata, kNaN);
   for (Index i = 0; i < study.known.size(); ++i) {
     double& seen = first[study.stratum_of(i)];
@@ -102,8 +101,9 @@ class Dealer {
 bool has_fixed_weights(const Study& study, const Statistic statistic) {
   if (statistic != Statistic::kComposite ||
       study.design.link != Link::kIdentity || study.design.leading > 0 ||
-      !study.covariates.empty() || study.weights.size() > 0 ||
-      study.clusters > 0 || (study.known != 0.5).any() || study.has_gaps()) {
+      !study.covariates.empty() || study.design.augmented ||
+      study.weights.size() > 0 || study.clusters > 0 ||
+      (study.known != 0.5).any() || study.has_gaps()) {
     return false;
   }
   Codes surplus = Codes::Zero(study.strata);

@@ -58,7 +58,7 @@ Vector run_batch(const Study& study, const Batch& batch, const Index piece,
   Vector values(batch.count);
   const Index cells =
       study.rows() * (width(study.outcomes) + width(study.covariates) +
-                      width(study.confounders) + 1);
+                      width(study.confounders) + width(study.predictors) + 1);
   const bool large = cells > kCellsPerPoll;
   const Context serial;
   const Context& outer = large ? serial : context;

@@ -3,10 +3,8 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <optional>
 
 #include "numerics/kernels.h"
-#include "variance/leverage.h"
 
 namespace invreg {
 namespace {
@@ -19,17 +17,18 @@ constexpr double kFarOut = 8;
 
 // Visits the scores of every block, in order.
 void scan_scores(
-    const Model& model, const Context& context,
+    const ScoreSource& source, const Context& context,
     const std::function<void(Span, ScoreBlock&, const Matrix&)>& visit) {
-  const Scores scores(model, Vector::Zero(model.outcomes()), context);
-  const Index rows = model.study().rows();
+  const Index l = source.estimates.size();
+  const ScoreReader scores = source.scores(Vector::Zero(l), nullptr);
+  const Index rows = source.design.study().rows();
   ScoreBlock block;
   Matrix table;
   for (Index first = 0; first < rows; first += kBlockRows) {
     if (first > 0 && first % (100 * kBlockRows) == 0) context.poll();
     const Span span{first, std::min(kBlockRows, rows - first)};
-    table.resize(span.count, ScoreColumns(model.outcomes()).count);
-    scores.read(span, block, table);
+    table.resize(span.count, ScoreColumns(l).count);
+    scores(span, block, table);
     visit(span, block, table);
   }
 }
@@ -95,19 +94,15 @@ bool is_indicator(const Column& column, const Index rows) {
 
 }  // namespace
 
-Matrix deletion_changes(const Model& model, const double r,
-                        const Context& context) {
-  const Study& study = model.study();
-  const Index l = model.outcomes();
+Matrix deletion_changes(const ScoreSource& source, const double r,
+                        const Context& context,
+                        const InverseLeverage* const inverse) {
+  const Study& study = source.design.study();
+  const Index l = source.estimates.size();
   const Index shown = l - study.design.leading;
   const Vector composite =
-      product(composite_map(model.effects()), Eigen::Vector2d(1, -r));
-  const Leverage leverage(model, nullptr, context);
-  std::optional<InverseLeverage> inverse;
-  if (model.logit == nullptr && study.design.leading == 0 &&
-      study.design.scale == Scale::kRaw) {
-    inverse.emplace(model, context);
-  }
+      product(composite_map(source.estimates), Eigen::Vector2d(1, -r));
+  const Leverage leverage(source.design, nullptr, context);
 
   Matrix changes(study.rows(), shown + 1);
   Matrix terms;
@@ -120,27 +115,33 @@ Matrix deletion_changes(const Model& model, const double r,
     leverage.read(span, block, terms);
     const Array inflation = (1 - Leverage::total(terms)).inverse();
     scale_rows(out, inflation, out);
-    if (!inverse) return;
-    // The composite is an R-squared. Its residual sum of squares loses
+    if (inverse == nullptr) return;
+    // The residual sum of squares loses
     // w eps^2 / (1 - h), for the row's leverage h among the outcomes too.
     out.col(0).array() -=
         block.units.weight * block.residual.array().square() *
         ((1 - inverse->read(span, block)).inverse() - inflation);
   };
-  scan_scores(model, context, visit);
-  return changes / model.estimates.treatment_squares;
+  scan_scores(source, context, visit);
+  return changes / source.estimates.treatment_squares;
 }
 
-bool may_be_dominated(const Meat& meat, const Index outcome) {
-  // A handful that holds most of a variance leaves it this concentrated.
-  return meat.joint(outcome, outcome) > 0 &&
-         meat.concentrations[outcome] > square(kMost) / kHandful;
+std::vector<Index> suspect_outcomes(const Meat& meat, const Index leading) {
+  std::vector<Index> suspects;
+  for (Index j = leading; j < meat.concentrations.size(); ++j) {
+    // A handful that holds most of a variance leaves it this concentrated.
+    if (meat.joint(j, j) > 0 &&
+        meat.concentrations[j] > square(kMost) / kHandful) {
+      suspects.push_back(j);
+    }
+  }
+  return suspects;
 }
 
-std::vector<DominantRows> find_dominant_rows(const Model& model,
+std::vector<DominantRows> find_dominant_rows(const ScoreSource& source,
                                              const std::vector<Index>& suspects,
                                              const Context& context) {
-  const Study& study = model.study();
+  const Study& study = source.design.study();
   const Index leading = study.design.leading;
   if (suspects.empty()) return {};
 
@@ -150,13 +151,13 @@ std::vector<DominantRows> find_dominant_rows(const Model& model,
                          const Matrix& scores) {
     const Array sizes = (1 - treated - block.units.treated).abs();
     for (std::size_t k = 0; k < suspects.size(); ++k) {
-      const auto column = scores.col(model.outcomes() + suspects[k]);
+      const auto column = scores.col(source.estimates.size() + suspects[k]);
       for (Index i = 0; i < span.count; ++i) {
         extremes[k].add(span.first + i, column[i], sizes[i]);
       }
     }
   };
-  scan_scores(model, context, visit);
+  scan_scores(source, context, visit);
 
   std::vector<DominantRows> found;
   for (std::size_t k = 0; k < suspects.size(); ++k) {

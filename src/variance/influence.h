@@ -4,14 +4,18 @@
 
 #include <vector>
 
+#include "variance/leverage.h"
 #include "variance/meat.h"
 
 namespace invreg {
 
 // Each estimate less its value without the row, by one step of Newton's method:
 // the composite, then the effects of the outcomes proper. `r` is the three-step
-// coefficient.
-Matrix deletion_changes(const Model& model, double r, const Context& context);
+// coefficient. `inverse` is for the paper's estimator under the identity link,
+// whose composite is an R-squared.
+Matrix deletion_changes(const ScoreSource& source, double r,
+                        const Context& context,
+                        const InverseLeverage* inverse = nullptr);
 
 // A handful of rows that lie far from the rest, and hold most of an effect's
 // variance.
@@ -21,11 +25,12 @@ struct DominantRows {
   double share;
 };
 
-// Whether an effect's variance is concentrated enough to be worth the search.
-bool may_be_dominated(const Meat& meat, Index outcome);
+// The outcomes proper whose effects' variances are concentrated enough to be
+// worth the search.
+std::vector<Index> suspect_outcomes(const Meat& meat, Index leading);
 
 // Searches the outcomes with these positions.
-std::vector<DominantRows> find_dominant_rows(const Model& model,
+std::vector<DominantRows> find_dominant_rows(const ScoreSource& source,
                                              const std::vector<Index>& suspects,
                                              const Context& context);
 

@@ -1,5 +1,6 @@
 #include "variance/leverage.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "numerics/kernels.h"
@@ -26,6 +27,15 @@ Matrix covariate_whitener(const Estimates& estimates) {
   return product(residuals, Cholesky(within, floors).whitener());
 }
 
+// A linear outcome model mostly repeats the confounders, and a residual loses
+// its noise along them only once. This is the share of them that is left.
+double unshared_confounders(const Study& study) {
+  if (study.predictors.empty() || !study.predictions.empty()) return 1;
+  const double confounders = real(width(study.confounders));
+  return 1 - real(width(study.predictors)) /
+                 std::max(confounders, real(width(study.predictors)));
+}
+
 }  // namespace
 
 Leverage::Leverage(const Model& model, const GroupCorrection* const grouped,
@@ -38,7 +48,8 @@ Leverage::Leverage(const Model& model, const GroupCorrection* const grouped,
     // The intercept is left out, because the cells account for it.
     confounder_whitener_ =
         model.assignment.model().information.whitener().rightCols(
-            width(model.study().confounders));
+            width(model.study().confounders)) *
+        std::sqrt(unshared_confounders(model.study()));
   }
   weigh_cells(context);
 }
@@ -57,15 +68,20 @@ void Leverage::weigh_cells(const Context& context) {
       square(totals.topRows(2).sum()) / totals.bottomRows(2).sum();
   Eigen::ArrayXXd cells = totals.topRows(2);
   if (!model_.study().fits_strata()) cells = totals.topRows(2).rowwise().sum();
-  const Array variance = cells.inverse().colwise().sum().transpose();
-  const Array freedom = variance - 1 / variance.inverse().sum();
-
-  const Design& design = model_.study().design;
+  Array variance = cells.inverse().colwise().sum().transpose();
   Array carried = (cells.row(0) / cells.colwise().sum()).transpose();
+  const Design& design = model_.study().design;
   if (design.propensity == Propensity::kShare) {
-    carried = model_.assignment.shares();
-    if (design.estimand == Estimand::kOverlap) carried = 1 - carried;
+    carried = model_.assignment.carried_shares();
+    if (design.reweights(0) != design.reweights(1)) {
+      // One arm carries it all, so the variance is in units of that arm's w.
+      const Eigen::ArrayXXd typical = totals.bottomRows(2).array() / cells;
+      variance = ((typical / cells).colwise().sum() /
+                  typical.row(design.reweights(0) ? 1 : 0))
+                     .transpose();
+    }
   }
+  const Array freedom = variance - 1 / variance.inverse().sum();
   cell_parts_ = cells.inverse();
   cell_parts_.row(0).array() -= ((1 - carried).square() * freedom).transpose();
   cell_parts_.row(1).array() -= (carried.square() * freedom).transpose();

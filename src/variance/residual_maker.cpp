@@ -57,7 +57,7 @@ void ResidualMaker::weigh_means(const Assignment& assignment,
   Codes owners = Codes::Constant(strata, kMixed);
   if (stratified_) owners = common_codes(study_.stratum, strata, groups.codes);
   const bool shares = study_.design.propensity == Propensity::kShare;
-  const bool overlap = study_.design.estimand == Estimand::kOverlap;
+  const Array carried = assignment.carried_shares();
 
   mean_weights_ = weights_;
   Array totals = Array::Zero(strata);
@@ -66,9 +66,8 @@ void ResidualMaker::weigh_means(const Assignment& assignment,
     if (owners[stratum] != kMixed) {
       mean_weights_[i] = 1;
     } else if (shares) {
-      const double e = assignment.shares()[stratum];
-      const double other_arm = study_.treated[i] == 1 ? 1 - e : e;
-      mean_weights_[i] *= overlap ? 1 / other_arm : other_arm;
+      mean_weights_[i] *=
+          study_.treated[i] == 1 ? 1 - carried[stratum] : carried[stratum];
     }
     totals[stratum] += mean_weights_[i];
   }

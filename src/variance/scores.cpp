@@ -6,6 +6,27 @@
 
 namespace invreg {
 
+SigmaDirection::SigmaDirection(const Effects& estimates,
+                               const Vector& direction)
+    : estimates_(&estimates) {
+  const Vector& beta = estimates.inverse_coefficients;
+  const double overlap = beta.dot(direction);
+  along_beta_ = overlap != 0 || direction.isZero(0);
+  vector_ = along_beta_ ? beta : direction;
+  to_spread_ =
+      direction * (overlap != 0 ? direction.squaredNorm() / overlap : 1);
+}
+
+void SigmaDirection::complete(View scores) const {
+  const Index l = estimates_->size();
+  const ScoreColumns at(l);
+  auto inverse = scores.middleCols(at.inverse, l);
+  scores.rightCols(2).setZero();
+  add_product(inverse, to_spread_, scores.col(at.spread));
+  if (!along_beta_) inverse.setZero();
+  estimates_->change_inverse(inverse, scores.middleCols(at.effects, l));
+}
+
 Scores::Scores(const Model& model, Vector direction, const Context& context,
                const Array* const contrast)
     : model_(model),
@@ -162,8 +183,6 @@ bool Scores::is_least_squares() const {
          (study.strata == 1 || study.absorbs_strata());
 }
 
-// An effect's score is w Z times a residual: R, plus the term for e divided by
-// w (z - 1/2), which is what w Z is without covariates.
 void Scores::replace_contrast(const Span span, ScoreBlock& block,
                               View out) const {
   const Units& units = block.units;
@@ -173,11 +192,11 @@ void Scores::replace_contrast(const Span span, ScoreBlock& block,
       wanted -
       units.weight * block.frame.col(block.frame.cols() - l - 1).array();
   add_residuals(change, block, out);
-  if (sensitivity_.empty()) return;
-  const Array plain = units.weight * (units.treated - 0.5);
-  block.factor = units.sampling * (units.treated - units.probability) / plain *
-                 (is_least_squares() ? Array(wanted - plain) : change);
-  sensitivity_.add(span, block.factor, at_.effects, block, out);
+  sensitivity_.add_for_contrast(
+      span,
+      is_least_squares() ? Array(wanted - units.weight * (units.treated - 0.5))
+                         : change,
+      at_.effects, block, out);
 }
 
 void Scores::read(const Span span, ScoreBlock& block, View out) const {

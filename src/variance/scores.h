@@ -23,6 +23,26 @@ struct ScoreColumns {
   Index count;
 };
 
+// For an estimator that gives its influences on tau and on Sigma d, for one d.
+// Any direction that a profile gives is a multiple of beta, unless that is
+// zero, so one d serves the inverse scores and the spread.
+class SigmaDirection {
+ public:
+  // The estimates must outlive this.
+  SigmaDirection(const Effects& estimates, const Vector& direction);
+
+  const Vector& vector() const { return vector_; }  // d
+  // Takes scores whose inverse columns hold those of Sigma d, and whose effects
+  // are in place. Makes them ScoreColumns.
+  void complete(View scores) const;
+
+ private:
+  const Effects* estimates_;
+  bool along_beta_;
+  Vector vector_;
+  Vector to_spread_;
+};
+
 class Scores {
  public:
   // `direction` combines the outcomes for the spread column. Any `contrast`

@@ -18,8 +18,8 @@ Sensitivity::Sensitivity(const Model& model, const Index count,
                          const Terms& terms, const Context& context)
     : study_(&model.study()) {
   const Study& study = model.study();
-  if (study.design.propensity == Propensity::kKnown) return;
   const bool logistic = study.design.propensity == Propensity::kLogistic;
+  if (!logistic && study.design.propensity != Propensity::kShare) return;
   const auto body = [&, terms, block = ScoreBlock(), table = Matrix()](
                         const Span span, Sums& sums) mutable {
     block.read(model, span);
@@ -49,9 +49,9 @@ Sensitivity::Sensitivity(const Assignment& assignment, const Matrix& totals)
     : study_(&assignment.study()) {
   // The slopes of log w.
   const double e = assignment.shares()[0];
-  const Eigen::Vector2d slopes = study_->design.estimand == Estimand::kAverage
-                                     ? Eigen::Vector2d(1 / (1 - e), -1 / e)
-                                     : Eigen::Vector2d(1 / e, -1 / (1 - e));
+  const double carried = assignment.carried_shares()[0];
+  const Eigen::Vector2d slopes =
+      Eigen::Vector2d(carried, carried - 1) / (e * (1 - e));
   values_ = product(totals, slopes) / assignment.stratum_sizes()[0];
 }
 
@@ -60,6 +60,16 @@ void Sensitivity::add(const Span span, ScoreBlock& block, View out) const {
   const Units& units = block.units;
   block.factor = units.sampling * (units.treated - units.probability);
   add(span, block.factor, 0, block, out);
+}
+
+void Sensitivity::add_for_contrast(const Span span, const Array& change,
+                                   const Index first, ScoreBlock& block,
+                                   View out) const {
+  if (empty()) return;
+  const Units& units = block.units;
+  block.factor = units.sampling * (units.treated - units.probability) /
+                 (units.weight * (units.treated - 0.5)) * change;
+  add(span, block.factor, first, block, out);
 }
 
 void Sensitivity::add(const Span span, const Array& factors, const Index first,

@@ -40,11 +40,18 @@ class Sensitivity {
   bool empty() const { return values_.size() == 0; }
   // out += the terms of these rows.
   void add(Span span, ScoreBlock& block, View out) const;
-  // The same from this quantity on, with `factors` in the place of f (z - e).
+  // An effect's score is w Z times a residual: R, plus its term divided by
+  // w (z - 1/2), which is what w Z is without covariates. This adds that part
+  // of the residual times a `change` in w Z, for the quantities from `first`
+  // on.
+  void add_for_contrast(Span span, const Array& change, Index first,
+                        ScoreBlock& block, View out) const;
+
+ private:
+  // With `factors` in the place of f (z - e).
   void add(Span span, const Array& factors, Index first, ScoreBlock& block,
            View out) const;
 
- private:
   const Study* study_ = nullptr;
   Matrix values_;
 };

@@ -46,12 +46,17 @@ designs <- list(
   overlap = list(strata = ~site, estimand = "overlap"),
   three_step = list(strata = ~site, estimand = "overlap", covariates = ~x1, r = "optimal"),
   logit = list(link = "logit"),
-  survey = list(propensity = ~x1, weights = ~f, clusters = ~id)
+  survey = list(propensity = ~x1, weights = ~f, clusters = ~id),
+  treated = list(propensity = ~ x1 + x2, estimand = "att"),
+  controls = list(strata = ~site, estimand = "atc"),
+  augmented = list(propensity = ~x1, outcome_model = ~ x1 + x2)
 )
+
+rank_designs <- designs[names(designs) != "augmented"]
 
 # Those that go with available cases and with imputation.
 gap_designs <- c(
-  designs[setdiff(names(designs), c("three_step", "logit"))],
+  designs[setdiff(names(designs), c("three_step", "logit", "augmented"))],
   list(
     weighted = list(weights = ~f), clustered = list(clusters = ~id),
     ranks = list(scale = "rank"), ranks_in_strata = list(scale = "rank", strata = ~site),

@@ -12,8 +12,37 @@ oracle_weights <- function(d, f, options) {
   if (inherits(options$propensity, "formula")) {
     e <- logistic_fit(model.matrix(options$propensity, d), d$z, f)$fitted.values
   }
-  own <- ifelse(d$z == 1, e, 1 - e)
-  if (identical(options$estimand, "overlap")) f * (1 - own) else f / own
+  estimand <- c(options$estimand, "ate")[1]
+  clip <- c(options$clip, 0)[1]
+  if (estimand != "att") e <- pmax(e, clip)
+  if (estimand != "atc") e <- pmin(e, 1 - clip)
+  tilt <- switch(estimand, ate = 1, overlap = e * (1 - e), att = e, atc = 1 - e)
+  f * tilt / ifelse(d$z == 1, e, 1 - e)
+}
+
+# From raw moments. `predicted` gives the outcomes' predictions under an arm.
+oracle_augmented <- function(d, f, options, w = oracle_weights(d, f, options), predicted = NULL) {
+  y <- as.matrix(d[c("a", "b", "c")])
+  if (is.null(predicted)) {
+    x <- model.matrix(options$outcome_model, d)
+    predicted <- function(arm) x %*% lm.wfit(x, y, f * (d$z == arm))$coefficients
+  }
+  target <- proportions(f * switch(c(options$estimand, "ate")[1], ate = 1, att = d$z, atc = 1 - d$z))
+  arms <- lapply(0:1, function(arm) {
+    a <- proportions(w * (d$z == arm))
+    mu <- predicted(arm)
+    mean <- colSums(a * y + (target - a) * mu)
+    second <- crossprod(y, a * y) + crossprod(mu, (target - a) * mu)
+    list(mean = mean, covariance = second - tcrossprod(mean))
+  })
+  tau <- arms[[2]]$mean - arms[[1]]$mean
+  from_moments(tau, 2 * (arms[[1]]$covariance + arms[[2]]$covariance))
+}
+
+from_moments <- function(tau, sigma) {
+  beta <- solve(sigma, tau)
+  odds <- sum(beta * tau)
+  unname(c(odds / (1 + odds), tau, beta / (1 + odds)))
 }
 
 oracle_ranks <- function(y, w) {
@@ -67,15 +96,16 @@ oracle_available <- function(d, f, options) {
   w <- oracle_weights(d, f, options)
   s <- oracle_products(cbind(residuals, d$z, 1 - d$z), w)
   within <- s[1:3, 1:3] - s[1:3, 4:5] %*% solve(s[4:5, 4:5], s[4:5, 1:3])
-  beta <- solve(within / weighted.mean(lm.wfit(columns(d), d$z, w)$residuals^2, w), tau)
-  odds <- sum(beta * tau)
-  unname(c(odds / (1 + odds), tau, beta / (1 + odds)))
+  from_moments(tau, within / weighted.mean(lm.wfit(columns(d), d$z, w)$residuals^2, w))
 }
 
 # The composite, the effects, then the inverse coefficients.
 oracle_estimates <- function(d, f, options) {
   if (identical(options$cases, "available")) {
     return(oracle_available(d, f, options))
+  }
+  if (!is.null(options$outcome_model)) {
+    return(oracle_augmented(d, f, options))
   }
   w <- oracle_weights(d, f, options)
   base <- oracle_intercepts(d, options)
@@ -95,16 +125,14 @@ oracle_estimates <- function(d, f, options) {
   unname(c(sum(signs * beta * tau), tail(tau, 3), tail(beta, 3)))
 }
 
-oracle <- function(d, options) {
+oracle <- function(d, options, estimates = oracle_estimates) {
   f <- if (is.null(options$weights)) rep(1, nrow(d)) else d$f
   unit <- if (is.null(options$clusters)) seq_len(nrow(d)) else d$id
   influence <- vapply(unique(unit), function(u) {
     step <- 1e-4 * f * (unit == u)
-    (oracle_estimates(d, f + step, options) - oracle_estimates(d, f - step, options)) / 2e-4
+    (estimates(d, f + step, options) - estimates(d, f - step, options)) / 2e-4
   }, numeric(7))
-  list(
-    estimates = oracle_estimates(d, f, options), influence = influence, vcov = tcrossprod(influence)
-  )
+  list(estimates = estimates(d, f, options), influence = influence, vcov = tcrossprod(influence))
 }
 
 # Every combination of one choice from each list.

@@ -2,55 +2,72 @@
 
 d <- simulate_study(150)
 
-fit_options <- function(has) {
+# The arguments of invreg() that choose an option.
+arguments <- list(
+  available = list(cases = "available"), logit = list(link = "logit"), r = list(r = "optimal"),
+  weights = list(weights = ~f), clusters = list(clusters = ~id), rank = list(scale = "rank"),
+  augmented = list(outcome_model = ~x1), folds = list(folds = 2), repeats = list(repeats = 2),
+  clip = list(clip = 0.3), covariates = list(covariates = ~x1), strata = list(strata = ~site),
+  overlap = list(estimand = "overlap")
+)
+needs <- list(
+  r = c("strata", "covariates", "overlap"), folds = "augmented", repeats = c("folds", "augmented")
+)
+
+fit_options <- function(chosen) {
+  has <- function(name) name %in% chosen
   data <- if (has("available") || has("imputed")) with_gaps(d) else d
+  propensity <- if (has("clip")) ~x1
+  if (has("balanced")) {
+    estimand <- if (has("overlap")) "ATO" else "ATE"
+    propensity <- WeightIt::weightit(z ~ x1, d, estimand = estimand)
+  }
+  options <- c(do.call(c, unname(arguments[chosen])), list(propensity = propensity))
   fit <- function(data) {
     if (has("survey")) data <- survey::svydesign(~1, weights = ~f, data = data)
-    fit_with(
-      data,
-      if (has("available")) list(cases = "available"), if (has("logit")) list(link = "logit"),
-      if (has("r")) designs$three_step, if (has("weights")) list(weights = ~f),
-      if (has("clusters")) list(clusters = ~id)
-    )
+    fit_with(data, options)
   }
   if (has("imputed")) pool_invreg(lapply(fill_gaps(data), fit)) else fit(data)
 }
 
 use_options <- function(chosen) {
-  has <- function(name) name %in% chosen
-  fit <- fit_options(has)
-  if (has("hc3")) {
+  fit <- fit_options(chosen)
+  if ("hc3" %in% chosen) {
     return(global_test(fit, "wald", "asymptotic", se_type = "HC3"))
   }
-  statistic <- if (has("adaptive")) "adaptive" else "composite"
-  if (has("resampling")) {
+  statistic <- if ("adaptive" %in% chosen) "adaptive" else "composite"
+  if ("resampling" %in% chosen) {
     return(global_test(fit, statistic, "bootstrap", 40))
   }
   global_test(fit, statistic)
 }
 
-# These two ask for different tests, so no call can hold both.
-exclusive <- c("resampling hc3", "hc3 adaptive")
-refused <- c(paste(conflicts[, 1], conflicts[, 2]), paste(conflicts[, 2], conflicts[, 1]))
+# The first two ask for different tests, so no call can hold both. The help gives
+# the last below its table: strata beside a fitted propensity.
+exclusive <- c("resampling hc3", "hc3 adaptive", "clip strata")
 
 for (pair in combn(names(option_labels), 2, simplify = FALSE)) {
   label <- paste(pair, collapse = " ")
   if (label %in% exclusive) next
   test_that(paste("a pair of options works, or is refused by name:", label), {
     if ("survey" %in% pair) skip_if_not_installed("survey")
+    if ("balanced" %in% pair) skip_if_not_installed("WeightIt")
     withr::local_seed(1)
-    if (label %in% refused) {
-      message <- conditionMessage(expect_refusal(use_options(pair), "conflict"))
-      for (name in option_labels[pair]) expect_match(message, name, fixed = TRUE)
+    chosen <- union(pair, unlist(needs[pair]))
+    refused <- conflicts[conflicts[, 1] %in% chosen & conflicts[, 2] %in% chosen, , drop = FALSE]
+    if (nrow(refused) > 0) {
+      message <- conditionMessage(expect_refusal(quietly(use_options(chosen)), "conflict"))
+      named <- vapply(option_labels, grepl, NA, message, fixed = TRUE)
+      expect_true(any(named[refused[, 1]] & named[refused[, 2]]))
     } else {
-      expect_lt(quietly(use_options(pair))$p.value, 0.1)
+      expect_lt(quietly(use_options(chosen))$p.value, 0.1)
     }
   })
 }
 
 test_that("a mids object is refused the same options as pooled fits", {
   imputed <- as_mids(with_gaps(d))
-  for (options in designs[c("logit", "three_step")]) {
+  for (options in c(designs[c("logit", "three_step")], list(c(designs$augmented, repeats = 2)))) {
     expect_refusal(fit_with(imputed, options), "conflict", "imputed data")
   }
   expect_refusal(update(invreg(abc, imputed), link = "logit"), "conflict", "imputed data")

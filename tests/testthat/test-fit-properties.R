@@ -42,7 +42,8 @@ test_that("offsets of 1e9 and scales of 1e8 either way keep the answer", {
 test_that("swapping the arms only turns the signs", {
   d <- simulate_study()
   swapped <- transform(d, z = 1 - z, e = 1 - e)
-  for (options in designs) {
+  # The effects on the treated and on the controls swap too; see their own tests.
+  for (options in designs[!names(designs) %in% c("treated", "controls")]) {
     fits <- lapply(list(swapped, d), fit_with, options)
     expect_equal(overall(fits[[1]]), overall(fits[[2]]), tolerance = 1e-7)
     expect_equal(coef(fits[[1]])[-1], -coef(fits[[2]])[-1])

@@ -21,7 +21,7 @@ test_that("a single effect in a plain trial is Brunner and Munzel's, ties and al
 test_that("estimates and variances agree with numerical derivatives in every design", {
   d <- simulate_study(90)
   d$b <- round(d$b)
-  for (design in designs) {
+  for (design in rank_designs) {
     options <- c(design, scale = "rank", inference = "asymptotic")
     if (!is.null(options[["r"]])) options$r <- 0.5
     fit <- fit_with(d, options)
@@ -45,7 +45,7 @@ test_that("a weighted effect is the weighted chance that a treated row is higher
 test_that("nothing depends on an increasing transformation of the outcomes", {
   d <- simulate_study()
   bent <- transform(d, a = exp(3 * a), c = ordered(rank(c)))
-  for (design in designs) {
+  for (design in rank_designs) {
     expect_same_fit(fit_with(bent, design, scale = "rank"), fit_with(d, design, scale = "rank"))
   }
   fits <- lapply(list(d, bent), function(data) invreg(abc, data, scale = "rank"))

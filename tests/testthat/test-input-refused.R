@@ -103,7 +103,7 @@ test_that("conflicting and misspelt arguments are refused", {
   expect_refusal(fit_with(d, designs$overlap, link = "logit"), "conflict", "logit")
   expect_refusal(invreg(abc, d, strata = site, propensity = ~x1), "conflict", "no effect")
   expect_refusal(invreg(abc, d, stratta = site), "unknown_argument", "Did you mean `strata`")
-  expect_refusal(invreg(abc, d, estimand = "att"), "argument", "\"ate\", \"overlap\"")
+  expect_refusal(invreg(abc, d, estimand = "late"), "argument", "\"ate\", \"overlap\"")
   expect_refusal(invreg(abc, d, r = "best"), "argument", "optimal")
   fit <- invreg(abc, d)
   methods <- list(

@@ -7,10 +7,11 @@ use_every_method <- function(fit) {
     coef(fit), vcov(fit), confint(fit), confint(fit, 1, method = "normal"), predict(fit),
     weights(fit), nobs(fit), df.residual(fit), capture.output(summary(fit)),
     invreg::tidy(fit), invreg::glance(fit), invreg::summary_index(fit),
-    if (is.null(fit$study$survey) && is.null(fit$imputations)) {
+    if (length(c(fit$study$survey, fit$imputations, fit$study$splits, fit$study$external)) == 0) {
       invreg::global_test(fit, method = "bootstrap", reps = 20)
     },
-    coef(update(fit, inference = "asymptotic")), coef(update(fit, scale = "rank")), dfbeta(fit),
+    coef(update(fit, inference = "asymptotic")), dfbeta(fit),
+    if (is.null(fit$study$learner)) coef(update(fit, scale = "rank")),
     invreg::global_test(fit, "adaptive"), fitted(fit), residuals(fit), model.frame(fit),
     as.data.frame(fit), deparse(formula(fit)), capture.output(fit)
   )
@@ -23,7 +24,8 @@ test_that("a fit outlives its data, and opens in a new process", {
   gone <- d
   formula <- as.formula("cbind(a, b, c) ~ z", globalenv())
   fits <- list(
-    invreg(formula, gone, strata = site), invreg(formula, gone, propensity = ~x1, weights = f)
+    invreg(formula, gone, strata = site), invreg(formula, gone, propensity = ~x1, weights = f),
+    invreg(formula, gone, propensity = ~x1, outcome_model = ~x2, repeats = 2)
   )
   expected <- lapply(fits, use_every_method)
   gone$a[1] <- 99
@@ -57,7 +59,8 @@ test_that("fits saved in each format still give their results", {
 test_that("saved fits can be plotted", {
   skip_if_not_installed("ggplot2")
   for (case in saved) {
-    types <- c("effects", "coefficients", "composite", if (!is.null(case$fit$propensity)) "overlap")
+    fitted <- !is.null(case$fit$propensity)
+    types <- c("effects", "coefficients", "composite", if (fitted) c("overlap", "balance"))
     plots <- c(
       lapply(types, function(type) ggplot2::autoplot(case$fit, type = type)),
       list(forest_plot(list(saved = case$fit, again = case$fit)))
@@ -66,9 +69,16 @@ test_that("saved fits can be plotted", {
   }
 })
 
+test_that("saved fits have tables of balance", {
+  skip_if_not_installed("cobalt")
+  for (case in Filter(function(case) length(c(case$fit$propensity, case$fit$weighting)) > 0, saved)) {
+    expect_s3_class(cobalt::bal.tab(case$fit), "bal.tab")
+  }
+})
+
 test_that("those tests use every method that a fit has", {
   registered <- getNamespaceInfo("invreg", "S3methods")
-  used <- c(all.names(body(use_every_method)), "print", "plot", "autoplot")
+  used <- c(all.names(body(use_every_method)), "print", "plot", "autoplot", "bal.tab")
   expect_equal(setdiff(unlist(registered[registered[, 2] == "invreg", 1]), used), character())
 })
 

@@ -15,7 +15,7 @@ test_that("in a plain trial, a single effect's dfbeta is that of lm()", {
 
 test_that("it is close to refitting in every design, on both scales", {
   for (design in designs) {
-    for (scale in c("raw", "rank")) {
+    for (scale in c("raw", if (is.null(design$outcome_model)) "rank")) {
       options <- c(design, scale = scale)
       if (!is.null(options[["r"]])) options$r <- 0.5
       expected <- refitted_changes(d, options, 1:20)

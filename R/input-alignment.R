@@ -1,0 +1,70 @@
+# Whether another package's object was made from the rows of `data`.
+
+#' @param object List from one of the readers of `read_object()`.
+#' @param treatment Vector over all rows.
+#' @param scope List from `new_scope()`.
+#' @return The warning that was given if little could be compared, or `NULL`.
+#' @noRd
+check_alignment <- function(object, treatment, scope) {
+  misaligned <- function(found) {
+    abort(
+      "alignment", sprintf("The %s object's rows must be those of `data`, in order.", object$source),
+      found, sprintf("Give the very data that %s() was given.", object$source),
+      if (object$source == "matchit") "Do not use match.data(): unmatched rows are left out here."
+    )
+  }
+  if (length(object$treat) != length(treatment)) {
+    misaligned(sprintf(
+      "It has %s, and the data have %s.", count_of(length(object$treat), "row"),
+      with_commas(length(treatment))
+    ))
+  }
+  rows <- which(!is.na(object$treat) & !is.na(treatment))
+  arms <- list(object$treat, treatment)
+  if (max(group_codes(arms, rows), 0) != 2 || max(group_codes(arms[2], rows), 0) != 2) {
+    misaligned("Its treatment differs from the one in `formula`.")
+  }
+  same <- unlist(Map(
+    function(expr, held) same_values(try_evaluate(expr, scope), held, rows),
+    covariate_expressions(object, scope), object$covariates
+  ))
+  if (!all(same)) misaligned(sprintf("They differ in %s.", listing(names(same)[!same])))
+  names <- as.character(scope$row_names)
+  renamed <- !setequal(names, object$names)
+  if (!renamed && !identical(names, as.character(object$names))) {
+    misaligned("Their row names are in another order.")
+  }
+  if (length(same) == 0 && length(object$covariates) > 0 && (renamed || length(names) == 0)) {
+    warn(
+      "alignment",
+      sprintf("`data` lacks the %s object's covariates, so only the arms were compared.", object$source),
+      "Make sure that its rows are in the same order."
+    )
+  }
+}
+
+#' How to compute an object's covariates from the data, or `NULL` for one that cannot be
+#' @inheritParams check_alignment
+#' @noRd
+covariate_expressions <- function(object, scope) {
+  columns <- names(scope$columns)
+  lapply(stats::setNames(nm = names(object$covariates)), function(name) {
+    expr <- if (name %in% columns) as.name(name) else tryCatch(str2lang(name), error = function(e) NULL)
+    if (length(columns) == 0 || all(all.vars(expr) %in% columns)) expr
+  })
+}
+
+#' @param found,held Vectors or matrices: the data's, and the object's.
+#' @param rows Integer vector: those to compare.
+#' @return Logical, or `NULL` if the data have nothing to compare.
+#' @noRd
+same_values <- function(found, held, rows) {
+  if (!is.atomic(found) || NROW(found) != NROW(held)) {
+    return(NULL)
+  }
+  both <- lapply(list(found, held), function(x) as.vector(take_rows(plain_values(x), rows)))
+  if (all(vapply(both, is.numeric, NA))) {
+    return(isTRUE(all.equal(both[[1]], both[[2]], tolerance = 1e-8)))
+  }
+  identical(as.character(both[[1]]), as.character(both[[2]]))
+}

@@ -1,0 +1,71 @@
+# Folds for cross-fitting.
+
+default_folds <- 5L
+
+#' @param value The argument `folds`, evaluated.
+#' @param scope List from `new_scope()`.
+#' @param n Integer: the number of rows.
+#' @return `NULL`, a count, or a data frame of each row's `fold`.
+#' @noRd
+read_folds <- function(value, scope, n) {
+  if (is.null(value)) {
+    return(NULL)
+  }
+  if (inherits(value, "formula")) {
+    value <- evaluate(check_one_sided(value, "folds")[[2]], formula_scope(value, scope))
+  }
+  if (length(value) == 1) {
+    if (check_count(value, "folds") < 2) bad_argument("folds", "at least 2", value)
+    return(as.integer(value))
+  }
+  list2DF(list(fold = check_length(check_vector(plain_values(value), "folds"), "folds", n)))
+}
+
+#' Deal whole clusters to folds, so that each arm is spread evenly over them
+#' @param count Integer: the number of folds.
+#' @param study List from `new_study()`.
+#' @return Integer vector: each row's fold.
+#' @noRd
+draw_folds <- function(count, study) {
+  unit <- if (is.null(study$cluster)) seq_along(study$treated) else study$cluster
+  has <- lapply(0:1, function(arm) tabulate(unit[study$treated == arm], max(unit)) > 0)
+  fewest <- min(vapply(has, sum, 0))
+  if (fewest < count) {
+    abort(
+      "folds", "Each fold must hold both arms.",
+      sprintf(
+        "There are %d folds, and one arm has %s.", count,
+        count_of(fewest, if (is.null(study$cluster)) "row" else "cluster")
+      ),
+      "Use fewer `folds`."
+    )
+  }
+  # Units with both arms lie between the others, so each arm's units are one run.
+  dealt <- order(has[[2]] - has[[1]], sample.int(max(unit)))
+  fold <- integer(max(unit))
+  fold[dealt] <- rep_len(seq_len(count), max(unit))
+  fold[unit]
+}
+
+#' @param fold Vector: the fold that the user gave each row in use.
+#' @param study List from `new_study()`.
+#' @noRd
+check_folds <- function(fold, study) {
+  wrong <- function(...) abort("folds", ...)
+  if (anyNA(fold)) {
+    wrong("Each row in use must have a fold.", sprintf("%s none.", count_of(sum(is.na(fold)), "has", "have")))
+  }
+  if (is.factor(fold)) fold <- as.character(fold)
+  if (length(unique(fold)) < 2) wrong("There must be at least 2 `folds`.", "The rows in use are all in one.")
+  lone <- setdiff(fold, intersect(fold[study$treated == 0], fold[study$treated == 1]))
+  if (length(lone) > 0) {
+    wrong("Each fold must hold both arms.", sprintf("These have one: %s.", listing(lone, "")))
+  }
+  if (!is.null(study$cluster) && any(fold != fold[match(study$cluster, study$cluster)])) {
+    wrong(
+      "`folds` must keep each cluster, sampling unit or matched set whole.",
+      "Some lie in several folds.", "Give a number of folds, to have them drawn."
+    )
+  }
+  fold
+}

@@ -1,0 +1,47 @@
+// The linear learner: weighted least squares, and predictions for fresh rows.
+#ifndef INVREG_ESTIMATE_LEAST_SQUARES_H_
+#define INVREG_ESTIMATE_LEAST_SQUARES_H_
+
+#include "data/columns.h"
+#include "numerics/linalg.h"
+
+namespace invreg {
+
+// Columns with the values that are taken from them as they are read.
+struct Centred {
+  Centred(const Columns& columns, const Index rows)
+      : columns(columns), centre(rough_centre(columns, rows)) {}
+
+  Index size() const { return centre.size(); }
+  void read(const Span span, View out) const {
+    read_block(columns, span, centre, out);
+  }
+  // out = a column of ones, then these.
+  void read_with_intercept(const Span span, View out) const {
+    out.col(0).setOnes();
+    read(span, out.rightCols(size()));
+  }
+
+  Columns columns;
+  Vector centre;
+};
+
+// The intercept comes first. Collinear columns get a zero coefficient.
+struct LeastSquares {
+  Cholesky information;  // sum of weight x x'
+  Matrix coefficients;   // a column for each response
+};
+
+// A weight can be zero.
+LeastSquares fit_least_squares(const Centred& x, const Centred& y,
+                               const Array& weights, const Context& context);
+
+// Fit one column `y`, and give the predictions for the rows of `fresh`.
+Vector predict_linear(const Matrix& x, const Matrix& y, const Array& weights,
+                      const Matrix& fresh, const Context& context);
+Vector predict_logistic(const Matrix& x, const Matrix& y, const Array& weights,
+                        const Matrix& fresh, const Context& context);
+
+}  // namespace invreg
+
+#endif  // INVREG_ESTIMATE_LEAST_SQUARES_H_

@@ -1,0 +1,34 @@
+// The doubly robust estimator: weighting, augmented by a model of the outcomes.
+#ifndef INVREG_ESTIMATORS_AUGMENTED_H_
+#define INVREG_ESTIMATORS_AUGMENTED_H_
+
+#include "estimate/augmentation.h"
+#include "estimators/estimator.h"
+
+namespace invreg {
+
+// For complete rows on the raw scale, under the identity link, with no
+// covariates, and for any estimand but the overlap.
+class Augmented : public Estimator {
+ public:
+  Augmented(const Study& study, const Context& context);
+
+  Effects estimates() const override { return estimates_; }
+  Findings findings(Correction correction,
+                    const Context& context) const override;
+  Remarks remarks(const Meat& meat, const Context& context) const override;
+  // Those of the outcome model, less their arm's weighted mean.
+  ResidualReader residuals() const override;
+  Matrix row_influences(double r, const Context& context) const override;
+
+ private:
+  ScoreSource source(const Model& design, const Context& context) const;
+
+  Fitted plain_;  // with no outcome model
+  Augmentation augmentation_;
+  Effects estimates_;
+};
+
+}  // namespace invreg
+
+#endif  // INVREG_ESTIMATORS_AUGMENTED_H_

@@ -1,0 +1,114 @@
+#include "estimators/augmented_scores.h"
+
+#include "numerics/kernels.h"
+
+namespace invreg {
+
+AugmentedScores::AugmentedScores(const Model& plain,
+                                 const Augmentation& augmentation,
+                                 const Vector& direction,
+                                 const Context& context)
+    : augmentation_(augmentation),
+      phi_(plain.estimates.treatment_squares),
+      direction_(direction),
+      modelled_(Vector::Zero(direction.size())) {
+  const Index l = direction.size();
+  for (int z = 0; z < 2; ++z) {
+    const AugmentedArm& arm = augmentation.arm(z);
+    observed_[z] = product(arm.observed, direction);
+    add_product(arm.modelled, direction, modelled_);
+    if (arm.model.coefficients.size() == 0) continue;
+    // A row moves the coefficients by information^-1 f x r', and the estimates
+    // follow by as much as the arm's weights fail to balance.
+    const Matrix moved = phi_ * arm.model.information.solve(arm.imbalance);
+    responses_[z].resize(moved.rows(), l + 2);
+    responses_[z].col(0) = (2 * z - 1) * moved.col(0);
+    responses_[z].rightCols(l) = 2 * moved.rightCols(l);
+    responses_[z].col(1) = product(responses_[z].rightCols(l), direction);
+  }
+  const auto terms = [this, rows = ModelBlock()](
+                         const Span span, ScoreBlock& block, View out) mutable {
+    augmentation_.read(span, block.units, rows);
+    residual_terms(block.slope, rows, out);
+  };
+  sensitivity_ = Sensitivity(plain, 2 * l, terms, context);
+}
+
+void AugmentedScores::residual_terms(const Array& weight,
+                                     const ModelBlock& rows, View out) const {
+  const Index l = direction_.size();
+  const Array control =
+      phi_ / augmentation_.arm(0).weight * weight * rows.in_arm[0];
+  const Array treated =
+      phi_ / augmentation_.arm(1).weight * weight * rows.in_arm[1];
+  augmentation_.centre_residuals(rows, out.rightCols(l));
+  scale_rows(out.rightCols(l), treated - control, out.rightCols(l));
+
+  const Array both = 2 * (control + treated);
+  const Array r_along = both * product(rows.residuals, direction_).array();
+  const Array y_along = r_along + both * product(rows.own, direction_).array();
+  for (Index j = 0; j < l; ++j) {
+    out.col(j) = rows.residuals.col(j).array() * y_along +
+                 rows.own.col(j).array() * r_along -
+                 2 * observed_[0][j] * control - 2 * observed_[1][j] * treated;
+  }
+}
+
+void AugmentedScores::add_population_terms(const ModelBlock& rows,
+                                           View out) const {
+  const Index l = direction_.size();
+  // Under t, the deviations have the mean of the residuals, negated.
+  const Vector offset =
+      augmentation_.arm(1).mean_residual - augmentation_.arm(0).mean_residual;
+  const Array t = phi_ * rows.target;
+  const ByArms<Array> along{
+      2 * t * product(rows.deviations[0], direction_).array(),
+      2 * t * product(rows.deviations[1], direction_).array()};
+  for (Index j = 0; j < l; ++j) {
+    const auto control = rows.deviations[0].col(j).array();
+    const auto treated = rows.deviations[1].col(j).array();
+    out.col(j).array() +=
+        control * along[0] + treated * along[1] - 2 * modelled_[j] * t;
+    out.col(l + j).array() += t * (treated - control + offset[j]);
+  }
+}
+
+void AugmentedScores::add_model_terms(const Units& units, ModelBlock& rows,
+                                      View out) const {
+  if (responses_[0].size() + responses_[1].size() == 0) return;
+  const Index l = direction_.size();
+  Matrix multipliers = Matrix::Zero(out.rows(), l + 2);
+  rows.scratch.resizeLike(rows.x);
+  for (int z = 0; z < 2; ++z) {
+    if (responses_[z].size() == 0) continue;
+    scale_rows(rows.x, units.sampling * rows.in_arm[z], rows.scratch);
+    add_product(rows.scratch, responses_[z], multipliers);
+  }
+  const Array r_along = product(rows.residuals, direction_);
+  for (Index j = 0; j < l; ++j) {
+    const auto r = rows.residuals.col(j).array();
+    out.col(j).array() += r * multipliers.col(1).array() +
+                          r_along * multipliers.col(2 + j).array();
+    out.col(l + j).array() += r * multipliers.col(0).array();
+  }
+}
+
+void AugmentedScores::read(const Span span, ScoreBlock& block, ModelBlock& rows,
+                           View out) const {
+  augmentation_.read(span, block.units, rows);
+  residual_terms(block.units.weight, rows, out);
+  add_population_terms(rows, out);
+  add_model_terms(block.units, rows, out);
+  sensitivity_.add(span, block, out);
+}
+
+void AugmentedScores::change_contrast(const Span span, const Array& change,
+                                      ScoreBlock& block, ModelBlock& rows,
+                                      View out) const {
+  rows.scratch.resizeLike(rows.residuals);
+  augmentation_.centre_residuals(rows, rows.scratch);
+  out += change.matrix().asDiagonal() * rows.scratch;
+  sensitivity_.add_for_contrast(span, change, direction_.size(), block, out);
+}
+
+}  // namespace invreg
