@@ -49,10 +49,18 @@ observational <- function() {
   d <- cbind(d, x)
   model <- stats::reformulate(colnames(x))
   x <- cbind(1, x)
-  faster(
-    "Observational, n = 1,000,000, L = 10, 10 confounders", "glm.fit", 6,
-    function() summary(invreg(. ~ z, d, propensity = model)),
-    function() stats::glm.fit(x, d$z, family = stats::binomial())
+  weighting <- function() summary(invreg(. ~ z, d, propensity = model))
+  robust <- function() summary(invreg(. ~ z, d, propensity = model, outcome_model = model))
+  times <- paired_times(robust, weighting, 7)
+  rbind(
+    faster(
+      "Observational, n = 1,000,000, L = 10, 10 confounders", "glm.fit", 6, weighting,
+      function() stats::glm.fit(x, d$z, family = stats::binomial())
+    ),
+    table_row(
+      "Doubly robust with the linear learner, the same data", "invreg's weighting", times,
+      "times as long", times[1] / times[2], 3, FALSE
+    )
   )
 }
 
