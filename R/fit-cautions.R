@@ -75,7 +75,9 @@ caution_slopes <- function(slopes, study) {
   }))
   warn(
     "terms_dropped",
-    sprintf("Dropped from `outcome_model` as constant or collinear: %s.", paste(dropped, collapse = "; ")),
+    sprintf(
+      "Dropped from `outcome_model` as constant or collinear: %s.", paste(dropped, collapse = "; ")
+    ),
     "If they vary in the other arm, the predictions for its rows ignore that."
   )
 }

@@ -100,7 +100,10 @@ what_must_agree <- function(one, first) {
     alike <- !is.null(label) && identical(label, first$source$labels[[name]])
     if (alike && !is.null(study[[field]])) first$study[[field]] else study[[field]]
   }
-  options <- c(study[c("estimand", "scale", "cases", "clip", "learner")], list(inference = source[["inference"]]))
+  options <- c(
+    study[c("estimand", "scale", "cases", "clip", "learner")],
+    list(inference = source[["inference"]])
+  )
   c(
     list(
       "the outcomes" = list(study$outcomes$names, unlist(source$recipe[c("levels", "orders")])),

@@ -81,7 +81,8 @@ refusals <- list(
     "Leave out the outcomes that are most often missing."
   ),
   indefinite = c(
-    "indefinite", "The doubly robust estimate of the outcomes' covariance is not positive definite.",
+    "indefinite",
+    "The doubly robust estimate of the outcomes' covariance is not positive definite.",
     "A few rows have very large weights, or the outcomes nearly determine each other.",
     "Set `clip`, use fewer terms in the models, or leave out a total or near copy of an outcome."
   ),

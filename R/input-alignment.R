@@ -6,15 +6,8 @@
 #' @return The warning that was given if little could be compared, or `NULL`.
 #' @noRd
 check_alignment <- function(object, treatment, scope) {
-  misaligned <- function(found) {
-    abort(
-      "alignment", sprintf("The %s object's rows must be those of `data`, in order.", object$source),
-      found, sprintf("Give the very data that %s() was given.", object$source),
-      if (object$source == "matchit") "Do not use match.data(): unmatched rows are left out here."
-    )
-  }
   if (length(object$treat) != length(treatment)) {
-    misaligned(sprintf(
+    misaligned(object, sprintf(
       "It has %s, and the data have %s.", count_of(length(object$treat), "row"),
       with_commas(length(treatment))
     ))
@@ -22,25 +15,45 @@ check_alignment <- function(object, treatment, scope) {
   rows <- which(!is.na(object$treat) & !is.na(treatment))
   arms <- list(object$treat, treatment)
   if (max(group_codes(arms, rows), 0) != 2 || max(group_codes(arms[2], rows), 0) != 2) {
-    misaligned("Its treatment differs from the one in `formula`.")
+    misaligned(object, "Its treatment differs from the one in `formula`.")
   }
   same <- unlist(Map(
     function(expr, held) same_values(try_evaluate(expr, scope), held, rows),
     covariate_expressions(object, scope), object$covariates
   ))
-  if (!all(same)) misaligned(sprintf("They differ in %s.", listing(names(same)[!same])))
-  names <- as.character(scope$row_names)
-  renamed <- !setequal(names, object$names)
-  if (!renamed && !identical(names, as.character(object$names))) {
-    misaligned("Their row names are in another order.")
-  }
-  if (length(same) == 0 && length(object$covariates) > 0 && (renamed || length(names) == 0)) {
+  if (!all(same)) misaligned(object, sprintf("They differ in %s.", listing(names(same)[!same])))
+  named <- compare_row_names(object, as.character(scope$row_names))
+  if (all(length(same) == 0, length(object$covariates) > 0, !named)) {
     warn(
       "alignment",
-      sprintf("`data` lacks the %s object's covariates, so only the arms were compared.", object$source),
+      sprintf("`data` lacks the %s object's covariates,", object$source),
+      "so only the arms were compared.",
       "Make sure that its rows are in the same order."
     )
   }
+}
+
+#' @param object List from one of the readers of `read_object()`.
+#' @param found String that says what differs.
+#' @noRd
+misaligned <- function(object, found) {
+  abort(
+    "alignment", sprintf("The %s object's rows must be those of `data`, in order.", object$source),
+    found, sprintf("Give the very data that %s() was given.", object$source),
+    if (object$source == "matchit") "Do not use match.data(): unmatched rows are left out here."
+  )
+}
+
+#' @param object List from one of the readers of `read_object()`.
+#' @param names Character vector: the data's row names, if it has any.
+#' @return Whether the two have the same names to compare.
+#' @noRd
+compare_row_names <- function(object, names) {
+  comparable <- length(names) > 0 && setequal(names, object$names)
+  if (comparable && !identical(names, object$names)) {
+    misaligned(object, "Their row names are in another order.")
+  }
+  comparable
 }
 
 #' How to compute an object's covariates from the data, or `NULL` for one that cannot be
@@ -49,7 +62,8 @@ check_alignment <- function(object, treatment, scope) {
 covariate_expressions <- function(object, scope) {
   columns <- names(scope$columns)
   lapply(stats::setNames(nm = names(object$covariates)), function(name) {
-    expr <- if (name %in% columns) as.name(name) else tryCatch(str2lang(name), error = function(e) NULL)
+    expr <- as.name(name)
+    if (!name %in% columns) expr <- tryCatch(str2lang(name), error = function(e) NULL)
     if (length(columns) == 0 || all(all.vars(expr) %in% columns)) expr
   })
 }

@@ -113,7 +113,8 @@ check_baseline <- function(terms, name, treatment) {
   check_one_sided(terms, name)
   if (is.symbol(treatment) && label_of(treatment) %in% free_variables(terms[[2]])) {
     conflict(
-      sprintf("`%s` must not involve the treatment.", name), sprintf("It is `%s`.", deparse1(terms)),
+      sprintf("`%s` must not involve the treatment.", name),
+      sprintf("It is `%s`.", deparse1(terms)),
       if (name == "covariates") {
         "To compare subgroups, fit each with `subset`."
       } else {

@@ -291,7 +291,9 @@ invreg <- function(formula, data = NULL, subset = NULL,
   check_no_dots(...)
   options <- check_options(estimand, link, inference, r, scale, cases, clip)
   options$estimand_given <- length(estimand) == 1
-  options$learning <- list(learner = check_learner(learner), repeats = check_count(repeats, "repeats"))
+  options$learning <- list(
+    learner = check_learner(learner), repeats = check_count(repeats, "repeats")
+  )
   check_formula(if (!missing(formula)) formula)
   caller <- parent.frame()
   home <- if (is.null(environment(formula))) caller else environment(formula)

@@ -31,156 +31,6 @@ cross_fit <- function(study, learning, folds, rows) {
   list(study = study, notes = caution_learner(results, job))
 }
 
-#' Everything that the learners need. It holds no function of invreg's.
-#' @param study List from `new_study()`.
-#' @param learner String or function.
-#' @param folds List of each split's vector of folds.
-#' @return List. Each row of its `tasks` is one model: of an `outcome` in an
-#'   `arm`, or of the treatment, where both are `NA`.
-#' @noRd
-learning_job <- function(study, learner, folds) {
-  n <- length(study$treated)
-  # Another package's model is used as it is.
-  propensity <- study$propensity == "logistic" && is.null(study$external)
-  models <- expand.grid(outcome = seq_along(study$outcomes$names), arm = modelled_arms(study))
-  if (propensity) models <- rbind(NA, models)
-  places <- expand.grid(
-    model = seq_len(nrow(models)), fold = seq_along(unique(folds[[1]])), split = seq_along(folds)
-  )
-  list(
-    learner = learner, folds = lapply(folds, function(x) match(x, unique(x))), labels = folds,
-    tasks = cbind(models[places$model, ], places), treated = study$treated,
-    weights = if (is.null(study$weights)) rep(1, n) else study$weights / mean(study$weights),
-    outcomes = named_matrix(study$outcomes, n), predictors = named_matrix(study$predictors, n),
-    confounders = if (propensity) named_matrix(study$confounders, n)
-  )
-}
-
-#' Fit one model. Its seed depends only on its fold, so it can run anywhere.
-#' @param number Integer: a row of the job's tasks.
-#' @param job List from `learning_job()`.
-#' @return List of the `values` or an `error`, and any `warnings`.
-#' @noRd
-run_learner <- function(number, job) {
-  task <- job$tasks[number, ]
-  probability <- is.na(task$arm)
-  held <- job$folds[[task$split]] == task$fold
-  rows <- which(!held & (probability | job$treated == task$arm))
-  x <- if (probability) job$confounders else job$predictors
-  y <- if (probability) as.double(job$treated[rows]) else job$outcomes[rows, task$outcome]
-  warnings <- character()
-  keep <- function(warning) {
-    warnings <<- c(warnings, conditionMessage(warning))
-    invokeRestart("muffleWarning")
-  }
-  values <- tryCatch(
-    withCallingHandlers(warning = keep, with_own_seed(
-      task$fold,
-      learn(job$learner, take_rows(x, rows), y, take_rows(x, held), job$weights[rows], probability)
-    )),
-    error = identity
-  )
-  error <- prediction_fault(values, sum(held), probability)
-  list(values = if (is.null(error)) as.double(values), error = error, warnings = warnings)
-}
-
-#' Evaluate code with a seed of its own, and leave the user's stream as it was
-#' @param seed Integer.
-#' @param code Expression, evaluated lazily.
-#' @noRd
-with_own_seed <- function(seed, code) {
-  if (!exists(".Random.seed", globalenv())) stats::runif(1)
-  state <- get(".Random.seed", globalenv())
-  on.exit(assign(".Random.seed", state, globalenv())) # nolint: object_name_linter.
-  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
-  code
-}
-
-#' @param values What a learner returned, or its error.
-#' @param n Integer: the number of rows to predict.
-#' @param probability Logical.
-#' @return String that says what is wrong, or `NULL`.
-#' @noRd
-prediction_fault <- function(values, n, probability) {
-  if (inherits(values, "error")) {
-    paste("it failed:", conditionMessage(values))
-  } else if (!is.atomic(values) || !(is.numeric(values) || all(is.na(values)))) {
-    sprintf("it returned a %s.", class(values)[1])
-  } else if (length(values) != n) {
-    sprintf("it returned %s for %s.", count_of(length(values), "value"), count_of(n, "row"))
-  } else if (!all(is.finite(values))) {
-    sprintf("it returned %s.", count_of(sum(!is.finite(values)), "NA or infinite value"))
-  } else if (probability && any(values < 0 | values > 1)) {
-    "it returned probabilities outside 0 to 1."
-  }
-}
-
-#' Run every task, here or on the workers of the future plan
-#' @param job List from `learning_job()`.
-#' @return List of the results of `run_learner()`.
-#' @noRd
-run_learners <- function(job) {
-  count <- nrow(job$tasks)
-  check <- function(result, number) {
-    if (!is.null(result$error)) {
-      abort(
-        "learner", "The learner must give a finite prediction for each row of each fold.",
-        sprintf("For %s, %s", describe_task(number, job), result$error)
-      )
-    }
-    result
-  }
-  if (has_workers()) {
-    # The user's function may need packages, and objects of their workspace.
-    needs <- future::getGlobalsAndPackages(quote(learner), list2env(job["learner"], parent = baseenv()))
-    code <- quote({
-      .old <- options(invreg.threads = 1, invreg.simd = .simd)
-      .found <- lapply(.batch[1] + seq_len(.batch[2]), asNamespace("invreg")$run_learner, .job)
-      options(.old)
-      .found
-    })
-    globals <- c(as.list(needs$globals), list(.job = job, .simd = getOption("invreg.simd")))
-    results <- run_on_workers(count, "models", code, globals, packages = needs$packages, seed = NULL)
-    return(Map(check, results, seq_len(count)))
-  }
-  progress <- new_progress(count)
-  on.exit(progress$close())
-  lapply(seq_len(count), function(number) {
-    progress$update(number - 1)
-    check(run_learner(number, job), number)
-  })
-}
-
-#' @inheritParams run_learner
-#' @noRd
-describe_task <- function(number, job) {
-  task <- job$tasks[number, ]
-  model <- if (is.na(task$arm)) {
-    "the `propensity` model"
-  } else {
-    outcome <- listing(colnames(job$outcomes)[task$outcome])
-    sprintf("%s in the %s arm", outcome, c("control", "treated")[task$arm + 1])
-  }
-  paste0(
-    model, ", fold ", unique(job$labels[[task$split]])[task$fold],
-    if (length(job$folds) > 1) paste(" of split", task$split)
-  )
-}
-
-#' @param results List from `run_learners()`.
-#' @param job List from `learning_job()`.
-#' @noRd
-caution_learner <- function(results, job) {
-  warned <- which(lengths(lapply(results, `[[`, "warnings")) > 0)
-  if (length(warned) > 0) {
-    warn(
-      "learner",
-      sprintf("The learner warned in %d of its %s.", length(warned), count_of(length(results), "fit")),
-      sprintf("First, for %s: %s", describe_task(warned[1], job), results[[warned[1]]]$warnings[1])
-    )
-  }
-}
-
 #' Put one split's predictions in their rows
 #' @param split Integer.
 #' @inheritParams caution_learner
@@ -189,11 +39,14 @@ gather_split <- function(split, job, results) {
   tasks <- job$tasks
   values <- matrix(0, length(job$treated), max(tasks$model))
   for (number in which(tasks$split == split)) {
-    values[job$folds[[split]] == tasks$fold[number], tasks$model[number]] <- results[[number]]$values
+    held <- job$folds[[split]] == tasks$fold[number]
+    values[held, tasks$model[number]] <- results[[number]]$values
   }
   arms <- tasks$arm[seq_len(ncol(values))]
   # An arm with no model of its own takes the other's.
-  under <- function(arm) values[, which(if (arm %in% arms) arms == arm else !is.na(arms)), drop = FALSE]
+  under <- function(arm) {
+    values[, which(if (arm %in% arms) arms == arm else !is.na(arms)), drop = FALSE]
+  }
   list(
     fold = job$labels[[split]], known = if (is.na(arms[1])) values[, 1],
     predictions = new_block(lapply(0:1, under), NULL, NULL)
@@ -222,7 +75,8 @@ check_learned <- function(study) {
   if (is.null(study$splits) || is.null(study$known) || study$clip > 0) {
     return(invisible())
   }
-  impossible <- abs(study$treated - study$known) > 1 - 1e-12 & study$treated %in% modelled_arms(study)
+  weighted <- study$treated %in% modelled_arms(study)
+  impossible <- weighted & abs(study$treated - study$known) > 1 - 1e-12
   if (any(impossible)) {
     abort(
       "overlap", "A row's weight divides by the probability of its own arm, which must not be 0.",

@@ -53,10 +53,15 @@ draw_folds <- function(count, study) {
 check_folds <- function(fold, study) {
   wrong <- function(...) abort("folds", ...)
   if (anyNA(fold)) {
-    wrong("Each row in use must have a fold.", sprintf("%s none.", count_of(sum(is.na(fold)), "has", "have")))
+    wrong(
+      "Each row in use must have a fold.",
+      sprintf("%s none.", count_of(sum(is.na(fold)), "has", "have"))
+    )
   }
   if (is.factor(fold)) fold <- as.character(fold)
-  if (length(unique(fold)) < 2) wrong("There must be at least 2 `folds`.", "The rows in use are all in one.")
+  if (length(unique(fold)) < 2) {
+    wrong("There must be at least 2 `folds`.", "The rows in use are all in one.")
+  }
   lone <- setdiff(fold, intersect(fold[study$treated == 0], fold[study$treated == 1]))
   if (length(lone) > 0) {
     wrong("Each fold must hold both arms.", sprintf("These have one: %s.", listing(lone, "")))

@@ -89,7 +89,9 @@ learner_name <- function(learner) {
 #' @noRd
 check_learning <- function(learning, variables) {
   name <- learner_name(learning$learner)
-  given <- c(learner = name != "linear", folds = !is.null(variables$folds), repeats = learning$repeats > 1)
+  given <- c(
+    learner = name != "linear", folds = !is.null(variables$folds), repeats = learning$repeats > 1
+  )
   if (!variables$augmented && any(given)) {
     conflict(
       sprintf("`%s` is for an `outcome_model`, and this call has none.", names(which(given))[1]),

@@ -19,7 +19,9 @@ balance_plot <- function(fit, labels) {
   unit <- switch(fit$study$estimand, att = "treated-arm", atc = "control-arm", "pooled")
   ggplot2::ggplot(points, ggplot2::aes(.data$difference, .data$label)) +
     ggplot2::geom_vline(xintercept = 0, colour = "grey30") +
-    ggplot2::geom_vline(xintercept = c(-1, 1) * balance_guide, linetype = "dashed", colour = "grey50") +
+    ggplot2::geom_vline(
+      xintercept = c(-1, 1) * balance_guide, linetype = "dashed", colour = "grey50"
+    ) +
     ggplot2::geom_point(ggplot2::aes(shape = .data$stage, colour = .data$stage), size = 2.2) +
     ggplot2::scale_shape_manual(NULL, values = c(1, 16)) +
     ggplot2::scale_colour_manual(NULL, values = c("grey30", accent_colour)) +

@@ -48,7 +48,8 @@ plot.invreg <- function(x, type = c("effects", "coefficients", "composite", "ove
   if (type == "coefficients") {
     return(coefficient_plot(x, standardize, level, adjust, labels))
   }
-  if (!all(missing(standardize), missing(level), missing(adjust), missing(labels) || type == "balance")) {
+  stray_labels <- !missing(labels) && type != "balance"
+  if (!all(missing(standardize), missing(level), missing(adjust), !stray_labels)) {
     conflict("`standardize`, `level`, `adjust` and `labels` are for plots of estimates.")
   }
   switch(type,

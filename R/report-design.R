@@ -28,10 +28,10 @@ describe_assignment <- function(design) {
     ))
   }
   if (design$propensity %in% c("logistic", "learned")) {
-    how <- if (identical(external$use, "model")) ", refitted" else ", with its probabilities held fixed"
+    how <- if (identical(external$use, "model")) "refitted" else "with its probabilities held fixed"
     return(paste0(
       "weighted by a propensity model in ", c(design$labels$propensity, 1)[1],
-      if (!is.null(external)) sprintf(" (from %s()%s)", external$source, how)
+      if (!is.null(external)) sprintf(" (from %s(), %s)", external$source, how)
     ))
   }
   if (design$propensity == "known") {
@@ -47,7 +47,8 @@ describe_groups <- function(design) {
   named <- function(text, name) {
     paste0(text, if (!is.null(design$labels[[name]])) sprintf(" (%s)", design$labels[[name]]))
   }
-  weighted <- if (identical(design$external$use, "weights")) design$external$sampled else design$weighted
+  fixed <- identical(design$external$use, "weights")
+  weighted <- if (fixed) design$external$sampled else design$weighted
   c(
     if (design$strata > 0) named(count_of(design$strata, "stratum", "strata"), "strata"),
     if (!is.null(design$survey)) {
@@ -111,13 +112,14 @@ describe_clipping <- function(x) {
   if (!isTRUE(clip > 0)) {
     return(NULL)
   }
+  pooled <- x$design$repeats > 1 || !is.null(x$imputations)
   limits <- c(
     if (x$estimand != "att") sprintf("below %g", clip),
     if (x$estimand != "atc") sprintf("above %g", 1 - clip)
   )
   sprintf(
     "probabilities %s, in %s%s", paste(limits, collapse = " or "),
-    if (x$design$repeats > 1 || !is.null(x$imputations)) "up to " else "",
+    if (pooled && x$propensity$clipped > 0) "up to " else "",
     count_of(x$propensity$clipped, "row")
   )
 }

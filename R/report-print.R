@@ -173,7 +173,9 @@ print_tests <- function(tests, digits) {
 #' @noRd
 print_explained <- function(x) {
   crossed <- x$design$folds > 0
-  cat("\nFit of the models (R-squared, ", if (crossed) "out of fold" else "in sample", ")\n", sep = "")
+  cat(
+    "\nFit of the models (R-squared, ", if (crossed) "out of fold" else "in sample", ")\n", sep = ""
+  )
   column <- function(arm, unneeded) {
     if (x$estimand != unneeded) sprintf("%.3f", x$explained[, arm])
   }

@@ -48,7 +48,8 @@ describe_outside <- function(estimate, low, high) {
 #' @noRd
 describe_dropped <- function(x) {
   dropped <- x$dropped
-  weightless <- if (identical(x$design$external$source, "matchit")) "unmatched" else "of zero weight"
+  matched <- identical(x$design$external$source, "matchit")
+  weightless <- if (matched) "unmatched" else "of zero weight"
   by_arm <- function(reason, text) {
     counts <- dropped$by_arm[reason, c("treated", "control", "unknown")]
     if (sum(counts) > 0) {

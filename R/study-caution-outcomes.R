@@ -76,7 +76,8 @@ caution_censored <- function(outcomes, top) {
 caution_adjusted_outcomes <- function(variables, top, scope) {
   frames <- list(
     propensity = if (is.null(variables$object)) variables$confounders else variables$object$frame,
-    covariates = variables$covariates, outcome_model = variables$predictors, strata = variables$strata
+    covariates = variables$covariates, outcome_model = variables$predictors,
+    strata = variables$strata
   )
   frames <- frames[lengths(frames) > 0]
   block <- variables$outcomes

@@ -59,7 +59,8 @@ check_arm_sizes <- function(study) {
   sizes <- tabulate(study$treated + 1, 2)[modelled_arms(study) + 1]
   if (identical(study$learner, "linear") && min(sizes) <= columns) {
     abort(
-      "too_few", "A linear `outcome_model` is fitted in each arm, and needs more rows than columns.",
+      "too_few",
+      "A linear `outcome_model` is fitted in each arm, and needs more rows than columns.",
       sprintf(
         "It has %s, and an arm has %s.", count_of(columns, "column"), count_of(min(sizes), "row")
       ),

@@ -5,6 +5,20 @@ set -euo pipefail
 sources() { find src -name "$1" ! -name 'RcppExports.*' | sort; }
 include() { Rscript -e "cat(system.file('include', package = '$1'))"; }
 
+tidy() {
+  clang-tidy --quiet --config-file=.clang-tidy "$@" -- -std=c++17 -DNDEBUG -Isrc \
+    -isystem "$r_headers" -isystem "$rcpp" -isystem "$eigen"
+}
+
+# Most of the time goes on Eigen's headers, so a folder's sources are read as one
+# file. If that fails, even by a clash of their private names, each is read alone.
+tidy_folder() {
+  local files whole="$joined/${1//\//-}.cpp"
+  mapfile -t files < <(find "$1" -maxdepth 1 -name '*.cpp' ! -name 'RcppExports.*' | sort)
+  { grep -h '^#include' "${files[@]}" | grep -v '"bind.h"'; cat "${files[@]}"; } >"$whole"
+  tidy "$whole" >/dev/null 2>&1 || { echo "Reading $1 file by file"; tidy "${files[@]}"; }
+}
+
 case "${1:-}" in
 lintr)
   # Tests and scripts call the helpers that are loaded beside them.
@@ -22,9 +36,14 @@ clang-format)
   { sources '*.cpp'; sources '*.h'; } | xargs clang-format --dry-run --Werror
   ;;
 clang-tidy)
-  sources '*.cpp' | xargs -P 2 -I {} clang-tidy --quiet {} -- -std=c++17 -DNDEBUG -Isrc \
-    -isystem "$(Rscript -e 'cat(R.home("include"))')" \
-    -isystem "$(include Rcpp)" -isystem "$(include RcppEigen)"
+  joined=$(mktemp -d)
+  trap 'rm -rf "$joined"' EXIT
+  r_headers=$(Rscript -e 'cat(R.home("include"))')
+  rcpp=$(include Rcpp)
+  eigen=$(include RcppEigen)
+  export joined r_headers rcpp eigen
+  export -f tidy tidy_folder
+  sources '*.cpp' | xargs dirname | sort -u | xargs -P 2 -I {} bash -c 'tidy_folder "$1"' _ {}
   ;;
 *)
   echo "Usage: $0 lintr|clang-format|clang-tidy" >&2

@@ -17,7 +17,8 @@ tasks <- do.call(rbind, lapply(seq_along(cells), function(i) {
   total <- if (slow) settings$flexible else settings$datasets
   sizes <- diff(unique(c(seq(0, total, if (slow) 25 else 1000), total)))
   data.frame(
-    cell = rep(i, length(sizes)), datasets = sizes, seed = settings$seed + 100 * i + seq_along(sizes)
+    cell = rep(i, length(sizes)), datasets = sizes,
+    seed = settings$seed + 100 * i + seq_along(sizes)
   )
 }))
 sums <- run_tasks(

@@ -27,7 +27,8 @@ oracle_augmented <- function(d, f, options, w = oracle_weights(d, f, options), p
     x <- model.matrix(options$outcome_model, d)
     predicted <- function(arm) x %*% lm.wfit(x, y, f * (d$z == arm))$coefficients
   }
-  target <- proportions(f * switch(c(options$estimand, "ate")[1], ate = 1, att = d$z, atc = 1 - d$z))
+  counted <- switch(c(options$estimand, "ate")[1], ate = 1, att = d$z, atc = 1 - d$z)
+  target <- proportions(f * counted)
   arms <- lapply(0:1, function(arm) {
     a <- proportions(w * (d$z == arm))
     mu <- predicted(arm)

@@ -70,8 +70,11 @@ test_that("residuals, R-squareds and the index are those of each arm's regressio
     unname(summary(fit)$explained["b", ]), unname(sapply(models, function(m) summary(m)$r.squared))
   )
   expect_equal(names(model.frame(fit)), c("a", "b", "c", "z", "x1", "x2"))
-  d$index <- drop(as.matrix(d[c("a", "b", "c")]) %*% (1 / sapply(d[d$z == 0, c("a", "b", "c")], sd))) / 3
-  expect_equal(summary_index(fit)[2:6], tidy(fit_with(d, both, formula = index ~ z))[2, -1], ignore_attr = TRUE)
+  y <- as.matrix(d[c("a", "b", "c")])
+  d$index <- drop(y %*% (1 / apply(y[d$z == 0, ], 2, sd))) / 3
+  expect_equal(
+    summary_index(fit)[2:6], tidy(fit_with(d, both, formula = index ~ z))[2, -1], ignore_attr = TRUE
+  )
 })
 
 test_that("resampling refits both models", {
@@ -97,7 +100,9 @@ test_that("a term that is constant in one arm is dropped there, by name", {
 test_that("a bad outcome model is refused or questioned", {
   expect_refusal(invreg(abc, d, outcome_model = a ~ x1), "formula", "one-sided")
   expect_refusal(invreg(abc, d, outcome_model = ~ x1 * z), "conflict", "each arm")
-  expect_refusal(invreg(abc, d, outcome_model = ~ factor(seq_along(x1) %/% 2)), "too_few", "an arm has")
+  expect_refusal(
+    invreg(abc, d, outcome_model = ~ factor(seq_along(x1) %/% 2)), "too_few", "an arm has"
+  )
   expect_refusal(invreg(abc, d, outcome_model = ~ I(x1 * 1e100)), "magnitude", "a column")
   expect_caution(
     suppressWarnings(invreg(abc, d, outcome_model = ~ x1 + a), classes = "invreg_warning_singular"),
@@ -120,8 +125,13 @@ test_that("update() and `.` reach the outcome model", {
   fit <- invreg(abc, d, propensity = ~x1, outcome_model = ~x1)
   expect_same_fit(expect_silent(update(fit, outcome_model = ~ . + x2)), fit_with(d, both))
   expect_same_fit(update(fit, outcome_model = NULL), invreg(abc, d, propensity = ~x1))
-  expect_same_fit(update(fit, estimand = "att"), invreg(abc, d, propensity = ~x1, outcome_model = "x1", estimand = "att"))
-  expect_same_fit(fit_with(d[c("a", "b", "c", "z", "x1", "x2")], both, formula = . ~ z), fit_with(d, both))
+  expect_same_fit(
+    update(fit, estimand = "att"),
+    invreg(abc, d, propensity = ~x1, outcome_model = "x1", estimand = "att")
+  )
+  expect_same_fit(
+    fit_with(d[c("a", "b", "c", "z", "x1", "x2")], both, formula = . ~ z), fit_with(d, both)
+  )
 })
 
 test_that("imputations are pooled", {

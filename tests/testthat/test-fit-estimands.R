@@ -64,7 +64,9 @@ test_that("weighted effects and their standard errors are WeightIt's", {
     weights <- WeightIt::weightit(update(terms, treat ~ .), people, estimand = toupper(estimand))
     expected <- WeightIt::lm_weightit(re78 ~ treat, people, weightit = weights)
     fit <- suppressWarnings(
-      invreg(re78 ~ treat, people, propensity = terms, estimand = estimand, inference = "asymptotic")
+      invreg(
+        re78 ~ treat, people, propensity = terms, estimand = estimand, inference = "asymptotic"
+      )
     )
     expect_equal(coef(fit)[[2]], coef(expected)[[2]], tolerance = 1e-6)
     expect_equal(vcov(fit)[2, 2], vcov(expected)[2, 2], tolerance = 1e-5)
@@ -75,11 +77,15 @@ test_that("clipping is reported, and only divisors count as extreme", {
   e <- fitted(glm(z ~ x1, binomial, d))
   fit <- invreg(abc, d, propensity = ~x1, clip = 0.45)
   expect_equal(summary(fit)$propensity$clipped, sum(e < 0.45 | e > 0.55))
-  expect_output(print(fit), sprintf("below 0.45 or above 0.55, in %d rows", sum(abs(e - 0.5) > 0.05)))
+  expect_output(
+    print(fit), sprintf("below 0.45 or above 0.55, in %d rows", sum(abs(e - 0.5) > 0.05))
+  )
   expect_equal(summary(update(fit, estimand = "att"))$propensity$clipped, sum(e > 0.55))
   expect_same_fit(update(fit, clip = NULL), invreg(abc, d, propensity = ~x1))
   expect_refusal(invreg(abc, d, clip = 0.1), "conflict", "`clip` is for a fitted")
-  expect_refusal(invreg(abc, d, strata = site, propensity = ~x1, clip = 0.1), "conflict", "`strata`")
+  expect_refusal(
+    invreg(abc, d, strata = site, propensity = ~x1, clip = 0.1), "conflict", "`strata`"
+  )
   expect_refusal(update(fit, clip = 0.5), "argument", "`clip`")
 
   far <- transform(d, x = ifelse(z == 0 & site == 1, -12, z / 2 + x2 * 2))
@@ -88,5 +94,7 @@ test_that("clipping is reported, and only divisors count as extreme", {
 })
 
 test_that("the released abbreviations of the average effect keep their meaning", {
-  for (short in c("a", "at")) expect_equal(summary(invreg(abc, d, estimand = short))$estimand, "ate")
+  for (short in c("a", "at")) {
+    expect_equal(summary(invreg(abc, d, estimand = short))$estimand, "ate")
+  }
 })

@@ -10,7 +10,9 @@ test_that("a logistic glm is refitted, and counted", {
       invreg(abc, d, propensity = ~ x1 + factor(site), estimand = estimand)
     )
   }
-  expect_same_fit(invreg(abc, d, propensity = glm(z ~ 1, binomial, d)), invreg(abc, d, propensity = ~1))
+  expect_same_fit(
+    invreg(abc, d, propensity = glm(z ~ 1, binomial, d)), invreg(abc, d, propensity = ~1)
+  )
   weighted <- glm(z ~ x1, quasibinomial, d, weights = f)
   expected <- invreg(abc, d, propensity = ~x1, weights = f)
   expect_same_fit(invreg(abc, d, propensity = weighted), expected)
@@ -38,7 +40,9 @@ test_that("any other glm's probabilities are held fixed, whichever arm is treate
 test_that("rows that do not line up are refused", {
   d <- d[order(d$z), ]
   model <- glm(z ~ log(x2), binomial, d)
-  refused <- function(data, pattern) expect_refusal(invreg(abc, data, propensity = model), "alignment", pattern)
+  refused <- function(data, pattern) {
+    expect_refusal(invreg(abc, data, propensity = model), "alignment", pattern)
+  }
   refused(d[-1, ], "It has 150 rows, and the data have 149")
   refused(d[150:1, ], "treatment differs")
   within_arms <- d[order(d$z, d$a), ]
@@ -62,7 +66,10 @@ earnings <- cbind(re78, employed = re78 > 0) ~ treat
 test_that("matched data are analysed as MatchIt advises", {
   skip_if_not_installed("sandwich")
   people$s <- rep_len(c(1, 2, 5), nrow(people))
-  clustered <- list(list(), list(ratio = 2), list(caliper = 0.1), list(s.weights = ~s), list(method = "cem", k2k = TRUE))
+  clustered <- list(
+    list(), list(ratio = 2), list(caliper = 0.1), list(s.weights = ~s),
+    list(method = "cem", k2k = TRUE)
+  )
   plain <- list(
     list(replace = TRUE), list(method = "cem"), list(method = "subclass"),
     list(method = "subclass", estimand = "ATE"), list(replace = TRUE, estimand = "ATC")
@@ -77,10 +84,9 @@ test_that("matched data are analysed as MatchIt advises", {
     expect_equal(coef(fit)[["re78"]], coef(expected)[["treat"]])
     expect_equal(vcov(fit)[2, 2], sandwich::vcovCL(expected, cluster, "HC0", cadjust = FALSE)[2, 2])
     expect_equal(summary(fit)$estimand, tolower(matching$estimand))
-    expect_equal(summary(fit)$weighting$balance["re74", ], ignore_attr = TRUE, unlist(lapply(
-      summary(matching)[c("sum.all", if (identical(options$method, "subclass")) "sum.across" else "sum.matched")],
-      function(table) table["re74", "Std. Mean Diff."]
-    )))
+    after <- if (identical(options$method, "subclass")) "sum.across" else "sum.matched"
+    theirs <- vapply(summary(matching)[c("sum.all", after)], `[`, 0, "re74", "Std. Mean Diff.")
+    expect_equal(summary(fit)$weighting$balance["re74", ], theirs, ignore_attr = TRUE)
   }
 })
 
@@ -90,7 +96,9 @@ test_that("an outcome model after matching is g-computation on the matched treat
   regression <- lm(re78 ~ treat * (age + re74), matched, weights = weights)
   treated <- matched[matched$treat == 1, ]
   fit <- invreg(earnings, people, propensity = matching, outcome_model = ~ age + re74)
-  expect_equal(coef(fit)[[2]], mean(treated$re78 - predict(regression, transform(treated, treat = 0))))
+  expect_equal(
+    coef(fit)[[2]], mean(treated$re78 - predict(regression, transform(treated, treat = 0)))
+  )
 })
 
 test_that("a matched fit says what it describes", {
@@ -100,7 +108,9 @@ test_that("a matched fit says what it describes", {
   expect_equal(names(coef(fit))[-1], "re78")
   text <- gsub("\\s+", " ", paste(capture.output(fit), collapse = " "))
   expect_match(text, sprintf("%d matched sets as clusters; effect on the treated", 185 - lost))
-  expect_match(text, sprintf("%d rows unmatched.*left out %d rows", sum(matching$weights == 0), lost))
+  expect_match(
+    text, sprintf("%d rows unmatched.*left out %d rows", sum(matching$weights == 0), lost)
+  )
   expect_match(update(fit, subset = age > 20)$notes, "keep their weights", all = FALSE)
   swapped <- update(fit, treated = 0)
   expect_equal(summary(swapped)$estimand, "atc")
@@ -108,8 +118,13 @@ test_that("a matched fit says what it describes", {
   expect_same_fit(update(fit, estimand = "att"), fit)
   expect_refusal(update(fit, estimand = "ate"), "conflict", "object's is \"att\"")
   expect_refusal(update(fit, clusters = educ), "conflict", "whole matched sets")
-  expect_refusal(update(fit, data = MatchIt::match.data(matching, data = people)), "alignment", "match.data")
-  expect_refusal(update(fit, propensity = MatchIt::matchit(model, people, method = NULL)), "propensity", "nothing")
+  expect_refusal(
+    update(fit, data = MatchIt::match.data(matching, data = people)), "alignment", "match.data"
+  )
+  expect_refusal(
+    update(fit, propensity = MatchIt::matchit(model, people, method = NULL)), "propensity",
+    "nothing"
+  )
   expect_silent(update(fit, propensity = MatchIt::matchit(model, people)))
 
   people$site <- rep_len(1:20, nrow(people))
@@ -134,7 +149,8 @@ test_that("a weightit object gives lm_weightit()'s results, or is held fixed and
   weigh <- function(formula = model, ...) WeightIt::weightit(formula, people, ...)
   squared <- treat ~ age + I(age^2) + race
   counted <- list(
-    weigh(estimand = "ATT"), weigh(estimand = "ATC"), weigh(estimand = "ATO"), weigh(stabilize = TRUE),
+    weigh(estimand = "ATT"), weigh(estimand = "ATC"), weigh(estimand = "ATO"),
+    weigh(stabilize = TRUE),
     weigh(estimand = "ATT", s.weights = "s"), weigh(squared, include.obj = TRUE),
     weigh(arm ~ age + race, estimand = "ATT", focal = "trained")
   )
@@ -150,12 +166,16 @@ test_that("a weightit object gives lm_weightit()'s results, or is held fixed and
       invreg(earnings, people, propensity = weights, inference = "asymptotic"),
       classes = "invreg_warning_overlap"
     )
-    expected <- WeightIt::lm_weightit(re78 ~ treat, people, weightit = weights, vcov = if (held) "HC0" else "asympt")
+    expected <- WeightIt::lm_weightit(
+      re78 ~ treat, people, weightit = weights, vcov = if (held) "HC0" else "asympt"
+    )
     expect_equal(coef(fit)[[2]], coef(expected)[[2]], tolerance = 1e-6)
     expect_equal(vcov(fit)[2, 2], vcov(expected)[2, 2], tolerance = 1e-4)
     expect_output(print(fit), if (held) "held\\s+fixed" else "refitted")
   }
-  expect_match(invreg(earnings, people, propensity = weigh(squared))$notes, "include.obj", all = FALSE)
+  expect_match(
+    invreg(earnings, people, propensity = weigh(squared))$notes, "include.obj", all = FALSE
+  )
   expect_equal(summary(invreg(earnings, people, propensity = fixed[[4]]))$estimand, "atm")
   expect_refusal(invreg(earnings, people, propensity = weigh(race ~ age)), "propensity", "two arms")
 })

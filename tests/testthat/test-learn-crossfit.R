@@ -11,7 +11,8 @@ by_regression <- function(x, y, newx, weights, probability) {
 # Each row's prediction from the other folds.
 out_of_fold <- function(formula, family, rows = TRUE) {
   unsplit(lapply(1:3, function(k) {
-    model <- glm(formula, family, d[rows & d$fold != k, ], weights = f, epsilon = 1e-14)
+    others <- d[rows & d$fold != k, ]
+    model <- do.call(glm, list(formula, family, others, others$f, epsilon = 1e-14))
     predict(model, d[d$fold == k, ], type = "response")
   }), d$fold)
 }
@@ -19,7 +20,9 @@ out_of_fold <- function(formula, family, rows = TRUE) {
 test_that("the estimates use out-of-fold predictions, and a learner's count as fixed", {
   e <- out_of_fold(z ~ x1, quasibinomial)
   mu <- lapply(0:1, function(arm) {
-    sapply(c("a", "b", "c"), function(y) out_of_fold(reformulate(c("x1", "x2"), y), gaussian, d$z == arm))
+    sapply(
+      c("a", "b", "c"), function(y) out_of_fold(reformulate(c("x1", "x2"), y), gaussian, d$z == arm)
+    )
   })
   estimates <- function(d, f, options) {
     d$e <- e
@@ -39,7 +42,10 @@ test_that("the estimates use out-of-fold predictions, and a learner's count as f
   }
   report <- summary(fit)
   arm <- d$z == 1
-  expect_equal(report$explained["a", ], c(control = NA, treated = r_squared(d$a[arm], mu[[2]][arm, 1], d$f[arm])))
+  expect_equal(
+    report$explained["a", ],
+    c(control = NA, treated = r_squared(d$a[arm], mu[[2]][arm, 1], d$f[arm]))
+  )
   expect_equal(report$propensity$explained, r_squared(d$z, e, d$f))
   expect_output(print(fit), sprintf("out of fold.*a +%.3f", report$explained["a", "treated"]))
 })
@@ -51,7 +57,9 @@ test_that("the linear learner counts its models' uncertainty in folds too", {
   big$y <- 3 * big$x + rnorm(5000)
   whole <- invreg(y ~ z, big, propensity = ~x, outcome_model = ~other)
   expect_relative(standard_errors(update(whole, folds = 5))[2], standard_errors(whole)[2], 0.03)
-  expect_gt(standard_errors(update(whole, learner = by_regression))[2], 1.5 * standard_errors(whole)[2])
+  expect_gt(
+    standard_errors(update(whole, learner = by_regression))[2], 1.5 * standard_errors(whole)[2]
+  )
 })
 
 test_that("an index is the fit of the index", {
@@ -67,7 +75,9 @@ test_that("drawn folds keep clusters whole and hold both arms", {
   for (round in 1:50) {
     cluster <- group_codes(list(sample(12, 30, replace = TRUE)), NULL)
     study <- list(cluster = cluster, treated = rbinom(30, 1, runif(12)[cluster]^2))
-    count <- min(tapply(cluster, factor(study$treated, 0:1), function(x) length(unique(x)), default = 0))
+    count <- min(
+      tapply(cluster, factor(study$treated, 0:1), function(x) length(unique(x)), default = 0)
+    )
     expect_refusal(draw_folds(count + 1, study), "folds", "both arms")
     if (count < 2) next
     fold <- draw_folds(count, study)
@@ -77,7 +87,9 @@ test_that("drawn folds keep clusters whole and hold both arms", {
 })
 
 test_that("bad folds and learning options are refused", {
-  refused <- function(kind, pattern, ...) expect_refusal(fit_with(d, both, list(...)), kind, pattern)
+  refused <- function(kind, pattern, ...) {
+    expect_refusal(fit_with(d, both, list(...)), kind, pattern)
+  }
   refused("argument", "at least 2", folds = 1)
   refused("argument", "whole number", folds = 2.5)
   refused("length", "folds", folds = 1:7)
@@ -175,25 +187,34 @@ test_that("set.seed() or given folds fix the result, on any plan", {
   expect_identical(run(1, folds = ~fold), given)
   failing <- function(x, y, newx) stop("no luck")
   environment(failing) <- globalenv()
-  expect_refusal(fit_with(d, both, learner = failing), "learner", "`propensity` model, fold.*no luck")
+  expect_refusal(
+    fit_with(d, both, learner = failing), "learner", "`propensity` model, fold.*no luck"
+  )
 })
 
 for (learner in names(learner_packages)) {
   test_that(paste("this learner finds a confounder's square:", learner), {
     skip_if_not_installed(learner_packages[[learner]])
     withr::local_seed(1)
-    big <- data.frame(x = runif(600, -2, 2), group = sample(c("p", "q"), 600, TRUE), f = runif(600, 1, 2))
+    big <- data.frame(
+      x = runif(600, -2, 2), group = sample(c("p", "q"), 600, TRUE), f = runif(600, 1, 2)
+    )
     big$z <- rbinom(600, 1, plogis(big$x^2 / 2 - 1))
     big$y <- cbind(y = 2 * big$x^2 + rnorm(600), constant = 1)
     terms <- if (learner == "glmnet") ~ poly(x, 3) + group else ~ x + group
     fit <- expect_caution(
-      invreg(y ~ z, big, propensity = terms, outcome_model = terms, learner = learner, folds = 2, weights = f),
+      invreg(
+        y ~ z, big, propensity = terms, outcome_model = terms, learner = learner, folds = 2,
+        weights = f
+      ),
       "outcomes_dropped"
     )
     expect_lt(abs(tidy(fit)$statistic[2]), 3)
     expect_gt(min(summary(fit)$explained[1, ]), 0.7)
     expect_lt(length(serialize(fit$study, NULL)), 1e5)
     # One term, and one with few values.
-    expect_s3_class(invreg(x ~ z, big, outcome_model = ~group, learner = learner, folds = 2), "invreg")
+    expect_s3_class(
+      invreg(x ~ z, big, outcome_model = ~group, learner = learner, folds = 2), "invreg"
+    )
   })
 }

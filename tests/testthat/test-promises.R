@@ -71,7 +71,8 @@ test_that("saved fits can be plotted", {
 
 test_that("saved fits have tables of balance", {
   skip_if_not_installed("cobalt")
-  for (case in Filter(function(case) length(c(case$fit$propensity, case$fit$weighting)) > 0, saved)) {
+  is_weighted <- function(case) length(c(case$fit$propensity, case$fit$weighting)) > 0
+  for (case in Filter(is_weighted, saved)) {
     expect_s3_class(cobalt::bal.tab(case$fit), "bal.tab")
   }
 })
