@@ -81,7 +81,10 @@ pool_studies <- function(found, inference) {
       abort(
         "pooling", "Imputations must have the same outcomes, rows, treatment and design.",
         sprintf("Numbers 1 and %d differ in %s.", k, listing(names(first)[differs], "")),
-        "Make the same call on each. Leave out rows that lack the treatment, stratum or cluster."
+        "Make the same call on each. Leave out rows that lack the treatment, stratum or cluster.",
+        if (identical(found[[1]]$study$external$source, "matchit")) {
+          "Matching must keep the same rows and sets in each; weighting always does."
+        }
       )
     }
   }
@@ -97,7 +100,8 @@ what_must_agree <- function(one, first) {
   # A column of weights or probabilities may be computed afresh for each.
   numbers <- function(field, name) {
     label <- source$labels[[name]]
-    alike <- !is.null(label) && identical(label, first$source$labels[[name]])
+    alike <- !is.null(study$external) ||
+      (!is.null(label) && identical(label, first$source$labels[[name]]))
     if (alike && !is.null(study[[field]])) first$study[[field]] else study[[field]]
   }
   options <- c(
@@ -112,7 +116,7 @@ what_must_agree <- function(one, first) {
       "`covariates`" = study$covariates$names, "`strata`" = study$stratum,
       "`propensity`" = list(
         study$propensity, study$confounders$names, numbers("known", "propensity"),
-        study$external[c("source", "method", "estimand")]
+        study$external[c("source", "method", "use", "estimand")]
       ),
       "`outcome_model`" = study$predictors$names,
       "`folds`" = length(unique(study$splits[[1]]$fold)),

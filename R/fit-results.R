@@ -32,7 +32,7 @@ new_fit <- function(studies, inference, source) {
     results,
     list(
       imputations = if (length(studies) > 1) studies,
-      weighting = if (!is.null(study$external$before)) measure_balance(study)
+      weighting = if (!is.null(study$external$before)) mean_balance(studies)
     )
   )
   fit[names(fields)] <- fields

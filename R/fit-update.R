@@ -29,7 +29,7 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
   names(changes) <- full_names(names(changes))
   if (!missing(formula.)) changes$formula <- update_formula(object, formula.)
   call <- as.list(object$call)
-  call[names(changes)] <- keep_old_terms(changes, call, parent.frame())
+  call[names(changes)] <- keep_old_terms(changes, call, parent.frame(), object$study$external)
   call <- as.call(Filter(Negate(is.null), call))
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
@@ -58,14 +58,21 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
 #' Write out the `.` in a new model's terms
 #' @param changes,old Named lists of arguments, as written.
 #' @param env Environment of the call to `update()`.
+#' @param external List that describes another package's object, or `NULL`.
 #' @noRd
-keep_old_terms <- function(changes, old, env) {
+keep_old_terms <- function(changes, old, env, external) {
   for (name in intersect(c("covariates", "propensity", "outcome_model"), names(changes))) {
     new <- changes[[name]]
     if (is.symbol(new) || is_call_to(new, c("reformulate", "as.formula", "formula", "$", "[["))) {
       new <- tryCatch(eval(new, env), error = function(e) NULL)
     }
     if (is_call_to(new, "~") && "." %in% all.vars(new)) {
+      if (name == "propensity" && !is.null(external)) {
+        conflict(
+          sprintf("`.` cannot stand for the terms of a %s object.", external$source),
+          "Update that object and give it as `propensity`, or write out the whole formula."
+        )
+      }
       terms <- if (inherits(old[[name]], "formula")) old[[name]][[2]] else 1
       changes[[name]] <- do.call(substitute, list(as.call(as.list(new)), list(. = terms)))
     }

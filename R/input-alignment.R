@@ -17,11 +17,14 @@ check_alignment <- function(object, treatment, scope) {
   if (max(group_codes(arms, rows), 0) != 2 || max(group_codes(arms[2], rows), 0) != 2) {
     misaligned(object, "Its treatment differs from the one in `formula`.")
   }
+  held <- c(as.list(object$covariates), as.list(object$copied))
   same <- unlist(Map(
-    function(expr, held) same_values(try_evaluate(expr, scope), held, rows),
-    covariate_expressions(object, scope), object$covariates
+    function(expr, values) same_values(try_evaluate(expr, scope), values, rows),
+    covariate_expressions(held, scope), held
   ))
-  if (!all(same)) misaligned(object, sprintf("They differ in %s.", listing(names(same)[!same])))
+  if (!all(same)) {
+    misaligned(object, sprintf("They differ in %s.", listing(unique(names(same)[!same]))))
+  }
   named <- compare_row_names(object, as.character(scope$row_names))
   if (all(length(same) == 0, length(object$covariates) > 0, !named)) {
     warn(
@@ -56,12 +59,30 @@ compare_row_names <- function(object, names) {
   comparable
 }
 
-#' How to compute an object's covariates from the data, or `NULL` for one that cannot be
+#' A data.table that is sorted in place takes an object's covariates with it, and
+#' leaves its weights behind. Only a model's own copy of them would show that.
 #' @inheritParams check_alignment
 #' @noRd
-covariate_expressions <- function(object, scope) {
+caution_in_place <- function(object, scope) {
+  copied <- length(object$copied) > 0 && nrow(object$copied) == length(object$treat)
+  if (isTRUE(scope$mutable) && object$use == "weights" && !copied) {
+    warn(
+      "alignment",
+      sprintf(
+        "It cannot be checked that this data.table has kept the order that %s() saw.", object$source
+      ),
+      "If it has been sorted or keyed since, the results are wrong. A data frame can be checked."
+    )
+  }
+}
+
+#' How to compute an object's covariates from the data, or `NULL` for one that cannot be
+#' @param covariates Named list.
+#' @param scope List from `new_scope()`.
+#' @noRd
+covariate_expressions <- function(covariates, scope) {
   columns <- names(scope$columns)
-  lapply(stats::setNames(nm = names(object$covariates)), function(name) {
+  lapply(stats::setNames(nm = names(covariates)), function(name) {
     expr <- as.name(name)
     if (!name %in% columns) expr <- tryCatch(str2lang(name), error = function(e) NULL)
     if (length(columns) == 0 || all(all.vars(expr) %in% columns)) expr

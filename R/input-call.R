@@ -90,6 +90,9 @@ read_propensity <- function(value, object, scope, n, used) {
     model <- check_one_sided(value, "propensity")
     return(list(fitted = TRUE, terms = read_terms(model, "propensity", scope, n, used)))
   }
+  if (is.list(value) && !is.data.frame(value)) {
+    bad_argument("propensity", "a formula, numbers, or a matchit, weightit or glm object", value)
+  }
   if (is.numeric(value) && length(value) == 1) value <- rep(value, n)
   list(fitted = FALSE, known = design_numbers(value, "propensity", scope, n))
 }
@@ -111,6 +114,13 @@ check_baseline <- function(terms, name, treatment) {
     return(invisible())
   }
   check_one_sided(terms, name)
+  functions <- setdiff(all.names(terms), all.vars(terms))
+  if (name == "outcome_model" && any(c("s", "te") %in% functions)) {
+    abort(
+      "formula", "`outcome_model` takes plain terms, not mgcv's smooths.",
+      "`learner = \"gam\"` gives a spline to each column that has over 10 values."
+    )
+  }
   if (is.symbol(treatment) && label_of(treatment) %in% free_variables(terms[[2]])) {
     conflict(
       sprintf("`%s` must not involve the treatment.", name),

@@ -23,7 +23,15 @@ read_object <- function(object, treatment, scope) {
   found$use <- if (!is.null(model)) "model" else if (source == "glm") "probabilities" else "weights"
   found$terms <- if (is.null(model)) term_matrix(found$frame, length(treatment)) else model
   if (found$use == "probabilities") found$known <- found$probabilities
+  found$note <- c(found$note, caution_in_place(found, scope))
   found
+}
+
+#' @param object List from `read_object()`.
+#' @return Each row's sampling weight.
+#' @noRd
+object_sampling <- function(object) {
+  if (is.null(object$sampling)) rep(1, length(object$treat)) else as.double(object$sampling)
 }
 
 #' MatchIt advises clusters for pairs and for full matching, but not for a few large strata
@@ -39,7 +47,8 @@ read_matchit <- function(object) {
     method = method, estimand = tolower(object[["estimand"]]), covariates = object[["X"]],
     treat = as.integer(object[["treat"]]), names = names(object[["treat"]]),
     balancing = as.vector(object[["weights"]]), sampling = as.vector(object[["s.weights"]]),
-    sets = if (paired) unname(object[["subclass"]])
+    sets = if (paired) unname(object[["subclass"]]),
+    copied = if (identical(class(object[["model"]])[1], "glm")) glm_variables(object[["model"]])
   )
 }
 
@@ -58,14 +67,15 @@ read_weightit <- function(object) {
   focal <- as.character(object[["focal"]])
   estimand <- if (length(focal) == 1) "att" else tolower(object[["estimand"]])
   if (identical(estimand, "ato")) estimand <- "overlap"
-  method <- if (is.character(object[["method"]])) object[["method"]] else "another"
-  logistic <- method %in% c("glm", "ps") && estimand %in% c("ate", "att", "overlap")
+  method <- if (is.character(object[["method"]])) object[["method"]]
+  logistic <- any(method %in% c("glm", "ps")) && estimand %in% c("ate", "att", "overlap")
   list(
     method = method, estimand = estimand, covariates = object[["covs"]],
     treat = as.integer(arms == c(focal, arms)[1]), names = names(object[["treat"]]),
     balancing = weights, sampling = as.vector(object[["s.weights"]]),
     candidates = if (logistic) {
-      list(term_matrix(plain_frame(object[["covs"]]), length(arms)), glm_terms(object[["obj"]]))
+      main_effects <- term_matrix(plain_frame(object[["covs"]]), length(arms))
+      c(list(main_effects), if (!is.null(object[["obj"]])) list(glm_terms(object[["obj"]])))
     }
   )
 }
@@ -81,20 +91,29 @@ read_glm <- function(object) {
       "Fit it with `family = binomial`, one row for each unit, and the default `y = TRUE`."
     )
   }
-  frame <- stats::model.frame(object)
+  frame <- glm_variables(object)
   every <- seq_len(nrow(frame) + length(object[["na.action"]]))
   at <- match(every, setdiff(every, object[["na.action"]]))
   fitted <- as.vector(object[["fitted.values"]])[at]
   treat <- as.integer(object[["y"]])[at]
   list(
     method = stats::family(object)$link, treat = treat, names = rownames(frame)[at],
-    covariates = take_rows(frame[-c(1, which(names(frame) %in% c("(weights)", "(offset)")))], at),
+    covariates = take_rows(frame, at),
     probabilities = fitted, balancing = 1 / ifelse(treat == 1, fitted, 1 - fitted),
     sampling = if (length(unique(object[["prior.weights"]])) > 1) {
-      as.double(object[["prior.weights"]])[at]
+      replace(as.double(object[["prior.weights"]])[at], is.na(at), 1)
     },
     candidates = list(take_rows(glm_terms(object), at))
   )
+}
+
+#' The variables that a model's terms use
+#' @param model Object of class `"glm"`.
+#' @noRd
+glm_variables <- function(model) {
+  frame <- stats::model.frame(model)
+  factors <- attr(attr(frame, "terms"), "factors")
+  frame[if (length(factors) > 0) which(rowSums(factors) > 0) else integer()]
 }
 
 #' @param model Any object.
@@ -115,13 +134,13 @@ glm_terms <- function(model) {
 #' @param object List from `read_object()`.
 #' @noRd
 reproduces <- function(terms, object) {
-  sampling <- if (is.null(object$sampling)) rep(1, length(object$treat)) else object$sampling
+  sampling <- object_sampling(object)
   rows <- which(!is.na(object$treat) & sampling > 0)
   if (NROW(terms) != length(object$treat) || anyNA(take_rows(terms, rows))) {
     return(FALSE)
   }
   study <- bare_study(
-    object$treat[rows], take_rows(terms, rows), as.double(sampling[rows]), "logistic",
+    object$treat[rows], take_rows(terms, rows), sampling[rows], "logistic",
     c(object$estimand, "ate")[1]
   )
   ratio <- core_weights(study, core_settings())$weights / (sampling * object$balancing)[rows]
@@ -143,18 +162,23 @@ is_even <- function(x, tolerance) {
 #' @param n Integer: the number of rows.
 #' @noRd
 object_arguments <- function(arguments, object, scope, n) {
+  if (inherits(arguments$weights$value, c("matchit", "weightit"))) {
+    abort("argument", "`weights` are sampling weights.", "Give this object as `propensity`.")
+  }
   if (is.null(object)) {
     return(arguments)
   }
   given <- vapply(arguments[c("weights", "strata")], function(x) !is.null(x$value), NA)
   check_pairs(c(balanced = object$source != "glm", given))
-  arguments$propensity$variables <- unlist(lapply(covariate_expressions(object, scope), all.vars))
+  arguments$propensity$variables <- unlist(
+    lapply(covariate_expressions(object$covariates, scope), all.vars)
+  )
   weights <- object$sampling
   if (given[["weights"]]) {
     check_model_weights(design_numbers(arguments$weights$value, "weights", scope, n), object)
     return(arguments)
   }
-  if (object$use == "weights") weights <- object$balancing * if (is.null(weights)) 1 else weights
+  if (object$use == "weights") weights <- object$balancing * object_sampling(object)
   arguments$weights <- list(value = weights)
   arguments
 }
@@ -163,7 +187,7 @@ object_arguments <- function(arguments, object, scope, n) {
 #' @param object List from `read_object()`, for a glm.
 #' @noRd
 check_model_weights <- function(weights, object) {
-  own <- if (is.null(object$sampling)) 1 else object$sampling
+  own <- object_sampling(object)
   if (!is_even((weights / own)[!is.na(object$treat) & (weights > 0 | own > 0)], 1e-8)) {
     conflict(
       "The glm in `propensity` must have been fitted with the call's sampling weights.",

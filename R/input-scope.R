@@ -127,7 +127,9 @@ read_argument <- function(expr, value, scope, caller) {
     caution_shadowed(expr, scope, caller)
     evaluate(expr, inner)
   } else {
-    tryCatch(value, error = function(e) evaluate(expr, scope))
+    tryCatch(value, error = function(first) {
+      tryCatch(evaluate(expr, scope), error = function(e) evaluating(stop(first), label_of(expr)))
+    })
   }
   if (is.null(result)) check_not_misspelt(expr, caller)
   if (inherits(result, "formula")) {

@@ -166,3 +166,16 @@ named_matrix <- function(block, n) {
   names <- gsub("`", "", block$names)
   matrix(as.double(block_matrix(block)), n, length(names), dimnames = list(NULL, names))
 }
+
+#' The factors' first levels, which have no column, where they are one of several
+#' @param variables Named list of a model's variables.
+#' @param rows Integer vector of the rows in use, or `NULL` for all.
+#' @return List of the other levels' columns, named as that level's would be.
+#' @noRd
+reference_levels <- function(variables, rows) {
+  discrete <- Filter(function(x) is.factor(x) || is.character(x), as.list(variables))
+  do.call(c, unname(Map(function(x, name) {
+    columns <- paste0(name, levels(used_levels(take_rows(x, rows))))
+    if (length(columns) > 2) stats::setNames(list(columns[-1]), columns[1])
+  }, discrete, names(discrete))))
+}

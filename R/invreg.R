@@ -169,6 +169,7 @@
 #' | `censored` | Outcomes are named like a follow-up time and its event indicator |
 #' | `repeated_units` | A column's values repeat, each in one arm, and there are no `clusters` |
 #' | `stacked_imputations` | The data are several imputations, one below another |
+#' | `alignment` | It cannot be checked that `data` is in the order of an object in `propensity` |
 #' | `clusters` | Clusters seem to be numbered afresh in each stratum |
 #' | `computed_groups` | Groups are computed, as by `a - b`, where a crossing may be meant |
 #' | `shadowed` | A column hides the calling function's argument of that name |

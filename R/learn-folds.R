@@ -12,8 +12,12 @@ read_folds <- function(value, scope, n) {
     return(NULL)
   }
   if (inherits(value, "formula")) {
-    value <- evaluate(check_one_sided(value, "folds")[[2]], formula_scope(value, scope))
+    if (is_call_to(check_one_sided(value, "folds")[[2]], "+")) {
+      bad_argument("folds", "a single variable", deparse1(value))
+    }
+    value <- evaluate(value[[2]], formula_scope(value, scope))
   }
+  if (is.list(value)) bad_argument("folds", "a number, or a vector of each row's fold", value)
   if (length(value) == 1) {
     if (check_count(value, "folds") < 2) bad_argument("folds", "at least 2", value)
     return(as.integer(value))

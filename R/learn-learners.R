@@ -29,14 +29,23 @@ learn_gam <- function(x, y, newx, weights, probability) {
   stats::predict(model, frame(newx), type = "response")
 }
 
-#' The lasso, with the penalty of least cross-validated error
+#' The lasso, with the penalty of least cross-validated error. Columns too sparse to
+#' cross-validate leave only the mean.
 #' @inheritParams learn_linear
 #' @noRd
 learn_glmnet <- function(x, y, newx, weights, probability) {
+  # Dealt in the order of `y`, a rare value reaches every fold that it can.
+  fold <- order(order(y, sample.int(length(y)))) %% 5 + 1
+  varies <- function(values) any(values != values[1])
+  for (k in unique(fold)) {
+    if (!varies(y[fold != k]) || !any(apply(x[fold != k, , drop = FALSE], 2, varies))) {
+      return(rep(stats::weighted.mean(y, weights), nrow(newx)))
+    }
+  }
   # glmnet needs two columns.
   model <- glmnet::cv.glmnet(
     cbind(x, 0), y, weights,
-    family = if (probability) "binomial" else "gaussian", nfolds = 5, grouped = FALSE
+    family = if (probability) "binomial" else "gaussian", foldid = fold, grouped = FALSE
   )
   stats::predict(model, cbind(newx, 0), s = "lambda.min", type = "response")
 }

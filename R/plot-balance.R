@@ -7,7 +7,7 @@ balance_guide <- 0.1
 #' @param labels Named character vector, or `NULL`.
 #' @noRd
 balance_plot <- function(fit, labels) {
-  balance <- from_rows(fit, function(study) measure_balance(study)$balance)
+  balance <- mean_balance(stored_studies(fit))$balance
   check_has_terms(nrow(balance))
   balance <- balance[order(-abs(balance[, "before"])), , drop = FALSE]
   done <- if (identical(fit$study$external$source, "matchit")) "matching" else "weighting"

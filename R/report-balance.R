@@ -7,14 +7,38 @@
 balance_rows <- function(study) {
   rows <- study$external$before
   if (!is.null(rows)) {
+    rows$terms <- with_references(rows$terms, study$references)
     return(c(rows, list(after = replace(study$weights[rows$used], is.na(rows$used), 0))))
   }
   blocks <- unname(study[c("confounders", "predictors", "covariates")])
   terms <- do.call(cbind, lapply(blocks, named_matrix, length(study$treated)))
   list(
-    treated = study$treated, terms = terms[, !duplicated(colnames(terms)), drop = FALSE],
+    treated = study$treated, terms = with_references(terms, study$references),
     sampling = study$weights, after = regression_weights(study)
   )
+}
+
+#' Each term once, and every level of a factor: its first can be the worst balanced
+#' @param terms Numeric matrix.
+#' @param references List from `reference_levels()`.
+#' @noRd
+with_references <- function(terms, references) {
+  for (name in setdiff(names(references), colnames(terms))) {
+    others <- match(references[[name]], colnames(terms))
+    if (anyNA(others)) next
+    order <- append(seq_len(ncol(terms)), ncol(terms) + 1, others[1] - 1)
+    first <- matrix(1 - rowSums(terms[, others]), dimnames = list(NULL, name))
+    terms <- cbind(terms, first)[, order]
+  }
+  terms[, !duplicated(colnames(terms)), drop = FALSE]
+}
+
+#' The mean of `measure_balance()` over imputations
+#' @param studies List of studies.
+#' @noRd
+mean_balance <- function(studies) {
+  total <- Reduce(function(x, y) Map(`+`, x, y), lapply(studies, measure_balance))
+  lapply(total, `/`, length(studies))
 }
 
 #' @param study List from `stored_studies()`.

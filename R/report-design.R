@@ -23,8 +23,9 @@ describe_assignment <- function(design) {
   external <- design$external
   if (identical(external$use, "weights")) {
     return(sprintf(
-      "%s by %s()'s \"%s\" method, with its weights held fixed",
-      if (external$source == "matchit") "matched" else "weighted", external$source, external$method
+      "%s by %s()%s, with its weights held fixed",
+      if (external$source == "matchit") "matched" else "weighted", external$source,
+      c(sprintf("'s \"%s\" method", external$method), "")[1]
     ))
   }
   if (design$propensity %in% c("logistic", "learned")) {

@@ -6,9 +6,12 @@
 #' @param cases String.
 #' @noRd
 suspect_columns <- function(variables, scan, cases) {
+  # An object's terms are all missing in a row that its model left out.
+  object <- variables$object
+  confounders <- if (is.null(object)) variables$confounders else list(propensity = object$treat)
   others <- c(
     name_each(list(variables$treatment), variables$name),
-    term_variables(variables),
+    as.list(variables$covariates), as.list(confounders), as.list(variables$predictors),
     list(propensity = variables$known, weights = variables$weights),
     name_each(variables$strata, "strata"), name_each(variables$clusters, "clusters")
   )
@@ -128,6 +131,10 @@ new_study <- function(variables, selection, options) {
   study$confounders <- term_block(variables$confounders, rows, "propensity")
   if (variables$augmented) check_width(term_widths(variables$predictors, rows))
   study$predictors <- term_block(variables$predictors, rows, "outcome_model")
+  study$references <- c(
+    reference_levels(term_variables(variables), rows),
+    reference_levels(variables$object$frame, NULL)
+  )
   study
 }
 

@@ -23,6 +23,9 @@ adopt_object <- function(study, variables, selection, options) {
   # Fixed weights carry any other estimand by themselves.
   study$estimand <- if (estimand %in% c("att", "atc", "overlap")) estimand else "ate"
   check_pairs(chosen_options(study))
+  if (variables$augmented && object$use == "weights") {
+    study$population <- model_population(object, estimand, selection$rows)
+  }
   if (object$use == "probabilities") {
     study$propensity <- "learned"
     if (flipped) study$known <- 1 - study$known
@@ -36,6 +39,35 @@ adopt_object <- function(study, variables, selection, options) {
   study
 }
 
+#' The weights under which an outcome model's predictions are averaged
+#'
+#' Balancing weights are right only if their own model is, so they cannot serve.
+#' @param object List from `read_object()`.
+#' @param estimand String.
+#' @param rows Integer vector of the rows in use, or `NULL` for all.
+#' @return Numeric vector, or `NULL` if one arm's own weights are the population's.
+#' @noRd
+model_population <- function(object, estimand, rows) {
+  if (!estimand %in% c("ate", "att", "atc")) {
+    conflict(
+      sprintf(
+        "These do not go together: `outcome_model` and WeightIt's %s estimand.", toupper(estimand)
+      ),
+      "The propensity model defines that estimand, so it must be right."
+    )
+  }
+  if (estimand == "ate") take_rows(object_sampling(object), rows)
+}
+
+#' An object's terms over all rows, with those of the call's other models
+#' @param variables List from `read_variables()`.
+#' @noRd
+baseline_terms <- function(variables) {
+  others <- lapply(unname(variables[c("predictors", "covariates")]), term_matrix, variables$n)
+  terms <- do.call(cbind, c(list(variables$object$terms), others))
+  terms[, !duplicated(colnames(terms)), drop = FALSE]
+}
+
 #' The rows of `subset` as the object had them, for judging balance
 #' @param variables List from `read_variables()`.
 #' @param used Integer vector of the rows in use, or `NULL` for all.
@@ -45,7 +77,7 @@ rows_before <- function(variables, used, flipped) {
   object <- variables$object
   every <- seq_len(variables$n)
   rows <- take_rows(every, variables$subset)
-  terms <- take_rows(object$terms, rows)
+  terms <- take_rows(baseline_terms(variables), rows)
   list(
     treated = as.integer(object$treat[rows] != flipped),
     terms = terms[, !is.na(colSums(terms)), drop = FALSE],
@@ -67,7 +99,8 @@ note_object <- function(study, variables) {
   lost <- sum(weighted) - length(study$treated)
   focal <- switch(c(object$estimand, "")[1], att = 1, atc = 0, 0:1)
   unmatched <- sum(object$treat %in% focal & !weighted)
-  gaps <- if (object$use == "weights") colnames(object$terms)[is.na(colSums(object$terms))]
+  shown <- colnames(study$external$before$terms)
+  gaps <- if (object$use == "weights") setdiff(colnames(baseline_terms(variables)), shown)
   c(
     object$note,
     if (object$source == "matchit" && unmatched > 0) {
@@ -86,11 +119,11 @@ note_object <- function(study, variables) {
         }
       )
     },
-    if (object$use == "weights" && !is.null(object$candidates)) {
+    if (object$use == "weights" && length(object$candidates) == 1) {
       paste(
         "A logistic model in the weightit object's covariates does not give its weights.",
-        "If it only has further terms, give weightit() `include.obj = TRUE`, so that the model",
-        "can be refitted and its uncertainty counted."
+        "If that is only for want of squares or interactions, give weightit()",
+        "`include.obj = TRUE`, so that the model can be refitted and its uncertainty counted."
       )
     },
     if (length(gaps) > 0) sprintf("Balance is not shown for incomplete terms: %s.", listing(gaps))

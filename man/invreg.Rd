@@ -325,6 +325,7 @@ pass the class to \code{suppressWarnings(classes = )}, with \code{invreg_warning
    \code{censored} \tab Outcomes are named like a follow-up time and its event indicator \cr
    \code{repeated_units} \tab A column's values repeat, each in one arm, and there are no \code{clusters} \cr
    \code{stacked_imputations} \tab The data are several imputations, one below another \cr
+   \code{alignment} \tab It cannot be checked that \code{data} is in the order of an object in \code{propensity} \cr
    \code{clusters} \tab Clusters seem to be numbered afresh in each stratum \cr
    \code{computed_groups} \tab Groups are computed, as by \code{a - b}, where a crossing may be meant \cr
    \code{shadowed} \tab A column hides the calling function's argument of that name \cr

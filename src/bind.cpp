@@ -104,6 +104,9 @@ Study as_study(const Rcpp::List& study) {
   }
   result.weights = read_reals(study["weights"], rows);
   if (result.weights.size() > 0) result.weights /= result.weights.maxCoeff();
+  if (study.containsElementNamed("population")) {
+    result.population = read_reals(study["population"], rows);
+  }
   result.known = read_reals(study["known"], rows);
   result.strata =
       std::max<Index>(read_codes(study["stratum"], rows, result.stratum), 1);

@@ -66,7 +66,10 @@ struct Study {
   Columns predictions;
   Codes treated;
   Array weights;  // f
-  Array known;    // e; beside a logistic model, its out-of-fold values
+  // Where f includes weights that balance the arms: the rest of it, which gives
+  // the population that an outcome model's predictions are averaged over.
+  Array population;
+  Array known;  // e; beside a logistic model, its out-of-fold values
   Codes stratum;
   Index strata = 1;
   Codes cluster;

@@ -39,17 +39,21 @@ void Augmentation::fit_models(const Context& context) {
 
 void Augmentation::read(const Span span, const Units& units,
                         ModelBlock& block) const {
-  const Design& design = assignment_.study().design;
+  const Study& study = assignment_.study();
   const Index l = outcomes_.size();
   block.x.resize(span.count, predictors_.size() + 1);
   predictors_.read_with_intercept(span, block.x);
   block.in_arm[0] = 1 - units.treated;
   block.in_arm[1] = units.treated;
-  block.target = units.sampling / target_weight_;
+  block.target = units.sampling;
+  if (study.population.size() > 0) {
+    block.target = study.population.segment(span.first, span.count);
+  }
+  block.target /= target_weight_;
   block.residuals.resize(span.count, l);
   outcomes_.read(span, block.residuals);
   for (int z = 0; z < 2; ++z) {
-    if (!design.reweights(z)) block.target *= block.in_arm[z];
+    if (!study.design.reweights(z)) block.target *= block.in_arm[z];
     Matrix& v = block.deviations[z];
     v.resize(span.count, l);
     if (predictions_[z].empty()) {

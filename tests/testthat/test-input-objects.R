@@ -52,6 +52,18 @@ test_that("rows that do not line up are refused", {
   expect_caution(invreg(abc, bare, propensity = model), "alignment", "only the arms")
 })
 
+test_that("a glm's terms are the ones that it uses, and `.` cannot stand for them", {
+  few <- d[c("a", "z", "x1", "x2")]
+  few$x1[1:2] <- NA
+  fit <- expect_silent(invreg(. ~ z, few, propensity = glm(z ~ . - a, binomial, few)))
+  expect_same_fit(fit, invreg(a ~ z, few, propensity = ~ x1 + x2))
+  expect_output(print(fit), "Missing: +x1 \\+ x2 \\(2\\)")
+  expect_refusal(update(fit, propensity = ~ . + I(x1^2)), "conflict", "glm object")
+  expect_refusal(invreg(abc, d, propensity = lm(z ~ x1, d)), "argument", "glm object")
+  wrapper <- function(model) invreg(abc, d, propensity = model)
+  expect_refusal(wrapper(glm(z ~ misspelt, binomial, d)), "variable", "misspelt")
+})
+
 test_that("no heading claims that the treatment was randomized", {
   for (options in c(designs, list(list(weights = ~f)))) {
     expect_no_match(capture.output(quietly(fit_with(d, options))), "randomi[sz]ed|observational")
@@ -132,6 +144,26 @@ test_that("a matched fit says what it describes", {
   expect_equal(invreg(earnings, people, propensity = exact, clusters = site)$groups[["count"]], 20)
 })
 
+test_that("a data.table that may have been sorted in place is refused or questioned", {
+  skip_if_not_installed("data.table")
+  table <- data.table::as.data.table(people)
+  scored <- MatchIt::matchit(model, table)
+  unscored <- MatchIt::matchit(model, table, distance = "mahalanobis")
+  expect_silent(invreg(earnings, table, propensity = scored))
+  expect_caution(invreg(earnings, table, propensity = unscored), "alignment", "data.table")
+  data.table::setorderv(table, c("treat", "age"), c(-1, 1))
+  expect_refusal(invreg(earnings, table, propensity = scored), "alignment", "differ in")
+})
+
+test_that("balance covers every level of a factor, and the outcome model's terms", {
+  matching <- MatchIt::matchit(treat ~ age + race, people, replace = TRUE)
+  fit <- invreg(earnings, people, propensity = matching, outcome_model = ~ age + re74)
+  balance <- summary(fit)$weighting$balance
+  theirs <- summary(matching, addlvariables = ~re74, data = people)$sum.all[-1, "Std. Mean Diff."]
+  # MatchIt's variance of an indicator divides by n, and ours by n - 1.
+  expect_equal(balance[, "before"], theirs, tolerance = 0.003)
+})
+
 test_that("matched data without their weights are questioned", {
   matching <- MatchIt::matchit(model, people, method = "subclass")
   matched <- MatchIt::match.data(matching, data = people)
@@ -178,4 +210,38 @@ test_that("a weightit object gives lm_weightit()'s results, or is held fixed and
   )
   expect_equal(summary(invreg(earnings, people, propensity = fixed[[4]]))$estimand, "atm")
   expect_refusal(invreg(earnings, people, propensity = weigh(race ~ age)), "propensity", "two arms")
+})
+
+test_that("with fixed weights, an outcome model still describes the whole sample", {
+  skip_if_not_installed("WeightIt")
+  d <- d[1:80, ]
+  weights <- WeightIt::weightit(z ~ x2, d, link = "probit", s.weights = "f")
+  options <- list(outcome_model = ~x1, weights = ~f)
+  estimates <- function(d, f, options) {
+    w <- f * weights$weights
+    x <- cbind(1, d$x1)
+    y <- as.matrix(d[c("a", "b", "c")])
+    oracle_augmented(d, f, options, w, function(arm) x %*% coef(lm.wfit(x, y, w * (d$z == arm))))
+  }
+  expected <- oracle(d, options, estimates)
+  fit <- invreg(abc, d, propensity = weights, outcome_model = ~x1, inference = "asymptotic")
+  expect_equal(unname(coef(fit)), expected$estimates[1:4])
+  expect_equal(unname(vcov(fit)), expected$vcov[1:4, 1:4], tolerance = 1e-6)
+  matching_weights <- WeightIt::weightit(z ~ x2, d, estimand = "ATM")
+  expect_refusal(update(fit, propensity = matching_weights), "conflict", "ATM")
+  expect_refusal(invreg(abc, d, weights = weights), "argument", "as `propensity`")
+})
+
+test_that("weights that are made in each imputation are pooled", {
+  skip_if_not_installed("WeightIt")
+  d$x1[1:20] <- NA
+  fits <- lapply(fill_gaps(d), function(completed) {
+    invreg(abc, completed, propensity = WeightIt::weightit(z ~ x1, completed, method = "ebal"))
+  })
+  pooled <- pool_invreg(fits)
+  expect_equal(coef(pooled)[-1], rowMeans(sapply(fits, coef))[-1])
+  expect_equal(
+    summary(pooled)$weighting$effective_size,
+    rowMeans(sapply(fits, function(fit) summary(fit)$weighting$effective_size))
+  )
 })

@@ -92,6 +92,8 @@ test_that("bad folds and learning options are refused", {
   }
   refused("argument", "at least 2", folds = 1)
   refused("argument", "whole number", folds = 2.5)
+  refused("argument", "single variable", folds = ~ fold + site)
+  refused("argument", "each row's fold", folds = list(1:75, 76:150))
   refused("length", "folds", folds = 1:7)
   refused("folds", "1 has none", folds = replace(d$fold, 1, NA))
   refused("folds", "all in one", folds = rep(1, 150))
@@ -101,6 +103,7 @@ test_that("bad folds and learning options are refused", {
   refused("argument", "`learner`", learner = "forest")
   refused("argument", "`newx`", learner = function(x, y) y)
   refused("conflict", "`weights` argument", learner = function(x, y, newx) y, weights = ~f)
+  expect_refusal(invreg(abc, d, outcome_model = ~ s(x1)), "formula", "smooths")
   for (option in list(list(folds = 5), list(repeats = 2), list(learner = by_regression))) {
     expect_refusal(fit_with(d, option), "conflict", sprintf("`%s` is for an", names(option)))
   }
@@ -129,16 +132,13 @@ test_that("a learner's fault names the model and the fold", {
     warning("unsure")
     rep(mean(marked), n)
   }
-  warned <- expect_caution(
-    suppressWarnings(fit(grumble), classes = "invreg_warning_heavy_tails"),
-    "learner", paste0(where, ": unsure")
-  )
+  warned <- expect_caution(fit(grumble), "learner", paste0(where, ": unsure"))
   expect_output(print(warned), "unsure")
   constant <- function(value) list(learner = function(x, y, newx) rep(value, nrow(newx)), folds = 2)
   withr::local_seed(1)
   expect_refusal(fit_with(d, both, constant(2)), "learner", "`propensity` model.*outside 0 to 1")
   expect_refusal(fit_with(d, both, constant(0)), "overlap", "`clip")
-  clipped <- expect_caution(fit_with(d, both, constant(0), clip = 0.1), "overlap")
+  clipped <- expect_caution(fit_with(d, both, constant(0), clip = 0.1, formula = a ~ z), "overlap")
   expect_equal(summary(clipped)$propensity$clipped, 150)
   expect_refusal(update(clipped, clip = 0), "overlap", "`clip")
 })
@@ -218,3 +218,12 @@ for (learner in names(learner_packages)) {
     )
   })
 }
+
+test_that("the lasso gives the mean where columns are too sparse to cross-validate", {
+  skip_if_not_installed("glmnet")
+  withr::local_seed(1)
+  rare <- replace(numeric(150), 1, 1)
+  dense <- cbind(d$x1)
+  expect_equal(learn_glmnet(dense, rare, dense, d$f, FALSE), rep(weighted.mean(rare, d$f), 150))
+  expect_equal(learn_glmnet(cbind(rare), d$a, dense, d$f, FALSE), rep(weighted.mean(d$a, d$f), 150))
+})

@@ -13,6 +13,8 @@ test_that("the plot of balance shows each term before and after weighting", {
     points$difference[points$label == "x1"], unname(summary(fit)$propensity$balance[1, ])
   )
   expect_gt(nrow(ggplot2::ggplot_build(plot(fit, "balance"))$data[[3]]), 0)
+  by_site <- plot(invreg(abc, d, covariates = ~ factor(site)), "balance")$data
+  expect_setequal(as.character(by_site$label), paste0("factor(site)", 1:3))
   expect_refusal(plot(invreg(abc, d), "balance"), "conflict", "has none")
   expect_refusal(plot(fit, "balance", level = 0.9), "conflict")
 })
