@@ -138,7 +138,10 @@ test_that("a learner's fault names the model and the fold", {
   withr::local_seed(1)
   expect_refusal(fit_with(d, both, constant(2)), "learner", "`propensity` model.*outside 0 to 1")
   expect_refusal(fit_with(d, both, constant(0)), "overlap", "`clip")
-  clipped <- expect_caution(fit_with(d, both, constant(0), clip = 0.1, formula = a ~ z), "overlap")
+  clipped <- suppressWarnings(
+    expect_caution(fit_with(d, both, constant(0), clip = 0.1), "overlap"),
+    classes = "invreg_warning_heavy_tails"
+  )
   expect_equal(summary(clipped)$propensity$clipped, 150)
   expect_refusal(update(clipped, clip = 0), "overlap", "`clip")
 })
