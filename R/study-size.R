@@ -55,9 +55,13 @@ check_size <- function(study, labels, covariates, confounders) {
 #' @param study List from `new_study()`.
 #' @noRd
 check_arm_sizes <- function(study) {
+  if (!identical(study$learner, "linear")) {
+    return(invisible())
+  }
   columns <- length(study$predictors$names) + 1
-  sizes <- tabulate(study$treated + 1, 2)[modelled_arms(study) + 1]
-  if (identical(study$learner, "linear") && min(sizes) <= columns) {
+  treated <- sum(study$treated)
+  sizes <- c(length(study$treated) - treated, treated)[modelled_arms(study) + 1]
+  if (min(sizes) <= columns) {
     abort(
       "too_few",
       "A linear `outcome_model` is fitted in each arm, and needs more rows than columns.",

@@ -74,3 +74,17 @@ test_that("the composite and its limits lie in [0, 1)", {
   expect_equal(global_test(invreg(y ~ z, tied))$p.value, 1)
   expect_gt(confint(invreg(y ~ z, tied))[1, 2], 0.05)
 })
+
+test_that("a plain trial makes no vector of the rows in R but its arms", {
+  skip_if_not(capabilities("profmem"))
+  n <- 1e5
+  d <- data.frame(z = rep(0:1, n / 2), a = sin(1:n), b = cos(3 * (1:n)))
+  log <- withr::local_tempfile()
+  # Loading and compiling the functions would count too.
+  for (warm in 1:3) summary(invreg(. ~ z, d))
+  utils::Rprofmem(log, threshold = 2 * n)
+  summary(invreg(. ~ z, d))
+  utils::Rprofmem(NULL)
+  bytes <- as.numeric(sub(" *:.*", "", grep("^\\d", readLines(log), value = TRUE)))
+  expect_equal(round(bytes / n), 4)
+})
