@@ -58,6 +58,25 @@ void read_block(const Columns& columns, Span span, const Matrix& centres,
 void read_with_gaps(const Columns& columns, Span span, const Vector& centre,
                     View out);
 
+// Columns with the values that are taken from them as they are read.
+struct Centred {
+  Centred(const Columns& columns, const Index rows)
+      : columns(columns), centre(rough_centre(columns, rows)) {}
+
+  Index size() const { return centre.size(); }
+  void read(const Span span, View out) const {
+    read_block(columns, span, centre, out);
+  }
+  // out = a column of ones, then these.
+  void read_with_intercept(const Span span, View out) const {
+    out.col(0).setOnes();
+    read(span, out.rightCols(size()));
+  }
+
+  Columns columns;
+  Vector centre;
+};
+
 bool any_missing(const Columns& columns, Index rows);
 
 // The rows in which every column is missing.

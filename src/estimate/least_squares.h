@@ -7,25 +7,6 @@
 
 namespace invreg {
 
-// Columns with the values that are taken from them as they are read.
-struct Centred {
-  Centred(const Columns& columns, const Index rows)
-      : columns(columns), centre(rough_centre(columns, rows)) {}
-
-  Index size() const { return centre.size(); }
-  void read(const Span span, View out) const {
-    read_block(columns, span, centre, out);
-  }
-  // out = a column of ones, then these.
-  void read_with_intercept(const Span span, View out) const {
-    out.col(0).setOnes();
-    read(span, out.rightCols(size()));
-  }
-
-  Columns columns;
-  Vector centre;
-};
-
 // The intercept comes first. Collinear columns get a zero coefficient.
 struct LeastSquares {
   Cholesky information;  // sum of weight x x'
