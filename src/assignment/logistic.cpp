@@ -67,16 +67,15 @@ Array pivot_floors(const Matrix& information, const Vector& centre) {
 }
 
 void Logistic::read(const Span span, Matrix& out) const {
-  out.resize(span.count, width(columns) + 1);
-  out.col(0).setOnes();
-  read_block(columns, span, centre, out.rightCols(width(columns)));
+  out.resize(span.count, terms.size() + 1);
+  terms.read_with_intercept(span, out);
 }
 
 std::optional<Logistic> fit_logistic(const Columns& columns,
                                      const Codes& response,
                                      const Array& weights,
                                      const Context& context) {
-  Logistic model{columns, rough_centre(columns, response.size()),
+  Logistic model{Centred(columns, response.size()),
                  Vector::Zero(width(columns) + 1), Cholesky(),
                  Array(response.size())};
   const double share =
@@ -89,7 +88,7 @@ std::optional<Logistic> fit_logistic(const Columns& columns,
   if (!pass.information.allFinite()) throw Failure("magnitude");
   const Matrix metric = pass.information;
   const Flags usable =
-      Cholesky(metric, pivot_floors(metric, model.centre)).kept();
+      Cholesky(metric, pivot_floors(metric, model.terms.centre)).kept();
   for (int passes = 1; passes < kMostPasses;) {
     const Array floors = 1e-3 * kRankTolerance * pass.information.diagonal();
     model.information =

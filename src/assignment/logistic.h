@@ -11,8 +11,7 @@ namespace invreg {
 
 // Vectors and matrices have the intercept first, then the centred columns.
 struct Logistic {
-  Columns columns;
-  Vector centre;
+  Centred terms;
   Vector coefficients;
   Cholesky information;  // sum of weight p (1 - p) x x'
   Array fitted;

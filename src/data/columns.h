@@ -60,6 +60,7 @@ void read_with_gaps(const Columns& columns, Span span, const Vector& centre,
 
 // Columns with the values that are taken from them as they are read.
 struct Centred {
+  Centred() = default;
   Centred(const Columns& columns, const Index rows)
       : columns(columns), centre(rough_centre(columns, rows)) {}
 

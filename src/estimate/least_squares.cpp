@@ -50,8 +50,9 @@ Vector predict_logistic(const Matrix& x, const Matrix& y, const Array& weights,
   const std::optional<Logistic> fit =
       fit_logistic(columns_of(x), y.col(0).cast<int>(), weights, context);
   if (!fit) throw Failure("propensity_separation");
-  return (1 + (-linear_predictor(fresh, fit->centre, fit->coefficients)).exp())
-      .inverse();
+  const Array eta =
+      linear_predictor(fresh, fit->terms.centre, fit->coefficients);
+  return (1 + (-eta).exp()).inverse();
 }
 
 }  // namespace invreg
