@@ -175,7 +175,9 @@ named_matrix <- function(block, n) {
 reference_levels <- function(variables, rows) {
   discrete <- Filter(function(x) is.factor(x) || is.character(x), as.list(variables))
   do.call(c, unname(Map(function(x, name) {
-    columns <- paste0(name, levels(used_levels(take_rows(x, rows))))
+    x <- take_rows(x, rows)
+    if (is.character(x) && !is.matrix(x)) x <- unique(x)
+    columns <- paste0(name, levels(used_levels(x)))
     if (length(columns) > 2) stats::setNames(list(columns[-1]), columns[1])
   }, discrete, names(discrete))))
 }
