@@ -98,7 +98,7 @@ reanalyse <- function(fit, changes) {
   check_ordinal(do.call(c, fit$recipe$orders), options$scale)
   check_combination(
     c(
-      strata = !is.null(study$stratum), fitted = study$propensity %in% c("logistic", "learned"),
+      strata = !is.null(study$stratum), fitted = fits_propensity(study),
       covariates = length(study$covariates$names) > 0, augmented = !is.null(study$learner)
     ),
     options

@@ -28,7 +28,7 @@ describe_assignment <- function(design) {
       c(sprintf("'s \"%s\" method", external$method), "")[1]
     ))
   }
-  if (design$propensity %in% c("logistic", "learned")) {
+  if (fits_propensity(design)) {
     how <- if (identical(external$use, "model")) "refitted" else "with its probabilities held fixed"
     return(paste0(
       "weighted by a propensity model in ", c(design$labels$propensity, 1)[1],
@@ -88,7 +88,7 @@ describe_models <- function(design) {
   if (is.null(design$learner)) {
     return(NULL)
   }
-  robust <- design$propensity %in% c("logistic", "learned") || !is.null(design$external)
+  robust <- fits_propensity(design) || !is.null(design$external)
   learner <- switch(design$learner,
     linear = "linear", `function` = "the given learner", design$learner
   )

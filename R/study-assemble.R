@@ -138,6 +138,13 @@ new_study <- function(variables, selection, options) {
   study
 }
 
+#' Whether the probabilities of treatment come from a model
+#' @param design List from `new_study()` or `design_facts()`.
+#' @noRd
+fits_propensity <- function(design) {
+  design$propensity %in% c("logistic", "learned")
+}
+
 #' A study of the arms and some baseline terms, with no outcomes
 #' @param treated Integer vector of 0 and 1.
 #' @param terms Numeric matrix: the confounders.

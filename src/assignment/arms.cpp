@@ -48,8 +48,8 @@ ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,
 Matrix standardized_differences(const ArmMoments& before, const Matrix& after,
                                 const Design& design) {
   Array unit = before.variances.rowwise().mean().cwiseSqrt();
-  if (design.reweights(0) != design.reweights(1)) {
-    const Array own = before.variances.col(design.reweights(0) ? 1 : 0);
+  if (const std::optional<int> arm = design.population_arm()) {
+    const Array own = before.variances.col(*arm);
     unit = (own > 0).select(own.sqrt(), unit);
   }
   const auto standardized = [&](const Matrix& means) -> Array {

@@ -2,6 +2,8 @@
 #ifndef INVREG_DATA_STUDY_H_
 #define INVREG_DATA_STUDY_H_
 
+#include <optional>
+
 #include "data/columns.h"
 
 namespace invreg {
@@ -37,6 +39,12 @@ struct Design {
   bool reweights(const int arm) const {
     return estimand == Estimand::kAverage ||
            estimand == (arm == 1 ? Estimand::kControls : Estimand::kTreated);
+  }
+  // The arm whose rows are the population, if just one's are.
+  std::optional<int> population_arm() const {
+    if (estimand == Estimand::kTreated) return 1;
+    if (estimand == Estimand::kControls) return 0;
+    return std::nullopt;
   }
 };
 

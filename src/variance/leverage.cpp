@@ -73,12 +73,11 @@ void Leverage::weigh_cells(const Context& context) {
   const Design& design = model_.study().design;
   if (design.propensity == Propensity::kShare) {
     carried = model_.assignment.carried_shares();
-    if (design.reweights(0) != design.reweights(1)) {
+    if (const std::optional<int> arm = design.population_arm()) {
       // One arm carries it all, so the variance is in units of that arm's w.
       const Eigen::ArrayXXd typical = totals.bottomRows(2).array() / cells;
-      variance = ((typical / cells).colwise().sum() /
-                  typical.row(design.reweights(0) ? 1 : 0))
-                     .transpose();
+      variance =
+          ((typical / cells).colwise().sum() / typical.row(*arm)).transpose();
     }
   }
   const Array freedom = variance - 1 / variance.inverse().sum();
