@@ -3,10 +3,9 @@
 #' A change to `inference`, `estimand`, `link`, `r`, `scale` or `clip` alone reuses
 #' the rows and any predictions that the fit holds, even if the data have since
 #' changed or gone. The exception is `estimand` after cross-fitting, or with another
-#' package's object. Any other
-#' change, or none, evaluates the call again, as [update()] does for `lm()`. A
-#' warning says if that finds other data than the fit had, in any column, unless
-#' `data` is given.
+#' package's object. Any other change, or none, evaluates the call again, as [update()]
+#' does for `lm()`. A warning says if that finds other data than the fit had, in any
+#' column, unless `data` is given.
 #'
 #' @param object Fit from [invreg()].
 #' @param formula. Formula, in which `.` stands for that side of the old one, as

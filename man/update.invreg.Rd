@@ -24,10 +24,9 @@ A fit, or a call.
 A change to \code{inference}, \code{estimand}, \code{link}, \code{r}, \code{scale} or \code{clip} alone reuses
 the rows and any predictions that the fit holds, even if the data have since
 changed or gone. The exception is \code{estimand} after cross-fitting, or with another
-package's object. Any other
-change, or none, evaluates the call again, as \code{\link[=update]{update()}} does for \code{lm()}. A
-warning says if that finds other data than the fit had, in any column, unless
-\code{data} is given.
+package's object. Any other change, or none, evaluates the call again, as \code{\link[=update]{update()}}
+does for \code{lm()}. A warning says if that finds other data than the fit had, in any
+column, unless \code{data} is given.
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec) ~ am, mtcars)
