@@ -73,12 +73,28 @@ core_arm_variances <- function(study, settings) {
     .Call(`_invreg_core_arm_variances`, study, settings)
 }
 
+core_weighted_variances <- function(study, settings) {
+    .Call(`_invreg_core_weighted_variances`, study, settings)
+}
+
 core_mid_ranks <- function(study, values, settings) {
     .Call(`_invreg_core_mid_ranks`, study, values, settings)
 }
 
 core_vector_width <- function(limit) {
     .Call(`_invreg_core_vector_width`, limit)
+}
+
+core_join <- function(studies, layout, equalities, inference, settings) {
+    .Call(`_invreg_core_join`, studies, layout, equalities, inference, settings)
+}
+
+core_step_down_blocks <- function(p_values, correlation, sizes, settings) {
+    .Call(`_invreg_core_step_down_blocks`, p_values, correlation, sizes, settings)
+}
+
+core_log_ratios <- function(studies, layout, request, settings) {
+    .Call(`_invreg_core_log_ratios`, studies, layout, request, settings)
 }
 
 core_plan_resampling <- function(study, job, settings) {

@@ -105,8 +105,16 @@ unknown_arguments <- function(given, known) {
 #' @return The fit, in the current format.
 #' @noRd
 check_fit <- function(fit, name = "fit") {
+  if (is_set(fit)) bad_argument(name, "one fit, such as a member of a set's `$fits`", fit)
   if (!inherits(fit, "invreg")) bad_argument(name, "a fit from invreg()", fit)
   invisible(migrate_fit(fit))
+}
+
+#' The same, for a fit or a set
+#' @inheritParams check_fit
+#' @noRd
+check_analysis <- function(fit, name = "fit") {
+  if (is_set(fit)) check_format(fit) else check_fit(fit, name)
 }
 
 #' Refuse two options that do not go together

@@ -19,6 +19,17 @@ warn <- function(kind, ...) {
   invisible(paste(c(...), collapse = " "))
 }
 
+#' Run some code, and give each of its warnings only once
+#' @param code Expression, evaluated lazily.
+#' @noRd
+once_each <- function(code) {
+  given <- character()
+  withCallingHandlers(code, warning = function(warning) {
+    if (conditionMessage(warning) %in% given) invokeRestart("muffleWarning")
+    given <<- c(given, conditionMessage(warning))
+  })
+}
+
 #' @param type String: "error" or "warning".
 #' @param kind String.
 #' @param lines Character vector.
@@ -77,12 +88,13 @@ listing <- function(items, quote = "`", most = 6, total = length(items)) {
   )
 }
 
-#' A count with its noun: "1 row", "1,200 rows"
-#' @param n Number.
+#' A count with its noun: "1 row", "1,200 rows", "3 to 5 rows"
+#' @param n Number, or several.
 #' @param singular,plural Strings.
 #' @noRd
 count_of <- function(n, singular, plural = paste0(singular, "s")) {
-  paste(with_commas(n), if (n == 1) singular else plural)
+  counts <- paste(with_commas(unique(range(n))), collapse = " to ")
+  paste(counts, if (all(n == 1)) singular else plural)
 }
 
 #' @param n Numeric vector of whole numbers.

@@ -19,7 +19,8 @@ option_labels <- c(
   hc3 = "`se_type = \"HC3\"`", adaptive = "`statistic = \"adaptive\"`",
   augmented = "`outcome_model`", folds = "cross-fitting", repeats = "`repeats`", clip = "`clip`",
   balanced = "a matchit or weightit object", covariates = "`covariates`", strata = "`strata`",
-  overlap = "`estimand = \"overlap\"`", rank = "`scale = \"rank\"`"
+  overlap = "`estimand = \"overlap\"`", rank = "`scale = \"rank\"`",
+  ratio = "a ratio as `contrast`", set = "invreg_set()"
 )
 
 # The pairs that are always refused, each with its remedy. The table in the help,
@@ -51,7 +52,11 @@ conflicts <- matrix(ncol = 3, byrow = TRUE, c(
   "balanced", "weights", "Give them to matchit() or weightit(), as `s.weights`.",
   "balanced", "strata", "Give them to matchit() as `exact`, or to weightit() as `by`.",
   "balanced", "survey", "Give the model's formula as `propensity`.",
-  "balanced", "resampling", "The weights are not made afresh. Use `method = \"corrected\"`."
+  "balanced", "resampling", "The weights are not made afresh. Use `method = \"corrected\"`.",
+  "ratio", "rank", "Mean ranks have no natural zero. Use the raw scale.",
+  "set", "resampling", "Resample a member of `$fits`, or use `method = \"corrected\"`.",
+  "set", "hc3", "Use `method = \"corrected\"`.",
+  "set", "adaptive", "Test a member of `$fits`, or use another `statistic`."
 ))
 
 #' Refuse any pair of `conflicts`

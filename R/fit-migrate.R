@@ -8,6 +8,13 @@ migrate_fit <- function(fit) {
   if (identical(fit$format_version, 2L)) fit <- from_format_2(fit)
   if (identical(fit$format_version, 3L)) fit <- from_format_3(fit)
   if (identical(fit$format_version, 4L)) fit <- from_format_4(fit)
+  if (identical(fit$format_version, 5L)) fit <- from_format_5(fit)
+  check_format(fit)
+}
+
+#' @param fit Fit or set, after any migration.
+#' @noRd
+check_format <- function(fit) {
   if (!identical(fit$format_version, fit_format)) {
     abort(
       "format",
@@ -65,5 +72,14 @@ from_format_4 <- function(fit) {
   if (!is.null(fit$imputations)) fit$imputations <- lapply(fit$imputations, c, added)
   if (!is.null(fit$propensity)) fit$propensity[c("clipped", "explained")] <- list(0, NA_real_)
   fit[c("explained", "weighting")] <- list(NULL)
+  fit
+}
+
+#' Format 5 did not keep the arms' means, so `means_of()` goes back to its rows
+#' @param fit Fit of format 5.
+#' @noRd
+from_format_5 <- function(fit) {
+  fit$format_version <- 6L
+  fit["means"] <- list(NULL)
   fit
 }

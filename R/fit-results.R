@@ -1,7 +1,7 @@
 # The fit: a plain list. A change to its fields needs a new format version, and
 # a migration in fit-migrate.R for the fits that users have saved.
 
-fit_format <- 5L
+fit_format <- 6L
 composite_term <- "(composite)"
 statistic_names <- c(composite = "composite", wald = "Wald", hotelling = "Hotelling")
 repair_names <- c("skewness", "widening")
@@ -60,11 +60,7 @@ name_results <- function(result, study) {
     df.residual = result$residual_df,
     adjusted = result$adjusted,
     r = if (!is.null(study$r)) result$r,
-    tests = matrix(
-      unlist(result$tests), 3,
-      byrow = TRUE,
-      dimnames = list(names(statistic_names), c("statistic", "df", "den.df", "p.value"))
-    ),
+    tests = name_tests(result$tests, names(statistic_names)),
     spectrum = result$spectrum,
     reference = result$reference,
     propensity = name_diagnostics(result$propensity, study),
@@ -74,8 +70,16 @@ name_results <- function(result, study) {
     },
     explained = if (!is.null(study$learner)) {
       `dimnames<-`(result$explained, list(outcomes, c("control", "treated")))
-    }
+    },
+    means = `dimnames<-`(result$means, list(outcomes, c("control", "treated")))
   )
+}
+
+#' @param tests List of the core's tests.
+#' @param names Character vector.
+#' @noRd
+name_tests <- function(tests, names) {
+  `dimnames<-`(do.call(rbind, tests), list(names, c("statistic", "df", "den.df", "p.value")))
 }
 
 #' Each outcome's number of rows in each arm

@@ -46,7 +46,18 @@
 #' fixes the result, for any number of threads or workers. Replicates run on the
 #' `future::plan()` in force, if there is one.
 #'
-#' @param fit Fit from [invreg()].
+#' @section Sets:
+#' For a set from [invreg_set()], the null is that no member has any effect:
+#' * `"composite"` turns each member's composite test into a chi-square, and refers their sum to
+#'   a law that allows for the members' dependence. It works even with more effects than people.
+#' * `"hotelling"`, or `"wald"`, is one test of all the effects against their joint covariance.
+#' * `"max"` is the largest t among them all.
+#'
+#' With `null = "equal"`, the null is that each outcome's effect is the same in every member, and
+#' the test is Hotelling's. Across the levels of `by`, that is the test of interaction. Families
+#' are never compared with each other.
+#'
+#' @param fit Fit from [invreg()], or set from [invreg_set()].
 #' @param statistic String.
 #' @param method String, or `NULL` for the fit's `inference`.
 #' @param reps Integer: the number of replicates, for resampling.
@@ -55,6 +66,10 @@
 #' @param ... Must be empty.
 #' @param direction Numeric or character vector, for the adaptive test: the
 #'   outcomes where lower is better, as in [summary_index()].
+#' @param null String, for a set: `"zero"` or `"equal"`.
+#' @param across String, for `null = "equal"` in a set of several arms and levels: `"by"` compares
+#'   each arm's effects across the levels, and `"arm"` the arms within each level. By default,
+#'   all are compared.
 #' @return An object of class `"htest"`. After resampling it also has `reps`,
 #'   the count of `degenerate` replicates, and `mc_error`, the Monte Carlo
 #'   standard error of the p-value. The adaptive test has `parts`, its three
@@ -70,9 +85,11 @@
 #' @export
 global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "max", "adaptive"),
                         method = NULL, reps = 2000, se_type = c("HC0", "HC3"), ...,
-                        direction = 1) {
+                        direction = 1, null = c("zero", "equal"), across = NULL) {
   check_no_dots(...)
-  fit <- check_fit(fit)
+  fit <- check_analysis(fit)
+  null <- check_null(null, across, fit)
+  if (null != "zero" && missing(statistic)) statistic <- "hotelling"
   statistic <- check_choice(statistic, names(test_names), "statistic")
   resampling <- c("bootstrap", "randomization")
   method <- check_choice(
@@ -86,19 +103,32 @@ global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "ma
   if (!missing(direction) && statistic != "adaptive") {
     conflict("`direction` is for `statistic = \"adaptive\"`.")
   }
-  check_pairs(c(
-    chosen_options(fit$study),
-    imputed = !is.null(fit$imputations), resampling = method %in% resampling,
-    hc3 = identical(se_type, "HC3"), adaptive = statistic == "adaptive"
-  ))
-  test <- if (method %in% resampling) {
+  asked <- c(
+    resampling = method %in% resampling, hc3 = identical(se_type, "HC3"),
+    adaptive = statistic == "adaptive"
+  )
+  if (is_set(fit)) {
+    check_pairs(c(asked, set = TRUE))
+    return(test_set(fit, statistic, method, null))
+  }
+  check_pairs(c(asked, chosen_options(fit$study), imputed = !is.null(fit$imputations)))
+  test_fit(fit, statistic, method, reps, asked[["hc3"]], direction)
+}
+
+#' @param fit Fit from `invreg()`.
+#' @param statistic,method Strings.
+#' @param hc3 Logical.
+#' @param reps,direction The arguments of `global_test()`.
+#' @noRd
+test_fit <- function(fit, statistic, method, reps, hc3, direction) {
+  test <- if (!method %in% c("corrected", "asymptotic")) {
     resampling_test(fit, statistic, method, check_count(reps, "reps"))
   } else if (statistic == "max") {
     max_test(fit, method)
   } else if (statistic == "adaptive") {
     adaptive_test(fit, method, direction)
   } else {
-    reference_test(fit, statistic, method, identical(se_type, "HC3"))
+    reference_test(fit, statistic, method, hc3)
   }
   test$method <- sprintf(
     "Inverse regression: %s test, %s", test_names[[statistic]], test$method
@@ -134,14 +164,20 @@ reference_test <- function(fit, statistic, method, hc3) {
   if (is.na(test[["p.value"]])) singular_warning(statistic, results)
   corrected <- method == "corrected"
   composite <- statistic == "composite"
-  ratio <- !is.infinite(test[["den.df"]])
-  name <- if (composite) "n * composite" else if (ratio) "F" else "X-squared"
-  parameter <- c(df = test[["df"]], "denom df" = if (ratio) test[["den.df"]])
   score <- corrected && fit$study$link == "logit"
-  if (score && composite) name <- "n * identity-link composite"
+  name <- if (composite) paste0("n * ", if (score) "identity-link ", "composite")
+  method <- paste0(method, if (hc3) " (HC3)", if (score) " (the identity link's score test)")
+  c(htest_parts(test, name), list(method = method))
+}
+
+#' @param test Numeric vector: a row of a fit's `tests`.
+#' @param name String: the statistic's name, or `NULL` for that of its law.
+#' @noRd
+htest_parts <- function(test, name = NULL) {
+  ratio <- !is.infinite(test[["den.df"]])
   list(
-    statistic = stats::setNames(test[["statistic"]], name),
-    parameter = parameter, p.value = test[["p.value"]],
-    method = paste0(method, if (hc3) " (HC3)", if (score) " (the identity link's score test)")
+    statistic = stats::setNames(test[["statistic"]], c(name, if (ratio) "F" else "X-squared")[1]),
+    parameter = c(df = test[["df"]], "denom df" = if (ratio) test[["den.df"]]),
+    p.value = test[["p.value"]]
   )
 }

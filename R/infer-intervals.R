@@ -23,7 +23,7 @@
 #' The last four are the paper's. Limits are clipped to \[0, 1\] under the
 #' identity link, and those of effects on the rank scale to \[-1/2, 1/2\].
 #'
-#' @param object Fit from [invreg()].
+#' @param object Fit from [invreg()], or set from [invreg_set()].
 #' @param parm Character or integer vector: the rows, by name or position. The
 #'   first is `"(composite)"`.
 #' @param level Number: the confidence level.
@@ -33,6 +33,7 @@
 #'   widens the outcomes' intervals so that all of them hold together, whichever
 #'   rows `parm` shows. The composite's is unchanged.
 #' @param ... Must be empty.
+#' @inheritParams tidy.invreg
 #' @return A matrix with a column for each limit. An effect with no variance
 #'   has `NA` limits.
 #' @examples
@@ -42,10 +43,11 @@
 #' confint(fit, "(composite)", method = "union")
 #' @export
 confint.invreg <- function(object, parm, level = 0.95, method = NULL,
-                           type = c("effects", "inverse"), adjust = "none", ...) {
+                           type = c("effects", "inverse"), adjust = "none", ...,
+                           contrast = "difference") {
   check_no_dots(...)
-  object <- check_fit(object)
-  part <- estimates_of(object, type)
+  object <- check_analysis(object)
+  part <- estimates_of(object, type, contrast)
   check_level(level)
   adjust <- check_adjust(adjust)
   if (!adjust %in% c("none", simultaneous_methods)) {
@@ -62,6 +64,10 @@ confint.invreg <- function(object, parm, level = 0.95, method = NULL,
   colnames(limits) <- paste(format(tails, trim = TRUE, scientific = FALSE, digits = 3), "%")
   limits
 }
+
+#' @rdname confint.invreg
+#' @export
+confint.invreg_set <- confint.invreg
 
 #' @param parm Character or numeric vector.
 #' @param terms Character vector: the rows' names.

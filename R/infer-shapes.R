@@ -7,20 +7,26 @@
 #' @noRd
 max_test <- function(fit, method) {
   results <- results_under(fit, method)
-  error <- sqrt(diag(results$vcov))
-  family <- setdiff(which(error > 0), 1)
+  test <- largest_t(effects_of(list(results), results$vcov))
+  if (is.na(test$p.value)) singular_warning("max", results)
+  c(test, list(method = method))
+}
+
+#' @param part List from `effects_of()`.
+#' @noRd
+largest_t <- function(part) {
+  error <- sqrt(diag(part$vcov))
+  family <- which(error > 0 & !part$composite)
   test <- list(
     statistic = c("max |t|" = NA_real_), parameter = c(outcomes = length(family)),
-    p.value = NA_real_, method = method
+    p.value = NA_real_
   )
   if (length(family) == 0) {
-    singular_warning("max", results)
     return(test)
   }
-  t <- core_t_table(results$coefficients, error, results$df, results$repairs, 0.05)
-  t <- t[family, , drop = FALSE]
+  t <- core_t_table(part$estimate, error, part$df, part$repairs, 0.05)[family, , drop = FALSE]
   first <- which.min(t[, 2])
-  covariance <- results$vcov[family, family, drop = FALSE]
+  covariance <- part$vcov[family, family, drop = FALSE]
   test$statistic[] <- abs(t[first, 1])
   test$p.value <- core_step_down(t[, 2], covariance, 1L, core_settings())[first]
   test

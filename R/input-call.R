@@ -25,11 +25,12 @@ read_arguments <- function(frame, scope, caller, earlier) {
 #' @param call Call of `invreg()`, with its arguments named.
 #' @param arguments Named list of results of `read_argument()`.
 #' @param scope List from `new_scope()`.
-#' @param scale String.
+#' @param options List from `check_options()`.
+#' @param family Character vector: the outcomes to keep, or `NULL` for all.
 #' @return List of the variables. It also has the `formula` and `arguments` with
 #'   their selections written out, and the data's `unused` columns.
 #' @noRd
-read_variables <- function(formula, call, arguments, scope, scale) {
+read_variables <- function(formula, call, arguments, scope, options, family = NULL) {
   right <- unwrap(formula[[3]])
   treatment <- read_treatment(formula, call, scope)
   n <- length(treatment)
@@ -47,8 +48,14 @@ read_variables <- function(formula, call, arguments, scope, scale) {
   }
   selected <- expand_selections(formula[[2]], scope, n, used)
   formula[[2]] <- selected$left
-  outcomes <- read_outcomes(outcome_terms(formula[[2]], scope, used), scope, n, scale)
+  terms <- outcome_terms(formula[[2]], scope, used)
   taken <- c(all.vars(formula), unlist(named[c("strata", "weights", "clusters", "folds")]))
+  chosen <- if (!is.null(family)) family_terms(terms, family, scope)
+  if (!is.null(chosen)) {
+    terms <- chosen$terms
+    formula[[2]] <- as.call(c(quote(cbind), terms))
+  }
+  outcomes <- read_outcomes(terms, scope, n, options$scale)
   for (name in c("covariates", "outcome_model")) check_baseline(value[[name]], name, right)
   propensity <- read_propensity(value$propensity, object, scope, n, taken)
   subset <- subset_rows(value$subset, n, scope$row_names)
@@ -56,7 +63,7 @@ read_variables <- function(formula, call, arguments, scope, scale) {
   strata <- read_groups(value$strata, "strata", scope, n)
   clusters <- read_groups(value$clusters, "clusters", scope, n)
   roles <- c(all.vars(right), outcomes$recipe$columns, named$strata)
-  list(
+  variables <- list(
     n = n, name = label_of(right), treatment = arms$treatment, outcomes = outcomes,
     fitted = propensity$fitted, subset = subset, strata = strata$columns,
     clusters = matched_clusters(clusters$columns, object), object = object,
@@ -67,12 +74,22 @@ read_variables <- function(formula, call, arguments, scope, scale) {
     folds = read_folds(value$folds, scope, n),
     weights = design_numbers(value$weights, "weights", scope, n),
     survey = scope$survey, formula = formula, arguments = arguments, typed = typed,
+    other_outcomes = chosen$others,
     unused = scope$columns[!names(scope$columns) %in% c(roles, "")],
     notes = c(
       note_passed(setdiff(selected$passed, all.vars(right))), arms$note, strata$notes,
       clusters$notes
     )
   )
+  check_combination(
+    c(
+      strata = !is.null(variables$strata), fitted = variables$fitted,
+      covariates = !is.null(variables$covariates), augmented = variables$augmented
+    ),
+    options
+  )
+  check_learning(options$learning, variables)
+  variables
 }
 
 #' @param value The argument `propensity`, evaluated.

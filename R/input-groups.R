@@ -35,7 +35,8 @@ argument_home <- function(expr, value, scope, caller) {
 
 #' The columns whose combinations are the groups
 #' @inheritParams design_numbers
-#' @return List of the `columns`, and any `notes` on how they were read.
+#' @return List of the `columns`, any `notes` on how they were read, and a
+#'   formula's expressions for them, as `terms`.
 #' @noRd
 read_groups <- function(value, name, scope, n) {
   if (is.null(value)) {
@@ -61,7 +62,7 @@ read_groups <- function(value, name, scope, n) {
       )
     }
   )
-  list(columns = columns, notes = notes)
+  list(columns = columns, notes = notes, terms = lapply(terms, `[[`, "expr"))
 }
 
 #' The terms of `a + b`, `a:b`, `a * b` or `a / b` outside any parentheses

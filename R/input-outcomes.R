@@ -14,9 +14,7 @@ censoring_advice <- paste(
 #'   the `recipe` that gives the same outcomes from new data.
 #' @noRd
 read_outcomes <- function(terms, scope, n, scale) {
-  labels <- vapply(terms, label_of, "", USE.NAMES = FALSE)
-  given <- nzchar(names(terms))
-  labels[given] <- names(terms)[given]
+  labels <- term_names(terms)
   values <- names <- levels <- orders <- vector("list", length(terms))
   for (j in seq_along(terms)) {
     raw <- without_na_level(evaluate(terms[[j]], scope))
@@ -41,6 +39,15 @@ read_outcomes <- function(terms, scope, n, scale) {
       columns = intersect(unlist(lapply(terms, free_variables)), names(scope$columns))
     )
   )
+}
+
+#' @param terms List of expressions, some of which may have been given names.
+#' @noRd
+term_names <- function(terms) {
+  labels <- vapply(terms, label_of, "", USE.NAMES = FALSE)
+  given <- nzchar(names(terms))
+  labels[given] <- names(terms)[given]
+  labels
 }
 
 #' @param x Vector or matrix.
@@ -112,7 +119,7 @@ factor_outcome <- function(x, label, scale) {
       "If its levels have an order, make it an ordered factor and use `scale = \"rank\"`."
     )
   }
-  as.integer(x) - 1L
+  structure(as.integer(x) - 1L, label = attr(x, "label", exact = TRUE))
 }
 
 #' @param orders List from `ordinal_levels()`.

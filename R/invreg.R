@@ -290,64 +290,90 @@ invreg <- function(formula, data = NULL, subset = NULL,
                    cases = c("complete", "available"), outcome_model = NULL,
                    learner = "linear", folds = NULL, repeats = 1, clip = 0) {
   check_no_dots(...)
-  options <- check_options(estimand, link, inference, r, scale, cases, clip)
-  options$estimand_given <- length(estimand) == 1
-  options$learning <- list(
-    learner = check_learner(learner), repeats = check_count(repeats, "repeats")
-  )
-  check_formula(if (!missing(formula)) formula)
-  caller <- parent.frame()
-  home <- if (is.null(environment(formula))) caller else environment(formula)
-  data <- evaluating(data, "data")
-  call <- match.call()
-  frame <- environment()
-  read <- function(data, earlier = NULL) {
-    scope <- new_scope(data, home)
-    arguments <- read_arguments(frame, scope, caller, earlier)
-    read_study(formula, call, arguments, scope, options, na.action, treated, is.null(earlier))
-  }
-  if (inherits(data, "mids")) {
-    check_pairs(c(chosen_options(options), imputed = TRUE, repeats = repeats > 1))
-    return(pool_studies(read_imputations(data, read), options$inference))
-  }
-  check_not_imputation_list(data)
-  found <- read(data)
-  new_fit(list(found$study), options$inference, found$source)
+  request <- read_request(environment(), match.call(), parent.frame())
+  found <- read_data(request, function(scope, arguments, first) {
+    variables <- read_variables(request$formula, request$call, arguments, scope, request$options)
+    read_study(request, variables, scope, first)
+  })
+  fit_studies(found, request$options$inference)
 }
 
-#' From a call's arguments to its study
-#' @param formula,treated As in `invreg()`.
+#' Check a call's options, and keep what is needed to read its variables
+#' @param frame Environment that holds the arguments of `invreg()`.
 #' @param call Call of `invreg()`, with its arguments named.
-#' @param arguments Named list from `read_arguments()`.
-#' @param scope List from `new_scope()`.
-#' @param options List from `check_options()`.
-#' @param na_action Function, or its name.
-#' @param question Logical: whether to look for likely misreads.
-#' @return List of the `study`, its `source` and the `arguments`.
+#' @param caller Environment that the call was made in.
 #' @noRd
-read_study <- function(formula, call, arguments, scope, options, na_action, treated, question) {
-  variables <- read_variables(formula, call, arguments, scope, options$scale)
-  check_combination(
-    c(
-      strata = !is.null(variables$strata), fitted = variables$fitted,
-      covariates = !is.null(variables$covariates), augmented = variables$augmented
-    ),
-    options
+read_request <- function(frame, call, caller) {
+  options <- check_options(
+    frame$estimand, frame$link, frame$inference, frame$r, frame$scale, frame$cases, frame$clip
   )
-  check_learning(options$learning, variables)
-  check_treated_given(variables, treated)
+  options$estimand_given <- length(frame$estimand) == 1
+  options$learning <- list(
+    learner = check_learner(frame$learner), repeats = check_count(frame$repeats, "repeats")
+  )
+  formula <- if (!eval(quote(missing(formula)), frame)) frame$formula
+  check_formula(formula)
+  list(
+    formula = formula, data = evaluating(frame$data, "data"), options = options,
+    na_action = frame$na.action, treated = frame$treated,
+    call = call, frame = frame, caller = caller,
+    home = if (is.null(environment(formula))) caller else environment(formula)
+  )
+}
 
+#' Read the data, or each of their imputations
+#' @param request List from `read_request()`.
+#' @param read Function of a scope, its arguments, and whether it is the first.
+#' @return List of what `read` gave.
+#' @noRd
+read_data <- function(request, read) {
+  earlier <- NULL
+  read_one <- function(data) {
+    scope <- new_scope(data, request$home)
+    arguments <- read_arguments(request$frame, scope, request$caller, earlier)
+    first <- is.null(earlier)
+    if (first) earlier <<- arguments
+    read(scope, arguments, first)
+  }
+  if (!inherits(request$data, "mids")) {
+    check_not_imputation_list(request$data)
+    return(list(read_one(request$data)))
+  }
+  options <- request$options
+  check_pairs(c(chosen_options(options), imputed = TRUE, repeats = options$learning$repeats > 1))
+  read_imputations(request$data, read_one)
+}
+
+#' From a call's variables to its study
+#' @param request List from `read_request()`.
+#' @param variables List from `read_variables()`.
+#' @param scope List from `new_scope()`.
+#' @param question Logical: whether to look for likely misreads.
+#' @return List of the `study` and its `source`.
+#' @noRd
+read_study <- function(request, variables, scope, question) {
+  options <- request$options
+  treated <- request$treated
+  check_treated_given(variables, treated)
   scan <- run_core(core_scan, new_block(variables$outcomes$values, NULL, NULL))
   suspects <- suspect_columns(variables, scan, options$cases)
-  selection <- select_rows(variables, suspects, na_action, treated)
+  selection <- select_rows(variables, suspects, request$na_action, treated)
   study <- new_study(variables, selection, options)
   if (!is.null(variables$object)) study <- adopt_object(study, variables, selection, options)
   doubts <- if (question) question_study(study, variables, selection, scope, treated)
   learned <- cross_fit(study, options$learning, variables$folds, selection$rows)
-  study <- learned$study
-  doubts <- c(doubts, learned$notes)
   list(
-    study = seal_study(study, scan$digests, isTRUE(scope$mutable)),
-    source = describe_source(call, variables, selection, scope, doubts), arguments = arguments
+    study = seal_study(learned$study, scan$digests, isTRUE(scope$mutable)),
+    source = describe_source(request$call, variables, selection, scope, c(doubts, learned$notes))
   )
+}
+
+#' @param found List of results of `read_study()`: one, or one for each imputation.
+#' @param inference String.
+#' @noRd
+fit_studies <- function(found, inference) {
+  if (length(found) > 1) {
+    return(pool_studies(found, inference))
+  }
+  new_fit(list(found[[1]]$study), inference, found[[1]]$source)
 }

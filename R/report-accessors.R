@@ -51,21 +51,36 @@ vcov.invreg <- function(object, type = c("effects", "inverse"), complete = TRUE,
 }
 
 #' One set of estimates, with their covariance and degrees of freedom
-#' @param fit Fit from `invreg()`.
+#' @param fit Fit or set.
 #' @param type The argument of `coef()`.
+#' @param contrast The argument of `tidy()`. Ratios are given as their logarithms.
+#' @return List, whose `composite` says which estimates are composites.
 #' @noRd
-estimates_of <- function(fit, type) {
-  fit <- check_fit(fit)
-  type <- check_choice(type, c("effects", "inverse"), "type")
-  if (type == "effects") {
+estimates_of <- function(fit, type, contrast = "difference") {
+  fit <- check_analysis(fit)
+  contrast <- check_contrast(contrast)
+  if (check_choice(type, c("effects", "inverse"), "type") == "inverse") {
+    if (contrast != "difference") conflict("`contrast` is for effects, not inverse coefficients.")
+    if (is_set(fit)) conflict("Inverse coefficients belong to one member. Take it from `$fits`.")
+    terms <- names(fit$inverse)
     return(list(
-      type = type, estimate = fit$coefficients, vcov = fit$vcov, df = fit$df,
-      repairs = fit$repairs
+      estimate = fit$inverse, vcov = fit$inverse_vcov, df = rep(fit$inverse_df, length(terms)),
+      repairs = no_repairs(terms), composite = logical(length(terms)), contrast = contrast
     ))
   }
+  part <- effects_of(members_of(fit), fit$vcov)
+  if (contrast == "difference") part else with_log_ratios(part, fit, contrast)
+}
+
+#' @param fits List of fits, or of their results.
+#' @param vcov Matrix: their joint covariance.
+#' @noRd
+effects_of <- function(fits, vcov) {
+  join <- function(field) unlist(lapply(unname(fits), `[[`, field))
   list(
-    type = type, estimate = fit$inverse, vcov = fit$inverse_vcov,
-    df = rep(fit$inverse_df, length(fit$inverse)), repairs = no_repairs(names(fit$inverse))
+    estimate = stats::setNames(join("coefficients"), rownames(vcov)), vcov = vcov,
+    df = join("df"), repairs = do.call(rbind, lapply(unname(fits), `[[`, "repairs")),
+    composite = names(join("coefficients")) == composite_term, contrast = "difference"
   )
 }
 

@@ -39,7 +39,7 @@ describe_assignment <- function(design) {
     known <- paste(unique(signif(design$known, 3)), collapse = " to ")
     return(paste("weighted by a given probability of treatment,", known))
   }
-  paste("arms compared", if (design$strata > 0) "within strata" else "directly")
+  paste("arms compared", if (any(design$strata > 0)) "within strata" else "directly")
 }
 
 #' @param design List from `design_facts()`.
@@ -51,7 +51,7 @@ describe_groups <- function(design) {
   fixed <- identical(design$external$use, "weights")
   weighted <- if (fixed) design$external$sampled else design$weighted
   c(
-    if (design$strata > 0) named(count_of(design$strata, "stratum", "strata"), "strata"),
+    if (any(design$strata > 0)) named(count_of(design$strata, "stratum", "strata"), "strata"),
     if (!is.null(design$survey)) {
       paste(
         "survey of", count_of(design$clusters, "sampling unit"), "in",
@@ -59,7 +59,7 @@ describe_groups <- function(design) {
       )
     } else if (isTRUE(design$external$sets)) {
       paste(count_of(design$clusters, "matched set"), "as clusters")
-    } else if (design$clusters > 0) {
+    } else if (any(design$clusters > 0)) {
       named(count_of(design$clusters, "cluster"), "clusters")
     },
     if (weighted) named("sampling weights", "weights")
@@ -72,7 +72,7 @@ describe_groups <- function(design) {
 describe_estimand <- function(x) {
   design <- x$design
   switch(x$estimand,
-    ate = if (design$strata > 0 || design$propensity != "share" || !is.null(design$external)) {
+    ate = if (any(design$strata > 0, design$propensity != "share", !is.null(design$external))) {
       "average effect over both arms"
     },
     overlap = "overlap-weighted effect",

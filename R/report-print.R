@@ -24,6 +24,7 @@ print.summary.invreg <- function(x, digits = 3, ...) {
   digits <- check_count(digits, "digits")
   print_heading(x)
   print_overall(x, digits)
+  if (!is.null(x$means)) print_means(x, digits)
   print_effects(x, digits, brief = FALSE)
   print_inverse(x$inverse, digits)
   print_tests(x$tests, digits)
@@ -73,8 +74,7 @@ print_overall <- function(x, digits) {
   paper <- composite[c("estimate", "conf.low", "conf.high")]
   unbiased <- !is.null(x$unbiased)
   standardized <- if (unbiased) x$unbiased["std.difference", ] else x$standardized
-  scale <- if (x$link == "identity") "from 0 to 1" else "in log odds"
-  cat("\nOverall effect (", scale, "; it has no direction)\n", sep = "")
+  cat("\nOverall effect (", describe_composite(x$link), ")\n", sep = "")
   print_fields(c(
     "Composite effect" = if (unbiased) {
       paste0(with_limits(x$unbiased["composite", ]), ", median-unbiased")
@@ -108,36 +108,62 @@ print_remarks <- function(text) {
 
 #' @param x Summary of a fit.
 #' @param digits Integer.
+#' @noRd
+print_means <- function(x, digits) {
+  cat("\n", describe_means(x), "\n", sep = "")
+  print_columns(mean_columns(x, digits), rownames(x$means))
+}
+
+#' @inheritParams print_means
+#' @noRd
+mean_columns <- function(x, digits) {
+  means <- format_means(x$means, digits)
+  list(Treated = means[, 2], Control = means[, 1])
+}
+
+#' @param x Summary of a fit.
+#' @param digits Integer.
 #' @param brief Logical: whether to leave out standard errors.
 #' @noRd
 print_effects <- function(x, digits, brief) {
+  cat("\nEffect on each outcome (", describe_effects(x$scale, x$contrast), ")\n", sep = "")
+  print_columns(effect_columns(x, digits, brief), rownames(x$coefficients)[-1])
+  print_remarks(c(
+    describe_adjustment(x$adjust, nrow(x$inverse)), describe_columns(x),
+    if (!brief && is_ratio(x$contrast)) "SE: the standard error of the ratio's logarithm.",
+    describe_marks(repair_marks(x), x$design)
+  ))
+}
+
+#' @inheritParams print_effects
+#' @return The argument of `print_columns()`.
+#' @noRd
+effect_columns <- function(x, digits, brief) {
   table <- x$coefficients[-1, , drop = FALSE]
-  numbers <- format_rows(
-    table[, c("estimate", "std.error", "conf.low", "conf.high"), drop = FALSE], digits
-  )
+  numbers <- format_rows(table[, c(estimate_columns, "std.error"), drop = FALSE], digits)
+  if (is_ratio(x$contrast)) {
+    numbers <- cbind(
+      format_contrasts(table[, estimate_columns, drop = FALSE], digits, x$contrast),
+      format_number(table[, "std.error"], digits)
+    )
+  }
+  none <- no_effect(x$contrast)
+  side <- ifelse(table[, "conf.high"] < none, "lower", "")
+  side <- ifelse(table[, "conf.low"] > none, "higher", side)
+  marks <- repair_marks(x)[-1]
   columns <- list(
     "n (T/C)" = if (!is.null(x$observed)) paste0(x$observed[, 2], "/", x$observed[, 1]),
     Effect = numbers[, 1],
-    SE = if (!brief) numbers[, 2],
+    SE = if (!brief) numbers[, 4],
     df = if (!brief && !all(is.infinite(table[, "df"]))) sprintf("%.1f", table[, "df"]),
-    CI = paste(numbers[, 3], "to", numbers[, 4]),
+    CI = paste(numbers[, 2], "to", numbers[, 3]),
     p = format_p(table[, "p.value"], digits),
     "adj. p" = if (x$adjust != "none") format_p(table[, "adj.p.value"], digits),
     FMI = if (!is.null(x$fmi)) sprintf("%.2f", x$fmi),
-    " " = ifelse(table[, "conf.low"] > 0, "higher", ifelse(table[, "conf.high"] < 0, "lower", ""))
+    " " = replace(side, is.na(side), ""), "  " = if (any(nzchar(marks))) marks
   )
-  columns[[" "]][is.na(columns[[" "]])] <- ""
-  marks <- repair_marks(x)
-  units <- if (is.null(x$design$survey)) "clusters" else "sampling units"
-  if (any(nzchar(marks[-1]))) columns[["  "]] <- marks[-1]
   names(columns)[names(columns) == "CI"] <- sprintf("%g%% CI", 100 * x$level)
-  cat("\nEffect on each outcome (", describe_effects(x$scale), ")\n", sep = "")
-  print_columns(columns, rownames(table))
-  print_remarks(c(
-    describe_adjustment(x$adjust, nrow(table)), describe_columns(x),
-    if (any(grepl("s", marks))) "[s] Allows for skewed outcomes in arms of unequal size or weight.",
-    if (any(grepl("c", marks))) sprintf("[c] Widened, because a few %s hold much of an arm.", units)
-  ))
+  columns
 }
 
 #' @param table Matrix from `estimate_table()`.
@@ -153,12 +179,7 @@ print_inverse <- function(table, digits) {
 #' @param digits Integer.
 #' @noRd
 print_tests <- function(tests, digits) {
-  small <- !is.infinite(tests[, "den.df"])
-  reference <- ifelse(
-    small, sprintf("F(%g, %.1f)", tests[, "df"], tests[, "den.df"]),
-    sprintf("chi-square(%g)", tests[, "df"])
-  )
-  reference[1] <- if (small[1]) "weighted F" else "weighted chi-square"
+  reference <- describe_references(tests)
   names <- c("Composite", "Wald", "Hotelling")
   if (identical(tests["wald", ], tests["hotelling", ])) names <- c("Composite", "Hotelling (Wald)")
   columns <- list(

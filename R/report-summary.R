@@ -1,7 +1,7 @@
 #' Summarize a fit
 #'
 #' `print()` shows what was compared, the overall effect and each outcome's
-#' effect. `summary()` adds standard errors, the inverse coefficients, the
+#' effect. `summary()` adds the arms' means, standard errors, the inverse coefficients, the
 #' global tests and the diagnostics of any weights and models.
 #'
 #' @section The overall effect:
@@ -42,12 +42,14 @@
 #' @param x Fit from [invreg()], or its summary.
 #' @param digits Integer: significant digits to print.
 #' @param ... Must be empty.
+#' @inheritParams tidy.invreg
 #' @return `summary()` gives a list of class `"summary.invreg"`, including:
 #' * `coefficients`: a matrix of the composite and the effects, with the
 #'   columns of [tidy.invreg()].
 #' * `inverse`: the same for the inverse coefficients. One that rests on exactly
 #'   fitted rows alone, as events seen once can, has a standard error of 0 and
 #'   no test.
+#' * `means`: a matrix of each outcome's mean in each arm, as in [arm_means()].
 #' * `unbiased`: a matrix of the median-unbiased `composite` and its
 #'   `std.difference`, with their limits, or `NULL` if there is none.
 #' * `standardized`: the paper's estimate and the limits, as standardized
@@ -78,10 +80,11 @@
 #' fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars, propensity = ~ gear)
 #' summary(fit, adjust = "romano-wolf")
 #' @export
-summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL, ...) {
+summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL, ...,
+                           contrast = "difference") {
   check_no_dots(...)
   object <- check_fit(object)
-  effects <- estimates_of(object, "effects")
+  effects <- estimates_of(object, "effects", contrast)
   check_level(level)
   adjust <- check_adjust(adjust)
   table <- estimate_table(object, effects, level, method, adjust)
@@ -104,10 +107,10 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
       unbiased = if (!is.na(unbiased[[1]])) {
         rbind(composite = unbiased, std.difference = standardized_difference(unbiased))
       },
-      repairs = object$repairs, scale = study$scale, observed = object$observed,
+      repairs = effects$repairs, scale = study$scale, observed = object$observed,
       imputations = if (!is.null(object$imputations)) length(object$imputations),
       fmi = object$missing_information, explained = object$explained,
-      weighting = object$weighting
+      weighting = object$weighting, means = means_of(object), contrast = effects$contrast
     ),
     class = "summary.invreg"
   )

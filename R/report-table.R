@@ -1,6 +1,7 @@
 # The table of estimates that summary(), confint(), tidy() and plot() share.
 
 simultaneous_methods <- c("romano-wolf", "bonferroni")
+estimate_columns <- c("estimate", "conf.low", "conf.high")
 
 #' @param adjust The argument: a method of adjusting for multiplicity.
 #' @noRd
@@ -8,7 +9,7 @@ check_adjust <- function(adjust) {
   check_choice(adjust, c("none", "romano-wolf", setdiff(stats::p.adjust.methods, "none")), "adjust")
 }
 
-#' @param fit Fit from `invreg()`.
+#' @param fit Fit or set.
 #' @param part List from `estimates_of()`.
 #' @param level Number.
 #' @param method String or `NULL`: the composite's interval.
@@ -16,14 +17,18 @@ check_adjust <- function(adjust) {
 #' @return A matrix with broom's column names.
 #' @noRd
 estimate_table <- function(fit, part, level, method, adjust) {
-  has_composite <- part$type == "effects"
+  fits <- members_of(fit)
+  composite <- part$composite
+  if (!any(composite) && !is.null(method)) {
+    conflict("`method` is for the composite, and `type = \"inverse\"` has none.")
+  }
   error <- sqrt(diag(part$vcov))
   # The family is every outcome that can be tested.
-  family <- setdiff(which(error > 0), if (has_composite) 1)
+  family <- which(error > 0 & !composite)
   covariance <- part$vcov[family, family, drop = FALSE]
   alpha <- each_alpha(1 - level, covariance, adjust)
   t <- core_t_table(part$estimate, error, part$df, part$repairs, alpha)
-  if (has_composite && fit$study$scale == "rank") {
+  if (any(composite) && fits[[1]]$study$scale == "rank") {
     # An adjusted estimate can itself lie outside the range of a chance.
     t[, 3] <- pmax(t[, 3], pmin(part$estimate, -0.5))
     t[, 4] <- pmin(t[, 4], pmax(part$estimate, 0.5))
@@ -32,18 +37,20 @@ estimate_table <- function(fit, part, level, method, adjust) {
     estimate = part$estimate, std.error = error, statistic = t[, 1], df = part$df,
     p.value = t[, 2], conf.low = t[, 3], conf.high = t[, 4]
   )
-  if (has_composite) {
-    table[1, c("statistic", "p.value")] <- fit$tests["composite", c("statistic", "p.value")]
-    table[1, c("conf.low", "conf.high")] <-
-      composite_interval(fit, level, interval_method(fit, method))
-  } else if (!is.null(method)) {
-    conflict("`method` is for the composite, and `type = \"inverse\"` has none.")
+  for (m in seq_len(sum(composite))) {
+    table[which(composite)[m], c("statistic", "p.value", "conf.low", "conf.high")] <- c(
+      fits[[m]]$tests["composite", c("statistic", "p.value")],
+      composite_interval(fits[[m]], level, interval_method(fits[[m]], method))
+    )
   }
+  table[!composite, estimate_columns] <-
+    from_log_scale(table[!composite, estimate_columns], part$contrast)
   if (adjust == "none") {
     return(table)
   }
   adjusted <- rep(NA_real_, nrow(table))
   adjusted[family] <- adjust_p_values(table[family, "p.value"], covariance, adjust)
+  if (is_set(fit)) adjusted[composite] <- adjust_members(fit, adjust)
   cbind(table, adj.p.value = adjusted)
 }
 

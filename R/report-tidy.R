@@ -18,7 +18,7 @@ generics::glance
 #' valid. It takes one number of degrees of freedom for all of them, and is given
 #' the fewest that any has in the first fit.
 #'
-#' @param x Fit from [invreg()].
+#' @param x Fit from [invreg()], or set from [invreg_set()].
 #' @param conf.int Logical: whether to include confidence limits.
 #' @param conf.level Number: their level.
 #' @param type String: `"inverse"` gives the inverse coefficients.
@@ -26,6 +26,8 @@ generics::glance
 #'   [summary.invreg()]. It adds the column `adj.p.value`.
 #' @param method String: the composite's interval (see [confint.invreg()]), or
 #'   `NULL` for the default.
+#' @param contrast String: `"difference"`, or `"ratio"`, `"odds-ratio"` or `"lift"`; see
+#'   [arm_means()].
 #' @param row.names,optional As in [as.data.frame()].
 #' @param ... `level` stands for `conf.level`. The rest is ignored, because other
 #'   packages pass arguments of their own; one that asks for other numbers, as
@@ -35,7 +37,8 @@ generics::glance
 #'   `conf.high`. Where the printout marks an effect, its `statistic` is the
 #'   repaired t; see [summary.invreg()]. Available cases add each effect's
 #'   `n.control` and `n.treated`, and imputation its fraction of missing
-#'   information, `fmi`.
+#'   information, `fmi`. A set's rows begin with their `member`, and its `arm`, `by` and
+#'   `family`. There, a composite's `adj.p.value` is adjusted across the members.
 #'
 #'   `glance()` has one row:
 #' * `composite`, the paper's estimate, and its `std.difference`.
@@ -45,31 +48,47 @@ generics::glance
 #'   It and the unbiased pair need corrected inference and the identity link.
 #' * The composite test's `statistic` and `p.value`, the number of outcomes in
 #'   the composite as `df`, `df.residual` and `nobs`.
+#'
+#'   For a set it has the number of `members`; the `statistic`, `df` and `p.value` of the
+#'   test of no effect anywhere; the `equal.p.value` of equal effects; and `nobs`.
 #' @examples
 #' fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars)
 #' tidy(fit, conf.int = TRUE, adjust = "romano-wolf")
+#' tidy(fit, conf.int = TRUE, contrast = "ratio")
 #' glance(fit)
 #' @method tidy invreg
 #' @export
 tidy.invreg <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_name_linter.
-                        type = c("effects", "inverse"), adjust = "none", method = NULL, ...) {
+                        type = c("effects", "inverse"), adjust = "none", method = NULL, ...,
+                        contrast = c("difference", "ratio", "odds-ratio", "lift")) {
   # Callers pass NULL for a level that they do not need.
   level <- if (is.null(conf.level)) 0.95 else check_level(conf.level, "conf.level")
-  x <- check_fit(x)
+  x <- check_analysis(x)
   others <- list(...)
   if (missing(conf.level) && !is.null(others[["level"]])) level <- check_level(others[["level"]])
   caution_ignored(others, level)
   caution_pooling()
-  table <- estimate_table(x, estimates_of(x, type), level, method, check_adjust(adjust))
+  part <- estimates_of(x, type, contrast)
+  table <- estimate_table(x, part, level, method, check_adjust(adjust))
   shown <- check_flag(conf.int, "conf.int") | !colnames(table) %in% c("conf.low", "conf.high")
-  rows <- data.frame(term = rownames(table), table[, shown, drop = FALSE], row.names = NULL)
-  if (nrow(rows) == length(x$inverse)) rows else add_missing_columns(rows, x)
+  table <- table[, shown, drop = FALSE]
+  if (!any(part$composite)) {
+    return(data.frame(term = rownames(table), table, row.names = NULL))
+  }
+  member <- cumsum(part$composite)
+  bind_members(x, function(fit, m) effect_rows(table[member == m, , drop = FALSE], fit))
 }
 
-#' @param rows Data frame: the composite's row, then the effects'.
+#' @rdname tidy.invreg
+#' @method tidy invreg_set
+#' @export
+tidy.invreg_set <- tidy.invreg
+
+#' @param table Matrix: the composite's row, then the effects'.
 #' @param fit Fit from `invreg()`.
 #' @noRd
-add_missing_columns <- function(rows, fit) {
+effect_rows <- function(table, fit) {
+  rows <- data.frame(term = names(fit$coefficients), table, row.names = NULL)
   if (!is.null(fit$observed)) {
     rows[c("n.control", "n.treated")] <- rbind(fit$sizes, fit$observed, deparse.level = 0)
   }
@@ -95,11 +114,28 @@ glance.invreg <- function(x, ...) {
 }
 
 #' @rdname tidy.invreg
+#' @method glance invreg_set
+#' @export
+glance.invreg_set <- function(x, ...) {
+  x <- check_analysis(x, "x")
+  p <- x$tests[, "p.value"]
+  data.frame(
+    members = length(x$fits), statistic = x$tests["composite", "statistic"],
+    df = x$tests["composite", "df"], p.value = p[["composite"]],
+    equal.p.value = unname(p["equal"]), nobs = x$nobs
+  )
+}
+
+#' @rdname tidy.invreg
 #' @export
 as.data.frame.invreg <- function(x, row.names = NULL, # nolint: object_name_linter.
                                  optional = FALSE, ...) {
   as.data.frame(tidy.invreg(x, ...), row.names = row.names)
 }
+
+#' @rdname tidy.invreg
+#' @export
+as.data.frame.invreg_set <- as.data.frame.invreg
 
 #' Warn of an argument that asks for other numbers than `tidy()` gives
 #' @param others Named list: its dots.
@@ -112,8 +148,8 @@ caution_ignored <- function(others, level) {
   if (any(!idle)) {
     warn(
       "ignored", sprintf("tidy() ignores %s.", listing(given[!idle])),
-      if ("exponentiate" %in% given[!idle]) "The effects are differences, on the outcomes' scale.",
-      "It takes `conf.int`, `conf.level`, `type`, `adjust` and `method`."
+      if ("exponentiate" %in% given[!idle]) "For ratios, give `contrast`.",
+      "It takes `conf.int`, `conf.level`, `type`, `adjust`, `method` and `contrast`."
     )
   }
 }

@@ -19,12 +19,60 @@ describe_inference <- function(x) {
   )
 }
 
+#' @param link String.
+#' @noRd
+describe_composite <- function(link) {
+  paste0(if (link == "identity") "from 0 to 1" else "in log odds", "; it has no direction")
+}
+
+#' @param tests Matrix of tests, with the composite's first.
+#' @noRd
+describe_references <- function(tests) {
+  small <- !is.infinite(tests[, "den.df"])
+  references <- ifelse(
+    small, sprintf("F(%g, %.1f)", tests[, "df"], tests[, "den.df"]),
+    sprintf("chi-square(%g)", tests[, "df"])
+  )
+  replace(references, 1, if (small[1]) "weighted F" else "weighted chi-square")
+}
+
 #' What a single effect is
 #' @param scale String.
+#' @param contrast String, or `NULL` for a difference.
 #' @noRd
-describe_effects <- function(scale) {
-  ranked <- identical(scale, "rank")
-  if (ranked) "chance that treated is higher, less 1/2" else "treated minus control"
+describe_effects <- function(scale, contrast = NULL) {
+  if (identical(scale, "rank")) {
+    return("chance that treated is higher, less 1/2")
+  }
+  switch(c(contrast, "difference")[1],
+    difference = "treated minus control", ratio = "treated over control",
+    "odds-ratio" = "odds ratio, treated over control", lift = "treated over control, less 1"
+  )
+}
+
+#' @param x Summary of a fit.
+#' @noRd
+describe_means <- function(x) {
+  design <- x$design
+  done <- c(
+    if (any(design$weighted, design$strata > 0, design$propensity != "share")) "weighted",
+    if ((design$adjusted && is.null(x[["r"]])) || !is.null(design$learner)) "adjusted"
+  )
+  paste0(
+    if (x$scale == "rank") "Mean mid-rank" else "Mean", " in each arm",
+    if (length(done) > 0) sprintf(" (%s as the effects are)", paste(done, collapse = " and "))
+  )
+}
+
+#' @param marks Character vector from `repair_marks()`.
+#' @param design List from `design_facts()`.
+#' @noRd
+describe_marks <- function(marks, design) {
+  units <- if (is.null(design$survey)) "clusters" else "sampling units"
+  c(
+    if (any(grepl("s", marks))) "[s] Allows for skewed outcomes in arms of unequal size or weight.",
+    if (any(grepl("c", marks))) sprintf("[c] Widened, because a few %s hold much of an arm.", units)
+  )
 }
 
 #' Why the paper's estimate of a composite lies outside its interval, if any does

@@ -18,7 +18,7 @@ code_treatment <- function(x, rows, name, treated) {
     wrong_arm_count(arm_labels(utils::head(found, 100), x), length(found), name, !is.null(rows))
   }
   labels <- arm_labels(arms$values, x)
-  if (!is.null(treated) && treated_position(treated, arms$values, labels, x) == 1) {
+  if (!is.null(treated) && arm_position(treated, arms$values, labels, x, "treated") == 1) {
     return(list(codes = 1L - arms$codes, labels = rev(labels)))
   }
   list(codes = arms$codes, labels = labels)
@@ -50,11 +50,12 @@ arm_labels <- function(values, x) {
 }
 
 #' @param treated The user's choice of arm.
-#' @param values Vector of the two values, or of a factor's codes.
+#' @param values Vector of the arms' values, or of a factor's codes.
 #' @param labels Character vector of their labels.
 #' @param x The treatment that they came from.
+#' @param name String: the argument that made the choice.
 #' @noRd
-treated_position <- function(treated, values, labels, x) {
+arm_position <- function(treated, values, labels, x, name) {
   choice <- plain_values(treated)
   position <- NA
   if (is_single(choice, is.atomic)) {
@@ -66,7 +67,7 @@ treated_position <- function(treated, values, labels, x) {
   }
   if (is.na(position)) {
     rule <- paste("one of the treatment's values:", listing(labels, "\""))
-    bad_argument("treated", rule, treated)
+    bad_argument(name, rule, treated)
   }
   position
 }
@@ -95,7 +96,7 @@ wrong_arm_count <- function(found, count, name, after_dropping) {
       "Check `subset`, the weights and the missing values in the other arm."
     } else {
       c(
-        "Compare two arms at a time, with `subset`.",
+        "invreg_set() compares each of several arms with a control. `subset` can choose two.",
         "The outcomes go on the left: invreg(cbind(y1, y2) ~ treatment, data)."
       )
     }

@@ -8,16 +8,21 @@ control_names <- paste0(
   "no( ?(treatment|intervention))?|none|never)$"
 )
 
+#' @param labels Character vector.
+#' @noRd
+is_control_name <- function(labels) {
+  words <- tolower(iconv(labels, to = "ASCII", sub = " "))
+  words <- gsub("\\b(group|arm|condition|only|alone)\\b", "", gsub("[^a-z]+", " ", words))
+  grepl(control_names, trimws(sub(" n *$", "", words))) | grepl("\\b(placebo|sham)\\b", words)
+}
+
 #' @param labels Character vector: the arms' labels, control first.
 #' @noRd
 caution_control_name <- function(labels) {
   if (labels[2] %in% c("1", "TRUE")) {
     return(NULL)
   }
-  words <- tolower(iconv(labels, to = "ASCII", sub = " "))
-  words <- gsub("\\b(group|arm|condition|only|alone)\\b", "", gsub("[^a-z]+", " ", words))
-  like_control <- grepl(control_names, trimws(sub(" n *$", "", words))) |
-    grepl("\\b(placebo|sham)\\b", words)
+  like_control <- is_control_name(labels)
   if (like_control[2] && !like_control[1]) {
     warn(
       "control_treated",

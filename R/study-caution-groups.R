@@ -73,6 +73,12 @@ caution_blanks <- function(variables, rows) {
     blank <- take_rows(variables$outcomes$values[[j]], rows) %in% codes
     counts <- c(counts, stats::setNames(sum(blank), recipe$labels[j]))
   }
+  caution_blank_groups(counts)
+}
+
+#' @param counts Numeric vector of blank rows, named by their columns.
+#' @noRd
+caution_blank_groups <- function(counts) {
   counts <- counts[counts > 0 & !duplicated(paste(names(counts), counts))]
   if (length(counts) > 0) {
     warn(

@@ -2,6 +2,7 @@
 % Please edit documentation in R/infer-intervals.R
 \name{confint.invreg}
 \alias{confint.invreg}
+\alias{confint.invreg_set}
 \title{Confidence intervals}
 \usage{
 \method{confint}{invreg}(
@@ -11,11 +12,23 @@
   method = NULL,
   type = c("effects", "inverse"),
   adjust = "none",
-  ...
+  ...,
+  contrast = "difference"
+)
+
+\method{confint}{invreg_set}(
+  object,
+  parm,
+  level = 0.95,
+  method = NULL,
+  type = c("effects", "inverse"),
+  adjust = "none",
+  ...,
+  contrast = "difference"
 )
 }
 \arguments{
-\item{object}{Fit from \code{\link[=invreg]{invreg()}}.}
+\item{object}{Fit from \code{\link[=invreg]{invreg()}}, or set from \code{\link[=invreg_set]{invreg_set()}}.}
 
 \item{parm}{Character or integer vector: the rows, by name or position. The
 first is \code{"(composite)"}.}
@@ -31,6 +44,9 @@ widens the outcomes' intervals so that all of them hold together, whichever
 rows \code{parm} shows. The composite's is unchanged.}
 
 \item{...}{Must be empty.}
+
+\item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
+\code{\link[=arm_means]{arm_means()}}.}
 }
 \value{
 A matrix with a column for each limit. An effect with no variance

@@ -11,11 +11,13 @@ global_test(
   reps = 2000,
   se_type = c("HC0", "HC3"),
   ...,
-  direction = 1
+  direction = 1,
+  null = c("zero", "equal"),
+  across = NULL
 )
 }
 \arguments{
-\item{fit}{Fit from \code{\link[=invreg]{invreg()}}.}
+\item{fit}{Fit from \code{\link[=invreg]{invreg()}}, or set from \code{\link[=invreg_set]{invreg_set()}}.}
 
 \item{statistic}{String.}
 
@@ -30,6 +32,12 @@ clusters and under the identity link.}
 
 \item{direction}{Numeric or character vector, for the adaptive test: the
 outcomes where lower is better, as in \code{\link[=summary_index]{summary_index()}}.}
+
+\item{null}{String, for a set: \code{"zero"} or \code{"equal"}.}
+
+\item{across}{String, for \code{null = "equal"} in a set of several arms and levels: \code{"by"} compares
+each arm's effects across the levels, and \code{"arm"} the arms within each level. By default,
+all are compared.}
 }
 \value{
 An object of class \code{"htest"}. After resampling it also has \code{reps},
@@ -92,6 +100,21 @@ p = (1 + replicates at least as large) / (1 + replicates). A replicate that
 cannot be analysed is left out of both counts, with a warning. \code{\link[=set.seed]{set.seed()}}
 fixes the result, for any number of threads or workers. Replicates run on the
 \code{future::plan()} in force, if there is one.
+}
+
+\section{Sets}{
+
+For a set from \code{\link[=invreg_set]{invreg_set()}}, the null is that no member has any effect:
+\itemize{
+\item \code{"composite"} turns each member's composite test into a chi-square, and refers their sum to
+a law that allows for the members' dependence. It works even with more effects than people.
+\item \code{"hotelling"}, or \code{"wald"}, is one test of all the effects against their joint covariance.
+\item \code{"max"} is the largest t among them all.
+}
+
+With \code{null = "equal"}, the null is that each outcome's effect is the same in every member, and
+the test is Hotelling's. Across the levels of \code{by}, that is the test of interaction. Families
+are never compared with each other.
 }
 
 \examples{

@@ -301,6 +301,8 @@ an outcome leaves the composite but keeps its own effect.
    \code{repeats} \tab imputed data \cr
    \code{clip} \tab \code{estimand = "overlap"} \cr
    a matchit or weightit object \tab \code{weights}; \code{strata}; a survey design; a bootstrap or randomization \code{method} \cr
+   a ratio as \code{contrast} \tab \code{scale = "rank"} \cr
+   invreg_set() \tab a bootstrap or randomization \code{method}; \code{se_type = "HC3"}; \code{statistic = "adaptive"} \cr
 }
 
 

@@ -10,7 +10,14 @@
 
 \method{print}{summary.invreg}(x, digits = 3, ...)
 
-\method{summary}{invreg}(object, level = 0.95, adjust = "none", method = NULL, ...)
+\method{summary}{invreg}(
+  object,
+  level = 0.95,
+  adjust = "none",
+  method = NULL,
+  ...,
+  contrast = "difference"
+)
 }
 \arguments{
 \item{x}{Fit from \code{\link[=invreg]{invreg()}}, or its summary.}
@@ -29,6 +36,9 @@ simultaneous too.}
 
 \item{method}{String: the composite's interval (see \code{\link[=confint.invreg]{confint.invreg()}}), or
 \code{NULL} for the default.}
+
+\item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
+\code{\link[=arm_means]{arm_means()}}.}
 }
 \value{
 \code{summary()} gives a list of class \code{"summary.invreg"}, including:
@@ -38,6 +48,7 @@ columns of \code{\link[=tidy.invreg]{tidy.invreg()}}.
 \item \code{inverse}: the same for the inverse coefficients. One that rests on exactly
 fitted rows alone, as events seen once can, has a standard error of 0 and
 no test.
+\item \code{means}: a matrix of each outcome's mean in each arm, as in \code{\link[=arm_means]{arm_means()}}.
 \item \code{unbiased}: a matrix of the median-unbiased \code{composite} and its
 \code{std.difference}, with their limits, or \code{NULL} if there is none.
 \item \code{standardized}: the paper's estimate and the limits, as standardized
@@ -68,7 +79,7 @@ fraction of missing information.
 }
 \description{
 \code{print()} shows what was compared, the overall effect and each outcome's
-effect. \code{summary()} adds standard errors, the inverse coefficients, the
+effect. \code{summary()} adds the arms' means, standard errors, the inverse coefficients, the
 global tests and the diagnostics of any weights and models.
 }
 \section{The overall effect}{

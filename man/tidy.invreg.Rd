@@ -2,8 +2,11 @@
 % Please edit documentation in R/report-tidy.R
 \name{tidy.invreg}
 \alias{tidy.invreg}
+\alias{tidy.invreg_set}
 \alias{glance.invreg}
+\alias{glance.invreg_set}
 \alias{as.data.frame.invreg}
+\alias{as.data.frame.invreg_set}
 \title{A fit as a data frame}
 \usage{
 \method{tidy}{invreg}(
@@ -13,15 +16,31 @@
   type = c("effects", "inverse"),
   adjust = "none",
   method = NULL,
-  ...
+  ...,
+  contrast = c("difference", "ratio", "odds-ratio", "lift")
+)
+
+\method{tidy}{invreg_set}(
+  x,
+  conf.int = FALSE,
+  conf.level = 0.95,
+  type = c("effects", "inverse"),
+  adjust = "none",
+  method = NULL,
+  ...,
+  contrast = c("difference", "ratio", "odds-ratio", "lift")
 )
 
 \method{glance}{invreg}(x, ...)
 
+\method{glance}{invreg_set}(x, ...)
+
 \method{as.data.frame}{invreg}(x, row.names = NULL, optional = FALSE, ...)
+
+\method{as.data.frame}{invreg_set}(x, row.names = NULL, optional = FALSE, ...)
 }
 \arguments{
-\item{x}{Fit from \code{\link[=invreg]{invreg()}}.}
+\item{x}{Fit from \code{\link[=invreg]{invreg()}}, or set from \code{\link[=invreg_set]{invreg_set()}}.}
 
 \item{conf.int}{Logical: whether to include confidence limits.}
 
@@ -39,6 +58,9 @@
 packages pass arguments of their own; one that asks for other numbers, as
 \code{exponentiate = TRUE} does, gets a warning.}
 
+\item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
+\code{\link[=arm_means]{arm_means()}}.}
+
 \item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
 \value{
@@ -47,7 +69,8 @@ A data frame. \code{tidy()} has the columns \code{term}, \code{estimate},
 \code{conf.high}. Where the printout marks an effect, its \code{statistic} is the
 repaired t; see \code{\link[=summary.invreg]{summary.invreg()}}. Available cases add each effect's
 \code{n.control} and \code{n.treated}, and imputation its fraction of missing
-information, \code{fmi}.
+information, \code{fmi}. A set's rows begin with their \code{member}, and its \code{arm}, \code{by} and
+\code{family}. There, a composite's \code{adj.p.value} is adjusted across the members.
 
 \code{glance()} has one row:
 \itemize{
@@ -58,6 +81,9 @@ with, and its \code{unbiased.std.difference}. Report these.
 It and the unbiased pair need corrected inference and the identity link.
 \item The composite test's \code{statistic} and \code{p.value}, the number of outcomes in
 the composite as \code{df}, \code{df.residual} and \code{nobs}.
+
+For a set it has the number of \code{members}; the \code{statistic}, \code{df} and \code{p.value} of the
+test of no effect anywhere; the \code{equal.p.value} of equal effects; and \code{nobs}.
 }
 }
 \description{
@@ -75,5 +101,6 @@ the fewest that any has in the first fit.
 \examples{
 fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars)
 tidy(fit, conf.int = TRUE, adjust = "romano-wolf")
+tidy(fit, conf.int = TRUE, contrast = "ratio")
 glance(fit)
 }

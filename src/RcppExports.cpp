@@ -219,6 +219,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_weighted_variances
+Rcpp::List core_weighted_variances(const Rcpp::List& study, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_weighted_variances(SEXP studySEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_weighted_variances(study, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_mid_ranks
 Rcpp::List core_mid_ranks(const Rcpp::List& study, const Rcpp::NumericMatrix& values, const Rcpp::List& settings);
 RcppExport SEXP _invreg_core_mid_ranks(SEXP studySEXP, SEXP valuesSEXP, SEXP settingsSEXP) {
@@ -238,6 +249,46 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const int >::type limit(limitSEXP);
     rcpp_result_gen = Rcpp::wrap(core_vector_width(limit));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_join
+Rcpp::List core_join(const Rcpp::List& studies, const Rcpp::List& layout, const Rcpp::List& equalities, const std::string& inference, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_join(SEXP studiesSEXP, SEXP layoutSEXP, SEXP equalitiesSEXP, SEXP inferenceSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type studies(studiesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type equalities(equalitiesSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type inference(inferenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_join(studies, layout, equalities, inference, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_step_down_blocks
+Rcpp::NumericVector core_step_down_blocks(const Rcpp::NumericVector& p_values, const Rcpp::NumericMatrix& correlation, const Rcpp::NumericVector& sizes, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_step_down_blocks(SEXP p_valuesSEXP, SEXP correlationSEXP, SEXP sizesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type p_values(p_valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type correlation(correlationSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type sizes(sizesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_step_down_blocks(p_values, correlation, sizes, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_log_ratios
+Rcpp::List core_log_ratios(const Rcpp::List& studies, const Rcpp::List& layout, const Rcpp::List& request, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_log_ratios(SEXP studiesSEXP, SEXP layoutSEXP, SEXP requestSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type studies(studiesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_log_ratios(studies, layout, request, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -313,8 +364,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_balance", (DL_FUNC) &_invreg_core_balance, 3},
     {"_invreg_core_learn", (DL_FUNC) &_invreg_core_learn, 2},
     {"_invreg_core_arm_variances", (DL_FUNC) &_invreg_core_arm_variances, 2},
+    {"_invreg_core_weighted_variances", (DL_FUNC) &_invreg_core_weighted_variances, 2},
     {"_invreg_core_mid_ranks", (DL_FUNC) &_invreg_core_mid_ranks, 3},
     {"_invreg_core_vector_width", (DL_FUNC) &_invreg_core_vector_width, 1},
+    {"_invreg_core_join", (DL_FUNC) &_invreg_core_join, 5},
+    {"_invreg_core_step_down_blocks", (DL_FUNC) &_invreg_core_step_down_blocks, 4},
+    {"_invreg_core_log_ratios", (DL_FUNC) &_invreg_core_log_ratios, 4},
     {"_invreg_core_plan_resampling", (DL_FUNC) &_invreg_core_plan_resampling, 3},
     {"_invreg_core_resample", (DL_FUNC) &_invreg_core_resample, 5},
     {"_invreg_core_wchisq", (DL_FUNC) &_invreg_core_wchisq, 5},

@@ -13,16 +13,6 @@ void require(const bool condition) {
   if (!condition) throw Failure("damaged");
 }
 
-// R's codes count from one. Returns the number of groups.
-Index read_codes(SEXP values, const Index rows, Codes& codes) {
-  if (values == R_NilValue) return 0;
-  require(TYPEOF(values) == INTSXP && Rf_xlength(values) == rows);
-  codes = Eigen::Map<const Codes>(INTEGER_RO(values), rows);
-  require(codes.minCoeff() > 0);
-  codes -= 1;
-  return codes.maxCoeff() + 1;
-}
-
 Array read_reals(SEXP values, const Index rows) {
   if (values == R_NilValue) return {};
   require(TYPEOF(values) == REALSXP && Rf_xlength(values) == rows);
@@ -85,6 +75,30 @@ Columns as_columns(const Rcpp::List& block) {
   return columns;
 }
 
+Index read_codes(SEXP values, const Index rows, Codes& codes) {
+  if (values == R_NilValue) return 0;
+  require(TYPEOF(values) == INTSXP && Rf_xlength(values) == rows);
+  codes = Eigen::Map<const Codes>(INTEGER_RO(values), rows);
+  require(codes.minCoeff() > 0);
+  codes -= 1;
+  return codes.maxCoeff() + 1;
+}
+
+Sampling as_sampling(SEXP survey, const Index rows) {
+  Sampling sampling;
+  if (survey == R_NilValue) return sampling;
+  const Rcpp::List parts(survey);
+  const Index strata = read_codes(parts["stratum"], rows, sampling.stratum);
+  sampling.drawn = read_reals(parts["drawn"], strata);
+  require(sampling.drawn.size() == strata);
+  return sampling;
+}
+
+Correction as_correction(const std::string& inference) {
+  if (inference == "corrected") return Correction::kLeverage;
+  return inference == "HC3" ? Correction::kJackknife : Correction::kNone;
+}
+
 Study as_study(const Rcpp::List& study) {
   Study result;
   SEXP treated = study["treated"];
@@ -111,13 +125,8 @@ Study as_study(const Rcpp::List& study) {
   result.strata =
       std::max<Index>(read_codes(study["stratum"], rows, result.stratum), 1);
   result.clusters = read_codes(study["cluster"], rows, result.cluster);
-  if (SEXP survey = study["survey"]; survey != R_NilValue) {
-    const Rcpp::List sampling(survey);
-    const Index strata =
-        read_codes(sampling["stratum"], rows, result.sampling.stratum);
-    result.sampling.drawn = read_reals(sampling["drawn"], strata);
-    require(result.clusters > 0 && result.sampling.drawn.size() == strata);
-  }
+  result.sampling = as_sampling(study["survey"], rows);
+  require(result.clusters > 0 || !result.surveyed());
 
   Design& design = result.design;
   if (is(study, "propensity", "known")) design.propensity = Propensity::kKnown;
@@ -176,6 +185,19 @@ Rcpp::LogicalVector to_r(const Flags& values) {
   Rcpp::LogicalVector result(values.size());
   std::copy_n(values.data(), values.size(), result.begin());
   return result;
+}
+
+Rcpp::NumericVector to_r(const Test& test) {
+  return {to_r(test.statistic), to_r(test.df), to_r(test.denominator_df),
+          to_r(test.p_value)};
+}
+
+Rcpp::NumericMatrix to_r(const std::vector<Repair>& repairs) {
+  Matrix table(repairs.size(), 2);
+  for (Index j = 0; j < table.rows(); ++j) {
+    table.row(j) << repairs[j].skewness, repairs[j].widening;
+  }
+  return to_r(table);
 }
 
 Rcpp::List guarded(const std::function<Rcpp::List()>& work) {

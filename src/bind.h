@@ -2,7 +2,11 @@
 #ifndef INVREG_BIND_H_
 #define INVREG_BIND_H_
 
-#include "data/study.h"
+#include <string>
+#include <vector>
+
+#include "inference/form_tests.h"
+#include "inference/repair.h"
 // Eigen comes first, because R's headers define macros that it uses as names.
 #include <Rcpp.h>
 
@@ -17,6 +21,12 @@ Columns as_columns(const Rcpp::List& block);
 Index source_length(const Rcpp::List& block);
 
 Study as_study(const Rcpp::List& study);
+Correction as_correction(const std::string& inference);
+
+// R's codes count from one. Returns the number of groups.
+Index read_codes(SEXP values, Index rows, Codes& codes);
+// From list(stratum, drawn), or NULL.
+Sampling as_sampling(SEXP survey, Index rows);
 
 Vector as_vector(const Rcpp::NumericVector& values);
 Matrix as_matrix(const Rcpp::NumericMatrix& values);
@@ -26,6 +36,9 @@ double to_r(double value);
 Rcpp::NumericVector to_r(const Vector& values);
 Rcpp::NumericMatrix to_r(const Matrix& values);
 Rcpp::LogicalVector to_r(const Flags& values);
+Rcpp::NumericVector to_r(const Test& test);
+// A row for each repair.
+Rcpp::NumericMatrix to_r(const std::vector<Repair>& repairs);
 
 // Runs `work`. A Failure comes back as list(failure, column, outcome), for R to
 // word.

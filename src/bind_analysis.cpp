@@ -18,11 +18,6 @@ using Rcpp::List;
 using Rcpp::Named;
 using Rcpp::NumericVector;
 
-NumericVector test_to_r(const invreg::Test& test) {
-  return {to_r(test.statistic), to_r(test.df), to_r(test.denominator_df),
-          to_r(test.p_value)};
-}
-
 List reference_to_r(const invreg::Reference& reference) {
   return List::create(
       Named("odds") = to_r(reference.odds),
@@ -64,14 +59,6 @@ List propensity_to_r(const invreg::Analysis& analysis) {
       Named("explained") = diagnostics.explained);
 }
 
-Rcpp::NumericMatrix repairs_to_r(const std::vector<invreg::Repair>& repairs) {
-  invreg::Matrix table(repairs.size(), 2);
-  for (invreg::Index j = 0; j < table.rows(); ++j) {
-    table.row(j) << repairs[j].skewness, repairs[j].widening;
-  }
-  return to_r(table);
-}
-
 List dominant_rows_to_r(const std::vector<invreg::DominantRows>& found) {
   List result;
   for (const invreg::DominantRows& one : found) {
@@ -95,9 +82,9 @@ List analysis_to_r(const invreg::Analysis& analysis) {
       Named("effect_df") = to_r(analysis.effect_df),
       Named("inverse_df") = to_r(analysis.inverse_df),
       Named("residual_df") = analysis.residual_df, Named("r") = analysis.r,
-      Named("tests") = List::create(test_to_r(analysis.composite_test),
-                                    test_to_r(analysis.wald_test),
-                                    test_to_r(analysis.hotelling_test)),
+      Named("tests") =
+          List::create(to_r(analysis.composite_test), to_r(analysis.wald_test),
+                       to_r(analysis.hotelling_test)),
       Named("spectrum") = to_r(analysis.spectrum),
       Named("reference") = reference_to_r(analysis.reference),
       Named("heavy_tails") = analysis.heavy_tails,
@@ -106,8 +93,9 @@ List analysis_to_r(const invreg::Analysis& analysis) {
       Named("kept_covariates") = to_r(analysis.remarks.kept_covariates),
       Named("kept_confounders") = to_r(analysis.remarks.kept_confounders),
       Named("propensity") = propensity_to_r(analysis));
-  result["global_repair"] = repairs_to_r({analysis.global_repair});
-  result["repairs"] = repairs_to_r(analysis.repairs);
+  result["means"] = to_r(analysis.means);
+  result["global_repair"] = to_r(std::vector{analysis.global_repair});
+  result["repairs"] = to_r(analysis.repairs);
   result["counts"] = to_r(analysis.remarks.counts);
   result["noisy"] = to_r(analysis.remarks.noisy);
   result["slopes"] = to_r(analysis.remarks.slopes);
@@ -129,10 +117,7 @@ NumericVector interval_to_r(const invreg::Interval interval) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_analyse(const Rcpp::List& studies, const std::string& inference,
                         const Rcpp::List& settings) {
-  using invreg::Correction;
-  Correction correction = Correction::kNone;
-  if (inference == "corrected") correction = Correction::kLeverage;
-  if (inference == "HC3") correction = Correction::kJackknife;
+  const invreg::Correction correction = invreg::as_correction(inference);
   return invreg::guarded([&] {
     const invreg::Context context = invreg::as_context(settings);
     const auto study = [&](const invreg::Index k) {
@@ -252,7 +237,7 @@ Rcpp::List core_summary_index(const Rcpp::List& studies,
     return List::create(Named("estimate") = result.estimate,
                         Named("standard_error") = to_r(result.standard_error),
                         Named("df") = to_r(result.df),
-                        Named("repair") = repairs_to_r({result.repair}),
+                        Named("repair") = to_r(std::vector{result.repair}),
                         Named("weights") = to_r(result.weights));
   });
 }

@@ -106,6 +106,16 @@ Rcpp::List core_arm_variances(const Rcpp::List& study,
   });
 }
 
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_weighted_variances(const Rcpp::List& study,
+                                   const Rcpp::List& settings) {
+  return invreg::guarded([&] {
+    return List::create(
+        Named("variances") = to_r(invreg::weighted_variances(
+            invreg::as_study(study), invreg::as_context(settings))));
+  });
+}
+
 // The mid-ranks that these values would have among the study's outcomes.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_mid_ranks(const Rcpp::List& study,

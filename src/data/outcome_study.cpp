@@ -78,6 +78,7 @@ OutcomeStudy::OutcomeStudy(const Study& whole, const Index outcome) {
   if (removed.size() > 0) {
     study_.after_ranking.removed_effects = removed.segment(outcome, 1);
   }
+  if (whole.slopes.size() > 0) study_.slopes = whole.slopes.row(outcome);
   if (!is_large_enough(study_)) throw Failure("outcome_too_few");
 }
 

@@ -84,6 +84,9 @@ struct Study {
   Index clusters = 0;
   Sampling sampling;
   AfterRanking after_ranking;
+  // A row (d0, d1) for each outcome, or none. The variances of the effects are
+  // then those of d1 m1 - d0 m0, for the arms' means m: a ratio, linearized.
+  Matrix slopes;
 
   Index rows() const { return treated.size(); }
   Index stratum_of(const Index row) const {

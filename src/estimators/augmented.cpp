@@ -118,14 +118,20 @@ ScoreSource Augmented::source(const Model& design,
   return {design, estimates_, residuals(), scores};
 }
 
+Matrix Augmented::means(const Context& /*context*/) const {
+  return means_about(augmentation_.level(), estimates_.effects);
+}
+
 Findings Augmented::findings(const Correction correction,
-                             const Context& context) const {
+                             const Context& context,
+                             GroupTable* const table) const {
   std::optional<SlopesByArm> slopes;
   if (correction == Correction::kLeverage) {
     slopes.emplace(plain_.model().assignment, augmentation_, context);
   }
   const Model design = slopes ? slopes->model() : plain_.model();
-  return {estimates_, sum_scores(source(design, context), correction, context),
+  return {estimates_,
+          sum_scores(source(design, context), correction, context, table),
           nullptr};
 }
 

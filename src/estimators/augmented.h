@@ -14,8 +14,9 @@ class Augmented : public Estimator {
   Augmented(const Study& study, const Context& context);
 
   Effects estimates() const override { return estimates_; }
-  Findings findings(Correction correction,
-                    const Context& context) const override;
+  Matrix means(const Context& context) const override;
+  Findings findings(Correction correction, const Context& context,
+                    GroupTable* table = nullptr) const override;
   Remarks remarks(const Meat& meat, const Context& context) const override;
   // Those of the outcome model, less their arm's weighted mean.
   ResidualReader residuals() const override;

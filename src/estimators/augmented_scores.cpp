@@ -10,6 +10,7 @@ AugmentedScores::AugmentedScores(const Model& plain,
                                  const Context& context)
     : augmentation_(augmentation),
       phi_(plain.estimates.treatment_squares),
+      slopes_(plain.study().slopes),
       direction_(direction),
       modelled_(Vector::Zero(direction.size())) {
   const Index l = direction.size();
@@ -34,6 +35,18 @@ AugmentedScores::AugmentedScores(const Model& plain,
   sensitivity_ = Sensitivity(plain, 2 * l, terms, context);
 }
 
+double AugmentedScores::slope(const Index outcome, const int arm) const {
+  return slopes_.size() > 0 ? slopes_(outcome, arm) : 1;
+}
+
+void AugmentedScores::centre_residuals(const ModelBlock& rows, View out) const {
+  augmentation_.centre_residuals(rows, out);
+  for (Index j = 0; j < slopes_.rows(); ++j) {
+    out.col(j).array() *=
+        rows.in_arm[0] * slope(j, 0) + rows.in_arm[1] * slope(j, 1);
+  }
+}
+
 void AugmentedScores::residual_terms(const Array& weight,
                                      const ModelBlock& rows, View out) const {
   const Index l = direction_.size();
@@ -41,7 +54,7 @@ void AugmentedScores::residual_terms(const Array& weight,
       phi_ / augmentation_.arm(0).weight * weight * rows.in_arm[0];
   const Array treated =
       phi_ / augmentation_.arm(1).weight * weight * rows.in_arm[1];
-  augmentation_.centre_residuals(rows, out.rightCols(l));
+  centre_residuals(rows, out.rightCols(l));
   scale_rows(out.rightCols(l), treated - control, out.rightCols(l));
 
   const Array both = 2 * (control + treated);
@@ -57,9 +70,6 @@ void AugmentedScores::residual_terms(const Array& weight,
 void AugmentedScores::add_population_terms(const ModelBlock& rows,
                                            View out) const {
   const Index l = direction_.size();
-  // Under t, the deviations have the mean of the residuals, negated.
-  const Vector offset =
-      augmentation_.arm(1).mean_residual - augmentation_.arm(0).mean_residual;
   const Array t = phi_ * rows.target;
   const ByArms<Array> along{
       2 * t * product(rows.deviations[0], direction_).array(),
@@ -69,7 +79,10 @@ void AugmentedScores::add_population_terms(const ModelBlock& rows,
     const auto treated = rows.deviations[1].col(j).array();
     out.col(j).array() +=
         control * along[0] + treated * along[1] - 2 * modelled_[j] * t;
-    out.col(l + j).array() += t * (treated - control + offset[j]);
+    // Under t, the deviations have the mean of the residuals, negated.
+    out.col(l + j).array() +=
+        t * (slope(j, 1) * (treated + augmentation_.arm(1).mean_residual[j]) -
+             slope(j, 0) * (control + augmentation_.arm(0).mean_residual[j]));
   }
 }
 
@@ -89,7 +102,9 @@ void AugmentedScores::add_model_terms(const Units& units, ModelBlock& rows,
     const auto r = rows.residuals.col(j).array();
     out.col(j).array() += r * multipliers.col(1).array() +
                           r_along * multipliers.col(2 + j).array();
-    out.col(l + j).array() += r * multipliers.col(0).array();
+    out.col(l + j).array() +=
+        r * multipliers.col(0).array() *
+        (rows.in_arm[0] * slope(j, 0) + rows.in_arm[1] * slope(j, 1));
   }
 }
 
@@ -106,7 +121,7 @@ void AugmentedScores::change_contrast(const Span span, const Array& change,
                                       ScoreBlock& block, ModelBlock& rows,
                                       View out) const {
   rows.scratch.resizeLike(rows.residuals);
-  augmentation_.centre_residuals(rows, rows.scratch);
+  centre_residuals(rows, rows.scratch);
   out += change.matrix().asDiagonal() * rows.scratch;
   sensitivity_.add_for_contrast(span, change, direction_.size(), block, out);
 }

@@ -25,6 +25,10 @@ class AugmentedScores {
                        ModelBlock& rows, View out) const;
 
  private:
+  // Of an effect in this arm's mean; see Study.
+  double slope(Index outcome, int arm) const;
+  // out = the centred residuals, times their own arm's slopes.
+  void centre_residuals(const ModelBlock& rows, View out) const;
   // out = the first part, with `weight` in the place of w.
   void residual_terms(const Array& weight, const ModelBlock& rows,
                       View out) const;
@@ -33,6 +37,7 @@ class AugmentedScores {
 
   const Augmentation& augmentation_;
   double phi_;
+  Matrix slopes_;
   Vector direction_;
   ByArms<Vector> observed_;  // times d, like the next
   Vector modelled_;          // of both arms

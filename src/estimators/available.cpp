@@ -101,15 +101,20 @@ ResidualReader AvailableCases::filled_residuals() const {
   };
 }
 
+Matrix AvailableCases::means(const Context& /*context*/) const {
+  return means_about(margins_->levels, margins_->effects);
+}
+
 Findings AvailableCases::findings(const Correction correction,
-                                  const Context& context) const {
+                                  const Context& context,
+                                  GroupTable* const table) const {
   double information = 1;
   const auto reader = [&](const Vector& direction, const Array* /*contrast*/) {
     return scores(direction, context, information);
   };
   Meat meat =
       sum_scores({design(), estimates_, filled_residuals(), reader, true},
-                 correction, context);
+                 correction, context, table);
   if (correction == Correction::kLeverage) {
     adopt_margins(context, meat);
     thin(information, meat.profile);

@@ -16,8 +16,9 @@ class AvailableCases : public Estimator {
   AvailableCases(const Study& study, const Context& context);
 
   Effects estimates() const override { return estimates_; }
-  Findings findings(Correction correction,
-                    const Context& context) const override;
+  Matrix means(const Context& context) const override;
+  Findings findings(Correction correction, const Context& context,
+                    GroupTable* table = nullptr) const override;
   Remarks remarks(const Meat& meat, const Context& context) const override;
   ResidualReader residuals() const override { return margins_->residuals(); }
   Matrix row_influences(double r, const Context& context) const override;

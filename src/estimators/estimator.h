@@ -47,8 +47,11 @@ class Estimator {
   virtual ~Estimator() = default;
 
   virtual Effects estimates() const = 0;
-  virtual Findings findings(Correction correction,
-                            const Context& context) const = 0;
+  // See means_about().
+  virtual Matrix means(const Context& context) const = 0;
+  // Also fills any `table`.
+  virtual Findings findings(Correction correction, const Context& context,
+                            GroupTable* table = nullptr) const = 0;
   virtual Remarks remarks(const Meat& meat, const Context& context) const = 0;
 
   // R = Y - tau Z, which is NaN where an outcome is missing.

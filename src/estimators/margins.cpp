@@ -21,6 +21,15 @@ struct Margin {
     }
   }
 
+  double level(const Context& context) const {
+    if (fit) return Level(fit->model(), context).values[0];
+    // No effect is left, so both arms have the outcome's overall mean.
+    const Assignment assignment(rows.study(), context);
+    return arm_moments(scale_outcomes(assignment, context).columns, assignment,
+                       context)
+        .weighted_means.mean();
+  }
+
   // Moves the values of its rows within a span to their places there.
   void spread(const Span span, const ConstView& values,
               Eigen::Ref<Vector> out) const {
@@ -39,6 +48,7 @@ class FittedMargins : public Margins {
   FittedMargins(const Study& study, const Context& context) {
     const Index l = width(study.outcomes);
     effects.resize(l);
+    levels.resize(l);
     varies.resize(l);
     counts.resize(l, 3);
     for (Index j = 0; j < l; ++j) {
@@ -48,6 +58,7 @@ class FittedMargins : public Margins {
       const Margin& margin = *margins_.back();
       varies[j] = margin.fit.has_value();
       effects[j] = margin.fit ? margin.fit->model().estimates.effects[0] : 0;
+      levels[j] = margin.level(context);
       const Codes& treated = margin.rows.study().treated;
       counts.row(j) << real(treated.size() - treated.sum()), treated.sum(),
           real(margin.rows.lost());

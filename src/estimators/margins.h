@@ -41,6 +41,7 @@ class Margins {
   virtual Vector through_ranks(const Matrix& derivatives) const = 0;
 
   Vector effects;
+  Vector levels;  // see Level
   Flags varies;
   Matrix counts;  // see Remarks
 };

@@ -25,6 +25,7 @@ class PlainMargins : public Margins {
     cubes_ = second[1].colwise().sum().transpose();
 
     effects = (means_.row(1) - means_.row(0)).transpose();
+    levels = centre_ + means_.colwise().mean().transpose().matrix();
     varies.setConstant(l, true);
     counts.setZero(l, 3);
     counts.leftCols(2) = sizes_.transpose();
@@ -124,7 +125,8 @@ class PlainMargins : public Margins {
 
 std::unique_ptr<const Margins> fit_plain_margins(const Study& study,
                                                  const Context& context) {
-  if (!study.is_simple() || study.clusters > 0 || study.weights.size() > 0) {
+  if (!study.is_simple() || study.clusters > 0 || study.weights.size() > 0 ||
+      study.slopes.size() > 0) {
     return nullptr;
   }
   auto margins = std::make_unique<const PlainMargins>(study, context);

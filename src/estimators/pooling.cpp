@@ -13,14 +13,6 @@ namespace {
 // an outcome with no gaps keeps its own test.
 constexpr double kNoticeableShare = 0.01;
 
-// The part of a covariance that lies between imputations, given as rows.
-Matrix between(Matrix rows) {
-  const double m = real(rows.rows());
-  rows.rowwise() -= rows.row(0).eval();
-  rows.rowwise() -= rows.colwise().mean().eval();
-  return (1 + 1 / m) / (m - 1) * cross(rows, rows);
-}
-
 Effects pool_estimates(const std::vector<Findings>& all) {
   Effects pooled = all[0].estimates;
   Flags kept = pooled.outcomes.kept();
@@ -138,6 +130,13 @@ void look_along_effect(const std::vector<Findings>& all, Findings& pooled) {
 }
 
 }  // namespace
+
+Matrix between(Matrix rows) {
+  const double m = real(rows.rows());
+  rows.rowwise() -= rows.row(0).eval();
+  rows.rowwise() -= rows.colwise().mean().eval();
+  return (1 + 1 / m) / (m - 1) * cross(rows, rows);
+}
 
 Rubin::Rubin(const Vector& estimates, const double within,
              const double complete_df)

@@ -23,6 +23,9 @@ auto mean_of(const std::vector<Item>& items, const Part& part) {
   return mean;
 }
 
+// The part of a covariance that lies between imputations, given as rows.
+Matrix between(Matrix rows);
+
 // One estimate's variance, over all the imputations.
 struct Rubin {
   // `within` is the mean of their variances, which have `complete_df`.

@@ -17,10 +17,10 @@ Array tie_skewness(const Ranks& ranks) {
 }
 
 Findings find(const Model& model, const Correction correction,
-              const Context& context) {
+              const Context& context, GroupTable* const table) {
   Findings found{model.effects(), Meat(), nullptr};
   found.meat = sum_scores(regression_scores(model, found.estimates, context),
-                          correction, context);
+                          correction, context, table);
   if (correction == Correction::kLeverage && model.estimates.scaled.ranks) {
     found.meat.profile.skewness.ties =
         tie_skewness(*model.estimates.scaled.ranks);
@@ -44,13 +44,19 @@ ScoreSource regression_scores(const Model& model, const Effects& estimates,
   return {model, estimates, model.estimates.residuals(model.study()), scores};
 }
 
+Matrix Regression::means(const Context& context) const {
+  return means_about(Level(model(), context).values, model().estimates.effects);
+}
+
 Findings Regression::findings(const Correction correction,
-                              const Context& context) const {
+                              const Context& context,
+                              GroupTable* const table) const {
   const Model fitted = model();
-  Findings found = find(fitted, correction, context);
+  Findings found = find(fitted, correction, context, table);
   if (fitted.logit != nullptr && correction == Correction::kLeverage) {
-    found.linear = std::make_shared<const Findings>(find(
-        {fitted.assignment, fitted.estimates, nullptr}, correction, context));
+    found.linear = std::make_shared<const Findings>(
+        find({fitted.assignment, fitted.estimates, nullptr}, correction,
+             context, nullptr));
   }
   return found;
 }

@@ -18,8 +18,9 @@ class Regression : public Estimator {
   Model model() const { return fitted_.model(); }
 
   Effects estimates() const override { return model().effects(); }
-  Findings findings(Correction correction,
-                    const Context& context) const override;
+  Matrix means(const Context& context) const override;
+  Findings findings(Correction correction, const Context& context,
+                    GroupTable* table = nullptr) const override;
   Remarks remarks(const Meat& meat, const Context& context) const override;
   ResidualReader residuals() const override;
   Matrix row_influences(double r, const Context& context) const override;

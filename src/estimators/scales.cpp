@@ -97,4 +97,22 @@ Matrix OutcomeScales::mid_ranks(Matrix values) const {
   return values;
 }
 
+Matrix weighted_variances(const Study& study, const Context& context) {
+  if (study.has_gaps()) {
+    Matrix variances(width(study.outcomes), 2);
+    for (Index j = 0; j < variances.rows(); ++j) {
+      variances.row(j) =
+          weighted_variances(OutcomeStudy(study, j).study(), context);
+    }
+    return variances;
+  }
+  const Assignment assignment(study, context);
+  Study weighted;
+  weighted.treated = study.treated;
+  weighted.weights = assignment.all_weights();
+  return arm_moments(scale_outcomes(assignment, context).columns,
+                     Assignment(weighted, context), context)
+      .variances;
+}
+
 }  // namespace invreg

@@ -44,6 +44,9 @@ class OutcomeScales {
   ArmScales arms_;
 };
 
+// Each outcome's variance in each arm, under the regression weights.
+Matrix weighted_variances(const Study& study, const Context& context);
+
 }  // namespace invreg
 
 #endif  // INVREG_ESTIMATORS_SCALES_H_

@@ -6,49 +6,10 @@
 #include "estimators/pooling.h"
 #include "inference/freedom.h"
 #include "inference/intervals.h"
-#include "inference/statistics.h"
-#include "numerics/distributions.h"
 #include "numerics/kernels.h"
 
 namespace invreg {
 namespace {
-
-// The degrees of freedom of a covariance's scale, if this share of it, over
-// this many directions, is added meat.
-double scale_df(const Meat& meat, const double share, const double directions) {
-  return directions * meat.added.df / square(share);
-}
-
-// With added meat it is an F test.
-Test chi_square_test(const QuadraticForm& form, const Meat& meat) {
-  const double rank = real(form.rank);
-  const double df = scale_df(meat, form.increase / (1 + form.increase), rank);
-  return {std::isinf(df) ? form.value : form.value / rank, rank, df,
-          f_tail(form.value / rank, rank, df)};
-}
-
-// Hotelling's F test. The repair changes the form as it changes the square of
-// the t statistic along the effect.
-Test f_test(const QuadraticForm& form, const Meat& meat,
-            const Reference& reference, const Repair repair) {
-  const double rank = real(form.rank);
-  const Profile& profile = meat.profile;
-  if (std::isnan(form.value)) return {kNaN, rank, kNaN, kNaN};
-  const double t = std::sqrt(reference.odds / profile.effect_variance);
-  const double change = t > 0 ? square(repair.apply(t) / t) * form.value
-                              : square(repair.apply(0));
-  ScaledChiSquare denominator = residual_variance(profile, form.rank - 1);
-  if (form.increase > 0) {
-    // The increase was measured against the same denominator as the form.
-    const double increase = form.increase * denominator.mean;
-    denominator.mean *= (1 + form.increase) / (1 + increase);
-    denominator.df = 1 / ((1 + increase) / denominator.df +
-                          1 / scale_df(meat, increase / (1 + increase), rank));
-  }
-  const double statistic = change * denominator.mean / rank;
-  return {statistic, rank, denominator.df,
-          f_tail(statistic, rank, denominator.df)};
-}
 
 // The chance that the spectrum's sum exceeds x times a chi-square of mean one.
 double spectrum_tail(const Vector& spectrum, const double x, const double df) {
@@ -70,18 +31,20 @@ void test_asymptotically(const Effects& estimates, const Meat& meat,
   out.composite_test.df = real(out.spectrum.size());
   const double share = meat.profile.added_share;
   if (share > 0) {
-    out.composite_test.denominator_df = scale_df(
-        meat, share, square(out.spectrum.sum()) / out.spectrum.squaredNorm());
-    out.inverse_df = scale_df(meat, share, 1);
+    out.composite_test.denominator_df =
+        scale_df(meat.added.df, share,
+                 square(out.spectrum.sum()) / out.spectrum.squaredNorm());
+    out.inverse_df = scale_df(meat.added.df, share, 1);
   }
   // With no variance in any effect, the spectrum is rounding error.
   if (meat.effects().trace() > 0) {
     out.composite_test.p_value = spectrum_tail(
         out.spectrum, out.composite, out.composite_test.denominator_df);
   }
-  out.wald_test = chi_square_test(wald_statistic(estimates, meat), meat);
+  out.wald_test =
+      chi_square_test(wald_statistic(estimates, meat), meat.added.df);
   out.hotelling_test =
-      chi_square_test(hotelling_statistic(estimates, meat), meat);
+      chi_square_test(hotelling_statistic(estimates, meat), meat.added.df);
 }
 
 // For the identity link, whose tests are also the logit link's score tests.
@@ -94,8 +57,16 @@ void test_corrected(const Effects& estimates, const Meat& meat, Analysis& out) {
                         real(estimates.outcomes.rank()), out.reference.null_df,
                         std::exp(log_exceedance(out.reference, 0))};
 
-  out.hotelling_test = f_test(hotelling_statistic(estimates, meat), meat,
-                              out.reference, repairs.hotelling);
+  // The repair changes the form as it changes the square of the t statistic
+  // along the effect.
+  QuadraticForm form = hotelling_statistic(estimates, meat);
+  const double along =
+      std::sqrt(out.reference.odds / meat.profile.effect_variance);
+  out.plain_form = form.value;
+  out.repaired_form = form.value =
+      along > 0 ? square(repairs.hotelling.apply(along) / along) * form.value
+                : square(repairs.hotelling.apply(0)) + form.value;
+  out.hotelling_test = f_test(form, meat.profile, meat.added.df);
   // The residual eps is smallest just where the outcomes are extreme, and no
   // leverage correction repairs a sandwich built on it. With the null imposed,
   // beta varies only through tau, and the Wald statistic is Hotelling's.
@@ -171,6 +142,7 @@ Analysis analyse(const Study& study, const Correction correction,
   const auto estimator = fit_estimator(study, study.design.link, context);
   const Findings found = estimator->findings(correction, context);
   Analysis out = infer(found, correction);
+  out.means = estimator->means(context).bottomRows(out.effects.size());
   out.remarks = estimator->remarks(found.meat, context);
   return out;
 }
@@ -179,15 +151,18 @@ Analysis analyse_imputations(const Index count, const StudyMaker& study,
                              const Correction correction,
                              const Context& context) {
   std::vector<Findings> findings;
+  std::vector<Matrix> means;
   std::vector<Remarks> remarks;
   for (Index k = 0; k < count; ++k) {
     const Study completed = study(k);
     const auto estimator = fit_estimator(completed, Link::kIdentity, context);
     findings.push_back(estimator->findings(correction, context));
+    means.push_back(estimator->means(context));
     remarks.push_back(estimator->remarks(findings.back().meat, context));
   }
   const Pooled pooled = pool(findings, correction);
   Analysis out = infer(pooled.findings, correction);
+  out.means = mean_of(means, [](const Matrix& one) { return one; });
   out.missing_information = pooled.missing_information;
   out.remarks = pool(remarks);
   return out;

@@ -5,17 +5,10 @@
 #include <vector>
 
 #include "estimators/estimator.h"
+#include "inference/form_tests.h"
 #include "inference/reference.h"
 
 namespace invreg {
-
-// A test cannot be made when its covariance is singular, and is then NaN.
-struct Test {
-  double statistic = kNaN;
-  double df = kNaN;
-  double denominator_df = kInfinity;
-  double p_value = kNaN;
-};
 
 // Vectors over the outcomes leave out the three-step adjustment's covariates,
 // except `kept`.
@@ -23,6 +16,7 @@ struct Analysis {
   double composite = kNaN;
   double adjusted_composite = kNaN;
   Vector effects;
+  Matrix means;  // a column for each arm, control first
   Vector inverse_coefficients;
   Matrix covariance;  // of the composite, then the effects
   Matrix inverse_covariance;
@@ -38,6 +32,9 @@ struct Analysis {
   Test composite_test;
   Test wald_test;
   Test hotelling_test;
+  // Hotelling's form before and after its repair, when corrected.
+  double plain_form = kNaN;
+  double repaired_form = kNaN;
   Vector spectrum;      // when asymptotic
   Reference reference;  // when corrected
   bool heavy_tails = false;
@@ -50,7 +47,7 @@ struct Analysis {
   Remarks remarks;
 };
 
-// Everything but the remarks.
+// Everything but the means and the remarks.
 Analysis infer(const Findings& found, Correction correction);
 
 Analysis analyse(const Study& study, Correction correction,

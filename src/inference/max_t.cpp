@@ -17,11 +17,21 @@ namespace {
 constexpr Index kMostDraws = 40000;
 constexpr Index kMostCells = 4000000;
 
+// A column for each draw. The stream is fixed, so results repeat and R's
+// generator is not touched.
+Matrix correlated_normals(const Matrix& correlation, const Index count) {
+  Stream stream(0, 0);
+  Matrix independent(correlation.rows(), count);
+  for (Index i = 0; i < independent.size(); ++i) {
+    independent(i) = normal_from_log_tail(std::log(stream.uniform()));
+  }
+  return product(square_root(correlation), independent);
+}
+
 // The chance that any of several normal scores is extreme, by the importance
 // sampler of Owen, Maximov and Chertkov. Each draw forces one score to be
 // extreme; the chance is then Bonferroni's bound times the mean of one over
 // the number that are. Its relative error does not grow as the chance shrinks.
-// The stream is fixed, so results repeat and R's generator is not touched.
 class UnionSampler {
  public:
   explicit UnionSampler(const Matrix& covariance) {
@@ -29,12 +39,7 @@ class UnionSampler {
     correlation_ = scale.asDiagonal() * covariance * scale.asDiagonal();
     const Index size = covariance.rows();
     const Index count = std::max(size, std::min(kMostDraws, kMostCells / size));
-    Stream stream(0, 0);
-    Matrix independent(size, count);
-    for (Index i = 0; i < independent.size(); ++i) {
-      independent(i) = normal_from_log_tail(std::log(stream.uniform()));
-    }
-    draws_ = product(square_root(correlation_), independent);
+    draws_ = correlated_normals(correlation_, count);
   }
 
   // For the scores from `first` on, each extreme with this probability.
@@ -64,31 +69,106 @@ class UnionSampler {
   Matrix draws_;
 };
 
-}  // namespace
+// The same for blocks. A draw forces one block out to an extreme radius, and
+// the others follow by their regression on it.
+class BlockSampler {
+ public:
+  explicit BlockSampler(const Blocks& blocks)
+      : blocks_(blocks),
+        rounds_(std::max<Index>(
+            std::min(kMostDraws, kMostCells / blocks.correlation.rows()) / 4 /
+                blocks.sizes.size(),
+            1)),
+        draws_(correlated_normals(blocks.correlation,
+                                  rounds_ * blocks.sizes.size())) {}
 
-Vector step_down_p_values(const Vector& p_values, const Matrix& covariance,
-                          const Index steps, const Context& context) {
-  const Index size = p_values.size();
-  std::vector<Index> order(size);
+  double any_extreme(const std::vector<Index>& among,
+                     const double probability) const {
+    if (among.size() == 1 || probability == 0 || probability >= 1) {
+      return probability;
+    }
+    double total = 0;
+    for (const Index forced : among) {
+      const Matrix draws = force(forced, probability);
+      Array extreme = Array::Ones(rounds_);
+      for (const Index other : among) {
+        if (other == forced) continue;
+        const Array squares =
+            draws.middleRows(blocks_.first(other), blocks_.sizes[other])
+                .colwise()
+                .squaredNorm();
+        extreme +=
+            (squares >= chi_square_from_tail(probability, blocks_.sizes[other]))
+                .cast<double>();
+      }
+      total += extreme.inverse().mean();
+    }
+    return std::min(probability * total, 1.0);
+  }
+
+ private:
+  Matrix force(const Index block, const double probability) const {
+    const Index first = blocks_.first(block);
+    const int size = blocks_.sizes[block];
+    Matrix draws = draws_.middleCols(block * rounds_, rounds_);
+    Matrix push = draws.middleRows(first, size);
+    for (Index i = 0; i < rounds_; ++i) {
+      const double square = chi_square_from_tail(
+          probability * (real(i) + 0.5) / real(rounds_), size);
+      push.col(i) *= std::sqrt(square / push.col(i).squaredNorm()) - 1;
+    }
+    add_product(blocks_.correlation.middleCols(first, size), push, draws);
+    return draws;
+  }
+
+  const Blocks& blocks_;
+  Index rounds_;
+  Matrix draws_;
+};
+
+std::vector<Index> smallest_first(const Vector& p_values) {
+  std::vector<Index> order(p_values.size());
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(
       order.begin(), order.end(),
       [&](const Index a, const Index b) { return p_values[a] < p_values[b]; });
-  Matrix sorted(size, size);
-  for (Index j = 0; j < size; ++j) {
-    for (Index i = 0; i < size; ++i)
-      sorted(i, j) = covariance(order[i], order[j]);
-  }
-  const UnionSampler sampler(sorted);
-  Vector adjusted = Vector::Constant(size, kNaN);
+  return order;
+}
+
+// `any_extreme` takes the step, and the p-value that it has come to.
+Vector step_down(const Vector& p_values, const Index steps,
+                 const std::function<double(Index, double)>& any_extreme,
+                 const Context& context) {
+  const std::vector<Index> order = smallest_first(p_values);
+  Vector adjusted = Vector::Constant(p_values.size(), kNaN);
   double running = 0;
-  for (Index step = 0; step < std::min(steps, size); ++step) {
+  for (Index step = 0; step < std::min(steps, p_values.size()); ++step) {
     context.poll();
-    running =
-        std::max(running, sampler.any_extreme(step, p_values[order[step]]));
+    running = std::max(running, any_extreme(step, p_values[order[step]]));
     adjusted[order[step]] = running;
   }
   return adjusted;
+}
+
+}  // namespace
+
+Vector step_down_p_values(const Vector& p_values, const Matrix& covariance,
+                          const Index steps, const Context& context) {
+  const UnionSampler sampler(submatrix(covariance, smallest_first(p_values)));
+  const auto any_extreme = [&](const Index step, const double p) {
+    return sampler.any_extreme(step, p);
+  };
+  return step_down(p_values, steps, any_extreme, context);
+}
+
+Vector step_down_blocks(const Vector& p_values, const Blocks& blocks,
+                        const Context& context) {
+  const BlockSampler sampler(blocks);
+  const std::vector<Index> order = smallest_first(p_values);
+  const auto any_extreme = [&](const Index step, const double p) {
+    return sampler.any_extreme({order.begin() + step, order.end()}, p);
+  };
+  return step_down(p_values, p_values.size(), any_extreme, context);
 }
 
 double simultaneous_alpha(const double alpha, const Matrix& covariance,

@@ -19,6 +19,18 @@ Vector step_down_p_values(const Vector& p_values, const Matrix& covariance,
 double simultaneous_alpha(double alpha, const Matrix& covariance,
                           const Context& context);
 
+// Blocks of normal scores, each of them white within itself.
+struct Blocks {
+  Matrix correlation;
+  Codes sizes;
+
+  Index first(const Index block) const { return sizes.head(block).sum(); }
+};
+
+// The step-down adjustment of tests that each stand for a block's chi-square.
+Vector step_down_blocks(const Vector& p_values, const Blocks& blocks,
+                        const Context& context);
+
 }  // namespace invreg
 
 #endif  // INVREG_INFERENCE_MAX_T_H_

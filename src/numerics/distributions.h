@@ -12,6 +12,11 @@ double normal_from_log_tail(double log_tail);
 double t_log_tail(double t, double df);
 double t_from_tail(double tail, double df);
 double f_tail(double f, double numerator_df, double denominator_df);
+double chi_square_from_tail(double tail, double df);
+
+// The power of the F test at this level.
+double f_power(double alpha, double numerator_df, double denominator_df,
+               double noncentrality);
 
 // Draws from R's generator.
 double draw_chi_square(double df, double noncentrality);

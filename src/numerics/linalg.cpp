@@ -87,6 +87,16 @@ Matrix select_square(const Matrix& matrix, const Flags& kept) {
   return result;
 }
 
+Matrix submatrix(const Matrix& matrix, const std::vector<Index>& places) {
+  Matrix part(places.size(), places.size());
+  for (Index j = 0; j < part.cols(); ++j) {
+    for (Index i = 0; i < part.rows(); ++i) {
+      part(i, j) = matrix(places[i], places[j]);
+    }
+  }
+  return part;
+}
+
 Vector eigenvalues(const Matrix& matrix) {
   return Eigen::SelfAdjointEigenSolver<Matrix>(matrix, Eigen::EigenvaluesOnly)
       .eigenvalues();

@@ -2,6 +2,8 @@
 #ifndef INVREG_NUMERICS_LINALG_H_
 #define INVREG_NUMERICS_LINALG_H_
 
+#include <vector>
+
 #include "numerics/types.h"
 
 namespace invreg {
@@ -42,6 +44,8 @@ class Cholesky {
 
 Vector select(const Vector& vector, const Flags& kept);
 Matrix select_square(const Matrix& matrix, const Flags& kept);
+// These rows and columns, in this order.
+Matrix submatrix(const Matrix& matrix, const std::vector<Index>& places);
 
 // In increasing order.
 Vector eigenvalues(const Matrix& matrix);

@@ -89,7 +89,47 @@ class ScorePass {
     return meat;
   }
 
+  // The influences come multiplied by phi.
+  GroupTable tabulate(const Context& context) const {
+    const Index l = at_.effects;
+    const Index count = groups_.count;
+    GroupTable out{groups_, Matrix::Zero(count, l + JointColumns::kCount),
+                   Codes::Constant(count, GroupTable::kMixedArms),
+                   Array::Ones(count), Array::Ones(count)};
+    const Matrix totals = groups_.single_rows() ? Matrix() : gather(context);
+    const auto body = [&, scores = scores_, block = ScoreBlock(),
+                       table = Matrix()](const Span span, Sums&) mutable {
+      if (groups_.single_rows()) {
+        read(scores, span, block, table);
+      } else {
+        table = totals.middleCols(span.first, span.count).transpose();
+      }
+      auto influences = out.influences.middleRows(span.first, span.count);
+      influences.leftCols(l + 1) = table.middleCols(at_.effects, l + 1);
+      add_product(table.leftCols(2 * l), composite_map_,
+                  influences.rightCols(2));
+      if (leverage_) describe(span, table.rightCols(leverage_->columns()), out);
+    };
+    reduce_rows(context, {count, columns()}, {}, body);
+    scale_rows(out.influences, out.inflation.sqrt(), out.influences);
+    return out;
+  }
+
  private:
+  void describe(const Span span, const ConstView& terms,
+                GroupTable& out) const {
+    using At = LeverageColumns;
+    out.variances.segment(span.first, span.count) = terms.col(At::kVariance);
+    out.inflation.segment(span.first, span.count) =
+        (1 - Leverage::total(terms)).inverse();
+    if (grouped_ && grouped_->clusters) return;
+    for (Index i = 0; i < span.count; ++i) {
+      int& kind = out.kinds[span.first + i];
+      if (terms(i, At::kTreated) == 0) kind = GroupTable::kControls;
+      if (terms(i, At::kControls) == 0) kind = GroupTable::kTreated;
+    }
+  }
+
   // A table holds the scores, one spare column, any that GroupScores calls
   // `whole`, then the leverage terms.
   Index whole_start() const { return at_.count + 1; }
@@ -156,16 +196,20 @@ class ScorePass {
     return reduce_rows(context, {rows_, columns()}, shapes, body);
   }
 
-  Sums sum_groups(const Context& context,
-                  const std::vector<Shape>& shapes) const {
-    const auto gather = [this, scores = scores_, block = ScoreBlock(),
-                         table = Matrix()](const Span span,
-                                           Sums& sums) mutable {
+  // The table's totals, with a column for each group.
+  Matrix gather(const Context& context) const {
+    const auto body = [this, scores = scores_, block = ScoreBlock(),
+                       table = Matrix()](const Span span, Sums& sums) mutable {
       read(scores, span, block, table);
       add_by_group(table, groups_.codes, span, sums[0]);
     };
-    Matrix totals = reduce_to_matrix(context, {rows_, columns()},
-                                     {columns(), groups_.count}, gather);
+    return reduce_to_matrix(context, {rows_, columns()},
+                            {columns(), groups_.count}, body);
+  }
+
+  Sums sum_groups(const Context& context,
+                  const std::vector<Shape>& shapes) const {
+    Matrix totals = gather(context);
     if (survey_) survey_->apply(totals.topRows(at_.count));
     const auto body = [&, table = Matrix(), scratch = ProfileBlock()](
                           const Span span, Sums& sums) mutable {
@@ -206,8 +250,16 @@ Matrix composite_map(const Effects& estimates) {
 }
 
 Meat sum_scores(const ScoreSource& source, const Correction correction,
-                const Context& context) {
-  Meat meat = ScorePass(source, correction, context).run(context);
+                const Context& context, GroupTable* const table) {
+  Meat meat;
+  {
+    const ScorePass pass(source, correction, context);
+    meat = pass.run(context);
+    if (table != nullptr) {
+      *table = pass.tabulate(context);
+      table->influences /= source.estimates.treatment_squares;
+    }
+  }
   meat.joint /= square(source.estimates.treatment_squares);
   erase_rounding(source.estimates, meat);
   if (correction == Correction::kLeverage) {

@@ -71,8 +71,22 @@ struct ScoreSource {
   bool gaps = false;
 };
 
+// What Meat::joint is the sum of, for joining it with other fits' of the same
+// people. A survey's scores have yet to go through its SamplingMap.
+struct GroupTable {
+  enum Kind : int { kControls, kTreated, kMixedArms };
+
+  Groups groups;
+  Matrix influences;  // a row for each group
+  // Under Correction::kLeverage, what Profile takes degrees of freedom from.
+  Codes kinds;
+  Array variances;  // under equal noise
+  Array inflation;
+};
+
+// Also fills any `table`.
 Meat sum_scores(const ScoreSource& source, Correction correction,
-                const Context& context);
+                const Context& context, GroupTable* table = nullptr);
 
 }  // namespace invreg
 

@@ -1,12 +1,17 @@
 #include "variance/sampling.h"
 
+#include <utility>
+
 #include "data/partition.h"
 
 namespace invreg {
 
 SamplingMap::SamplingMap(const Study& study)
-    : stratum(unit_codes(study, study.sampling.stratum)) {
-  const Array& drawn = study.sampling.drawn;
+    : SamplingMap(unit_codes(study, study.sampling.stratum),
+                  study.sampling.drawn) {}
+
+SamplingMap::SamplingMap(Codes strata, const Array& drawn)
+    : stratum(std::move(strata)) {
   if ((stratum == kMixed).any()) throw Failure("damaged");
   Array present = Array::Zero(drawn.size());
   for (Index g = 0; g < stratum.size(); ++g) ++present[stratum[g]];

@@ -15,6 +15,8 @@ namespace invreg {
 
 struct SamplingMap {
   explicit SamplingMap(const Study& study);
+  // From each unit's stratum, and the number of units that each stratum drew.
+  SamplingMap(Codes strata, const Array& drawn);
 
   // Applies M to scores that have a column for each unit.
   void apply(Eigen::Ref<Matrix> scores) const;

@@ -40,6 +40,7 @@ Scores::Scores(const Model& model, Vector direction, const Context& context,
   }
   if (model.estimates.scaled.ranks) rank_terms_ = sum_rank_terms(context);
   sensitivity_ = sum_sensitivities(context);
+  if (model.study().slopes.size() > 0) level_.emplace(model, context);
 }
 
 void Scores::read_residual(const Span span, ScoreBlock& block) const {
@@ -204,10 +205,9 @@ void Scores::read(const Span span, ScoreBlock& block, View out) const {
   read_residual(span, block);
   weighted_terms(span, block.units.weight, block, out);
   sensitivity_.add(span, block, out);
-  if (contrast_ != nullptr) {
-    replace_contrast(span, block,
-                     out.middleCols(at_.effects, model_.outcomes()));
-  }
+  const auto effects = out.middleCols(at_.effects, model_.outcomes());
+  if (contrast_ != nullptr) replace_contrast(span, block, effects);
+  if (level_) level_->apply(span, block, effects);
 }
 
 }  // namespace invreg

@@ -4,7 +4,9 @@
 #ifndef INVREG_VARIANCE_SCORES_H_
 #define INVREG_VARIANCE_SCORES_H_
 
-#include "variance/sensitivity.h"
+#include <optional>
+
+#include "variance/level_scores.h"
 
 namespace invreg {
 
@@ -80,6 +82,7 @@ class Scores {
   Matrix logit_bread_;
   Matrix rank_terms_;  // a column for each row
   Sensitivity sensitivity_;
+  std::optional<LevelScores> level_;
 };
 
 }  // namespace invreg

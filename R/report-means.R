@@ -1,0 +1,60 @@
+#' Each outcome's mean in each arm
+#'
+#' The means that the fit compares: they differ by exactly its effects. In a plain
+#' trial they are the ordinary means. Otherwise they carry the design's weights, so
+#' both describe the population of the `estimand`. With `covariates` or an
+#' `outcome_model`, they are predictions averaged over that population. On the rank
+#' scale they are mean mid-ranks.
+#'
+#' @section Ratios:
+#' [tidy.invreg()], [confint.invreg()], [summary.invreg()], [plot.invreg()] and
+#' [results_table()] compare these means as `contrast` says:
+#'
+#' | `contrast` | Effect | Needs |
+#' |---|---|---|
+#' | `"difference"` | Treated minus control | |
+#' | `"ratio"` | Treated over control: for events, the risk ratio | Positive means |
+#' | `"lift"` | The ratio less 1 | Positive means |
+#' | `"odds-ratio"` | The ratio of the arms' odds | Values from 0 to 1, and means between |
+#'
+#' Any outcome that lacks what is needed is refused by name. A ratio also needs an
+#' outcome whose zero means none, which no check can see.
+#'
+#' Tests and intervals are those of the ratio's logarithm, by the delta method, with the
+#' fit's variances and degrees of freedom. `std.error` is the logarithm's. So the p-value
+#' differs a little from the difference's. The composite is unchanged. An adjusted odds ratio
+#' compares the whole arms, and is nearer 1 than the coefficient of a logistic regression.
+#'
+#' @param fit Fit from [invreg()], or set from [invreg_set()].
+#' @return A data frame with two rows for each outcome, control first: its `term`, the `arm`,
+#'   the `n` rows in use, the `mean` and the `sd`. The standard deviation has the design's
+#'   weights, but no adjustment. After imputation, the means and variances are averaged. A set's
+#'   rows begin with their `member`, and any `by` and `family`.
+#' @examples
+#' fit <- invreg(cbind(mpg, vs) ~ am, mtcars)
+#' arm_means(fit)
+#' tidy(fit, conf.int = TRUE, contrast = "ratio")
+#' @export
+arm_means <- function(fit) {
+  bind_members(check_analysis(fit), function(fit, m) {
+    means <- means_of(fit)
+    variances <- from_rows(fit, function(study) {
+      run_core(core_weighted_variances, replace(study, "r", list(NULL)))$variances
+    })
+    data.frame(
+      term = rep(rownames(means), each = 2), arm = unname(fit$arms),
+      n = as.integer(if (is.null(fit$observed)) fit$sizes else t(fit$observed)),
+      mean = c(t(means)), sd = sqrt(c(t(variances)))
+    )
+  })
+}
+
+#' @param fit Fit from `invreg()`.
+#' @return Matrix with a column for each arm, control first.
+#' @noRd
+means_of <- function(fit) {
+  if (!is.null(fit$means)) {
+    return(fit$means)
+  }
+  name_results(run_core(core_analyse, stored_studies(fit), "asymptotic"), fit$study)$means
+}

@@ -1,0 +1,101 @@
+# A set's errors and warnings, which say the member that they concern.
+
+#' Run some code, and name the member in any error
+#' @param member String, or `NULL` for a fit that stands alone.
+#' @param code Expression, evaluated lazily.
+#' @noRd
+naming_member <- function(member, code) {
+  withCallingHandlers(code, invreg_error = function(error) {
+    if (!is.null(member)) {
+      error$message <- paste0(in_members(member), "\n", conditionMessage(error))
+      error$member <- member
+      stop(error)
+    }
+  })
+}
+
+#' @param members Character vector.
+#' @noRd
+in_members <- function(members) {
+  sprintf("In the %s %s:", if (length(members) > 1) "members" else "member", listing(members, "\""))
+}
+
+#' Hold back the members' warnings, to give each once with all the members that had it
+#' @return List of functions: `collect(member, code)`, and `give()`.
+#' @noRd
+new_member_cautions <- function() {
+  held <- list()
+  list(
+    collect = function(member, code) {
+      withCallingHandlers(naming_member(member, code), invreg_warning = function(caution) {
+        text <- conditionMessage(caution)
+        caution$members <- union(held[[text]]$members, member)
+        held[[text]] <<- caution
+        invokeRestart("muffleWarning")
+      })
+    },
+    give = function() {
+      for (caution in held) {
+        caution$message <- paste0(in_members(caution$members), "\n", conditionMessage(caution))
+        warning(caution)
+      }
+    }
+  )
+}
+
+#' @param labels Character vector: the arms' labels, with the default control first.
+#' @noRd
+caution_control_choice <- function(labels) {
+  like_control <- is_control_name(labels)
+  if (any(like_control) && !like_control[1]) {
+    warn(
+      "control_treated",
+      sprintf("Arm \"%s\" is named like a control, but counts as treated.", labels[like_control][1]),
+      sprintf("The control is \"%s\". Give `control` to say which is meant.", labels[1])
+    )
+  }
+}
+
+#' Look for people or matched sets that recur across the levels of `by`
+#' @param studies List of each member's result of `read_study()`.
+#' @param used List of each member's rows.
+#' @param variables List from `read_variables()`.
+#' @param plan List with the name of `by`, and a data frame of `members`.
+#' @noRd
+caution_shared_units <- function(studies, used, variables, plan) {
+  warned <- any(has_pattern(studies[[1]]$source$data_notes, "repeats with the arm fixed"))
+  if (is.null(plan$by) || !is.null(variables$clusters) || warned) {
+    return(NULL)
+  }
+  once <- !duplicated(unlist(used))
+  rows <- unlist(used)[once]
+  treated <- unlist(lapply(studies, function(one) one$study$treated))[once]
+  columns <- variables$unused[!names(variables$unused) %in% variables$arguments$subset$variables]
+  note <- caution_repeated_units(list(treated = treated), columns, rows)
+  if (!is.null(note) || is.null(variables$strata)) {
+    return(note)
+  }
+  level <- rep(plan$members$by, lengths(used))[once]
+  cells <- max(group_codes(c(lapply(variables$strata, `[`, rows), list(level)), NULL))
+  arms <- length(unique(plan$members$arm)) + 1
+  if (cells > max(group_codes(variables$strata, rows)) && length(rows) <= arms * cells) {
+    warn(
+      "repeated_units", "The same matched `strata` recur at several levels of `by`.",
+      "If they hold the same people, give them as `clusters` too."
+    )
+  }
+}
+
+#' @param tests Matrix of a set's tests.
+#' @noRd
+caution_joint_singular <- function(tests) {
+  failed <- rownames(tests)[is.na(tests[, "p.value"])]
+  if (length(failed) > 0) {
+    warn(
+      "singular",
+      sprintf("These tests of the set are NA: %s.", paste(joint_test_names[failed], collapse = "; ")),
+      "They need more independent rows or clusters than effects, and a variance for each effect.",
+      "The members' results and the adjusted p-values stand."
+    )
+  }
+}

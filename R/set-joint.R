@@ -1,0 +1,115 @@
+# The set: a plain list of its members and their joint results. Like a fit's, its
+# fields change only with the format version.
+
+joint_test_names <- c(
+  composite = "No effect anywhere", hotelling = "No effect anywhere, by Hotelling",
+  equal = "Equal effects in all members", arm = "Equal effects across arms",
+  by = "Equal effects across levels"
+)
+
+#' @param x Any object.
+#' @noRd
+is_set <- function(x) {
+  inherits(x, "invreg_set")
+}
+
+#' @param x Fit or set.
+#' @return List of fits, which has names in a set.
+#' @noRd
+members_of <- function(x) {
+  if (is_set(x)) x$fits else list(x)
+}
+
+#' Bind each member's rows, after the columns that describe it
+#' @param x Fit or set.
+#' @param rows_of Function of a member and its position, which returns a data frame.
+#' @noRd
+bind_members <- function(x, rows_of) {
+  if (!is_set(x)) {
+    return(rows_of(x, 1))
+  }
+  parts <- Map(rows_of, unname(x$fits), seq_along(x$fits))
+  rows <- do.call(rbind, parts)
+  described <- x$members[rep(seq_along(parts), vapply(parts, nrow, 0)), , drop = FALSE]
+  `rownames<-`(cbind(described[setdiff(names(described), names(rows))], rows), NULL)
+}
+
+#' Number the independent units across all the members
+#' @param used List of each member's rows.
+#' @param variables List from `read_variables()`.
+#' @noRd
+lay_out <- function(used, variables) {
+  rows <- unique(unlist(used))
+  unit <- if (is.null(variables$clusters)) seq_along(rows) else group_codes(variables$clusters, rows)
+  survey <- sampling_strata(variables$survey, rows)
+  if (!is.null(survey)) survey$stratum <- survey$stratum[!duplicated(unit)]
+  by_row <- replace(integer(variables$n), rows, unit)
+  list(
+    layout = list(units = lapply(used, function(own) by_row[own]), survey = survey),
+    nobs = length(rows)
+  )
+}
+
+#' Call a core function on the studies of a fit, or of all the members
+#' @param core Function of the studies, their layout, `...` and the settings.
+#' @param x Fit or set.
+#' @param ... Further arguments of `core`.
+#' @noRd
+run_jointly <- function(core, x, ...) {
+  fits <- members_of(x)
+  layout <- if (is_set(x)) x$layout else list(units = list(), survey = NULL)
+  result <- core(lapply(unname(fits), stored_studies), layout, ..., core_settings())
+  if (!is.null(result[["failure"]])) refuse(result, fits[[1]]$study)
+  result
+}
+
+#' @param fits Named list of the members.
+#' @param plan List from `read_members()`.
+#' @param call Call of `invreg_set()`.
+#' @noRd
+new_set <- function(fits, plan, call) {
+  set <- structure(
+    c(
+      list(format_version = fit_format, call = call, fits = fits, inference = fits[[1]]$inference),
+      plan
+    ),
+    class = "invreg_set"
+  )
+  results <- join_members(set, set$inference)
+  set[names(results)] <- results
+  set["notes"] <- list(c(set$notes, caution_joint_singular(set$tests)))
+  set
+}
+
+#' @param set Set, of which only the members and their layout are used.
+#' @param inference String.
+#' @return List of the joint `vcov`, the `tests`, and the members' `dependence`.
+#' @noRd
+join_members <- function(set, inference) {
+  equalities <- equality_codes(set)
+  result <- run_jointly(core_join, set, equalities, inference)
+  terms <- lapply(set$fits, function(fit) names(fit$coefficients))
+  # The core has each composite after its effects.
+  order <- unlist(Map(function(end, size) end - c(0, rev(seq_len(size - 1))),
+    cumsum(lengths(terms)), lengths(terms)
+  ))
+  names <- paste0(rep(names(terms), lengths(terms)), ": ", unlist(terms))
+  tests <- name_tests(result$tests, c("composite", "hotelling", names(equalities)))
+  if (length(set$fits) == 1) tests[] <- results_under(set$fits[[1]], inference)$tests[c(1, 3), ]
+  list(
+    vcov = `dimnames<-`(result$covariance[order, order], list(names, names)), tests = tests,
+    dependence = result[c("correlation", "sizes")]
+  )
+}
+
+#' For each test of equal effects that the set allows, the effects that it equates
+#' @inheritParams join_members
+#' @return Named list of integer vectors over all the effects.
+#' @noRd
+equality_codes <- function(set) {
+  effects <- bind_members(set, function(fit, m) data.frame(term = names(fit$inverse)))
+  within <- function(...) group_codes(effects[names(effects) %in% c("term", "family", ...)], NULL)
+  codes <- list(equal = within(), arm = within("by"), by = within("arm"))
+  possible <- vapply(codes, anyDuplicated, 0) > 0
+  codes[possible & c(TRUE, all(possible), all(possible))]
+}

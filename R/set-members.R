@@ -1,0 +1,222 @@
+# Which comparisons a set makes, and on which rows.
+
+#' @param request List from `read_request()`, with the set's `control` and `families`.
+#' @param families List from `read_families()`.
+#' @param by List from `read_argument()`, with the argument as `written`.
+#' @param subset The argument, evaluated.
+#' @param scope List from `new_scope()`.
+#' @return List. `members` is a data frame that names them. For each there is its `family`'s
+#'   position, its `rows`, and the `treated` and `subsets` that its call would have.
+#' @noRd
+plan_members <- function(request, families, by, subset, scope) {
+  variables <- families[[1]]
+  arms <- read_arms(request, variables)
+  levels <- read_levels(by, variables, scope)
+  several <- length(arms$values) > 2
+  dropped <- find_missing(
+    c(if (several) name_each(list(variables$treatment), variables$name), levels$columns),
+    variables$subset, request$na_action
+  )
+  rows <- take_rows(seq_len(variables$n), drop_rows(variables$subset, dropped$rows))
+  grid <- expand.grid(
+    family = seq_along(families), level = seq_along(levels$labels), arm = seq_along(arms$values)[-1]
+  )
+  check_set_size(grid, families)
+  in_level <- split(rows, factor(levels$codes[rows], seq_along(levels$labels)))
+  present <- present_arms(grid, in_level, arms, levels)
+  grid <- grid[present$kept, ]
+  narrow <- function(level, arm) {
+    rows <- in_level[[level]]
+    if (several) rows[arms$codes[rows] %in% c(1, arm)] else rows
+  }
+  condition <- function(level, arm) {
+    pair <- if (several) call("%in%", unwrap(request$formula[[3]]), arms$values[c(1, arm)])
+    member_subset(request$call$subset, subset, variables, c(pair, levels$conditions[[level]]))
+  }
+  list(
+    members = name_members(grid, arms, levels, names(families)), by = levels$name,
+    family = grid$family, rows = Map(narrow, grid$level, grid$arm),
+    treated = if (arms$chosen) as.list(arms$values[grid$arm]),
+    subsets = Map(condition, grid$level, grid$arm),
+    dropped = if (!is.null(dropped)) list(rows = sum(dropped$rows), columns = dropped$columns),
+    notes = c(attr(families, "note"), arms$note, levels$notes, present$note)
+  )
+}
+
+#' A column's distinct values in some rows, in their natural order
+#' @param x Plain vector or factor.
+#' @param rows Integer vector, or `NULL` for all.
+#' @return List of the `values` as a call would write them, their `labels`, and the `codes` of
+#'   all the rows.
+#' @noRd
+distinct_values <- function(x, rows) {
+  plain <- as.vector(unclass(x))
+  values <- unique(take_rows(plain, rows))
+  values <- values[!is.na(values)]
+  values <- values[order(if (is.character(x)) enc2utf8(values) else values, method = "radix")]
+  labels <- arm_labels(values, x)
+  list(values = if (is.factor(x)) labels else values, labels = labels, codes = match(plain, values))
+}
+
+#' The arms, control first
+#' @param variables List from `read_variables()`.
+#' @inheritParams plan_members
+#' @return List from `distinct_values()`, and whether members are told the arm that was `chosen`.
+#' @noRd
+read_arms <- function(request, variables) {
+  x <- variables$treatment
+  arms <- distinct_values(x, variables$subset)
+  count <- length(arms$values)
+  if (count < 2) {
+    abort(
+      "treatment", sprintf("The treatment `%s` must take at least two values.", variables$name),
+      sprintf("It takes %d in these rows. Check `subset`.", count)
+    )
+  }
+  check_arms_design(request, variables, arms)
+  position <- function(name) arm_position(request[[name]], arms$values, arms$labels, x, name)
+  control <- if (!is.null(request$control)) position("control") else 1
+  if (!is.null(request$treated)) control <- 3 - position("treated")
+  order <- c(control, seq_len(count)[-control])
+  given <- length(c(request$control, request$treated)) > 0
+  list(
+    name = variables$name, values = arms$values[order], labels = arms$labels[order],
+    codes = match(arms$codes, order), chosen = given || count > 2,
+    note = if (!given && count > 2) caution_control_choice(arms$labels)
+  )
+}
+
+#' @param arms List from `distinct_values()`.
+#' @inheritParams read_arms
+#' @noRd
+check_arms_design <- function(request, variables, arms) {
+  several <- length(arms$values) > 2
+  if (!is.null(request$treated) && (several || !is.null(request$control))) {
+    conflict("`treated` is for two arms, and not beside `control`.", "Give `control` alone.")
+  }
+  if (!several) {
+    return(invisible())
+  }
+  if (is.null(request$control) && is.character(variables$treatment)) {
+    abort(
+      "treatment", "With more than two arms, a text treatment needs `control`.",
+      sprintf("`%s` takes the values %s.", variables$name, listing(arms$labels, "\""))
+    )
+  }
+  known <- take_rows(variables$known, variables$subset)
+  if (!is.null(variables$object) || length(unique(known[!is.na(known)])) > 1) {
+    conflict(
+      "With more than two arms, `propensity` must be a formula or a single number.",
+      "One column of probabilities, or one object, cannot serve every pair of arms.",
+      "Give groups of equal probabilities as `strata`."
+    )
+  }
+}
+
+#' The variables that `by` names
+#' @inheritParams plan_members
+#' @noRd
+by_variables <- function(by, scope) {
+  quoted <- is.character(by$value) && all(by$value %in% names(scope$columns))
+  c(by$variables, if (quoted) by$value)
+}
+
+#' The levels of `by`, or one level of all the rows
+#' @inheritParams plan_members
+#' @inheritParams read_arms
+#' @return List of their `labels` and `titles`, each one's `conditions`, and the rows' `codes`.
+#' @noRd
+read_levels <- function(by, variables, scope) {
+  if (is.null(by$value)) {
+    return(list(labels = NA, conditions = list(NULL), codes = rep(1L, variables$n)))
+  }
+  written <- by$written
+  groups <- read_groups(unquote_argument(by, "by", scope, variables$n)$value, "by", scope, variables$n)
+  terms <- if (is.null(groups$terms)) list(written) else groups$terms
+  names <- vapply(terms, function(term) if (is.language(term)) label_of(term) else "by", "")
+  if (variables$name %in% names) conflict("`by` must not be the treatment.")
+  columns <- stats::setNames(lapply(groups$columns, without_na_level), names)
+  each <- lapply(unname(columns), distinct_values, variables$subset)
+  key <- Reduce(function(key, one) (key - 1) * length(one$values) + one$codes, each, 1)
+  crossed <- distinct_values(key, variables$subset)
+  first <- match(seq_along(crossed$values), crossed$codes)
+  labels <- lapply(each, function(one) one$labels[one$codes[first]])
+  join <- function(parts) do.call(paste, c(unname(parts), sep = ", "))
+  list(
+    name = toString(names), columns = columns, codes = crossed$codes, labels = join(labels),
+    titles = join(Map(paste, names, "=", labels)),
+    conditions = lapply(first, function(row) {
+      Map(function(term, one) call("==", term, one$values[one$codes[row]]), terms, each)
+    }),
+    notes = c(groups$notes, caution_blank_groups(vapply(columns, function(x) {
+      sum(is_blank(x, variables$subset))
+    }, 0)))
+  )
+}
+
+#' @param grid Data frame of each member's `family`, `level` and `arm`, as positions.
+#' @inheritParams plan_members
+#' @noRd
+check_set_size <- function(grid, families) {
+  outcomes <- vapply(families, function(variables) length(variables$outcomes$names), 0)
+  if (sum(outcomes[grid$family]) > most_columns) {
+    abort(
+      "too_wide", sprintf("A set can have at most %s.", count_of(most_columns, "effect")),
+      sprintf(
+        "This one has %s, from %s and %s of `by`.", with_commas(sum(outcomes[grid$family])),
+        count_of(max(grid$arm), "arm"), count_of(max(grid$level), "level")
+      ),
+      "If the treatment or `by` is a measurement, cut() it into a few groups."
+    )
+  }
+}
+
+#' Pass over an arm at a level that it is absent from, if another arm is compared there
+#' @param in_level List of each level's rows.
+#' @param arms List from `read_arms()`.
+#' @param levels List from `read_levels()`.
+#' @inheritParams check_set_size
+#' @noRd
+present_arms <- function(grid, in_level, arms, levels) {
+  count <- length(arms$values)
+  seen <- vapply(in_level, function(rows) tabulate(arms$codes[rows], count) > 0, logical(count))
+  others <- colSums(seen[-1, , drop = FALSE]) > 0
+  absent <- !seen[cbind(grid$arm, grid$level)] & others[grid$level]
+  list(kept = !absent, note = if (any(absent)) {
+    members <- name_members(grid[absent & grid$family == 1, ], arms, levels, NULL)$member
+    warn("absent_arm", sprintf("Not compared, as the arm has no rows: %s.", listing(members, "\"")))
+  })
+}
+
+#' @param families Character vector of their names, or `NULL`.
+#' @inheritParams present_arms
+#' @noRd
+name_members <- function(grid, arms, levels, families) {
+  arm <- arms$labels[grid$arm]
+  # A bare number would not say what it counts.
+  title <- ifelse(has_pattern(arm, "^([-+.0-9e]*|TRUE|FALSE)$"), paste(arms$name, "=", arm), arm)
+  parts <- list(levels$titles[grid$level], families[grid$family])
+  if (length(arms$values) > 2 || all(lengths(parts) == 0)) parts <- c(list(title), parts)
+  columns <- list(
+    member = make.unique(do.call(paste, c(parts[lengths(parts) > 0], sep = ", "))), arm = arm,
+    by = if (!is.null(levels$name)) levels$labels[grid$level], family = families[grid$family]
+  )
+  list2DF(columns[lengths(columns) > 0])
+}
+
+#' The `subset` with which `invreg()` would give a member
+#' @param written,subset The set's `subset`, as written and evaluated.
+#' @param conditions List of calls.
+#' @inheritParams read_arms
+#' @noRd
+member_subset <- function(written, subset, variables, conditions) {
+  if (length(conditions) == 0) {
+    return(written)
+  }
+  both <- function(left, right) call("&", left, right)
+  if (is.null(subset) || is.logical(subset)) {
+    return(Reduce(both, c(if (!is.null(subset)) list(written), conditions)))
+  }
+  rows <- variables$subset
+  bquote(.(rows)[which((.(Reduce(both, conditions)))[.(rows)])])
+}

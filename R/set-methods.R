@@ -1,0 +1,87 @@
+# A set's summary and accessors.
+
+#' @rdname invreg_set
+#' @param object,x Set from `invreg_set()`, or for `print()` its summary.
+#' @param level Number: the confidence level.
+#' @param adjust String: as in [summary.invreg()], but across all the members.
+#' @param digits Integer: significant digits to print.
+#' @inheritParams tidy.invreg
+#' @export
+summary.invreg_set <- function(object, level = 0.95, adjust = "romano-wolf", ...,
+                               contrast = "difference") {
+  check_no_dots(...)
+  object <- check_analysis(object)
+  part <- estimates_of(object, "effects", contrast)
+  table <- estimate_table(object, part, check_level(level), NULL, check_adjust(adjust))
+  member <- cumsum(part$composite)
+  report <- summarize_members(object, level, check_adjust(adjust))
+  report$reports <- Map(function(own, m) {
+    own$coefficients <- `rownames<-`(table[member == m, ], rownames(own$coefficients))
+    own$repairs <- part$repairs[member == m, ]
+    own[c("adjust", "contrast")] <- list(report$adjust, part$contrast)
+    own
+  }, report$reports, seq_along(object$fits))
+  structure(c(list(coefficients = table), report), class = "summary.invreg_set")
+}
+
+#' The part of a summary that leaves out the single effects
+#' @param set Set from `invreg_set()`.
+#' @param level Number.
+#' @param adjust String.
+#' @noRd
+summarize_members <- function(set, level, adjust) {
+  reports <- lapply(set$fits, summary, level = level)
+  members <- bind_members(set, function(fit, m) {
+    data.frame(
+      n.control = fit$sizes[["control"]], n.treated = fit$sizes[["treated"]],
+      overall_effect(reports[[m]])
+    )
+  })
+  if (adjust != "none") members$adj.p.value <- adjust_members(set, adjust)
+  c(
+    list(members = members, reports = reports, level = level, adjust = adjust),
+    unclass(set)[c("tests", "by", "dropped", "nobs")],
+    list(notes = c(set$notes, gather_notes(lapply(reports, `[[`, "notes"))))
+  )
+}
+
+#' The composite that a printout leads with
+#' @param report Summary of a fit.
+#' @return Data frame of one row.
+#' @noRd
+overall_effect <- function(report) {
+  row <- report$coefficients[1, c(estimate_columns, "p.value")]
+  if (!is.null(report$unbiased)) row[estimate_columns] <- report$unbiased["composite", ]
+  list2DF(as.list(row))
+}
+
+#' Each note once, after the members that have it unless all do
+#' @param notes Named list of character vectors.
+#' @noRd
+gather_notes <- function(notes) {
+  vapply(unique(unlist(notes)), function(note) {
+    has <- vapply(notes, function(own) note %in% own, NA)
+    if (all(has)) note else paste(in_members(names(notes)[has]), note)
+  }, "", USE.NAMES = FALSE)
+}
+
+#' @rdname invreg_set
+#' @export
+coef.invreg_set <- function(object, ...) {
+  check_no_dots(..., .allow = "complete")
+  estimates_of(object, "effects")$estimate
+}
+
+#' @rdname invreg_set
+#' @export
+vcov.invreg_set <- function(object, ...) {
+  check_no_dots(..., .allow = "complete")
+  check_analysis(object)$vcov
+}
+
+#' @rdname invreg_set
+#' @export
+nobs.invreg_set <- function(object, ...) {
+  check_no_dots(..., .allow = "use.fallback")
+  check_analysis(object)$nobs
+}

@@ -1,0 +1,155 @@
+# Printing a set. Nothing here computes a result.
+
+#' @rdname invreg_set
+#' @export
+print.invreg_set <- function(x, digits = 3, ...) {
+  check_no_dots(..., .allow = print_arguments)
+  digits <- check_count(digits, "digits")
+  report <- summarize_members(check_analysis(x), 0.95, "romano-wolf")
+  print_set_heading(report)
+  print_joint_tests(report$tests[rownames(report$tests) != "hotelling", , drop = FALSE], digits)
+  print_members(report, digits)
+  cat("\nsummary() and results_table() give the effect on each outcome.\n")
+  print_notes(report$notes)
+  invisible(x)
+}
+
+#' @rdname invreg_set
+#' @export
+print.summary.invreg_set <- function(x, digits = 3, ...) {
+  check_no_dots(..., .allow = print_arguments)
+  digits <- check_count(digits, "digits")
+  print_set_heading(x)
+  print_joint_tests(x$tests, digits)
+  print_members(x, digits)
+  print_member_effects(x, digits)
+  print_notes(x$notes)
+  invisible(x)
+}
+
+#' @param x List from `summarize_members()`.
+#' @noRd
+print_set_heading <- function(x) {
+  members <- x$members
+  first <- x$reports[[1]]
+  for (count in c("strata", "clusters")) {
+    first$design[[count]] <- vapply(x$reports, function(report) report$design[[count]], 0)
+  }
+  outcomes <- unique(unlist(lapply(x$reports, function(report) rownames(report$inverse))))
+  cat(sprintf(
+    "Inverse regression: %s, on %s and %s\n\n", count_of(nrow(members), "comparison"),
+    count_of(length(outcomes), "outcome"), count_of(x$nobs, "row")
+  ))
+  values <- function(column) listing(unique(members[[column]]), "", 12)
+  print_fields(c(
+    Treated = paste(first$treatment, "=", values("arm")),
+    Control = paste(first$treatment, "=", first$arms[["control"]]),
+    By = if (!is.null(x$by)) paste(x$by, "=", values("by")),
+    Families = if (!is.null(members$family)) values("family"),
+    Design = describe_design(first), Models = describe_models(first$design),
+    Population = describe_populations(first, length(unique(members$arm)) > 1, x$by),
+    Dropped = describe_unplaced(x$dropped),
+    Cases = if (!is.null(first$observed)) "available",
+    Imputed = if (!is.null(first$imputations)) paste(first$imputations, "data sets, pooled"),
+    Inference = describe_inference(first)
+  ))
+}
+
+#' Whose effects the members describe
+#' @param report Summary of a member.
+#' @param several Logical: whether several arms are compared.
+#' @param by String: the name of `by`, or `NULL`.
+#' @noRd
+describe_populations <- function(report, several, by) {
+  own <- function(text) if (several) paste("each arm's comparison describes", text)
+  whom <- switch(report$estimand,
+    ate = c(own("the rows of that arm and the control"), "the rows of both arms"),
+    att = c(own("that arm's own rows"), "the treated rows"),
+    atc = "the controls",
+    overlap = c(own("the rows where that arm and the control overlap"), "where the arms overlap"),
+    describe_estimand(report)
+  )[1]
+  paste0(
+    whom, if (!is.null(by)) paste(", at each level of", by),
+    if (several && report$estimand != "atc") {
+      if (fits_propensity(report$design)) {
+        ". These differ, which can itself make the effects differ; `estimand = \"atc\"` gives one"
+      } else {
+        ". That is one population if everyone had the same chance of each arm"
+      }
+    }
+  )
+}
+
+#' @param dropped List of the `rows` that are in no member and their `columns`, or `NULL`.
+#' @noRd
+describe_unplaced <- function(dropped) {
+  if (!is.null(dropped)) {
+    counts <- sprintf("%s (%s)", names(dropped$columns), with_commas(dropped$columns))
+    sprintf("%s in no comparison, for missing %s", count_of(dropped$rows, "row"), toString(counts))
+  }
+}
+
+#' @param tests Matrix of a set's tests.
+#' @param digits Integer.
+#' @noRd
+print_joint_tests <- function(tests, digits) {
+  cat("\nTests of the whole set\n")
+  print_columns(
+    list(
+      Statistic = format_number(tests[, "statistic"], digits),
+      Reference = describe_references(tests), p = format_p(tests[, "p.value"], digits)
+    ),
+    joint_test_names[rownames(tests)]
+  )
+}
+
+#' @param x List from `summarize_members()`.
+#' @param digits Integer.
+#' @noRd
+print_members <- function(x, digits) {
+  members <- x$members
+  first <- x$reports[[1]]
+  numbers <- format_composites(members, digits)
+  dropped <- vapply(x$reports, function(report) {
+    sum(report$dropped$by_arm, report$dropped$zero_weight)
+  }, 0)
+  columns <- list(
+    "n (T/C)" = paste0(members$n.treated, "/", members$n.control),
+    Dropped = if (any(dropped > 0)) with_commas(dropped),
+    Composite = numbers[, 1], CI = paste(numbers[, 2], "to", numbers[, 3]),
+    p = format_p(members$p.value, digits),
+    "adj. p" = if (x$adjust != "none") format_p(members$adj.p.value, digits)
+  )
+  names(columns)[names(columns) == "CI"] <- sprintf("%g%% CI", 100 * x$level)
+  cat("\nOverall effect in each member (", describe_composite(first$link), ")\n", sep = "")
+  print_columns(columns, members$member)
+  print_remarks(paste(collapse = " ", c(
+    if (is.null(first$unbiased)) "The composites are the paper's, which are biased upwards.",
+    if (!is.null(first$unbiased)) "The composites are median-unbiased.",
+    if (x$adjust != "none") "The adjustment is across the members, and leaves the intervals alone.",
+    if (any(dropped > 0)) "A member in `$fits` prints why it dropped rows."
+  )))
+}
+
+#' @param x Summary of a set.
+#' @param digits Integer.
+#' @noRd
+print_member_effects <- function(x, digits) {
+  first <- x$reports[[1]]
+  cat("\n", describe_means(first), ", and effect (", sep = "")
+  cat(describe_effects(first$scale, first$contrast), ")\n", sep = "")
+  for (member in names(x$reports)) {
+    report <- x$reports[[member]]
+    cat("\n", member, "\n", sep = "")
+    columns <- c(mean_columns(report, digits), effect_columns(report, digits, brief = TRUE))
+    print_columns(columns, rownames(report$means))
+  }
+  cat("\n")
+  print_remarks(c(
+    describe_adjustment(x$adjust, nrow(x$coefficients) - length(x$reports)),
+    if (x$adjust != "none") "The adjustment covers every effect of every member.",
+    describe_columns(first),
+    describe_marks(unlist(lapply(x$reports, function(own) repair_marks(own)[-1])), first$design)
+  ))
+}

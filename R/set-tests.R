@@ -1,0 +1,80 @@
+# Tests and adjustments across the members of a set.
+
+#' @param null,across The arguments of `global_test()`.
+#' @param fit Fit or set.
+#' @return String: "zero", or a row of the set's tests.
+#' @noRd
+check_null <- function(null, across, fit) {
+  if (check_choice(null, c("zero", "equal"), "null") == "zero") {
+    if (!is.null(across)) conflict("`across` is for `null = \"equal\"`.")
+    return("zero")
+  }
+  if (!is_set(fit) || !"equal" %in% rownames(fit$tests)) {
+    conflict(
+      "`null = \"equal\"` compares an outcome's effects across several arms or levels of `by`.",
+      "It needs a set from invreg_set() that has those. Families are not compared."
+    )
+  }
+  if (is.null(across)) {
+    return("equal")
+  }
+  across <- check_choice(across, c("arm", "by"), "across")
+  if (length(unique(fit$members[[across]])) < 2) {
+    conflict(sprintf("`across = \"%s\"` needs members that differ in that.", across))
+  }
+  if (across %in% rownames(fit$tests)) across else "equal"
+}
+
+#' @param set Set from `invreg_set()`.
+#' @param statistic,method Strings.
+#' @param null String from `check_null()`.
+#' @noRd
+test_set <- function(set, statistic, method, null) {
+  if (null != "zero" && !statistic %in% c("wald", "hotelling")) {
+    conflict(
+      sprintf("These do not go together: `null = \"equal\"` and `statistic = \"%s\"`.", statistic),
+      "The test of equal effects is \"hotelling\", or \"wald\"."
+    )
+  }
+  results <- lapply(set$fits, results_under, method)
+  joint <- if (method == set$inference) set else join_members(set, method)
+  test <- if (statistic == "max") {
+    largest_t(effects_of(results, joint$vcov))
+  } else {
+    row <- if (null != "zero") null else sub("wald", "hotelling", statistic)
+    caution_joint_singular(joint$tests[row, , drop = FALSE])
+    summed <- row == "composite"
+    htest_parts(joint$tests[row, ], if (summed && length(results) > 1) "sum of chi-squares")
+  }
+  if (statistic == "composite" && length(results) == 1) names(test$statistic) <- "n * composite"
+  test$method <- sprintf(
+    "Inverse regression: %s test of %s, %s", test_names[[statistic]],
+    tolower(joint_test_names[[if (null == "zero") "composite" else null]]), method
+  )
+  test$alternative <- if (null == "zero") {
+    "the treatment affects at least one outcome in at least one member"
+  } else {
+    "the effect on at least one outcome differs"
+  }
+  test$data.name <- listing(names(set$fits), "\"")
+  structure(test, class = "htest")
+}
+
+#' The members' composite tests, adjusted for there being several
+#' @param set Set from `invreg_set()`.
+#' @param adjust String from `check_adjust()`.
+#' @noRd
+adjust_members <- function(set, adjust) {
+  p <- vapply(unname(set$fits), function(fit) fit$tests["composite", "p.value"], 0)
+  if (adjust != "romano-wolf") {
+    return(stats::p.adjust(p, adjust))
+  }
+  sizes <- set$dependence$sizes
+  tested <- !is.na(p) & sizes > 0
+  kept <- rep(tested, sizes)
+  if (sum(tested) > 1) {
+    correlation <- set$dependence$correlation[kept, kept]
+    p[tested] <- core_step_down_blocks(p[tested], correlation, sizes[tested], core_settings())
+  }
+  p
+}

@@ -1,0 +1,154 @@
+#' Several comparisons in one study
+#'
+#' `invreg_set()` compares each of several arms with a control, in each subgroup or at each
+#' visit, on each family of outcomes. Each comparison is a *member*: the fit that [invreg()]
+#' gives on its rows. The set adds their joint covariance, which counts the controls that arms
+#' share, the rows that families share, and the people that visits share. From that come tests
+#' and adjustments for the study as a whole.
+#'
+#' **Give `clusters` when the levels of `by` are visits of the same people.** Rows are otherwise
+#' taken to be independent.
+#'
+#' @section What a set answers:
+#' | Question | Call |
+#' |---|---|
+#' | Is there an effect anywhere? | `global_test(set)` |
+#' | Do the effects differ between arms, subgroups or visits? | `global_test(set, null = "equal")` |
+#' | Which members have an effect? | `print(set)`, by its adjusted p-values |
+#' | Which outcomes moved, in which member? | `summary(set)`, or [results_table()] |
+#'
+#' Romano-Wolf adjustment covers every effect of every member. The members' global tests are a
+#' second family, adjusted by the same step-down rule. [tidy.invreg()], [confint.invreg()],
+#' [arm_means()] and [plot.invreg()] take sets too.
+#'
+#' @section Whose effects:
+#' A member sees only its own two arms, at its own level of `by`. If everyone had the same
+#' chance of each arm, all the arms' comparisons describe one population. If the chances vary,
+#' between strata or with confounders, each describes the people in its own two arms. Effects
+#' can then differ because those people do. `estimand = "atc"` gives all the arms one
+#' population, the controls. The printout says which case applies.
+#'
+#' Each member drops its own incomplete rows, and any strata that lack one of its arms. So the
+#' controls' means can differ a little between members, as they do when they are weighted.
+#'
+#' @section What is refused:
+#' An error in a member stops the set, and names that member. An arm that is absent from one
+#' level is passed over with a warning, if another arm is compared there. With more than two
+#' arms, `propensity` is a formula, which is fitted for each pair, or one number: an arm's chance,
+#' given that it is that arm or the control. Members can be resampled, and a set cannot.
+#'
+#' @param formula,data As in [invreg()], but the treatment can take any number of values.
+#' @param ... Other arguments of [invreg()], which every member is given. For `print()` and the
+#'   other methods, they must be empty.
+#' @param control Single value, or value label, of the arm that the others are compared with. By
+#'   default, the first factor level or the lowest number. Text with over two values needs it.
+#' @param by Column name, bare or quoted, one-sided formula or vector: the subgroups or visits.
+#'   `~ a + b` crosses two variables. Rows where it is missing are dropped and counted.
+#' @param families Named list of character vectors: outcomes of `formula`, by the names that a fit
+#'   gives them. An outcome can be in several families.
+#' @return A list of class `"invreg_set"`, which can be saved with [saveRDS()]. Its `fits` are
+#'   the members, by name, and its `members` is a data frame that describes them. `coef()` and
+#'   `vcov()` have each member's composite and effects in turn. `nobs()` counts each row once.
+#'
+#'   `summary()` gives a list of class `"summary.invreg_set"`. Its `coefficients` are as a fit's,
+#'   its `tests` are a matrix of the joint tests, and its `members` is a data frame of each
+#'   member's rows by arm, composite (median-unbiased, if it has that), interval and p-values.
+#' @seealso `vignette("trial")`, and [global_test()] for the tests.
+#' @examples
+#' # Two arms against a control
+#' engines <- invreg_set(cbind(mpg, qsec) ~ cyl, mtcars, control = 4)
+#' summary(engines)
+#'
+#' # A simulated trial's visits, of the same children
+#' visits <- invreg_set(
+#'   hei + whole_fruit + sodium ~ arm, diet_trial,
+#'   subset = month > 0, by = month, clusters = id
+#' )
+#' visits
+#' global_test(visits, null = "equal")
+#' visits$fits[["month = 18"]]
+#'
+#' # Two families of outcomes
+#' invreg_set(
+#'   . ~ arm, diet_trial,
+#'   subset = month == 18,
+#'   families = list(fruit = c("total_fruit", "whole_fruit"), limits = c("sodium", "sofaas"))
+#' )
+#' @export
+invreg_set <- function(formula, data = NULL, ..., control = NULL, by = NULL, families = NULL) {
+  call <- match.call()
+  caller <- parent.frame()
+  frame <- invreg_frame()(formula, data, ...)
+  member_call <- match.call(invreg, call[!names(call) %in% c("control", "by", "families")])
+  request <- read_request(frame, member_call, caller)
+  request$families <- check_families(families)
+  request$control <- control
+  written <- substitute(by)
+  cautions <- new_member_cautions()
+  found <- read_data(request, function(scope, arguments, first) {
+    levels <- c(read_group_argument(written, by, scope, caller), list(written = written))
+    read_members(request, levels, arguments, scope, first, cautions$collect)
+  })
+  fits <- fit_members(found, request$options$inference, cautions$collect)
+  cautions$give()
+  call[[1]] <- quote(invreg::invreg_set)
+  call$formula <- request$formula
+  new_set(fits, found[[1]]$plan, call)
+}
+
+#' A function that matches its arguments as `invreg()` does, and returns them unevaluated
+#' @noRd
+invreg_frame <- function() {
+  # The set's own arguments are there to be suggested for a misspelt one.
+  own <- list(control = NULL, by = NULL, families = NULL)
+  body <- quote({
+    check_no_dots(...)
+    environment()
+  })
+  as.function(c(formals(invreg), own, body), environment(invreg))
+}
+
+#' Each member's study, in one data set
+#' @param request List from `read_request()`, with the set's `control` and `families`.
+#' @param by List from `read_argument()`, with the argument as `written`.
+#' @param arguments Named list from `read_arguments()`.
+#' @param scope List from `new_scope()`.
+#' @param first Logical: whether to look for likely misreads.
+#' @param collect Function from `new_member_cautions()`.
+#' @return List of the `plan`, and each member's result of `read_study()`, as `studies`.
+#' @noRd
+read_members <- function(request, by, arguments, scope, first, collect) {
+  # A member's own `subset` names these variables, which keeps them out of `.`.
+  arguments$subset$variables <- c(arguments$subset$variables, by_variables(by, scope))
+  families <- read_families(request, arguments, scope)
+  plan <- plan_members(request, families, by, arguments$subset$value, scope)
+  studies <- lapply(seq_len(nrow(plan$members)), function(m) {
+    variables <- families[[plan$family[m]]]
+    variables["subset"] <- plan$rows[m]
+    request$treated <- plan$treated[[m]]
+    request$call$treated <- plan$treated[[m]]
+    request$call$subset <- plan$subsets[[m]]
+    collect(plan$members$member[m], read_study(request, variables, scope, first))
+  })
+  used <- lapply(studies, function(one) take_rows(seq_len(families[[1]]$n), one$source$rows$used))
+  plan <- c(plan[c("members", "by", "dropped", "notes")], lay_out(used, families[[1]]))
+  if (first) plan$notes <- c(plan$notes, caution_shared_units(studies, used, families[[1]], plan))
+  list(plan = plan, studies = studies)
+}
+
+#' @param found List of results of `read_members()`: one, or one for each imputation.
+#' @param inference String.
+#' @inheritParams read_members
+#' @noRd
+fit_members <- function(found, inference, collect) {
+  members <- found[[1]]$plan$members$member
+  if (!all(vapply(found, function(one) identical(one$plan$members$member, members), NA))) {
+    abort(
+      "pooling", "Imputations must have the same arms, and the same levels of `by`.",
+      "Leave out the rows that lack either, before imputing."
+    )
+  }
+  lapply(stats::setNames(seq_along(members), members), function(m) {
+    collect(members[m], fit_studies(lapply(found, function(one) one$studies[[m]]), inference))
+  })
+}

@@ -1,0 +1,29 @@
+// Ratios of the arms' means, or of their odds, by the delta method on the log
+// scale.
+#ifndef INVREG_INFERENCE_RATIOS_H_
+#define INVREG_INFERENCE_RATIOS_H_
+
+#include "inference/joint.h"
+
+namespace invreg {
+
+enum class Ratio { kMeans, kOdds };
+
+// Each member's outcomes in turn. The logarithm takes the place of the repair
+// for skewness.
+struct LogRatios {
+  Vector estimates;
+  Matrix covariance;
+  Vector df;
+  std::vector<Repair> repairs;
+};
+
+// `means` are the members' own, which must lie where the logarithm is finite.
+// A single member needs no layout. For the raw scale.
+LogRatios log_ratios(const Members& members, const std::vector<Matrix>& means,
+                     Ratio ratio, Correction correction,
+                     const Context& context);
+
+}  // namespace invreg
+
+#endif  // INVREG_INFERENCE_RATIOS_H_
