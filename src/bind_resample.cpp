@@ -3,6 +3,7 @@
 #include <string>
 
 #include "resample/bootstrap.h"
+#include "resample/population.h"
 #include "resample/randomization.h"
 // R's headers come last.
 #include "bind.h"

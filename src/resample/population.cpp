@@ -1,0 +1,143 @@
+#include "resample/population.h"
+
+#include "estimators/estimator.h"
+#include "numerics/kernels.h"
+
+namespace invreg {
+namespace {
+
+// Whether there are this many strata, with fewer units than this on average.
+bool has_small_strata(const Study& study, const Index count, const Index size) {
+  return study.strata >= count && study.units() < size * study.strata;
+}
+
+// Centring is optional, since its rounding could make ties.
+Matrix dense(const Columns& columns, const Index rows,
+             const bool centre = true) {
+  Matrix values(rows, width(columns));
+  read_with_gaps(
+      columns, {0, rows},
+      centre ? rough_centre(columns, rows) : Vector::Zero(width(columns)),
+      values);
+  return values;
+}
+
+}  // namespace
+
+Draw bootstrap_scheme(const Study& study) {
+  if (study.strata == 1 || (unit_codes(study, study.stratum) == kMixed).any()) {
+    return Draw::kUnits;
+  }
+  const bool small =
+      has_small_strata(study, 10, 20) || has_small_strata(study, 3, 6);
+  return small ? Draw::kStrata : Draw::kUnitsWithinStrata;
+}
+
+Population::Population(const Study& study, const Context& context)
+    : study_(study),
+      scheme_(bootstrap_scheme(study)),
+      outcomes_(dense(study.outcomes, study.rows(),
+                      study.design.scale == Scale::kRaw)),
+      covariates_(dense(study.covariates, study.rows())),
+      confounders_(dense(study.confounders, study.rows())),
+      predictors_(dense(study.predictors, study.rows())),
+      members_(scheme_ == Draw::kStrata
+                   ? Partition(study.stratum, study.strata)
+                   : Partition(row_units(study), study.units())),
+      pools_(scheme_ == Draw::kUnitsWithinStrata
+                 ? Partition(unit_codes(study, study.stratum), study.strata)
+                 : Partition(Codes::Zero(members_.groups()), 1)) {
+  const Index leading = study.design.leading;
+  Vector removed =
+      fit_estimator(study, Link::kIdentity, context)->estimates().effects;
+  if (study.design.scale == Scale::kRank) {
+    // Each replicate is ranked afresh, so its mid-ranks lose the effects.
+    after_ranking_.removed_effects = removed.tail(removed.size() - leading);
+    removed.tail(removed.size() - leading).setZero();
+  }
+  add_product(study.treated.cast<double>().matrix(), -removed.transpose(),
+              outcomes_);
+}
+
+void Population::draw(Stream& stream, const bool merge,
+                      std::vector<Pick>& picks) const {
+  Codes counts = Codes::Zero(members_.groups());
+  for (Index p = 0; p < pools_.groups(); ++p) {
+    const Eigen::Map<const Codes> pool = pools_[p];
+    const auto size = static_cast<int>(pool.size());
+    for (int k = 0; k < size; ++k) ++counts[pool[stream.below(size)]];
+  }
+  picks.clear();
+  int drawn = 0;
+  for (Index item = 0; item < counts.size(); ++item) {
+    const Eigen::Map<const Codes> rows = members_[item];
+    const int copies = merge ? counts[item] : 1;
+    for (int left = counts[item]; left > 0; left -= copies, ++drawn) {
+      for (Index i = 0; i < rows.size(); ++i) {
+        const auto stratum = static_cast<int>(study_.stratum_of(rows[i]));
+        picks.push_back({rows[i], copies,
+                         scheme_ == Draw::kStrata ? drawn : stratum, drawn});
+      }
+    }
+  }
+}
+
+Study Population::assemble(const std::vector<Pick>& picks, Codes& rows) const {
+  Study replicate;
+  replicate.design = study_.design;
+  replicate.after_ranking = after_ranking_;
+  const Codes numbers = number_strata(picks, replicate.strata);
+  Index size = 0;
+  for (const Pick& pick : picks) size += numbers[pick.stratum] >= 0 ? 1 : 0;
+  rows.resize(size);
+  replicate.treated.resize(size);
+  replicate.weights.resize(size);
+  if (study_.known.size() > 0) replicate.known.resize(size);
+  if (study_.stratum.size() > 0) replicate.stratum.resize(size);
+  if (study_.clusters > 0) replicate.cluster.resize(size);
+  Codes renamed = Codes::Constant(study_.clusters, -1);
+  Codes renamed_in = renamed;
+
+  Index i = 0;
+  for (const Pick& pick : picks) {
+    if (numbers[pick.stratum] < 0) continue;
+    rows[i] = pick.row + 1;
+    replicate.treated[i] = study_.treated[pick.row];
+    replicate.weights[i] =
+        pick.copies *
+        (study_.weights.size() > 0 ? study_.weights[pick.row] : 1);
+    if (study_.known.size() > 0) replicate.known[i] = study_.known[pick.row];
+    if (study_.stratum.size() > 0) replicate.stratum[i] = numbers[pick.stratum];
+    if (study_.clusters > 0) {
+      // Each copy of a cluster is a cluster of its own.
+      const int original = study_.cluster[pick.row];
+      if (renamed_in[original] != pick.cluster) {
+        renamed_in[original] = pick.cluster;
+        renamed[original] = static_cast<int>(replicate.clusters++);
+      }
+      replicate.cluster[i] = renamed[original];
+    }
+    ++i;
+  }
+  replicate.outcomes = columns_of(outcomes_, rows.data());
+  replicate.covariates = columns_of(covariates_, rows.data());
+  replicate.confounders = columns_of(confounders_, rows.data());
+  replicate.predictors = columns_of(predictors_, rows.data());
+  return replicate;
+}
+
+Codes Population::number_strata(const std::vector<Pick>& picks,
+                                Index& count) const {
+  Eigen::Array<bool, 2, Eigen::Dynamic> present(2, study_.strata);
+  present.setConstant(false);
+  for (const Pick& pick : picks)
+    present(study_.treated[pick.row], pick.stratum) = true;
+  Codes numbers(study_.strata);
+  count = 0;
+  for (Index s = 0; s < study_.strata; ++s) {
+    numbers[s] = present.col(s).all() ? static_cast<int>(count++) : -1;
+  }
+  return numbers;
+}
+
+}  // namespace invreg

@@ -1,0 +1,58 @@
+// A study's rows, as a population to draw other studies from.
+#ifndef INVREG_RESAMPLE_POPULATION_H_
+#define INVREG_RESAMPLE_POPULATION_H_
+
+#include <vector>
+
+#include "data/partition.h"
+#include "numerics/random.h"
+
+namespace invreg {
+
+// What is drawn with replacement. Units are rows, or else clusters.
+enum class Draw { kUnits, kUnitsWithinStrata, kStrata };
+
+// Units are drawn within their strata, unless a cluster spans strata, or the
+// strata are small: then they are drawn whole, since resampling
+// within a small stratum loses much of its variance.
+Draw bootstrap_scheme(const Study& study);
+
+// A row of the original, as it enters a replicate.
+struct Pick {
+  int row;
+  int copies;
+  int stratum;
+  int cluster;
+};
+
+// The data with the estimated effects removed, and the way to draw from them.
+class Population {
+ public:
+  Population(const Study& study, const Context& context);
+
+  // On complete rows, point estimates depend on a repeated unit only through
+  // its weight, so `merge` enters it once, with a larger one.
+  void draw(Stream& stream, bool merge, std::vector<Pick>& picks) const;
+
+  // Builds the replicate. As in a fit, strata left with one arm are dropped.
+  // `rows` backs its columns.
+  Study assemble(const std::vector<Pick>& picks, Codes& rows) const;
+
+ private:
+  // New numbers for the strata that have both arms, and -1 for the others.
+  Codes number_strata(const std::vector<Pick>& picks, Index& count) const;
+
+  const Study& study_;
+  Draw scheme_;
+  AfterRanking after_ranking_;
+  Matrix outcomes_;
+  Matrix covariates_;
+  Matrix confounders_;
+  Matrix predictors_;
+  Partition members_;  // the rows of each item that can be drawn
+  Partition pools_;    // the items that are drawn together
+};
+
+}  // namespace invreg
+
+#endif  // INVREG_RESAMPLE_POPULATION_H_
