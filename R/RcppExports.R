@@ -97,6 +97,14 @@ core_log_ratios <- function(studies, layout, request, settings) {
     .Call(`_invreg_core_log_ratios`, studies, layout, request, settings)
 }
 
+core_solve_plan <- function(plan) {
+    .Call(`_invreg_core_solve_plan`, plan)
+}
+
+core_standardized_difference <- function(effects, correlation) {
+    .Call(`_invreg_core_standardized_difference`, effects, correlation)
+}
+
 core_plan_resampling <- function(study, job, settings) {
     .Call(`_invreg_core_plan_resampling`, study, job, settings)
 }

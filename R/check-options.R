@@ -20,7 +20,8 @@ option_labels <- c(
   augmented = "`outcome_model`", folds = "cross-fitting", repeats = "`repeats`", clip = "`clip`",
   balanced = "a matchit or weightit object", covariates = "`covariates`", strata = "`strata`",
   overlap = "`estimand = \"overlap\"`", rank = "`scale = \"rank\"`",
-  ratio = "a ratio as `contrast`", set = "invreg_set()"
+  ratio = "a ratio as `contrast`", set = "invreg_set()", pilot = "use as a `pilot`",
+  simulation = "power that is simulated by `reps`"
 )
 
 # The pairs that are always refused, each with its remedy. The table in the help,
@@ -56,7 +57,13 @@ conflicts <- matrix(ncol = 3, byrow = TRUE, c(
   "ratio", "rank", "Mean ranks have no natural zero. Use the raw scale.",
   "set", "resampling", "Resample a member of `$fits`, or use `method = \"corrected\"`.",
   "set", "hc3", "Use `method = \"corrected\"`.",
-  "set", "adaptive", "Test a member of `$fits`, or use another `statistic`."
+  "set", "adaptive", "Test a member of `$fits`, or use another `statistic`.",
+  "pilot", "logit", "It has no standardized difference. Refit with the identity link.",
+  "pilot", "r", "It has no unbiased estimate. Refit with `r = NULL`.",
+  "simulation", "imputed", "Leave out `reps`.",
+  "simulation", "survey", "Leave out `reps`.",
+  "simulation", "folds", "Leave out `reps`.",
+  "simulation", "balanced", "Leave out `reps`."
 ))
 
 #' Refuse any pair of `conflicts`

@@ -1,78 +1,66 @@
-# Plots of estimates with their intervals.
-
-many_outcomes <- 15
+# The forest plot. It has one axis and one zero. The composite has no direction,
+# so it is written above its panel, and never drawn beside the signed effects.
 
 #' @rdname plot.invreg
 #' @export
 forest_plot <- function(fits, standardize = FALSE, level = 0.95, adjust = "none",
-                        labels = NULL, ...) {
+                        labels = NULL, ..., numbers = FALSE, contrast = "difference") {
   check_no_dots(...)
   need_package("ggplot2", "Plotting")
-  fits <- check_fits(fits)
-  rows <- do.call(rbind, Map(
-    function(fit, panel) {
-      rows <- interval_rows(fit, "effects", standardize, level, adjust)
-      cbind(lead_with_unbiased(rows, unbiased_composite(fit)), panel = panel)
-    },
-    fits, names(fits)
-  ))
-  rows$panel <- factor(rows$panel, names(fits))
-  overall <- rows$term == composite_term
-  rows$part <- factor(overall, c(TRUE, FALSE))
-  rows$label <- term_labels(rows$term, labels)
+  if (missing(standardize)) standardize <- NULL
+  adjust <- check_drawn_adjust(adjust)
+  contrast <- check_contrast(contrast)
+  if (is_ratio(contrast) && isTRUE(standardize)) {
+    conflict("These do not go together: `standardize` and a ratio as `contrast`.")
+  }
+  panels <- read_panels(fits, check_level(level), adjust, contrast)
+  fits <- panels$fits
+  overall <- panels$rows[panels$rows$term == composite_term, ]
+  rows <- panels$rows[panels$rows$term != composite_term, ]
+  # The composite's label can be given beside the outcomes'.
+  own <- names(labels) %in% composite_term
+  rows$label <- term_labels(rows$term, outcome_labels(fits, if (any(own)) labels[!own] else labels))
+  if (check_flag(numbers, "numbers")) rows$numbers <- interval_text(rows, 3, contrast)
+  units <- if (!is_ratio(contrast)) standard_units(rows, fits, standardize)
+  if (!is.null(units)) rows[estimate_columns] <- rows[estimate_columns] / units$values
 
-  # The composite is drawn across the effects' range, and read on a second axis.
-  columns <- c("estimate", "conf.low", "conf.high", "paper")
-  caption <- composite_caption(rows[overall, ])
-  effects <- axis_range(rows[!overall, columns])
-  composite <- axis_range(rows[overall, columns])
-  slope <- diff(effects) / diff(composite)
-  position <- function(value) effects[1] + (value - composite[1]) * slope
-  rows[overall, columns] <- position(rows[overall, columns])
-  ticks <- if (length(fits) > 2) 3 else 5
-  draw_forest(rows, zeros = c(position(0), 0), centre = mean(effects)) +
-    ggplot2::labs(caption = caption) +
-    ggplot2::scale_x_continuous(
-      paste0(
-        if (standardize) "Effect in control-arm standard deviations" else effect_title(fits[[1]]),
-        interval_caption(level, adjust)
-      ),
-      breaks = pretty(effects, ticks - 1),
-      sec.axis = ggplot2::sec_axis(
-        function(x) composite[1] + (x - effects[1]) / slope, "Composite effect",
-        breaks = pretty(composite, ticks - 1)
-      )
-    )
+  columns <- min(panels$columns, if (numbers) 3 else 6)
+  headings <- panel_headings(overall, fits, c(labels[own], "Composite")[[1]], columns)
+  draw_forest(rows, no_effect(contrast), headings, columns, panels$families) +
+    effect_axis(fits[[1]], contrast, units, interval_caption(level, adjust), columns) +
+    ggplot2::labs(caption = wrap_caption(c(
+      composite_caption(overall, fits, level),
+      if (numbers && !is.null(units)) "The numbers are in the outcomes' own units."
+    )))
 }
 
-#' @param rows Data frame from `interval_rows()`.
-#' @param unbiased Number: the median-unbiased composite, or `NA`.
+#' @param fits The argument of `forest_plot()`.
+#' @inheritParams plot.invreg
+#' @return List of the named `fits` in their panels' order, their estimates as `rows`, the number
+#'   of `columns` to lay them out in, and whether they are `families`.
 #' @noRd
-lead_with_unbiased <- function(rows, unbiased) {
-  rows$paper <- NA_real_
-  if (!is.na(unbiased)) rows[1, c("estimate", "paper")] <- c(unbiased, rows$estimate[1])
-  rows
-}
-
-#' @param overall Data frame: the composites' rows.
-#' @noRd
-composite_caption <- function(overall) {
-  text <- c(
-    if (any(!is.na(overall$paper))) {
-      paste0(
-        "Filled diamond: the median-unbiased composite. Open",
-        if (anyNA(overall$paper)) ", or alone in its panel", ": the paper's estimate."
-      )
-    },
-    describe_outside(overall$estimate, overall$conf.low, overall$conf.high)
+read_panels <- function(fits, level, adjust, contrast) {
+  tidied <- function(x) {
+    tidy.invreg(x, TRUE, level, adjust = adjust, contrast = contrast)
+  }
+  shared <- c("term", "std.error", estimate_columns, "p.value")
+  if (!is_set(fits)) {
+    fits <- check_fits(fits)
+    rows <- Map(function(fit, name) cbind(tidied(fit)[shared], panel = name), fits, names(fits))
+    rows <- do.call(rbind, unname(rows))
+    rows$panel <- factor(rows$panel, names(fits))
+    return(list(fits = fits, rows = rows, columns = length(fits), families = FALSE))
+  }
+  members <- check_analysis(fits)$members
+  family <- if (is.null(members$family)) 1 else match(members$family, members$family)
+  order <- order(rep_len(family, nrow(members)))
+  rows <- tidied(fits)
+  rows$panel <- factor(rows$member, members$member[order])
+  list(
+    fits = fits$fits[order], rows = rows[order(rows$panel), ],
+    columns = length(unique(if (is.null(members$by)) members$arm else members$by)),
+    families = !is.null(members$family)
   )
-  if (length(text) > 0) paste(strwrap(text, 80), collapse = "\n")
-}
-
-#' @param fit Fit from `invreg()`.
-#' @noRd
-effect_title <- function(fit) {
-  sub("^(.)", "\\U\\1", describe_effects(fit$study$scale), perl = TRUE)
 }
 
 #' @param fits The argument of `forest_plot()`.
@@ -92,139 +80,109 @@ check_fits <- function(fits) {
   stats::setNames(fits, make.unique(titles))
 }
 
-#' @param values Data frame of numbers.
+#' @param overall Data frame: the composites' rows.
+#' @param fits Named list of their fits.
+#' @param name String: what to call the composite.
+#' @param columns Integer: the panels that stand side by side.
+#' @return Character vector, named by panel.
 #' @noRd
-axis_range <- function(values) {
-  limits <- range(0, unlist(values), finite = TRUE)
-  if (diff(limits) > 0) limits else c(0, 1)
+panel_headings <- function(overall, fits, name, columns) {
+  unbiased <- vapply(fits, unbiased_composite, 0)
+  overall$estimate <- ifelse(is.na(unbiased), overall$estimate, unbiased)
+  numbers <- format_composites(overall, 2)
+  adjusted <- !is.null(overall$adj.p.value)
+  p <- format_p(overall[[if (adjusted) "adj.p.value" else "p.value"]], 3, "= ")
+  headings <- paste0(
+    ifelse(nzchar(names(fits)), paste0(names(fits), "\n"), ""),
+    name, " ", numbers[, 1], if (columns > 2) "\n" else " ",
+    sprintf("(%s to %s)", numbers[, 2], numbers[, 3]), if (columns > 1) "\n" else ", ",
+    if (adjusted) "adjusted ", "p ", p
+  )
+  stats::setNames(headings, names(fits))
 }
 
 #' @param level Number.
-#' @param adjust String.
+#' @inheritParams panel_headings
 #' @noRd
-interval_caption <- function(level, adjust) {
-  sprintf(" (%g%% %sCI)", 100 * level, if (adjust == "none") "" else "simultaneous ")
-}
-
-#' The estimates to draw
-#' @param fit Fit from `invreg()`.
-#' @param type String: "effects" or "inverse".
-#' @inheritParams plot.invreg
-#' @noRd
-interval_rows <- function(fit, type, standardize, level, adjust) {
-  adjust <- check_choice(adjust, c("none", simultaneous_methods), "adjust")
-  rows <- tidy.invreg(fit, TRUE, check_level(level), type, adjust)
-  rows[c("n.control", "n.treated", "fmi")] <- NULL
-  if (check_flag(standardize, "standardize")) {
-    spread <- sqrt(from_rows(fit, function(study) {
-      run_core(core_arm_variances, replace(study, "r", list(NULL)))$variances[, 1]
-    }))
-    if (any(spread == 0)) {
-      warn("constant", sprintf(
-        "Not drawn, as constant in the control arm: %s.", listing(names(fit$inverse)[spread == 0])
-      ))
-    }
-    spread[spread == 0] <- NA
-    columns <- c("estimate", "conf.low", "conf.high")
-    rows[columns] <- rows[columns] * if (type == "effects") c(1, 1 / spread) else spread
-  }
-  rows
-}
-
-#' Labels as a factor that reads from the top down, with long ones wrapped
-#' @param terms Character vector.
-#' @param labels Named character vector, or `NULL`.
-#' @param kind String: what the terms are.
-#' @noRd
-term_labels <- function(terms, labels, kind = "outcomes") {
-  named <- sum(names(labels) %in% terms) == length(labels)
-  if (!is.null(labels) && !(is.character(labels) && named)) {
-    bad_argument("labels", paste("text named by", kind, "among", listing(unique(terms))), labels)
-  }
-  distinct <- unique(terms)
-  known <- c(labels, stats::setNames(c("Composite", distinct), c(composite_term, distinct)))
-  wrap <- function(label) {
-    # With many outcomes there is no room for a second line.
-    if (length(distinct) > many_outcomes || nchar(label) <= 36) {
-      return(label)
-    }
-    lines <- strwrap(gsub("_", "_ ", label), max(36, nchar(label) * 0.65))
-    gsub("_ ", "_", paste(lines, collapse = "\n"))
-  }
-  text <- make.unique(vapply(known[distinct], wrap, ""))
-  factor(terms, rev(distinct), rev(text))
-}
-
-#' @param rows Data frame of `label`, `estimate`, `conf.low` and `conf.high`.
-#' @noRd
-draw_intervals <- function(rows) {
-  ggplot2::ggplot(rows, ggplot2::aes(.data$estimate, .data$label)) +
-    ggplot2::geom_segment(
-      ggplot2::aes(x = .data$conf.low, xend = .data$conf.high, yend = .data$label),
-      na.rm = TRUE
-    ) +
-    ggplot2::geom_point(na.rm = TRUE) +
-    ggplot2::labs(y = NULL) +
-    plot_theme() +
-    ggplot2::theme(
-      panel.grid.major.y = ggplot2::element_line(colour = "grey93"),
-      axis.text.y = ggplot2::element_text(
-        lineheight = 0.8, size = if (nlevels(rows$label) > many_outcomes) 7.5
-      )
-    )
-}
-
-#' @param rows Data frame from `forest_plot()`.
-#' @param zeros Numeric vector: where the composite's and the effects' zeros lie.
-#' @param centre Number: the middle of the axis.
-#' @noRd
-draw_forest <- function(rows, zeros, centre) {
-  overall <- rows[rows$part == "TRUE", ]
-  overall$text <- paste("p", format_p(overall$p.value, 3, "= "))
-  lines <- data.frame(part = factor(c(TRUE, FALSE), c(TRUE, FALSE)), zero = zeros)
-  draw_intervals(rows) +
-    ggplot2::geom_vline(
-      ggplot2::aes(xintercept = .data$zero), lines,
-      linetype = "dashed", colour = "grey50"
-    ) +
-    ggplot2::geom_point(data = overall, shape = 18, size = 4, colour = accent_colour) +
-    ggplot2::geom_text(
-      ggplot2::aes(label = .data$text), overall,
-      x = centre, y = 0.1, size = 3, colour = accent_colour
-    ) +
-    # An unseen point makes room for the p-value under the composite.
-    ggplot2::geom_blank(ggplot2::aes(y = -0.5), overall) +
-    ggplot2::geom_point(
-      ggplot2::aes(x = .data$paper), overall,
-      shape = 5, size = 2, colour = accent_colour, na.rm = TRUE
-    ) +
-    ggplot2::facet_grid(part ~ panel, scales = "free_y", space = "free_y") +
-    ggplot2::theme(
-      strip.text.y = ggplot2::element_blank(),
-      strip.text.x = if (all(rows$panel == "")) {
-        ggplot2::element_blank()
-      } else {
-        ggplot2::element_text(face = "bold")
-      },
-      strip.placement = "outside", panel.spacing.x = ggplot2::unit(0.8, "lines"),
-      axis.title.x.top = ggplot2::element_text(colour = accent_colour),
-      axis.text.x.top = ggplot2::element_text(colour = accent_colour)
-    )
+composite_caption <- function(overall, fits, level) {
+  paper <- is.na(vapply(fits, unbiased_composite, 0))
+  kind <- c("median-unbiased", "as the paper estimates it")[c(!all(paper), any(paper))]
+  c(
+    sprintf(
+      "Composite: the overall effect (%s), %s, with its %g%% CI.",
+      describe_composite(fits[[1]]$study$link),
+      paste(kind, collapse = " or, if asymptotic, "), 100 * level
+    ),
+    describe_outside(overall$estimate[paper], overall$conf.low[paper], overall$conf.high[paper])
+  )
 }
 
 #' @param fit Fit from `invreg()`.
-#' @inheritParams plot.invreg
+#' @param contrast String.
+#' @param units List from `standard_units()`, or `NULL`.
+#' @param interval String from `interval_caption()`.
+#' @inheritParams panel_headings
 #' @noRd
-coefficient_plot <- function(fit, standardize, level, adjust, labels) {
-  rows <- interval_rows(fit, "inverse", standardize, level, adjust)
-  rows$label <- term_labels(rows$term, labels)
-  draw_intervals(rows) +
-    ggplot2::geom_vline(xintercept = 0, linetype = "dashed", colour = "grey50") +
-    ggplot2::labs(
-      x = paste0(
-        "Weight in the composite", if (standardize) ", per control-arm SD",
-        interval_caption(level, adjust)
-      ),
-      caption = "A weight's sign is not the direction of an effect."
+effect_axis <- function(fit, contrast, units, interval, columns) {
+  effect <- describe_effects(fit$study$scale, contrast)
+  if (!is.null(units)) effect <- sprintf("treated minus control, in %s SDs", units$name)
+  title <- paste0(sub("^(.)", "\\U\\1", effect, perl = TRUE), interval)
+  ticks <- if (columns > 2) 3 else 5
+  if (contrast %in% c("ratio", "odds-ratio")) {
+    breaks <- function(limits) grDevices::axisTicks(log10(limits), TRUE, nint = ticks)
+    return(ggplot2::scale_x_log10(title, breaks = breaks, labels = function(x) sprintf("%g", x)))
+  }
+  ggplot2::scale_x_continuous(
+    title,
+    breaks = function(limits) pretty(limits, ticks),
+    labels = if (contrast == "lift") as_percent else ggplot2::waiver()
+  )
+}
+
+#' @param rows Data frame of the effects, with their `label`, `panel` and any `numbers`.
+#' @param none Number: where there is no effect.
+#' @param headings Character vector from `panel_headings()`.
+#' @param families Logical: whether each panel shows only its own outcomes.
+#' @inheritParams panel_headings
+#' @noRd
+draw_forest <- function(rows, none, headings, columns, families) {
+  apart <- families || !is.null(rows$numbers)
+  plot <- if (apart) draw_apart(rows, none, columns, families) else draw_intervals(rows, none)
+  plot +
+    ggplot2::facet_wrap(
+      ~panel,
+      ncol = columns, scales = if (apart) "free_y" else "fixed",
+      labeller = function(panels) list(unname(headings[as.integer(panels$panel)]))
+    ) +
+    ggplot2::theme(
+      strip.text = ggplot2::element_text(colour = accent_colour, size = if (columns == 1) 10),
+      strip.clip = "off",
+      panel.spacing.x = ggplot2::unit(0.8, "lines"), plot.caption.position = "plot"
     )
+}
+
+#' Give each panel its own stretch of a numeric axis, whose text can then be its own too
+#' @inheritParams draw_forest
+#' @noRd
+draw_apart <- function(rows, none, columns, families) {
+  lines <- if (families) {
+    rows[c("label", "panel")]
+  } else {
+    expand.grid(label = rev(levels(rows$label)), panel = levels(rows$panel))
+  }
+  lines$y <- -seq_len(nrow(lines))
+  at <- match(paste(rows$panel, rows$label), paste(lines$panel, lines$label))
+  rows$y <- lines$y[at]
+  labels <- unname(split(as.character(lines$label), lines$panel))
+  repeated <- mapply(identical, labels, c(list(NULL), labels[-length(labels)]))
+  hidden <- repeated & (seq_along(labels) - 1) %% columns > 0
+  numbers <- if (!is.null(rows$numbers)) replace(character(nrow(lines)), at, rows$numbers)
+  draw_intervals(rows, none, "y") +
+    ggplot2::geom_blank(ggplot2::aes(y = .data$y), lines, inherit.aes = FALSE) +
+    ggplot2::scale_y_continuous(
+      breaks = lines$y, labels = ifelse(hidden[lines$panel], "", as.character(lines$label)),
+      expand = ggplot2::expansion(add = 0.6),
+      sec.axis = if (is.null(numbers)) ggplot2::waiver() else ggplot2::dup_axis(labels = numbers)
+    ) +
+    ggplot2::theme(axis.ticks.y = ggplot2::element_blank())
 }

@@ -5,51 +5,65 @@ utils::globalVariables(".data")
 #' These need the ggplot2 package. They return the plot, which is drawn when it
 #' is printed; change it with `+`, and save it with `ggplot2::ggsave()`.
 #'
-#' @param x,object Fit from [invreg()].
+#' @param x,object Fit from [invreg()], or set from [invreg_set()].
 #' @param type String:
-#' * `"effects"`: the forest plot. Each outcome's effect is read on the bottom
-#'   axis, and the composite, with its p-value, on the top one. Under corrected
-#'   inference a filled diamond is the median-unbiased composite, and an open one
-#'   the paper's estimate.
+#' * `"effects"`: the forest plot of each outcome's effect. The composite has no
+#'   direction, so it is written above them, with its interval and p-value. It is
+#'   the one that `print()` leads with. A set has only this plot, with a panel for
+#'   each member.
 #' * `"coefficients"`: the inverse coefficients.
 #' * `"composite"`: the composite outcome's weighted distribution in each arm.
 #' * `"overlap"`: the fitted propensity's distribution in each arm.
 #' * `"balance"`: the standardized differences in the terms of `propensity`,
 #'   `outcome_model` and `covariates`, before and after weighting or matching,
 #'   with guides at 0.1. See [summary.invreg()] for their units.
-#' @param fits Named list of fits, such as visits or subgroups, to draw side by
-#'   side on common axes.
+#' @param fits Set, or named list of fits, to draw side by side on a common axis.
 #' @param standardize Logical: whether to measure each outcome in its standard
-#'   deviations in the control arm. Use it when the outcomes' units differ.
+#'   deviations in the control arm. Those are pooled over the panels, so that all
+#'   share one unit. If it is not given, it is done when the outcomes' standard
+#'   errors differ more than threefold, and the axis says so. Then both arms give the
+#'   unit, if an outcome is constant among the controls.
 #' @param level Number: the confidence level.
 #' @param adjust String: `"romano-wolf"` or `"bonferroni"` draws simultaneous
-#'   intervals.
+#'   intervals. A set's hold across all its members.
 #' @param labels Named character vector of labels to show for outcomes, or
-#'   for the terms in a plot of balance.
+#'   for the terms in a plot of balance. An outcome that is a plain column has its
+#'   `"label"` attribute by default, as haven and Hmisc set it.
+#' @param numbers Logical: whether to write each effect and its interval beside
+#'   its row, in the outcome's own units.
+#' @inheritParams tidy.invreg
 #' @param ... For `autoplot()`, the arguments of `plot()`. Otherwise must be
 #'   empty.
 #' @return A ggplot object.
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE)
 #' # A simulated trial
-#' visit <- function(m) invreg(. - id ~ arm, diet_trial, subset = month == m)
-#' plot(visit(18), standardize = TRUE)
-#' plot(visit(18), "composite")
-#' forest_plot(list(Baseline = visit(0), Final = visit(18)), standardize = TRUE)
+#' visits <- invreg_set(. ~ arm, diet_trial, month %in% c(0, 18), by = month, clusters = id)
+#' plot(visits)
+#' final <- visits$fits[["month = 18"]]
+#' plot(final, numbers = TRUE, labels = c(hei = "Healthy Eating Index"))
+#' plot(final, contrast = "ratio")
+#' plot(final, "composite")
 #' @export
 plot.invreg <- function(x, type = c("effects", "coefficients", "composite", "overlap", "balance"),
-                        standardize = FALSE, level = 0.95, adjust = "none", labels = NULL, ...) {
+                        standardize = FALSE, level = 0.95, adjust = "none", labels = NULL, ...,
+                        numbers = FALSE, contrast = "difference") {
   check_no_dots(...)
-  x <- check_fit(x, "x")
+  x <- check_analysis(x, "x")
   need_package("ggplot2", "Plotting")
   type <- check_choice(type, eval(formals(plot.invreg)$type), "type")
+  given <- !c(missing(standardize), missing(level), missing(adjust))
+  if (!given[1]) standardize <- NULL
   if (type == "effects") {
-    return(forest_plot(list(x), standardize, level, adjust, labels))
+    return(forest_plot(x, standardize, level, adjust, labels, numbers = numbers, contrast = contrast))
+  }
+  x <- check_fit(x, "x")
+  if (!missing(numbers) || !missing(contrast)) {
+    conflict("`numbers` and `contrast` are for the plot of effects.")
   }
   if (type == "coefficients") {
     return(coefficient_plot(x, standardize, level, adjust, labels))
   }
-  stray_labels <- !missing(labels) && type != "balance"
-  if (!all(missing(standardize), missing(level), missing(adjust), !stray_labels)) {
+  if (any(given, !missing(labels) && type != "balance")) {
     conflict("`standardize`, `level`, `adjust` and `labels` are for plots of estimates.")
   }
   switch(type,
@@ -58,10 +72,18 @@ plot.invreg <- function(x, type = c("effects", "coefficients", "composite", "ove
 }
 
 #' @rdname plot.invreg
+#' @export
+plot.invreg_set <- plot.invreg
+
+#' @rdname plot.invreg
 #' @exportS3Method ggplot2::autoplot
 autoplot.invreg <- function(object, ...) { # nolint: object_name_linter.
   plot.invreg(object, ...)
 }
+
+#' @rdname plot.invreg
+#' @exportS3Method ggplot2::autoplot
+autoplot.invreg_set <- autoplot.invreg # nolint: object_name_linter.
 
 #' @param fit Fit from `invreg()`.
 #' @noRd
@@ -126,10 +148,16 @@ draw_histograms <- function(bars) {
       colour = "white"
     ) +
     ggplot2::geom_hline(yintercept = 0, colour = "grey30") +
-    ggplot2::scale_y_continuous(labels = function(y) sprintf("%g%%", 100 * abs(y))) +
+    ggplot2::scale_y_continuous(labels = function(y) as_percent(abs(y))) +
     ggplot2::scale_fill_manual(NULL, values = c(accent_colour, "grey65")) +
     plot_theme() +
     ggplot2::theme(legend.position = "top")
+}
+
+#' @param x Numeric vector: an axis's breaks.
+#' @noRd
+as_percent <- function(x) {
+  sprintf("%g%%", round(100 * x, 10))
 }
 
 accent_colour <- "#0B5394"

@@ -22,37 +22,43 @@ format_rows <- function(x, digits, size = largest_in_rows(x)) {
 }
 
 #' @param x Numeric matrix.
+#' @param alike Vector, or `NULL`: rows with the same value are taken together.
 #' @noRd
-largest_in_rows <- function(x) {
-  apply(abs(x), 1, function(row) max(row[is.finite(row)], 0))
+largest_in_rows <- function(x, alike = NULL) {
+  size <- apply(abs(x), 1, function(row) max(row[is.finite(row)], 0))
+  if (is.null(alike)) size else stats::ave(size, alike, FUN = max)
 }
 
 #' Like `format_rows()`, with up to three more digits where they are needed to show a `gap`
 #' @param gap Numeric vector: for each row, the distance that matters.
 #' @inheritParams format_rows
+#' @inheritParams largest_in_rows
 #' @noRd
-format_to_show <- function(x, digits, gap) {
-  size <- largest_in_rows(x)
-  gap <- ifelse(gap > 0 & is.finite(gap), 10^(digits - 2) * gap, size)
-  format_rows(x, digits, pmax(pmin(size, gap), size / 1000))
+format_to_show <- function(x, digits, gap, alike) {
+  size <- largest_in_rows(x, alike)
+  gap <- 10^(digits - 2) * largest_in_rows(cbind(gap), alike)
+  format_rows(x, digits, ifelse(gap > 0, pmax(pmin(size, gap), size / 1000), size))
 }
 
 #' @param means Numeric matrix, with a column for each arm.
-#' @param digits Integer.
+#' @inheritParams format_to_show
 #' @noRd
-format_means <- function(means, digits) {
-  format_to_show(means, digits, abs(means[, 2] - means[, 1]))
+format_means <- function(means, digits, alike = NULL) {
+  format_to_show(means, digits, means[, 2] - means[, 1], alike)
 }
 
 #' @param x Numeric matrix of estimates and their two limits.
-#' @param digits Integer.
 #' @param contrast String.
+#' @inheritParams format_to_show
 #' @noRd
-format_contrasts <- function(x, digits, contrast) {
-  if (contrast == "lift") {
-    return(matrix(sub("(\\d)$", "\\1%", format_rows(100 * x, digits)), nrow(x)))
+format_contrasts <- function(x, digits, contrast, alike = NULL) {
+  if (contrast %in% c("ratio", "odds-ratio")) {
+    return(format_to_show(x, digits, x[, 1] - x[, 2], alike))
   }
-  if (is_ratio(contrast)) format_to_show(x, digits, x[, 1] - x[, 2]) else format_rows(x, digits)
+  if (contrast == "lift") x <- 100 * x
+  text <- format_rows(x, digits, largest_in_rows(x, alike))
+  if (contrast == "lift") text[] <- sub("([0-9])$", "\\1%", text)
+  text
 }
 
 #' @param p Numeric vector of p-values.
@@ -78,11 +84,25 @@ format_interval <- function(x, digits) {
   sprintf("%.*f", min(decimals, digits + 5), x)
 }
 
-#' Several composites and their limits, all to one number of decimals
+#' Several composites and their limits, to one number of decimals
+#'
+#' A lower limit has more if it would otherwise read as 0.
 #' @param rows Data frame with the `estimate_columns`.
 #' @inheritParams format_interval
 #' @noRd
 format_composites <- function(rows, digits) {
   values <- as.matrix(rows[estimate_columns])
-  matrix(format_interval(c(max(largest_in_rows(values)), values), digits)[-1], ncol = 3)
+  text <- format_rows(values, digits, largest_in_rows(values, rep(1, nrow(values))))
+  hidden <- which(values[, 2] != 0 & has_pattern(text[, 2], "^[0.]*$"))
+  if (length(hidden) > 0) text[hidden, 2] <- format_number(values[hidden, 2], 1)
+  text
+}
+
+#' Estimates with their intervals: "1.2 (0.4 to 2.0)"
+#' @inheritParams format_composites
+#' @inheritParams format_contrasts
+#' @noRd
+interval_text <- function(rows, digits, contrast) {
+  text <- format_contrasts(as.matrix(rows[estimate_columns]), digits, contrast, rows$term)
+  ifelse(is.na(rows$conf.low), text[, 1], sprintf("%s (%s to %s)", text[, 1], text[, 2], text[, 3]))
 }

@@ -193,8 +193,7 @@ present_arms <- function(grid, in_level, arms, levels) {
 #' @noRd
 name_members <- function(grid, arms, levels, families) {
   arm <- arms$labels[grid$arm]
-  # A bare number would not say what it counts.
-  title <- ifelse(has_pattern(arm, "^([-+.0-9e]*|TRUE|FALSE)$"), paste(arms$name, "=", arm), arm)
+  title <- ifelse(is_bare_value(arm), paste(arms$name, "=", arm), arm)
   parts <- list(levels$titles[grid$level], families[grid$family])
   if (length(arms$values) > 2 || all(lengths(parts) == 0)) parts <- c(list(title), parts)
   columns <- list(

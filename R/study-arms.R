@@ -49,6 +49,13 @@ arm_labels <- function(values, x) {
   labels
 }
 
+#' Whether arms' labels are numbers or logicals, which do not say what they count
+#' @param labels Character vector.
+#' @noRd
+is_bare_value <- function(labels) {
+  has_pattern(labels, "^([-+.0-9]*(e[-+][0-9]+)?|TRUE|FALSE)$")
+}
+
 #' @param treated The user's choice of arm.
 #' @param values Vector of the arms' values, or of a factor's codes.
 #' @param labels Character vector of their labels.

@@ -303,6 +303,8 @@ an outcome leaves the composite but keeps its own effect.
    a matchit or weightit object \tab \code{weights}; \code{strata}; a survey design; a bootstrap or randomization \code{method} \cr
    a ratio as \code{contrast} \tab \code{scale = "rank"} \cr
    invreg_set() \tab a bootstrap or randomization \code{method}; \code{se_type = "HC3"}; \code{statistic = "adaptive"} \cr
+   use as a \code{pilot} \tab \code{link = "logit"}; the three-step adjustment (\code{r}) \cr
+   power that is simulated by \code{reps} \tab imputed data; a survey design; cross-fitting; a matchit or weightit object \cr
 }
 
 

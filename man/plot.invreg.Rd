@@ -3,7 +3,9 @@
 \name{forest_plot}
 \alias{forest_plot}
 \alias{plot.invreg}
+\alias{plot.invreg_set}
 \alias{autoplot.invreg}
+\alias{autoplot.invreg_set}
 \title{Plot a fit}
 \usage{
 forest_plot(
@@ -12,7 +14,9 @@ forest_plot(
   level = 0.95,
   adjust = "none",
   labels = NULL,
-  ...
+  ...,
+  numbers = FALSE,
+  contrast = "difference"
 )
 
 \method{plot}{invreg}(
@@ -22,37 +26,62 @@ forest_plot(
   level = 0.95,
   adjust = "none",
   labels = NULL,
-  ...
+  ...,
+  numbers = FALSE,
+  contrast = "difference"
+)
+
+\method{plot}{invreg_set}(
+  x,
+  type = c("effects", "coefficients", "composite", "overlap", "balance"),
+  standardize = FALSE,
+  level = 0.95,
+  adjust = "none",
+  labels = NULL,
+  ...,
+  numbers = FALSE,
+  contrast = "difference"
 )
 
 autoplot.invreg(object, ...)
+
+autoplot.invreg_set(object, ...)
 }
 \arguments{
-\item{fits}{Named list of fits, such as visits or subgroups, to draw side by
-side on common axes.}
+\item{fits}{Set, or named list of fits, to draw side by side on a common axis.}
 
 \item{standardize}{Logical: whether to measure each outcome in its standard
-deviations in the control arm. Use it when the outcomes' units differ.}
+deviations in the control arm. Those are pooled over the panels, so that all
+share one unit. If it is not given, it is done when the outcomes' standard
+errors differ more than threefold, and the axis says so. Then both arms give the
+unit, if an outcome is constant among the controls.}
 
 \item{level}{Number: the confidence level.}
 
 \item{adjust}{String: \code{"romano-wolf"} or \code{"bonferroni"} draws simultaneous
-intervals.}
+intervals. A set's hold across all its members.}
 
 \item{labels}{Named character vector of labels to show for outcomes, or
-for the terms in a plot of balance.}
+for the terms in a plot of balance. An outcome that is a plain column has its
+\code{"label"} attribute by default, as haven and Hmisc set it.}
 
 \item{...}{For \code{autoplot()}, the arguments of \code{plot()}. Otherwise must be
 empty.}
 
-\item{x, object}{Fit from \code{\link[=invreg]{invreg()}}.}
+\item{numbers}{Logical: whether to write each effect and its interval beside
+its row, in the outcome's own units.}
+
+\item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
+\code{\link[=arm_means]{arm_means()}}.}
+
+\item{x, object}{Fit from \code{\link[=invreg]{invreg()}}, or set from \code{\link[=invreg_set]{invreg_set()}}.}
 
 \item{type}{String:
 \itemize{
-\item \code{"effects"}: the forest plot. Each outcome's effect is read on the bottom
-axis, and the composite, with its p-value, on the top one. Under corrected
-inference a filled diamond is the median-unbiased composite, and an open one
-the paper's estimate.
+\item \code{"effects"}: the forest plot of each outcome's effect. The composite has no
+direction, so it is written above them, with its interval and p-value. It is
+the one that \code{print()} leads with. A set has only this plot, with a panel for
+each member.
 \item \code{"coefficients"}: the inverse coefficients.
 \item \code{"composite"}: the composite outcome's weighted distribution in each arm.
 \item \code{"overlap"}: the fitted propensity's distribution in each arm.
@@ -71,9 +100,11 @@ is printed; change it with \code{+}, and save it with \code{ggplot2::ggsave()}.
 \examples{
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 # A simulated trial
-visit <- function(m) invreg(. - id ~ arm, diet_trial, subset = month == m)
-plot(visit(18), standardize = TRUE)
-plot(visit(18), "composite")
-forest_plot(list(Baseline = visit(0), Final = visit(18)), standardize = TRUE)
+visits <- invreg_set(. ~ arm, diet_trial, month \%in\% c(0, 18), by = month, clusters = id)
+plot(visits)
+final <- visits$fits[["month = 18"]]
+plot(final, numbers = TRUE, labels = c(hei = "Healthy Eating Index"))
+plot(final, contrast = "ratio")
+plot(final, "composite")
 \dontshow{\}) # examplesIf}
 }

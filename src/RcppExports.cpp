@@ -292,6 +292,27 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_solve_plan
+double core_solve_plan(const Rcpp::List& plan);
+RcppExport SEXP _invreg_core_solve_plan(SEXP planSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_solve_plan(plan));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_standardized_difference
+double core_standardized_difference(const Rcpp::NumericVector& effects, const Rcpp::NumericMatrix& correlation);
+RcppExport SEXP _invreg_core_standardized_difference(SEXP effectsSEXP, SEXP correlationSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type effects(effectsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type correlation(correlationSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_standardized_difference(effects, correlation));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_plan_resampling
 Rcpp::List core_plan_resampling(const Rcpp::List& study, const Rcpp::List& job, const Rcpp::List& settings);
 RcppExport SEXP _invreg_core_plan_resampling(SEXP studySEXP, SEXP jobSEXP, SEXP settingsSEXP) {
@@ -370,6 +391,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_join", (DL_FUNC) &_invreg_core_join, 5},
     {"_invreg_core_step_down_blocks", (DL_FUNC) &_invreg_core_step_down_blocks, 4},
     {"_invreg_core_log_ratios", (DL_FUNC) &_invreg_core_log_ratios, 4},
+    {"_invreg_core_solve_plan", (DL_FUNC) &_invreg_core_solve_plan, 1},
+    {"_invreg_core_standardized_difference", (DL_FUNC) &_invreg_core_standardized_difference, 2},
     {"_invreg_core_plan_resampling", (DL_FUNC) &_invreg_core_plan_resampling, 3},
     {"_invreg_core_resample", (DL_FUNC) &_invreg_core_resample, 5},
     {"_invreg_core_wchisq", (DL_FUNC) &_invreg_core_wchisq, 5},

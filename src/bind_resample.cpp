@@ -1,8 +1,9 @@
-// Bindings for the bootstrap and the randomization test.
+// Bindings for the bootstrap, the randomization test and simulated power.
 #include <cstdint>
 #include <string>
 
 #include "resample/bootstrap.h"
+#include "resample/pilot.h"
 #include "resample/population.h"
 #include "resample/randomization.h"
 // R's headers come last.
@@ -56,10 +57,15 @@ Rcpp::List core_resample(const Rcpp::List& study, const Rcpp::List& job,
   return invreg::guarded([&] {
     const invreg::Study data = invreg::as_study(study);
     const invreg::Context context = invreg::as_context(settings);
-    const invreg::Vector values =
-        method == "bootstrap"
-            ? invreg::bootstrap(data, batch, context)
-            : invreg::randomize(data, batch, method == "enumeration", context);
+    invreg::Vector values;
+    if (method == "pilot") {
+      values =
+          invreg::simulate_from_pilot(data, batch, job["n"], job["d"], context);
+    } else if (method == "bootstrap") {
+      values = invreg::bootstrap(data, batch, context);
+    } else {
+      values = invreg::randomize(data, batch, method == "enumeration", context);
+    }
     return List::create(Named("values") = invreg::to_r(values));
   });
 }

@@ -65,7 +65,7 @@ void test_corrected(const Effects& estimates, const Meat& meat, Analysis& out) {
   out.plain_form = form.value;
   out.repaired_form = form.value =
       along > 0 ? square(repairs.hotelling.apply(along) / along) * form.value
-                : square(repairs.hotelling.apply(0)) + form.value;
+                : form.value + square(repairs.hotelling.apply(0));
   out.hotelling_test = f_test(form, meat.profile, meat.added.df);
   // The residual eps is smallest just where the outcomes are extreme, and no
   // leverage correction repairs a sandwich built on it. With the null imposed,

@@ -8,7 +8,7 @@ namespace invreg {
 
 Vector bootstrap(const Study& study, const Batch& batch,
                  const Context& context) {
-  const Population population(study, context);
+  const Population population(study, Rescaling(), context);
   const bool merge =
       !needs_scores(batch.statistic, study.design) && !study.has_gaps();
   const auto body = [&, picks = std::vector<Pick>(), rows = Codes()](

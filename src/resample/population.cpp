@@ -1,5 +1,7 @@
 #include "resample/population.h"
 
+#include <algorithm>
+
 #include "estimators/estimator.h"
 #include "numerics/kernels.h"
 
@@ -22,6 +24,18 @@ Matrix dense(const Columns& columns, const Index rows,
   return values;
 }
 
+// Items are drawn within their strata, and any fixed arms that they lie in.
+Partition draw_pools(const Study& study, const Draw scheme,
+                     const bool fixed_arms) {
+  if (scheme == Draw::kStrata) return {Codes::Zero(study.strata), 1};
+  const bool within = scheme == Draw::kUnitsWithinStrata;
+  const Codes strata = unit_codes(study, within ? study.stratum : Codes());
+  const Index count = within ? study.strata : 1;
+  const Codes arms = unit_codes(study, study.treated);
+  if (!fixed_arms || (arms == kMixed).any()) return {strata, count};
+  return {2 * strata + arms, 2 * count};
+}
+
 }  // namespace
 
 Draw bootstrap_scheme(const Study& study) {
@@ -33,8 +47,10 @@ Draw bootstrap_scheme(const Study& study) {
   return small ? Draw::kStrata : Draw::kUnitsWithinStrata;
 }
 
-Population::Population(const Study& study, const Context& context)
+Population::Population(const Study& study, const Rescaling rescaling,
+                       const Context& context)
     : study_(study),
+      size_(rescaling.size),
       scheme_(bootstrap_scheme(study)),
       outcomes_(dense(study.outcomes, study.rows(),
                       study.design.scale == Scale::kRaw)),
@@ -44,11 +60,10 @@ Population::Population(const Study& study, const Context& context)
       members_(scheme_ == Draw::kStrata
                    ? Partition(study.stratum, study.strata)
                    : Partition(row_units(study), study.units())),
-      pools_(scheme_ == Draw::kUnitsWithinStrata
-                 ? Partition(unit_codes(study, study.stratum), study.strata)
-                 : Partition(Codes::Zero(members_.groups()), 1)) {
+      pools_(draw_pools(study, scheme_, rescaling.fixed_arms)) {
   const Index leading = study.design.leading;
   Vector removed =
+      (1 - rescaling.effects) *
       fit_estimator(study, Link::kIdentity, context)->estimates().effects;
   if (study.design.scale == Scale::kRank) {
     // Each replicate is ranked afresh, so its mid-ranks lose the effects.
@@ -62,10 +77,15 @@ Population::Population(const Study& study, const Context& context)
 void Population::draw(Stream& stream, const bool merge,
                       std::vector<Pick>& picks) const {
   Codes counts = Codes::Zero(members_.groups());
+  double wanted = 0;
+  Index taken = 0;
   for (Index p = 0; p < pools_.groups(); ++p) {
     const Eigen::Map<const Codes> pool = pools_[p];
     const auto size = static_cast<int>(pool.size());
-    for (int k = 0; k < size; ++k) ++counts[pool[stream.below(size)]];
+    // What rounding leaves over is carried to the next pool.
+    wanted += size_ * size;
+    for (; real(taken) + 0.5 < wanted; ++taken)
+      ++counts[pool[stream.below(size)]];
   }
   picks.clear();
   int drawn = 0;
@@ -128,13 +148,16 @@ Study Population::assemble(const std::vector<Pick>& picks, Codes& rows) const {
 
 Codes Population::number_strata(const std::vector<Pick>& picks,
                                 Index& count) const {
-  Eigen::Array<bool, 2, Eigen::Dynamic> present(2, study_.strata);
+  Index strata = 0;
+  for (const Pick& pick : picks)
+    strata = std::max<Index>(strata, pick.stratum + 1);
+  Eigen::Array<bool, 2, Eigen::Dynamic> present(2, strata);
   present.setConstant(false);
   for (const Pick& pick : picks)
     present(study_.treated[pick.row], pick.stratum) = true;
-  Codes numbers(study_.strata);
+  Codes numbers(strata);
   count = 0;
-  for (Index s = 0; s < study_.strata; ++s) {
+  for (Index s = 0; s < strata; ++s) {
     numbers[s] = present.col(s).all() ? static_cast<int>(count++) : -1;
   }
   return numbers;

@@ -25,10 +25,18 @@ struct Pick {
   int cluster;
 };
 
-// The data with the estimated effects removed, and the way to draw from them.
+// How the studies that are drawn differ from the original. The defaults are the
+// bootstrap's.
+struct Rescaling {
+  double effects = 0;  // a multiple of the estimated ones
+  double size = 1;     // likewise
+  bool fixed_arms = false;
+};
+
+// The data with their effects rescaled, and the way to draw from them.
 class Population {
  public:
-  Population(const Study& study, const Context& context);
+  Population(const Study& study, Rescaling rescaling, const Context& context);
 
   // On complete rows, point estimates depend on a repeated unit only through
   // its weight, so `merge` enters it once, with a larger one.
@@ -43,6 +51,7 @@ class Population {
   Codes number_strata(const std::vector<Pick>& picks, Index& count) const;
 
   const Study& study_;
+  double size_;
   Draw scheme_;
   AfterRanking after_ranking_;
   Matrix outcomes_;

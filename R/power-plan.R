@@ -1,0 +1,135 @@
+# Checks on the numbers that plan a trial.
+
+#' @param value The argument, which must be a number from 0 to below 1.
+#' @param name String: its name.
+#' @noRd
+check_share <- function(value, name) {
+  if (!is_single(value, is.numeric) || value < 0 || value >= 1) {
+    bad_argument(name, "a number from 0 to below 1, such as 0.1", value)
+  }
+  value
+}
+
+#' @param r2,covariates,cluster_size,icc,dropout The arguments of `power_invreg()`.
+#' @param given Character vector: the arguments in its call.
+#' @noRd
+check_plan_design <- function(r2, covariates, cluster_size, icc, dropout, given) {
+  check_share(r2, "r2")
+  if (!isTRUE(covariates == 0) || r2 > 0) check_count(covariates, "covariates")
+  sizes <- is.numeric(cluster_size) && length(cluster_size) > 0
+  if (!sizes || !all(is.finite(cluster_size), cluster_size >= 1)) {
+    bad_argument("cluster_size", "one or more numbers of at least 1", cluster_size)
+  }
+  size <- mean(cluster_size)
+  if ((check_share(icc, "icc") > 0 && !"cluster_size" %in% given) || size > 1 && !"icc" %in% given) {
+    conflict("`cluster_size` and `icc` must be given together.")
+  }
+  list(
+    r2 = r2, covariates = covariates, cluster_size = size,
+    cluster_spread = mean((cluster_size / size - 1)^2), icc = icc,
+    dropout = check_share(dropout, "dropout"), design_effect = 1
+  )
+}
+
+#' Take the difference and the number of outcomes from any `effects`
+#' @param plan List of a trial's numbers.
+#' @param effects,correlation,pilot The arguments of `power_invreg()`.
+#' @noRd
+with_effects <- function(plan, effects, correlation, pilot) {
+  if (is.null(effects)) {
+    if (!is.null(correlation)) conflict("`correlation` goes with `effects`, and not with `d`.")
+    return(plan)
+  }
+  if (!is.null(plan$d) || !is.null(pilot)) conflict("Give `effects` without `d` or a `pilot`.")
+  if (!is.numeric(effects) || length(effects) == 0 || !all(is.finite(effects))) {
+    bad_argument("effects", "numbers: each outcome's effect, in its standard deviations", effects)
+  }
+  plan <- with_outcomes(plan, length(effects), "effects")
+  plan$d <- core_standardized_difference(effects, check_correlation(correlation, effects))
+  if (is.na(plan$d)) {
+    abort(
+      "argument", "`correlation` must be positive definite.",
+      "No outcomes can have these correlations, or one of them is determined by the others."
+    )
+  }
+  plan
+}
+
+#' @param count Integer.
+#' @param source String: the argument that it comes from.
+#' @inheritParams with_effects
+#' @noRd
+with_outcomes <- function(plan, count, source) {
+  if (!is.null(plan$outcomes) && !isTRUE(plan$outcomes == count)) {
+    bad_argument("outcomes", sprintf("left out, or the %d of `%s`", count, source), plan$outcomes)
+  }
+  replace(plan, "outcomes", count)
+}
+
+#' @inheritParams with_effects
+#' @return Matrix.
+#' @noRd
+check_correlation <- function(correlation, effects) {
+  count <- length(effects)
+  if (is.null(correlation) && count == 1) correlation <- 1
+  x <- correlation
+  if (is_single(x, is.numeric)) x <- `diag<-`(matrix(x, count, count), 1)
+  square <- is.numeric(x) && identical(dim(x), c(count, count)) && all(is.finite(x))
+  if (!square || max(abs(x - t(x)), abs(diag(x) - 1)) > 1e-8) {
+    rule <- "one number, or a symmetric %d by %d matrix with ones on its diagonal"
+    bad_argument("correlation", sprintf(rule, count, count), correlation)
+  }
+  if (!is.null(names(effects)) && !is.null(colnames(x)) && any(names(effects) != colnames(x))) {
+    conflict("`effects` and `correlation` must name the same outcomes, in the same order.")
+  }
+  x
+}
+
+#' @inheritParams with_effects
+#' @return String: the number to solve for.
+#' @noRd
+check_plan <- function(plan) {
+  solvable <- c("n", "d", "power", "sig.level")
+  unknown <- solvable[lengths(plan[solvable]) == 0]
+  if (length(unknown) != 1) {
+    abort(
+      "argument", "Exactly one of `n`, `d`, `power` and `sig.level` must be left to solve for.",
+      if (length(unknown) == 0) "All are known." else sprintf("Unknown: %s.", listing(unknown)),
+      "`effects` stands for `d`."
+    )
+  }
+  check_count(plan$outcomes, "outcomes")
+  for (name in setdiff(c("share", "power", "sig.level"), unknown)) check_level(plan[[name]], name)
+  for (name in setdiff(c("n", "d"), unknown)) {
+    value <- plan[[name]]
+    if (!is_single(value, is.numeric) || !is.finite(value) || value < 0) {
+      bad_argument(name, "one number that is not negative", value)
+    }
+  }
+  if (isTRUE(plan$power <= plan$sig.level)) conflict("`power` must be above `sig.level`.")
+  unknown
+}
+
+#' @param unknown String from `check_plan()`.
+#' @inheritParams with_effects
+#' @noRd
+check_solution <- function(plan, unknown) {
+  if (is.na(plan[[unknown]])) {
+    abort(
+      "too_few", sprintf("A trial of n = %g is too small to be analysed.", plan$n),
+      "After dropout it needs 2 rows or clusters in each arm, and 2 more in all than outcomes.",
+      if (plan$covariates > 0) "It also needs 3 more rows than outcomes and covariates."
+    )
+  }
+  if (is.infinite(plan[[unknown]])) {
+    abort(
+      "no_effect", sprintf("No value of `%s` gives that power, with d = %g.", unknown, plan$d),
+      if (!is.null(plan$d.range)) {
+        sprintf(
+          "The pilot shows no more than chance would, and allows d up to %.2g. Give `d` beside it.",
+          plan$d.range[2]
+        )
+      }
+    )
+  }
+}

@@ -1,0 +1,88 @@
+#' A table of results for a paper
+#'
+#' One row for each outcome, and in a set for each member: the rows and mean in each
+#' arm, the effect and its interval, and the plain and adjusted p-values. The numbers are
+#' rounded and written as text, ready for `knitr::kable()`. For the numbers themselves, use
+#' [tidy.invreg()] and [arm_means()].
+#'
+#' The means are those of [arm_means()], so they carry any weights and adjustment. The
+#' intervals are not adjusted for multiplicity.
+#'
+#' @param fit Fit from [invreg()], or set from [invreg_set()].
+#' @param level Number: the confidence level.
+#' @param adjust String: the adjustment across all the table's p-values, as in
+#'   [summary.invreg()]. `"none"` leaves that column out.
+#' @param labels Named character vector of labels for the outcomes, as in [plot.invreg()].
+#' @param digits Integer: significant digits.
+#' @inheritParams tidy.invreg
+#' @return A data frame of text.
+#' @examples
+#' results_table(invreg(cbind(mpg, qsec) ~ am, mtcars), labels = c(mpg = "Miles per gallon"))
+#'
+#' if (requireNamespace("knitr", quietly = TRUE)) {
+#'   knitr::kable(results_table(invreg_set(cbind(mpg, qsec) ~ cyl, mtcars), contrast = "ratio"))
+#' }
+#' @export
+results_table <- function(fit, level = 0.95, adjust = "romano-wolf", contrast = "difference",
+                          labels = NULL, digits = 3) {
+  fit <- check_analysis(fit)
+  digits <- check_count(digits, "digits")
+  adjust <- check_adjust(adjust)
+  part <- estimates_of(fit, "effects", contrast)
+  effects <- function(adjust) {
+    table <- estimate_table(fit, part, check_level(level), NULL, adjust)
+    as.data.frame(table[!part$composite, , drop = FALSE])
+  }
+  arms <- bind_members(fit, arm_columns)
+  rows <- data.frame(effects("none"), term = arms$term)
+  means <- format_means(cbind(arms$control, arms$treated), digits, arms$term)
+  known <- c(outcome_labels(members_of(fit), labels), stats::setNames(nm = arms$term))
+  titles <- arm_titles(members_of(fit))
+  columns <- list(
+    arms$member, unname(known[arms$term]), with_commas(arms$n.treated), means[, 2],
+    with_commas(arms$n.control), means[, 1], interval_text(rows, digits, part$contrast),
+    table_p(rows$p.value, digits), if (adjust != "none") table_p(effects(adjust)$adj.p.value, digits)
+  )
+  names(columns) <- c(
+    "Comparison", "Outcome", paste0(rep(titles, each = 2), c(": n", ": mean")),
+    paste0(effect_name(members_of(fit)[[1]], part$contrast), interval_caption(level, "none")),
+    "p", "Adjusted p"
+  )
+  list2DF(columns[lengths(columns) > 0])
+}
+
+#' @param fit Fit from `invreg()`.
+#' @param m Integer: its place in a set.
+#' @noRd
+arm_columns <- function(fit, m) {
+  means <- means_of(fit)
+  counts <- if (is.null(fit$observed)) rbind(fit$sizes) else fit$observed
+  data.frame(term = rownames(means), means, n = counts, row.names = NULL)
+}
+
+#' The arms by name, treated first, where one name serves every row
+#' @param fits List of fits.
+#' @noRd
+arm_titles <- function(fits) {
+  vapply(c("Treated", "Control"), function(role) {
+    arm <- unique(vapply(fits, function(fit) fit$arms[[tolower(role)]], ""))
+    if (length(arm) == 1 && !is_bare_value(arm)) arm else role
+  }, "")
+}
+
+#' @param fit Fit from `invreg()`.
+#' @param contrast String.
+#' @noRd
+effect_name <- function(fit, contrast) {
+  if (fit$study$scale == "rank") {
+    return("Difference in mean mid-ranks")
+  }
+  c(difference = "Difference", ratio = "Ratio", "odds-ratio" = "Odds ratio", lift = "Lift")[[contrast]]
+}
+
+#' As journals write them
+#' @inheritParams format_p
+#' @noRd
+table_p <- function(p, digits) {
+  ifelse(!is.na(p) & p < 0.001, "<0.001", format_p(p, digits))
+}

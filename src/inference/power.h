@@ -1,0 +1,39 @@
+// The power of the corrected composite test, in a trial that is being planned.
+//
+// Its statistic follows a noncentral F. The denominator has the degrees of
+// freedom that the test would give it, if the arms had the same covariance.
+#ifndef INVREG_INFERENCE_POWER_H_
+#define INVREG_INFERENCE_POWER_H_
+
+#include "numerics/types.h"
+
+namespace invreg {
+
+struct Plan {
+  double rows;        // enrolled, in both arms
+  double difference;  // standardized
+  double alpha;
+  double power;
+  double outcomes;
+  double share;  // treated
+  double dropout;
+  double covariates;  // their number
+  double explained;   // the share of the variance that they explain
+  double cluster_size;
+  double cluster_spread;  // the sizes' squared coefficient of variation
+  double icc;             // of what the covariates leave
+  double design_effect;   // of anything else
+};
+
+// Whichever of the first four is NaN. It is infinite if no size is enough, and
+// NaN if the trial is too small to be analysed.
+double solve_plan(const Plan& plan);
+
+// sqrt(effects' correlation^-1 effects). It is NaN unless the matrix is
+// positive definite.
+double standardized_difference(const Vector& effects,
+                               const Matrix& correlation);
+
+}  // namespace invreg
+
+#endif  // INVREG_INFERENCE_POWER_H_

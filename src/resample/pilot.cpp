@@ -1,0 +1,43 @@
+#include "resample/pilot.h"
+
+#include <cmath>
+#include <vector>
+
+#include "inference/analysis.h"
+#include "resample/population.h"
+
+namespace invreg {
+
+Vector simulate_from_pilot(const Study& pilot, const Batch& batch,
+                           const double rows, const double difference,
+                           const Context& context) {
+  // In the population that the pilot's rows make, its estimate has no bias.
+  const double composite =
+      fit_estimator(pilot, Link::kIdentity, context)->estimates().composite;
+  const double own = 2 * std::sqrt(composite / (1 - composite));
+  const Population population(
+      pilot, {own > 0 ? difference / own : 0, rows / real(pilot.rows()), true},
+      context);
+  Vector p_values = Vector::Constant(batch.count, kNaN);
+  std::vector<Pick> picks;
+  Codes places;
+  // The tests call R's distribution functions, so trials cannot share threads.
+  for (Index k = 0; k < batch.count; ++k) {
+    context.poll();
+    Stream stream(batch.key, batch.first + k);
+    population.draw(stream, false, picks);
+    const Study trial = population.assemble(picks, places);
+    const Index treated = trial.treated.sum();
+    if (treated < 2 || trial.rows() - treated < 2) continue;
+    try {
+      const Findings found = fit_estimator(trial, Link::kIdentity, context)
+                                 ->findings(Correction::kLeverage, context);
+      p_values[k] = infer(found, Correction::kLeverage).composite_test.p_value;
+    } catch (const Failure&) {
+      continue;
+    }
+  }
+  return p_values;
+}
+
+}  // namespace invreg
