@@ -90,7 +90,16 @@ set_cells <- list(
     "12 Mayo laboratory values: arms of 160, 80 and 40" =
       arms_cell(c(160, 80, 40), 12, law = "Mayo laboratory values"),
     "4 events of 4%: arms of 400, 200 and 100" =
-      arms_cell(c(400, 200, 100), 4, law = "4 simulated events of 4%")
+      arms_cell(c(400, 200, 100), 4, law = "4 simulated events of 4%"),
+    "4 events of 4%: arms of 100, 400 and 400" =
+      arms_cell(c(100, 400, 400), 4, law = "4 simulated events of 4%"),
+    "4 events of 4%: arms of 600 and 150; subgroups of 70 and 30%" =
+      arms_cell(c(600, 150), 4, law = "4 simulated events of 4%", shares = c(0.7, 0.3)),
+    # Those below played no part in choosing the corrections.
+    "6 serum light-chain measures: arms of 300, 150, 150 and 75" =
+      arms_cell(c(300, 150, 150, 75), 6, law = "Serum light chains"),
+    "8 Boston tract measures: arms of 240 and 120; two subgroups" =
+      arms_cell(c(240, 120), 8, law = "Boston tracts", shares = c(0.6, 0.4))
   ),
   designs = list(
     "Three arms in 36 clusters of 3 to 17; 3 outcomes" = redesigned(

@@ -55,7 +55,8 @@ simulate_sets <- function(task) {
     arguments$data$y[, 1] <- data$y[, 1] + task$affected * 3 * (data$z == max(data$z) & first)
     judge_set(suppressWarnings(do.call(invreg_set, c(y ~ z, arguments))), task$affected)
   })
-  data.frame(task, t(rowMeans(rates, na.rm = TRUE)), untested = mean(is.na(rates["hotelling", ])))
+  untested <- if (task$affected) 0 else mean(is.na(colSums(rates)))
+  data.frame(task, t(rowMeans(rates, na.rm = TRUE)), untested = untested)
 }
 
 cells <- data.frame(

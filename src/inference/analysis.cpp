@@ -57,16 +57,14 @@ void test_corrected(const Effects& estimates, const Meat& meat, Analysis& out) {
                         real(estimates.outcomes.rank()), out.reference.null_df,
                         std::exp(log_exceedance(out.reference, 0))};
 
-  // The repair changes the form as it changes the square of the t statistic
-  // along the effect.
   QuadraticForm form = hotelling_statistic(estimates, meat);
-  const double along =
-      std::sqrt(out.reference.odds / meat.profile.effect_variance);
-  out.plain_form = form.value;
-  out.repaired_form = form.value =
-      along > 0 ? square(repairs.hotelling.apply(along) / along) * form.value
-                : form.value + square(repairs.hotelling.apply(0));
-  out.hotelling_test = f_test(form, meat.profile, meat.added.df);
+  form.value = repairs.hotelling.apply_to_form(
+      form.value, std::sqrt(out.reference.odds / meat.profile.effect_variance));
+  out.hotelling_test =
+      std::isnan(form.value)
+          ? Test{kNaN, real(form.rank), kNaN, kNaN}
+          : f_test(form, residual_variance(meat.profile, form.rank - 1),
+                   meat.added.df);
   // The residual eps is smallest just where the outcomes are extreme, and no
   // leverage correction repairs a sandwich built on it. With the null imposed,
   // beta varies only through tau, and the Wald statistic is Hotelling's.

@@ -32,9 +32,6 @@ struct Analysis {
   Test composite_test;
   Test wald_test;
   Test hotelling_test;
-  // Hotelling's form before and after its repair, when corrected.
-  double plain_form = kNaN;
-  double repaired_form = kNaN;
   Vector spectrum;      // when asymptotic
   Reference reference;  // when corrected
   bool heavy_tails = false;

@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "inference/freedom.h"
 #include "numerics/distributions.h"
 
 namespace invreg {
@@ -20,11 +19,9 @@ Test chi_square_test(const QuadraticForm& form, const double added_df) {
           f_tail(form.value / rank, rank, df)};
 }
 
-Test f_test(const QuadraticForm& form, const Profile& profile,
+Test f_test(const QuadraticForm& form, ScaledChiSquare denominator,
             const double added_df) {
   const double rank = real(form.rank);
-  if (std::isnan(form.value)) return {kNaN, rank, kNaN, kNaN};
-  ScaledChiSquare denominator = residual_variance(profile, form.rank - 1);
   if (form.increase > 0) {
     // The increase was measured against the same denominator as the form.
     const double increase = form.increase * denominator.mean;

@@ -2,6 +2,7 @@
 #ifndef INVREG_INFERENCE_FORM_TESTS_H_
 #define INVREG_INFERENCE_FORM_TESTS_H_
 
+#include "inference/freedom.h"
 #include "inference/statistics.h"
 
 namespace invreg {
@@ -22,7 +23,8 @@ double scale_df(double added_df, double share, double directions);
 Test chi_square_test(const QuadraticForm& form, double added_df);
 
 // Hotelling's F test.
-Test f_test(const QuadraticForm& form, const Profile& profile, double added_df);
+Test f_test(const QuadraticForm& form, ScaledChiSquare denominator,
+            double added_df);
 
 }  // namespace invreg
 

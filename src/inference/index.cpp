@@ -66,7 +66,7 @@ Combined combine_effects(const Study& study, const Vector& coefficients,
                sandwich(coefficients, covariance)(0),
                kInfinity,
                0,
-               {0, 0}};
+               {combined_skewness(coefficients, covariance, each.repairs), 0}};
   double inverse_df = 0;
   for (Index j = 0; j < parts.size(); ++j) {
     if (parts[j] == 0) continue;
@@ -75,11 +75,6 @@ Combined combine_effects(const Study& study, const Vector& coefficients,
     if (each.control_shares.size() > 0)
       out.control_share += share * each.control_shares[j];
     out.repair.widening += share * each.repairs[j].widening;
-    // Exact for independent effects, and for identical ones.
-    const double correlation = coefficients.dot(covariance.col(j)) /
-                               std::sqrt(out.variance * covariance(j, j));
-    out.repair.skewness += each.repairs[j].skewness * parts[j] /
-                           std::sqrt(out.variance) * square(correlation);
   }
   out.df = 1 / inverse_df;
   return out;

@@ -31,10 +31,11 @@ std::vector<Index> effect_columns(const Joint& joint) {
 // variance of its entries, as in Krishnamoorthy and Yu's test. A profile's
 // kinds are spread evenly over all the directions, so each cell is given the
 // degrees of freedom that would add as much if it were.
-Profile profile_of_cells(const std::vector<Cell>& cells,
-                         const Matrix& precision, const double rank) {
+ScaledChiSquare denominator_of(const std::vector<Cell>& cells,
+                               const Matrix& precision, const double rank) {
   Array shares(cells.size());
   Array df(cells.size());
+  Array owned(cells.size());
   for (Index c = 0; c < shares.size(); ++c) {
     const Cell& cell = cells[c];
     const Matrix part =
@@ -48,17 +49,60 @@ Profile profile_of_cells(const std::vector<Cell>& cells,
             ? part.cwiseProduct(part.transpose()).sum() / square(part.trace())
             : 1 / directions;
     df[c] = cell.df * (1 + 1 / rank) / (1 + lumpiness);
+    owned[c] = square(shares[c]) * (rank * lumpiness - 1);
   }
   const Flags counts = shares > kRedundantVariance;
   Profile profile;
   profile.variance_shares = profile.covariance_shares = select(shares, counts);
   profile.variance_df = profile.crossed_df = select(df, counts);
-  return profile;
+  ScaledChiSquare law = residual_variance(profile, std::lround(rank) - 1);
+
+  // A cell that has its directions to itself, as a subgroup has, gets no help
+  // from the others. Its part of the form is then a Hotelling's of its own.
+  const Array left = 1 - outcome_leverage(profile, std::lround(rank) - 1);
+  const Array parts = profile.variance_shares / left * law.mean;
+  const double alone = (parts.square() / (profile.variance_df * left)).sum();
+  const double most = 1 - profile.variance_shares.square().sum();
+  const double apart =
+      select(owned, counts).sum() / std::max(most, kRedundantVariance);
+  law.df = 1 / (1 / law.df + std::clamp(apart, 0.0, 1.0) *
+                                 std::max(alone - 1 / law.df, 0.0));
+  return law;
 }
 
-// Of contrasts' estimates = 0, with the form multiplied by `repair`.
-Test test_contrasts(const Joint& joint, const Matrix& contrasts,
-                    const double repair, const Correction correction) {
+// Along these `weights` of the estimates. A member's skewness counts by the
+// cube of its part of the standard error, which is exact for a difference of
+// two. Where members move together, it counts by more.
+Repair repair_along(const JointAnalysis& set, const Vector& weights) {
+  const Joint& joint = set.joint;
+  const Vector with_each = product(joint.covariance, weights);
+  const double variance = weights.dot(with_each);
+  Repair repair{0, 0};
+  for (std::size_t m = 0; m < set.members.size(); ++m) {
+    const Analysis& member = set.members[m];
+    repair.widening += member.global_repair.widening / real(set.members.size());
+    const Index l = member.effects.size();
+    const Vector own = weights.segment(joint.starts[m], l);
+    const Matrix covariance = member.covariance.bottomRightCorner(l, l);
+    const double share = sandwich(own, covariance)(0) / variance;
+    if (!(share > 0)) continue;
+    const double explained =
+        square(own.dot(with_each.segment(joint.starts[m], l)) / variance) /
+        share;
+    repair.skewness +=
+        combined_skewness(own, covariance, member.repairs) *
+        std::min(std::sqrt(share) * std::max(share, explained), 1.0);
+  }
+  // This is too rough to be trusted to raise a statistic, so it only lowers
+  // one.
+  repair.skewness = std::min(repair.skewness, 0.0);
+  return repair;
+}
+
+// That these contrasts of the estimates are zero.
+Test test_contrasts(const JointAnalysis& set, const Matrix& contrasts,
+                    const Correction correction) {
+  const Joint& joint = set.joint;
   const Vector x = cross(contrasts, joint.estimates);
   const Matrix within =
       sandwich(contrasts, sum_cells(joint.cells, joint.size()));
@@ -77,12 +121,13 @@ Test test_contrasts(const Joint& joint, const Matrix& contrasts,
   const Matrix whitener = product(contrasts, factor.whitener()).transpose();
   const Matrix precision = cross(whitener, whitener);
   const double increase = precision.cwiseProduct(joint.added).sum() / rank;
-  const QuadraticForm form{repair * x.dot(solved) / (1 + increase),
-                           factor.rank(), increase};
+  QuadraticForm form{x.dot(solved) / (1 + increase), factor.rank(), increase};
   if (correction != Correction::kLeverage) {
     return chi_square_test(form, joint.added_df);
   }
-  return f_test(form, profile_of_cells(joint.cells, precision, rank),
+  form.value = repair_along(set, product(contrasts, solved))
+                   .apply_to_form(form.value, std::sqrt(form.value));
+  return f_test(form, denominator_of(joint.cells, precision, rank),
                 joint.added_df);
 }
 
@@ -132,16 +177,7 @@ Test test_all_zero(const JointAnalysis& set, const Correction correction) {
   Matrix contrasts =
       Matrix::Zero(set.joint.size(), static_cast<Index>(columns.size()));
   for (Index j = 0; j < contrasts.cols(); ++j) contrasts(columns[j], j) = 1;
-  // The form is repaired by as much as the members' own are, in all.
-  double plain = 0;
-  double repaired = 0;
-  for (const Analysis& member : set.members) {
-    if (!(member.plain_form > 0)) continue;
-    plain += member.plain_form;
-    repaired += member.repaired_form;
-  }
-  return test_contrasts(set.joint, contrasts, plain > 0 ? repaired / plain : 1,
-                        correction);
+  return test_contrasts(set, contrasts, correction);
 }
 
 Test test_equal(const JointAnalysis& set, const Codes& codes,
@@ -160,13 +196,7 @@ Test test_equal(const JointAnalysis& set, const Codes& codes,
     contrasts(columns[j], count) = 1;
     contrasts(columns[first[codes[j]]], count++) = -1;
   }
-  double widening = 0;
-  for (const Analysis& member : set.members) {
-    widening +=
-        square(member.global_repair.widening) / real(set.members.size());
-  }
-  return test_contrasts(set.joint, contrasts.leftCols(count), 1 / widening,
-                        correction);
+  return test_contrasts(set, contrasts.leftCols(count), correction);
 }
 
 Blocks dependence(const JointAnalysis& set, const Correction correction) {

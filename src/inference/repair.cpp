@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "inference/tuning.h"
+#include "numerics/kernels.h"
 
 namespace invreg {
 namespace {
@@ -38,6 +39,23 @@ double Repair::invert(const double repaired) const {
   const double shifted = repaired - skewness / 6;
   const double root = std::cbrt(1 + skewness * shifted);
   return widening * 3 * shifted / (1 + root + root * root);
+}
+
+double Repair::apply_to_form(const double form, const double t) const {
+  return t > 0 ? square(apply(t) / t) * form : form + square(apply(0));
+}
+
+double combined_skewness(const Vector& coefficients, const Matrix& covariance,
+                         const std::vector<Repair>& repairs) {
+  const Vector with_each = product(covariance, coefficients);
+  const double variance = coefficients.dot(with_each);
+  double cumulant = 0;
+  for (Index j = 0; j < coefficients.size(); ++j) {
+    if (!(covariance(j, j) > 0)) continue;
+    cumulant += repairs[j].skewness * coefficients[j] * square(with_each[j]) /
+                std::sqrt(covariance(j, j));
+  }
+  return variance > 0 ? cumulant / std::pow(variance, 1.5) : 0;
 }
 
 Repairs material_repairs(const Effects& estimates, const Profile& profile) {

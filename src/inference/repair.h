@@ -21,6 +21,9 @@ struct Repair {
 
   double apply(double t) const;
   double invert(double repaired) const;
+  // Changes a quadratic form as it changes the square of the t statistic along
+  // the estimated effect.
+  double apply_to_form(double form, double t) const;
 };
 
 struct Repairs {
@@ -32,6 +35,11 @@ struct Repairs {
 };
 
 Repairs material_repairs(const Effects& estimates, const Profile& profile);
+
+// The skewness of a combination of estimates, from theirs. It is exact if they
+// are independent, or identical.
+double combined_skewness(const Vector& coefficients, const Matrix& covariance,
+                         const std::vector<Repair>& repairs);
 
 }  // namespace invreg
 
