@@ -55,7 +55,7 @@
 #'
 #' With `null = "equal"`, the null is that each outcome's effect is the same in every member, and
 #' the test is Hotelling's. Across the levels of `by`, that is the test of interaction. Families
-#' are never compared with each other.
+#' are never compared with each other, and an effect that has no variance is left out.
 #'
 #' @param fit Fit from [invreg()], or set from [invreg_set()].
 #' @param statistic String.

@@ -36,7 +36,8 @@
 #' @param effects Numeric vector: each outcome's effect, in its standard deviations.
 #' @param correlation Matrix of the outcomes' correlations within an arm, or one number for every
 #'   pair. It goes with `effects`.
-#' @param r2 Number: the share of the outcomes' variance that covariates explain.
+#' @param r2 Number: the share of the variance that covariates explain. It is taken to hold for
+#'   every combination of the outcomes, as it about does when each has its baseline value.
 #' @param covariates Integer: the number of covariates, counting each column of a factor.
 #' @param cluster_size Number: the rows in each randomized cluster. Or a numeric vector of typical
 #'   sizes, whose spread is allowed for.

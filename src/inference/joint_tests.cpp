@@ -189,6 +189,8 @@ Test test_equal(const JointAnalysis& set, const Codes& codes,
   Codes first = Codes::Constant(codes.maxCoeff() + 1, -1);
   Index count = 0;
   for (int j = 0; j < codes.size(); ++j) {
+    // An event that a subgroup never saw is no proof of no effect there.
+    if (!(set.joint.covariance(columns[j], columns[j]) > 0)) continue;
     if (first[codes[j]] < 0) {
       first[codes[j]] = j;
       continue;

@@ -11,7 +11,8 @@ namespace invreg {
 Test test_all_zero(const JointAnalysis& set, Correction correction);
 
 // The same, that effects with the same code are equal. The codes count from
-// zero, and run through each member's effects in turn.
+// zero, and run through each member's effects in turn. Effects that have no
+// variance are left out.
 Test test_equal(const JointAnalysis& set, const Codes& codes,
                 Correction correction);
 

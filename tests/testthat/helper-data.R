@@ -34,6 +34,14 @@ as_mids <- function(d, completed = fill_gaps(d)) {
   suppressWarnings(mice::as.mids(long))
 }
 
+# A third arm takes some of the rows, and `half` splits every arm.
+simulate_arms <- function(n = 180, seed = 1) {
+  d <- simulate_study(n, seed)
+  d$arm <- factor(ifelse(seq_len(n) %% 7 < 2, 2, d$z), 0:2, c("none", "low", "high"))
+  d$half <- ifelse(d$x2 > 0.4, "upper", "lower")
+  d
+}
+
 abc <- cbind(a, b, c) ~ z
 
 # Every design, as arguments of invreg() for the data above.
@@ -105,6 +113,10 @@ expect_caution <- function(code, kind, pattern = NULL) {
 
 expect_relative <- function(actual, expected, tolerance) {
   testthat::expect_lt(max(abs(actual / expected - 1)), tolerance)
+}
+
+panel_titles <- function(plot) {
+  unlist(plot$facet$params$labeller(ggplot2::ggplot_build(plot)$layout$layout["panel"]))
 }
 
 real_data <- function(...) {

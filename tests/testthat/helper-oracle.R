@@ -40,6 +40,29 @@ oracle_augmented <- function(d, f, options, w = oracle_weights(d, f, options), p
   from_moments(tau, 2 * (arms[[1]]$covariance + arms[[2]]$covariance))
 }
 
+# A column for each arm: predictions under it, averaged over the estimand's population.
+oracle_means <- function(d, f, options) {
+  t(vapply(c("a", "b", "c"), function(name) {
+    has <- !is.na(d[[name]])
+    d <- d[has, ]
+    f <- f[has]
+    w <- oracle_weights(d, f, options)
+    y <- if (identical(options[["scale"]], "rank")) oracle_ranks(d[[name]], w) else d[[name]]
+    estimand <- c(options$estimand, "ate")[1]
+    target <- switch(estimand, ate = f, att = f * d$z, atc = f * (1 - d$z), overlap = w)
+    x <- oracle_intercepts(d, options)
+    if (is.null(options[["r"]])) x <- cbind(x, oracle_covariates(d, options))
+    vapply(0:1, function(arm) {
+      if (is.null(options$outcome_model)) {
+        return(weighted.mean(cbind(arm, x) %*% lm.wfit(cbind(d$z, x), y, w)$coefficients, target))
+      }
+      x <- model.matrix(options$outcome_model, d)
+      mu <- x %*% lm.wfit(x, y, f * (d$z == arm))$coefficients
+      weighted.mean(mu, target) + weighted.mean(y - mu, w * (d$z == arm))
+    }, 0)
+  }, numeric(2)))
+}
+
 from_moments <- function(tau, sigma) {
   beta <- solve(sigma, tau)
   odds <- sum(beta * tau)
@@ -129,10 +152,10 @@ oracle_estimates <- function(d, f, options) {
 oracle <- function(d, options, estimates = oracle_estimates) {
   f <- if (is.null(options$weights)) rep(1, nrow(d)) else d$f
   unit <- if (is.null(options$clusters)) seq_len(nrow(d)) else d$id
-  influence <- vapply(unique(unit), function(u) {
+  influence <- sapply(unique(unit), function(u) {
     step <- 1e-4 * f * (unit == u)
     (estimates(d, f + step, options) - estimates(d, f - step, options)) / 2e-4
-  }, numeric(7))
+  })
   list(estimates = estimates(d, f, options), influence = influence, vcov = tcrossprod(influence))
 }
 

@@ -1,6 +1,9 @@
 # Every pair of the options in the help's table of conflicts.
 
 d <- simulate_study(150)
+# Ratios need positive means.
+d[c("a", "b", "c")] <- d[c("a", "b", "c")] + 5
+families <- list(first = c("a", "b"), second = c("a", "c"))
 
 # The arguments of invreg() that choose an option.
 arguments <- list(
@@ -11,7 +14,8 @@ arguments <- list(
   overlap = list(estimand = "overlap")
 )
 needs <- list(
-  r = c("strata", "covariates", "overlap"), folds = "augmented", repeats = c("folds", "augmented")
+  r = c("strata", "covariates", "overlap"), folds = "augmented", repeats = c("folds", "augmented"),
+  simulation = "pilot"
 )
 
 fit_options <- function(chosen) {
@@ -25,13 +29,24 @@ fit_options <- function(chosen) {
   options <- c(do.call(c, unname(arguments[chosen])), list(propensity = propensity))
   fit <- function(data) {
     if (has("survey")) data <- survey::svydesign(~1, weights = ~f, data = data)
-    fit_with(data, options)
+    if (!has("set")) {
+      return(fit_with(data, options))
+    }
+    do.call(invreg_set, c(list(abc, data, families = families), options))
+  }
+  if (has("imputed") && has("set")) {
+    return(fit(as_mids(data)))
   }
   if (has("imputed")) pool_invreg(lapply(fill_gaps(data), fit)) else fit(data)
 }
 
 use_options <- function(chosen) {
   fit <- fit_options(chosen)
+  if ("ratio" %in% chosen) expect_true(all(tidy(fit, contrast = "ratio")$std.error > 0))
+  if ("pilot" %in% chosen) {
+    reps <- if ("simulation" %in% chosen) 5
+    expect_gt(power_invreg(400, pilot = fit, reps = reps)$power, 0.5)
+  }
   if ("hc3" %in% chosen) {
     return(global_test(fit, "wald", "asymptotic", se_type = "HC3"))
   }
@@ -43,8 +58,8 @@ use_options <- function(chosen) {
 }
 
 # The first two ask for different tests, so no call can hold both. The help gives
-# the last below its table: strata beside a fitted propensity.
-exclusive <- c("resampling hc3", "hc3 adaptive", "clip strata")
+# the third below its table: strata beside a fitted propensity. A pilot is one fit.
+exclusive <- c("resampling hc3", "hc3 adaptive", "clip strata", "set pilot", "set simulation")
 
 for (pair in combn(names(option_labels), 2, simplify = FALSE)) {
   label <- paste(pair, collapse = " ")

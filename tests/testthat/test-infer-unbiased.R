@@ -46,15 +46,13 @@ test_that("the paper's estimate leads where there is no other, with a word if it
   expect_null(summary(invreg(y ~ z), method = "normal")$unbiased)
 })
 
-test_that("the forest plot draws it, with the paper's estimate beside it", {
+test_that("the forest plot leads with it, where there is one", {
   skip_if_not_installed("ggplot2")
   fit <- invreg(abc, simulate_study())
-  drawn <- plot(fit)$data[1, ]
-  limits <- confint(fit)[1, ]
-  expect_equal(
-    (c(drawn$estimate, drawn$paper) - drawn$conf.low) / (drawn$conf.high - drawn$conf.low),
-    (c(glance(fit)$unbiased.composite, coef(fit)[[1]]) - limits[[1]]) / diff(limits)[[1]]
-  )
+  shown <- function(fit) as.numeric(strsplit(panel_titles(plot(fit)), " ")[[1]][2])
+  expect_lt(abs(shown(fit) - glance(fit)$unbiased.composite), 0.005)
+  expect_lt(abs(shown(update(fit, inference = "asymptotic")) - coef(fit)[[1]]), 0.005)
+  expect_gt(coef(fit)[[1]] - glance(fit)$unbiased.composite, 0.01)
 })
 
 test_that("it is centred for many correlated events, whose skewness the effect changes", {

@@ -13,7 +13,17 @@ use_every_method <- function(fit) {
     coef(update(fit, inference = "asymptotic")), dfbeta(fit),
     if (is.null(fit$study$learner)) coef(update(fit, scale = "rank")),
     invreg::global_test(fit, "adaptive"), fitted(fit), residuals(fit), model.frame(fit),
-    as.data.frame(fit), deparse(formula(fit)), capture.output(fit)
+    as.data.frame(fit), deparse(formula(fit)), capture.output(fit),
+    invreg::arm_means(fit), invreg::results_table(fit)
+  )
+}
+
+use_every_set_method <- function(set) {
+  list(
+    coef(set), vcov(set), confint(set), nobs(set), capture.output(summary(set), set),
+    invreg::tidy(set, adjust = "romano-wolf"), invreg::glance(set), as.data.frame(set),
+    invreg::global_test(set, "wald", "asymptotic"), invreg::global_test(set, null = "equal"),
+    invreg::arm_means(set), invreg::results_table(set, contrast = "ratio")
   )
 }
 
@@ -50,10 +60,29 @@ test_that("fits saved in each format still give their results", {
     expect_equal(tidy(case$fit, TRUE), case$tidy, tolerance = 1e-6)
     expect_equal(predict(case$fit), case$predicted)
     expect_equal(coef(update(case$fit, inference = "asymptotic")), coef(case$fit))
-    expect_length(use_every_method(case$fit), 23)
+    expect_length(use_every_method(case$fit), 25)
   }
   fit$format_version <- 99L
   expect_refusal(summary(fit), "format", "99")
+})
+
+test_that("a migrated fit has the means that a new one would", {
+  for (case in saved) {
+    expect_equal(summary(case$fit)$means, update(case$fit, inference = "asymptotic")$means)
+  }
+})
+
+# Format 6 was the first to have sets.
+saved_sets <- readRDS(test_path("fixtures", "format-6-sets.rds"))
+
+test_that("saved sets still give their results", {
+  for (case in saved_sets) {
+    expect_equal(tidy(case$set, TRUE, adjust = "romano-wolf"), case$tidy, tolerance = 1e-6)
+    expect_equal(glance(case$set), case$glance)
+    expect_length(use_every_set_method(case$set), 12)
+  }
+  case$set$format_version <- 99L
+  expect_refusal(summary(case$set), "format", "99")
 })
 
 test_that("saved fits can be plotted", {
@@ -67,6 +96,7 @@ test_that("saved fits can be plotted", {
     )
     for (plot in plots) expect_gt(nrow(ggplot2::ggplot_build(plot)$data[[1]]), 0)
   }
+  for (case in saved_sets) expect_gt(nrow(ggplot2::layer_data(ggplot2::autoplot(case$set))), 0)
 })
 
 test_that("saved fits have tables of balance", {
@@ -77,10 +107,14 @@ test_that("saved fits have tables of balance", {
   }
 })
 
-test_that("those tests use every method that a fit has", {
+test_that("those tests use every method that a fit or set has", {
   registered <- getNamespaceInfo("invreg", "S3methods")
-  used <- c(all.names(body(use_every_method)), "print", "plot", "autoplot", "bal.tab")
-  expect_equal(setdiff(unlist(registered[registered[, 2] == "invreg", 1]), used), character())
+  unused <- function(class, use) {
+    used <- c(all.names(body(use)), "print", "plot", "autoplot", "bal.tab")
+    setdiff(unlist(registered[registered[, 2] == class, 1]), used)
+  }
+  expect_equal(unused("invreg", use_every_method), character())
+  expect_equal(unused("invreg_set", use_every_set_method), character())
 })
 
 # The first release's examples, by help page, with the value of each of their
