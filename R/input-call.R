@@ -143,7 +143,7 @@ check_baseline <- function(terms, name, treatment) {
       sprintf("`%s` must not involve the treatment.", name),
       sprintf("It is `%s`.", deparse1(terms)),
       if (name == "covariates") {
-        "To compare subgroups, fit each with `subset`."
+        "To compare subgroups, give them to invreg_set() as `by`."
       } else {
         "The model is fitted in each arm separately."
       }

@@ -6,8 +6,10 @@
 #' inference corrected for small samples.
 #'
 #' * [invreg()] fits every design.
-#' * [summary.invreg()], [confint.invreg()], [tidy.invreg()] and [plot.invreg()]
-#'   report a fit.
+#' * [invreg_set()] joins several arms, subgroups, visits or families of outcomes.
+#' * [summary.invreg()], [confint.invreg()], [tidy.invreg()], [plot.invreg()],
+#'   [arm_means()] and [results_table()] report a fit or a set.
+#' * [power_invreg()] plans a trial.
 #' * [pool_invreg()] pools fits to multiply imputed data.
 #' * [global_test()] gives the global tests, with resampling.
 #' * [dfbeta.invreg()] shows which rows matter.
@@ -26,8 +28,8 @@
 #'   them: `"avx512"` (the default), `"avx2"` or `"portable"`. Results differ
 #'   only by rounding. Windows uses no AVX, so there every choice is
 #'   `"portable"`, as it is on processors other than x86-64.
-#' * `invreg.progress`: whether long runs of resampling or cross-fitting show a progress
-#'   bar. By default they do in interactive sessions.
+#' * `invreg.progress`: whether long runs of resampling, cross-fitting or simulation show a
+#'   progress bar. By default they do in interactive sessions.
 #'
 #' @section Conditions:
 #' Errors have the class `invreg_error` and warnings `invreg_warning`. Each also

@@ -185,7 +185,7 @@
 #'   the like; a range or pattern passes over columns used elsewhere.
 #'   Outcomes are numbers, logicals or two-level factors, whose second level
 #'   counts as 1, or on the rank scale ordered factors. They cannot be censored
-#'   times. The treatment takes two values.
+#'   times. The treatment takes two values; for more, see [invreg_set()].
 #' @param data Data frame, list, survey design, `mids` object or environment
 #'   holding the variables. Others are found where the formula was written.
 #'   Labelled columns from Stata or SPSS count as their numbers. Their user-missing
@@ -242,7 +242,7 @@
 #' @return A list of class `"invreg"`, which can be saved with [saveRDS()]. Use
 #'   it through [summary.invreg()], [coef.invreg()], [confint.invreg()],
 #'   [global_test()], [predict.invreg()], [residuals.invreg()], [dfbeta.invreg()],
-#'   [plot.invreg()] and [tidy.invreg()].
+#'   [plot.invreg()], [tidy.invreg()], [arm_means()] and [results_table()].
 #'   A fit saved by an earlier version keeps its results, until
 #'   `update(fit, inference = "corrected")` analyses its rows afresh.
 #'   It holds the columns that it used, so treat a saved fit as you would the

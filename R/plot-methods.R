@@ -54,7 +54,9 @@ plot.invreg <- function(x, type = c("effects", "coefficients", "composite", "ove
   given <- !c(missing(standardize), missing(level), missing(adjust))
   if (!given[1]) standardize <- NULL
   if (type == "effects") {
-    return(forest_plot(x, standardize, level, adjust, labels, numbers = numbers, contrast = contrast))
+    return(
+      forest_plot(x, standardize, level, adjust, labels, numbers = numbers, contrast = contrast)
+    )
   }
   x <- check_fit(x, "x")
   if (!missing(numbers) || !missing(contrast)) {

@@ -15,7 +15,9 @@ plot.power_invreg <- function(x, ...) {
   if (ranged) curve[c("low", "high")] <- lapply(plan$d.range, power_at)
   ggplot2::ggplot(curve[!is.na(curve$power), ], ggplot2::aes(.data$n, .data$power)) +
     list(
-      if (ranged) ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$low, ymax = .data$high), fill = "grey90"),
+      if (ranged) {
+        ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$low, ymax = .data$high), fill = "grey90")
+      },
       ggplot2::geom_line(colour = accent_colour),
       ggplot2::annotate(
         "path",

@@ -41,8 +41,8 @@ with_pilot <- function(plan, pilot, level, given, reps) {
 #' @noRd
 has_design_effect <- function(pilot) {
   study <- pilot$study
-  parts <- c(study[c("weights", "stratum", "cluster", "learner")], pilot[c("observed", "imputations")])
-  study$propensity != "share" || any(lengths(parts) > 0)
+  parts <- study[c("weights", "stratum", "cluster", "learner")]
+  study$propensity != "share" || any(lengths(c(parts, pilot[c("observed", "imputations")])) > 0)
 }
 
 #' Refuse to add what the pilot already has, or what its rows cannot simulate
@@ -83,7 +83,9 @@ simulate_power <- function(plan, pilot, reps) {
     abort("no_effect", "The pilot's effects are all 0, so they cannot be scaled to `d`.")
   }
   rows <- plan$n * (1 - plan$dropout)
-  if (rows > 1e7) conflict(sprintf("A trial of %s rows is too large to simulate.", with_commas(rows)))
+  if (rows > 1e7) {
+    conflict(sprintf("A trial of %s rows is too large to simulate.", with_commas(rows)))
+  }
   job <- list(
     method = "pilot", statistic = "composite", n = rows, d = plan$d,
     key = sample.int(.Machine$integer.max, 2, replace = TRUE)

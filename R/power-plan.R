@@ -10,6 +10,15 @@ check_share <- function(value, name) {
   value
 }
 
+#' @param value The argument, which must be a finite number from 0 up.
+#' @inheritParams check_share
+#' @noRd
+check_amount <- function(value, name) {
+  if (!is_single(value, is.numeric) || !is.finite(value) || value < 0) {
+    bad_argument(name, "one number that is not negative", value)
+  }
+}
+
 #' @param r2,covariates,cluster_size,icc,dropout The arguments of `power_invreg()`.
 #' @param given Character vector: the arguments in its call.
 #' @noRd
@@ -21,7 +30,7 @@ check_plan_design <- function(r2, covariates, cluster_size, icc, dropout, given)
     bad_argument("cluster_size", "one or more numbers of at least 1", cluster_size)
   }
   size <- mean(cluster_size)
-  if ((check_share(icc, "icc") > 0 && !"cluster_size" %in% given) || size > 1 && !"icc" %in% given) {
+  if (any(c(check_share(icc, "icc") > 0, size > 1) & !c("cluster_size", "icc") %in% given)) {
     conflict("`cluster_size` and `icc` must be given together.")
   }
   list(
@@ -79,7 +88,7 @@ check_correlation <- function(correlation, effects) {
     rule <- "one number, or a symmetric %d by %d matrix with ones on its diagonal"
     bad_argument("correlation", sprintf(rule, count, count), correlation)
   }
-  if (!is.null(names(effects)) && !is.null(colnames(x)) && any(names(effects) != colnames(x))) {
+  if (any(names(effects) != colnames(x))) {
     conflict("`effects` and `correlation` must name the same outcomes, in the same order.")
   }
   x
@@ -100,12 +109,7 @@ check_plan <- function(plan) {
   }
   check_count(plan$outcomes, "outcomes")
   for (name in setdiff(c("share", "power", "sig.level"), unknown)) check_level(plan[[name]], name)
-  for (name in setdiff(c("n", "d"), unknown)) {
-    value <- plan[[name]]
-    if (!is_single(value, is.numeric) || !is.finite(value) || value < 0) {
-      bad_argument(name, "one number that is not negative", value)
-    }
-  }
+  for (name in setdiff(c("n", "d"), unknown)) check_amount(plan[[name]], name)
   if (isTRUE(plan$power <= plan$sig.level)) conflict("`power` must be above `sig.level`.")
   unknown
 }

@@ -74,8 +74,10 @@ power_invreg <- function(n = NULL, d = NULL, outcomes = NULL, power = NULL,
   check_no_dots(...)
   given <- names(match.call())
   if (inherits(n, "invreg") || inherits(d, "invreg")) conflict("Give a fit as `pilot =`.")
-  plan <- list(n = n, d = d, outcomes = outcomes, share = share, sig.level = sig.level, power = power)
-  plan <- c(plan, check_plan_design(r2, covariates, cluster_size, icc, dropout, given))
+  plan <- c(
+    list(n = n, d = d, outcomes = outcomes, share = share, sig.level = sig.level, power = power),
+    check_plan_design(r2, covariates, cluster_size, icc, dropout, given)
+  )
   plan <- with_effects(plan, effects, correlation, pilot)
   if (!is.null(pilot)) {
     pilot <- check_fit(pilot, "pilot")

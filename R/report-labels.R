@@ -18,7 +18,8 @@ column_labels <- function(fit) {
   plain <- vapply(recipe$terms, is.symbol, NA) & recipe$labels == vapply(recipe$terms, label_of, "")
   usable <- plain & lengths(recipe$parts) == 1 &
     vapply(labels, function(label) is_single(label, is.character) && nzchar(label), NA)
-  stats::setNames(as.character(labels[usable]), names(fit$inverse)[cumsum(lengths(recipe$parts))[usable]])
+  outcomes <- names(fit$inverse)[cumsum(lengths(recipe$parts))]
+  stats::setNames(as.character(labels[usable]), outcomes[usable])
 }
 
 #' @param labels The argument.

@@ -41,7 +41,8 @@ results_table <- function(fit, level = 0.95, adjust = "romano-wolf", contrast = 
   columns <- list(
     arms$member, unname(known[arms$term]), with_commas(arms$n.treated), means[, 2],
     with_commas(arms$n.control), means[, 1], interval_text(rows, digits, part$contrast),
-    table_p(rows$p.value, digits), if (adjust != "none") table_p(effects(adjust)$adj.p.value, digits)
+    table_p(rows$p.value, digits),
+    if (adjust != "none") table_p(effects(adjust)$adj.p.value, digits)
   )
   names(columns) <- c(
     "Comparison", "Outcome", paste0(rep(titles, each = 2), c(": n", ": mean")),
@@ -77,7 +78,7 @@ effect_name <- function(fit, contrast) {
   if (fit$study$scale == "rank") {
     return("Difference in mean mid-ranks")
   }
-  c(difference = "Difference", ratio = "Ratio", "odds-ratio" = "Odds ratio", lift = "Lift")[[contrast]]
+  sub("^(.)", "\\U\\1", chartr("-", " ", contrast), perl = TRUE)
 }
 
 #' As journals write them

@@ -48,9 +48,10 @@ new_member_cautions <- function() {
 caution_control_choice <- function(labels) {
   like_control <- is_control_name(labels)
   if (any(like_control) && !like_control[1]) {
+    arm <- labels[like_control][1]
     warn(
       "control_treated",
-      sprintf("Arm \"%s\" is named like a control, but counts as treated.", labels[like_control][1]),
+      sprintf("Arm \"%s\" is named like a control, but counts as treated.", arm),
       sprintf("The control is \"%s\". Give `control` to say which is meant.", labels[1])
     )
   }
@@ -93,7 +94,7 @@ caution_joint_singular <- function(tests) {
   if (length(failed) > 0) {
     warn(
       "singular",
-      sprintf("These tests of the set are NA: %s.", paste(joint_test_names[failed], collapse = "; ")),
+      sprintf("These tests of the set are NA: %s.", listing(joint_test_names[failed], "\"")),
       "They need more independent rows or clusters than effects, and a variance for each effect.",
       "The members' results and the adjusted p-values stand."
     )

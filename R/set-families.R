@@ -8,12 +8,10 @@ check_families <- function(families) {
   }
   names <- names(families)
   named <- length(names) > 0 && all(nzchar(names), !is.na(names), !duplicated(names))
-  is_family <- function(x) is.character(x) && length(x) > 0 && !anyNA(x) && !anyDuplicated(x)
+  is_family <- function(x) is.character(x) && all(length(x) > 0, !is.na(x), !duplicated(x))
   if (!is.list(families) || !named || !all(vapply(families, is_family, NA))) {
-    bad_argument(
-      "families", "a list of the outcomes' names, such as list(mood = c(\"a\", \"b\"), pain = \"c\")",
-      families
-    )
+    example <- "list(mood = c(\"a\", \"b\"), pain = \"c\")"
+    bad_argument("families", paste("a list of the outcomes' names, such as", example), families)
   }
   families
 }

@@ -40,7 +40,8 @@ bind_members <- function(x, rows_of) {
 #' @noRd
 lay_out <- function(used, variables) {
   rows <- unique(unlist(used))
-  unit <- if (is.null(variables$clusters)) seq_along(rows) else group_codes(variables$clusters, rows)
+  unit <- group_codes(variables$clusters, rows)
+  if (is.null(unit)) unit <- seq_along(rows)
   survey <- sampling_strata(variables$survey, rows)
   if (!is.null(survey)) survey$stratum <- survey$stratum[!duplicated(unit)]
   by_row <- replace(integer(variables$n), rows, unit)

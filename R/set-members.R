@@ -131,7 +131,8 @@ read_levels <- function(by, variables, scope) {
     return(list(labels = NA, conditions = list(NULL), codes = rep(1L, variables$n)))
   }
   written <- by$written
-  groups <- read_groups(unquote_argument(by, "by", scope, variables$n)$value, "by", scope, variables$n)
+  by <- unquote_argument(by, "by", scope, variables$n)
+  groups <- read_groups(by$value, "by", scope, variables$n)
   terms <- if (is.null(groups$terms)) list(written) else groups$terms
   names <- vapply(terms, function(term) if (is.language(term)) label_of(term) else "by", "")
   if (variables$name %in% names) conflict("`by` must not be the treatment.")

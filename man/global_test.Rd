@@ -114,7 +114,7 @@ a law that allows for the members' dependence. It works even with more effects t
 
 With \code{null = "equal"}, the null is that each outcome's effect is the same in every member, and
 the test is Hotelling's. Across the levels of \code{by}, that is the test of interaction. Families
-are never compared with each other.
+are never compared with each other, and an effect that has no variance is left out.
 }
 
 \examples{

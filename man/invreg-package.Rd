@@ -13,8 +13,10 @@ inference corrected for small samples.
 \details{
 \itemize{
 \item \code{\link[=invreg]{invreg()}} fits every design.
-\item \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=confint.invreg]{confint.invreg()}}, \code{\link[=tidy.invreg]{tidy.invreg()}} and \code{\link[=plot.invreg]{plot.invreg()}}
-report a fit.
+\item \code{\link[=invreg_set]{invreg_set()}} joins several arms, subgroups, visits or families of outcomes.
+\item \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=confint.invreg]{confint.invreg()}}, \code{\link[=tidy.invreg]{tidy.invreg()}}, \code{\link[=plot.invreg]{plot.invreg()}},
+\code{\link[=arm_means]{arm_means()}} and \code{\link[=results_table]{results_table()}} report a fit or a set.
+\item \code{\link[=power_invreg]{power_invreg()}} plans a trial.
 \item \code{\link[=pool_invreg]{pool_invreg()}} pools fits to multiply imputed data.
 \item \code{\link[=global_test]{global_test()}} gives the global tests, with resampling.
 \item \code{\link[=dfbeta.invreg]{dfbeta.invreg()}} shows which rows matter.
@@ -36,8 +38,8 @@ build by a compiler without OpenMP, such as Apple's.
 them: \code{"avx512"} (the default), \code{"avx2"} or \code{"portable"}. Results differ
 only by rounding. Windows uses no AVX, so there every choice is
 \code{"portable"}, as it is on processors other than x86-64.
-\item \code{invreg.progress}: whether long runs of resampling or cross-fitting show a progress
-bar. By default they do in interactive sessions.
+\item \code{invreg.progress}: whether long runs of resampling, cross-fitting or simulation show a
+progress bar. By default they do in interactive sessions.
 }
 }
 

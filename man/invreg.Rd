@@ -38,7 +38,7 @@ the tidyselect package, \code{first:last}, \code{all_of(names)}, \code{starts_wi
 the like; a range or pattern passes over columns used elsewhere.
 Outcomes are numbers, logicals or two-level factors, whose second level
 counts as 1, or on the rank scale ordered factors. They cannot be censored
-times. The treatment takes two values.}
+times. The treatment takes two values; for more, see \code{\link[=invreg_set]{invreg_set()}}.}
 
 \item{data}{Data frame, list, survey design, \code{mids} object or environment
 holding the variables. Others are found where the formula was written.
@@ -117,7 +117,7 @@ counts the rows that it changed.}
 A list of class \code{"invreg"}, which can be saved with \code{\link[=saveRDS]{saveRDS()}}. Use
 it through \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=coef.invreg]{coef.invreg()}}, \code{\link[=confint.invreg]{confint.invreg()}},
 \code{\link[=global_test]{global_test()}}, \code{\link[=predict.invreg]{predict.invreg()}}, \code{\link[=residuals.invreg]{residuals.invreg()}}, \code{\link[=dfbeta.invreg]{dfbeta.invreg()}},
-\code{\link[=plot.invreg]{plot.invreg()}} and \code{\link[=tidy.invreg]{tidy.invreg()}}.
+\code{\link[=plot.invreg]{plot.invreg()}}, \code{\link[=tidy.invreg]{tidy.invreg()}}, \code{\link[=arm_means]{arm_means()}} and \code{\link[=results_table]{results_table()}}.
 A fit saved by an earlier version keeps its results, until
 \code{update(fit, inference = "corrected")} analyses its rows afresh.
 It holds the columns that it used, so treat a saved fit as you would the

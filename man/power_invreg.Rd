@@ -50,7 +50,8 @@ power_invreg(
 \item{correlation}{Matrix of the outcomes' correlations within an arm, or one number for every
 pair. It goes with \code{effects}.}
 
-\item{r2}{Number: the share of the outcomes' variance that covariates explain.}
+\item{r2}{Number: the share of the variance that covariates explain. It is taken to hold for
+every combination of the outcomes, as it about does when each has its baseline value.}
 
 \item{covariates}{Integer: the number of covariates, counting each column of a factor.}
 

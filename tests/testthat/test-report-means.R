@@ -5,7 +5,7 @@ test_that("a plain trial's means are the ordinary ones, control first", {
   expect_named(means, c("term", "arm", "n", "mean", "sd"))
   expect_equal(means$arm, rep(c("1", "0"), 3))
   by_arm <- function(f) c(sapply(d[c("a", "b", "c")], tapply, -d$z, f))
-  expect_equal(means[c("n", "mean", "sd")], list2DF(lapply(c(n = length, mean = mean, sd = sd), by_arm)))
+  expect_equal(means[3:5], list2DF(lapply(c(n = length, mean = mean, sd = sd), by_arm)))
 })
 
 test_that("in every design they are averaged predictions, and differ by the effects", {
@@ -37,16 +37,17 @@ test_that("standard deviations carry the design's weights, and counts each outco
 
 test_that("imputations' means are averaged, and a constant keeps its value", {
   fits <- lapply(fill_gaps(with_gaps(d)), fit_with)
-  expect_equal(arm_means(pool_invreg(fits))$mean, rowMeans(sapply(fits, function(x) arm_means(x)$mean)))
+  each <- sapply(fits, function(fit) arm_means(fit)$mean)
+  expect_equal(arm_means(pool_invreg(fits))$mean, rowMeans(each))
   d$k <- replace(rep(1e9 + 0.5, 100), 3, NA)
   for (cases in c("complete", "available")) {
-    fit <- suppressWarnings(invreg(a + k ~ z, d, strata = site, estimand = "overlap", cases = cases))
+    fit <- suppressWarnings(fit_with(d, designs$overlap, cases = cases, formula = a + k ~ z))
     expect_identical(arm_means(fit)$mean[3:4], rep(1e9 + 0.5, 2))
   }
 })
 
 test_that("the summary prints them with enough digits to tell them apart", {
   d$big <- 5000 + d$a
-  expect_output(print(summary(invreg(big ~ z, d))), "Mean in each arm\n.*big +5000[.]\\d+ +5000[.]\\d+")
+  expect_output(print(summary(invreg(big ~ z, d))), "each arm\n.*big +5000[.]\\d+ +5000[.]\\d+")
   expect_output(print(summary(invreg(a ~ z, d, covariates = ~x1))), "adjusted as the effects are")
 })

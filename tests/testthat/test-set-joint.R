@@ -65,7 +65,8 @@ test_that("`across` picks the contrasts among arms and levels", {
   set <- invreg_set(a ~ arm, d, by = half, inference = "asymptotic")
   form <- function(...) {
     contrasts <- rbind(...)
-    mahalanobis(c(contrasts %*% coef(set)[1:4 * 2]), 0, contrasts %*% effects_vcov(set) %*% t(contrasts))
+    covariance <- contrasts %*% effects_vcov(set) %*% t(contrasts)
+    mahalanobis(c(contrasts %*% coef(set)[1:4 * 2]), 0, covariance)
   }
   test <- function(...) global_test(set, null = "equal", ...)$statistic[[1]]
   expect_equal(test(across = "by"), form(c(1, -1, 0, 0), c(0, 0, 1, -1)))
@@ -102,7 +103,7 @@ test_that("families of one set of rows give back the whole fit", {
     whole <- do.call(invreg, c(abc, options))
     set <- do.call(invreg_set, c(abc, options, list(families = families)))
     expect_equal(effects_vcov(set)[-3, -3], unname(vcov(whole)[-1, -1]), tolerance = 1e-3)
-    tests <- lapply(list(set, whole), function(x) quietly(global_test(x, "hotelling", "asymptotic")))
+    tests <- quietly(lapply(list(set, whole), global_test, "hotelling", "asymptotic"))
     expect_equal(tests[[1]][1:3], tests[[2]][1:3], tolerance = 1e-6)
   }
 })
@@ -112,7 +113,7 @@ test_that("visits are tied by their people, and subgroups are independent", {
   set <- invreg_set(a + b ~ z, rows, by = visit, clusters = id)
   wide <- invreg(do.call(cbind, split(rows[c("a", "b")], rows$visit)) ~ z, rows[1:40, ])
   expect_equal(effects_vcov(set), unname(vcov(wide)[-1, -1]))
-  expect_equal(global_test(set, "hotelling")[1:3], global_test(wide, "hotelling")[1:3], tolerance = 0.05)
+  expect_equal(set$tests["hotelling", ], wide$tests["hotelling", ], tolerance = 0.05)
   expect_equal(global_test(set, "max")$p.value, global_test(wide, "max")$p.value)
   expect_equal(
     tidy(set, adjust = "romano-wolf")$adj.p.value[-c(1, 4, 7)],
@@ -181,7 +182,9 @@ test_that("with one outcome, the members' adjustment is Dunnett's", {
 
 test_that("with more effects than people, only Hotelling's tests are lost", {
   rows <- visits(6)
-  set <- expect_caution(invreg_set(a + b ~ z, rows, by = visit, clusters = id), "singular", "Hotelling")
+  set <- expect_caution(
+    invreg_set(a + b ~ z, rows, by = visit, clusters = id), "singular", "Hotelling"
+  )
   expect_true(is.na(expect_caution(global_test(set, "wald"), "singular")$p.value))
   expect_true(all(c(global_test(set)$p.value, global_test(set, "max")$p.value) > 0))
 })
@@ -190,7 +193,7 @@ test_that("the tests do not depend on units, the order of rows, or the threads",
   set <- invreg_set(by_arm, d, by = half, strata = site)
   other <- transform(d, a = 1e6 - a * 1e3, c = c / 1e8)[rev(seq_len(nrow(d))), ]
   withr::local_options(invreg.threads = 1)
-  expect_equal(invreg_set(by_arm, other, by = half, strata = site)$tests, set$tests, tolerance = 1e-6)
+  expect_equal(update(set, data = other)$tests, set$tests, tolerance = 1e-6)
 })
 
 test_that("true nulls are rejected at about 5%, with a small arm of skewed outcomes", {

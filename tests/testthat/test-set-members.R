@@ -11,7 +11,10 @@ test_that("a member is the fit of its own rows, and its call makes it again", {
     weights = f, strata = site, covariates = ~x1, by = half, families = families
   )
   expect_equal(nrow(set$members), 8)
-  expect_equal(unlist(set$members[3, ], use.names = FALSE), c("low, half = upper, first", "low", "upper", "first"))
+  expect_equal(
+    unlist(set$members[3, ]),
+    c(member = "low, half = upper, first", arm = "low", by = "upper", family = "first")
+  )
   alone <- invreg(
     cbind(a, log(b + 9)) ~ arm, d, x1 > -2 & half == "upper" & arm != "high",
     weights = f, strata = site, covariates = ~x1
@@ -44,7 +47,7 @@ test_that("`by` is read as other groups are, and stays out of `.`", {
 test_that("the control is chosen by value or label, and text must name it", {
   d$dose <- c(0, 10, 2.5)[d$arm]
   expect_named(invreg_set(a ~ dose, d)$fits, c("dose = 2.5", "dose = 10"))
-  expect_equal(invreg_set(a ~ dose, d, control = 10)$fits[[1]]$arms, c(control = "10", treated = "0"))
+  expect_equal(unname(invreg_set(a ~ dose, d, control = 10)$fits[[1]]$arms), c("10", "0"))
   expect_refusal(invreg_set(a ~ as.character(arm), d), "treatment", "needs `control`")
   expect_refusal(invreg_set(a ~ arm, d, control = "nil"), "argument", "`control` must be one of")
   expect_refusal(invreg_set(a ~ arm, d, treated = "low"), "conflict", "`control`")
@@ -82,15 +85,18 @@ test_that("families take a matrix's columns, and need only their own outcomes", 
 })
 
 test_that("a member that cannot be fitted is named, as are those that warn", {
-  thin <- d[d$half == "upper" | d$arm != "high" | seq_len(300) == which(d$half == "lower" & d$arm == "high")[1], ]
+  thin <- d[-which(d$half == "lower" & d$arm == "high")[-1], ]
   error <- expect_refusal(invreg_set(by_arm, thin, by = half), "too_few", "\"high, half = lower\"")
   expect_equal(error$member, "high, half = lower")
   expect_refusal(invreg_set(abc, d, z == 1 | site < 3, by = site), "treatment", "\"site = 3\"")
   absent <- expect_caution(
-    invreg_set(by_arm, d, arm != "high" | half == "upper", by = half), "absent_arm", "high, half = lower"
+    invreg_set(by_arm, d, arm != "high" | half == "upper", by = half),
+    "absent_arm", "high, half = lower"
   )
   expect_length(absent$fits, 3)
-  set <- expect_caution(invreg_set(a + I(2 * a) ~ arm, d), "outcomes_dropped", "members \"low\", \"high\"")
+  set <- expect_caution(
+    invreg_set(a + I(2 * a) ~ arm, d), "outcomes_dropped", "members \"low\", \"high\""
+  )
   expect_equal(set$tests, invreg_set(a ~ arm, d)$tests, tolerance = 0.01)
 })
 
@@ -131,7 +137,7 @@ test_that("the accessors agree on their rows", {
   expect_equal(sqrt(diag(vcov(set))), setNames(rows$std.error, names))
   expect_equal(confint(set, adjust = "romano-wolf")[, 2], setNames(rows$conf.high, names))
   expect_equal(unname(summary(set)$coefficients[, "adj.p.value"]), rows$adj.p.value)
-  expect_equal(rows[5:8, c("estimate", "p.value")], tidy(set$fits[[2]])[c("estimate", "p.value")], ignore_attr = TRUE)
+  expect_equal(rows[5:8, 4:9], tidy(set$fits[[2]]), ignore_attr = TRUE)
   expect_equal(glance(set)$equal.p.value, global_test(set, null = "equal")$p.value)
   expect_equal(arm_means(set)[7:12, -(1:2)], arm_means(set$fits[[2]]), ignore_attr = TRUE)
 })
