@@ -24,7 +24,9 @@ forest_plot <- function(fits, standardize = FALSE, level = 0.95, adjust = "none"
   units <- if (!is_ratio(contrast)) standard_units(rows, fits, standardize)
   if (!is.null(units)) rows[estimate_columns] <- rows[estimate_columns] / units$values
 
-  columns <- min(panels$columns, if (numbers) 3 else 6)
+  # Only a single line of panels is wrapped, since a grid's columns have a meaning.
+  columns <- panels$columns
+  if (columns == length(fits)) columns <- min(columns, if (numbers) 3 else 6)
   headings <- panel_headings(overall, fits, c(labels[own], "Composite")[[1]], columns)
   draw_forest(rows, no_effect(contrast), headings, columns, panels$families) +
     effect_axis(fits[[1]], contrast, units, interval_caption(level, adjust), columns) +
@@ -89,11 +91,13 @@ check_fits <- function(fits) {
 panel_headings <- function(overall, fits, name, columns) {
   unbiased <- vapply(fits, unbiased_composite, 0)
   overall$estimate <- ifelse(is.na(unbiased), overall$estimate, unbiased)
-  numbers <- format_composites(overall, 2)
+  numbers <- format_composites(overall, if (columns > 1) 2 else 3)
   adjusted <- !is.null(overall$adj.p.value)
   p <- format_p(overall[[if (adjusted) "adj.p.value" else "p.value"]], 3, "= ")
+  titles <- names(fits)
+  if (columns * max(nchar(titles)) > 80) titles <- gsub(", ", "\n", titles, fixed = TRUE)
   headings <- paste0(
-    ifelse(nzchar(names(fits)), paste0(names(fits), "\n"), ""),
+    ifelse(nzchar(titles), paste0(titles, "\n"), ""),
     name, " ", numbers[, 1], if (columns > 2) "\n" else " ",
     sprintf("(%s to %s)", numbers[, 2], numbers[, 3]), if (columns > 1) "\n" else ", ",
     if (adjusted) "adjusted ", "p ", p
@@ -127,7 +131,7 @@ effect_axis <- function(fit, contrast, units, interval, columns) {
   effect <- describe_effects(fit$study$scale, contrast)
   if (!is.null(units)) effect <- sprintf("treated minus control, in %s SDs", units$name)
   title <- paste0(sub("^(.)", "\\U\\1", effect, perl = TRUE), interval)
-  ticks <- if (columns > 2) 3 else 5
+  ticks <- if (columns > 4) 3 else 5
   if (contrast %in% c("ratio", "odds-ratio")) {
     breaks <- function(limits) grDevices::axisTicks(log10(limits), TRUE, nint = ticks)
     return(ggplot2::scale_x_log10(title, breaks = breaks, labels = function(x) sprintf("%g", x)))

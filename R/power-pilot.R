@@ -10,7 +10,9 @@
 with_pilot <- function(plan, pilot, level, given, reps) {
   study <- pilot$study
   check_pairs(c(chosen_options(study), pilot = TRUE))
-  check_pilot_design(study, given, reps)
+  groups <- pilot_groups(pilot)
+  check_pilot_design(study, groups, given, reps)
+  plan[names(groups)] <- groups
   reference <- results_under(pilot, "corrected")$reference
   if (length(reference$spectrum) == 0) {
     abort("singular", "The pilot's effects have no variance, so it cannot show their size.")
@@ -19,22 +21,42 @@ with_pilot <- function(plan, pilot, level, given, reps) {
   rows <- sum(pilot$sizes)
   share <- pilot$sizes[["treated"]] / rows
   if (!"share" %in% given) plan$share <- share
-  if (length(study$covariates$names) > 0) plan$covariates <- length(study$covariates$names)
+  if (length(study$covariates$names) > 0) {
+    plan$covariates <- length(study$covariates$names)
+    plan$notes <- "d is in the standard deviations that the pilot's covariates leave."
+  }
   if (has_design_effect(pilot)) {
     # In a plain trial, the spectrum's mean is 1 / (4 n share (1 - share)).
     plan$design_effect <- 4 * (rows - 2) * share * (1 - share) * mean(reference$spectrum)
   }
-  if (!is.null(study$cluster)) plan$cluster_size <- rows / max(study$cluster)
   # With all the others known, it is `d` that is wanted.
   if (is.null(plan$d) && any(lengths(plan[c("n", "power", "sig.level")]) == 0)) {
     plan$d <- standardized_difference(core_unbiased_composite(reference))
     plan$d.range <- standardized_difference(core_inversion_interval(reference, level))
-    plan$notes <- sprintf(
+    plan$notes <- c(plan$notes, sprintf(
       "d is the pilot's median-unbiased estimate, and the ranges follow from its %g%% interval.",
       100 * level
-    )
+    ))
   }
   plan
+}
+
+#' The pilot's clusters or matched sets, as parts of a plan
+#' @inheritParams with_pilot
+#' @return List of their `cluster_size` and whether they are `paired`, or `NULL`.
+#' @noRd
+pilot_groups <- function(pilot) {
+  study <- pilot$study
+  rows <- length(study$treated)
+  units <- if (is.null(study$cluster)) rows else max(study$cluster)
+  groups <- min(pilot$groups[["count"]], units, na.rm = TRUE)
+  # A few matched strata among many others leave the design as it is.
+  if (units >= 1.5 * groups) {
+    return(list(cluster_size = rows / groups, paired = TRUE))
+  }
+  if (units < rows) {
+    list(cluster_size = rows / units, paired = !arms_fill(study$cluster, study$treated))
+  }
 }
 
 #' @inheritParams with_pilot
@@ -47,19 +69,20 @@ has_design_effect <- function(pilot) {
 
 #' Refuse to add what the pilot already has, or what its rows cannot simulate
 #' @param study List from `new_study()`.
+#' @param groups List from `pilot_groups()`.
 #' @inheritParams with_pilot
 #' @noRd
-check_pilot_design <- function(study, given, reps) {
+check_pilot_design <- function(study, groups, given, reps) {
   adjusting <- c("r2", "covariates")
   clustering <- c("cluster_size", "icc")
   own <- c(
     if (length(study$covariates$names) > 0 || !is.null(study$learner)) adjusting,
-    if (!is.null(study$cluster)) clustering
+    if (!is.null(groups)) clustering, if (isTRUE(groups$paired)) "share"
   )
   if (any(own %in% given)) {
     conflict(
-      sprintf("%s would count again what the pilot already has.", listing(intersect(own, given))),
-      "Its adjustment and its clusters are part of the plan."
+      sprintf("This pilot already settles %s.", listing(intersect(own, given))),
+      "Its adjustment, clusters and matched sets are part of the plan."
     )
   }
   changed <- intersect(c("share", adjusting, clustering), given)

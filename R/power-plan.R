@@ -36,7 +36,7 @@ check_plan_design <- function(r2, covariates, cluster_size, icc, dropout, given)
   list(
     r2 = r2, covariates = covariates, cluster_size = size,
     cluster_spread = mean((cluster_size / size - 1)^2), icc = icc,
-    dropout = check_share(dropout, "dropout"), design_effect = 1
+    dropout = check_share(dropout, "dropout"), paired = FALSE, design_effect = 1
   )
 }
 

@@ -20,7 +20,8 @@
 #'
 #' The trial is taken to have the pilot's outcomes and design. What any weights, strata, models,
 #' clusters or missing values did to the pilot's variance is shown as a `design_effect`. Rows that
-#' the pilot dropped are not counted: give those as `dropout`.
+#' the pilot dropped are not counted: give those as `dropout`. If the pilot has `covariates`, `d`
+#' is measured as its own is: in the standard deviations that they leave.
 #'
 #' `reps` also simulates that many trials from the pilot's rows, which keeps their skewness and
 #' unequal variances. Rows, clusters or matched sets are drawn with replacement, and the pilot's
@@ -28,7 +29,7 @@
 #' [set.seed()] fixes the result, on any `future::plan()`.
 #'
 #' @param n Number: the rows to enrol, in both arms together.
-#' @param d Number: the standardized difference, before any adjustment.
+#' @param d Number: the standardized difference, before the adjustment that `r2` stands for.
 #' @param outcomes Integer: the number of outcomes. `effects` or `pilot` also give it.
 #' @param power,sig.level Numbers between 0 and 1.
 #' @param share Number: the share of the rows that is treated. A pilot's is its own.
@@ -109,7 +110,7 @@ new_power <- function(plan, unknown) {
   idle <- c(
     r2 = 0, covariates = 0, cluster_size = 1, icc = 0, dropout = 0, design_effect = 1
   )
-  hidden <- c("cluster_spread", "notes", names(idle)[unlist(plan[names(idle)]) == idle])
+  hidden <- c("cluster_spread", "paired", "notes", names(idle)[unlist(plan[names(idle)]) == idle])
   note <- paste(c(describe_enrolment(plan, unknown), plan$notes), collapse = " ")
   structure(
     c(plan[setdiff(names(plan), hidden)], list(
@@ -123,12 +124,14 @@ new_power <- function(plan, unknown) {
 #' @inheritParams solve_plan
 #' @noRd
 describe_enrolment <- function(plan, unknown) {
-  units <- ceiling(plan$n / plan$cluster_size * c(plan$share, 1 - plan$share) - 1e-8)
+  count <- function(share) with_commas(ceiling(plan$n / plan$cluster_size * share - 1e-8))
   paste0(
     "n is the total of both arms", if (plan$dropout > 0) ", before dropout", ".",
-    if (unknown == "n") {
+    if (unknown == "n" && plan$paired) {
+      sprintf(" Enrol %s clusters or matched sets, each with both arms.", count(1))
+    } else if (unknown == "n") {
       sprintf(
-        " Enrol %s treated and %s control %s.", with_commas(units[1]), with_commas(units[2]),
+        " Enrol %s treated and %s control %s.", count(plan$share), count(1 - plan$share),
         if (plan$cluster_size > 1) "clusters" else "rows"
       )
     }

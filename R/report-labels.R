@@ -28,7 +28,7 @@ column_labels <- function(fit) {
 #' @noRd
 check_labels <- function(labels, terms, kind) {
   named <- sum(names(labels) %in% terms) == length(labels)
-  if (!is.null(labels) && !(is.character(labels) && named)) {
+  if (!is.null(labels) && !all(is.character(labels), named, !anyNA(labels))) {
     bad_argument("labels", paste("text named by", kind, "among", listing(unique(terms))), labels)
   }
 }

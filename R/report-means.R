@@ -21,9 +21,11 @@
 #' outcome whose zero means none, which no check can see.
 #'
 #' Tests and intervals are those of the ratio's logarithm, by the delta method, with the
-#' fit's variances and degrees of freedom. `std.error` is the logarithm's. So the p-value
-#' differs a little from the difference's. The composite is unchanged. An adjusted odds ratio
-#' compares the whole arms, and is nearer 1 than the coefficient of a logistic regression.
+#' fit's variances and degrees of freedom. `std.error` is the logarithm's. For an
+#' outcome of more than two values, corrected inference also allows for skewness where that
+#' matters, and the printout marks it. The p-value is not quite the difference's. The composite
+#' is unchanged. An adjusted odds ratio compares the whole arms, and tends to be nearer 1 than
+#' that of a logistic regression.
 #'
 #' @param fit Fit from [invreg()], or set from [invreg_set()].
 #' @return A data frame with two rows for each outcome, control first: its `term`, the `arm`,

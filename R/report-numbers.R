@@ -22,11 +22,12 @@ format_rows <- function(x, digits, size = largest_in_rows(x)) {
 }
 
 #' @param x Numeric matrix.
-#' @param alike Vector, or `NULL`: rows with the same value are taken together.
+#' @param alike Vector, or `NULL`: rows with the same value all take the least of theirs
+#'   that is not 0, so that each has enough decimals.
 #' @noRd
 largest_in_rows <- function(x, alike = NULL) {
   size <- apply(abs(x), 1, function(row) max(row[is.finite(row)], 0))
-  if (is.null(alike)) size else stats::ave(size, alike, FUN = max)
+  if (is.null(alike)) size else stats::ave(size, alike, FUN = function(x) min(x[x > 0], max(x)))
 }
 
 #' Like `format_rows()`, with up to three more digits where they are needed to show a `gap`
@@ -34,17 +35,10 @@ largest_in_rows <- function(x, alike = NULL) {
 #' @inheritParams format_rows
 #' @inheritParams largest_in_rows
 #' @noRd
-format_to_show <- function(x, digits, gap, alike) {
+format_to_show <- function(x, digits, gap, alike = NULL) {
   size <- largest_in_rows(x, alike)
   gap <- 10^(digits - 2) * largest_in_rows(cbind(gap), alike)
   format_rows(x, digits, ifelse(gap > 0, pmax(pmin(size, gap), size / 1000), size))
-}
-
-#' @param means Numeric matrix, with a column for each arm.
-#' @inheritParams format_to_show
-#' @noRd
-format_means <- function(means, digits, alike = NULL) {
-  format_to_show(means, digits, means[, 2] - means[, 1], alike)
 }
 
 #' @param x Numeric matrix of estimates and their two limits.
@@ -86,15 +80,15 @@ format_interval <- function(x, digits) {
 
 #' Several composites and their limits, to one number of decimals
 #'
-#' A lower limit has more if it would otherwise read as 0.
+#' A number has more if it would otherwise read as 0.
 #' @param rows Data frame with the `estimate_columns`.
 #' @inheritParams format_interval
 #' @noRd
 format_composites <- function(rows, digits) {
   values <- as.matrix(rows[estimate_columns])
-  text <- format_rows(values, digits, largest_in_rows(values, rep(1, nrow(values))))
-  hidden <- which(values[, 2] != 0 & has_pattern(text[, 2], "^[0.]*$"))
-  if (length(hidden) > 0) text[hidden, 2] <- format_number(values[hidden, 2], 1)
+  text <- format_rows(values, digits, rep(max(largest_in_rows(values)), nrow(values)))
+  hidden <- which(values != 0 & has_pattern(text, "^[0.]*$"))
+  if (length(hidden) > 0) text[hidden] <- format_number(values[hidden], 1)
   text
 }
 

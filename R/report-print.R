@@ -117,7 +117,7 @@ print_means <- function(x, digits) {
 #' @inheritParams print_means
 #' @noRd
 mean_columns <- function(x, digits) {
-  means <- format_means(x$means, digits)
+  means <- format_to_show(x$means, digits, x$means[, 2] - x$means[, 1])
   list(Treated = means[, 2], Control = means[, 1])
 }
 
@@ -131,7 +131,7 @@ print_effects <- function(x, digits, brief) {
   print_remarks(c(
     describe_adjustment(x$adjust, nrow(x$inverse)), describe_columns(x),
     if (!brief && is_ratio(x$contrast)) "SE: the standard error of the ratio's logarithm.",
-    describe_marks(repair_marks(x), x$design)
+    describe_marks(repair_marks(x), x)
   ))
 }
 

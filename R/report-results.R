@@ -35,7 +35,7 @@ results_table <- function(fit, level = 0.95, adjust = "romano-wolf", contrast = 
   }
   arms <- bind_members(fit, arm_columns)
   rows <- data.frame(effects("none"), term = arms$term)
-  means <- format_means(cbind(arms$control, arms$treated), digits, arms$term)
+  means <- format_to_show(cbind(arms$control, arms$treated), digits, arms$reach, arms$term)
   known <- c(outcome_labels(members_of(fit), labels), stats::setNames(nm = arms$term))
   titles <- arm_titles(members_of(fit))
   columns <- list(
@@ -58,7 +58,8 @@ results_table <- function(fit, level = 0.95, adjust = "romano-wolf", contrast = 
 arm_columns <- function(fit, m) {
   means <- means_of(fit)
   counts <- if (is.null(fit$observed)) rbind(fit$sizes) else fit$observed
-  data.frame(term = rownames(means), means, n = counts, row.names = NULL)
+  reach <- abs(fit$coefficients[-1]) + 2 * sqrt(diag(fit$vcov)[-1])
+  data.frame(term = rownames(means), means, n = counts, reach = reach, row.names = NULL)
 }
 
 #' The arms by name, treated first, where one name serves every row

@@ -65,12 +65,17 @@ describe_means <- function(x) {
 }
 
 #' @param marks Character vector from `repair_marks()`.
-#' @param design List from `design_facts()`.
+#' @param x Summary of a fit.
 #' @noRd
-describe_marks <- function(marks, design) {
-  units <- if (is.null(design$survey)) "clusters" else "sampling units"
+describe_marks <- function(marks, x) {
+  units <- if (is.null(x$design$survey)) "clusters" else "sampling units"
   c(
-    if (any(grepl("s", marks))) "[s] Allows for skewed outcomes in arms of unequal size or weight.",
+    if (any(grepl("s", marks))) {
+      paste0(
+        "[s] Allows for skewed outcomes",
+        if (is_ratio(x$contrast)) "." else " in arms of unequal size or weight."
+      )
+    },
     if (any(grepl("c", marks))) sprintf("[c] Widened, because a few %s hold much of an arm.", units)
   )
 }

@@ -100,3 +100,20 @@ caution_joint_singular <- function(tests) {
     )
   }
 }
+
+#' @param set Set, with its joint results.
+#' @noRd
+caution_uncompared <- function(set) {
+  part <- effects_of(set$fits, set$vcov)
+  fixed <- !part$composite & diag(set$vcov) == 0
+  if (any(fixed) && "equal" %in% rownames(set$tests)) {
+    warn(
+      "uncompared",
+      sprintf(
+        "The test of equal effects leaves out those that have no variance: %s.",
+        listing(names(part$estimate)[fixed], "\"")
+      ),
+      "So it cannot show that they differ from the other members'."
+    )
+  }
+}

@@ -78,7 +78,8 @@ new_set <- function(fits, plan, call) {
   )
   results <- join_members(set, set$inference)
   set[names(results)] <- results
-  set["notes"] <- list(c(set$notes, caution_joint_singular(set$tests)))
+  notes <- c(caution_joint_singular(set$tests), caution_uncompared(set))
+  set["notes"] <- list(c(set$notes, notes))
   set
 }
 

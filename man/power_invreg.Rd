@@ -37,7 +37,7 @@ power_invreg(
 
 \item{n}{Number: the rows to enrol, in both arms together.}
 
-\item{d}{Number: the standardized difference, before any adjustment.}
+\item{d}{Number: the standardized difference, before the adjustment that \code{r2} stands for.}
 
 \item{outcomes}{Integer: the number of outcomes. \code{effects} or \code{pilot} also give it.}
 
@@ -99,7 +99,8 @@ the pilot's interval imply. It is often wide, and has no upper end if the interv
 
 The trial is taken to have the pilot's outcomes and design. What any weights, strata, models,
 clusters or missing values did to the pilot's variance is shown as a \code{design_effect}. Rows that
-the pilot dropped are not counted: give those as \code{dropout}.
+the pilot dropped are not counted: give those as \code{dropout}. If the pilot has \code{covariates}, \code{d}
+is measured as its own is: in the standard deviations that they leave.
 
 \code{reps} also simulates that many trials from the pilot's rows, which keeps their skewness and
 unequal variances. Rows, clusters or matched sets are drawn with replacement, and the pilot's

@@ -9,7 +9,7 @@ double core_solve_plan(const Rcpp::List& plan) {
       {plan["n"], plan["d"], plan["sig.level"], plan["power"], plan["outcomes"],
        plan["share"], plan["dropout"], plan["covariates"], plan["r2"],
        plan["cluster_size"], plan["cluster_spread"], plan["icc"],
-       plan["design_effect"]}));
+       plan["paired"], plan["design_effect"]}));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -28,8 +28,8 @@ double power_of(const Plan& plan) {
   const double units = std::min(plan.rows / plan.cluster_size, rows);
   const double l = plan.outcomes;
   const double k = plan.covariates;
-  if (units * std::min(plan.share, 1 - plan.share) < 2 || units < l + 2 ||
-      (k > 0 && rows < l + k + 3)) {
+  if ((!plan.paired && units * std::min(plan.share, 1 - plan.share) < 2) ||
+      units < l + 2 || (k > 0 && rows < l + k + 3)) {
     return kNaN;
   }
   const double neighbours =
@@ -42,7 +42,9 @@ double power_of(const Plan& plan) {
                                ((1 - plan.explained) * inflation * imbalance);
 
   Freedom df = two_arms(units / (1 + plan.cluster_spread), plan.share);
-  if (units < rows) {
+  if (plan.paired) {
+    df = {units - 1, units - 1};
+  } else if (units < rows) {
     // The clusters' means hold only part of the covariance.
     const double between = std::min(inflation * units / rows, 1.0);
     const double within_df = 4 * plan.share * (1 - plan.share) * (rows - units);

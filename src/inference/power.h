@@ -22,6 +22,7 @@ struct Plan {
   double cluster_size;
   double cluster_spread;  // the sizes' squared coefficient of variation
   double icc;             // of what the covariates leave
+  bool paired;            // whether each cluster holds both arms
   double design_effect;   // of anything else
 };
 

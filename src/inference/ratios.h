@@ -9,8 +9,7 @@ namespace invreg {
 
 enum class Ratio { kMeans, kOdds };
 
-// Each member's outcomes in turn. The logarithm takes the place of the repair
-// for skewness.
+// Each member's outcomes in turn.
 struct LogRatios {
   Vector estimates;
   Matrix covariance;

@@ -45,6 +45,10 @@ double Repair::apply_to_form(const double form, const double t) const {
   return t > 0 ? square(apply(t) / t) * form : form + square(apply(0));
 }
 
+double material_skewness(const double skewness) {
+  return ramp(skewness, kLeastSkewness) * skewness;
+}
+
 double combined_skewness(const Vector& coefficients, const Matrix& covariance,
                          const std::vector<Repair>& repairs) {
   const Vector with_each = product(covariance, coefficients);

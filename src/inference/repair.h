@@ -36,6 +36,9 @@ struct Repairs {
 
 Repairs material_repairs(const Effects& estimates, const Profile& profile);
 
+// A skewness that is known without noise, or 0 if it is too small to matter.
+double material_skewness(double skewness);
+
 // The skewness of a combination of estimates, from theirs. It is exact if they
 // are independent, or identical.
 double combined_skewness(const Vector& coefficients, const Matrix& covariance,

@@ -1,5 +1,5 @@
 d <- simulate_study(90)
-d[c("a", "b", "c")] <- (d[c("a", "b", "c")] + 6) * (1 + d$z / 2)
+d[c("a", "b", "c")] <- (d[c("a", "b", "c")] + 6) * (1 + d$z / 8)
 log_ratios <- function(d, f, options) unname(drop(log(oracle_means(d, f, options)) %*% c(-1, 1)))
 
 test_that("risk and odds ratios are the delta method's on glm(), on real data", {
@@ -50,6 +50,17 @@ test_that("corrected inference is that of the outcome over its arm's mean", {
   }
 })
 
+test_that("a ratio of skewed amounts keeps its level in unequal arms", {
+  withr::local_seed(1)
+  z <- rep(0:1, c(400, 40))
+  p <- replicate(600, {
+    fit <- suppressWarnings(invreg(rlnorm(440, 0, 1.2) ~ z))
+    part <- estimates_of(fit, "effects", "ratio")
+    core_t_table(part$estimate, sqrt(diag(part$vcov)), part$df, part$repairs, 0.05)[2, 2]
+  })
+  expect_lt(abs(mean(p < 0.05) - 0.05), 0.025)
+})
+
 test_that("a survey's ratio is svyglm()'s, and imputations follow Rubin's rules", {
   skip_if_not_installed("survey")
   design <- survey::svydesign(~id, strata = ~ I(id %% 2), weights = ~f, data = d)
@@ -70,7 +81,7 @@ test_that("the lift is the ratio less 1, units do not matter, and the composite 
   expect_equal(unname(lift[, 1]), ratio$conf.low[-1] - 1)
   scaled <- invreg(cbind(a = a * 1e30, b = b / 1e30, c) ~ z, d, covariates = ~x1)
   expect_equal(tidy(scaled, TRUE, adjust = "romano-wolf", contrast = "ratio"), ratio)
-  expect_output(print(summary(fit, contrast = "lift")), "less 1.*\\d% to \\d+%")
+  expect_output(print(summary(fit, contrast = "lift")), "less 1.*\\d% to [0-9.]+%")
 })
 
 test_that("a set's ratios count the shared controls", {

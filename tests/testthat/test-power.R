@@ -81,6 +81,20 @@ test_that("a pilot's clusters count as their design effect", {
   expect_refusal(power_invreg(200, pilot = copies, cluster_size = 4, icc = 0.1), "conflict")
 })
 
+test_that("a pilot of pairs has the paired test's power, and is enrolled in pairs", {
+  withr::local_seed(1)
+  pairs <- data.frame(id = rep(1:300, each = 2), z = 0:1)
+  pairs$y <- 2 * rnorm(300)[pairs$id] + rnorm(600) + 2 * pairs$z
+  fit <- invreg(y ~ z, pairs, strata = id)
+  gains <- pairs$y[pairs$z == 1] - pairs$y[pairs$z == 0]
+  delta <- 0.7 * sigma(lm(y ~ z, pairs))
+  paired <- power.t.test(8, delta, sd(gains), type = "paired", strict = TRUE)
+  expect_equal(power_invreg(16, 0.7, pilot = fit)$power, paired$power, tolerance = 0.01)
+  expect_output(print(power_invreg(power = 0.8, pilot = fit)), "matched sets")
+  expect_refusal(power_invreg(16, pilot = fit, share = 0.7), "conflict", "`share`")
+  expect_output(print(power_invreg(99, pilot = update(pilot, covariates = ~x1))), "leave")
+})
+
 test_that("trials simulated from a pilot have the planned effect, and repeat with the seed", {
   withr::local_seed(1)
   d$pair <- rep(1:75, 2)

@@ -41,3 +41,11 @@ test_that("a plain column's label is used, and a computed outcome's is not", {
   skip_if_not_installed("ggplot2")
   expect_equal(as.character(plot(fit)$data$label), results_table(fit)$Outcome)
 })
+
+test_that("a small effect keeps its digits beside a large one of the same outcome", {
+  set <- invreg_set(weight ~ Diet, ChickWeight, Time %in% c(0, 21), by = Time, clusters = Chick)
+  table <- results_table(set)
+  expect_equal(numbers(table[1, 7]), unname(round(c(coef(set)[2], confint(set)[2, ]), 2)))
+  expect_equal(numbers(unlist(table[1, c(4, 6)])), c(40.7, 41.4))
+  expect_refusal(results_table(set, labels = c(weight = NA_character_)), "argument", "labels")
+})

@@ -58,6 +58,7 @@ test_that("equal effects of two arms are Welch's test between them", {
 test_that("an outcome that is constant in a member is not compared there", {
   d$event <- d$site > 1 & d$b > 2
   set <- suppressWarnings(invreg_set(a + event ~ z, d, by = site))
+  expect_match(summary(set)$notes, "leaves out .*\"site = 1: event\"", all = FALSE)
   expect_equal(global_test(set, null = "equal")$parameter[["df"]], 3)
 })
 
