@@ -298,52 +298,6 @@ invreg <- function(formula, data = NULL, subset = NULL,
   fit_studies(found, request$options$inference)
 }
 
-#' Check a call's options, and keep what is needed to read its variables
-#' @param frame Environment that holds the arguments of `invreg()`.
-#' @param call Call of `invreg()`, with its arguments named.
-#' @param caller Environment that the call was made in.
-#' @noRd
-read_request <- function(frame, call, caller) {
-  options <- check_options(
-    frame$estimand, frame$link, frame$inference, frame$r, frame$scale, frame$cases, frame$clip
-  )
-  options$estimand_given <- length(frame$estimand) == 1
-  options$learning <- list(
-    learner = check_learner(frame$learner), repeats = check_count(frame$repeats, "repeats")
-  )
-  formula <- if (!eval(quote(missing(formula)), frame)) frame$formula
-  check_formula(formula)
-  list(
-    formula = formula, data = evaluating(frame$data, "data"), options = options,
-    na_action = frame$na.action, treated = frame$treated,
-    call = call, frame = frame, caller = caller,
-    home = if (is.null(environment(formula))) caller else environment(formula)
-  )
-}
-
-#' Read the data, or each of their imputations
-#' @param request List from `read_request()`.
-#' @param read Function of a scope, its arguments, and whether it is the first.
-#' @return List of what `read` gave.
-#' @noRd
-read_data <- function(request, read) {
-  earlier <- NULL
-  read_one <- function(data) {
-    scope <- new_scope(data, request$home)
-    arguments <- read_arguments(request$frame, scope, request$caller, earlier)
-    first <- is.null(earlier)
-    if (first) earlier <<- arguments
-    read(scope, arguments, first)
-  }
-  if (!inherits(request$data, "mids")) {
-    check_not_imputation_list(request$data)
-    return(list(read_one(request$data)))
-  }
-  options <- request$options
-  check_pairs(c(chosen_options(options), imputed = TRUE, repeats = options$learning$repeats > 1))
-  read_imputations(request$data, read_one)
-}
-
 #' From a call's variables to its study
 #' @param request List from `read_request()`.
 #' @param variables List from `read_variables()`.
