@@ -32,6 +32,7 @@ test_that("every usual mark for missing is read, but not an error that hides a v
 })
 
 test_that("decimal and thousands marks are told apart", {
+  skip_on_cran()
   expect_equal(read_cells(c("\"0,25\"", "\"12,5\"", "3"), sep = ","), c(0.25, 12.5, 3))
   for (mark in c(",", ".", " ", "'", "\u00a0", "\u202f", "\u2019")) {
     for (sep in c(",", ";", "\t")) {
@@ -60,6 +61,7 @@ test_that("marks that nothing settles are refused", {
 })
 
 test_that("encodings are told with or without a mark", {
+  skip_on_cran()
   for (encoding in c("UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE")) {
     for (start in c("", "\ufeff", "\u8868\u683c\n")) {
       marked <- c(paste0(start, lines[1]), lines[-1])

@@ -17,6 +17,7 @@ sampling <- list(
 )
 
 test_that("estimates match lm.wfit, and variances match numerical derivatives", {
+  skip_on_cran()
   d <- simulate_study(60)
   d$id <- rep(1:30, 2)
   estimands <- list(list(), list(estimand = "overlap"))

@@ -19,6 +19,7 @@ test_that("risk and odds ratios are the delta method's on glm(), on real data", 
 })
 
 test_that("in every design, variances match numerical derivatives", {
+  skip_on_cran()
   adjusted <- cross_options(
     list(list(covariates = ~ x1 + x2), list(outcome_model = ~ x1 + x2)),
     list(list(), list(estimand = "att", propensity = ~x1), list(estimand = "atc", strata = ~site))

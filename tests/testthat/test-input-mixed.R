@@ -84,6 +84,7 @@ test_that("mixtures of awkward inputs give sensible numbers or our own condition
 })
 
 test_that("so they do with missing outcomes", {
+  skip_on_cran()
   punch <- function(d) with_gaps(d, sample(c(0.05, 0.2, 0.5), 1), sample(1e4, 1))
   available <- function(d, options) fit_with(punch(d), options, cases = "available")
   pooled <- function(d, options) pool_invreg(lapply(fill_gaps(punch(d), 3), fit_with, options))

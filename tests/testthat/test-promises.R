@@ -86,6 +86,7 @@ test_that("saved sets still give their results", {
 })
 
 test_that("saved fits can be plotted", {
+  skip_on_cran()
   skip_if_not_installed("ggplot2")
   for (case in saved) {
     fitted <- !is.null(case$fit$propensity)
