@@ -15,20 +15,19 @@ max_test <- function(fit, method) {
 #' @param part List from `effects_of()`.
 #' @noRd
 largest_t <- function(part) {
-  error <- sqrt(diag(part$vcov))
-  family <- which(error > 0 & !part$composite)
+  family <- family_of(part)
   test <- list(
-    statistic = c("max |t|" = NA_real_), parameter = c(outcomes = length(family)),
+    statistic = c("max |t|" = NA_real_), parameter = c(outcomes = length(family$rows)),
     p.value = NA_real_
   )
-  if (length(family) == 0) {
+  if (length(family$rows) == 0) {
     return(test)
   }
-  t <- core_t_table(part$estimate, error, part$df, part$repairs, 0.05)[family, , drop = FALSE]
+  t <- core_t_table(part$estimate, sqrt(diag(part$vcov)), part$df, part$repairs, 0.05)
+  t <- t[family$rows, , drop = FALSE]
   first <- which.min(t[, 2])
-  covariance <- part$vcov[family, family, drop = FALSE]
   test$statistic[] <- abs(t[first, 1])
-  test$p.value <- core_step_down(t[, 2], covariance, 1L, core_settings())[first]
+  test$p.value <- core_step_down(t[, 2], family$covariance, 1L, core_settings())[first]
   test
 }
 

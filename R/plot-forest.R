@@ -16,6 +16,7 @@ forest_plot <- function(fits, standardize = FALSE, level = 0.95, adjust = "none"
   panels <- read_panels(fits, check_level(level), adjust, contrast)
   fits <- panels$fits
   overall <- panels$rows[panels$rows$term == composite_term, ]
+  overall$unbiased <- vapply(fits, unbiased_composite, 0)
   rows <- panels$rows[panels$rows$term != composite_term, ]
   # The composite's label can be given beside the outcomes'.
   own <- names(labels) %in% composite_term
@@ -82,15 +83,14 @@ check_fits <- function(fits) {
   stats::setNames(fits, make.unique(titles))
 }
 
-#' @param overall Data frame: the composites' rows.
+#' @param overall Data frame: the composites' rows, with any `unbiased` estimates.
 #' @param fits Named list of their fits.
 #' @param name String: what to call the composite.
 #' @param columns Integer: the panels that stand side by side.
 #' @return Character vector, named by panel.
 #' @noRd
 panel_headings <- function(overall, fits, name, columns) {
-  unbiased <- vapply(fits, unbiased_composite, 0)
-  overall$estimate <- ifelse(is.na(unbiased), overall$estimate, unbiased)
+  overall$estimate <- ifelse(is.na(overall$unbiased), overall$estimate, overall$unbiased)
   numbers <- format_composites(overall, if (columns > 1) 2 else 3)
   adjusted <- !is.null(overall$adj.p.value)
   p <- format_p(overall[[if (adjusted) "adj.p.value" else "p.value"]], 3, "= ")
@@ -109,7 +109,7 @@ panel_headings <- function(overall, fits, name, columns) {
 #' @inheritParams panel_headings
 #' @noRd
 composite_caption <- function(overall, fits, level) {
-  paper <- is.na(vapply(fits, unbiased_composite, 0))
+  paper <- is.na(overall$unbiased)
   kind <- c("median-unbiased", "as the paper estimates it")[c(!all(paper), any(paper))]
   c(
     sprintf(

@@ -29,12 +29,10 @@ results_table <- function(fit, level = 0.95, adjust = "romano-wolf", contrast = 
   digits <- check_count(digits, "digits")
   adjust <- check_adjust(adjust)
   part <- estimates_of(fit, "effects", contrast)
-  effects <- function(adjust) {
-    table <- estimate_table(fit, part, check_level(level), NULL, adjust)
-    as.data.frame(table[!part$composite, , drop = FALSE])
-  }
+  table <- estimate_table(fit, part, check_level(level), NULL, "none")
+  effects <- !part$composite
   arms <- bind_members(fit, arm_columns)
-  rows <- data.frame(effects("none"), term = arms$term)
+  rows <- data.frame(table[effects, , drop = FALSE], term = arms$term)
   means <- format_to_show(cbind(arms$control, arms$treated), digits, arms$reach, arms$term)
   known <- c(outcome_labels(members_of(fit), labels), stats::setNames(nm = arms$term))
   titles <- arm_titles(members_of(fit))
@@ -42,7 +40,7 @@ results_table <- function(fit, level = 0.95, adjust = "romano-wolf", contrast = 
     arms$member, unname(known[arms$term]), with_commas(arms$n.treated), means[, 2],
     with_commas(arms$n.control), means[, 1], interval_text(rows, digits, part$contrast),
     table_p(rows$p.value, digits),
-    if (adjust != "none") table_p(effects(adjust)$adj.p.value, digits)
+    if (adjust != "none") table_p(adjust_effects(table[, "p.value"], part, adjust)[effects], digits)
   )
   names(columns) <- c(
     "Comparison", "Outcome", paste0(rep(titles, each = 2), c(": n", ": mean")),

@@ -23,10 +23,7 @@ estimate_table <- function(fit, part, level, method, adjust) {
     conflict("`method` is for the composite, and `type = \"inverse\"` has none.")
   }
   error <- sqrt(diag(part$vcov))
-  # The family is every outcome that can be tested.
-  family <- which(error > 0 & !composite)
-  covariance <- part$vcov[family, family, drop = FALSE]
-  alpha <- each_alpha(1 - level, covariance, adjust)
+  alpha <- each_alpha(1 - level, family_of(part)$covariance, adjust)
   t <- core_t_table(part$estimate, error, part$df, part$repairs, alpha)
   if (any(composite) && fits[[1]]$study$scale == "rank") {
     # An adjusted estimate can itself lie outside the range of a chance.
@@ -48,10 +45,28 @@ estimate_table <- function(fit, part, level, method, adjust) {
   if (adjust == "none") {
     return(table)
   }
-  adjusted <- rep(NA_real_, nrow(table))
-  adjusted[family] <- adjust_p_values(table[family, "p.value"], covariance, adjust)
+  adjusted <- adjust_effects(table[, "p.value"], part, adjust)
   if (is_set(fit)) adjusted[composite] <- adjust_members(fit, adjust)
   cbind(table, adj.p.value = adjusted)
+}
+
+#' The effects that are adjusted together: every one that can be tested
+#' @inheritParams estimate_table
+#' @return List of their `rows` and their `covariance`.
+#' @noRd
+family_of <- function(part) {
+  rows <- which(diag(part$vcov) > 0 & !part$composite)
+  list(rows = rows, covariance = part$vcov[rows, rows, drop = FALSE])
+}
+
+#' @param p Numeric vector over all the estimates.
+#' @inheritParams estimate_table
+#' @return The same, adjusted, with `NA` outside the family.
+#' @noRd
+adjust_effects <- function(p, part, adjust) {
+  family <- family_of(part)
+  adjusted <- adjust_p_values(p[family$rows], family$covariance, adjust)
+  replace(rep(NA_real_, length(p)), family$rows, adjusted)
 }
 
 #' Repairs that leave every t statistic as it is

@@ -12,9 +12,12 @@ summary.invreg_set <- function(object, level = 0.95, adjust = "romano-wolf", ...
   check_no_dots(...)
   object <- check_analysis(object)
   part <- estimates_of(object, "effects", contrast)
-  table <- estimate_table(object, part, check_level(level), NULL, check_adjust(adjust))
+  check_level(level)
+  adjust <- check_adjust(adjust)
+  table <- estimate_table(object, part, level, NULL, adjust)
   member <- cumsum(part$composite)
-  report <- summarize_members(object, level, check_adjust(adjust))
+  adjusted <- if (adjust != "none") unname(table[part$composite, "adj.p.value"])
+  report <- summarize_members(object, level, adjust, adjusted)
   report$reports <- Map(function(own, m) {
     own$coefficients <- `rownames<-`(table[member == m, ], rownames(own$coefficients))
     own$repairs <- part$repairs[member == m, ]
@@ -28,8 +31,9 @@ summary.invreg_set <- function(object, level = 0.95, adjust = "romano-wolf", ...
 #' @param set Set from `invreg_set()`.
 #' @param level Number.
 #' @param adjust String.
+#' @param adjusted Numeric vector: the members' adjusted p-values, or `NULL` for none.
 #' @noRd
-summarize_members <- function(set, level, adjust) {
+summarize_members <- function(set, level, adjust, adjusted = adjust_members(set, adjust)) {
   reports <- lapply(set$fits, summary, level = level)
   members <- bind_members(set, function(fit, m) {
     data.frame(
@@ -37,7 +41,7 @@ summarize_members <- function(set, level, adjust) {
       overall_effect(reports[[m]])
     )
   })
-  if (adjust != "none") members$adj.p.value <- adjust_members(set, adjust)
+  members$adj.p.value <- adjusted
   c(
     list(members = members, reports = reports, level = level, adjust = adjust),
     unclass(set)[c("tests", "by", "dropped", "nobs")],

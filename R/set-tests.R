@@ -43,10 +43,9 @@ test_set <- function(set, statistic, method, null) {
   } else {
     row <- if (null != "zero") null else sub("wald", "hotelling", statistic)
     caution_joint_singular(joint$tests[row, , drop = FALSE])
-    summed <- row == "composite"
-    htest_parts(joint$tests[row, ], if (summed && length(results) > 1) "sum of chi-squares")
+    name <- if (length(results) > 1) "sum of chi-squares" else "n * composite"
+    htest_parts(joint$tests[row, ], if (row == "composite") name)
   }
-  if (statistic == "composite" && length(results) == 1) names(test$statistic) <- "n * composite"
   test$method <- sprintf(
     "Inverse regression: %s test of %s, %s", test_names[[statistic]],
     tolower(joint_test_names[[if (null == "zero") "composite" else null]]), method
