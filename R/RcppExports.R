@@ -57,6 +57,22 @@ core_two_values <- function(block, rows) {
     .Call(`_invreg_core_two_values`, block, rows)
 }
 
+core_number <- function(values) {
+    .Call(`_invreg_core_number`, values)
+}
+
+core_blank_texts <- function(values) {
+    .Call(`_invreg_core_blank_texts`, values)
+}
+
+core_count_treated <- function(treated) {
+    .Call(`_invreg_core_count_treated`, treated)
+}
+
+core_cell_counts <- function(codes, treated) {
+    .Call(`_invreg_core_cell_counts`, codes, treated)
+}
+
 core_weights <- function(study, settings) {
     .Call(`_invreg_core_weights`, study, settings)
 }
@@ -71,10 +87,6 @@ core_learn <- function(model, settings) {
 
 core_arm_variances <- function(study, settings) {
     .Call(`_invreg_core_arm_variances`, study, settings)
-}
-
-core_weighted_variances <- function(study, settings) {
-    .Call(`_invreg_core_weighted_variances`, study, settings)
 }
 
 core_mid_ranks <- function(study, values, settings) {
@@ -95,6 +107,22 @@ core_step_down_blocks <- function(p_values, correlation, sizes, settings) {
 
 core_log_ratios <- function(studies, layout, request, settings) {
     .Call(`_invreg_core_log_ratios`, studies, layout, request, settings)
+}
+
+core_replay <- function(study, job, settings) {
+    .Call(`_invreg_core_replay`, study, job, settings)
+}
+
+core_centres <- function(block, rows) {
+    .Call(`_invreg_core_centres`, block, rows)
+}
+
+core_digest_rows <- function(block, settings) {
+    .Call(`_invreg_core_digest_rows`, block, settings)
+}
+
+core_digest_texts <- function(values) {
+    .Call(`_invreg_core_digest_texts`, values)
 }
 
 core_solve_plan <- function(plan) {

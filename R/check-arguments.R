@@ -114,7 +114,7 @@ check_fit <- function(fit, name = "fit") {
 #' @inheritParams check_fit
 #' @noRd
 check_analysis <- function(fit, name = "fit") {
-  if (is_set(fit)) check_format(fit) else check_fit(fit, name)
+  if (is_set(fit)) migrate_set(fit) else check_fit(fit, name)
 }
 
 #' Refuse two options that do not go together

@@ -42,6 +42,21 @@ new_condition <- function(type, kind, lines) {
   )
 }
 
+#' @param code Code.
+#' @return List of its `value`, or of its `error`.
+#' @noRd
+attempt <- function(code) {
+  tryCatch(list(value = code), error = function(error) list(error = bare_condition(error)))
+}
+
+#' A condition without its call, which can hold the data
+#' @param condition Condition.
+#' @noRd
+bare_condition <- function(condition) {
+  kind <- grep("^invreg_(error|warning)_", class(condition), value = TRUE)
+  list(kind = sub("^invreg_[a-z]+_", "", kind), message = conditionMessage(condition))
+}
+
 #' The outermost call into the package on the chain of callers
 #' @noRd
 user_call <- function() {

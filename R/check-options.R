@@ -21,7 +21,8 @@ option_labels <- c(
   balanced = "a matchit or weightit object", covariates = "`covariates`", strata = "`strata`",
   overlap = "`estimand = \"overlap\"`", rank = "`scale = \"rank\"`",
   ratio = "a ratio as `contrast`", set = "invreg_set()", pilot = "use as a `pilot`",
-  simulation = "power that is simulated by `reps`"
+  simulation = "power that is simulated by `reps`", rowless = "a fit that keeps no rows",
+  partitioned = "partitions()"
 )
 
 # The pairs that are always refused, each with its remedy. The table in the help,
@@ -63,7 +64,18 @@ conflicts <- matrix(ncol = 3, byrow = TRUE, c(
   "simulation", "imputed", "Leave out `reps`.",
   "simulation", "survey", "Leave out `reps`.",
   "simulation", "folds", "Leave out `reps`.",
-  "simulation", "balanced", "Leave out `reps`."
+  "simulation", "balanced", "Leave out `reps`.",
+  "rowless", "resampling", "Use `method = \"corrected\"`.",
+  "rowless", "hc3", "Use `method = \"corrected\"`.",
+  "rowless", "adaptive", "Use another `statistic`.",
+  "rowless", "ratio", "Compare by differences, or fit data in memory with `keep_rows = TRUE`.",
+  "rowless", "simulation", "Leave out `reps`.",
+  "rowless", "set", "Fit each comparison with invreg().",
+  "partitioned", "rank", "Ranks need all the rows at once. Transform the outcomes instead.",
+  "partitioned", "folds",
+  "Learners need all the rows at once. Use the linear one, with no `folds`.",
+  "partitioned", "balanced", "Put its weights in a column, and give that as `weights`.",
+  "partitioned", "set", "Fit each comparison with invreg(), and a `subset`."
 ))
 
 #' Refuse any pair of `conflicts`
@@ -89,7 +101,8 @@ chosen_options <- function(options) {
     overlap = options$estimand == "overlap", rank = options$scale == "rank",
     clip = options$clip > 0, augmented = !is.null(options[["learner"]]),
     folds = !is.null(options[["splits"]]), repeats = length(options[["splits"]]) > 1,
-    balanced = any(options[["external"]]$source %in% c("matchit", "weightit"))
+    balanced = any(options[["external"]]$source %in% c("matchit", "weightit")),
+    rowless = !is.null(options[["whole"]])
   )
 }
 

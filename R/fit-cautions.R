@@ -113,8 +113,7 @@ caution_overlap <- function(propensity, study) {
 #' @param outcomes Integer: the number of outcomes in the composite.
 #' @noRd
 caution_small_arm <- function(study, outcomes) {
-  treated <- sum(study$treated)
-  rows <- range(treated, length(study$treated) - treated)
+  rows <- range(study_fact(study, "sizes"))
   if (rows[1] <= outcomes && rows[2] >= 1.5 * rows[1]) {
     warn(
       "small_arm",
@@ -218,7 +217,7 @@ singular_warning <- function(statistics, results, detail = NULL) {
 #' @param study List from `new_study()`.
 #' @noRd
 can_rank <- function(study) {
-  study$scale == "raw" && is.null(study$learner)
+  study$scale == "raw" && is.null(study$learner) && is.null(study$whole)
 }
 
 #' @param study List from `new_study()`.
@@ -238,8 +237,8 @@ caution_heavy_tails <- function(study) {
 #' @param study List from `new_study()`.
 #' @noRd
 caution_tiny_strata <- function(study) {
-  strata <- max(study$stratum, 1)
-  units <- if (is.null(study$cluster)) length(study$treated) else max(study$cluster)
+  strata <- study_fact(study, "strata")
+  units <- count_units(study)
   fits_strata <- study$propensity == "share" || study$estimand == "overlap"
   if (fits_strata && strata > 1 && units < 10 * strata) {
     warn(

@@ -10,7 +10,9 @@ caution_other_data <- function(refit, fit, replaced) {
     replaced <- c(replaced, "propensity", "weights", "clusters")
   }
   fields <- c("total", if (!"subset" %in% replaced) "subset")
-  changed <- if (identical(refit$rows[fields], fit$rows[fields])) {
+  changed <- if (length(c(refit$study$whole, fit$study$whole)) > 0) {
+    if (refit$rows$total != fit$rows$total) "the rows"
+  } else if (identical(refit$rows[fields], fit$rows[fields])) {
     unique(c(
       changed_outcomes(refit, fit), changed_design(refit, fit, replaced), recoded_terms(refit, fit)
     ))

@@ -27,7 +27,9 @@ run_core <- function(core, study, ...) {
 #' @noRd
 seal_study <- function(study, outcome_digests, copy) {
   for (name in if (copy) column_blocks) {
-    study[[name]]$values <- lapply(study[[name]]$values, `+`, 0L)
+    study[[name]]$values <- lapply(study[[name]]$values, function(x) {
+      if (is.list(x)) replace(x, "times", list(if (!is.null(x$times)) x$times + 0)) else x + 0L
+    })
   }
   study$digests <- c(outcome_digests, block_digests(study, column_blocks[-1]))
   study
@@ -38,6 +40,9 @@ seal_study <- function(study, outcome_digests, copy) {
 #' @noRd
 block_digests <- function(study, blocks) {
   unlist(lapply(study[blocks], function(block) {
+    # A factor's codes are the fit's own.
+    values <- lapply(block$values, function(x) if (is.list(x)) x$times else x)
+    block$values <- values[lengths(values) > 0]
     if (length(block$values) > 0) run_core(core_scan, block)$digests
   }), use.names = FALSE)
 }
@@ -54,6 +59,7 @@ stored_studies <- function(fit) {
 #' @param fit Fit from `invreg()`.
 #' @noRd
 held_studies <- function(fit) {
+  check_has_rows(fit)
   studies <- if (is.null(fit$imputations)) list(fit$study) else fit$imputations
   for (study in studies) {
     if (!identical(block_digests(study, column_blocks), study$digests)) {

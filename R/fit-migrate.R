@@ -9,7 +9,18 @@ migrate_fit <- function(fit) {
   if (identical(fit$format_version, 3L)) fit <- from_format_3(fit)
   if (identical(fit$format_version, 4L)) fit <- from_format_4(fit)
   if (identical(fit$format_version, 5L)) fit <- from_format_5(fit)
+  if (identical(fit$format_version, 6L)) fit <- from_format_6(fit)
   check_format(fit)
+}
+
+#' @param set List of class `"invreg_set"`. Format 6 was the first to have them.
+#' @noRd
+migrate_set <- function(set) {
+  if (identical(set$format_version, 6L)) {
+    set$format_version <- 7L
+    set$fits <- lapply(set$fits, migrate_fit)
+  }
+  check_format(set)
 }
 
 #' @param fit Fit or set, after any migration.
@@ -81,5 +92,14 @@ from_format_4 <- function(fit) {
 from_format_5 <- function(fit) {
   fit$format_version <- 6L
   fit["means"] <- list(NULL)
+  fit
+}
+
+#' Format 6 always kept its rows, and wrote out its factors' columns, as a block still may
+#' @param fit List of class `"invreg"`.
+#' @noRd
+from_format_6 <- function(fit) {
+  fit$format_version <- 7L
+  fit[c("variances", "asymptotic", "partitions")] <- list(NULL)
   fit
 }

@@ -126,6 +126,9 @@ describe_own_rows <- function(failure, study) {
   if (failure$failure == "never_together") {
     return(sprintf("No row in use has both %s and %s.", listing(block$names[failure$column]), name))
   }
+  if (!is.null(study$whole)) {
+    return(sprintf("This concerns %s.", name))
+  }
   seen <- !is.na(take_rows(block_column(block, failure$outcome), block$rows))
   counts <- tabulate(study$treated[seen] + 1, 2)
   sprintf(
@@ -147,7 +150,7 @@ suspects_of <- function(code, study) {
     outcome_separation = ,
     outcomes_determine = study$outcomes
   )
-  if (is.null(block)) {
+  if (is.null(block) || !is.null(study$whole)) {
     return(NULL)
   }
   treated <- study$treated == 1

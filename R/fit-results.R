@@ -1,7 +1,7 @@
 # The fit: a plain list. A change to its fields needs a new format version, and
 # a migration in fit-migrate.R for the fits that users have saved.
 
-fit_format <- 6L
+fit_format <- 7L
 composite_term <- "(composite)"
 statistic_names <- c(composite = "composite", wald = "Wald", hotelling = "Hotelling")
 repair_names <- c("skewness", "widening")
@@ -14,11 +14,26 @@ test_names <- c(statistic_names, max = "largest t", adaptive = "adaptive")
 #' @noRd
 new_fit <- function(studies, inference, source) {
   study <- studies[[1]]
-  used <- if (is.null(study$r)) inference else "asymptotic"
   check_arm_sizes(study)
   analysed <- each_split(studies)
   lapply(analysed, check_learned)
-  result <- run_core(core_analyse, analysed, used)
+  result <- run_core(core_analyse, analysed, inference_used(study, inference))
+  assemble_fit(result, studies, inference, source)
+}
+
+#' @param study List from `new_study()`.
+#' @inheritParams new_fit
+#' @noRd
+inference_used <- function(study, inference) {
+  if (is.null(study$r)) inference else "asymptotic"
+}
+
+#' @param result List: the core's analysis.
+#' @inheritParams new_fit
+#' @noRd
+assemble_fit <- function(result, studies, inference, source) {
+  study <- studies[[1]]
+  used <- inference_used(study, inference)
   results <- name_results(result, study)
   dominant <- vapply(result$dominant_rows, note_dominant_rows, "", study, source$rows)
   if (length(studies) > 1) dominant <- sprintf("In the first completed data set, %s", dominant)
@@ -32,7 +47,8 @@ new_fit <- function(studies, inference, source) {
     results,
     list(
       imputations = if (length(studies) > 1) studies,
-      weighting = if (!is.null(study$external$before)) mean_balance(studies)
+      weighting = if (!is.null(study$external$before)) mean_balance(studies),
+      variances = NULL, asymptotic = NULL, partitions = NULL
     )
   )
   fit[names(fields)] <- fields
@@ -88,8 +104,15 @@ name_tests <- function(tests, names) {
 #' @noRd
 count_observed <- function(counts, study) {
   names <- study$outcomes$names
-  if (length(counts) == 0) counts <- outer(rep(1, length(names)), tabulate(study$treated + 1, 2))
-  matrix(as.integer(counts[, 1:2]), ncol = 2, dimnames = list(names, c("control", "treated")))
+  if (length(counts) == 0) counts <- outer(rep(1, length(names)), study_fact(study, "sizes"))
+  matrix(as_counts(counts[, 1:2]), ncol = 2, dimnames = list(names, c("control", "treated")))
+}
+
+#' Counts as integers, unless their sum is too large for one
+#' @param x Numeric vector or matrix.
+#' @noRd
+as_counts <- function(x) {
+  if (sum(as.double(x)) > .Machine$integer.max) as.double(x) else as.integer(x)
 }
 
 #' @param propensity List of the core's diagnostics, or an empty list.
@@ -117,12 +140,16 @@ results_under <- function(fit, inference) {
   if (inference == fit$inference) {
     return(fit)
   }
+  if (inference == "asymptotic" && !is.null(fit$asymptotic)) {
+    return(fit$asymptotic)
+  }
   if (inference == "corrected" && !is.null(fit$r)) {
     conflict(
       "The three-step adjustment (`r`) has no corrected inference.",
       "Use asymptotic or resampling inference, or adjust directly with `r = NULL`."
     )
   }
+  studies <- stored_studies(fit)
   if (inference == "asymptotic") caution_tiny_strata(fit$study)
-  name_results(run_core(core_analyse, stored_studies(fit), inference), fit$study)
+  name_results(run_core(core_analyse, studies, inference), fit$study)
 }

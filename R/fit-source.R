@@ -17,13 +17,12 @@ describe_source <- function(call, variables, selection, scope, doubts) {
     value <- arguments[[name]]$value
     if (inherits(value, "formula") && is.null(arguments[[name]]$bare)) call[[name]] <- value
   }
-  treated <- sum(selection$arms$codes)
   list(
     call = call, formula = formula, recipe = variables$outcomes$recipe,
     labels = design_labels(arguments, variables),
     treatment = variables$name,
     arms = stats::setNames(selection$arms$labels, c("control", "treated")),
-    sizes = c(control = length(selection$arms$codes) - treated, treated = treated),
+    sizes = stats::setNames(selection$arms$sizes, c("control", "treated")),
     dropped = selection$dropped, na.action = selection$na_action,
     rows = list(
       total = variables$n, subset = variables$subset, used = selection$rows,

@@ -5,7 +5,8 @@
 #' changed or gone. The exception is `estimand` after cross-fitting, or with another
 #' package's object. Any other change, or none, evaluates the call again, as [update()]
 #' does for `lm()`. A warning says if that finds other data than the fit had, in any
-#' column, unless `data` is given.
+#' column, unless `data` is given. A fit that keeps no rows is always evaluated again, and
+#' can tell only that the number of rows has changed.
 #'
 #' @param object Fit from [invreg()].
 #' @param formula. Formula, in which `.` stands for that side of the old one, as
@@ -36,7 +37,7 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
   from_list <- identical(call[[1]], quote(invreg::pool_invreg))
   fixed <- !is.null(object$study$splits) || !is.null(object$study$external)
   options <- c("inference", if (!fixed) "estimand", "link", "r", "scale", "clip")
-  if (length(changes) > 0 && all(names(changes) %in% options)) {
+  if (all(is.null(object$study$whole), length(changes) > 0, names(changes) %in% options)) {
     if (!from_list) object$call <- call
     return(reanalyse(object, stats::setNames(list(...), names(changes))))
   }
@@ -72,7 +73,7 @@ keep_old_terms <- function(changes, old, env, external) {
           "Update that object and give it as `propensity`, or write out the whole formula."
         )
       }
-      terms <- if (inherits(old[[name]], "formula")) old[[name]][[2]] else 1
+      terms <- if (is_call_to(old[[name]], "~")) old[[name]][[2]] else 1
       changes[[name]] <- do.call(substitute, list(as.call(as.list(new)), list(. = terms)))
     }
   }
@@ -122,7 +123,9 @@ original_objects <- function(fit, replaced) {
   }
   kept <- as.list(fit$call)[-1]
   kept <- kept[!names(kept) %in% c("formula", replaced)]
-  mget(intersect(as.character(unlist(lapply(kept, all.vars))), names(home)), home)
+  names <- intersect(as.character(unlist(lapply(kept, all.vars))), names(home))
+  # A fit without rows has these in the place of what it did not keep.
+  mget(names[!vapply(names, bindingIsActive, NA, home)], home)
 }
 
 #' @param fit Fit from `invreg()`.

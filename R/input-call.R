@@ -1,5 +1,9 @@
 # Every variable that a call names, over all rows.
 
+column_arguments <- c(
+  "subset", "covariates", "strata", "propensity", "weights", "clusters", "outcome_model", "folds"
+)
+
 #' Evaluate the arguments that can name columns
 #' @param frame Environment of the call to `invreg()`.
 #' @param scope List from `new_scope()`.
@@ -8,10 +12,7 @@
 #'   that names no column is not evaluated again.
 #' @noRd
 read_arguments <- function(frame, scope, caller, earlier) {
-  names <- c(
-    "subset", "covariates", "strata", "propensity", "weights", "clusters", "outcome_model", "folds"
-  )
-  lapply(stats::setNames(nm = names), function(name) {
+  lapply(stats::setNames(nm = column_arguments), function(name) {
     written <- do.call(substitute, list(as.name(name), frame))
     if (!is.null(earlier) && !mentions_column(written, scope)) {
       return(earlier[[name]])

@@ -113,7 +113,8 @@ has_coefficient <- function(expr, added = TRUE) {
 #' @noRd
 same_groups <- function(code, columns) {
   complete <- which(do.call(stats::complete.cases, columns))
-  identical(group_codes(list(code), complete), group_codes(columns, complete))
+  code <- code[complete]
+  identical(match(code, unique(code)), group_codes(columns, complete))
 }
 
 #' The variables that an expression crosses

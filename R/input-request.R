@@ -18,6 +18,7 @@ read_request <- function(frame, call, caller) {
   list(
     formula = formula, data = evaluating(frame$data, "data"), options = options,
     na_action = frame$na.action, treated = frame$treated,
+    keep_rows = check_flag(frame$keep_rows, "keep_rows"),
     call = call, frame = frame, caller = caller,
     home = if (is.null(environment(formula))) caller else environment(formula)
   )

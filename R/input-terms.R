@@ -44,17 +44,18 @@ read_terms <- function(formula, name, scope, n, used) {
 #' How many columns each term will have, found without building them
 #' @param frame Model frame, or `NULL`.
 #' @param rows Integer vector of the rows in use, or `NULL` for all.
+#' @param levels List from `common_levels()`, where the rows are not all that there are.
 #' @noRd
-term_widths <- function(frame, rows) {
+term_widths <- function(frame, rows, levels = NULL) {
   if (is.null(frame)) {
     return(numeric())
   }
   discrete <- !vapply(frame, is.numeric, NA)
   sizes <- vapply(frame, NCOL, 0)
   sizes[discrete] <- vapply(frame[discrete], function(x) {
-    if (is.factor(x)) x <- as.integer(x)
-    length(unique(take_rows(x, rows)))
+    length(if (is.matrix(x)) unique(take_rows(x, rows)) else number_groups(list(x), rows)$firsts)
   }, 0)
+  sizes[names(levels)] <- vapply(levels, nlevels, 0)
   # In this matrix 1 marks a variable coded by contrasts, and 2 by indicators.
   coding <- attr(attr(frame, "terms"), "factors")
   apply(coding, 2, function(code) {
@@ -66,8 +67,9 @@ term_widths <- function(frame, rows) {
 #' @param frame Model frame, or `NULL`.
 #' @param rows Integer vector of the rows in use, or `NULL` for all.
 #' @param name String: the argument's name.
+#' @inheritParams term_widths
 #' @noRd
-term_block <- function(frame, rows, name) {
+term_block <- function(frame, rows, name, levels = NULL) {
   if (is.null(frame)) {
     return(new_block(list(), NULL, character()))
   }
@@ -78,25 +80,79 @@ term_block <- function(frame, rows, name) {
       return(new_block(unname(values), rows, names(values)))
     }
   }
-  frame <- take_rows(frame, rows)
-  for (j in which(!vapply(frame, is.numeric, NA))) {
-    frame[[j]] <- used_levels(frame[[j]])
+  variables <- lapply(frame, take_rows, rows)
+  for (j in which(!vapply(variables, is.numeric, NA))) {
+    variables[[j]] <- used_levels(variables[[j]], levels[[names(variables)[j]]])
   }
-  attr(frame, "terms") <- terms
-  x <- evaluating(stats::model.matrix(terms, frame), name)[, -1, drop = FALSE]
-  new_block(list(unname(x)), NULL, colnames(x))
+  coded_block(variables, terms, name)
+}
+
+#' The same from the variables in the rows that are used, whose levels are settled
+#' @param variables Named list of numbers and factors.
+#' @param terms Their terms object.
+#' @param name String: the argument.
+#' @noRd
+coded_block <- function(variables, terms, name) {
+  each <- lapply(seq_along(attr(terms, "order")), function(j) {
+    evaluating(code_term(variables, terms, j), name)
+  })
+  new_block(lapply(each, `[[`, "value"), NULL, unlist(lapply(each, `[[`, "names")))
+}
+
+#' One term's columns, as their `value` and `names`
+#'
+#' A term with a factor is kept as `codes` for the combinations of its levels, a
+#' `table` of its columns at each, and any numbers that multiply those, as `times`.
+#' @inheritParams coded_block
+#' @param j Integer: the term's position.
+#' @noRd
+code_term <- function(variables, terms, j) {
+  coding <- attr(terms, "factors")[, j, drop = FALSE]
+  used <- coding[, 1] > 0
+  variables <- variables[used]
+  # A term of its own would be coded as if it had no margins.
+  attributes(terms)[c("variables", "factors", "term.labels", "order")] <- list(
+    attr(terms, "variables")[c(TRUE, used)], coding[used, , drop = FALSE], colnames(coding),
+    sum(used)
+  )
+  columns <- function(values) {
+    frame <- structure(
+      values,
+      terms = terms, class = "data.frame", row.names = .set_row_names(NROW(values[[1]]))
+    )
+    stats::model.matrix(terms, frame)[, -1, drop = FALSE]
+  }
+  factors <- vapply(variables, is.factor, NA)
+  if (any(vapply(variables, is.matrix, NA)) || (!any(factors) && sum(used) > 1)) {
+    x <- columns(variables)
+    return(list(value = unname(x), names = colnames(x)))
+  }
+  if (!any(factors)) {
+    return(list(value = variables[[1]], names = colnames(coding)))
+  }
+  groups <- number_groups(variables[factors], NULL)
+  examples <- lapply(variables, `[`, groups$firsts)
+  examples[!factors] <- list(rep(1, length(groups$firsts)))
+  table <- columns(examples)
+  times <- Reduce(`*`, lapply(variables[!factors], as.double))
+  list(
+    value = list(codes = groups$codes, table = unname(table), times = times),
+    names = colnames(table)
+  )
 }
 
 #' A factor without unused levels. With one level it becomes a constant, which
 #' is then dropped and named like any other collinear column.
 #' @param x Factor, character or logical vector.
+#' @param like Factor whose levels are those in use, or `NULL`.
 #' @noRd
-used_levels <- function(x) {
+used_levels <- function(x, like = NULL) {
   if (is.matrix(x)) {
     return(x)
   }
+  if (!is.null(like)) x <- with_levels(x, like)
   if (!is.factor(x)) x <- factor(x)
-  if (any(tabulate(x, nlevels(x)) == 0)) x <- droplevels(x)
+  if (is.null(like) && any(tabulate(x, nlevels(x)) == 0)) x <- droplevels(x)
   if (nlevels(x) < 2) rep(1, length(x)) else x
 }
 

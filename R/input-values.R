@@ -49,7 +49,8 @@ plain_identifiers <- function(x) {
     seconds <- as.double(x)
     first <- !duplicated(seconds) & !is.na(seconds)
     labels <- make.unique(format(x[first]), " #")
-    return(structure(match(seconds, seconds[first]), levels = labels, class = "factor"))
+    codes <- match(seconds, seconds[first])
+    return(structure(codes, levels = labels, seconds = seconds[first], class = "factor"))
   }
   if (inherits(x, "Date")) as.character(x) else plain_values(x)
 }
@@ -100,14 +101,12 @@ without_na_level <- function(x) {
 #' @param na_level Logical: whether a factor's `NA` level counts too.
 #' @noRd
 is_blank <- function(x, rows, na_level = FALSE) {
-  values <- if (is.character(x)) unique(as.vector(x)) else levels(x)
-  blank <- has_pattern(values, "^([ \t\r\n]|\\xc2\\xa0)*$")
-  if (is.factor(x)) blank <- blank | (na_level & is.na(values))
-  if (!any(blank)) {
+  blank <- if (is.character(x) || is.factor(x)) core_blank_texts(if (is.factor(x)) levels(x) else x)
+  if (na_level) blank <- c(blank, which(is.na(levels(x))))
+  if (length(blank) == 0) {
     return(FALSE)
   }
-  x <- take_rows(x, rows)
-  if (is.factor(x)) as.integer(x) %in% which(blank) else x %in% values[blank]
+  take_rows(if (is.factor(x)) as.integer(x) else `dim<-`(seq_along(x), dim(x)), rows) %in% blank
 }
 
 #' Like `grepl()`, for text that may not be valid in its encoding

@@ -11,6 +11,7 @@
 #'   [arm_means()] and [results_table()] report a fit or a set.
 #' * [power_invreg()] plans a trial.
 #' * [pool_invreg()] pools fits to multiply imputed data.
+#' * [partitions()] gives [invreg()] data that do not fit in memory.
 #' * [global_test()] gives the global tests, with resampling.
 #' * [dfbeta.invreg()] shows which rows matter.
 #' * [summary_index()] gives signed indices to set beside the composite.
@@ -28,8 +29,8 @@
 #'   them: `"avx512"` (the default), `"avx2"` or `"portable"`. Results differ
 #'   only by rounding. Windows uses no AVX, so there every choice is
 #'   `"portable"`, as it is on processors other than x86-64.
-#' * `invreg.progress`: whether long runs of resampling, cross-fitting or simulation show a
-#'   progress bar. By default they do in interactive sessions.
+#' * `invreg.progress`: whether long runs of resampling, cross-fitting, simulation or
+#'   reading partitions show a progress bar. By default they do in interactive sessions.
 #'
 #' @section Conditions:
 #' Errors have the class `invreg_error` and warnings `invreg_warning`. Each also

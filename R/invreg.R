@@ -144,6 +144,15 @@
 #' any column that earlier ones determine to within 1e-10 of its variance. Such
 #' an outcome leaves the composite but keeps its own effect.
 #'
+#' @section Fits without rows:
+#' With `keep_rows = FALSE`, a fit is a few kilobytes to save and share. It has all
+#' that [summary.invreg()] prints, with any adjustment for multiplicity, the plots of
+#' estimates, [arm_means()], [results_table()], and [predict.invreg()] for new data on the raw
+#' scale. Whatever goes back to the rows is refused: results by row, the other plots,
+#' [summary_index()], ratios, resampling, and tests or intervals under the other `inference`.
+#' [update.invreg()] evaluates the call again. The fit's notes can still name a stratum, or
+#' quote a few extreme values.
+#'
 #' @eval c(
 #'   "@section Options that do not go together:", "| Option | Is refused with |", "|---|---|",
 #'   conflict_rows(), "",
@@ -186,7 +195,7 @@
 #'   Outcomes are numbers, logicals or two-level factors, whose second level
 #'   counts as 1, or on the rank scale ordered factors. They cannot be censored
 #'   times. The treatment takes two values; for more, see [invreg_set()].
-#' @param data Data frame, list, survey design, `mids` object or environment
+#' @param data Data frame, list, survey design, `mids` object, [partitions()] or environment
 #'   holding the variables. Others are found where the formula was written.
 #'   Labelled columns from Stata or SPSS count as their numbers. Their user-missing
 #'   codes count as missing, except in a vector that you compute outside `data`.
@@ -238,6 +247,7 @@
 #' @param clip Number: fitted probabilities are kept this far from 0 and 1, on the
 #'   sides that the weights divide by. That trades bias for variance. The printout
 #'   counts the rows that it changed.
+#' @param keep_rows Logical. `FALSE` makes a small fit that holds none of the data.
 #'
 #' @return A list of class `"invreg"`, which can be saved with [saveRDS()]. Use
 #'   it through [summary.invreg()], [coef.invreg()], [confint.invreg()],
@@ -245,8 +255,8 @@
 #'   [plot.invreg()], [tidy.invreg()], [arm_means()] and [results_table()].
 #'   A fit saved by an earlier version keeps its results, until
 #'   `update(fit, inference = "corrected")` analyses its rows afresh.
-#'   It holds the columns that it used, so treat a saved fit as you would the
-#'   data.
+#'   Unless `keep_rows = FALSE`, it holds the columns that it used, so treat a saved fit as
+#'   you would the data.
 #' @seealso `vignette("invreg")` to get started, `vignette("observational")` for
 #'   confounding, and `vignette("methods")` for the formulas.
 #' @examples
@@ -288,14 +298,18 @@ invreg <- function(formula, data = NULL, subset = NULL,
                    inference = c("corrected", "asymptotic"),
                    treated = NULL, r = NULL, ..., scale = c("raw", "rank"),
                    cases = c("complete", "available"), outcome_model = NULL,
-                   learner = "linear", folds = NULL, repeats = 1, clip = 0) {
+                   learner = "linear", folds = NULL, repeats = 1, clip = 0, keep_rows = TRUE) {
   check_no_dots(...)
   request <- read_request(environment(), match.call(), parent.frame())
+  if (is_partitions(request$data)) {
+    return(fit_partitions(request))
+  }
   found <- read_data(request, function(scope, arguments, first) {
     variables <- read_variables(request$formula, request$call, arguments, scope, request$options)
     read_study(request, variables, scope, first)
   })
-  fit_studies(found, request$options$inference)
+  fit <- fit_studies(found, request$options$inference)
+  if (request$keep_rows) fit else fit_without_rows(fit)
 }
 
 #' From a call's variables to its study

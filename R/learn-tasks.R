@@ -101,16 +101,14 @@ run_learners <- function(job) {
   }
   if (has_workers()) {
     # The user's function may need packages, and objects of their workspace.
-    needs <- future::getGlobalsAndPackages(
-      quote(learner), list2env(job["learner"], parent = baseenv())
-    )
+    needs <- worker_needs(list(list(value = job$learner)))
     code <- quote({
       .old <- options(invreg.threads = 1, invreg.simd = .simd)
       .found <- lapply(.batch[1] + seq_len(.batch[2]), asNamespace("invreg")$run_learner, .job)
       options(.old)
       .found
     })
-    globals <- c(as.list(needs$globals), list(.job = job, .simd = getOption("invreg.simd")))
+    globals <- c(needs$globals, list(.job = job, .simd = getOption("invreg.simd")))
     results <- run_on_workers(
       count, "models", code, globals, packages = needs$packages, seed = NULL
     )

@@ -18,9 +18,7 @@ standard_units <- function(rows, fits, standardize) {
     return(NULL)
   }
   sums <- do.call(rbind, lapply(unname(fits), function(fit) {
-    variances <- from_rows(fit, function(study) {
-      run_core(core_arm_variances, replace(study, "r", list(NULL)))$variances
-    })
+    variances <- arm_variances("sampling", fit)
     df <- rep(fit$sizes - 1, each = nrow(variances))
     `rownames<-`(cbind(variances * df, matrix(df, ncol = 2)), names(fit$inverse))
   }))

@@ -115,6 +115,7 @@ overlap_plot <- function(fit) {
       "This fit has none. Give one as `propensity = ~ x1 + x2`."
     )
   }
+  check_has_rows(fit)
   weights <- if (is.null(fit$study$weights)) rep(1, sum(fit$sizes)) else fit$study$weights
   arm_histograms(fit, fit$propensity$fitted, weights, fit$study$treated) +
     ggplot2::labs(x = "Fitted probability of treatment", y = "Share of the arm")

@@ -47,15 +47,15 @@ with_pilot <- function(plan, pilot, level, given, reps) {
 #' @noRd
 pilot_groups <- function(pilot) {
   study <- pilot$study
-  rows <- length(study$treated)
-  units <- if (is.null(study$cluster)) rows else max(study$cluster)
+  rows <- sum(pilot$sizes)
+  units <- count_units(study)
   groups <- min(pilot$groups[["count"]], units, na.rm = TRUE)
   # A few matched strata among many others leave the design as it is.
   if (units >= 1.5 * groups) {
     return(list(cluster_size = rows / groups, paired = TRUE))
   }
   if (units < rows) {
-    list(cluster_size = rows / units, paired = !arms_fill(study$cluster, study$treated))
+    list(cluster_size = rows / units, paired = !study_fact(study, "filled"))
   }
 }
 
@@ -63,8 +63,10 @@ pilot_groups <- function(pilot) {
 #' @noRd
 has_design_effect <- function(pilot) {
   study <- pilot$study
-  parts <- study[c("weights", "stratum", "cluster", "learner")]
-  study$propensity != "share" || any(lengths(c(parts, pilot[c("observed", "imputations")])) > 0)
+  parts <- c(
+    study[c("weights", "stratum", "cluster", "learner")], pilot[c("observed", "imputations")]
+  )
+  study$propensity != "share" || !all(vapply(parts, is.null, NA))
 }
 
 #' Refuse to add what the pilot already has, or what its rows cannot simulate

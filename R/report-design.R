@@ -124,3 +124,13 @@ describe_clipping <- function(x) {
     count_of(x$propensity$clipped, "row")
   )
 }
+
+#' @param partitions Numeric vector of their `count` and the `passes` over them, or `NULL`.
+#' @noRd
+describe_partitions_read <- function(partitions) {
+  if (!is.null(partitions)) {
+    sprintf(
+      "%s, in %d passes", count_of(partitions[["count"]], "partition"), partitions[["passes"]]
+    )
+  }
+}

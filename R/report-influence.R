@@ -33,23 +33,27 @@ dfbeta.invreg <- function(model, ...) {
   matrix_by_row(changes, model, names(model$coefficients))
 }
 
-#' @param found List: the `outcome`, `rows` and `share` that the core found.
+#' @param found List: the `outcome`, `rows`, `values` and `share` that the core found.
 #' @param study List from `new_study()`.
 #' @param rows List: where the fit's rows lie in the data.
 #' @noRd
 note_dominant_rows <- function(found, study, rows) {
-  block <- study$outcomes
-  column <- flagged_columns(block, seq_along(block$names) == found$outcome)
-  numbers <- if (is.null(rows$used)) found$rows else rows$used[found$rows]
+  numbers <- found$rows
   names <- if (is.null(rows$names)) numbers else rows$names[numbers]
   if (is.numeric(names)) names <- sprintf("%.0f", names)
+  partitioned <- !is.null(rows$partitions)
+  if (partitioned) {
+    k <- findInterval(numbers - 1, rows$offsets)
+    names <- sprintf("%.0f of partition %s", numbers - rows$offsets[k], rows$partitions[k])
+  }
   equal <- study$propensity == "share" && is.null(study$weights)
   sprintf(
-    "%s %.0f%% of the variance of the effect on `%s`: %s. Check %s%s, and see dfbeta().%s",
-    count_of(length(numbers), "row holds", "rows hold"), floor(100 * found$share), names(column),
-    listing(sprintf("row %s (value %.7g)", names, as.double(column[[1]][numbers])), "", 5),
+    "%s %.0f%% of the variance of the effect on `%s`: %s. Check %s%s%s.%s",
+    count_of(length(numbers), "row holds", "rows hold"), floor(100 * found$share),
+    study$outcomes$names[found$outcome],
+    listing(sprintf("row %s (value %.7g)", names, found$values), "", 5),
     if (length(numbers) == 1) "that value" else "those values",
-    if (equal) "" else " and the weights()",
+    if (equal) "" else " and the weights()", if (partitioned) "" else ", and see dfbeta()",
     if (can_rank(study)) " `scale = \"rank\"` limits the pull of extreme values." else ""
   )
 }

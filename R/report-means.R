@@ -40,12 +40,10 @@
 arm_means <- function(fit) {
   bind_members(check_analysis(fit), function(fit, m) {
     means <- means_of(fit)
-    variances <- from_rows(fit, function(study) {
-      run_core(core_weighted_variances, replace(study, "r", list(NULL)))$variances
-    })
+    variances <- arm_variances("regression", fit)
     data.frame(
       term = rep(rownames(means), each = 2), arm = unname(fit$arms),
-      n = as.integer(if (is.null(fit$observed)) fit$sizes else t(fit$observed)),
+      n = as_counts(if (is.null(fit$observed)) fit$sizes else t(fit$observed)),
       mean = c(t(means)), sd = sqrt(c(t(variances)))
     )
   })

@@ -46,7 +46,7 @@ print_heading <- function(x) {
     Dropped = describe_dropped(x), Missing = describe_missing(x),
     Cases = describe_cases(x),
     Imputed = if (!is.null(x$imputations)) paste(x$imputations, "data sets, pooled"),
-    Inference = describe_inference(x)
+    Read = describe_partitions_read(x$design$partitions), Inference = describe_inference(x)
   ))
 }
 

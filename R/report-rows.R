@@ -172,7 +172,9 @@ study_frame <- function(study, fit) {
 #' @param block List from `new_block()`.
 #' @noRd
 block_matrix <- function(block) {
-  do.call(cbind, lapply(block$values, take_rows, block$rows))
+  do.call(cbind, lapply(block$values, function(x) {
+    take_rows(if (is.list(x)) written_out(x) else x, block$rows)
+  }))
 }
 
 #' Like `by_row()`, for a matrix

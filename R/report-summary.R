@@ -30,7 +30,8 @@
 #' chance of any false claim and gain power over Holm's when outcomes are
 #' correlated. The joint distribution of the statistics is taken from their estimated
 #' correlation, not from a bootstrap. It is integrated on a fixed set of points,
-#' to about 1% of the p-value, so results repeat and no seed is needed.
+#' to about 1% of the p-value (a few percent, for hundreds of highly correlated
+#' outcomes), so results repeat and no seed is needed.
 #'
 #' @param object Fit from [invreg()].
 #' @param level Number: the confidence level.
@@ -128,16 +129,18 @@ standardized_difference <- function(composite) {
 #' @noRd
 design_facts <- function(fit) {
   study <- fit$study
-  list(
+  facts <- list(
     propensity = study$propensity, labels = fit$labels,
-    known = if (!is.null(study$known)) range(study$known),
-    strata = max(study$stratum, 0), clusters = max(study$cluster, 0),
+    known = study_fact(study, "known"),
+    strata = study_fact(study, "strata"), clusters = study_fact(study, "clusters"),
     weighted = !is.null(study$weights), adjusted = length(study$covariates$names) > 0,
     survey = if (!is.null(study$survey)) length(study$survey$drawn),
     learner = study$learner, folds = length(unique(study$splits[[1]]$fold)),
     repeats = length(study$splits), clip = study$clip,
     external = study$external[setdiff(names(study$external), "before")]
   )
+  facts$partitions <- fit$partitions
+  facts
 }
 
 #' @param recipe List from `read_outcomes()`.

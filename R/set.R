@@ -81,6 +81,9 @@ invreg_set <- function(formula, data = NULL, ..., control = NULL, by = NULL, fam
   frame <- invreg_frame()(formula, data, ...)
   member_call <- match.call(invreg, call[!names(call) %in% c("control", "by", "families")])
   request <- read_request(frame, member_call, caller)
+  check_pairs(
+    c(set = TRUE, rowless = !request$keep_rows, partitioned = is_partitions(request$data))
+  )
   request$families <- check_families(families)
   request$control <- control
   written <- substitute(by)

@@ -15,12 +15,14 @@ suspect_columns <- function(variables, scan, cases) {
     list(propensity = variables$known, weights = variables$weights),
     name_each(variables$strata, "strata"), name_each(variables$clusters, "clusters")
   )
-  flawed <- vapply(others, function(x) {
-    if (!is.double(x)) {
-      return(anyNA(x))
-    }
-    any(core_scan(list(values = list(x), rows = NULL), core_settings())$nonfinite)
+  plain <- vapply(others, function(x) is.double(x) && !is.matrix(x), NA)
+  flawed <- logical(length(others))
+  flawed[!plain] <- vapply(others[!plain], function(x) {
+    if (is.double(x)) !all(is.finite(x)) else anyNA(x)
   }, NA)
+  if (any(plain)) {
+    flawed[plain] <- run_core(core_scan, new_block(others[plain], NULL, NULL))$nonfinite
+  }
   outcomes <- variables$outcomes
   if (cases == "complete" || length(outcomes$names) == 1) {
     return(c(flagged_columns(outcomes, scan$nonfinite), others[flawed]))
@@ -39,6 +41,28 @@ term_variables <- function(variables) {
   c(as.list(variables$covariates), as.list(variables$confounders), as.list(variables$predictors))
 }
 
+#' The `rows` that `subset`, the weights and missing values leave
+#' @inheritParams select_rows
+#' @param partial Logical: whether these are one partition's, so that none need be left.
+#' @return List that also has the `incomplete` rows, the result of `find_missing()` as `absent`,
+#'   and the number of `zero_weight`.
+#' @noRd
+usable_rows <- function(variables, suspects, na_action, partial = FALSE) {
+  rows <- variables$subset
+  weights <- take_rows(variables$weights, rows)
+  check_weights(weights)
+  weightless <- weights %in% 0
+  rows <- drop_rows(rows, weightless)
+  if (!partial && (variables$n == 0 || identical(rows, integer()))) no_rows_left(NULL)
+  absent <- find_missing(suspects, rows, na_action, partial)
+  incomplete <- if (!is.null(absent)) drop_rows(rows, !absent$rows)
+  if (partial && !is.null(absent) && is.null(incomplete)) incomplete <- seq_len(variables$n)
+  rows <- drop_rows(rows, absent$rows)
+  check_finite(suspects, rows)
+  check_probabilities(take_rows(variables$known, rows))
+  list(rows = rows, incomplete = incomplete, absent = absent, zero_weight = sum(weightless))
+}
+
 #' Choose the rows, and code the arms and strata in them
 #' @param variables List from `read_variables()`.
 #' @param suspects List from `suspect_columns()`.
@@ -46,30 +70,15 @@ term_variables <- function(variables) {
 #' @param treated The user's choice of arm, or `NULL`.
 #' @noRd
 select_rows <- function(variables, suspects, na_action, treated) {
-  rows <- variables$subset
-  weights <- take_rows(variables$weights, rows)
-  check_weights(weights)
-  weightless <- weights %in% 0
-  rows <- drop_rows(rows, weightless)
-  if (variables$n == 0 || identical(rows, integer())) {
-    abort(
-      "no_rows", "The data must have rows to analyse, and none is left.",
-      "Check `data`, `subset`, and that some `weights` are positive."
-    )
-  }
-  absent <- find_missing(suspects, rows, na_action)
-  incomplete <- if (!is.null(absent)) drop_rows(rows, !absent$rows)
-  rows <- drop_rows(rows, absent$rows)
-  check_finite(suspects, rows)
-  check_probabilities(take_rows(variables$known, rows))
-
+  usable <- usable_rows(variables, suspects, na_action)
+  rows <- usable$rows
   arms <- code_treatment(variables$treatment, rows, variables$name, treated)
   stratum <- group_codes(variables$strata, rows)
   lone <- if (!is.null(stratum)) {
     find_one_arm_strata(variables$strata, stratum, arms$codes, rows)
   }
   dropped <- rbind(
-    missing = count_by_arm(variables$treatment, incomplete, arms$labels),
+    missing = count_by_arm(variables$treatment, usable$incomplete, arms$labels),
     one_arm_strata = c(tabulate(arms$codes[lone$rows] + 1L, 2), 0L)
   )
   colnames(dropped) <- c("control", "treated", "unknown")
@@ -78,13 +87,14 @@ select_rows <- function(variables, suspects, na_action, treated) {
     arms$codes <- arms$codes[!lone$rows]
     stratum <- group_codes(variables$strata, rows)
   }
+  arms$sizes <- study_fact(list(treated = arms$codes), "sizes")
   list(
     rows = rows, arms = arms, stratum = stratum, notes = lone$note,
     pad = identical(na_action, "na.exclude") || identical(na_action, stats::na.exclude),
     dropped = list(
-      by_arm = dropped, zero_weight = sum(weightless), columns = absent$columns
+      by_arm = dropped, zero_weight = usable$zero_weight, columns = usable$absent$columns
     ),
-    na_action = if (!is.null(absent)) structure(incomplete, class = absent$class)
+    na_action = if (!is.null(usable$absent)) `class<-`(usable$incomplete, usable$absent$class)
   )
 }
 
@@ -108,8 +118,27 @@ count_by_arm <- function(treatment, rows, labels) {
 #' @noRd
 new_study <- function(variables, selection, options) {
   rows <- selection$rows
+  study <- design_study(variables, selection, options)
+  check_size(
+    study, selection$arms$labels,
+    term_widths(variables$covariates, rows), term_widths(variables$confounders, rows)
+  )
+  if (variables$augmented) check_width(term_widths(variables$predictors, rows))
+  study <- add_terms(study, variables, rows)
+  study$references <- c(
+    reference_levels(term_variables(variables), rows),
+    reference_levels(variables$object$frame, NULL)
+  )
+  study
+}
+
+#' A study without its models' terms
+#' @inheritParams new_study
+#' @noRd
+design_study <- function(variables, selection, options) {
+  rows <- selection$rows
   known <- !is.null(variables$known)
-  study <- list(
+  list(
     outcomes = new_block(variables$outcomes$values, rows, variables$outcomes$names),
     treated = selection$arms$codes,
     weights = take_rows(variables$weights, rows),
@@ -123,18 +152,21 @@ new_study <- function(variables, selection, options) {
     learner = if (variables$augmented) learner_name(options$learning$learner),
     splits = NULL, external = NULL
   )
-  check_size(
-    study, selection$arms$labels,
-    term_widths(variables$covariates, rows), term_widths(variables$confounders, rows)
-  )
-  study$covariates <- term_block(variables$covariates, rows, "covariates")
-  study$confounders <- term_block(variables$confounders, rows, "propensity")
-  if (variables$augmented) check_width(term_widths(variables$predictors, rows))
-  study$predictors <- term_block(variables$predictors, rows, "outcome_model")
-  study$references <- c(
-    reference_levels(term_variables(variables), rows),
-    reference_levels(variables$object$frame, NULL)
-  )
+}
+
+term_arguments <- c(
+  covariates = "covariates", confounders = "propensity", predictors = "outcome_model"
+)
+
+#' @param study List from `design_study()`.
+#' @param variables List from `read_variables()`.
+#' @param rows Integer vector, or `NULL`.
+#' @param levels List of results of `common_levels()`, by block, for a partition.
+#' @noRd
+add_terms <- function(study, variables, rows, levels = NULL) {
+  for (name in names(term_arguments)) {
+    study[[name]] <- term_block(variables[[name]], rows, term_arguments[[name]], levels[[name]])
+  }
   study
 }
 
@@ -171,18 +203,29 @@ bare_study <- function(treated, terms, weights, propensity = "share", estimand =
 #' @noRd
 question_study <- function(study, variables, selection, scope, treated) {
   rows <- selection$rows
+  labels <- selection$arms$labels
+  allocation <- function(flip) allocation_sums(abs(flip - study$known), study)
+  c(
+    if (study$propensity == "known") caution_allocation(allocation, labels),
+    if (is.null(treated)) caution_control_name(labels),
+    note_refitted(study), note_object(study, variables), caution_matched(study, scope, rows),
+    question_rows(study, variables, rows, scope), caution_finite_population(variables$survey, rows)
+  )
+}
+
+#' Those doubts that any part of the rows can raise by itself
+#' @inheritParams question_study
+#' @param rows Integer vector, or `NULL`.
+#' @noRd
+question_rows <- function(study, variables, rows, scope) {
   top <- first_rows(variables$outcomes, variables$n)
   stacked <- caution_stacked(scope$columns, rows)
   c(
-    caution_allocation(study, selection$arms$labels),
-    if (is.null(treated)) caution_control_name(selection$arms$labels),
-    note_refitted(study), note_object(study, variables), caution_matched(study, scope, rows),
     caution_identifiers(variables, top), caution_censored(variables$outcomes, top),
     caution_adjusted_outcomes(variables, top, scope),
     caution_blanks(variables, rows),
     caution_reused_clusters(study, take_rows(variables$clusters[[1]], rows), variables$arguments),
-    stacked, if (is.null(stacked)) caution_repeated_units(study, variables$unused, rows),
-    caution_finite_population(variables$survey, rows)
+    stacked, if (is.null(stacked)) caution_repeated_units(study, variables$unused, rows)
   )
 }
 

@@ -33,23 +33,34 @@ caution_control_name <- function(labels) {
   }
 }
 
-#' How well probabilities describe the allocation, overall and in bands of their size
+#' The units' weights, their squares, and the weighted treatment and probability
 #' @param probability Numeric vector over the rows in use.
 #' @param study List from `new_study()`.
-#' @return List of the `p.value`, the `misfit` as deviance for each unit, and the
-#'   treated share `seen` and `stated` in the band that fits worst.
+#' @return Matrix with a row for each band of the probabilities.
 #' @noRd
-allocation_fit <- function(probability, study) {
-  weights <- if (is.null(study$weights)) 1 else study$weights / max(study$weights)
+allocation_sums <- function(probability, study) {
+  weights <- study$weights
+  weights <- if (is.null(weights)) 1 else weights / max(weights, study$whole$heaviest)
   terms <- weights * cbind(1, weights, study$treated, probability)
   band <- findInterval(probability, c(0.2, 0.4, 0.5, 0.6, 0.8))
-  if (arms_fill(study$cluster, study$treated)) {
+  if (study_fact(study, "filled")) {
     first <- !duplicated(study$cluster)
     terms <- terms[first, , drop = FALSE]
     band <- band[first]
   }
-  sums <- rowsum(terms, band)
-  sums <- rbind(colSums(sums), sums)
+  found <- rowsum(terms, band)
+  sums <- matrix(0, 6, 4)
+  sums[as.integer(rownames(found)) + 1, ] <- found
+  sums
+}
+
+#' How well probabilities describe the allocation, overall and in bands of their size
+#' @param sums Matrix from `allocation_sums()`.
+#' @return List of the `p.value`, the `misfit` as deviance for each unit, and the
+#'   treated share `seen` and `stated` in the band that fits worst.
+#' @noRd
+allocation_fit <- function(sums) {
+  sums <- rbind(colSums(sums), sums[sums[, 1] > 0, ])
   size <- sums[, 1]^2 / sums[, 2]
   seen <- sums[, 3] / sums[, 1]
   stated <- sums[, 4] / sums[, 1]
@@ -63,19 +74,17 @@ allocation_fit <- function(probability, study) {
   )
 }
 
-#' @param study List from `new_study()`.
+#' @param sums Function that gives `allocation_sums()`: at 0 for the known probabilities, and at
+#'   1 for the other arm's.
 #' @param labels Character vector: the arms' labels, control first.
 #' @noRd
-caution_allocation <- function(study, labels) {
-  if (study$propensity != "known") {
-    return(NULL)
-  }
-  stated <- allocation_fit(study$known, study)
+caution_allocation <- function(sums, labels) {
+  stated <- allocation_fit(sums(0))
   # A misfit of 0.002 is a share about two points from one half.
   if (!isTRUE(stated$p.value < 5e-5 && stated$misfit > 0.002)) {
     return(NULL)
   }
-  flipped <- allocation_fit(1 - study$known, study)
+  flipped <- allocation_fit(sums(1))
   warn(
     "allocation", "The allocation is far from its stated probability.",
     sprintf(
@@ -99,9 +108,9 @@ caution_allocation <- function(study, labels) {
 note_refitted <- function(study) {
   block <- study$confounders
   alone <- length(block$names) == 1 && is.null(study$external)
-  x <- if (alone) as.vector(take_rows(block$values[[1]], block$rows))
+  x <- if (alone) as.vector(take_rows(block_column(block, 1), block$rows))
   in_range <- length(x) > 0 && min(x) > 0 && max(x) < 1
-  if (in_range && isTRUE(allocation_fit(x, study)$p.value > 0.005)) {
+  if (in_range && isTRUE(allocation_fit(allocation_sums(x, study))$p.value > 0.005)) {
     sprintf(
       paste(
         "`%s` looks like the probability of treatment, and is being refitted as a term of a",

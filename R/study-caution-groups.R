@@ -16,7 +16,9 @@ caution_reused_clusters <- function(study, labels, arguments) {
   }
   first <- !duplicated(piece)
   split_by_strata <- arms_fill(piece, study$treated) && !arms_fill(study$cluster, study$treated)
-  if (split_by_strata || counts_in_strata(labels[first], study$stratum[first])) {
+  # The few clusters of one partition can look counted by chance.
+  counted <- is.null(study$whole) && counts_in_strata(labels[first], study$stratum[first])
+  if (split_by_strata || counted) {
     warn(
       "clusters",
       sprintf(

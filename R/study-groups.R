@@ -5,17 +5,30 @@
 #' @param rows Integer vector of the rows in use, or `NULL` for all.
 #' @noRd
 group_codes <- function(columns, rows) {
-  codes <- NULL
-  for (column in columns) {
-    x <- take_rows(if (is.factor(column)) as.integer(column) else column, rows)
-    x <- match(x, unique(x))
-    if (!is.null(codes)) {
-      x <- (codes - 1) * max(x) + x
-      x <- match(x, unique(x))
-    }
-    codes <- x
+  number_groups(columns, rows)$codes
+}
+
+#' The same as `codes`, with the first place of each as `firsts`
+#' @inheritParams group_codes
+#' @noRd
+number_groups <- function(columns, rows) {
+  Reduce(function(groups, column) {
+    own <- number_values(take_rows(if (is.factor(column)) unclass(column) else column, rows))
+    if (is.null(groups)) own else number_values((groups$codes - 1) * length(own$firsts) + own$codes)
+  }, columns, NULL)
+}
+
+#' The same for one column, in all its rows
+#' @param x Vector of numbers, logicals or text.
+#' @noRd
+number_values <- function(x) {
+  found <- core_number(x)
+  # The same text can come in two encodings.
+  if (is.character(x) && anyDuplicated(x[found$firsts])) {
+    same <- match(x[found$firsts], unique(x[found$firsts]))
+    found <- list(codes = same[found$codes], firsts = found$firsts[!duplicated(same)])
   }
-  codes
+  found
 }
 
 #' Whether each row lies in a stratum that has a single arm
@@ -26,34 +39,43 @@ group_codes <- function(columns, rows) {
 #'   `note` that was given as a warning.
 #' @noRd
 find_one_arm_strata <- function(strata, stratum, treated, rows) {
-  sizes <- tabulate(stratum)
-  in_arm <- tabulate(stratum[treated == 1], length(sizes))
-  lone <- in_arm == 0 | in_arm == sizes
+  cells <- core_cell_counts(stratum, treated)
+  lone <- cells[1, ] == 0 | cells[2, ] == 0
   if (!any(lone)) {
     return(NULL)
-  }
-  if (all(lone)) {
-    abort(
-      "strata", "A stratum must hold both arms, and none does.",
-      sprintf("Each of the %s has a single arm.", count_of(length(lone), "stratum", "strata")),
-      "If whole groups were randomized, give them as `clusters`, not `strata`."
-    )
   }
   first <- match(which(lone), stratum)
   names <- do.call(paste, c(unname(lapply(strata, function(x) {
     values <- take_rows(x, rows)[first]
     arm_labels(if (is.factor(x)) as.integer(values) else values, x)
   })), sep = ":"))
-  note <- warn(
+  list(
+    rows = lone[stratum],
+    note = note_one_arm_strata(cells[, lone, drop = FALSE], length(lone), names)
+  )
+}
+
+#' Warn that some strata are dropped, or refuse if all would be
+#' @param cells Matrix: each arm's rows in those strata.
+#' @param strata Integer: the number of all strata.
+#' @param names Character vector: the names of those.
+#' @noRd
+note_one_arm_strata <- function(cells, strata, names) {
+  if (ncol(cells) == strata) {
+    abort(
+      "strata", "A stratum must hold both arms, and none does.",
+      sprintf("Each of the %s has a single arm.", count_of(strata, "stratum", "strata")),
+      "If whole groups were randomized, give them as `clusters`, not `strata`."
+    )
+  }
+  warn(
     "strata_dropped",
     sprintf(
       "Dropped %s with one arm only (%s): %s.",
-      count_of(sum(lone), "stratum", "strata"), count_of(sum(sizes[lone]), "row"),
-      listing(names, "\"")
+      count_of(ncol(cells), "stratum", "strata"), count_of(sum(cells), "row"), listing(names, "\"")
     ),
     "The estimand now covers the remaining strata only."
   )
-  list(rows = lone[stratum], note = note)
 }
 
 #' Whether every group lies in one arm
@@ -61,9 +83,9 @@ find_one_arm_strata <- function(strata, stratum, treated, rows) {
 #' @param treated Integer vector of 0 and 1.
 #' @noRd
 arms_fill <- function(codes, treated) {
-  if (is.null(codes)) {
+  if (length(codes) == 0) {
     return(FALSE)
   }
-  in_arm <- function(z) tabulate(codes[treated == z], max(codes)) > 0
-  !any(in_arm(0) & in_arm(1))
+  cells <- core_cell_counts(codes, treated)
+  !any(cells[1, ] > 0 & cells[2, ] > 0)
 }

@@ -48,10 +48,11 @@ drop_rows <- function(rows, drop) {
 #' @param suspects Named list of the columns that may have one.
 #' @param rows Integer vector, or `NULL`.
 #' @param na_action Function, or its name.
+#' @param partial Logical: whether all of them may.
 #' @return `NULL` if none has. Else a list of that logical vector, the
 #'   `columns` responsible, and the class that `na_action` gives to omissions.
 #' @noRd
-find_missing <- function(suspects, rows, na_action) {
+find_missing <- function(suspects, rows, na_action, partial = FALSE) {
   absent <- FALSE
   counts <- stats::setNames(numeric(length(suspects)), names(suspects))
   for (j in seq_along(suspects)) {
@@ -64,14 +65,25 @@ find_missing <- function(suspects, rows, na_action) {
     return(NULL)
   }
   counts <- sort(counts[counts > 0 & !duplicated(names(counts))], decreasing = TRUE)
+  if (!partial && all(absent)) no_rows_left(counts)
   found <- sprintf("Missing values: %s.", with_counts(counts))
-  if (all(absent)) {
+  list(rows = unname(absent), columns = counts, class = omission_class(na_action, found))
+}
+
+#' @param missing Named numeric vector: each column's missing values, or `NULL` for none.
+#' @noRd
+no_rows_left <- function(missing) {
+  if (is.null(missing)) {
     abort(
-      "no_rows", "At least some rows must be complete, and none is.", found,
-      "Leave out the column that is most often missing, or impute it."
+      "no_rows", "The data must have rows to analyse, and none is left.",
+      "Check `data`, `subset`, and that some `weights` are positive."
     )
   }
-  list(rows = unname(absent), columns = counts, class = omission_class(na_action, found))
+  abort(
+    "no_rows", "At least some rows must be complete, and none is.",
+    sprintf("Missing values: %s.", with_counts(missing)),
+    "Leave out the column that is most often missing, or impute it."
+  )
 }
 
 #' Ask `na_action` what it does with an incomplete row
@@ -121,11 +133,22 @@ flagged_columns <- function(block, nonfinite) {
 #' @param j Integer: its position.
 #' @noRd
 block_column <- function(block, j) {
-  widths <- lengths(block$values) %/% NROW(block$values[[1]])
+  widths <- vapply(block$values, function(x) NCOL(if (is.list(x)) x$table else x), 0L)
   ends <- cumsum(widths)
   source <- which(ends >= j)[1]
   x <- block$values[[source]]
-  if (is.matrix(x)) x[, j - ends[source] + widths[source]] else x
+  if (is.list(x) || is.matrix(x)) written_out(x, j - ends[source] + widths[source])[, 1] else x
+}
+
+#' Some columns of one of a block's values, as a matrix
+#' @param x Matrix, or a list from `code_term()`.
+#' @param columns Integer or logical vector.
+#' @noRd
+written_out <- function(x, columns = TRUE) {
+  if (!is.list(x)) {
+    return(x[, columns, drop = FALSE])
+  }
+  x$table[x$codes, columns, drop = FALSE] * if (is.null(x$times)) 1 else x$times
 }
 
 #' @param x Vector, matrix or data frame.

@@ -26,12 +26,9 @@ check_width <- function(widths) {
 check_size <- function(study, labels, covariates, confounders) {
   outcomes <- length(study$outcomes$names)
   check_width(c(outcomes = outcomes, covariates, confounders))
-  rows <- length(study$treated)
+  rows <- sum(study_fact(study, "sizes"))
   unit <- if (is.null(study$cluster)) "row" else "cluster"
-  in_arm <- c(rows - sum(study$treated), sum(study$treated))
-  if (!is.null(study$cluster)) {
-    in_arm <- vapply(0:1, function(z) sum(tabulate(study$cluster[study$treated == z]) > 0), 0)
-  }
+  in_arm <- study_fact(study, "units")
   if (min(in_arm) < 2) {
     abort(
       "too_few", sprintf("Each arm needs at least 2 %ss, to show its variance.", unit),
@@ -41,14 +38,21 @@ check_size <- function(study, labels, covariates, confounders) {
       )
     )
   }
-  means <- if (study$estimand == "overlap") max(study$stratum, 1) else 1
+  means <- if (study$estimand == "overlap") max(study_fact(study, "strata"), 1) else 1
   adjustment <- max(sum(covariates) + means, sum(confounders) + 1 - outcomes)
   if (rows <= outcomes + adjustment) {
     too_few(rows, "row", outcomes + adjustment + 1, outcomes, c(covariates, confounders))
   }
-  if (unit == "cluster" && max(study$cluster) < outcomes + 2) {
-    too_few(max(study$cluster), unit, outcomes + 2, outcomes, NULL)
+  if (unit == "cluster" && count_units(study) < outcomes + 2) {
+    too_few(count_units(study), unit, outcomes + 2, outcomes, NULL)
   }
+}
+
+#' The clusters, or else the rows
+#' @param study List from `new_study()`.
+#' @noRd
+count_units <- function(study) {
+  sum(study_fact(study, if (is.null(study$cluster)) "sizes" else "clusters"))
 }
 
 #' Refuse a linear outcome model that would leave an arm no residuals
@@ -59,8 +63,7 @@ check_arm_sizes <- function(study) {
     return(invisible())
   }
   columns <- length(study$predictors$names) + 1
-  treated <- sum(study$treated)
-  sizes <- c(length(study$treated) - treated, treated)[modelled_arms(study) + 1]
+  sizes <- study_fact(study, "sizes")[modelled_arms(study) + 1]
   if (min(sizes) <= columns) {
     abort(
       "too_few",

@@ -18,6 +18,7 @@ inference corrected for small samples.
 \code{\link[=arm_means]{arm_means()}} and \code{\link[=results_table]{results_table()}} report a fit or a set.
 \item \code{\link[=power_invreg]{power_invreg()}} plans a trial.
 \item \code{\link[=pool_invreg]{pool_invreg()}} pools fits to multiply imputed data.
+\item \code{\link[=partitions]{partitions()}} gives \code{\link[=invreg]{invreg()}} data that do not fit in memory.
 \item \code{\link[=global_test]{global_test()}} gives the global tests, with resampling.
 \item \code{\link[=dfbeta.invreg]{dfbeta.invreg()}} shows which rows matter.
 \item \code{\link[=summary_index]{summary_index()}} gives signed indices to set beside the composite.
@@ -38,8 +39,8 @@ build by a compiler without OpenMP, such as Apple's.
 them: \code{"avx512"} (the default), \code{"avx2"} or \code{"portable"}. Results differ
 only by rounding. Windows uses no AVX, so there every choice is
 \code{"portable"}, as it is on processors other than x86-64.
-\item \code{invreg.progress}: whether long runs of resampling, cross-fitting or simulation show a
-progress bar. By default they do in interactive sessions.
+\item \code{invreg.progress}: whether long runs of resampling, cross-fitting, simulation or
+reading partitions show a progress bar. By default they do in interactive sessions.
 }
 }
 

@@ -26,7 +26,8 @@ invreg(
   learner = "linear",
   folds = NULL,
   repeats = 1,
-  clip = 0
+  clip = 0,
+  keep_rows = TRUE
 )
 }
 \arguments{
@@ -40,7 +41,7 @@ Outcomes are numbers, logicals or two-level factors, whose second level
 counts as 1, or on the rank scale ordered factors. They cannot be censored
 times. The treatment takes two values; for more, see \code{\link[=invreg_set]{invreg_set()}}.}
 
-\item{data}{Data frame, list, survey design, \code{mids} object or environment
+\item{data}{Data frame, list, survey design, \code{mids} object, \code{\link[=partitions]{partitions()}} or environment
 holding the variables. Others are found where the formula was written.
 Labelled columns from Stata or SPSS count as their numbers. Their user-missing
 codes count as missing, except in a vector that you compute outside \code{data}.}
@@ -112,6 +113,8 @@ for the linear learner without \code{repeats}.}
 \item{clip}{Number: fitted probabilities are kept this far from 0 and 1, on the
 sides that the weights divide by. That trades bias for variance. The printout
 counts the rows that it changed.}
+
+\item{keep_rows}{Logical. \code{FALSE} makes a small fit that holds none of the data.}
 }
 \value{
 A list of class \code{"invreg"}, which can be saved with \code{\link[=saveRDS]{saveRDS()}}. Use
@@ -120,8 +123,8 @@ it through \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=coef.in
 \code{\link[=plot.invreg]{plot.invreg()}}, \code{\link[=tidy.invreg]{tidy.invreg()}}, \code{\link[=arm_means]{arm_means()}} and \code{\link[=results_table]{results_table()}}.
 A fit saved by an earlier version keeps its results, until
 \code{update(fit, inference = "corrected")} analyses its rows afresh.
-It holds the columns that it used, so treat a saved fit as you would the
-data.
+Unless \code{keep_rows = FALSE}, it holds the columns that it used, so treat a saved fit as
+you would the data.
 }
 \description{
 \code{invreg()} regresses the treatment on the outcomes. The coefficients weight
@@ -287,6 +290,17 @@ any column that earlier ones determine to within 1e-10 of its variance. Such
 an outcome leaves the composite but keeps its own effect.
 }
 
+\section{Fits without rows}{
+
+With \code{keep_rows = FALSE}, a fit is a few kilobytes to save and share. It has all
+that \code{\link[=summary.invreg]{summary.invreg()}} prints, with any adjustment for multiplicity, the plots of
+estimates, \code{\link[=arm_means]{arm_means()}}, \code{\link[=results_table]{results_table()}}, and \code{\link[=predict.invreg]{predict.invreg()}} for new data on the raw
+scale. Whatever goes back to the rows is refused: results by row, the other plots,
+\code{\link[=summary_index]{summary_index()}}, ratios, resampling, and tests or intervals under the other \code{inference}.
+\code{\link[=update.invreg]{update.invreg()}} evaluates the call again. The fit's notes can still name a stratum, or
+quote a few extreme values.
+}
+
 \section{Options that do not go together}{
 \tabular{ll}{
    Option \tab Is refused with \cr
@@ -305,6 +319,8 @@ an outcome leaves the composite but keeps its own effect.
    invreg_set() \tab a bootstrap or randomization \code{method}; \code{se_type = "HC3"}; \code{statistic = "adaptive"} \cr
    use as a \code{pilot} \tab \code{link = "logit"}; the three-step adjustment (\code{r}) \cr
    power that is simulated by \code{reps} \tab imputed data; a survey design; cross-fitting; a matchit or weightit object \cr
+   a fit that keeps no rows \tab a bootstrap or randomization \code{method}; \code{se_type = "HC3"}; \code{statistic = "adaptive"}; a ratio as \code{contrast}; power that is simulated by \code{reps}; invreg_set() \cr
+   partitions() \tab \code{scale = "rank"}; cross-fitting; a matchit or weightit object; invreg_set() \cr
 }
 
 

@@ -114,7 +114,8 @@ use a wider one.
 chance of any false claim and gain power over Holm's when outcomes are
 correlated. The joint distribution of the statistics is taken from their estimated
 correlation, not from a bootstrap. It is integrated on a fixed set of points,
-to about 1\% of the p-value, so results repeat and no seed is needed.
+to about 1\% of the p-value (a few percent, for hundreds of highly correlated
+outcomes), so results repeat and no seed is needed.
 }
 
 \examples{

@@ -174,6 +174,47 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_number
+Rcpp::List core_number(SEXP values);
+RcppExport SEXP _invreg_core_number(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_number(values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_blank_texts
+std::vector<int> core_blank_texts(const Rcpp::CharacterVector& values);
+RcppExport SEXP _invreg_core_blank_texts(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_blank_texts(values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_count_treated
+int core_count_treated(const Rcpp::IntegerVector& treated);
+RcppExport SEXP _invreg_core_count_treated(SEXP treatedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type treated(treatedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_count_treated(treated));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_cell_counts
+Rcpp::IntegerMatrix core_cell_counts(const Rcpp::IntegerVector& codes, const Rcpp::IntegerVector& treated);
+RcppExport SEXP _invreg_core_cell_counts(SEXP codesSEXP, SEXP treatedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type codes(codesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type treated(treatedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_cell_counts(codes, treated));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_weights
 Rcpp::List core_weights(const Rcpp::List& study, const Rcpp::List& settings);
 RcppExport SEXP _invreg_core_weights(SEXP studySEXP, SEXP settingsSEXP) {
@@ -216,17 +257,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_arm_variances(study, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_weighted_variances
-Rcpp::List core_weighted_variances(const Rcpp::List& study, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_weighted_variances(SEXP studySEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_weighted_variances(study, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -289,6 +319,50 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_log_ratios(studies, layout, request, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_replay
+Rcpp::List core_replay(const Rcpp::List& study, const Rcpp::List& job, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_replay(SEXP studySEXP, SEXP jobSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_replay(study, job, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_centres
+Rcpp::NumericVector core_centres(const Rcpp::List& block, const int rows);
+RcppExport SEXP _invreg_core_centres(SEXP blockSEXP, SEXP rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
+    Rcpp::traits::input_parameter< const int >::type rows(rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_centres(block, rows));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_digest_rows
+double core_digest_rows(const Rcpp::List& block, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_digest_rows(SEXP blockSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_digest_rows(block, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_digest_texts
+Rcpp::NumericVector core_digest_texts(const Rcpp::CharacterVector& values);
+RcppExport SEXP _invreg_core_digest_texts(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::CharacterVector& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_digest_texts(values));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -381,16 +455,23 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_blank_rows", (DL_FUNC) &_invreg_core_blank_rows, 1},
     {"_invreg_core_combine", (DL_FUNC) &_invreg_core_combine, 3},
     {"_invreg_core_two_values", (DL_FUNC) &_invreg_core_two_values, 2},
+    {"_invreg_core_number", (DL_FUNC) &_invreg_core_number, 1},
+    {"_invreg_core_blank_texts", (DL_FUNC) &_invreg_core_blank_texts, 1},
+    {"_invreg_core_count_treated", (DL_FUNC) &_invreg_core_count_treated, 1},
+    {"_invreg_core_cell_counts", (DL_FUNC) &_invreg_core_cell_counts, 2},
     {"_invreg_core_weights", (DL_FUNC) &_invreg_core_weights, 2},
     {"_invreg_core_balance", (DL_FUNC) &_invreg_core_balance, 3},
     {"_invreg_core_learn", (DL_FUNC) &_invreg_core_learn, 2},
     {"_invreg_core_arm_variances", (DL_FUNC) &_invreg_core_arm_variances, 2},
-    {"_invreg_core_weighted_variances", (DL_FUNC) &_invreg_core_weighted_variances, 2},
     {"_invreg_core_mid_ranks", (DL_FUNC) &_invreg_core_mid_ranks, 3},
     {"_invreg_core_vector_width", (DL_FUNC) &_invreg_core_vector_width, 1},
     {"_invreg_core_join", (DL_FUNC) &_invreg_core_join, 5},
     {"_invreg_core_step_down_blocks", (DL_FUNC) &_invreg_core_step_down_blocks, 4},
     {"_invreg_core_log_ratios", (DL_FUNC) &_invreg_core_log_ratios, 4},
+    {"_invreg_core_replay", (DL_FUNC) &_invreg_core_replay, 3},
+    {"_invreg_core_centres", (DL_FUNC) &_invreg_core_centres, 2},
+    {"_invreg_core_digest_rows", (DL_FUNC) &_invreg_core_digest_rows, 2},
+    {"_invreg_core_digest_texts", (DL_FUNC) &_invreg_core_digest_texts, 1},
     {"_invreg_core_solve_plan", (DL_FUNC) &_invreg_core_solve_plan, 1},
     {"_invreg_core_standardized_difference", (DL_FUNC) &_invreg_core_standardized_difference, 2},
     {"_invreg_core_plan_resampling", (DL_FUNC) &_invreg_core_plan_resampling, 3},

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "numerics/kernels.h"
+#include "numerics/simd.h"
 
 namespace invreg {
 namespace {
@@ -25,7 +26,51 @@ Columns study_columns(const Rcpp::List& block, const Index rows) {
   require(columns.empty() ||
           rows == (chosen == R_NilValue ? source_length(block)
                                         : Rf_xlength(chosen)));
+  if (!block.containsElementNamed("centres")) return columns;
+  const Array centres = read_reals(block["centres"], width(columns));
+  for (Index j = 0; j < centres.size(); ++j) columns[j].centre = centres[j];
   return columns;
+}
+
+// From list(codes, table, times).
+Columns factor_columns(const Rcpp::List& term, const Index length,
+                       const int* const rows) {
+  SEXP codes = term["codes"];
+  SEXP table = term["table"];
+  SEXP times = term["times"];
+  require(TYPEOF(codes) == INTSXP && Rf_xlength(codes) == length &&
+          TYPEOF(table) == REALSXP && Rf_isMatrix(table) == TRUE &&
+          (times == R_NilValue ||
+           (TYPEOF(times) == REALSXP && Rf_xlength(times) == length)));
+  const Index levels = Rf_nrows(table);
+  const Eigen::Map<const Codes> numbers(INTEGER_RO(codes), length);
+  require(length == 0 ||
+          (numbers.minCoeff() >= 1 && numbers.maxCoeff() <= levels));
+  Columns columns(Rf_ncols(table));
+  for (Index j = 0; j < width(columns); ++j) {
+    columns[j] = {times == R_NilValue ? nullptr : REAL_RO(times),
+                  numbers.data(), rows, REAL_RO(table) + j * levels, levels};
+  }
+  return columns;
+}
+
+// From list(counts, clusters, heaviest, stratified, gaps, offset).
+void place_in_whole(const Rcpp::List& parts, Study& study) {
+  const Matrix counts = as_matrix(parts["counts"]);
+  require(counts.rows() == 2 && counts.cols() >= study.strata);
+  study.strata = counts.cols();
+  const auto heaviest = Rcpp::as<double>(parts["heaviest"]);
+  study.weights /= heaviest;
+  const auto count = [&](const char* const name) {
+    return static_cast<Index>(Rcpp::as<double>(parts[name]));
+  };
+  study.whole = {counts,
+                 static_cast<Index>(counts.sum()),
+                 count("clusters"),
+                 heaviest > 0,
+                 Rcpp::as<bool>(parts["stratified"]),
+                 Rcpp::as<bool>(parts["gaps"]),
+                 count("offset")};
 }
 
 bool is(const Rcpp::List& study, const char* const field,
@@ -42,7 +87,10 @@ Context as_context(const Rcpp::List& settings) {
 
 Index source_length(const Rcpp::List& block) {
   const Rcpp::List values = block["values"];
-  return values.size() > 0 ? Rf_nrows(values[0]) : 0;
+  if (values.size() == 0) return 0;
+  SEXP first = values[0];
+  return Rf_nrows(TYPEOF(first) == VECSXP ? SEXP(Rcpp::List(first)["codes"])
+                                          : first);
 }
 
 Columns as_columns(const Rcpp::List& block) {
@@ -59,6 +107,10 @@ Columns as_columns(const Rcpp::List& block) {
   Columns columns;
   for (SEXP value : values) {
     const int type = TYPEOF(value);
+    if (type == VECSXP) {
+      columns = join(std::move(columns), factor_columns(value, length, rows));
+      continue;
+    }
     require(type == REALSXP || type == INTSXP || type == LGLSXP);
     const Index count = Rf_isMatrix(value) == TRUE ? Rf_ncols(value) : 1;
     require(Rf_xlength(value) == count * length);
@@ -78,6 +130,7 @@ Columns as_columns(const Rcpp::List& block) {
 Index read_codes(SEXP values, const Index rows, Codes& codes) {
   if (values == R_NilValue) return 0;
   require(TYPEOF(values) == INTSXP && Rf_xlength(values) == rows);
+  if (rows == 0) return 0;
   codes = Eigen::Map<const Codes>(INTEGER_RO(values), rows);
   require(codes.minCoeff() > 0);
   codes -= 1;
@@ -102,7 +155,8 @@ Correction as_correction(const std::string& inference) {
 Study as_study(const Rcpp::List& study) {
   Study result;
   SEXP treated = study["treated"];
-  require(TYPEOF(treated) == INTSXP && Rf_xlength(treated) > 0);
+  const bool partial = study.containsElementNamed("whole");
+  require(TYPEOF(treated) == INTSXP && (partial || Rf_xlength(treated) > 0));
   const Index rows = Rf_xlength(treated);
   result.treated = Eigen::Map<const Codes>(INTEGER_RO(treated), rows);
   result.outcomes = study_columns(study["outcomes"], rows);
@@ -117,7 +171,8 @@ Study as_study(const Rcpp::List& study) {
     require(width(result.predictions) == 2 * width(result.outcomes));
   }
   result.weights = read_reals(study["weights"], rows);
-  if (result.weights.size() > 0) result.weights /= result.weights.maxCoeff();
+  if (!partial && result.weights.size() > 0)
+    result.weights /= result.weights.maxCoeff();
   if (study.containsElementNamed("population")) {
     result.population = read_reals(study["population"], rows);
   }
@@ -127,6 +182,7 @@ Study as_study(const Rcpp::List& study) {
   result.clusters = read_codes(study["cluster"], rows, result.cluster);
   result.sampling = as_sampling(study["survey"], rows);
   require(result.clusters > 0 || !result.surveyed());
+  if (partial) place_in_whole(study["whole"], result);
 
   Design& design = result.design;
   if (is(study, "propensity", "known")) design.propensity = Propensity::kKnown;
@@ -138,7 +194,7 @@ Study as_study(const Rcpp::List& study) {
   if (is(study, "estimand", "att")) design.estimand = Estimand::kTreated;
   if (is(study, "estimand", "atc")) design.estimand = Estimand::kControls;
   design.clip = Rcpp::as<double>(study["clip"]);
-  require(result.known.size() > 0 ||
+  require(result.known.size() == rows ||
           (design.propensity != Propensity::kKnown &&
            design.propensity != Propensity::kLearned));
   if (is(study, "link", "logit")) design.link = Link::kLogit;

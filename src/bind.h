@@ -15,8 +15,8 @@ namespace invreg {
 // From list(threads, width).
 Context as_context(const Rcpp::List& settings);
 
-// From list(values, rows): vectors and matrices that have `length` rows each.
-// The list must outlive the columns.
+// From list(values, rows): vectors, matrices and coded terms that have `length`
+// rows each. The list must outlive the columns.
 Columns as_columns(const Rcpp::List& block);
 Index source_length(const Rcpp::List& block);
 
@@ -39,6 +39,13 @@ Rcpp::LogicalVector to_r(const Flags& values);
 Rcpp::NumericVector to_r(const Test& test);
 // A row for each repair.
 Rcpp::NumericMatrix to_r(const std::vector<Repair>& repairs);
+
+struct Analysis;
+Rcpp::List to_r(const Analysis& analysis);
+
+// The arms' variances, under the sampling weights and the regression weights.
+struct ArmScales;
+Rcpp::List to_r(const ArmScales& arms);
 
 // Runs `work`. A Failure comes back as list(failure, column, outcome), for R to
 // word.

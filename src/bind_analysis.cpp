@@ -62,15 +62,21 @@ List propensity_to_r(const invreg::Analysis& analysis) {
 List dominant_rows_to_r(const std::vector<invreg::DominantRows>& found) {
   List result;
   for (const invreg::DominantRows& one : found) {
-    const NumericVector rows(one.rows.begin(), one.rows.end());
-    result.push_back(List::create(
-        Named("outcome") = invreg::real(one.outcome + 1),
-        Named("rows") = NumericVector(rows + 1), Named("share") = one.share));
+    result.push_back(
+        List::create(Named("outcome") = invreg::real(one.outcome + 1),
+                     Named("rows") = one.rows, Named("values") = one.values,
+                     Named("share") = one.share));
   }
   return result;
 }
 
-List analysis_to_r(const invreg::Analysis& analysis) {
+NumericVector interval_to_r(const invreg::Interval interval) {
+  return {to_r(interval.lower), to_r(interval.upper)};
+}
+
+}  // namespace
+
+Rcpp::List invreg::to_r(const Analysis& analysis) {
   // List::create() takes at most 20 elements.
   List result = List::create(
       Named("composite") = to_r(analysis.composite),
@@ -107,12 +113,6 @@ List analysis_to_r(const invreg::Analysis& analysis) {
   return result;
 }
 
-NumericVector interval_to_r(const invreg::Interval interval) {
-  return {to_r(interval.lower), to_r(interval.upper)};
-}
-
-}  // namespace
-
 // Takes one study, or one for each imputation or split.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_analyse(const Rcpp::List& studies, const std::string& inference,
@@ -123,10 +123,10 @@ Rcpp::List core_analyse(const Rcpp::List& studies, const std::string& inference,
     const auto study = [&](const invreg::Index k) {
       return invreg::as_study(studies[k]);
     };
-    return analysis_to_r(studies.size() == 1
-                             ? invreg::analyse(study(0), correction, context)
-                             : invreg::analyse_imputations(
-                                   studies.size(), study, correction, context));
+    return to_r(studies.size() == 1
+                    ? invreg::analyse(study(0), correction, context)
+                    : invreg::analyse_imputations(studies.size(), study,
+                                                  correction, context));
   });
 }
 

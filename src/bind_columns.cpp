@@ -1,13 +1,21 @@
 // Bindings that read columns without fitting the outcomes.
+#include "data/numbering.h"
+#include "data/scan.h"
 #include "estimate/least_squares.h"
 #include "estimators/scales.h"
 #include "numerics/kernels.h"
+#include "numerics/simd.h"
 // R's headers come last.
 #include "bind.h"
 
 using invreg::to_r;
 using Rcpp::List;
 using Rcpp::Named;
+
+Rcpp::List invreg::to_r(const ArmScales& arms) {
+  return List::create(Named("sampling") = to_r(arms.variances),
+                      Named("regression") = to_r(arms.weighted_variances));
+}
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_scan(const Rcpp::List& block, const Rcpp::List& settings) {
@@ -42,6 +50,72 @@ Rcpp::List core_two_values(const Rcpp::List& block, const int rows) {
   const invreg::Vector values = invreg::code_two_values(
       invreg::as_columns(block).front(), {codes.begin(), rows});
   return List::create(Named("values") = to_r(values), Named("codes") = codes);
+}
+
+// Each value's code, and the first place of each. Equal texts get the same code
+// only if they have the same encoding.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_number(SEXP values) {
+  const int size = Rf_length(values);
+  Rcpp::IntegerVector codes = Rcpp::no_init(size);
+  const Eigen::Map<invreg::Codes> out(codes.begin(), size);
+  const Rcpp::IntegerVector firsts = Rcpp::wrap(
+      TYPEOF(values) == STRSXP
+          ? invreg::number_addresses(
+                reinterpret_cast<const void* const*>(STRING_PTR_RO(values)),
+                out)
+          : invreg::number_values(
+                invreg::as_columns(
+                    List::create(Named("values") = List::create(values),
+                                 Named("rows") = R_NilValue))
+                    .front(),
+                out));
+  return List::create(Named("codes") = codes,
+                      Named("firsts") = Rcpp::IntegerVector(firsts + 1));
+}
+
+// The places of the texts that are empty, or only spaces. Those include UTF-8's
+// no-break space.
+// [[Rcpp::export(rng = false)]]
+std::vector<int> core_blank_texts(const Rcpp::CharacterVector& values) {
+  const SEXP* const texts = STRING_PTR_RO(values);
+  std::vector<int> places;
+  for (int i = 0, size = Rf_length(values); i < size; ++i) {
+    const char* at = CHAR(texts[i]);
+    for (;; ++at) {
+      if (at[0] == '\xc2' && at[1] == '\xa0') {
+        ++at;
+      } else if (*at != ' ' && *at != '\t' && *at != '\r' && *at != '\n') {
+        break;
+      }
+    }
+    if (*at == 0) places.push_back(i + 1);
+  }
+  return places;
+}
+
+// R's sum() checks each integer for NA and overflow, which shows in a plain
+// trial.
+// [[Rcpp::export(rng = false)]]
+int core_count_treated(const Rcpp::IntegerVector& treated) {
+  return Eigen::Map<const invreg::Codes>(treated.begin(), treated.size()).sum();
+}
+
+// The rows of each arm, control first, with a column for each group.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerMatrix core_cell_counts(const Rcpp::IntegerVector& codes,
+                                     const Rcpp::IntegerVector& treated) {
+  const Eigen::Map<const invreg::Codes> groups(codes.begin(), codes.size());
+  const Eigen::Map<const invreg::Codes> arms(treated.begin(), treated.size());
+  if (groups.size() != arms.size() || groups.size() == 0 ||
+      groups.minCoeff() < 1 || arms.minCoeff() < 0 || arms.maxCoeff() > 1) {
+    Rcpp::stop("This fit is not as invreg() made it.");
+  }
+  Rcpp::IntegerMatrix counts(2, groups.maxCoeff());
+  Eigen::Map<Eigen::Array2Xi> cells(counts.begin(), 2, counts.ncol());
+  for (invreg::Index i = 0; i < groups.size(); ++i)
+    ++cells(arms[i], groups[i] - 1);
+  return counts;
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -102,17 +176,7 @@ Rcpp::List core_arm_variances(const Rcpp::List& study,
   return invreg::guarded([&] {
     const invreg::Study data = invreg::as_study(study);
     const invreg::OutcomeScales scales(data, invreg::as_context(settings));
-    return List::create(Named("variances") = to_r(scales.arms().variances));
-  });
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::List core_weighted_variances(const Rcpp::List& study,
-                                   const Rcpp::List& settings) {
-  return invreg::guarded([&] {
-    return List::create(
-        Named("variances") = to_r(invreg::weighted_variances(
-            invreg::as_study(study), invreg::as_context(settings))));
+    return to_r(scales.arms());
   });
 }
 

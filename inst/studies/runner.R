@@ -75,7 +75,7 @@ run_batch <- function(tasks, run, parallel) {
     globals <- c(helpers, list(.run = run, .task = task))
     invreg:::start_on_worker(code, globals, seed = NULL)
   })
-  invreg:::worker_values(lapply(futures, future::value))
+  lapply(futures, function(one) invreg:::worker_value(future::value(one)))
 }
 
 #' @param results Data frame.

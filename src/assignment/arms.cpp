@@ -1,8 +1,36 @@
 #include "assignment/arms.h"
 
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
+namespace {
+
+// By arm, the least and greatest probabilities and the number that are extreme.
+// Then the number that are clipped, and the squared errors.
+Sums describe_fitted(const Assignment& assignment) {
+  const Study& study = assignment.study();
+  const double low = study.design.reweights(1) ? kExtremeProbability : 0;
+  const double high = study.design.reweights(0) ? kExtremeProbability : 0;
+  Eigen::Vector2d least(1, 1);
+  Eigen::Vector2d most(0, 0);
+  Eigen::Vector2d extreme(0, 0);
+  double clipped = 0;
+  double errors = 0;
+  for (Index i = 0; i < study.rows(); ++i) {
+    const double e = assignment.fitted()[i];
+    const double f = study.weights.size() > 0 ? study.weights[i] : 1;
+    const int arm = study.treated[i];
+    if (e < least[arm]) least[arm] = e;
+    if (e > most[arm]) most[arm] = e;
+    if (e < low || 1 - e < high) ++extreme[arm];
+    if (e < assignment.lowest() || e > assignment.highest()) ++clipped;
+    errors += f * square(arm - e);
+  }
+  return {least, most, extreme, Eigen::Vector2d(clipped, errors)};
+}
+
+}  // namespace
 
 ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,
                        const Context& context) {
@@ -12,37 +40,37 @@ ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,
   const auto body = [&, units = Units(), x = Matrix(), by_arm = Matrix()](
                         const Span span, Sums& sums) mutable {
     assignment.read(span, units);
-    by_arm.resize(span.count, 6);
+    by_arm.resize(span.count, 4);
     by_arm.col(0) = units.sampling * (1 - units.treated);
     by_arm.col(1) = units.sampling * units.treated;
     by_arm.col(2) = units.weight * (1 - units.treated);
     by_arm.col(3) = units.weight * units.treated;
-    by_arm.rightCols(2) = by_arm.leftCols(2).cwiseAbs2();
-    add_by_group(by_arm, Codes(), span, sums[0]);
+    add_cross_power(Vector::Ones(span.count), by_arm, 2, sums[0]);
     x.resize(span.count, size);
     read_block(columns, span, centre, x);
-    add_cross(by_arm.leftCols(4), x, sums[1]);
-    x = x.cwiseAbs2();
-    add_cross(by_arm.leftCols(2), x, sums[2]);
+    add_cross(by_arm, x, sums[1]);
+    add_cross_power(by_arm, x, 2, sums[2]);
   };
   const Sums sums = reduce_rows(context, {rows, size + 4},
-                                {{6, 1}, {4, size}, {2, size}}, body);
+                                {{1, 4}, {4, size}, {4, size}}, body);
 
-  ArmMoments result{Matrix(size, 2), Matrix(size, 2), Matrix(size, 2),
-                    Vector(2)};
-  for (Index arm = 0; arm < 2; ++arm) {
-    const double total = sums[0](arm);
-    const Array mean = sums[1].row(arm).transpose() / total;
-    const Array second = sums[2].row(arm).transpose() / total;
+  // Under the sampling weights in each arm, then under the regression weights.
+  Eigen::Array4d totals;
+  totals << assignment.cells(CellRows::kSampling).rowwise().sum(),
+      assignment.cells(CellRows::kWeight).rowwise().sum();
+  const Vector sizes = totals.square() / sums[0].transpose().array();
+  Matrix means(size, 4);
+  Matrix variances(size, 4);
+  for (Index k = 0; k < 4; ++k) {
+    const Array mean = sums[1].row(k).transpose() / totals[k];
+    const Array second = sums[2].row(k).transpose() / totals[k];
     const Array spread = second - mean.square();
-    result.sizes[arm] = square(total) / sums[0](4 + arm);
-    result.means.col(arm) = centre + mean.matrix();
-    result.variances.col(arm) = (spread > 1e-12 * second).select(spread, 0) /
-                                (1 - 1 / result.sizes[arm]);
-    result.weighted_means.col(arm) =
-        centre + sums[1].row(2 + arm).transpose() / sums[0](2 + arm);
+    means.col(k) = centre + mean.matrix();
+    variances.col(k) =
+        (spread > 1e-12 * second).select(spread, 0) / (1 - 1 / sizes[k]);
   }
-  return result;
+  return {means.leftCols(2), variances.leftCols(2), means.rightCols(2),
+          variances.rightCols(2), sizes.head(2)};
 }
 
 Matrix standardized_differences(const ArmMoments& before, const Matrix& after,
@@ -64,28 +92,27 @@ Matrix standardized_differences(const ArmMoments& before, const Matrix& after,
 Diagnostics diagnose_propensity(const Assignment& assignment,
                                 const Context& context) {
   const Study& study = assignment.study();
-  const double low = study.design.reweights(1) ? kExtremeProbability : 0;
-  const double high = study.design.reweights(0) ? kExtremeProbability : 0;
-  Diagnostics result{Matrix(2, 2), Vector::Zero(2), Vector(2), Matrix()};
-  result.range << 1, 1, 0, 0;
-  Eigen::Array2d sizes = Eigen::Array2d::Zero();
-  double errors = 0;
-  for (Index i = 0; i < study.rows(); ++i) {
-    const double e = assignment.fitted()[i];
-    const double f = study.weights.size() > 0 ? study.weights[i] : 1;
-    const int arm = study.treated[i];
-    if (e < result.range(0, arm)) result.range(0, arm) = e;
-    if (e > result.range(1, arm)) result.range(1, arm) = e;
-    if (e < low || 1 - e < high) ++result.extreme_counts[arm];
-    if (e < assignment.lowest() || e > assignment.highest()) ++result.clipped;
-    sizes[arm] += f;
-    errors += f * square(arm - e);
-  }
-  result.explained = 1 - errors * sizes.inverse().sum();
-  const Array totals = assignment.weight_totals(context).rowwise().sum();
-  result.effective_sizes = totals.head(2).square() / totals.tail(2);
+  Sums fitted;
+  ArmMoments arms;
+  independently(
+      context,
+      {[&] {
+         fitted =
+             merge(context, {Merge::kLeast, Merge::kMost, Merge::kAdd},
+                   [&](const Context&) { return describe_fitted(assignment); });
+       },
+       [&] { arms = arm_moments(study.confounders, assignment, context); }});
+  Diagnostics result{Matrix(2, 2), fitted[2], Vector(2), Matrix(),
+                     fitted[3](0)};
+  result.range << fitted[0].transpose(), fitted[1].transpose();
+  result.explained =
+      1 -
+      fitted[3](1) *
+          assignment.cells(CellRows::kSampling).rowwise().sum().inverse().sum();
+  result.effective_sizes =
+      assignment.cells(CellRows::kWeight).rowwise().sum().square() /
+      assignment.cells(CellRows::kSquare).rowwise().sum();
 
-  const ArmMoments arms = arm_moments(study.confounders, assignment, context);
   result.balance =
       standardized_differences(arms, arms.weighted_means, study.design);
   return result;

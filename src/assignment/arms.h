@@ -10,7 +10,8 @@ struct ArmMoments {
   Matrix means;           // under the sampling weights
   Matrix variances;       // likewise; var() when the weights are equal
   Matrix weighted_means;  // under the regression weights
-  Vector sizes;           // Kish's effective size under the sampling weights
+  Matrix weighted_variances;
+  Vector sizes;  // Kish's effective size under the sampling weights
 };
 
 ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,

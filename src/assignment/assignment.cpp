@@ -2,6 +2,11 @@
 
 #include <utility>
 
+#include "data/partition.h"
+#include "numerics/kernels.h"
+#include "numerics/simd.h"
+#include "numerics/tables.h"
+
 namespace invreg {
 
 Assignment::Assignment(const Study& study, const Context& context)
@@ -10,26 +15,65 @@ Assignment::Assignment(const Study& study, const Context& context)
       highest_(study.design.reweights(0) ? 1 - study.design.clip : 1) {
   if (study.design.propensity == Propensity::kLogistic) {
     std::optional<Logistic> model =
-        fit_logistic(study.confounders, study.treated, study.weights, context);
+        fit_logistic(study.confounders, study.treated, study.weights,
+                     treated_share(study), context);
     if (!model) throw Failure("propensity_separation");
     model_ = std::move(*model);
   }
   if (study.design.fits_propensity()) {
     if (study.known.size() > 0) model_.fitted = study.known;
     model_.fitted = model_.fitted.max(kEpsilon).min(1 - kEpsilon);
-  } else if (study.design.propensity == Propensity::kShare) {
-    const auto body = [&, units = Units(), values = Matrix()](
-                          const Span span, Sums& sums) mutable {
+  }
+  cells_ = sum_cells(context);
+  if (study.design.propensity == Propensity::kShare) take_shares();
+}
+
+Matrix Assignment::sum_cells(const Context& context) const {
+  using At = CellRows;
+  const bool shares = study_.design.propensity == Propensity::kShare;
+  if (shares && !study_.weighted())
+    return cell_counts(study_).replicate(At::kCount / 2, 1);
+  const auto body = [&, units = Units(), values = Matrix()](
+                        const Span span, Sums& sums) mutable {
+    if (shares) {
       read_design(span, units);
-      values.resize(span.count, 2);
-      values.col(0) = units.sampling;
-      values.col(1) = units.sampling * units.treated;
-      add_by_group(values, study.stratum, span, sums[0]);
-    };
-    const Matrix totals =
-        reduce_to_matrix(context, {study.rows(), 2}, {2, study.strata}, body);
-    stratum_sizes_ = totals.row(0).transpose();
-    shares_ = totals.row(1).transpose().array() / stratum_sizes_;
+    } else {
+      read(span, units);
+    }
+    values.resize(span.count, At::kCount);
+    const double* const z = units.treated.data();
+    const double* const f = units.sampling.data();
+    const double* const w = shares ? f : units.weight.data();
+    for (Index arm = 0; arm < 2; ++arm) {
+      double* const out = values.col(arm).data();
+      each_index(span.count,
+                 [=, n = span.count, other = real(1 - arm)](const Index i) {
+                   const double inside = std::abs(z[i] - other);
+                   out[At::kSize * n + i] = inside;
+                   out[At::kSampling * n + i] = inside * f[i];
+                   out[At::kWeight * n + i] = inside * w[i];
+                   out[At::kSquare * n + i] = inside * w[i] * w[i];
+                   out[At::kCube * n + i] = inside * w[i] * w[i] * w[i];
+                 });
+    }
+    add_by_group(values, codes_at(study_.stratum, span), sums[0]);
+  };
+  return reduce_to_matrix(context, {study_.rows(), At::kCount},
+                          {At::kCount, study_.strata}, body);
+}
+
+// In a cell, w is then a multiple of f.
+void Assignment::take_shares() {
+  shares_ = cells(CellRows::kSampling).row(1).transpose() / stratum_sizes();
+  for (Index arm = 0; arm < 2; ++arm) {
+    Units cell{Array::Constant(study_.strata, real(arm)),
+               Array::Ones(study_.strata), shares_, Array()};
+    weigh(cell);
+    for (Index sum = CellRows::kWeight; sum < CellRows::kCount; sum += 2) {
+      cells_.row(sum + arm).array() *= cell.weight.transpose();
+      cell.sampling = cell.weight;
+      weigh(cell);
+    }
   }
 }
 
@@ -40,43 +84,60 @@ Array Assignment::carried_shares() const {
   return Array::Constant(shares_.size(), real(estimand == Estimand::kTreated));
 }
 
-void Assignment::read_design(const Span span, Units& units) const {
-  units.treated = study_.treated.segment(span.first, span.count).cast<double>();
-  if (study_.weights.size() > 0) {
-    units.sampling = study_.weights.segment(span.first, span.count);
-  } else {
-    units.sampling.setOnes(span.count);
-  }
+void Assignment::read_design(const Rows rows, Units& units) const {
+  units.treated.resize(rows.count);
+  units.sampling.resize(rows.count);
+  read_column({nullptr, study_.treated.data()}, rows, 0, units.treated.data());
+  read_column({study_.weights.size() > 0 ? study_.weights.data() : nullptr},
+              rows, 0, units.sampling.data());
 }
 
-void Assignment::read(const Span span, Units& units) const {
-  read_design(span, units);
-  Array& e = units.probability;
-  if (study_.design.propensity == Propensity::kKnown) {
-    e = study_.known.segment(span.first, span.count);
-  } else if (study_.design.fits_propensity()) {
-    e = model_.fitted.segment(span.first, span.count);
+void Assignment::read(const Rows rows, Units& units) const {
+  read_design(rows, units);
+  units.probability.resize(rows.count);
+  double* const e = units.probability.data();
+  if (study_.design.propensity != Propensity::kShare) {
+    const Array& all =
+        study_.design.fits_propensity() ? model_.fitted : study_.known;
+    read_column({all.data()}, rows, 0, e);
+  } else if (study_.strata == 1) {
+    each_index(rows.count,
+               [e, share = shares_[0]](const Index i) { e[i] = share; });
   } else {
-    e.setConstant(span.count, shares_[0]);
-    for (Index i = 0; study_.strata > 1 && i < span.count; ++i) {
-      e[i] = shares_[study_.stratum[span.first + i]];
-    }
+    for (Index i = 0; i < rows.count; ++i)
+      e[i] = shares_[study_.stratum[rows[i]]];
   }
-  const Array& z = units.treated;
-  const auto p = e.max(lowest_).min(highest_);
+  weigh(units);
+}
+
+void Assignment::weigh(Units& units) const {
+  units.weight.resizeLike(units.treated);
+  const auto by = [&](const auto& formula) {
+    each_index(units.weight.size(),
+               [formula, z = units.treated.data(), f = units.sampling.data(),
+                e = units.probability.data(), w = units.weight.data(),
+                lowest = lowest_, highest = highest_](const Index i) {
+                 w[i] = formula(f[i], z[i],
+                                smaller(larger(e[i], lowest), highest));
+               });
+  };
   switch (study_.design.estimand) {
     case Estimand::kAverage:
-      units.weight = units.sampling / (z * p + (1 - z) * (1 - p));
-      break;
+      return by([](double f, double z, double p) {
+        return f / (z * p + (1 - z) * (1 - p));
+      });
     case Estimand::kOverlap:
-      units.weight = units.sampling * (z * (1 - p) + (1 - z) * p);
-      break;
+      return by([](double f, double z, double p) {
+        return f * (z * (1 - p) + (1 - z) * p);
+      });
     case Estimand::kTreated:
-      units.weight = units.sampling * (z + (1 - z) * p / (1 - p));
-      break;
+      return by([](double f, double z, double p) {
+        return f * (z + (1 - z) * p / (1 - p));
+      });
     case Estimand::kControls:
-      units.weight = units.sampling * (z * (1 - p) / p + (1 - z));
-      break;
+      return by([](double f, double z, double p) {
+        return f * (z * (1 - p) / p + (1 - z));
+      });
   }
 }
 
@@ -102,23 +163,9 @@ void Assignment::weight_slope(const Units& units, Array& slope) const {
   }
 }
 
-Matrix Assignment::weight_totals(const Context& context) const {
-  const auto body = [&, units = Units(), values = Matrix()](
-                        const Span span, Sums& sums) mutable {
-    read(span, units);
-    values.resize(span.count, 4);
-    values.col(0) = units.weight * (1 - units.treated);
-    values.col(1) = units.weight * units.treated;
-    values.rightCols(2) = values.leftCols(2).cwiseAbs2();
-    add_by_group(values, study_.stratum, span, sums[0]);
-  };
-  return reduce_to_matrix(context, {study_.rows(), 4}, {4, study_.strata},
-                          body);
-}
-
 Array Assignment::all_weights() const {
   Units units;
-  read({0, study_.rows()}, units);
+  read(Span{0, study_.rows()}, units);
   return units.weight;
 }
 

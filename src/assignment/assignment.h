@@ -15,6 +15,18 @@ struct Units {
   Array weight;       // w
 };
 
+// What is summed in each arm of each stratum. Each has two rows, control first.
+struct CellRows {
+  enum : Index {
+    kSize = 0,
+    kSampling = 2,
+    kWeight = 4,
+    kSquare = 6,
+    kCube = 8,
+    kCount = 10
+  };
+};
+
 // The study must outlive this.
 class Assignment {
  public:
@@ -24,7 +36,7 @@ class Assignment {
       : study_(study),
         model_(other.model_),
         shares_(other.shares_),
-        stratum_sizes_(other.stratum_sizes_),
+        cells_(other.cells_),
         lowest_(other.lowest_),
         highest_(other.highest_) {}
 
@@ -38,28 +50,37 @@ class Assignment {
   double highest() const { return highest_; }
   // Each stratum's treated share, under Propensity::kShare.
   const Array& shares() const { return shares_; }
-  // Each stratum's sum of f, likewise.
-  const Array& stratum_sizes() const { return stratum_sizes_; }
+  // The sums that one of CellRows names, with a column for each stratum.
+  auto cells(const Index sum) const {
+    return cells_.middleRows<2>(sum).array();
+  }
+
+  // Each stratum's sum of f.
+  Array stratum_sizes() const {
+    return cells(CellRows::kSampling).colwise().sum().transpose();
+  }
   // A row moves its stratum's weight in the overall effect. This is the part of
-  // that weight that the treated rows carry, likewise.
+  // that weight that the treated rows carry, under Propensity::kShare.
   Array carried_shares() const;
 
-  void read(Span span, Units& units) const;
+  void read(Rows rows, Units& units) const;
   // dw/de
   void weight_slope(const Units& units, Array& slope) const;
 
-  // Sums of w (rows 0 and 1: control, treated) and of w squared (rows 2 and
-  // 3), with a column for each stratum.
-  Matrix weight_totals(const Context& context) const;
   Array all_weights() const;
 
  private:
-  void read_design(Span span, Units& units) const;
+  void read_design(Rows rows, Units& units) const;
+  void weigh(Units& units) const;
+
+  // Under Propensity::kShare, this leaves f in the place of w.
+  Matrix sum_cells(const Context& context) const;
+  void take_shares();
 
   const Study& study_;
   Logistic model_;
   Array shares_;
-  Array stratum_sizes_;
+  Matrix cells_;
   double lowest_;
   double highest_;
 };

@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
+#include "numerics/simd.h"
 
 namespace invreg {
 namespace {
@@ -24,37 +26,49 @@ struct Pass {
 // Also stores the fitted probabilities in `model`.
 Pass evaluate(Logistic& model, const Codes& response, const Array& weights,
               const Context& context) {
-  const Index size = model.coefficients.size();
-  const auto body = [&, x = Matrix(), eta = Vector(), odds = Array(),
-                     weight = Array(),
-                     residual = Vector()](const Span span, Sums& sums) mutable {
-    model.read(span, x);
+  const Terms& terms = model.terms;
+  const TermMap predictor = terms.times(model.coefficients);
+  const auto body = [&, x = TermBlock(), eta = Vector(), odds = Array(),
+                     weight = Array(), residual = Vector(),
+                     surprise = Vector()](const Span span, Sums& sums) mutable {
+    terms.read(span, x);
     eta.setZero(span.count);
-    add_product(x, model.coefficients, eta);
+    predictor.add(x, eta);
     // The odds of the less likely response, which cannot overflow.
-    odds = (-eta.array().abs().min(700)).exp();
+    falling_exp(eta, odds);
     weight.setOnes(span.count);
     if (weights.size() > 0) weight = weights.segment(span.first, span.count);
+    // A block's product is at most 2^240.
+    sums[2](0) += weights.size() > 0 ? (weight * (1 + odds).log()).sum()
+                                     : std::log((1 + odds).prod());
     residual.resize(span.count);
-    double loss = 0;
-    for (Index i = 0; i < span.count; ++i) {
-      const double rare = odds[i] / (1 + odds[i]);
-      const double likely = real(eta[i] > 0);
-      const double shift = (2 * likely - 1) * rare;
-      const double surprise = response[span.first + i] - likely;
-      model.fitted[span.first + i] = likely - shift;
-      residual[i] = weight[i] * (surprise + shift);
-      loss += weight[i] * (std::log(1 + odds[i]) - surprise * eta[i]);
-    }
-    sums[2](0) += loss;
-    add_cross(x, residual, sums[1]);
-    weight = (weight * odds).sqrt() / (1 + odds);
-    scale_rows(x, weight, x);
-    add_gram(x, sums[0]);
+    surprise.resize(span.count);
+    each_index(span.count,
+               [y = response.data() + span.first,
+                fitted = model.fitted.data() + span.first, eta = eta.data(),
+                odds = odds.data(), w = weight.data(), r = residual.data(),
+                s = surprise.data()](const Index i) {
+                 const double rare = odds[i] / (1 + odds[i]);
+                 const double sign = std::copysign(1.0, eta[i]);
+                 const double likely = (1 + sign) / 2;
+                 fitted[i] = likely - sign * rare;
+                 s[i] = w[i] * (y[i] - likely);
+                 r[i] = s[i] + w[i] * sign * rare;
+                 w[i] *= rare * (1 - rare);
+               });
+    sums[2](0) -= surprise.dot(eta);
+    terms.add_cross(x, residual, sums[1]);
+    weight = weight.sqrt();
+    terms.add_gram(x, weight, sums[0]);
   };
-  const Sums sums = reduce_rows(context, {response.size(), size},
-                                {{size, size}, {size, 1}, {1, 1}}, body);
-  return {symmetric(sums[0]), sums[1], sums[2](0)};
+  const Sums all = add_up(context, [&](const Context& local) {
+    const Sums sums =
+        reduce_rows(local, {response.size(), terms.size()},
+                    {terms.gram_shape(), terms.cross_shape(1), {1, 1}}, body);
+    return Sums{terms.finish_gram(sums[0]), terms.finish_cross(sums[1]),
+                sums[2]};
+  });
+  return {all[0], all[1], all[2](0)};
 }
 
 }  // namespace
@@ -66,29 +80,22 @@ Array pivot_floors(const Matrix& information, const Vector& centre) {
   return floors;
 }
 
-void Logistic::read(const Span span, Matrix& out) const {
-  out.resize(span.count, terms.size() + 1);
-  terms.read_with_intercept(span, out);
-}
-
 std::optional<Logistic> fit_logistic(const Columns& columns,
                                      const Codes& response,
-                                     const Array& weights,
+                                     const Array& weights, const double share,
                                      const Context& context) {
-  Logistic model{Centred(columns, response.size()),
-                 Vector::Zero(width(columns) + 1), Cholesky(),
-                 Array(response.size())};
-  const double share =
-      weights.size() > 0
-          ? (weights * response.cast<double>()).sum() / weights.sum()
-          : real(response.sum()) / real(response.size());
+  Vector centre = Vector::Zero(width(columns) + 1);
+  centre.tail(width(columns)) = rough_centre(columns, response.size());
+  Logistic model{
+      centre.tail(width(columns)), Terms(join({Column()}, columns), centre),
+      Vector::Zero(width(columns) + 1), Cholesky(), Array(response.size())};
   model.coefficients[0] = std::log(share / (1 - share));
 
   Pass pass = evaluate(model, response, weights, context);
   if (!pass.information.allFinite()) throw Failure("magnitude");
   const Matrix metric = pass.information;
   const Flags usable =
-      Cholesky(metric, pivot_floors(metric, model.terms.centre)).kept();
+      Cholesky(metric, pivot_floors(metric, model.centre)).kept();
   for (int passes = 1; passes < kMostPasses;) {
     const Array floors = 1e-3 * kRankTolerance * pass.information.diagonal();
     model.information =
@@ -96,7 +103,12 @@ std::optional<Logistic> fit_logistic(const Columns& columns,
     if (model.information.rank() < usable.count()) break;
     Vector step = model.information.solve(pass.gradient);
     const double length = sandwich(step, metric)(0);
-    if (length < square(kConverged) * metric(0, 0)) return model;
+    if (length < square(kConverged) * metric(0, 0)) {
+      // A replay skips the passes that would have left the probabilities.
+      if (context.ledger != nullptr)
+        evaluate(model, response, weights, context.local());
+      return model;
+    }
     if (step.dot(pass.gradient) < kSaturated * length) break;
 
     const Vector origin = model.coefficients;

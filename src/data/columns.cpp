@@ -3,77 +3,40 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdint>
-#include <cstring>
 #include <numeric>
+
+#include "numerics/simd.h"
+#include "numerics/tables.h"
 
 namespace invreg {
 namespace {
 
-constexpr Index kThreadedScan = 10000;  // rows
-
 template <typename Value>
-void read_values(const Value* const values, const int* const rows,
-                 const Span span, const double centre, double* const out) {
-  if (rows == nullptr) {
-    using Source = Eigen::Map<const Eigen::Array<Value, Eigen::Dynamic, 1>>;
-    Eigen::Map<Array>(out, span.count) =
-        Source(values + span.first, span.count).template cast<double>() -
-        centre;
+void read_values(const Value* const values, const int* const used,
+                 const Rows rows, const double centre, double* const out) {
+  if (used != nullptr && rows.list == nullptr) {
+    const int* const wanted = used + rows.first;
+    each_index(rows.count, [=](const Index i) {
+      out[i] = values[Index{wanted[i]} - 1] - centre;
+    });
+  } else if (used != nullptr) {
+    for (Index i = 0; i < rows.count; ++i)
+      out[i] = values[used[rows[i]] - 1] - centre;
+  } else if (rows.list != nullptr) {
+    for (Index i = 0; i < rows.count; ++i)
+      out[i] = values[rows.list[i]] - centre;
+  } else {
+    const Value* const source = values + rows.first;
+    each_index(rows.count, [=](const Index i) { out[i] = source[i] - centre; });
     // A block is too short for the processor to see the next one coming. Only a
     // whole block can have a successor, and a prefetch past the end is
     // harmless.
     constexpr Index kPerLine = 64 / sizeof(Value);
-    for (Index i = 0; span.count == kBlockRows && i < span.count;
+    for (Index i = 0; rows.count == kBlockRows && i < kBlockRows;
          i += kPerLine) {
-      __builtin_prefetch(values + span.first + span.count + i, 0, 2);
+      __builtin_prefetch(source + kBlockRows + i, 0, 2);
     }
-    return;
   }
-  const int* const wanted = rows + span.first;
-  for (Index i = 0; i < span.count; ++i)
-    out[i] = values[wanted[i] - 1] - centre;
-}
-
-void read_column(const Column& column, const Span span, const double centre,
-                 double* const out) {
-  if (column.reals != nullptr) {
-    read_values(column.reals, column.rows, span, centre, out);
-  } else {
-    read_values(column.integers, column.rows, span, centre, out);
-  }
-}
-
-bool is_nonfinite(const double value) { return !std::isfinite(value); }
-bool is_nonfinite(const int value) { return value == kMissingInteger; }
-
-struct ColumnScan {
-  bool nonfinite;
-  bool infinite;
-  double digest;
-};
-
-// The digest is integer arithmetic, so it is the same on every platform. The
-// loop has no branch, which scattered missing values would defeat.
-template <typename Value>
-ColumnScan scan_values(const Value* const values, const Index length) {
-  std::uint64_t finite = ~std::uint64_t{0};
-  bool infinite = false;
-  std::uint64_t sum = 0;
-  std::uint64_t sum_of_sums = 0;
-  for (Index i = 0; i < length; ++i) {
-    const double value = values[i];
-    const std::uint64_t counts =
-        is_nonfinite(values[i]) ? 0 : ~std::uint64_t{0};
-    finite &= counts;
-    infinite |= std::abs(value) == kInfinity;
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &value, sizeof bits);
-    sum += (bits ^ (bits >> 32U)) & counts;
-    sum_of_sums += sum & counts;
-  }
-  return {finite == 0, infinite,
-          real((sum + sum_of_sums) % (std::uint64_t{1} << 53U))};
 }
 
 }  // namespace
@@ -91,40 +54,63 @@ Columns columns_of(const Matrix& matrix, const int* const rows) {
   return columns;
 }
 
-Vector rough_centre(const Columns& columns, const Index rows) {
+double middle_value(const Column& column, const Index rows) {
   constexpr Index kSample = 5;
-  Vector centre(width(columns));
   std::array<double, kSample> sample{};
+  for (Index k = 0; k < kSample; ++k) {
+    const Index start = (2 * k + 1) * rows / (2 * kSample);
+    Index step = 0;
+    while (step < rows && column.missing((start + step) % rows)) ++step;
+    if (step == rows) return kNaN;
+    sample[k] = column[(start + step) % rows];
+  }
+  std::sort(sample.begin(), sample.end());
+  return sample[kSample / 2];
+}
+
+Vector rough_centre(const Columns& columns, const Index rows) {
+  Vector centre(width(columns));
   for (Index j = 0; j < centre.size(); ++j) {
-    for (Index k = 0; k < kSample; ++k) {
-      const Index start = (2 * k + 1) * rows / (2 * kSample);
-      Index step = 0;
-      while (step < rows && columns[j].missing((start + step) % rows)) ++step;
-      sample[k] = step < rows ? columns[j][(start + step) % rows] : 0;
-    }
-    std::sort(sample.begin(), sample.end());
-    centre[j] = sample[kSample / 2];
+    centre[j] = std::isnan(columns[j].centre) ? middle_value(columns[j], rows)
+                                              : columns[j].centre;
   }
-  return centre;
+  return centre.array().isNaN().select(0, centre);
 }
 
-void read_block(const Columns& columns, const Span span, const Vector& centre,
+void read_column(const Column& column, const Rows rows, const double centre,
+                 double* const out) {
+  if (column.table != nullptr) {
+    for (Index i = 0; i < rows.count; ++i) out[i] = column[rows[i]] - centre;
+  } else if (column.reals != nullptr) {
+    read_values(column.reals, column.rows, rows, centre, out);
+  } else if (column.integers != nullptr) {
+    read_values(column.integers, column.rows, rows, centre, out);
+  } else {
+    each_index(rows.count, [=](const Index i) { out[i] = 1 - centre; });
+  }
+}
+
+void read_block(const Columns& columns, const Rows rows, const Vector& centre,
                 View out) {
-  for (Index j = 0; j < width(columns); ++j) {
-    read_column(columns[j], span, centre[j], out.col(j).data());
-  }
+  read_block(columns, rows, centre, nullptr, out);
 }
 
-void read_block(const Columns& columns, const Span span, const Matrix& centres,
-                const Codes& codes, View out) {
-  const bool grouped = codes.size() > 0;
+void read_block(const Columns& columns, const Rows rows,
+                const ConstView& centres, const int* const codes, View out) {
   for (Index j = 0; j < width(columns); ++j) {
-    read_column(columns[j], span, grouped ? 0 : centres(j, 0),
+    read_column(columns[j], rows, codes != nullptr ? 0 : centres(j, 0),
                 out.col(j).data());
   }
-  for (Index i = 0; grouped && i < span.count; ++i) {
-    out.row(i) -= centres.col(codes[span.first + i]).transpose();
-  }
+  if (codes == nullptr) return;
+  add_from_groups(centres, codes, Array(Array::Constant(rows.count, -1)).data(),
+                  out);
+}
+
+const int* codes_of(const Codes& codes, const Rows rows, Codes& scratch) {
+  if (codes.size() == 0 || rows.list == nullptr) return codes_at(codes, rows);
+  scratch.resize(rows.count);
+  for (Index i = 0; i < rows.count; ++i) scratch[i] = codes[rows.list[i]];
+  return scratch.data();
 }
 
 void read_with_gaps(const Columns& columns, const Span span,
@@ -190,30 +176,20 @@ Vector code_two_values(const Column& column, Eigen::Map<Codes> codes) {
   const double low = std::min(column[0], column[other]);
   const double high = std::max(column[0], column[other]);
   Index matches = 0;
-  for (Index i = 0; i < codes.size(); ++i) {
-    const double value = column[i];
-    codes[i] = static_cast<int>(value == high);
-    matches += codes[i] + static_cast<int>(value == low);
+  Array values(kBlockRows);
+  for (Index first = 0; first < codes.size(); first += kBlockRows) {
+    const Span span{first, std::min(kBlockRows, codes.size() - first)};
+    read_column(column, span, 0, values.data());
+    each_index(span.count, [=, x = values.data(),
+                            code = codes.data() + first](const Index i) {
+      const double is_high = x[i] == high ? 1 : 0;
+      code[i] = static_cast<int>(is_high);
+      x[i] = is_high + (x[i] == low ? 1 : 0);
+    });
+    matches += static_cast<Index>(values.head(span.count).sum());
   }
   return matches == codes.size() ? Vector(Eigen::Vector2d(low, high))
                                  : Vector();
-}
-
-Scan scan_columns(const Columns& columns, const Index length,
-                  const Context& context) {
-  Scan scan{Flags(width(columns)), Flags(width(columns)),
-            Vector(width(columns))};
-  const auto task = [&](const Index j, int /*worker*/) {
-    const Column& column = columns[j];
-    const ColumnScan found = column.reals != nullptr
-                                 ? scan_values(column.reals, length)
-                                 : scan_values(column.integers, length);
-    scan.nonfinite[j] = found.nonfinite;
-    scan.infinite[j] = found.infinite;
-    scan.digests[j] = found.digest;
-  };
-  run_tasks(length > kThreadedScan ? context : Context{}, width(columns), task);
-  return scan;
 }
 
 }  // namespace invreg

@@ -12,21 +12,42 @@ namespace invreg {
 
 constexpr int kMissingInteger = std::numeric_limits<int>::min();
 
-// Exactly one of `reals` and `integers` is set. `rows` lists the rows in use,
-// counting from one, or is null when all are.
+// A column of `reals` or of `integers`, or of ones if it has neither. `rows`
+// lists the rows in use, counting from one, or is null when all are.
+//
+// A factor's column has a `table` of the value at each level. Its `integers`
+// are then the levels, from one, and any `reals` multiply those values.
 struct Column {
   const double* reals = nullptr;
   const int* integers = nullptr;
   const int* rows = nullptr;
+  const double* table = nullptr;
+  Index levels = 0;
+  double centre = kNaN;  // if it is given, as partitions must share one
 
   double operator[](const Index i) const {
     const Index row = rows != nullptr ? rows[i] - 1 : i;
-    return reals != nullptr ? reals[row] : integers[row];
+    const double factor = reals != nullptr ? reals[row] : 1;
+    if (integers == nullptr) return factor;
+    return table == nullptr ? integers[row] : factor * table[integers[row] - 1];
   }
+
   bool missing(const Index i) const {
     const double value = (*this)[i];
     return reals != nullptr ? std::isnan(value) : value == kMissingInteger;
   }
+};
+
+// The rows of a block: a span, or a list that counts from zero.
+struct Rows : Span {
+  Rows(const Span span) : Span(span) {}
+  Rows(const int* const list, const Index count) : Span{0, count}, list(list) {}
+
+  Index operator[](const Index i) const {
+    return list != nullptr ? list[i] : first + i;
+  }
+
+  const int* list = nullptr;
 };
 
 using Columns = std::vector<Column>;
@@ -40,21 +61,31 @@ Columns join(Columns left, const Columns& right);
 // The columns of a matrix, which must outlive them.
 Columns columns_of(const Matrix& matrix, const int* rows = nullptr);
 
-// A value near the middle of each column, from a few rows that have one.
+// A value near the middle of a column, from a few rows that have one; or NaN.
+double middle_value(const Column& column, Index rows);
+
+// Each column's given centre, or else such a value, or zero.
 // Subtracting it before squaring keeps the precision of data with a large
 // offset, and turns a constant into exact zeros.
 Vector rough_centre(const Columns& columns, Index rows);
 
+// out = these rows of a column, less `centre`.
+void read_column(const Column& column, Rows rows, double centre, double* out);
+
 // out = these rows of the columns, less `centre`.
-void read_block(const Columns& columns, Span span, const Vector& centre,
+void read_block(const Columns& columns, Rows rows, const Vector& centre,
                 View out);
 
-// The same, with the column of `centres` that each row's code names. Empty
+// The same, with the column of `centres` that each row's code names. Null
 // `codes` mean the first.
-void read_block(const Columns& columns, Span span, const Matrix& centres,
-                const Codes& codes, View out);
+void read_block(const Columns& columns, Rows rows, const ConstView& centres,
+                const int* codes, View out);
 
-// Like the first, with NaN where a value is missing.
+// These rows' codes, which `scratch` may come to hold; or null if there are
+// none.
+const int* codes_of(const Codes& codes, Rows rows, Codes& scratch);
+
+// Like read_block(), with NaN where a value is missing.
 void read_with_gaps(const Columns& columns, Span span, const Vector& centre,
                     View out);
 
@@ -89,15 +120,6 @@ Vector combine(const Columns& columns, Index rows, const Vector& coefficients);
 // The two values of a column that has exactly two, in order; otherwise empty.
 // `codes` becomes 1 where it has the larger, and 0 elsewhere.
 Vector code_two_values(const Column& column, Eigen::Map<Codes> codes);
-
-struct Scan {
-  Flags nonfinite;  // whether each column holds a missing or infinite value
-  Flags infinite;
-  Vector digests;  // these change when a finite value or its place does
-};
-
-// Reads whole columns of this length, whatever their `rows`.
-Scan scan_columns(const Columns& columns, Index length, const Context& context);
 
 }  // namespace invreg
 

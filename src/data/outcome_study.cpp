@@ -1,10 +1,11 @@
 #include "data/outcome_study.h"
 
 #include <algorithm>
-#include <array>
+#include <utility>
 #include <vector>
 
 #include "data/partition.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
 namespace {
@@ -28,18 +29,35 @@ Index count_afresh(Codes& codes, const Index groups) {
   return static_cast<Index>(renumber(codes, groups).size());
 }
 
-bool is_large_enough(const Study& study) {
-  constexpr Index kUnseen = -2;
-  std::array<Index, 2> holders{kUnseen, kUnseen};
-  for (Index i = 0; i < study.rows(); ++i) {
-    Index& holder = holders[study.treated[i]];
-    const Index unit = study.unit_of(i);
-    holder = holder == kUnseen || holder == unit ? unit : kMixed;
+// The clusters that hold each arm, then all of them.
+Vector count_clusters(const Study& study) {
+  Eigen::Array2Xd holds = Eigen::Array2Xd::Zero(2, study.clusters);
+  for (Index i = 0; i < study.cluster.size(); ++i)
+    holds(study.treated[i], study.cluster[i]) = 1;
+  return Eigen::Vector3d(holds.row(0).sum(), holds.row(1).sum(),
+                         real(study.clusters));
+}
+
+// Of the partitions' centres. One with no rows has none.
+double median_by_rows(const Matrix& centres, const Matrix& rows) {
+  std::vector<std::pair<double, double>> sorted;
+  for (Index k = 0; k < rows.size(); ++k) {
+    if (rows(k) > 0) sorted.emplace_back(centres(k), rows(k));
   }
+  std::sort(sorted.begin(), sorted.end());
+  double left = rows.sum() / 2;
+  for (const auto& [centre, count] : sorted) {
+    left -= count;
+    if (left <= 0) return centre;
+  }
+  return 0;
+}
+
+bool is_large_enough(const Study& study, const Vector& units) {
   const Index means = study.absorbs_strata() ? study.strata : 1;
-  return holders[0] == kMixed && holders[1] == kMixed && study.units() > 2 &&
-         study.rows() > 1 + std::max(width(study.covariates) + means,
-                                     width(study.confounders));
+  return units.minCoeff() > 1 && units[2] > 2 &&
+         study.all_rows() > 1 + std::max(width(study.covariates) + means,
+                                         width(study.confounders));
 }
 
 }  // namespace
@@ -50,8 +68,9 @@ Values OutcomeStudy::take(const Values& values) const {
   return places_.unaryExpr([&](const int place) { return values[place - 1]; });
 }
 
-OutcomeStudy::OutcomeStudy(const Study& whole, const Index outcome) {
-  choose_rows(whole, whole.outcomes[outcome]);
+OutcomeStudy::OutcomeStudy(const Study& whole, const Index outcome,
+                           const Context& context) {
+  const Matrix counts = choose_rows(whole, whole.outcomes[outcome], context);
   study_.design = whole.design;
   study_.design.cases = Cases::kComplete;
   study_.outcomes = narrow({whole.outcomes[outcome]});
@@ -60,9 +79,6 @@ OutcomeStudy::OutcomeStudy(const Study& whole, const Index outcome) {
   study_.treated = take(whole.treated);
   study_.weights = take(whole.weights);
   study_.known = take(whole.known);
-  study_.stratum = take(whole.stratum);
-  study_.strata =
-      std::max<Index>(count_afresh(study_.stratum, whole.strata), 1);
   study_.cluster = take(whole.cluster);
   study_.clusters = count_afresh(study_.cluster, whole.clusters);
 
@@ -79,27 +95,71 @@ OutcomeStudy::OutcomeStudy(const Study& whole, const Index outcome) {
     study_.after_ranking.removed_effects = removed.segment(outcome, 1);
   }
   if (whole.slopes.size() > 0) study_.slopes = whole.slopes.row(outcome);
-  if (!is_large_enough(study_)) throw Failure("outcome_too_few");
+  study_.whole = whole.whole;
+  if (!is_large_enough(
+          study_, count_units(counts, whole.all_clusters() > 0, context))) {
+    throw Failure("outcome_too_few");
+  }
 }
 
-void OutcomeStudy::choose_rows(const Study& whole, const Column& outcome) {
-  Eigen::Array2Xi counts = Eigen::Array2Xi::Zero(2, whole.strata);
+Matrix OutcomeStudy::choose_rows(const Study& whole, const Column& outcome,
+                                 const Context& context) {
+  Eigen::Array2Xi own = Eigen::Array2Xi::Zero(2, whole.strata);
   places_.resize(whole.rows());
   Index seen = 0;
   for (int i = 0; i < whole.rows(); ++i) {
     const int has = static_cast<int>(!outcome.missing(i));
     places_[seen] = i + 1;
     seen += has;
-    counts(whole.treated[i], whole.stratum_of(i)) += has;
+    own(whole.treated[i], whole.stratum_of(i)) += has;
   }
-  const Flags both = (counts > 0).colwise().all().transpose();
+  const Matrix all = add_up(
+      context, [&](const Context&) { return Sums{own.cast<double>()}; })[0];
+  Matrix counts = Matrix::Zero(2, whole.strata);
+  Codes numbers = Codes::Constant(whole.strata, -1);
+  int strata = 0;
+  for (Index s = 0; s < whole.strata; ++s) {
+    if (all.col(s).minCoeff() > 0)
+      counts.col(numbers[s] = strata++) = all.col(s);
+  }
+  lost_ = static_cast<Index>(all.sum() - counts.sum());
   const auto is_lost = [&](const int place) {
-    return !both[whole.stratum_of(place - 1)];
+    return numbers[whole.stratum_of(place - 1)] < 0;
   };
   int* const first = places_.data();
-  const Index kept = std::remove_if(first, first + seen, is_lost) - first;
-  places_.conservativeResize(kept);
-  lost_ = seen - kept;
+  places_.conservativeResize(std::remove_if(first, first + seen, is_lost) -
+                             first);
+  study_.strata = std::max(strata, 1);
+  study_.stratum =
+      take(whole.stratum).unaryExpr([&](const int s) { return numbers[s]; });
+  return counts.leftCols(study_.strata);
+}
+
+Vector OutcomeStudy::count_units(const Matrix& counts, const bool clustered,
+                                 const Context& context) {
+  std::vector<Column*> columns;
+  for (Columns* const block :
+       {&study_.outcomes, &study_.covariates, &study_.confounders}) {
+    for (Column& column : *block) columns.push_back(&column);
+  }
+  const Sums sums =
+      merge(context, {Merge::kAdd, Merge::kStack}, [&](const Context&) {
+        Vector centres(columns.size());
+        for (Index j = 0; j < centres.size(); ++j)
+          centres[j] = middle_value(*columns[j], study_.rows());
+        return Sums{count_clusters(study_), centres,
+                    Vector::Constant(1, real(study_.rows()))};
+      });
+  for (Index j = 0; j < sums[1].rows(); ++j)
+    columns[j]->centre = median_by_rows(sums[1].row(j), sums[2]);
+  if (study_.whole) {
+    study_.whole->counts = counts;
+    study_.whole->rows = static_cast<Index>(counts.sum());
+    study_.whole->clusters = static_cast<Index>(sums[0](2));
+  }
+  if (clustered) return sums[0];
+  return Eigen::Vector3d(counts.row(0).sum(), counts.row(1).sum(),
+                         counts.sum());
 }
 
 Columns OutcomeStudy::narrow(Columns columns) {
@@ -108,7 +168,7 @@ Columns OutcomeStudy::narrow(Columns columns) {
     column.rows = places_.data();
     if (rows == nullptr) continue;
     Codes& list = lists_[rows];
-    if (list.size() == 0) {
+    if (list.size() < places_.size()) {
       list =
           places_.unaryExpr([&](const int place) { return rows[place - 1]; });
     }

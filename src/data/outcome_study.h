@@ -13,7 +13,7 @@ class OutcomeStudy {
  public:
   // As in any fit, strata that are left with one arm are dropped. Fails if too
   // little remains. The whole study's columns must outlive this.
-  OutcomeStudy(const Study& whole, Index outcome);
+  OutcomeStudy(const Study& whole, Index outcome, const Context& context);
   OutcomeStudy(const OutcomeStudy&) = delete;
   OutcomeStudy& operator=(const OutcomeStudy&) = delete;
 
@@ -26,7 +26,14 @@ class OutcomeStudy {
   Span within(Span places) const;
 
  private:
-  void choose_rows(const Study& whole, const Column& outcome);
+  // Also numbers the strata. Returns their cell_counts().
+  Matrix choose_rows(const Study& whole, const Column& outcome,
+                     const Context& context);
+
+  // Returns the units in each arm, then all units. Partitions agree on the
+  // columns' centres in the same pass.
+  Vector count_units(const Matrix& counts, bool clustered,
+                     const Context& context);
   Columns narrow(Columns columns);
   template <typename Values>
   Values take(const Values& values) const;

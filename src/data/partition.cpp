@@ -29,6 +29,22 @@ Codes unit_codes(const Study& study, const Codes& codes) {
   return common_codes(study.cluster, study.clusters, codes);
 }
 
+Matrix cell_counts(const Study& study) {
+  if (study.whole) return study.whole->counts;
+  Eigen::Array2Xi counts = Eigen::Array2Xi::Zero(2, study.strata);
+  if (study.strata == 1) {
+    counts(1) = study.treated.sum();
+    counts(0) = static_cast<int>(study.rows()) - counts(1);
+  }
+  for (Index i = 0; study.strata > 1 && i < study.rows(); ++i)
+    ++counts(study.treated[i], study.stratum[i]);
+  return counts.cast<double>();
+}
+
+double treated_share(const Study& study) {
+  return cell_counts(study).row(1).sum() / real(study.all_rows());
+}
+
 Codes row_units(const Study& study) {
   if (study.clusters > 0) return study.cluster;
   Codes units(study.rows());

@@ -12,6 +12,9 @@ class Partition {
   Partition(const Codes& codes, Index groups);
 
   Index groups() const { return starts_.size() - 1; }
+  // Where a group's items begin in the list of all.
+  Index start(const Index group) const { return starts_[group]; }
+
   Eigen::Map<const Codes> operator[](const Index group) const {
     return {members_.data() + starts_[group],
             starts_[group + 1] - starts_[group]};
@@ -30,6 +33,12 @@ Codes common_codes(const Codes& groups, Index count, const Codes& codes);
 
 // Each unit's value of a code given by row. Empty `codes` mean all zero.
 Codes unit_codes(const Study& study, const Codes& codes);
+
+// The rows of each arm, control first, with a column for each stratum.
+Matrix cell_counts(const Study& study);
+
+// Of the rows, whatever their weights.
+double treated_share(const Study& study);
 
 // Each row's unit.
 Codes row_units(const Study& study);

@@ -60,6 +60,18 @@ struct Sampling {
   Array drawn;    // by stratum: its units, whether or not they have rows here
 };
 
+// What is known of all the partitions, when a study's rows are only one's.
+// Strata are numbered over all of them, and clusters within each.
+struct Whole {
+  Matrix counts;  // see cell_counts()
+  Index rows = 0;
+  Index clusters = 0;
+  bool weighted = false;
+  bool stratified = false;
+  bool gaps = false;
+  Index offset = 0;  // the rows of the earlier partitions, in use or not
+};
+
 // Values are finite, but outcomes can be missing under Cases::kAvailable.
 // Weights are positive. Every stratum has both arms. Codes count from zero, and
 // an optional vector is empty when it is absent.
@@ -87,8 +99,18 @@ struct Study {
   // A row (d0, d1) for each outcome, or none. The variances of the effects are
   // then those of d1 m1 - d0 m0, for the arms' means m: a ratio, linearized.
   Matrix slopes;
+  std::optional<Whole> whole;
 
   Index rows() const { return treated.size(); }
+
+  // These answer for all the partitions.
+  Index all_rows() const { return whole ? whole->rows : rows(); }
+  Index all_clusters() const { return whole ? whole->clusters : clusters; }
+  bool weighted() const { return whole ? whole->weighted : weights.size() > 0; }
+  bool stratified() const {
+    return whole ? whole->stratified : stratum.size() > 0;
+  }
+
   Index stratum_of(const Index row) const {
     return stratum.size() > 0 ? stratum[row] : 0;
   }
@@ -98,7 +120,8 @@ struct Study {
   }
   Index units() const { return clusters > 0 ? clusters : rows(); }
   bool has_gaps() const {
-    return design.cases == Cases::kAvailable && any_missing(outcomes, rows());
+    return design.cases == Cases::kAvailable &&
+           (whole ? whole->gaps : any_missing(outcomes, rows()));
   }
   // Whether the arms are compared as they stand, with no design but weights and
   // clusters.
@@ -108,13 +131,15 @@ struct Study {
   }
   bool surveyed() const { return sampling.stratum.size() > 0; }
   // Outside a survey, clusters of one row each are no clusters.
-  bool clustered() const { return surveyed() || units() < rows(); }
+  bool clustered() const {
+    return surveyed() || (all_clusters() > 0 && all_clusters() < all_rows());
+  }
   bool fits_strata() const {
     return absorbs_strata() ||
-           (design.propensity == Propensity::kShare && stratum.size() > 0);
+           (design.propensity == Propensity::kShare && stratified());
   }
   bool absorbs_strata() const {
-    return design.estimand == Estimand::kOverlap && stratum.size() > 0;
+    return design.estimand == Estimand::kOverlap && stratified();
   }
 };
 

@@ -1,6 +1,7 @@
 #include "estimate/augmentation.h"
 
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
 
@@ -24,13 +25,14 @@ Augmentation::Augmentation(const Assignment& assignment, const Context& context)
 // takes the other arm's, whose residuals are then what its scores vary by.
 void Augmentation::fit_models(const Context& context) {
   const Study& study = assignment_.study();
-  for (int z = 0; z < 2; ++z) {
-    if (!study.design.reweights(z)) continue;
+  independently(context, 2, [&](const Index arm) {
+    const auto z = static_cast<int>(arm);
+    if (!study.design.reweights(z)) return;
     Array weights = (study.treated == z).cast<double>();
     if (study.weights.size() > 0) weights *= study.weights;
     arms_[z].model =
         fit_least_squares(predictors_, outcomes_, weights, context);
-  }
+  });
   for (int z = 0; z < 2; ++z) {
     coefficients_[z] =
         arms_[study.design.reweights(z) ? z : 1 - z].model.coefficients;

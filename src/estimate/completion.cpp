@@ -42,7 +42,7 @@ Completion::Completion(Gaps gaps, const Context& context)
     }
   }
   conditional_ = Conditional(gaps_.missing, kept_);
-  maximise(context);
+  maximise(context.local());
   Matrix scratch;
   conditional_.fill(gaps_.value_pattern, scratch, gaps_.values);
 

@@ -3,6 +3,8 @@
 #include <utility>
 
 #include "numerics/kernels.h"
+#include "numerics/simd.h"
+#include "numerics/tables.h"
 
 namespace invreg {
 namespace {
@@ -21,11 +23,17 @@ Estimates regress(const Assignment& assignment, ScaledOutcomes scaled,
   result.covariates = Cholesky(products.topLeftCorner(k, k), floors.head(k));
   result.adjustment =
       result.covariates.solve(products.topRightCorner(k, l + 1));
+  result.design = Terms(
+      {result.moments.frame.begin(), result.moments.frame.begin() + k + 1},
+      result.moments.centres.topRows(k + 1), &assignment.study().stratum);
+  result.responses.assign(result.moments.frame.begin() + k,
+                          result.moments.frame.end());
+  result.adjust = result.design.times(-result.adjustment);
   Matrix adjusted = products.bottomRightCorner(l + 1, l + 1);
   add_product(products.bottomLeftCorner(l + 1, k), -result.adjustment,
               adjusted);
 
-  result.rows = assignment.study().rows();
+  result.rows = assignment.study().all_rows();
   result.adjustment_rank =
       result.moments.centres.cols() + result.covariates.rank();
   result.leading = assignment.study().design.leading;
@@ -54,20 +62,38 @@ Estimates regress(const Assignment& assignment, ScaledOutcomes scaled,
 
 }  // namespace
 
-void Estimates::read(const Study& study, const Span span, Matrix& out) const {
-  out.resize(span.count, width(moments.frame));
-  moments.read(study, span, out);
+void Estimates::read(const Study& study, const Span span, TermBlock& terms,
+                     Matrix& frame) const {
+  frame.resize(span.count, width(responses));
+  read_block(responses, span, moments.centres.bottomRows(frame.cols()),
+             study.absorbs_strata() ? codes_at(study.stratum, span) : nullptr,
+             frame);
   if (adjustment.rows() == 0) return;
-  add_product(out.leftCols(adjustment.rows()), -adjustment,
-              out.rightCols(adjustment.cols()));
+  design.read(span, terms);
+  adjust.add(terms, frame);
+}
+
+Matrix Estimates::arm_products(const int arm) const {
+  const Index k = adjustment.rows();
+  const Index count = adjustment.cols();
+  Matrix map = Matrix::Zero(k + count + 1, count + 1);
+  map.topLeftCorner(k, count) = -adjustment;
+  map.bottomRows(count + 1).setIdentity();
+  map.bottomRows(1) -= cross(moments.shift, map.topRows(k + count));
+  return sandwich(map, moments.by_arm[arm]);
 }
 
 ResidualReader Estimates::residuals(const Study& study) const {
-  return [this, &study, frame = Matrix()](const Span span, View out) mutable {
-    read(study, span, frame);
-    out = frame.rightCols(size());
-    add_product(frame.col(frame.cols() - size() - 1), -effects.transpose(),
-                out);
+  return [this, &study, terms = TermBlock(), frame = Matrix()](
+             const Span span, View out) mutable {
+    read(study, span, terms, frame);
+    for (Index j = 0; j < size(); ++j) {
+      each_index(span.count,
+                 [z = frame.data(), y = frame.col(j + 1).data(),
+                  r = out.col(j).data(), effect = effects[j]](const Index i) {
+                   r[i] = y[i] - effect * z[i];
+                 });
+    }
   };
 }
 
@@ -91,9 +117,11 @@ Estimates estimate_design(const Assignment& assignment,
 Logistic inverse_logistic(const Assignment& assignment,
                           const Estimates& estimates, const Context& context) {
   const Study& study = assignment.study();
+  const auto weights = assignment.cells(CellRows::kWeight);
+  const double share = weights.row(1).sum() / weights.sum();
   std::optional<Logistic> model =
       fit_logistic(join(study.covariates, estimates.scaled.columns),
-                   study.treated, assignment.all_weights(), context);
+                   study.treated, assignment.all_weights(), share, context);
   if (!model) throw Failure("outcome_separation");
   const Flags kept = model->information.kept().tail(width(study.outcomes));
   if ((kept != estimates.outcomes.kept()).any())

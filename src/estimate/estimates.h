@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "data/terms.h"
 #include "estimate/effects.h"
 #include "estimate/moments.h"
 #include "estimate/ranks.h"
@@ -26,8 +27,17 @@ struct Estimates : Effects {
   Cholesky covariates;
   Matrix adjustment;  // coefficients of (z, y) on the covariates
 
-  // out = these rows of (centred covariates, Z, Y).
-  void read(const Study& study, Span span, Matrix& out) const;
+  Terms design;       // the centred covariates, then the centred treatment
+  Columns responses;  // (z, y)
+  TermMap adjust;     // from the design to -(z, y)'s fitted values
+
+  // `frame` = these rows of (Z, Y). With covariates, this reads the design too.
+  void read(const Study& study, Span span, TermBlock& terms,
+            Matrix& frame) const;
+
+  // Where the moments have them, an arm's sums of w v v', for v = (Z, Y, 1).
+  Matrix arm_products(int arm) const;
+
   // This and the study must outlive the reader.
   ResidualReader residuals(const Study& study) const;
 };

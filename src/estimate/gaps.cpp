@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
 namespace {
@@ -37,6 +38,7 @@ Keys read_keys(const ResidualReader& read, const Shape table,
 // Numbers the distinct rows of the keys, as they are met.
 Codes number_patterns(const Keys& keys) {
   Codes codes(keys.rows());
+  if (keys.rows() == 0) return codes;
   Codes by_first = Codes::Constant(keys.col(0).maxCoeff() + 1, -1);
   for (int i = 0, count = 0; i < keys.rows(); ++i) {
     int& number = by_first[keys(i, 0)];
@@ -51,6 +53,20 @@ Codes number_patterns(const Keys& keys) {
     }
   }
   return codes;
+}
+
+// A column for each pattern: its keys, then its rows in each arm.
+Matrix list_patterns(const Keys& keys, const Codes& pattern,
+                     const Codes& treated) {
+  const Index size = keys.cols();
+  Matrix list =
+      Matrix::Zero(size + 2, pattern.size() > 0 ? pattern.maxCoeff() + 1 : 0);
+  for (Index i = 0, listed = 0; i < pattern.size(); ++i) {
+    if (pattern[i] == listed)
+      list.col(listed++).head(size) = keys.row(i).transpose().cast<double>();
+    ++list(size + treated[i], pattern[i]);
+  }
+  return list;
 }
 
 // sums += x x', for a row of an even length. Only the lower triangle is kept,
@@ -88,27 +104,64 @@ constexpr Index kCommon = 2;
 // Sets the weights and values, given the cells' sizes.
 class Condenser {
  public:
-  Condenser(const Study& study, const Codes& sizes, Gaps& gaps)
+  Condenser(const Study& study, const Array& sizes, Gaps& gaps)
       : study_(study),
         gaps_(gaps),
         outcomes_(width(study.outcomes)),
         even_(outcomes_ + 2 - outcomes_ % 2),
         slots_(sizes.size()) {
     for (Index c = 0; c < slots_.size(); ++c) {
-      slots_[c] = sizes[c] > kCommon * outcomes_ ? common_++ : -1;
+      slots_[c] = sizes[c] > real(kCommon * outcomes_) ? common_++ : -1;
     }
     for (int i = 0; i < study.rows(); ++i) {
       if (slots_[cell(i)] < 0) rare_.push_back(i);
     }
-    const Index rows = rare() + common_ * (outcomes_ + 1);
-    gaps.values.setZero(rows, outcomes_ + 2);
-    gaps.value_pattern.resize(rows);
-    gaps.value_treated.resize(rows);
   }
 
   void run(const ResidualReader& read, const WeightReader& weigh,
            const Context& context) {
     const Index l = outcomes_;
+    const Sums sums = merge(
+        context, {Merge::kAdd, Merge::kAdd, Merge::kStack},
+        [&](const Context& local) { return sum_cells(read, weigh, local); });
+    gaps_.arm_weights = sums[0].transpose();
+    gaps_.weights = gaps_.arm_weights.rowwise().sum();
+
+    const Index rows = sums[2].cols() + common_ * (l + 1);
+    gaps_.values.setZero(rows, l + 2);
+    gaps_.value_pattern.resize(rows);
+    gaps_.value_treated.resize(rows);
+    Index place = 0;
+    for (; place < sums[2].cols(); ++place) {
+      keep(sums[2].col(place).head(l + 1),
+           static_cast<int>(sums[2](l + 1, place)), place);
+    }
+    for (int c = 0; c < slots_.size(); ++c) {
+      if (slots_[c] < 0) continue;
+      const Matrix products =
+          unpack_square(sums[1].col(slots_[c]).data(), even_)
+              .topLeftCorner(l + 1, l + 1);
+      const Cholesky factor(products, 64 * kEpsilon * products.diagonal());
+      const Matrix root = factor.root().transpose();
+      for (Index k = 0; k <= l; ++k) {
+        if (factor.kept()[k]) keep(root.col(k), c, place++);
+      }
+    }
+    gaps_.values.conservativeResize(place, Eigen::NoChange);
+    gaps_.value_pattern.conservativeResize(place);
+    gaps_.value_treated.conservativeResize(place);
+  }
+
+ private:
+  int cell(const Index row) const {
+    return 2 * gaps_.pattern[row] + study_.treated[row];
+  }
+  // The cells' weights, and the common ones' squares. Then a column for each
+  // row of the rare ones, which ends with its cell.
+  Sums sum_cells(const ResidualReader& read, const WeightReader& weigh,
+                 const Context& context) const {
+    const Index l = outcomes_;
+    Matrix rare(l + 2, rare_.size());
     const auto body = [&, read, weigh, block = Matrix(), seen = Matrix(),
                        weights = Array(),
                        rows = Matrix(Matrix::Zero(even_, kBlockRows))](
@@ -130,40 +183,18 @@ class Condenser {
         const int c = cell(span.first + i);
         sums[0](c) += weights[i];
         if (slots_[c] < 0) {
-          keep(rows.col(i).head(l + 1), c, place++);
+          rare.col(place++) << rows.col(i).head(l + 1), c;
         } else {
           add_square(rows.col(i).data(), even_, sums[1].col(slots_[c]).data());
         }
       }
     };
-    const Sums sums = reduce_rows(
+    Sums sums = reduce_rows(
         context, {study_.rows(), l},
         {{2, gaps_.patterns()}, {packed_size(even_), common_}}, body);
-    gaps_.arm_weights = sums[0].transpose();
-    gaps_.weights = gaps_.arm_weights.rowwise().sum();
-
-    Index place = rare();
-    for (int c = 0; c < slots_.size(); ++c) {
-      if (slots_[c] < 0) continue;
-      const Matrix products =
-          unpack_square(sums[1].col(slots_[c]).data(), even_)
-              .topLeftCorner(l + 1, l + 1);
-      const Cholesky factor(products, 64 * kEpsilon * products.diagonal());
-      const Matrix root = factor.root().transpose();
-      for (Index k = 0; k <= l; ++k) {
-        if (factor.kept()[k]) keep(root.col(k), c, place++);
-      }
-    }
-    gaps_.values.conservativeResize(place, Eigen::NoChange);
-    gaps_.value_pattern.conservativeResize(place);
-    gaps_.value_treated.conservativeResize(place);
+    sums.push_back(std::move(rare));
+    return sums;
   }
-
- private:
-  int cell(const Index row) const {
-    return 2 * gaps_.pattern[row] + study_.treated[row];
-  }
-  Index rare() const { return static_cast<Index>(rare_.size()); }
 
   // `row` has the outcomes, then the mark of its own arm.
   void keep(const Eigen::Ref<const Vector>& row, const int cell,
@@ -195,21 +226,31 @@ Gaps::Gaps(const Study& study, const ResidualReader& read,
   const Shape table{study.rows(), width(study.outcomes)};
   const Keys keys = read_keys(read, table, context);
   pattern = number_patterns(keys);
-  counts.resize(pattern.maxCoeff() + 1);
-  Codes sizes = Codes::Zero(2 * patterns());
-  Codes example(patterns());
-  for (int i = 0; i < table.rows; ++i) {
-    ++sizes[2 * Index{pattern[i]} + study.treated[i]];
-    example[pattern[i]] = i;
-  }
+  const Matrix own = list_patterns(keys, pattern, study.treated);
+  const Matrix all = merge(context, {Merge::kStack},
+                           [&](const Context&) { return Sums{own}; })[0];
+
+  // Partitions can list the same pattern. These rows' own come last, to be
+  // numbered.
+  Keys listed(all.cols() + own.cols(), keys.cols());
+  listed.topRows(all.cols()) =
+      all.topRows(keys.cols()).transpose().array().cast<std::uint16_t>();
+  listed.bottomRows(own.cols()) =
+      own.topRows(keys.cols()).transpose().array().cast<std::uint16_t>();
+  const Codes numbers = number_patterns(listed);
+  for (Index i = 0; i < pattern.size(); ++i)
+    pattern[i] = numbers[all.cols() + pattern[i]];
+  counts.setZero(numbers.maxCoeff() + 1);
   missing.resize(patterns());
-  for (Index p = 0; p < patterns(); ++p) {
-    counts[p] = sizes[2 * p] + sizes[2 * p + 1];
-    for (int j = 0; j < table.columns; ++j) {
-      if ((keys(example[p], j / kKeyBits) >> (j % kKeyBits)) % 2 == 0) {
+  Array sizes = Array::Zero(2 * patterns());
+  for (Index k = 0; k < all.cols(); ++k) {
+    const Index p = numbers[k];
+    for (int j = 0; counts[p] == 0 && j < table.columns; ++j) {
+      if ((listed(k, j / kKeyBits) >> (j % kKeyBits)) % 2 == 0)
         missing[p].push_back(j);
-      }
     }
+    sizes.segment(2 * p, 2) += all.col(k).tail(2).array();
+    counts[p] += all.col(k).tail(2).sum();
   }
   Condenser(study, sizes, *this).run(read, weigh, context);
 }

@@ -48,10 +48,10 @@ Vector predict_linear(const Matrix& x, const Matrix& y, const Array& weights,
 Vector predict_logistic(const Matrix& x, const Matrix& y, const Array& weights,
                         const Matrix& fresh, const Context& context) {
   const std::optional<Logistic> fit =
-      fit_logistic(columns_of(x), y.col(0).cast<int>(), weights, context);
+      fit_logistic(columns_of(x), y.col(0).cast<int>(), weights,
+                   (weights * y.col(0).array()).sum() / weights.sum(), context);
   if (!fit) throw Failure("propensity_separation");
-  const Array eta =
-      linear_predictor(fresh, fit->terms.centre, fit->coefficients);
+  const Array eta = linear_predictor(fresh, fit->centre, fit->coefficients);
   return (1 + (-eta).exp()).inverse();
 }
 

@@ -3,15 +3,16 @@
 #include <cmath>
 
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
 namespace {
 
-Vector overall_centre(const Model& model, const Context& context) {
+Vector overall_centre(const Model& model) {
   const Matrix& centres = model.estimates.moments.centres;
   if (centres.cols() == 1) return centres;
   const Vector weights =
-      model.assignment.weight_totals(context).topRows(2).colwise().sum();
+      model.assignment.cells(CellRows::kWeight).colwise().sum();
   // From the first stratum's, so that a constant stays exact.
   return centres.col(0) + product(Matrix(centres.colwise() - centres.col(0)),
                                   Vector(weights / weights.sum()));
@@ -20,22 +21,27 @@ Vector overall_centre(const Model& model, const Context& context) {
 }  // namespace
 
 Level::Level(const Model& model, const Context& context)
-    : centre(overall_centre(model, context)) {
+    : centre(overall_centre(model)) {
   const Study& study = model.study();
   const Estimates& estimates = model.estimates;
   const Index k = width(study.covariates);
   const Index l = model.outcomes();
   shift.setZero(k);
   if (k > 0 && study.design.estimand != Estimand::kOverlap) {
-    const auto body = [&, units = Units(), x = Matrix()](const Span span,
-                                                         Sums& sums) mutable {
+    Vector centres = Vector::Zero(k + 1);
+    centres.head(k) = centre.head(k);
+    const Terms terms(join(study.covariates, {Column()}), centres);
+    const auto body = [&, units = Units(), x = TermBlock()](
+                          const Span span, Sums& sums) mutable {
       model.assignment.read(span, units);
-      x.setOnes(span.count, k + 1);
-      read_block(study.covariates, span, Vector(centre.head(k)), x.leftCols(k));
-      add_cross(x, population_weights(study.design, units).matrix(), sums[0]);
+      terms.read(span, x);
+      terms.add_cross(x, population_weights(study.design, units).matrix(),
+                      sums[0]);
     };
-    const Vector totals =
-        reduce_to_matrix(context, {study.rows(), k}, {k + 1, 1}, body);
+    const Vector totals = add_up(context, [&](const Context& local) {
+      return Sums{terms.finish_cross(reduce_to_matrix(
+          local, {study.rows(), k}, terms.cross_shape(1), body))};
+    })[0];
     population = totals[k];
     shift = totals.head(k) / population;
   }

@@ -1,6 +1,15 @@
 #include "estimate/moments.h"
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "data/terms.h"
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
+#include "numerics/simd.h"
+#include "numerics/tables.h"
 
 namespace invreg {
 namespace {
@@ -9,29 +18,34 @@ namespace {
 constexpr double kLargestSquare = 1e150;
 constexpr double kSmallestSquare = 1e-150;
 
+// With fewer rows in memory, the pass that sums by arm would spare costs
+// little, and a replicate that needs no scores would never take it.
+constexpr Index kLeastRowsByArm = 5000;
+
 // Sets the centres to the strata's weighted means. Each is summed from its
 // first row's value, so a column constant within strata becomes exact zeros.
 void centre_strata(const Assignment& assignment, const Context& context,
                    Moments& moments) {
   const Study& study = assignment.study();
   const Index size = width(moments.frame);
-  moments.centres.resize(size, study.strata);
-  Flags seen = Flags::Constant(study.strata, false);
-  for (Index i = 0; i < study.rows(); ++i) {
-    const int stratum = study.stratum[i];
-    for (Index j = 0; !seen[stratum] && j < size; ++j) {
-      moments.centres(j, stratum) = moments.frame[j][i];
+  moments.centres = merge(context, {Merge::kFirst}, [&](const Context&) {
+    Matrix firsts = Matrix::Constant(size, study.strata, kNaN);
+    for (Index i = 0; i < study.rows(); ++i) {
+      auto first = firsts.col(study.stratum[i]);
+      if (!std::isnan(first[0])) continue;
+      for (Index j = 0; j < size; ++j) first[j] = moments.frame[j][i];
     }
-    seen[stratum] = true;
-  }
+    return Sums{firsts};
+  })[0];
   const auto body = [&, units = Units(), block = Matrix()](const Span span,
                                                            Sums& sums) mutable {
     assignment.read(span, units);
     block.resize(span.count, size + 1);
-    moments.read(study, span, block.leftCols(size));
+    read_block(moments.frame, span, moments.centres,
+               codes_at(study.stratum, span), block.leftCols(size));
     block.col(size).setOnes();
     scale_rows(block, units.weight, block);
-    add_by_group(block, study.stratum, span, sums[0]);
+    add_by_group(block, codes_at(study.stratum, span), sums[0]);
   };
   const Matrix totals = reduce_to_matrix(context, {study.rows(), size},
                                          {size + 1, study.strata}, body);
@@ -39,22 +53,72 @@ void centre_strata(const Assignment& assignment, const Context& context,
       totals.topRows(size).array().rowwise() / totals.row(size).array();
 }
 
-}  // namespace
-
-void Moments::read(const Study& study, const Span span, View out) const {
-  if (study.absorbs_strata()) {
-    read_block(frame, span, centres, study.stratum, out);
-  } else {
-    read_block(frame, span, centres, Codes(), out);
-  }
+Matrix sum_products(const Assignment& assignment, const Terms& terms,
+                    const Context& context) {
+  const auto body = [&, units = Units(), block = TermBlock()](
+                        const Span span, Sums& sums) mutable {
+    assignment.read(span, units);
+    terms.read(span, block);
+    units.weight = units.weight.sqrt();
+    terms.add_gram(block, units.weight, sums[0]);
+  };
+  return terms.finish_gram(
+      reduce_to_matrix(context, {assignment.study().rows(), terms.size()},
+                       terms.gram_shape(), body));
 }
+
+// A block is sorted by arm as it is weighted, so two sums cost little more than
+// one. Rows of no weight fill each arm up to a whole number of vectors.
+Sums sum_products_by_arm(const Assignment& assignment, const Terms& terms,
+                         const Context& context) {
+  constexpr Index kWidest = 8;
+  constexpr Index kRoom = kBlockRows + kWidest;
+  const Index size = terms.size();
+  const Index pack = std::max(vector_width(), 4);
+  const Codes& treated = assignment.study().treated;
+  const auto body = [&, units = Units(), block = TermBlock(),
+                     sorted = Matrix()](const Span span, Sums& sums) mutable {
+    assignment.read(span, units);
+    terms.read(span, block);
+    std::array<std::array<int, kRoom>, 2> places{};
+    std::array<Index, 2> counts{};
+    for (int i = 0; i < span.count; ++i) {
+      places[0][counts[0]] = places[1][counts[1]] = i;
+      counts[1] += treated[span.first + i];
+      counts[0] = i + 1 - counts[1];
+    }
+    sorted.resize(kRoom, size);
+    for (std::size_t arm = 0; arm < 2; ++arm) {
+      std::array<double, kRoom> roots{};
+      if (counts[arm] == 0) continue;
+      Eigen::Map<Array> used(roots.data(), counts[arm]);
+      if (assignment.study().weighted()) {
+        used = Eigen::Map<Codes>(places[arm].data(), counts[arm])
+                   .unaryExpr(
+                       [&](const int i) { return std::sqrt(units.weight[i]); });
+      } else {
+        used = std::sqrt(units.weight[places[arm][0]]);
+      }
+      const auto rows = sorted.topRows((counts[arm] + pack - 1) / pack * pack);
+      pick_rows(block.dense, places[arm].data(), roots.data(), rows);
+      add_gram(rows, sums[arm]);
+    }
+  };
+  const Sums sums = reduce_rows(context, {treated.size(), size},
+                                {{size, size}, {size, size}}, body);
+  return {symmetric(sums[0]), symmetric(sums[1])};
+}
+
+}  // namespace
 
 Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,
                          const Context& context) {
   const Study& study = assignment.study();
   Moments moments;
+  const Vector arms = assignment.cells(CellRows::kSampling).rowwise().sum();
   moments.frame = study.covariates;
-  moments.frame.push_back({nullptr, study.treated.data(), nullptr});
+  moments.frame.push_back({nullptr, study.treated.data()});
+  moments.frame.back().centre = real(arms[1] > arms[0]);
   moments.frame = join(moments.frame, outcomes);
   const Index size = width(moments.frame);
   if (study.absorbs_strata()) {
@@ -63,21 +127,25 @@ Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,
     moments.centres = rough_centre(moments.frame, study.rows());
   }
 
-  const auto body = [&, units = Units(), block = Matrix()](const Span span,
-                                                           Sums& sums) mutable {
-    assignment.read(span, units);
-    block.resize(span.count, size + 1);
-    moments.read(study, span, block.leftCols(size));
-    block.col(size).setOnes();
-    units.weight = units.weight.sqrt();
-    scale_rows(block, units.weight, block);
-    add_gram(block, sums[0]);
-  };
-  const Matrix sums = symmetric(reduce_to_matrix(context, {study.rows(), size},
-                                                 {size + 1, size + 1}, body));
+  Matrix centres = Matrix::Zero(size + 1, moments.centres.cols());
+  centres.topRows(size) = moments.centres;
+  const Terms terms(join(moments.frame, {Column()}), centres, &study.stratum);
+  Sums parts = add_up(context, [&](const Context& local) {
+    const bool by_arm = study.design.propensity == Propensity::kShare &&
+                        study.strata == 1 && terms.is_dense() &&
+                        (study.whole || study.rows() >= kLeastRowsByArm);
+    if (by_arm) return sum_products_by_arm(assignment, terms, local);
+    Sums all;
+    all.push_back(sum_products(assignment, terms, local));
+    return all;
+  });
+  if (parts.size() == 2) moments.by_arm = parts;
+  const Matrix sums =
+      parts.size() == 2 ? Matrix(parts[0] + parts[1]) : std::move(parts[0]);
 
   moments.weight = sums(size, size);
-  const Vector mean = sums.col(size).head(size) / moments.weight;
+  moments.shift = sums.col(size).head(size) / moments.weight;
+  const Vector& mean = moments.shift;
   moments.centres.colwise() += mean;
   moments.products = sums.topLeftCorner(size, size);
   moments.rounding.resize(size);

@@ -2,6 +2,8 @@
 #ifndef INVREG_ESTIMATE_MOMENTS_H_
 #define INVREG_ESTIMATE_MOMENTS_H_
 
+#include <vector>
+
 #include "assignment/assignment.h"
 
 namespace invreg {
@@ -15,8 +17,10 @@ struct Moments {
   Array rounding;   // the sum of squares that rounding alone could give
   double weight = 0;
 
-  // out = these rows of the centred frame.
-  void read(const Study& study, Span span, View out) const;
+  // With one estimated share, and no large factor: each arm's sums of w v v',
+  // for a v that ends in a one and is the centred frame plus `shift`.
+  std::vector<Matrix> by_arm;
+  Vector shift;
 };
 
 Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,

@@ -19,6 +19,24 @@ Matrix fitted_slopes(const Study& study, const Augmentation& augmentation) {
   return slopes;
 }
 
+// A column less its centre, times the marks of an arm. A plain factor's column
+// gets a new table, and any other new values, which `storage` holds.
+Column confine(const Column& column, const double centre, const Array& marks,
+               Array& storage) {
+  if (column.table != nullptr && column.reals == nullptr &&
+      column.rows == nullptr) {
+    storage = Eigen::Map<const Array>(column.table, column.levels) - centre;
+    return {marks.data(),   column.integers, nullptr,
+            storage.data(), column.levels,   0};
+  }
+  storage.resizeLike(marks);
+  read_column(column, Span{0, marks.size()}, centre, storage.data());
+  storage *= marks;
+  Column confined{storage.data()};
+  confined.centre = 0;
+  return confined;
+}
+
 // The weighted regression on the predictors, centred at the population's means,
 // with a slope for each arm. In a trial its contrast is the estimator's, and
 // otherwise it is near that. So it gives the leverages and the degrees of
@@ -45,27 +63,26 @@ class SlopesByArm {
                     const Context& context) {
     if (!study.predictions.empty()) return study;
     const Matrix slopes = fitted_slopes(study, augmentation);
-    products_.resize(study.rows(), slopes.rows());
-    const auto body = [&](const Span span, Sums& /*sums*/) {
-      auto block = products_.middleRows(span.first, span.count);
-      read_block(study.predictors, span, augmentation.target_means(), block);
-      const auto arms = study.treated.segment(span.first, span.count);
-      for (Index j = 0; j < block.cols(); ++j) {
-        block.col(j).array() *=
-            (arms == (slopes(j, 1) > 0 ? 1 : 0)).cast<double>();
-      }
-    };
-    reduce_rows(context, {study.rows(), slopes.rows()}, {}, body);
-    const Columns in_one_arm = columns_of(products_);
+    Columns in_one_arm(slopes.rows());
+    for (int z = 0; z < 2; ++z) marks_[z] = (study.treated == z).cast<double>();
+    values_.resize(slopes.rows());
+    run_tasks(context, slopes.rows(), [&](const Index j, int /*worker*/) {
+      in_one_arm[j] =
+          confine(study.predictors[j], augmentation.target_means()[j],
+                  marks_[slopes(j, 1) > 0 ? 1 : 0], values_[j]);
+    });
+    Columns in_both;
     for (Index j = 0; j < slopes.rows(); ++j) {
       const double arms = slopes.row(j).sum();
       if (arms > 0) study.covariates.push_back(in_one_arm[j]);
-      if (arms > 1) study.covariates.push_back(study.predictors[j]);
+      if (arms > 1) in_both.push_back(study.predictors[j]);
     }
+    study.covariates = join(study.covariates, in_both);
     return study;
   }
 
-  Matrix products_;
+  ByArms<Array> marks_;
+  std::vector<Array> values_;
   Study study_;
   Assignment assignment_;
   Estimates estimates_;
@@ -104,10 +121,8 @@ ScoreSource Augmented::source(const Model& design,
       block.read(design, span);
       shared->read(span, block, rows, out.leftCols(2 * l));
       if (contrast != nullptr) {
-        const auto z = block.frame.col(design.estimates.adjustment.rows());
         const Array change =
-            (contrast->segment(span.first, span.count) -
-             block.units.weight * z.array()) *
+            contrast->segment(span.first, span.count) *
             (estimates_.treatment_squares / design.estimates.treatment_squares);
         shared->change_contrast(span, change, block, rows,
                                 out.middleCols(l, l));
@@ -135,14 +150,18 @@ Findings Augmented::findings(const Correction correction,
           nullptr};
 }
 
-Remarks Augmented::remarks(const Meat& meat, const Context& context) const {
+Remarks Augmented::remarks(const Context& context) const {
   const Model plain = plain_.model();
   Remarks out = remark_on_design(plain, context);
   out.slopes = fitted_slopes(plain.study(), augmentation_);
   out.explained = augmentation_.explained();
-  out.dominant_rows = find_dominant_rows(source(plain, context),
-                                         suspect_outcomes(meat, 0), context);
   return out;
+}
+
+std::vector<DominantRows> Augmented::dominant_rows(
+    const Meat& meat, const Context& context) const {
+  return find_dominant_rows(source(plain_.model(), context),
+                            suspect_outcomes(meat, 0), context);
 }
 
 ResidualReader Augmented::residuals() const {

@@ -17,7 +17,9 @@ class Augmented : public Estimator {
   Matrix means(const Context& context) const override;
   Findings findings(Correction correction, const Context& context,
                     GroupTable* table = nullptr) const override;
-  Remarks remarks(const Meat& meat, const Context& context) const override;
+  Remarks remarks(const Context& context) const override;
+  std::vector<DominantRows> dominant_rows(
+      const Meat& meat, const Context& context) const override;
   // Those of the outcome model, less their arm's weighted mean.
   ResidualReader residuals() const override;
   Matrix row_influences(double r, const Context& context) const override;

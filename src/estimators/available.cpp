@@ -6,6 +6,7 @@
 #include "estimators/regression.h"
 #include "estimators/sigma_scores.h"
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
 namespace {
@@ -25,16 +26,24 @@ Gaps residual_gaps(const Assignment& assignment, const Margins& margins,
 
 }  // namespace
 
-AvailableCases::AvailableCases(const Study& study, const Context& context)
-    : margins_(fit_margins(study, context)),
-      assignment_(study, context),
-      design_(estimate_design(assignment_, context)),
+AvailableCases::Parts::Parts(const Study& study, const Context& context) {
+  independently(context, {[&] { margins = fit_margins(study, context); },
+                          [&] {
+                            design = estimate_design(
+                                assignment.emplace(study, context), context);
+                          }});
+}
+
+AvailableCases::AvailableCases(Parts parts, const Context& context)
+    : margins_(std::move(parts.margins)),
+      assignment_(std::move(*parts.assignment)),
+      design_(std::move(parts.design)),
       completion_(residual_gaps(assignment_, *margins_, context), context),
-      together_(
-          completion_.gaps()
-              .together(completion_.gaps().counts)
-              .topLeftCorner(width(study.outcomes), width(study.outcomes)) /
-          real(study.rows())),
+      together_(completion_.gaps()
+                    .together(completion_.gaps().counts)
+                    .topLeftCorner(margins_->effects.size(),
+                                   margins_->effects.size()) /
+                real(assignment_.study().all_rows())),
       estimates_(static_cast<const Effects&>(design_)) {
   estimates_.effects = margins_->effects;
   estimates_.varies = margins_->varies;
@@ -47,20 +56,27 @@ ScoreReader AvailableCases::scores(const Vector& direction,
                                    const Context& context,
                                    double& information) const {
   const SigmaDirection along(estimates_, direction);
-  const auto sigma = std::make_shared<const SigmaScores>(
-      design(), *margins_, completion_, along.vector(), context);
-  information = sigma->information();
   // Filling in a value gives it none of the variance that the others leave.
   const double whole =
       1 / std::sqrt(select(together_.diagonal(), completion_.kept()).mean());
-
-  return [this, sigma, along, whole,
-          sensitivity = filled_sensitivity(whole, context),
-          residuals = margins_->residuals(),
-          influences =
-              margins_->influences(estimates_.treatment_squares, context),
-          gaps = GapBlock()](const Span span, ScoreBlock& block,
-                             View out) mutable {
+  std::shared_ptr<const SigmaScores> sigma;
+  Sensitivity sensitivity;
+  InfluenceReader influences;
+  independently(
+      context,
+      {[&] {
+         sigma = std::make_shared<const SigmaScores>(
+             design(), *margins_, completion_, along.vector(), context);
+       },
+       [&] { sensitivity = filled_sensitivity(whole, context); },
+       [&] {
+         influences =
+             margins_->influences(estimates_.treatment_squares, context);
+       }});
+  information = sigma->information();
+  return [this, sigma, along, whole, sensitivity, influences,
+          residuals = margins_->residuals(), gaps = GapBlock()](
+             const Span span, ScoreBlock& block, View out) mutable {
     const Index l = estimates_.size();
     const ScoreColumns at(l);
     auto inverse = out.middleCols(at.inverse, l);
@@ -112,11 +128,20 @@ Findings AvailableCases::findings(const Correction correction,
   const auto reader = [&](const Vector& direction, const Array* /*contrast*/) {
     return scores(direction, context, information);
   };
-  Meat meat =
-      sum_scores({design(), estimates_, filled_residuals(), reader, true},
-                 correction, context, table);
-  if (correction == Correction::kLeverage) {
-    adopt_margins(context, meat);
+  Meat meat;
+  std::vector<MarginLaw> laws;
+  const bool corrected = correction == Correction::kLeverage;
+  independently(context,
+                {[&] {
+                   meat = sum_scores(
+                       {design(), estimates_, filled_residuals(), reader, true},
+                       correction, context, table);
+                 },
+                 [&] {
+                   if (corrected) laws = margins_->laws(context);
+                 }});
+  if (corrected) {
+    adopt_margins(laws, meat);
     thin(information, meat.profile);
   }
   return {estimates_, meat, nullptr};
@@ -124,8 +149,8 @@ Findings AvailableCases::findings(const Correction correction,
 
 // The scores give the effects' correlations. Each effect keeps the variance and
 // the repairs of its own analysis, whose leverages and groups can be others.
-void AvailableCases::adopt_margins(const Context& context, Meat& meat) const {
-  const std::vector<MarginLaw> laws = margins_->laws(context);
+void AvailableCases::adopt_margins(const std::vector<MarginLaw>& laws,
+                                   Meat& meat) const {
   Profile& profile = meat.profile;
   Skewness& skewness = profile.skewness;
   const bool ranked = assignment_.study().design.scale == Scale::kRank;
@@ -180,8 +205,7 @@ void AvailableCases::thin(const double information, Profile& profile) const {
   profile.within_df *= information / profile.shared_error;
 }
 
-Remarks AvailableCases::remarks(const Meat& meat,
-                                const Context& context) const {
+Remarks AvailableCases::remarks(const Context& context) const {
   Remarks out = remark_on_design(design(), context);
   out.counts = margins_->counts;
   const Array own = estimates_.outcomes.kept().select(
@@ -190,18 +214,26 @@ Remarks AvailableCases::remarks(const Meat& meat,
   if (excess.sum() > (kNoisy - 1) * own.sum()) {
     out.noisy = excess > excess.maxCoeff() / kNoisy;
   }
-  for (const Index j : suspect_outcomes(meat, 0)) {
-    const OutcomeStudy rows(assignment_.study(), j);
-    const Regression alone(rows.study(), Link::kIdentity, context);
-    const Effects own = alone.estimates();
-    for (DominantRows found : find_dominant_rows(
-             regression_scores(alone.model(), own, context), {0}, context)) {
-      found.outcome = j;
-      for (Index& row : found.rows) row = rows.place(row);
-      out.dominant_rows.push_back(found);
-    }
-  }
   return out;
+}
+
+std::vector<DominantRows> AvailableCases::dominant_rows(
+    const Meat& meat, const Context& context) const {
+  const std::vector<Index> suspects = suspect_outcomes(meat, 0);
+  std::vector<DominantRows> all;
+  independently(
+      context, static_cast<Index>(suspects.size()), [&](const Index k) {
+        const OutcomeStudy rows(assignment_.study(), suspects[k], context);
+        const Regression alone(rows.study(), Link::kIdentity, context);
+        const Effects own = alone.estimates();
+        for (DominantRows found :
+             find_dominant_rows(regression_scores(alone.model(), own, context),
+                                {0}, context)) {
+          found.outcome = suspects[k];
+          all.push_back(found);
+        }
+      });
+  return all;
 }
 
 Matrix AvailableCases::row_influences(const double /*r*/,
@@ -217,7 +249,7 @@ Matrix AvailableCases::row_influences(const double /*r*/,
   changes.rightCols(l).setZero();
   for (Index j = 0; j < l; ++j) {
     if (!estimates_.varies[j]) continue;
-    const OutcomeStudy rows(study, j);
+    const OutcomeStudy rows(study, j, context);
     const Matrix own = Regression(rows.study(), Link::kIdentity, context)
                            .row_influences(0, context);
     for (Index i = 0; i < own.rows(); ++i)

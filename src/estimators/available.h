@@ -5,6 +5,8 @@
 #ifndef INVREG_ESTIMATORS_AVAILABLE_H_
 #define INVREG_ESTIMATORS_AVAILABLE_H_
 
+#include <optional>
+
 #include "estimate/completion.h"
 #include "estimators/margins.h"
 
@@ -13,17 +15,31 @@ namespace invreg {
 // For the identity link, with no leading covariates.
 class AvailableCases : public Estimator {
  public:
-  AvailableCases(const Study& study, const Context& context);
+  AvailableCases(const Study& study, const Context& context)
+      : AvailableCases(Parts(study, context), context) {}
 
   Effects estimates() const override { return estimates_; }
   Matrix means(const Context& context) const override;
   Findings findings(Correction correction, const Context& context,
                     GroupTable* table = nullptr) const override;
-  Remarks remarks(const Meat& meat, const Context& context) const override;
+  Remarks remarks(const Context& context) const override;
+  std::vector<DominantRows> dominant_rows(
+      const Meat& meat, const Context& context) const override;
   ResidualReader residuals() const override { return margins_->residuals(); }
   Matrix row_influences(double r, const Context& context) const override;
 
  private:
+  // What is fitted before the gaps are.
+  struct Parts {
+    Parts(const Study& study, const Context& context);
+
+    std::unique_ptr<const Margins> margins;
+    std::optional<Assignment> assignment;
+    Estimates design;
+  };
+
+  AvailableCases(Parts parts, const Context& context);
+
   Model design() const { return {assignment_, design_, nullptr}; }
   // Also gives SigmaScores::information().
   ScoreReader scores(const Vector& direction, const Context& context,
@@ -35,7 +51,7 @@ class AvailableCases : public Estimator {
   Matrix inflation() const;
   // Each outcome's part in tr(Sigma^-1 V), where complete rows give it 1.
   Array noise() const;
-  void adopt_margins(const Context& context, Meat& meat) const;
+  void adopt_margins(const std::vector<MarginLaw>& laws, Meat& meat) const;
   void thin(double information, Profile& profile) const;
 
   std::unique_ptr<const Margins> margins_;

@@ -52,7 +52,10 @@ class Estimator {
   // Also fills any `table`.
   virtual Findings findings(Correction correction, const Context& context,
                             GroupTable* table = nullptr) const = 0;
-  virtual Remarks remarks(const Meat& meat, const Context& context) const = 0;
+  // All but the dominant rows.
+  virtual Remarks remarks(const Context& context) const = 0;
+  virtual std::vector<DominantRows> dominant_rows(
+      const Meat& meat, const Context& context) const = 0;
 
   // R = Y - tau Z, which is NaN where an outcome is missing.
   virtual ResidualReader residuals() const = 0;

@@ -4,8 +4,10 @@
 #include <string>
 
 #include "data/outcome_study.h"
+#include "data/partition.h"
 #include "estimators/plain_margins.h"
 #include "estimators/regression.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
 namespace {
@@ -13,7 +15,7 @@ namespace {
 // The paper's estimator, on one outcome's rows.
 struct Margin {
   Margin(const Study& whole, const Index outcome, const Context& context)
-      : rows(whole, outcome) {
+      : rows(whole, outcome, context) {
     try {
       fit.emplace(rows.study(), Link::kIdentity, context);
     } catch (const Failure& failure) {
@@ -51,18 +53,19 @@ class FittedMargins : public Margins {
     levels.resize(l);
     varies.resize(l);
     counts.resize(l, 3);
-    for (Index j = 0; j < l; ++j) {
+    margins_.resize(l);
+    independently(context, l, [&](const Index j) {
       for_outcome(j, [&] {
-        margins_.push_back(std::make_unique<const Margin>(study, j, context));
+        margins_[j] = std::make_unique<const Margin>(study, j, context);
       });
-      const Margin& margin = *margins_.back();
+      const Margin& margin = *margins_[j];
       varies[j] = margin.fit.has_value();
       effects[j] = margin.fit ? margin.fit->model().estimates.effects[0] : 0;
       levels[j] = margin.level(context);
-      const Codes& treated = margin.rows.study().treated;
-      counts.row(j) << real(treated.size() - treated.sum()), treated.sum(),
+      counts.row(j)
+          << cell_counts(margin.rows.study()).rowwise().sum().transpose(),
           real(margin.rows.lost());
-    }
+    });
   }
 
   ResidualReader residuals() const override {
@@ -85,11 +88,11 @@ class FittedMargins : public Margins {
   InfluenceReader influences(const double scale,
                              const Context& context) const override {
     std::vector<std::shared_ptr<const Scores>> scores(margins_.size());
-    for (Index j = 0; j < effects.size(); ++j) {
-      if (!varies[j]) continue;
-      scores[j] =
-          std::make_shared<const Scores>(model(j), Vector::Zero(1), context);
-    }
+    independently(context, effects.size(), [&](const Index j) {
+      if (varies[j])
+        scores[j] =
+            std::make_shared<const Scores>(model(j), Vector::Zero(1), context);
+    });
     return
         [this, scores, scale, block = ScoreBlock(), own = Matrix()](
             const Span span, const ConstView& /*residuals*/, View out) mutable {
@@ -108,8 +111,8 @@ class FittedMargins : public Margins {
 
   std::vector<MarginLaw> laws(const Context& context) const override {
     std::vector<MarginLaw> found(margins_.size());
-    for (Index j = 0; j < effects.size(); ++j) {
-      if (!varies[j]) continue;
+    independently(context, effects.size(), [&](const Index j) {
+      if (!varies[j]) return;
       for_outcome(j, [&] {
         const Meat meat = fit(j).findings(Correction::kLeverage, context).meat;
         const Profile& profile = meat.profile;
@@ -119,7 +122,7 @@ class FittedMargins : public Margins {
                     skewness.noise[0],         skewness.ties.sum(),
                     profile.shortfall[0]};
       });
-    }
+    });
     return found;
   }
 

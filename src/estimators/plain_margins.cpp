@@ -125,7 +125,7 @@ class PlainMargins : public Margins {
 
 std::unique_ptr<const Margins> fit_plain_margins(const Study& study,
                                                  const Context& context) {
-  if (!study.is_simple() || study.clusters > 0 || study.weights.size() > 0 ||
+  if (!study.is_simple() || study.all_clusters() > 0 || study.weighted() ||
       study.slopes.size() > 0) {
     return nullptr;
   }

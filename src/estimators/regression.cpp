@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "numerics/kernels.h"
+
 namespace invreg {
 namespace {
 
@@ -16,11 +18,41 @@ Array tie_skewness(const Ranks& ranks) {
   return most;
 }
 
+// See ScoreSource::by_arm. In a plain trial an effect's score is w Z R, and w Z
+// is the same throughout an arm.
+std::vector<Matrix> products_by_arm(const Model& model) {
+  const Study& study = model.study();
+  const Moments& moments = model.estimates.moments;
+  if (!study.is_simple() || moments.by_arm.empty() || study.weighted() ||
+      study.slopes.size() > 0)
+    return {};
+  const Index l = model.outcomes();
+  const double share = moments.centres(0, 0);
+  std::vector<Matrix> products;
+  Array kept = Array::Zero(l);
+  Array summed = Array::Zero(l);
+  for (int arm = 0; arm < 2; ++arm) {
+    const Matrix& sums = moments.by_arm[arm];
+    const double weight = sums(l + 1, l + 1);
+    const double factor = square(arm - share) * weight /
+                          model.assignment.cells(CellRows::kSize)(arm, 0);
+    const Vector totals = sums.col(l + 1).segment(1, l);
+    products.emplace_back(factor * sums.block(1, 1, l, l));
+    summed += products.back().diagonal().array();
+    add_product(totals, -factor / weight * totals.transpose(), products.back());
+    kept += products.back().diagonal().array();
+  }
+  // The rows' own residuals are more precise, if the arms are far apart.
+  if (!(kept > 1e-3 * summed).all()) return {};
+  return products;
+}
+
 Findings find(const Model& model, const Correction correction,
               const Context& context, GroupTable* const table) {
   Findings found{model.effects(), Meat(), nullptr};
-  found.meat = sum_scores(regression_scores(model, found.estimates, context),
-                          correction, context, table);
+  ScoreSource source = regression_scores(model, found.estimates, context);
+  source.by_arm = products_by_arm(model);
+  found.meat = sum_scores(source, correction, context, table);
   if (correction == Correction::kLeverage && model.estimates.scaled.ranks) {
     found.meat.profile.skewness.ties =
         tie_skewness(*model.estimates.scaled.ranks);
@@ -61,13 +93,15 @@ Findings Regression::findings(const Correction correction,
   return found;
 }
 
-Remarks Regression::remarks(const Meat& meat, const Context& context) const {
-  Remarks out = remark_on_design(model(), context);
+Remarks Regression::remarks(const Context& context) const {
+  return remark_on_design(model(), context);
+}
+
+std::vector<DominantRows> Regression::dominant_rows(
+    const Meat& meat, const Context& context) const {
   const Effects& effects = model().estimates;
-  out.dominant_rows =
-      find_dominant_rows(regression_scores(model(), effects, context),
-                         suspect_outcomes(meat, effects.leading), context);
-  return out;
+  return find_dominant_rows(regression_scores(model(), effects, context),
+                            suspect_outcomes(meat, effects.leading), context);
 }
 
 ResidualReader Regression::residuals() const {
@@ -80,7 +114,7 @@ Matrix Regression::row_influences(const double r,
   std::optional<InverseLeverage> inverse;
   if (model().logit == nullptr && design.leading == 0 &&
       design.scale == Scale::kRaw) {
-    inverse.emplace(model(), context);
+    inverse.emplace(model());
   }
   const Effects effects = estimates();
   return deletion_changes(regression_scores(model(), effects, context), r,

@@ -3,6 +3,7 @@
 #include "data/outcome_study.h"
 #include "estimate/completion.h"
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
 
@@ -13,23 +14,24 @@ OutcomeScales::OutcomeScales(const Study& study, const Context& context)
     outcomes_ = scale_outcomes(assignment_, context);
     const ArmMoments arms =
         arm_moments(outcomes_.columns, assignment_, context);
-    arms_ = {arms.means, arms.variances,
-             arms.sizes.transpose().replicate(l, 1)};
+    arms_ = {arms.means, arms.variances, arms.sizes.transpose().replicate(l, 1),
+             arms.weighted_variances};
     return;
   }
   const bool ranked = study.design.scale == Scale::kRank;
   if (ranked) ranks_.setConstant(study.rows(), l, kNaN);
   outcomes_.columns = ranked ? columns_of(ranks_) : study.outcomes;
-  arms_ = {Matrix(l, 2), Matrix(l, 2), Matrix(l, 2)};
-  for (Index j = 0; j < l; ++j) measure_alone(j, context);
+  arms_ = {Matrix(l, 2), Matrix(l, 2), Matrix(l, 2), Matrix(l, 2)};
+  independently(context, l, [&](const Index j) { measure_alone(j, context); });
 }
 
 void OutcomeScales::measure_alone(const Index outcome, const Context& context) {
-  const OutcomeStudy rows(assignment_.study(), outcome);
+  const OutcomeStudy rows(assignment_.study(), outcome, context);
   const OutcomeScales alone(rows.study(), context);
   arms_.means.row(outcome) = alone.arms_.means;
   arms_.variances.row(outcome) = alone.arms_.variances;
   arms_.sizes.row(outcome) = alone.arms_.sizes;
+  arms_.weighted_variances.row(outcome) = alone.arms_.weighted_variances;
   if (!alone.outcomes_.ranks) return;
   rankings_.push_back(alone.outcomes_.ranks->rankings()[0]);
   for (Index i = 0; i < rows.study().rows(); ++i) {
@@ -95,24 +97,6 @@ Matrix OutcomeScales::mid_ranks(Matrix values) const {
     }
   }
   return values;
-}
-
-Matrix weighted_variances(const Study& study, const Context& context) {
-  if (study.has_gaps()) {
-    Matrix variances(width(study.outcomes), 2);
-    for (Index j = 0; j < variances.rows(); ++j) {
-      variances.row(j) =
-          weighted_variances(OutcomeStudy(study, j).study(), context);
-    }
-    return variances;
-  }
-  const Assignment assignment(study, context);
-  Study weighted;
-  weighted.treated = study.treated;
-  weighted.weights = assignment.all_weights();
-  return arm_moments(scale_outcomes(assignment, context).columns,
-                     Assignment(weighted, context), context)
-      .variances;
 }
 
 }  // namespace invreg

@@ -14,7 +14,8 @@ namespace invreg {
 struct ArmScales {
   Matrix means;
   Matrix variances;
-  Matrix sizes;  // Kish's
+  Matrix sizes;               // Kish's
+  Matrix weighted_variances;  // under the regression weights
 };
 
 // Whose covariance: the control arm's, the one pooled within arms, or the whole
@@ -43,9 +44,6 @@ class OutcomeScales {
   Matrix ranks_;  // behind `outcomes_`, on the rank scale with gaps
   ArmScales arms_;
 };
-
-// Each outcome's variance in each arm, under the regression weights.
-Matrix weighted_variances(const Study& study, const Context& context);
 
 }  // namespace invreg
 

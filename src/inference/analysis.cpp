@@ -7,6 +7,7 @@
 #include "inference/freedom.h"
 #include "inference/intervals.h"
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
 namespace {
@@ -138,10 +139,20 @@ Analysis infer(const Findings& found, const Correction correction) {
 Analysis analyse(const Study& study, const Correction correction,
                  const Context& context) {
   const auto estimator = fit_estimator(study, study.design.link, context);
-  const Findings found = estimator->findings(correction, context);
-  Analysis out = infer(found, correction);
-  out.means = estimator->means(context).bottomRows(out.effects.size());
-  out.remarks = estimator->remarks(found.meat, context);
+  Analysis out;
+  std::vector<DominantRows> dominant;
+  Matrix means;
+  Remarks remarks;
+  const auto find = [&] {
+    const Findings found = estimator->findings(correction, context);
+    out = infer(found, correction);
+    dominant = estimator->dominant_rows(found.meat, context);
+  };
+  independently(context, {find, [&] { means = estimator->means(context); },
+                          [&] { remarks = estimator->remarks(context); }});
+  out.means = means.bottomRows(out.effects.size());
+  out.remarks = std::move(remarks);
+  out.remarks.dominant_rows = dominant;
   return out;
 }
 
@@ -156,7 +167,9 @@ Analysis analyse_imputations(const Index count, const StudyMaker& study,
     const auto estimator = fit_estimator(completed, Link::kIdentity, context);
     findings.push_back(estimator->findings(correction, context));
     means.push_back(estimator->means(context));
-    remarks.push_back(estimator->remarks(findings.back().meat, context));
+    remarks.push_back(estimator->remarks(context));
+    remarks.back().dominant_rows =
+        estimator->dominant_rows(findings.back().meat, context);
   }
   const Pooled pooled = pool(findings, correction);
   Analysis out = infer(pooled.findings, correction);

@@ -10,22 +10,38 @@
 #include "numerics/linalg.h"
 #include "numerics/random.h"
 #include "numerics/roots.h"
+#include "numerics/tables.h"
 
 namespace invreg {
 namespace {
 
 constexpr Index kMostDraws = 40000;
 constexpr Index kMostCells = 4000000;
+// Making a draw costs far more than using it. So each is used once more for
+// every so many scores beyond the first few.
+constexpr Index kFewScores = 25;
+constexpr Index kScoresPerUse = 15;
+constexpr Index kMostUses = 6;
+constexpr Index kPieces = 8;  // of a step, for the threads
 
 // A column for each draw. The stream is fixed, so results repeat and R's
 // generator is not touched.
-Matrix correlated_normals(const Matrix& correlation, const Index count) {
+Matrix correlated_normals(const Matrix& correlation, const Index count,
+                          const Context& context) {
+  const Index size = correlation.rows();
   Stream stream(0, 0);
-  Matrix independent(correlation.rows(), count);
-  for (Index i = 0; i < independent.size(); ++i) {
-    independent(i) = normal_from_log_tail(std::log(stream.uniform()));
-  }
-  return product(square_root(correlation), independent);
+  Matrix draws = zero_table({size, count});
+  for (Index i = 0; i < draws.size(); ++i) draws(i) = stream.uniform();
+  const Matrix root = square_root(correlation);
+  const auto task = [&](const Index number, int /*worker*/) {
+    const Index first = number * kBlockRows;
+    auto some = draws.middleCols(first, std::min(kBlockRows, count - first));
+    const Matrix independent = some.unaryExpr(&normal_from_tail);
+    some.setZero();
+    add_product(root, independent, some);
+  };
+  run_tasks(context, (count - 1) / kBlockRows + 1, task);
+  return draws;
 }
 
 // The chance that any of several normal scores is extreme, by the importance
@@ -34,53 +50,76 @@ Matrix correlated_normals(const Matrix& correlation, const Index count) {
 // the number that are. Its relative error does not grow as the chance shrinks.
 class UnionSampler {
  public:
-  explicit UnionSampler(const Matrix& covariance) {
+  UnionSampler(const Matrix& covariance, const Context& context) {
     const Vector scale = covariance.diagonal().cwiseSqrt().cwiseInverse();
     correlation_ = scale.asDiagonal() * covariance * scale.asDiagonal();
     const Index size = covariance.rows();
-    const Index count = std::max(size, std::min(kMostDraws, kMostCells / size));
-    draws_ = correlated_normals(correlation_, count);
+    uses_ = std::max(size, std::min(kMostDraws, kMostCells / size));
+    repeats_ =
+        size <= kFewScores
+            ? 1
+            : std::min(kMostUses, 2 + (size - kFewScores) / kScoresPerUse);
+    draws_ =
+        correlated_normals(correlation_, (uses_ - 1) / repeats_ + 1, context);
   }
 
   // For the scores from `first` on, each extreme with this probability.
-  double any_extreme(const Index first, const double probability) const {
+  double any_extreme(const Index first, const double probability,
+                     const Context& context) const {
     const Index size = draws_.rows() - first;
     if (size == 1 || probability == 0 || probability == 1) return probability;
     const double log_tail = std::log(probability / 2);
     const double threshold = normal_from_log_tail(log_tail);
-    const Index rounds = draws_.cols() / size;
-    double total = 0;
-    for (Index round = 0; round < rounds; ++round) {
+    const Index rounds = uses_ / size;
+    // A draw's uses follow each other. They force different scores, and in turn
+    // to either side.
+    const auto sum_round = [&](const Index round) {
       const double forced = normal_from_log_tail(
           log_tail + std::log((real(round) + 0.5) / real(rounds)));
-      for (Index j = 0; j < size; ++j) {
-        const auto draw = draws_.col(round * size + j).tail(size).array();
-        const auto pull = correlation_.col(first + j).tail(size).array();
-        const Index extreme =
-            ((draw + (forced - draw[j]) * pull).abs() >= threshold).count();
+      const double* draw = draws_.col(round * size / repeats_).data() + first;
+      double total = 0;
+      for (Index j = 0, used = round * size % repeats_; j < size; ++j) {
+        const Index extreme = count_beyond(
+            draw, correlation_.col(first + j).data() + first,
+            (used % 2 == 0 ? forced : -forced) - draw[j], threshold, size);
         total += 1 / real(std::max<Index>(extreme, 1));
+        if (++used < repeats_) continue;
+        used = 0;
+        draw += draws_.rows();
       }
-    }
-    return std::min(probability * total / real(rounds), 1.0);
+      return total;
+    };
+    Array totals = Array::Zero(kPieces);
+    run_tasks(context, kPieces, [&](const Index piece, int /*worker*/) {
+      double total = 0;
+      for (Index round = piece * rounds / kPieces;
+           round < (piece + 1) * rounds / kPieces; ++round) {
+        total += sum_round(round);
+      }
+      totals[piece] = total;
+    });
+    return std::min(probability * totals.sum() / real(rounds), 1.0);
   }
 
  private:
   Matrix correlation_;
   Matrix draws_;
+  Index uses_;
+  Index repeats_;
 };
 
 // The same for blocks. A draw forces one block out to an extreme radius, and
 // the others follow by their regression on it.
 class BlockSampler {
  public:
-  explicit BlockSampler(const Blocks& blocks)
+  BlockSampler(const Blocks& blocks, const Context& context)
       : blocks_(blocks),
         rounds_(std::max<Index>(
             std::min(kMostDraws, kMostCells / blocks.correlation.rows()) / 4 /
                 blocks.sizes.size(),
             1)),
         draws_(correlated_normals(blocks.correlation,
-                                  rounds_ * blocks.sizes.size())) {}
+                                  rounds_ * blocks.sizes.size(), context)) {}
 
   double any_extreme(const std::vector<Index>& among,
                      const double probability) const {
@@ -144,7 +183,10 @@ Vector step_down(const Vector& p_values, const Index steps,
   double running = 0;
   for (Index step = 0; step < std::min(steps, p_values.size()); ++step) {
     context.poll();
-    running = std::max(running, any_extreme(step, p_values[order[step]]));
+    const double p = p_values[order[step]];
+    // No step exceeds Bonferroni's bound.
+    if (std::min(p * real(p_values.size() - step), 1.0) > running)
+      running = std::max(running, any_extreme(step, p));
     adjusted[order[step]] = running;
   }
   return adjusted;
@@ -154,16 +196,17 @@ Vector step_down(const Vector& p_values, const Index steps,
 
 Vector step_down_p_values(const Vector& p_values, const Matrix& covariance,
                           const Index steps, const Context& context) {
-  const UnionSampler sampler(submatrix(covariance, smallest_first(p_values)));
+  const UnionSampler sampler(submatrix(covariance, smallest_first(p_values)),
+                             context);
   const auto any_extreme = [&](const Index step, const double p) {
-    return sampler.any_extreme(step, p);
+    return sampler.any_extreme(step, p, context);
   };
   return step_down(p_values, steps, any_extreme, context);
 }
 
 Vector step_down_blocks(const Vector& p_values, const Blocks& blocks,
                         const Context& context) {
-  const BlockSampler sampler(blocks);
+  const BlockSampler sampler(blocks, context);
   const std::vector<Index> order = smallest_first(p_values);
   const auto any_extreme = [&](const Index step, const double p) {
     return sampler.any_extreme({order.begin() + step, order.end()}, p);
@@ -173,10 +216,11 @@ Vector step_down_blocks(const Vector& p_values, const Blocks& blocks,
 
 double simultaneous_alpha(const double alpha, const Matrix& covariance,
                           const Context& context) {
-  const UnionSampler sampler(covariance);
+  const UnionSampler sampler(covariance, context);
   const auto excess = [&](const double log_each) {
     context.poll();
-    return std::log(sampler.any_extreme(0, std::exp(log_each)) / alpha);
+    return std::log(sampler.any_extreme(0, std::exp(log_each), context) /
+                    alpha);
   };
   const double bonferroni = std::log(alpha / real(covariance.rows()));
   return std::exp(increasing_root(

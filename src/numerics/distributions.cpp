@@ -8,6 +8,10 @@ double normal_from_log_tail(const double log_tail) {
   return Rf_qnorm5(log_tail, 0, 1, 0, 1);
 }
 
+double normal_from_tail(const double tail) {
+  return Rf_qnorm5(tail, 0, 1, 0, 0);
+}
+
 double t_log_tail(const double t, const double df) {
   return Rf_pt(t, df, 0, 1);
 }

@@ -1,12 +1,14 @@
 // R's distribution functions, behind a header that is free of its macros.
-// They can raise R warnings, so only the main thread may call them.
+// All but the normal's can raise R warnings, so only the main thread may call
+// them.
 #ifndef INVREG_NUMERICS_DISTRIBUTIONS_H_
 #define INVREG_NUMERICS_DISTRIBUTIONS_H_
 
 namespace invreg {
 
-// The x at which the standard normal's upper tail has this logarithm.
+// The x at which the standard normal's upper tail has this logarithm, or size.
 double normal_from_log_tail(double log_tail);
+double normal_from_tail(double tail);
 
 // Upper tails and their inverses. An infinite df gives the limiting law.
 double t_log_tail(double t, double df);

@@ -2,18 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 #include <cmath>
+#include <cstdint>
 #include <cstring>
 
-// GCC for Windows does not align the stack for 32-byte vectors.
-#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
-#define INVREG_TARGET(features) __attribute__((target(features)))
-#define INVREG_SUPPORTS(feature) (__builtin_cpu_supports(feature) != 0)
-#else
-#define INVREG_TARGET(features)
-#define INVREG_SUPPORTS(feature) false
-#endif
+#include "numerics/simd.h"
 
 // Left alone, GCC loads a vector again for each product that uses it.
 #if defined(__x86_64__) && defined(__OPTIMIZE__) && !defined(__clang__) && \
@@ -23,10 +16,14 @@
 #define INVREG_KEEP_IN_REGISTER(pack)
 #endif
 
-// The tiles must be inlined to take on their caller's instruction set, and
-// unrolled to keep their sums in registers.
-#define INVREG_INLINE inline __attribute__((always_inline))
-#define INVREG_UNROLL _Pragma("GCC unroll 4")
+#ifdef __clang__
+#define INVREG_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define INVREG_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, Places4{__VA_ARGS__})
+#endif
+
+// The tiles must be unrolled to keep their sums in registers.
+#define INVREG_UNROLL _Pragma("GCC unroll 8")
 
 namespace invreg {
 namespace {
@@ -34,31 +31,44 @@ namespace {
 using Pack2 = double __attribute__((vector_size(16)));
 using Pack4 = double __attribute__((vector_size(32)));
 using Pack8 = double __attribute__((vector_size(64)));
+using Places4 = std::int64_t __attribute__((vector_size(32)));
 
 template <typename Pack>
 constexpr Index kLanes = sizeof(Pack) / sizeof(double);
 
-std::atomic<int> vector_width{2};
-
-template <typename Half, typename Pack>
-INVREG_INLINE void fold(const Pack& pack, Half& half) {
-  Half halves[2];
-  std::memcpy(halves, &pack, sizeof(Pack));
-  half = halves[0] + halves[1];
+// out[i] += the sum of the lanes of packs[i], for four packs.
+INVREG_INLINE void add_lanes(const Pack2* const packs, double* const out) {
+  INVREG_UNROLL for (int i = 0; i < 4; ++i) out[i] += packs[i][0] + packs[i][1];
 }
 
-INVREG_INLINE double add_lanes(const Pack2& pack) { return pack[0] + pack[1]; }
-
-INVREG_INLINE double add_lanes(const Pack4& pack) {
-  Pack2 half;
-  fold(pack, half);
-  return add_lanes(half);
+INVREG_INLINE void add_lanes(const Pack4* const packs, double* const out) {
+  const Pack4 ab = INVREG_SHUFFLE(packs[0], packs[1], 0, 4, 2, 6) +
+                   INVREG_SHUFFLE(packs[0], packs[1], 1, 5, 3, 7);
+  const Pack4 cd = INVREG_SHUFFLE(packs[2], packs[3], 0, 4, 2, 6) +
+                   INVREG_SHUFFLE(packs[2], packs[3], 1, 5, 3, 7);
+  Pack4 total;
+  std::memcpy(&total, out, sizeof total);
+  total +=
+      INVREG_SHUFFLE(ab, cd, 0, 1, 4, 5) + INVREG_SHUFFLE(ab, cd, 2, 3, 6, 7);
+  std::memcpy(out, &total, sizeof total);
 }
 
-INVREG_INLINE double add_lanes(const Pack8& pack) {
-  Pack4 half;
-  fold(pack, half);
-  return add_lanes(half);
+INVREG_INLINE void add_lanes(const Pack8* const packs, double* const out) {
+  Pack4 folded[4];
+  INVREG_UNROLL for (int i = 0; i < 4; ++i) {
+    const Pack8 pack = packs[i];
+    Pack4 halves[2];
+    std::memcpy(halves, &pack, sizeof pack);
+    folded[i] = halves[0] + halves[1];
+  }
+  add_lanes(folded, out);
+}
+
+template <int Power, typename Value>
+INVREG_INLINE void raise(Value& x) {
+  if (Power == 3) x *= x * x;
+  if (Power == 2 || Power == 4) x *= x;
+  if (Power == 4) x *= x;
 }
 
 // Pointers to N columns. Past the edge the last one repeats, so a partial
@@ -73,53 +83,76 @@ INVREG_INLINE std::array<const double*, N> columns_from(const ConstView& m,
   return columns;
 }
 
-template <typename Pack, int N>
+// M columns of a by N columns of b, whose entries are raised to a power.
+template <typename Pack, int M, int N, int Power>
 INVREG_INLINE void cross_tile(const ConstView& a, const ConstView& b,
                               const Index row, const Index col, View& out) {
   const std::array<const double*, 4> left = columns_from<4>(a, row);
   const std::array<const double*, N> right = columns_from<N>(b, col);
   const Index depth = a.rows();
   const Index packed = depth - depth % kLanes<Pack>;
-  Pack sums[4][N] = {};
+  Pack sums[N][4] = {};
   for (Index k = 0; k < packed; k += kLanes<Pack>) {
     Pack y[N];
     INVREG_UNROLL for (int j = 0; j < N; ++j) {
       std::memcpy(&y[j], right[j] + k, sizeof(Pack));
+      raise<Power>(y[j]);
     }
-    INVREG_UNROLL for (int i = 0; i < 4; ++i) {
+    INVREG_UNROLL for (int i = 0; i < M; ++i) {
       Pack x;
       std::memcpy(&x, left[i] + k, sizeof(Pack));
       INVREG_KEEP_IN_REGISTER(x);
-      INVREG_UNROLL for (int j = 0; j < N; ++j) { sums[i][j] += x * y[j]; }
+      INVREG_UNROLL for (int j = 0; j < N; ++j) { sums[j][i] += x * y[j]; }
     }
   }
+  const Index height = std::min<Index>(M, a.cols() - row);
   INVREG_UNROLL for (int j = 0; j < N; ++j) {
-    INVREG_UNROLL for (int i = 0; i < 4; ++i) {
-      if (row + i >= a.cols() || col + j >= b.cols()) continue;
-      const Pack sum = sums[i][j];
-      double total = add_lanes(sum);
-      for (Index k = packed; k < depth; ++k) total += left[i][k] * right[j][k];
-      out(row + i, col + j) += total;
+    double* const target = &out(row, col + j);
+    if (height == 4 && packed == depth) {
+      add_lanes(sums[j], target);
+      continue;
     }
+    double totals[4] = {};
+    add_lanes(sums[j], totals);
+    for (Index k = packed; k < depth; ++k) {
+      double y = right[j][k];
+      raise<Power>(y);
+      INVREG_UNROLL for (int i = 0; i < 4; ++i) totals[i] += left[i][k] * y;
+    }
+    for (Index i = 0; i < height; ++i) target[i] += totals[i];
   }
 }
 
-template <typename Pack>
+template <typename Pack, int M, int Power>
+INVREG_INLINE void cross_row(const ConstView& a, const ConstView& b,
+                             const Index row, Index col, const Index end,
+                             View& out) {
+  for (; col + 3 <= end; col += 3)
+    cross_tile<Pack, M, 3, Power>(a, b, row, col, out);
+  for (; col < end; ++col) cross_tile<Pack, M, 1, Power>(a, b, row, col, out);
+}
+
+// A panel of b's columns stays in the nearest cache while all of a's pass by.
+template <typename Pack, int Power>
 INVREG_INLINE void cross_tiles(const ConstView& a, const ConstView& b,
                                const bool lower, View& out) {
-  for (Index col = 0; col < b.cols(); col += 3) {
+  constexpr Index kPanel = 6;
+  for (Index col = 0; col < b.cols(); col += kPanel) {
     for (Index row = lower ? col : 0; row < a.cols(); row += 4) {
-      if (col + 1 == b.cols()) {
-        cross_tile<Pack, 1>(a, b, row, col, out);
+      const Index end =
+          std::min({col + kPanel, b.cols(), lower ? row + 4 : b.cols()});
+      if (row + 1 == a.cols()) {
+        cross_row<Pack, 1, Power>(a, b, row, col, end, out);
       } else {
-        cross_tile<Pack, 3>(a, b, row, col, out);
+        cross_row<Pack, 4, Power>(a, b, row, col, end, out);
       }
     }
   }
 }
 
-// M packs of rows by N columns of the product.
-template <typename Pack, int M, int N>
+// M packs of rows by N columns of the product. They are added to `out`, or else
+// their squares are, to its one column.
+template <typename Pack, int M, int N, bool Squares>
 INVREG_INLINE void product_tile(const ConstView& a, const ConstView& b,
                                 const Index row, const Index col,
                                 const Index depth, View& out) {
@@ -140,75 +173,109 @@ INVREG_INLINE void product_tile(const ConstView& a, const ConstView& b,
   }
   INVREG_UNROLL for (int j = 0; j < N; ++j) {
     if (col + j >= b.cols()) continue;
-    double* const target = &out(row, col + j);
+    double* const target = &out(row, Squares ? 0 : col + j);
     INVREG_UNROLL for (int i = 0; i < M; ++i) {
       Pack total;
       std::memcpy(&total, target + i * kLanes<Pack>, sizeof(Pack));
-      total += sums[i][j];
+      total += Squares ? sums[i][j] * sums[i][j] : sums[i][j];
       std::memcpy(target + i * kLanes<Pack>, &total, sizeof(Pack));
     }
   }
 }
 
 // Does as many whole tiles as fit from `row` on; returns the first row left.
-template <typename Pack, int M>
+template <typename Pack, int M, bool Squares>
 INVREG_INLINE Index product_rows(const ConstView& a, const ConstView& b,
                                  const bool triangular, Index row, View& out) {
   for (; row + M * kLanes<Pack> <= a.rows(); row += M * kLanes<Pack>) {
     for (Index col = 0; col < b.cols(); col += 4) {
       const Index depth = triangular ? std::min(col + 4, b.rows()) : b.rows();
       if (col + 1 == b.cols()) {
-        product_tile<Pack, M, 1>(a, b, row, col, depth, out);
+        product_tile<Pack, M, 1, Squares>(a, b, row, col, depth, out);
       } else if (col + 2 == b.cols()) {
-        product_tile<Pack, M, 2>(a, b, row, col, depth, out);
+        product_tile<Pack, M, 2, Squares>(a, b, row, col, depth, out);
       } else {
-        product_tile<Pack, M, 4>(a, b, row, col, depth, out);
+        product_tile<Pack, M, 4, Squares>(a, b, row, col, depth, out);
       }
     }
   }
   return row;
 }
 
-template <typename Pack>
+template <typename Pack, bool Squares>
 INVREG_INLINE void product_tiles(const ConstView& a, const ConstView& b,
                                  const bool triangular, View& out) {
-  const Index packed = product_rows<Pack, 3>(a, b, triangular, 0, out);
-  product_rows<double, 1>(a, b, triangular,
-                          product_rows<Pack2, 1>(a, b, triangular, packed, out),
-                          out);
+  // With one column, only a taller tile keeps enough sums under way.
+  Index row = 0;
+  for (; b.cols() == 1 && row + 6 * kLanes<Pack> <= a.rows();
+       row += 6 * kLanes<Pack>) {
+    product_tile<Pack, 6, 1, Squares>(a, b, row, 0, triangular ? 1 : b.rows(),
+                                      out);
+  }
+  row = product_rows<Pack, 3, Squares>(a, b, triangular, row, out);
+  row = product_rows<Pack2, 1, Squares>(a, b, triangular, row, out);
+  product_rows<double, 1, Squares>(a, b, triangular, row, out);
 }
 
 template <typename Pack>
-INVREG_INLINE void scale_columns(const ConstView& a,
-                                 const double* const factors, View& out) {
-  const Index rows = a.rows();
-  for (Index j = 0; j < a.cols(); ++j) {
-    const double* const source = a.data() + j * a.outerStride();
-    double* const target = out.data() + j * out.outerStride();
-    Index i = 0;
-    for (; i + kLanes<Pack> <= rows; i += kLanes<Pack>) {
-      Pack x;
-      Pack factor;
-      std::memcpy(&x, source + i, sizeof(Pack));
-      std::memcpy(&factor, factors + i, sizeof(Pack));
-      x *= factor;
-      std::memcpy(target + i, &x, sizeof(Pack));
-    }
-    for (; i < rows; ++i) target[i] = source[i] * factors[i];
+INVREG_INLINE Index count_packs(const double* const x, const double* const y,
+                                const double factor, const double limit,
+                                const Index size) {
+  decltype(Pack{} < 0) counts{};  // a true comparison is -1
+  Index i = 0;
+  for (; i + kLanes<Pack> <= size; i += kLanes<Pack>) {
+    Pack a;
+    Pack b;
+    std::memcpy(&a, x + i, sizeof a);
+    std::memcpy(&b, y + i, sizeof b);
+    a += factor * b;
+    counts -= a * a >= limit * limit;
   }
+  Index count = 0;
+  INVREG_UNROLL for (Index lane = 0; lane < kLanes<Pack>; ++lane) count +=
+      counts[lane];
+  for (; i < size; ++i)
+    count += static_cast<Index>(std::abs(x[i] + factor * y[i]) >= limit);
+  return count;
 }
 
-enum class Job { kCross, kGram, kProduct, kTriangular, kScale };
+INVREG_TARGET("avx2,fma")
+Index count_avx2(const double* const x, const double* const y,
+                 const double factor, const double limit, const Index size) {
+  return count_packs<Pack4>(x, y, factor, limit, size);
+}
+
+enum class Job {
+  kCross,
+  kGram,
+  kSquares,
+  kCubes,
+  kFourths,
+  kProduct,
+  kTriangular,
+  kLengths,
+  kTriangularLengths
+};
 
 template <typename Pack>
 INVREG_INLINE void run(const Job job, const ConstView& a, const ConstView& b,
                        View& out) {
-  if (job == Job::kScale) {
-    scale_columns<Pack>(a, b.data(), out);
-  } else if (job == Job::kCross || job == Job::kGram) {
-    cross_tiles<Pack>(a, b, job == Job::kGram, out);
-  } else {
-    product_tiles<Pack>(a, b, job == Job::kTriangular, out);
+  switch (job) {
+    case Job::kCross:
+    case Job::kGram:
+      return cross_tiles<Pack, 1>(a, b, job == Job::kGram, out);
+    case Job::kSquares:
+      return cross_tiles<Pack, 2>(a, b, false, out);
+    case Job::kCubes:
+      return cross_tiles<Pack, 3>(a, b, false, out);
+    case Job::kFourths:
+      return cross_tiles<Pack, 4>(a, b, false, out);
+    case Job::kProduct:
+    case Job::kTriangular:
+      return product_tiles<Pack, false>(a, b, job == Job::kTriangular, out);
+    case Job::kLengths:
+    case Job::kTriangularLengths:
+      return product_tiles<Pack, true>(a, b, job != Job::kLengths, out);
   }
 }
 
@@ -227,7 +294,7 @@ void run_avx512(const Job job, const ConstView& a, const ConstView& b,
 void dispatch(const Job job, const ConstView& a, const ConstView& b,
               View& out) {
   if (a.size() == 0 || b.size() == 0) return;
-  const int width = vector_width;
+  const int width = vector_width();
   if (width == 8) {
     run_avx512(job, a, b, out);
   } else if (width == 4) {
@@ -239,43 +306,64 @@ void dispatch(const Job job, const ConstView& a, const ConstView& b,
 
 }  // namespace
 
-int limit_vector_width(const int doubles) {
-  int widest = 2;
-  if (INVREG_SUPPORTS("avx2") && INVREG_SUPPORTS("fma")) {
-    widest = INVREG_SUPPORTS("avx512f") ? 8 : 4;
+void scale_rows(const ConstView& a, const Array& factors, View out) {
+  const double* const f = factors.data();
+  for (Index j = 0; j < a.cols(); ++j) {
+    const double* const x = a.col(j).data();
+    double* const y = out.col(j).data();
+    each_index(a.rows(), [=](const Index i) { y[i] = x[i] * f[i]; });
   }
-  vector_width = std::min(doubles, widest);
-  return vector_width;
 }
 
-void scale_rows(const ConstView& a, const Array& factors, View out) {
-  dispatch(Job::kScale, a, factors.matrix(), out);
+// It is 2^k exp(r), for a whole k and an r so small that Taylor's series is
+// exact by its 14th term.
+void falling_exp(const Vector& x, Array& out) {
+  constexpr double kRounder =
+      0x1.8p52;  // leaves a whole number in the last bits
+  constexpr double kLog2High = 0x1.62e42fee00000p-1;
+  constexpr double kLog2Low = 0x1.a39ef35793c76p-33;
+  out = x.array().abs().min(700);
+  each_index(x.size(), [y = out.data()](const Index i) {
+    const double shifted = kRounder - y[i] * (1 / (kLog2High + kLog2Low));
+    const double k = shifted - kRounder;
+    const double r = -y[i] - k * kLog2High - k * kLog2Low;
+    const double s = r * r;
+    const double even =
+        1. / 2 +
+        s * (1. / 24 +
+             s * (1. / 720 + s * (1. / 40320 +
+                                  s * (1. / 3628800 + s * (1. / 479001600)))));
+    const double odd =
+        1. / 6 +
+        s * (1. / 120 +
+             s * (1. / 5040 + s * (1. / 362880 + s * (1. / 39916800 +
+                                                      s * (1. / 6227020800)))));
+    y[i] = (1 + (r + s * (even + r * odd))) *
+           bits_as<double>((bits_as<std::uint64_t>(shifted) + 1023) << 52U);
+  });
 }
 
 void split_gaps(View values, View seen) {
-  const Index rows = values.rows();
-  const Pack2 zeros{};
   for (Index j = 0; j < values.cols(); ++j) {
     double* const x = values.col(j).data();
     double* const marks = seen.col(j).data();
-    Index i = 0;
-    for (; i + 2 <= rows; i += 2) {
-      Pack2 pack;
-      std::memcpy(&pack, x + i, sizeof pack);
-      const auto is_number = pack >= -kInfinity;
-      const Pack2 mark = is_number ? zeros + 1 : zeros;
-      pack = is_number ? pack : zeros;
-      std::memcpy(x + i, &pack, sizeof pack);
-      std::memcpy(marks + i, &mark, sizeof mark);
-    }
-    if (i == rows) continue;
-    marks[i] = std::isnan(x[i]) ? 0 : 1;
-    if (marks[i] == 0) x[i] = 0;
+    each_index(values.rows(), [=](const Index i) {
+      const double value = x[i];
+      marks[i] = std::isnan(value) ? 0 : 1;
+      x[i] = std::isnan(value) ? 0 : value;
+    });
   }
 }
 
 void add_cross(const ConstView& a, const ConstView& b, View out) {
   dispatch(Job::kCross, a, b, out);
+}
+
+void add_cross_power(const ConstView& a, const ConstView& b, const int power,
+                     View out) {
+  constexpr std::array kJobs{Job::kCross, Job::kSquares, Job::kCubes,
+                             Job::kFourths};
+  dispatch(kJobs.at(power - 1), a, b, out);
 }
 
 void add_gram(const ConstView& a, View out) { dispatch(Job::kGram, a, a, out); }
@@ -286,6 +374,20 @@ void add_product(const ConstView& a, const ConstView& b, View out) {
 
 void add_triangular_product(const ConstView& a, const ConstView& b, View out) {
   dispatch(Job::kTriangular, a, b, out);
+}
+
+void add_lengths(const ConstView& a, const ConstView& b, View out) {
+  dispatch(Job::kLengths, a, b, out);
+}
+
+void add_triangular_lengths(const ConstView& a, const ConstView& b, View out) {
+  dispatch(Job::kTriangularLengths, a, b, out);
+}
+
+Index count_beyond(const double* const x, const double* const y,
+                   const double factor, const double limit, const Index size) {
+  return (vector_width() > 2 ? count_avx2 : count_packs<Pack2>)(x, y, factor,
+                                                                limit, size);
 }
 
 Matrix cross(const ConstView& a, const ConstView& b) {

@@ -1,5 +1,4 @@
-// The few loops that take nearly all the time. Eigen fixes its
-// instruction set at compile time, so these choose theirs at run time.
+// The few loops that take nearly all the time, for each width of vector.
 #ifndef INVREG_NUMERICS_KERNELS_H_
 #define INVREG_NUMERICS_KERNELS_H_
 
@@ -7,18 +6,21 @@
 
 namespace invreg {
 
-// Chooses the widest vectors that the processor has, up to this many doubles: 2
-// (portable), 4 (AVX2) or 8 (AVX-512). Returns the choice.
-int limit_vector_width(int doubles);
-
 // out = a with each row multiplied by its factor. They may be the same block.
 void scale_rows(const ConstView& a, const Array& factors, View out);
+
+// out = exp(-|x|), to within rounding, but no less than exp(-700).
+void falling_exp(const Vector& x, Array& out);
 
 // Sets each NaN of `values` to zero, and `seen` to 0 there and 1 elsewhere.
 void split_gaps(View values, View seen);
 
 // out += a'b
 void add_cross(const ConstView& a, const ConstView& b, View out);
+
+// The same, with each entry of b raised to a power from 1 to 4.
+void add_cross_power(const ConstView& a, const ConstView& b, int power,
+                     View out);
 
 // out += a'a in the lower triangle. Finish the sum with symmetric().
 void add_gram(const ConstView& a, View out);
@@ -28,6 +30,14 @@ void add_product(const ConstView& a, const ConstView& b, View out);
 
 // out += ab, for an upper triangular b.
 void add_triangular_product(const ConstView& a, const ConstView& b, View out);
+
+// out += the squared length of each row of those two products.
+void add_lengths(const ConstView& a, const ConstView& b, View out);
+void add_triangular_lengths(const ConstView& a, const ConstView& b, View out);
+
+// How many of the x + factor y are at least this far from zero.
+Index count_beyond(const double* x, const double* y, double factor,
+                   double limit, Index size);
 
 Matrix cross(const ConstView& a, const ConstView& b);
 Matrix product(const ConstView& a, const ConstView& b);

@@ -5,26 +5,66 @@
 #include <exception>
 #include <utility>
 
-#include "numerics/kernels.h"
+#include "numerics/ledger.h"
+#include "numerics/tables.h"
 
 namespace invreg {
 namespace {
 
 constexpr Index kMostLanes = 16;
 constexpr Index kLeastLaneBlocks = 16;
-constexpr Index kOperationsPerPoll = 1000000000;
+constexpr Index kLargeSums = 32;
+// At each poll the threads wait for one another.
+constexpr Index kOperationsPerPoll = 5000000000;
 
 // A lane is a run of blocks with sums of its own. Together the copies of the
-// sums stay under half the size of the data.
+// sums stay under half the size of the data. Past two, large ones cost more to
+// clear and to join than they save.
 Index lane_count(const Index blocks, const Index columns,
                  const std::vector<Shape>& shapes) {
   Index size = 1;
   for (const Shape shape : shapes) size += shape.rows * shape.columns;
-  const Index most = std::min({kMostLanes, blocks / kLeastLaneBlocks,
-                               blocks * kBlockRows * columns / (2 * size)});
+  const Index room = blocks * kBlockRows * columns / (2 * size);
+  const Index most = std::min({kMostLanes, blocks / kLeastLaneBlocks, room,
+                               std::max<Index>(2, room / kLargeSums)});
   Index lanes = 1;
   while (2 * lanes <= most) lanes *= 2;
   return lanes;
+}
+
+Sums reduce_own_rows(const Context& context, const Shape table,
+                     const std::vector<Shape>& shapes, const BlockBody& body) {
+  const Index rows = table.rows;
+  const Index columns = table.columns;
+  const Index blocks = (rows + kBlockRows - 1) / kBlockRows;
+  const Index lanes = lane_count(blocks, columns, shapes);
+  const Index lane_blocks = std::max<Index>((blocks + lanes - 1) / lanes, 1);
+  const Index block_cost = kBlockRows * (columns + 10) * (columns + 10);
+  const Index stride =
+      std::max<Index>(1, kOperationsPerPoll / (lanes * block_cost));
+
+  std::vector<Sums> sums(lanes);
+  std::vector<BlockBody> bodies(std::min<Index>(context.threads, lanes), body);
+  for (Index done = 0; done < lane_blocks; done += stride) {
+    if (rows > kBlockRows) context.poll();
+    run_tasks(context, lanes, [&](const Index lane, const int worker) {
+      for (std::size_t k = sums[lane].size(); k < shapes.size(); ++k) {
+        sums[lane].push_back(zero_table(shapes[k]));
+      }
+      const Index start = lane * lane_blocks;
+      const Index stop =
+          std::min(start + std::min(done + stride, lane_blocks), blocks);
+      for (Index block = start + done; block < stop; ++block) {
+        const Index first = block * kBlockRows;
+        bodies[worker]({first, std::min(kBlockRows, rows - first)}, sums[lane]);
+      }
+    });
+  }
+  Sums total = std::move(sums[0]);
+  for (Index lane = 1; lane < lanes; ++lane) {
+    for (std::size_t k = 0; k < total.size(); ++k) total[k] += sums[lane][k];
+  }
+  return total;
 }
 
 }  // namespace
@@ -58,54 +98,15 @@ void run_tasks(const Context& context, const Index count,
 
 Sums reduce_rows(const Context& context, const Shape table,
                  const std::vector<Shape>& shapes, const BlockBody& body) {
-  const Index rows = table.rows;
-  const Index columns = table.columns;
-  const Index blocks = (rows + kBlockRows - 1) / kBlockRows;
-  const Index lanes = lane_count(blocks, columns, shapes);
-  const Index lane_blocks = (blocks + lanes - 1) / lanes;
-  const Index block_cost = kBlockRows * (columns + 10) * (columns + 10);
-  const Index stride =
-      std::max<Index>(1, kOperationsPerPoll / (lanes * block_cost));
-
-  std::vector<Sums> sums(lanes);
-  std::vector<BlockBody> bodies(std::min<Index>(context.threads, lanes), body);
-  for (Index done = 0; done < lane_blocks; done += stride) {
-    if (rows > kBlockRows) context.poll();
-    run_tasks(context, lanes, [&](const Index lane, const int worker) {
-      for (std::size_t k = sums[lane].size(); k < shapes.size(); ++k) {
-        sums[lane].emplace_back(
-            Matrix::Zero(shapes[k].rows, shapes[k].columns));
-      }
-      const Index start = lane * lane_blocks;
-      const Index stop =
-          std::min(start + std::min(done + stride, lane_blocks), blocks);
-      for (Index block = start + done; block < stop; ++block) {
-        const Index first = block * kBlockRows;
-        bodies[worker]({first, std::min(kBlockRows, rows - first)}, sums[lane]);
-      }
-    });
-  }
-  Sums total = std::move(sums[0]);
-  for (Index lane = 1; lane < lanes; ++lane) {
-    for (std::size_t k = 0; k < total.size(); ++k) total[k] += sums[lane][k];
-  }
-  return total;
+  if (shapes.empty()) return reduce_own_rows(context, table, shapes, body);
+  return add_up(context, [&](const Context& local) {
+    return reduce_own_rows(local, table, shapes, body);
+  });
 }
 
 Matrix reduce_to_matrix(const Context& context, const Shape table,
                         const Shape shape, const BlockBody& body) {
   return std::move(reduce_rows(context, table, {shape}, body)[0]);
-}
-
-void add_by_group(const ConstView& values, const Codes& codes, const Span span,
-                  Matrix& table) {
-  if (codes.size() == 0) {
-    add_cross(values, Vector::Ones(span.count), table);
-    return;
-  }
-  for (Index i = 0; i < span.count; ++i) {
-    table.col(codes[span.first + i]) += values.row(i).transpose();
-  }
 }
 
 }  // namespace invreg

@@ -9,10 +9,17 @@
 
 namespace invreg {
 
+class Ledger;
+
 struct Context {
   int threads = 1;
   // Throws if the user has interrupted. Only the calling thread runs it.
   std::function<void()> poll = [] {};
+  // Null unless the rows are one partition of several; see ledger.h.
+  Ledger* ledger = nullptr;
+
+  // For work that concerns this partition alone.
+  Context local() const { return {threads, poll}; }
 };
 
 // Consecutive rows that are processed together.
@@ -41,18 +48,13 @@ void run_tasks(const Context& context, Index count,
 // Calls `body` on every block of a table, and returns what it added to matrices
 // of these shapes. Each thread has its own copy of `body`, so a buffer that is
 // captured by value is private. The order of addition follows from the shapes
-// alone.
+// alone. The sums are those of all partitions.
 Sums reduce_rows(const Context& context, Shape table,
                  const std::vector<Shape>& shapes, const BlockBody& body);
 
 // The same, for a single matrix.
 Matrix reduce_to_matrix(const Context& context, Shape table, Shape shape,
                         const BlockBody& body);
-
-// Adds each row of `values` to its group's column of `table`. Empty `codes`
-// mean a single group.
-void add_by_group(const ConstView& values, const Codes& codes, Span span,
-                  Matrix& table);
 
 }  // namespace invreg
 

@@ -9,6 +9,13 @@
 
 namespace invreg {
 
+// The SplitMix64 finaliser, so that neighbouring numbers become unrelated.
+inline std::uint64_t scramble(std::uint64_t x) {
+  x = (x ^ (x >> 30U)) * 0xbf58476d1ce4e5b9U;
+  x = (x ^ (x >> 27U)) * 0x94d049bb133111ebU;
+  return x ^ (x >> 31U);
+}
+
 // The standard fixes the engine's output but not that of its distributions,
 // so the conversions are written here.
 class Stream {
@@ -32,13 +39,6 @@ class Stream {
   double uniform() { return (real(engine_() >> 12U) + 0.5) * 0x1p-52; }
 
  private:
-  // The SplitMix64 finaliser, so that neighbouring streams are unrelated.
-  static std::uint64_t scramble(std::uint64_t x) {
-    x = (x ^ (x >> 30U)) * 0xbf58476d1ce4e5b9U;
-    x = (x ^ (x >> 27U)) * 0x94d049bb133111ebU;
-    return x ^ (x >> 31U);
-  }
-
   std::uint32_t half_word() {
     has_spare_ = !has_spare_;
     word_ = has_spare_ ? engine_() : word_ >> 32U;

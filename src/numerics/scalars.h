@@ -2,6 +2,7 @@
 #ifndef INVREG_NUMERICS_SCALARS_H_
 #define INVREG_NUMERICS_SCALARS_H_
 
+#include <cstring>
 #include <limits>
 
 namespace invreg {
@@ -12,6 +13,14 @@ constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 constexpr double kPi = 3.14159265358979323846;
 
 constexpr double square(const double x) { return x * x; }
+
+template <typename To, typename From>
+To bits_as(const From from) {
+  static_assert(sizeof(To) == sizeof(From));
+  To to;
+  std::memcpy(&to, &from, sizeof to);
+  return to;
+}
 
 template <typename Integer>
 constexpr double real(const Integer count) {

@@ -1,6 +1,7 @@
 #include "resample/population.h"
 
 #include <algorithm>
+#include <iterator>
 
 #include "estimators/estimator.h"
 #include "numerics/kernels.h"
@@ -24,6 +25,10 @@ Matrix dense(const Columns& columns, const Index rows,
   return values;
 }
 
+bool stays(const Column& column) {
+  return column.table != nullptr && column.rows == nullptr;
+}
+
 // Items are drawn within their strata, and any fixed arms that they lie in.
 Partition draw_pools(const Study& study, const Draw scheme,
                      const bool fixed_arms) {
@@ -37,6 +42,24 @@ Partition draw_pools(const Study& study, const Draw scheme,
 }
 
 }  // namespace
+
+StoredTerms::StoredTerms(const Columns& columns, const Index rows)
+    : columns_(columns) {
+  Columns copied;
+  std::remove_copy_if(columns.begin(), columns.end(),
+                      std::back_inserter(copied), stays);
+  copies_ = dense(copied, rows);
+}
+
+Columns StoredTerms::at(const int* const rows) const {
+  Columns columns = columns_;
+  Index next = 0;
+  for (Column& column : columns) {
+    if (!stays(column)) column = {copies_.col(next++).data()};
+    column.rows = rows;
+  }
+  return columns;
+}
 
 Draw bootstrap_scheme(const Study& study) {
   if (study.strata == 1 || (unit_codes(study, study.stratum) == kMixed).any()) {
@@ -54,9 +77,9 @@ Population::Population(const Study& study, const Rescaling rescaling,
       scheme_(bootstrap_scheme(study)),
       outcomes_(dense(study.outcomes, study.rows(),
                       study.design.scale == Scale::kRaw)),
-      covariates_(dense(study.covariates, study.rows())),
-      confounders_(dense(study.confounders, study.rows())),
-      predictors_(dense(study.predictors, study.rows())),
+      covariates_(study.covariates, study.rows()),
+      confounders_(study.confounders, study.rows()),
+      predictors_(study.predictors, study.rows()),
       members_(scheme_ == Draw::kStrata
                    ? Partition(study.stratum, study.strata)
                    : Partition(row_units(study), study.units())),
@@ -140,9 +163,9 @@ Study Population::assemble(const std::vector<Pick>& picks, Codes& rows) const {
     ++i;
   }
   replicate.outcomes = columns_of(outcomes_, rows.data());
-  replicate.covariates = columns_of(covariates_, rows.data());
-  replicate.confounders = columns_of(confounders_, rows.data());
-  replicate.predictors = columns_of(predictors_, rows.data());
+  replicate.covariates = covariates_.at(rows.data());
+  replicate.confounders = confounders_.at(rows.data());
+  replicate.predictors = predictors_.at(rows.data());
   return replicate;
 }
 

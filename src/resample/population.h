@@ -12,6 +12,18 @@ namespace invreg {
 // What is drawn with replacement. Units are rows, or else clusters.
 enum class Draw { kUnits, kUnitsWithinStrata, kStrata };
 
+// A model's columns over the rows in use, to be read through any list of those.
+// A factor's stay where they are.
+class StoredTerms {
+ public:
+  StoredTerms(const Columns& columns, Index rows);
+  Columns at(const int* rows) const;
+
+ private:
+  Columns columns_;
+  Matrix copies_;
+};
+
 // Units are drawn within their strata, unless a cluster spans strata, or the
 // strata are small: then they are drawn whole, since resampling
 // within a small stratum loses much of its variance.
@@ -55,9 +67,9 @@ class Population {
   Draw scheme_;
   AfterRanking after_ranking_;
   Matrix outcomes_;
-  Matrix covariates_;
-  Matrix confounders_;
-  Matrix predictors_;
+  StoredTerms covariates_;
+  StoredTerms confounders_;
+  StoredTerms predictors_;
   Partition members_;  // the rows of each item that can be drawn
   Partition pools_;    // the items that are drawn together
 };

@@ -115,8 +115,9 @@ bool has_fixed_weights(const Study& study, const Statistic statistic) {
 
 Matrix composite_basis(const Study& study, const Context& context) {
   const Estimates estimates = estimate(Assignment(study, context), context);
+  TermBlock terms;
   Matrix frame;
-  estimates.read(study, {0, study.rows()}, frame);
+  estimates.read(study, {0, study.rows()}, terms, frame);
   const double weight = estimates.moments.weight / real(study.rows());
   return product(frame.rightCols(width(study.outcomes)),
                  estimates.outcomes.whitener() * weight /

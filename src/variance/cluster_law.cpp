@@ -2,11 +2,14 @@
 
 #include <Eigen/SparseCore>
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <optional>
 #include <vector>
 
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
+#include "numerics/tables.h"
 #include "variance/sampling.h"
 
 namespace invreg {
@@ -32,13 +35,12 @@ struct ScoreCovariance {
   Array diagonal;
 };
 
-// `noise` is the variance of each cluster's rows.
+// `noise` is the variance of each cluster's rows, and gave the `products`.
 ScoreCovariance score_covariance(const ClusterScores& scores,
-                                 const Array& noise, const Context& context) {
+                                 const Array& noise,
+                                 const NoiseProducts& products) {
   const ResidualMaker& maker = scores.maker;
   const Partition& members = scores.members;
-  const NoiseProducts products = maker.noise_products(
-      scores.codes.unaryExpr([&](const int g) { return noise[g]; }), context);
   const Index count = members.groups();
   const Index size = maker.columns() + maker.strata();
   ScoreCovariance result{Sparse(count, size), Sparse(count, size), Array(count),
@@ -49,11 +51,10 @@ ScoreCovariance score_covariance(const ClusterScores& scores,
   Projection a;
   Projection d;
   Vector t;
-  for (int g = 0; g < count; ++g) {
-    const Eigen::Map<const Codes> rows = members[g];
-    maker.read(rows, group);
-    t.resize(rows.size());
-    for (Index i = 0; i < t.size(); ++i) t[i] = scores.contrast[rows[i]];
+  maker.each_group(members, {0, count}, group, [&](const Index number) {
+    const auto g = static_cast<int>(number);
+    t = group.contrast();
+    for (Index i = 0; i < t.size(); ++i) t[i] += scores.contrast[members[g][i]];
     t /= std::sqrt(1 - scores.leverages[g]);
     maker.factor_covariance(group, t, noise[g], products, a, d);
     result.squares[g] = noise[g] * t.squaredNorm();
@@ -69,7 +70,7 @@ ScoreCovariance score_covariance(const ClusterScores& scores,
       a_entries.emplace_back(g, columns + group.strata[s], a.by_stratum[s]);
       d_entries.emplace_back(g, columns + group.strata[s], d.by_stratum[s]);
     }
-  }
+  });
   result.a.setFromTriplets(a_entries.begin(), a_entries.end());
   result.d.setFromTriplets(d_entries.begin(), d_entries.end());
   return result;
@@ -122,33 +123,82 @@ VarianceLaw single_chi_square(const double df) {
   return {Array::Constant(1, 1 / df), Array::Constant(1, df)};
 }
 
-VarianceLaw variance_law(const ScoreCovariance& scores) {
-  const auto times_transpose = [](const Sparse& x, const Sparse& y) -> Sparse {
-    return x * Sparse(y.transpose());
+// A column for each entry: its row, its column and its value.
+Matrix list_entries(const Sparse& matrix) {
+  Matrix entries(3, matrix.nonZeros());
+  for (Index j = 0, k = 0; j < matrix.cols(); ++j) {
+    for (Sparse::InnerIterator entry(matrix, j); entry; ++entry) {
+      entries.col(k++) << real(entry.row()), real(j), entry.value();
+    }
+  }
+  return entries;
+}
+
+// Entries with the same place add up.
+Sparse from_entries(const Matrix& entries, const Index size) {
+  std::vector<Eigen::Triplet<double>> triplets(entries.cols());
+  for (Index k = 0; k < entries.cols(); ++k) {
+    triplets[k] = {static_cast<int>(entries(0, k)),
+                   static_cast<int>(entries(1, k)), entries(2, k)};
+  }
+  Sparse matrix(size, size);
+  matrix.setFromTriplets(triplets.begin(), triplets.end());
+  return matrix;
+}
+
+// Gives this partition's clusters, and is called only if they are needed.
+using CovarianceSource = std::function<ScoreCovariance()>;
+
+struct LawAndTrace {
+  VarianceLaw law;
+  double trace = 0;
+};
+
+LawAndTrace law_by_weights(const CovarianceSource& source,
+                           const Context& context) {
+  const Sums parts = merge(context, {Merge::kStack}, [&](const Context&) {
+    const ScoreCovariance own = source();
+    return Sums{Matrix(own.a).transpose(), Matrix(own.d).transpose(),
+                own.diagonal.matrix().transpose()};
+  });
+  const Matrix half = cross(parts[0], parts[1]);
+  Matrix covariance = half + half.transpose();
+  covariance.diagonal() = parts[2].transpose();
+  const Vector all = eigenvalues(covariance);
+  const Array weights =
+      select(all, all.array() > kLeastWeight * all.maxCoeff());
+  return {
+      {weights / weights.sum(), Array::Ones(weights.size()), weights.size()},
+      parts[2].sum()};
+}
+
+// The sum of squares of a d' + d a' comes by way of the smaller products.
+LawAndTrace law_by_moments(const CovarianceSource& source,
+                           const Context& context) {
+  const Sums sums = merge(
+      context, {Merge::kMost, Merge::kAdd, Merge::kStack}, [&](const Context&) {
+        const ScoreCovariance own = source();
+        const auto products = [](const Sparse& x, const Sparse& y) {
+          return list_entries(Sparse(x.transpose()) * y);
+        };
+        const double squares = own.diagonal.square().sum() -
+                               (own.diagonal - own.squares).square().sum();
+        return Sums{Vector::Constant(1, real(own.a.cols())),
+                    Eigen::Vector2d(own.diagonal.sum(), squares),
+                    products(own.a, own.a), products(own.d, own.d),
+                    products(own.d, own.a)};
+      });
+  const auto part = [&](const std::size_t k) {
+    return from_entries(sums[k], static_cast<Index>(sums[0](0)));
   };
   const auto inner = [](const Sparse& x, const Sparse& y) {
     return x.cwiseProduct(y).sum();
   };
-  if (scores.a.rows() <= kMostForWeights) {
-    const Matrix half = times_transpose(scores.a, scores.d);
-    Matrix covariance = half + half.transpose();
-    covariance.diagonal() = scores.diagonal;
-    const Vector all = eigenvalues(covariance);
-    const Array weights =
-        select(all, all.array() > kLeastWeight * all.maxCoeff());
-    return {weights / weights.sum(), Array::Ones(weights.size()),
-            weights.size()};
-  }
-  // The sum of squares of a d' + d a', by way of the smaller products.
-  const Sparse a = scores.a.transpose();
-  const Sparse d = scores.d.transpose();
-  const Sparse mixed = times_transpose(d, a);
+  const Sparse mixed = part(4);
   const double shared =
-      2 * (inner(times_transpose(a, a), times_transpose(d, d)) +
-           inner(mixed, mixed.transpose()));
-  return single_chi_square(square(scores.diagonal.sum()) /
-                           (shared + scores.diagonal.square().sum() -
-                            (scores.diagonal - scores.squares).square().sum()));
+      2 * (inner(part(2), part(3)) + inner(mixed, mixed.transpose()));
+  return {single_chi_square(square(sums[1](0)) / (shared + sums[1](1))),
+          sums[1](0)};
 }
 
 // Of each outcome, then of all together once they are whitened. They come from
@@ -164,76 +214,139 @@ Array intracluster_correlations(const Study& study, const Residuals& residuals,
     read(span, terms.leftCols(l));
     add_triangular_product(terms.leftCols(l), whitener, terms.middleCols(l, l));
     terms.col(2 * l).setOnes();
-    add_by_group(terms, study.cluster, span, sums[0]);
-    sums[1] += terms.leftCols(2 * l).colwise().squaredNorm().transpose();
+    add_by_group(terms, codes_at(study.cluster, span), sums[0]);
+    add_cross_power(terms.col(2 * l), terms.leftCols(2 * l), 2, sums[1]);
   };
-  const Sums sums =
-      reduce_rows(context, {study.rows(), 2 * l + 1},
-                  {{2 * l + 1, study.clusters}, {2 * l, 1}}, body);
-  const Array sizes = sums[0].row(2 * l).transpose();
-  const double within_df = std::max(real(study.rows() - study.clusters), 1.0);
+  // Each column's squares within the clusters, and those of the clusters'
+  // means.
+  const Sums all = add_up(context, [&](const Context& local) {
+    const Sums sums =
+        reduce_rows(local, {study.rows(), 2 * l + 1},
+                    {{2 * l + 1, study.clusters}, {1, 2 * l}}, body);
+    const Array sizes = sums[0].row(2 * l).transpose();
+    Matrix squares(2, 2 * l);
+    for (Index j = 0; j < 2 * l; ++j) {
+      const Array means = sums[0].row(j).transpose().array() / sizes;
+      squares.col(j) << sums[1](j) - (sizes * means.square()).sum(),
+          means.square().sum();
+    }
+    return Sums{squares, Vector::Constant(1, sizes.inverse().sum())};
+  });
+  const double within_df =
+      std::max(real(study.all_rows() - study.all_clusters()), 1.0);
   Array within = Array::Zero(l + 1);
   Array between = Array::Zero(l + 1);
   for (Index j = 0; j < 2 * l; ++j) {
-    const Array means = sums[0].row(j).transpose().array() / sizes;
-    const double variance =
-        std::max(sums[1](j) - (sizes * means.square()).sum(), 0.0) / within_df;
+    const double variance = std::max(all[0](0, j), 0.0) / within_df;
     within[std::min(j, l)] += variance;
-    between[std::min(j, l)] += (means.square() - variance / sizes).mean();
+    between[std::min(j, l)] +=
+        (all[0](1, j) - variance * all[1](0)) / real(study.all_clusters());
   }
   return (between > 0).select(between / (between + within), 0);
 }
 
-bool evenly_spread(const Array& variances) {
-  return variances.maxCoeff() <= kNegligibleShare * variances.sum();
-}
+// Of the groups' c'c, and of their (c'1)^2.
+struct Spread {
+  Spread(const ClusterScores& scores, const Context& context) {
+    const Sums sums =
+        merge(context, {Merge::kAdd, Merge::kMost}, [&](const Context&) {
+          const Array& own = scores.squares;
+          const Eigen::Vector4d totals(
+              own.sum(), scores.shared.sum(),
+              (own.square() / (1 - scores.leverages)).sum(), real(own.size()));
+          if (own.size() == 0) return Sums{totals, Vector::Zero(2)};
+          return Sums{totals, Eigen::Vector2d(own.maxCoeff(),
+                                              scores.shared.maxCoeff())};
+        });
+    own = sums[0](0);
+    shared = sums[0](1);
+    df = square(own) / sums[0](2);
+    groups = static_cast<Index>(sums[0](3));
+    // Rounding leaves a trace where contrasts sum to zero within clusters.
+    cancels = shared < kRankTolerance * own;
+    even = sums[1](0) <= kNegligibleShare * own &&
+           (cancels || sums[1](1) <= kNegligibleShare * shared);
+  }
+
+  double own;
+  double shared;
+  double df;
+  Index groups;
+  bool cancels;
+  bool even;
+};
 
 }  // namespace
 
 ClusterLaw cluster_law(const Study& study, const Residuals& residuals,
                        const ClusterScores& scores, const Context& context) {
   const Index l = residuals.estimates.size();
-  const Array& shared = scores.shared;
-  const Array& own = scores.squares;
-  // Rounding leaves a trace where contrasts sum to zero within clusters.
-  const bool cancels = shared.sum() < kRankTolerance * own.sum();
+  const Spread spread(scores, context);
   std::optional<SamplingMap> survey;
   if (study.surveyed()) survey.emplace(study);
-  if (evenly_spread(own) && (cancels || evenly_spread(shared))) {
-    double df =
-        square(own.sum()) / (own.square() / (1 - scores.leverages)).sum();
-    if (survey) df *= real(survey->rank) / real(study.clusters);
+  if (spread.even) {
+    const double df =
+        spread.df * (survey ? real(survey->rank) / real(study.clusters) : 1);
     return {df, single_chi_square(df), Array::Ones(l + 1)};
   }
 
   // An effect that a cluster's rows share acts on its score as would white
   // noise with the variance (c'1)^2 / c'c.
-  const auto under = [&](const Array& noise) {
-    ScoreCovariance covariance = score_covariance(scores, noise, context);
-    if (survey) covariance = within_sampling_strata(covariance, *survey);
-    return covariance;
+  enum : std::size_t { kWhite, kCommon };
+  const std::array<Array, 2> noise{
+      Array::Ones(scores.squares.size()),
+      (scores.squares > 0).select(scores.shared / scores.squares, 0)};
+  std::array<NoiseProducts, 2> products{scores.maker.white_products()};
+  Array rho;
+  independently(
+      context,
+      {[&] {
+         products[kCommon] =
+             scores.maker.noise_products(noise[kCommon], context);
+       },
+       [&] { rho = intracluster_correlations(study, residuals, context); }});
+  std::array<std::optional<ScoreCovariance>, 2> made;
+  const auto under = [&](const std::size_t k) -> const ScoreCovariance& {
+    if (made[k]) return *made[k];
+    made[k] = score_covariance(scores, noise[k], products[k]);
+    if (survey) made[k] = within_sampling_strata(*made[k], *survey);
+    return *made[k];
   };
-  const ScoreCovariance white = under(Array::Ones(own.size()));
-  const ScoreCovariance common = under((own > 0).select(shared / own, 0));
-  // CR2 measures all of the variance under white noise.
-  const double measured = survey ? white.diagonal.sum() : own.sum();
-  const Array rho = intracluster_correlations(study, residuals, context);
-  const Array shortfall =
-      cancels ? Array(Array::Constant(l + 1, measured / own.sum()))
-              : ((1 - rho) * measured + rho * common.diagonal.sum()) /
-                    ((1 - rho) * own.sum() + rho * shared.sum());
   // One outcome's test keeps CR2's degrees of freedom.
   const double mix =
-      cancels ? 0
-              : rho[l] * (1 - 1 / real(residuals.estimates.outcomes.rank()));
-  const auto blend = [&](const auto& x, const auto& y) {
-    return ((1 - mix) * x + mix * y).eval();
+      spread.cancels
+          ? 0
+          : rho[l] * (1 - 1 / real(residuals.estimates.outcomes.rank()));
+  const auto blended = [&]() -> ScoreCovariance {
+    const auto blend = [&](const auto part) {
+      return ((1 - mix) * (under(kWhite).*part) + mix * (under(kCommon).*part))
+          .eval();
+    };
+    return {under(kWhite).a, blend(&ScoreCovariance::d),
+            blend(&ScoreCovariance::squares),
+            blend(&ScoreCovariance::diagonal)};
   };
-  return {variance_law(white).effective_df(),
-          variance_law({white.a, blend(white.d, common.d),
-                        blend(white.squares, common.squares),
-                        blend(white.diagonal, common.diagonal)}),
-          shortfall};
+  const auto find_law =
+      spread.groups <= kMostForWeights ? law_by_weights : law_by_moments;
+  LawAndTrace white;
+  VarianceLaw joint;
+  double common = 0;
+  independently(
+      context,
+      {[&] { white = find_law([&] { return under(kWhite); }, context); },
+       [&] { joint = find_law(blended, context).law; },
+       [&] {
+         common = add_up(context, [&](const Context&) {
+           return Sums{Vector::Constant(1, under(kCommon).diagonal.sum())};
+         })[0](0);
+       }});
+  // CR2 measures all of the variance under white noise.
+  const double measured = survey ? white.trace : spread.own;
+  const Array shortfall =
+      spread.cancels ? Array(Array::Constant(l + 1, measured / spread.own))
+                     : ((1 - rho) * measured + rho * common) /
+                           ((1 - rho) * spread.own + rho * spread.shared);
+  return {white.law.effective_df(), joint, shortfall};
 }
 
 }  // namespace invreg

@@ -39,12 +39,11 @@ struct ClusterLaw {
 // them.
 struct ClusterScores {
   const ResidualMaker& maker;
-  const Codes& codes;  // each row's group
   const Partition& members;
-  const Array& contrast;  // by row: B^(-1/2) c sqrt(1 - h)
-  Array leverages;        // h, by group, like the rest
-  Array squares;          // c'c
-  Array shared;           // the sum of (c'1)^2 over its clusters
+  const Array& contrast;   // as in GroupCorrection, like the next
+  const Array& leverages;  // by group, like the rest
+  Array squares;           // c'c
+  Array shared;            // the sum of (c'1)^2 over its clusters
 };
 
 // These give the intracluster correlations.

@@ -13,44 +13,56 @@ namespace {
 constexpr double kLeastEigenvalue = 1e-10;
 constexpr Index kGroupsPerTask = 512;
 
+// Within this distance of the identity, five terms of a power series give the
+// inverse square root to the last digit.
+constexpr double kNearIdentity = 5e-4;
+
 // Applies B^(-1/2) to a group's contrast by Lanczos's method. B is the identity
 // but for a few directions, so one step or a few are enough.
 class ContrastSolver {
  public:
-  // Returns c'Bc / c'c. `group.contrast` must not be zero.
+  // Returns h. The group's contrast has this length, which must not be zero.
   double solve(const ResidualMaker& maker, const GroupRows& group,
-               Vector& out) {
-    const double length = group.contrast.norm();
-    const Index most = std::min(kMostSteps, group.contrast.size());
-    basis_.resize(group.contrast.size(), 1);
-    basis_.col(0) = group.contrast / length;
-    Index steps = 0;
+               const double length) {
+    const Index size = group.size();
+    const Index most = std::min(kMostSteps, size);
+    if (basis_.rows() < size) basis_.resize(size, 2);
+    const auto column = [&](const Index k) { return basis_.col(k).head(size); };
+    column(0) = group.contrast() * (1 / length);
+    steps_ = 0;
     // The error falls with the product of the off-diagonal entries.
     for (double error = 1;;) {
-      maker.apply_covariance(group, basis_.col(steps), amounts_, overlaps_,
-                             out);
-      diagonal_[steps] = basis_.col(steps).dot(out);
-      for (Index k = 0; k < 2 * (steps + 1); ++k) {
-        const auto earlier = basis_.col(k % (steps + 1));
-        out -= earlier.dot(out) * earlier;
+      if (basis_.cols() < steps_ + 2)
+        basis_.conservativeResize(Eigen::NoChange, steps_ + 2);
+      auto next = column(steps_ + 1);
+      maker.apply_covariance(group, column(steps_), amounts_, overlaps_, next);
+      diagonal_[steps_] = column(steps_).dot(next);
+      next -= diagonal_[steps_] * column(steps_);
+      for (Index k = 0; k < 2 * steps_ + 1; ++k) {
+        const auto earlier = column(k <= steps_ ? k : k - steps_ - 1);
+        next -= earlier.dot(next) * earlier;
       }
-      beside_[steps] = out.norm();
-      error *= std::min(beside_[steps], 1.0);
-      if (++steps == most || error < 1e-12) break;
-      basis_.conservativeResize(Eigen::NoChange, steps + 1);
-      basis_.col(steps) = out / beside_[steps - 1];
+      beside_[steps_] = next.norm();
+      error *= std::min(beside_[steps_], 1.0);
+      if (++steps_ == most || error < 1e-12) break;
+      next *= 1 / beside_[steps_ - 1];
     }
-    if (steps == 1) {
-      out = inverse_root(diagonal_[0]) * group.contrast;
-    } else {
-      const Eigensystem small = tridiagonal_eigensystem(
-          diagonal_.head(steps), beside_.head(steps - 1));
-      const Vector along = small.values.unaryExpr(&inverse_root)
-                               .cwiseProduct(small.vectors.row(0).transpose());
-      out =
-          basis_.lazyProduct(Vector(length * small.vectors.lazyProduct(along)));
+    return std::min(1 - diagonal_[0], kMostLeverage);
+  }
+
+  // After that, sets the group's rows of GroupCorrection::contrast.
+  void change(const Eigen::Map<const Codes>& rows, const double length,
+              const double leverage, Array& out) {
+    if (steps_ == 1 && leverage < kMostLeverage) return;
+    auto along = along_.head(steps_);
+    find_inverse_root(along);
+    along *= std::sqrt(1 - leverage);
+    along[0] -= 1;
+    for (Index i = 0; i < rows.size(); ++i) {
+      double sum = 0;
+      for (Index k = 0; k < steps_; ++k) sum += basis_(i, k) * along[k];
+      out[rows[i]] = length * sum;
     }
-    return diagonal_[0];
   }
 
  private:
@@ -60,16 +72,47 @@ class ContrastSolver {
     return value > kLeastEigenvalue ? 1 / std::sqrt(value) : 0;
   }
 
+  // out = the first column of T^(-1/2), for the tridiagonal T that the steps
+  // gave.
+  void find_inverse_root(Eigen::Ref<Vector> out) const {
+    double distance = 0;
+    for (Index k = 0; k < steps_; ++k) {
+      distance = std::max(distance, std::abs(1 - diagonal_[k]) +
+                                        (k > 0 ? 2 * beside_[k - 1] : 0));
+    }
+    if (distance > kNearIdentity) {
+      const Eigensystem small = tridiagonal_eigensystem(
+          diagonal_.head(steps_), beside_.head(steps_ - 1));
+      out = small.vectors.lazyProduct(
+          Vector(small.values.unaryExpr(&inverse_root)
+                     .cwiseProduct(small.vectors.row(0).transpose())));
+      return;
+    }
+    // By Horner's rule, in I - T.
+    out.setZero();
+    for (const double coefficient : {35.0 / 128, 5.0 / 16, 3.0 / 8, 0.5, 1.0}) {
+      double before = coefficient;
+      for (Index k = 0; k < steps_; ++k) {
+        const double own = out[k];
+        out[k] = before + (1 - diagonal_[k]) * own -
+                 (k + 1 < steps_ ? beside_[k] * out[k + 1] : 0);
+        before = -beside_[k] * own;
+      }
+    }
+  }
+
   Matrix basis_;
+  Index steps_ = 0;
   Vector diagonal_ = Vector(kMostSteps);
   Vector beside_ = Vector(kMostSteps);
+  Vector along_ = Vector(kMostSteps);
   Projection amounts_;
   Projection overlaps_;
 };
 
 // Adds the contrast into its clusters' `totals`, and sums their squares.
 double squared_totals(const Study& study, const Eigen::Map<const Codes>& rows,
-                      const Vector& contrast, Array& totals) {
+                      const Eigen::Ref<const Vector>& contrast, Array& totals) {
   for (Index i = 0; i < rows.size(); ++i) {
     totals[study.cluster[rows[i]]] += contrast[i];
   }
@@ -89,41 +132,34 @@ GroupCorrection correct_groups(const Model& design, const Residuals& residuals,
                             context);
   const Partition members(groups.codes, groups.count);
   const Array zeros = Array::Zero(groups.count);
-  GroupCorrection result{Array::Zero(study.rows()), Array::Zero(study.rows()),
-                         std::nullopt};
-  ClusterScores scores{maker, groups.codes, members, result.contrast,
-                       zeros, zeros,        zeros};
-
-  Array totals = Array::Zero(study.clustered() ? study.clusters : 0);
+  GroupCorrection result{zeros, Array::Zero(study.rows()), std::nullopt};
+  ClusterScores scores{maker, members, result.contrast, result.leverages,
+                       zeros, zeros};
+  Array totals = Array::Zero(groups.matched ? study.clusters : 0);
   std::vector<GroupRows> scratch(context.threads);
   const auto task = [&](const Index number, const int worker) {
-    GroupRows& group = scratch[worker];
+    GroupRows group = std::move(scratch[worker]);
     ContrastSolver solver;
-    Vector contrast;
-    const Index end = std::min((number + 1) * kGroupsPerTask, groups.count);
-    for (Index g = number * kGroupsPerTask; g < end; ++g) {
-      const Eigen::Map<const Codes> rows = members[g];
-      maker.read(rows, group);
-      scores.squares[g] = group.contrast.squaredNorm();
-      if (!(scores.squares[g] > 0)) continue;
-      if (study.clustered()) {
-        scores.shared[g] = squared_totals(study, rows, group.contrast, totals);
-      }
-      double leverage = 0;
-      if (study.surveyed()) {
-        contrast = group.contrast;
-      } else {
-        leverage =
-            std::min(1 - solver.solve(maker, group, contrast), kMostLeverage);
-      }
-      scores.leverages[g] = result.leverage[rows[0]] = leverage;
-      contrast *= std::sqrt(1 - leverage);
-      for (Index i = 0; i < rows.size(); ++i) {
-        result.contrast[rows[i]] = contrast[i];
-      }
-    }
+    const Index first = number * kGroupsPerTask;
+    maker.each_group(
+        members, {first, std::min(kGroupsPerTask, groups.count - first)}, group,
+        [&](const Index g) {
+          scores.squares[g] = group.contrast().squaredNorm();
+          if (!(scores.squares[g] > 0)) return;
+          scores.shared[g] =
+              totals.size() > 0
+                  ? squared_totals(study, members[g], group.contrast(), totals)
+                  : square(group.contrast().sum());
+          if (study.surveyed()) return;
+          const double length = std::sqrt(scores.squares[g]);
+          result.leverages[g] = solver.solve(maker, group, length);
+          solver.change(members[g], length, result.leverages[g],
+                        result.contrast);
+        });
+    scratch[worker] = std::move(group);
   };
-  run_tasks(context, (groups.count - 1) / kGroupsPerTask + 1, task);
+  run_tasks(context, (groups.count + kGroupsPerTask - 1) / kGroupsPerTask,
+            task);
   if (study.clustered()) {
     result.clusters = cluster_law(study, residuals, scores, context);
   }

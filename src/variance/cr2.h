@@ -17,10 +17,11 @@
 namespace invreg {
 
 struct GroupCorrection {
-  // By row. A group's leverage h is the share of its score's variance that the
-  // fit absorbs. It stands at the group's first row, so that it adds up.
-  Array leverage;
-  // By row: B^(-1/2) c sqrt(1 - h), which is c itself in the simplest designs.
+  // A group's leverage h is the share of its score's variance that the fit
+  // absorbs.
+  Array leverages;
+  // By row: the change from c to B^(-1/2) c sqrt(1 - h). There is none in the
+  // simplest designs.
   Array contrast;
   std::optional<ClusterLaw> clusters;
 };

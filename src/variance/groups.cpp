@@ -1,40 +1,72 @@
 #include "variance/groups.h"
 
 #include "data/partition.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
 namespace {
 
-Flags matched_strata(const Study& study) {
-  constexpr Index kUnseen = -2;
+// What is counted in each stratum. A partition's counts of units stop at two.
+enum Count : Index {
+  kControls,
+  kTreated,
+  kUnits,
+  kShared,
+  kPartitions,
+  kCounts
+};
+
+Matrix count_units(const Study& study) {
+  constexpr int kUnseen = -2;
   const Codes homes = unit_codes(study, study.stratum);
-  // The one unit that holds each arm of each stratum, or kMixed.
-  Eigen::Array<Index, 2, Eigen::Dynamic> holder(2, study.strata);
-  holder.setConstant(kUnseen);
-  Flags closed = Flags::Constant(study.strata, true);
+  // The one unit that holds each arm of each stratum, or all of it; or kMixed.
+  Eigen::Array3Xi holders = Eigen::Array3Xi::Constant(3, study.strata, kUnseen);
+  Matrix counts = Matrix::Zero(kCounts, study.strata);
   for (Index i = 0; i < study.rows(); ++i) {
-    const Index unit = study.unit_of(i);
-    Index& mine = holder(study.treated[i], study.stratum[i]);
-    mine = mine == kUnseen || mine == unit ? unit : kMixed;
-    if (homes[unit] == kMixed) closed[study.stratum[i]] = false;
+    const auto unit = static_cast<int>(study.unit_of(i));
+    for (const Index part : {Index{study.treated[i]}, Index{kUnits}}) {
+      int& holder = holders(part, study.stratum[i]);
+      holder = holder == kUnseen || holder == unit ? unit : kMixed;
+    }
+    if (homes[unit] == kMixed) counts(kShared, study.stratum[i]) = 1;
   }
-  return closed && (holder != kMixed).colwise().any().transpose();
+  counts.topRows(3) =
+      (holders != kUnseen).cast<double>() + (holders == kMixed).cast<double>();
+  counts.row(kPartitions) = counts.row(kUnits).cwiseMin(1);
+  return counts;
 }
 
 }  // namespace
 
 Groups sampling_groups(const Study& study) {
-  return {study.clustered() ? study.cluster : Codes(), study.units()};
+  return {study.clustered() ? study.cluster : Codes(), study.units(),
+          study.clustered()};
 }
 
-Groups matched_groups(const Study& study) {
-  if (study.strata == 1) return sampling_groups(study);
-  const Flags matched = matched_strata(study);
-  if (!matched.any()) return sampling_groups(study);
+Groups matched_groups(const Assignment& assignment, const Context& context) {
+  const Study& study = assignment.study();
+  Groups groups = sampling_groups(study);
+  if (study.strata == 1 ||
+      (groups.single_rows() && (assignment.cells(CellRows::kSize) > 1).all()))
+    return groups;
+  const Eigen::ArrayXXd counts = add_up(
+      context, [&](const Context&) { return Sums{count_units(study)}; })[0];
+  const Flags matched =
+      (counts.row(kShared) == 0 && counts.topRows(2).colwise().minCoeff() == 1)
+          .transpose();
+  groups.enclosed = matched || counts.row(kUnits).transpose() == 1;
+  groups.matched = matched.any();
+  if (!groups.matched) return groups;
   if (study.surveyed()) throw Failure("survey_matched");
+  for (Index s = 0; s < study.strata; ++s) {
+    if (matched[s] && counts(kPartitions, s) > 1)
+      throw Failure("matched_split", s);
+  }
+  groups.grouped = true;
   // Numbers go to matched strata and to the other strata's units, as met.
   Codes numbers = Codes::Constant(study.strata + study.units(), -1);
-  Groups groups{Codes(study.rows()), 0};
+  groups.codes.resize(study.rows());
+  groups.count = 0;
   for (Index i = 0; i < study.rows(); ++i) {
     const int stratum = study.stratum[i];
     int& number =

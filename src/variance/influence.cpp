@@ -4,7 +4,9 @@
 #include <cmath>
 #include <functional>
 
+#include "data/partition.h"
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
 namespace {
@@ -17,10 +19,10 @@ constexpr double kFarOut = 8;
 
 // Visits the scores of every block, in order.
 void scan_scores(
-    const ScoreSource& source, const Context& context,
+    const ScoreSource& source, const ScoreReader& scores,
+    const Context& context,
     const std::function<void(Span, ScoreBlock&, const Matrix&)>& visit) {
   const Index l = source.estimates.size();
-  const ScoreReader scores = source.scores(Vector::Zero(l), nullptr);
   const Index rows = source.design.study().rows();
   ScoreBlock block;
   Matrix table;
@@ -33,63 +35,107 @@ void scan_scores(
   }
 }
 
-// Keeps the rows that are farthest out on one outcome.
+// What is kept of a row that is far out on one outcome.
+enum Field : Index { kDistance, kVariance, kRow, kValue, kFields };
+using Entry = Eigen::Vector4d;
+
+// Keeps the farthest.
 class Extremes {
  public:
-  // `arm_size` undoes the larger scores of the smaller arm.
-  void add(const Index row, const double score, const double arm_size) {
-    const Entry entry{square(score * arm_size), square(score), row};
-    distances_ += entry.distance;
-    variance_ += entry.variance;
-    ++count_;
-    if (top_.size() == kHandful && entry.distance <= top_.back().distance) {
+  void add(const Entry& entry) {
+    if (top_.size() == kHandful && entry[kDistance] <= top_.back()[kDistance])
       return;
-    }
-    const auto nearer = [&](const Entry& other) {
-      return other.distance < entry.distance;
+    const auto nearer = [&](const Vector& other) {
+      return other[kDistance] < entry[kDistance];
     };
     top_.insert(std::find_if(top_.begin(), top_.end(), nearer), entry);
     if (top_.size() > kHandful) top_.pop_back();
   }
 
-  // The largest set that is far from the rest, since outliers hide each other.
-  DominantRows far_out(const Index outcome) const {
-    DominantRows found{outcome, {}, 0};
-    std::vector<Index> rows;
-    double distances = distances_;
-    double variance = 0;
-    for (const Entry& entry : top_) {
-      rows.push_back(entry.row);
-      distances -= entry.distance;
-      variance += entry.variance;
-      const double others = real(count_) - real(rows.size());
-      if (others < 3 * real(rows.size())) break;
-      if (entry.distance > square(kFarOut) * distances / others &&
-          entry.distance > kRankTolerance * distances_) {
-        found = {outcome, rows, variance / variance_};
-      }
-    }
-    return found;
+  Matrix entries() const {
+    Matrix all(Index{kFields}, static_cast<Index>(top_.size()));
+    for (Index k = 0; k < all.cols(); ++k) all.col(k) = top_[k];
+    return all;
   }
 
  private:
-  struct Entry {
-    double distance;
-    double variance;
-    Index row;
-  };
-
-  std::vector<Entry> top_;
-  double distances_ = 0;
-  double variance_ = 0;
-  Index count_ = 0;
+  std::vector<Vector> top_;
 };
 
+// The largest set that is far from the rest, since outliers hide each other.
+// `totals` are the distances and variances of all the rows.
+DominantRows far_out(const Matrix& entries, const Vector& totals,
+                     const Index rows) {
+  Extremes extremes;
+  for (Index k = 0; k < entries.cols(); ++k) extremes.add(entries.col(k));
+  const Matrix top = extremes.entries();
+  DominantRows found{};
+  DominantRows tried{};
+  double distances = totals[kDistance];
+  for (Index k = 0; k < top.cols(); ++k) {
+    tried.rows.push_back(top(kRow, k));
+    tried.values.push_back(top(kValue, k));
+    tried.share += top(kVariance, k) / totals[kVariance];
+    distances -= top(kDistance, k);
+    const double others = real(rows - k - 1);
+    if (others < 3 * real(k + 1)) break;
+    if (top(kDistance, k) > square(kFarOut) * distances / others &&
+        top(kDistance, k) > kRankTolerance * totals[kDistance]) {
+      found = tried;
+    }
+  }
+  return found;
+}
+
+// A column's first distinct values, up to three, as one row.
+Matrix first_values(const Column& column, const Index rows) {
+  std::vector<double> values;
+  for (Index i = 0; i < rows && values.size() < 3; ++i) {
+    if (std::find(values.begin(), values.end(), column[i]) == values.end())
+      values.push_back(column[i]);
+  }
+  return Eigen::Map<const Matrix>(values.data(), 1,
+                                  static_cast<Index>(values.size()));
+}
+
 // A rare event holds most of its variance by its nature, and is no slip.
-bool is_indicator(const Column& column, const Index rows) {
-  Codes codes(rows);
-  const Vector values = code_two_values(column, {codes.data(), rows});
-  return values.size() == 2 && values[1] - values[0] == 1;
+bool is_indicator(const Eigen::ArrayXXd& values) {
+  const double low = values.minCoeff();
+  const double high = values.maxCoeff();
+  return high - low == 1 && (values == low || values == high).all();
+}
+
+// The suspects' totals, then each one's farthest rows and first values.
+Sums search_rows(const ScoreSource& source, const ScoreReader& reader,
+                 const std::vector<Index>& suspects, const Context& context) {
+  const Study& study = source.design.study();
+  const double treated = treated_share(study);
+  const int* const used = study.outcomes.back().rows;
+  const Index offset = study.whole ? study.whole->offset : 0;
+  Sums found{Matrix::Zero(2, static_cast<Index>(suspects.size()))};
+  std::vector<Extremes> extremes(suspects.size());
+  const auto visit = [&](const Span span, const ScoreBlock& block,
+                         const Matrix& scores) {
+    // These undo the larger scores of the smaller arm.
+    const Array sizes = (1 - treated - block.units.treated).abs();
+    for (Index k = 0; k < found[0].cols(); ++k) {
+      const auto column = scores.col(source.estimates.size() + suspects[k]);
+      for (Index i = 0, row = span.first; i < span.count; ++i, ++row) {
+        const Entry entry(
+            square(column[i] * sizes[i]), square(column[i]),
+            real(offset + (used != nullptr ? used[row] : row + 1)),
+            study.outcomes[suspects[k]][row]);
+        found[0].col(k) += entry.head<2>();
+        extremes[k].add(entry);
+      }
+    }
+  };
+  scan_scores(source, reader, context, visit);
+  for (std::size_t k = 0; k < suspects.size(); ++k) {
+    found.push_back(extremes[k].entries());
+    found.push_back(first_values(study.outcomes[suspects[k]], study.rows()));
+  }
+  return found;
 }
 
 }  // namespace
@@ -102,7 +148,7 @@ Matrix deletion_changes(const ScoreSource& source, const double r,
   const Index shown = l - study.design.leading;
   const Vector composite =
       product(composite_map(source.estimates), Eigen::Vector2d(1, -r));
-  const Leverage leverage(source.design, nullptr, context);
+  const Leverage leverage(source.design, false);
 
   Matrix changes(study.rows(), shown + 1);
   Matrix terms;
@@ -122,7 +168,7 @@ Matrix deletion_changes(const ScoreSource& source, const double r,
         block.units.weight * block.residual.array().square() *
         ((1 - inverse->read(span, block)).inverse() - inflation);
   };
-  scan_scores(source, context, visit);
+  scan_scores(source, source.scores(Vector::Zero(l), nullptr), context, visit);
   return changes / source.estimates.treatment_squares;
 }
 
@@ -142,30 +188,20 @@ std::vector<DominantRows> find_dominant_rows(const ScoreSource& source,
                                              const std::vector<Index>& suspects,
                                              const Context& context) {
   const Study& study = source.design.study();
-  const Index leading = study.design.leading;
   if (suspects.empty()) return {};
-
-  const double treated = real(study.treated.sum()) / real(study.rows());
-  std::vector<Extremes> extremes(suspects.size());
-  const auto visit = [&](const Span span, const ScoreBlock& block,
-                         const Matrix& scores) {
-    const Array sizes = (1 - treated - block.units.treated).abs();
-    for (std::size_t k = 0; k < suspects.size(); ++k) {
-      const auto column = scores.col(source.estimates.size() + suspects[k]);
-      for (Index i = 0; i < span.count; ++i) {
-        extremes[k].add(span.first + i, column[i], sizes[i]);
-      }
-    }
-  };
-  scan_scores(source, context, visit);
-
+  const ScoreReader scores =
+      source.scores(Vector::Zero(source.estimates.size()), nullptr);
+  const Sums all =
+      merge(context, {Merge::kAdd, Merge::kStack}, [&](const Context& local) {
+        return search_rows(source, scores, suspects, local);
+      });
   std::vector<DominantRows> found;
-  for (std::size_t k = 0; k < suspects.size(); ++k) {
-    const DominantRows rows = extremes[k].far_out(suspects[k] - leading);
-    if (rows.share > kMost &&
-        !is_indicator(study.outcomes[suspects[k]], study.rows())) {
+  for (Index k = 0; k < all[0].cols(); ++k) {
+    DominantRows rows =
+        far_out(all[2 * k + 1], all[0].col(k), study.all_rows());
+    rows.outcome = suspects[k] - study.design.leading;
+    if (rows.share > kMost && !is_indicator(all[2 * k + 2]))
       found.push_back(rows);
-    }
   }
   return found;
 }

@@ -20,8 +20,11 @@ Matrix deletion_changes(const ScoreSource& source, double r,
 // A handful of rows that lie far from the rest, and hold most of an effect's
 // variance.
 struct DominantRows {
-  Index outcome;            // among the outcomes proper
-  std::vector<Index> rows;  // the farthest first
+  Index outcome;  // among the outcomes proper
+  // Their numbers in the data, from one, and their values. The farthest is
+  // first.
+  std::vector<double> rows;
+  std::vector<double> values;
   double share;
 };
 

@@ -1,6 +1,7 @@
 #include "variance/level_scores.h"
 
 #include "numerics/kernels.h"
+#include "numerics/tables.h"
 
 namespace invreg {
 
@@ -9,10 +10,12 @@ LevelScores::LevelScores(const Model& model, const Context& context)
   const Estimates& estimates = model.estimates;
   const Index k = level_.shift.size();
   const Index l = model.outcomes();
-  pull_ = estimates.covariates.solve(level_.shift);
-  slopes_ = estimates.adjustment.rightCols(l);
+  pull_ = estimates.design.times(estimates.covariates.solve(level_.shift));
+  Matrix slopes = estimates.adjustment.rightCols(l);
   add_product(estimates.adjustment.col(0), -estimates.effects.transpose(),
-              slopes_);
+              slopes);
+  slopes_ = estimates.design.times(slopes);
+  at_shift_ = cross(level_.shift, slopes);
   const Matrix centres = estimates.moments.centres.colwise() - level_.centre;
   stratum_offsets_ = centres.bottomRows(l);
   add_product(-estimates.effects, centres.row(k), stratum_offsets_);
@@ -25,20 +28,20 @@ LevelScores::LevelScores(const Model& model, const Context& context)
 void LevelScores::weighted_terms(const Span span, const Array& weight,
                                  const ScoreBlock& block, View out) const {
   const Study& study = model_.study();
-  const Index k = pull_.size();
-  const auto x = block.frame.leftCols(k);
   out = block.frame.rightCols(out.cols());
-  add_product(block.frame.col(k), -model_.estimates.effects.transpose(), out);
-  // The overlap population is weighted by w too.
-  if (study.design.estimand == Estimand::kOverlap) add_product(x, slopes_, out);
-  for (Index i = 0; study.absorbs_strata() && i < span.count; ++i) {
-    out.row(i) +=
-        stratum_offsets_.col(study.stratum[span.first + i]).transpose();
+  add_product(block.frame.col(0), -model_.estimates.effects.transpose(), out);
+  Vector pull =
+      Vector::Constant(span.count, 1 / model_.estimates.moments.weight);
+  if (!study.covariates.empty()) {
+    pull_.add(block.design, pull);
+    // The overlap population is weighted by w too.
+    if (study.design.estimand == Estimand::kOverlap)
+      slopes_.add(block.design, out);
   }
-  scale_rows(out,
-             weight * (1 / model_.estimates.moments.weight +
-                       product(x, pull_).array()),
-             out);
+  if (study.absorbs_strata())
+    add_from_groups(stratum_offsets_, codes_at(study.stratum, span), nullptr,
+                    out);
+  scale_rows(out, weight * pull.array(), out);
 }
 
 void LevelScores::apply(const Span span, ScoreBlock& block,
@@ -47,13 +50,12 @@ void LevelScores::apply(const Span span, ScoreBlock& block,
   Matrix level(span.count, effects.cols());
   weighted_terms(span, block.units.weight, block, level);
   sensitivity_.add(span, block, level);
-  if (study.design.estimand != Estimand::kOverlap) {
-    Matrix x =
-        block.frame.leftCols(pull_.size()).rowwise() - level_.shift.transpose();
-    scale_rows(
-        x, population_weights(study.design, block.units) / level_.population,
-        x);
-    add_product(x, slopes_, level);
+  if (!study.covariates.empty() &&
+      study.design.estimand != Estimand::kOverlap) {
+    const Array shares =
+        population_weights(study.design, block.units) / level_.population;
+    slopes_.add(block.design, shares, 0, level);
+    add_product(shares.matrix(), -at_shift_, level);
   }
   for (Index j = 0; j < effects.cols(); ++j) {
     const double gap = study.slopes(j, 1) - study.slopes(j, 0);

@@ -25,9 +25,10 @@ class LevelScores {
 
   Model model_;
   Level level_;
-  Vector pull_;             // of the covariates on a residual's multiplier
-  Matrix slopes_;           // of the outcomes on the covariates
+  TermMap pull_;            // of the covariates on a residual's multiplier
+  TermMap slopes_;          // of the outcomes on the covariates
   Matrix stratum_offsets_;  // each absorbed stratum's intercept, centred
+  Matrix at_shift_;         // the slopes times the level's shift, as one row
   Sensitivity sensitivity_;
 };
 

@@ -4,13 +4,16 @@
 #include <cmath>
 
 #include "numerics/kernels.h"
+#include "numerics/simd.h"
+#include "variance/cr2.h"
 
 namespace invreg {
 namespace {
 
 using At = LeverageColumns;
 
-// Maps (covariates, Z) to the covariates' whitened residuals from the arms.
+// Maps the centred covariates and treatment to the covariates' whitened
+// residuals from the arms.
 Matrix covariate_whitener(const Estimates& estimates) {
   const Index k = estimates.adjustment.rows();
   const Matrix& products = estimates.moments.products;
@@ -19,11 +22,8 @@ Matrix covariate_whitener(const Estimates& estimates) {
   add_product(shift, -products.row(k).head(k), within);
   const Array floors =
       estimates.covariates.kept().select(Array::Zero(k), kInfinity);
-  // The centred treatment is Z + covariates * adjustment.
   Matrix residuals = Matrix::Identity(k + 1, k);
-  Vector treatment(k + 1);
-  treatment << estimates.adjustment.col(0), 1;
-  add_product(treatment, -shift.transpose(), residuals);
+  residuals.row(k) = -shift.transpose();
   return product(residuals, Cholesky(within, floors).whitener());
 }
 
@@ -38,36 +38,42 @@ double unshared_confounders(const Study& study) {
 
 }  // namespace
 
-Leverage::Leverage(const Model& model, const GroupCorrection* const grouped,
-                   const Context& context)
+Leverage::Leverage(const Model& model, const bool grouped)
     : model_(model), grouped_(grouped) {
-  if (grouped == nullptr) {
-    covariate_whitener_ = covariate_whitener(model.estimates);
+  const Study& study = model.study();
+  if (!grouped && !study.covariates.empty()) {
+    covariates_ =
+        model.estimates.design.lengths(covariate_whitener(model.estimates));
   }
-  if (model.study().design.propensity == Propensity::kLogistic) {
+  if (study.design.propensity == Propensity::kLogistic &&
+      !study.confounders.empty()) {
+    const Logistic& propensity = model.assignment.model();
     // The intercept is left out, because the cells account for it.
-    confounder_whitener_ =
-        model.assignment.model().information.whitener().rightCols(
-            width(model.study().confounders)) *
-        std::sqrt(unshared_confounders(model.study()));
+    const Matrix whitener =
+        propensity.information.whitener().rightCols(width(study.confounders)) *
+        std::sqrt(unshared_confounders(study));
+    if (grouped) {
+      whitened_confounders_ = propensity.terms.times(whitener);
+    } else {
+      confounders_ = propensity.terms.lengths(whitener);
+    }
   }
-  weigh_cells(context);
+  weigh_cells();
 }
 
 Index Leverage::columns() const {
-  return At::kFitted + covariate_whitener_.cols() + confounder_whitener_.cols();
+  return At::kFitted + whitened_confounders_.size();
 }
 
 // A score is w Z times the row's deviation from its cell's mean, plus a share
 // (`carried`) of its stratum's deviation from the overall effect. The first
 // loses noise and the second gives some back: the variance of the stratum's
 // effect, less its part in the overall one (`freedom`).
-void Leverage::weigh_cells(const Context& context) {
-  const Matrix totals = model_.assignment.weight_totals(context);
-  effective_rows_ =
-      square(totals.topRows(2).sum()) / totals.bottomRows(2).sum();
-  Eigen::ArrayXXd cells = totals.topRows(2);
-  if (!model_.study().fits_strata()) cells = totals.topRows(2).rowwise().sum();
+void Leverage::weigh_cells() {
+  Eigen::ArrayXXd cells = model_.assignment.cells(CellRows::kWeight);
+  const auto squares = model_.assignment.cells(CellRows::kSquare);
+  effective_rows_ = square(cells.sum()) / squares.sum();
+  if (!model_.study().fits_strata()) cells = cells.rowwise().sum().eval();
   Array variance = cells.inverse().colwise().sum().transpose();
   Array carried = (cells.row(0) / cells.colwise().sum()).transpose();
   const Design& design = model_.study().design;
@@ -75,7 +81,7 @@ void Leverage::weigh_cells(const Context& context) {
     carried = model_.assignment.carried_shares();
     if (const std::optional<int> arm = design.population_arm()) {
       // One arm carries it all, so the variance is in units of that arm's w.
-      const Eigen::ArrayXXd typical = totals.bottomRows(2).array() / cells;
+      const Eigen::ArrayXXd typical = squares / cells;
       variance =
           ((typical / cells).colwise().sum() / typical.row(*arm)).transpose();
     }
@@ -86,96 +92,109 @@ void Leverage::weigh_cells(const Context& context) {
   cell_parts_.row(1).array() -= (carried.square() * freedom).transpose();
 }
 
+void Leverage::read_cells(const Span span, const Units& units,
+                          double* const out) const {
+  if (cell_parts_.cols() == 1) {
+    return each_index(span.count,
+                      [out, z = units.treated.data(), control = cell_parts_(0),
+                       treated = cell_parts_(1)](const Index i) {
+                        out[i] = control * (1 - z[i]) + treated * z[i];
+                      });
+  }
+  const Study& study = model_.study();
+  for (Index i = 0, row = span.first; i < span.count; ++i, ++row) {
+    out[i] = cell_parts_(study.treated[row], study.stratum[row]);
+  }
+}
+
+Array Leverage::read_pulls(ScoreBlock& block) const {
+  const Units& units = block.units;
+  const Array& e = units.probability;
+  model_.assignment.weight_slope(units, block.slope);
+  return (units.sampling * block.slope * e * (1 - e) * (units.treated - e))
+             .abs() /
+         units.weight.square();
+}
+
 void Leverage::read(const Span span, ScoreBlock& block, View out) const {
   const Units& units = block.units;
   const Estimates& estimates = model_.estimates;
-  const Index k = covariate_whitener_.cols();
+  auto own = out.col(At::kOwn);
+  own.setZero();
+  if (confounders_) {
+    confounders_->add(block.confounders, own);
+    own.array() *= read_pulls(block);
+  }
+  if (covariates_) covariates_->add(block.design, own);
+  block.factor.setZero(span.count);
+  if (!grouped_) read_cells(span, units, block.factor.data());
+
   // Z is kept away from zero, where covariates could put it, because sums of
   // w Z^2 are divisors.
   const double least =
       std::sqrt(estimates.treatment_squares / estimates.moments.weight) / 8;
-  const auto z = block.frame.col(estimates.adjustment.rows()).array();
-  block.factor = units.weight * z.abs().max(least);
-  out.col(At::kContrast) = block.factor * z.abs().max(least);
-  out.col(At::kVariance) = block.factor.square();
-  out.col(At::kControls) = 1 - units.treated;
-  out.col(At::kTreated) = units.treated;
-  if (grouped_ != nullptr) {
-    out.col(At::kCells) = grouped_->leverage.segment(span.first, span.count);
-  } else if (cell_parts_.cols() == 1) {
-    out.col(At::kCells) =
-        units.weight * (cell_parts_(0, 0) * (1 - units.treated) +
-                        cell_parts_(1, 0) * units.treated);
-  } else {
-    const Study& study = model_.study();
-    for (Index i = 0, row = span.first; i < span.count; ++i, ++row) {
-      out(i, At::kCells) =
-          units.weight[i] * cell_parts_(study.treated[row], study.stratum[row]);
-    }
-  }
-
-  auto fitted = out.rightCols(out.cols() - At::kFitted);
-  if (fitted.cols() == 0) return;
+  each_index(span.count,
+             [least, w = units.weight.data(), treated = units.treated.data(),
+              z = block.frame.data(), factor = block.factor.data(),
+              terms = out.data(), n = out.outerStride()](const Index i) {
+               const double size = larger(std::abs(z[i]), least);
+               terms[At::kContrast * n + i] = w[i] * size * size;
+               terms[At::kVariance * n + i] = square(w[i] * size);
+               terms[At::kControls * n + i] = 1 - treated[i];
+               terms[At::kTreated * n + i] = treated[i];
+               terms[At::kOwn * n + i] =
+                   w[i] * (terms[At::kOwn * n + i] + factor[i]);
+               factor[i] = w[i] * size * (2 * treated[i] - 1);
+             });
+  if (whitened_confounders_.size() == 0) return;
+  auto fitted = out.rightCols(whitened_confounders_.size());
   fitted.setZero();
-  block.factor *= 2 * units.treated - 1;
-  if (k > 0) {
-    add_product(block.frame.leftCols(k + 1), covariate_whitener_,
-                fitted.leftCols(k));
-    scale_rows(fitted.leftCols(k), block.factor, fitted.leftCols(k));
-  }
-  if (confounder_whitener_.cols() == 0) return;
+  block.factor *= read_pulls(block).sqrt();
+  whitened_confounders_.add(block.confounders, block.factor, 0, fitted);
+}
 
-  // A row's pull on its own log weight, through the fitted propensity.
-  auto pull = fitted.rightCols(confounder_whitener_.cols());
-  const Array& e = units.probability;
-  model_.assignment.weight_slope(units, block.slope);
-  block.factor *=
-      (units.sampling * block.slope * e * (1 - e) * (units.treated - e))
-          .abs()
-          .sqrt() /
-      units.weight;
-  add_product(block.confounders, confounder_whitener_, pull);
-  scale_rows(pull, block.factor, pull);
+double Leverage::of_arm(const int arm) const {
+  const Assignment& assignment = model_.assignment;
+  return std::min(cell_parts_(arm) *
+                      assignment.cells(CellRows::kWeight)(arm, 0) /
+                      assignment.cells(CellRows::kSize)(arm, 0),
+                  kMostLeverage);
 }
 
 Array Leverage::total(const ConstView& terms) {
+  if (terms.cols() == At::kFitted)
+    return terms.col(At::kOwn).array().min(kMostLeverage);
   Array fitted = Array::Zero(terms.rows());
-  for (Index j = At::kFitted; j < terms.cols(); ++j) {
+  for (Index j = At::kFitted; j < terms.cols(); ++j)
     fitted += terms.col(j).array().square();
-  }
-  return (terms.col(At::kCells).array() +
+  return (terms.col(At::kOwn).array() +
           fitted / terms.col(At::kContrast).array())
       .min(kMostLeverage);
 }
 
-InverseLeverage::InverseLeverage(const Model& model, const Context& context)
+InverseLeverage::InverseLeverage(const Model& model)
     : study_(model.study()),
       stratum_weights_(Array::Constant(1, model.estimates.moments.weight)),
-      covariate_whitener_(model.estimates.covariates.whitener()),
+      covariates_(model.estimates.design.lengths(
+          model.estimates.covariates.whitener())),
       outcome_whitener_(model.estimates.outcomes.whitener()) {
   if (study_.absorbs_strata()) {
-    stratum_weights_ = model.assignment.weight_totals(context)
-                           .topRows(2)
-                           .colwise()
-                           .sum()
-                           .transpose();
+    stratum_weights_ =
+        model.assignment.cells(CellRows::kWeight).colwise().sum().transpose();
   }
 }
 
-Array InverseLeverage::read(const Span span, const ScoreBlock& block) const {
-  const auto length = [](const ConstView& x, const Matrix& whitener) -> Array {
-    return product(x, whitener).rowwise().squaredNorm();
-  };
-  Array distance = length(block.frame.leftCols(covariate_whitener_.cols()),
-                          covariate_whitener_) +
-                   length(block.frame.rightCols(outcome_whitener_.cols()),
-                          outcome_whitener_);
+Array InverseLeverage::read(const Span span, ScoreBlock& block) const {
+  Vector distance = Vector::Zero(span.count);
+  if (!study_.covariates.empty()) covariates_.add(block.design, distance);
+  add_triangular_lengths(block.frame.rightCols(outcome_whitener_.cols()),
+                         outcome_whitener_, distance);
   for (Index i = 0; i < span.count; ++i) {
     distance[i] += 1 / stratum_weights_[study_.absorbs_strata()
                                             ? study_.stratum[span.first + i]
                                             : 0];
   }
-  return (block.units.weight * distance).min(1 - 1e-8);
+  return (block.units.weight * distance.array()).min(1 - 1e-8);
 }
 
 }  // namespace invreg

@@ -8,8 +8,10 @@
 #ifndef INVREG_VARIANCE_LEVERAGE_H_
 #define INVREG_VARIANCE_LEVERAGE_H_
 
-#include "variance/cr2.h"
+#include <optional>
+
 #include "variance/scores.h"
+#include "variance/sensitivity.h"
 
 namespace invreg {
 
@@ -20,16 +22,14 @@ struct LeverageColumns {
     kVariance,  // w^2 Z^2, the score's variance under equal noise
     kControls,
     kTreated,
-    kCells,  // the cells' part of the leverage, or all that CR2 gives
-    kFitted  // the first column of w Z D
+    kOwn,    // a row's whole leverage, or a place for a group's from CR2
+    kFitted  // for groups, the first of the propensity model's columns w Z D
   };
 };
 
 class Leverage {
  public:
-  // `grouped` is null when rows stand alone, and must otherwise outlive this.
-  Leverage(const Model& model, const GroupCorrection* grouped,
-           const Context& context);
+  Leverage(const Model& model, bool grouped);
 
   Index columns() const;
   // Kish's effective number of rows.
@@ -38,30 +38,42 @@ class Leverage {
   // out = the terms of the rows that `block` holds.
   void read(Span span, ScoreBlock& block, View out) const;
 
+  // The leverage of an arm's rows, where they weigh alike and nothing else is
+  // fitted.
+  double of_arm(int arm) const;
+
   // The leverage of groups, from their summed terms.
   static Array total(const ConstView& terms);
 
  private:
-  void weigh_cells(const Context& context);
+  void weigh_cells();
+
+  // out = the cells' part of the leverage, for each unit of w.
+  void read_cells(Span span, const Units& units, double* out) const;
+
+  // The squared pull of each row on its own log weight, through the fitted
+  // propensity, for each unit of its confounders' squared length.
+  Array read_pulls(ScoreBlock& block) const;
 
   Model model_;
-  const GroupCorrection* grouped_;
+  bool grouped_;
   Matrix cell_parts_;  // for each unit of w: control and treated, by stratum
-  Matrix covariate_whitener_;
-  Matrix confounder_whitener_;
+  std::optional<TermLengths> covariates_;
+  std::optional<TermLengths> confounders_;
+  TermMap whitened_confounders_;  // in their place, for groups
   double effective_rows_ = 0;
 };
 
 // Leverages in the inverse regression itself, for HC3.
 class InverseLeverage {
  public:
-  InverseLeverage(const Model& model, const Context& context);
-  Array read(Span span, const ScoreBlock& block) const;
+  explicit InverseLeverage(const Model& model);
+  Array read(Span span, ScoreBlock& block) const;
 
  private:
   const Study& study_;
   Array stratum_weights_;
-  Matrix covariate_whitener_;
+  TermLengths covariates_;
   Matrix outcome_whitener_;
 };
 

@@ -6,6 +6,10 @@
 #include <vector>
 
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
+#include "numerics/simd.h"
+#include "numerics/tables.h"
+#include "variance/cr2.h"
 #include "variance/leverage.h"
 #include "variance/sampling.h"
 #include "variance/skewness.h"
@@ -39,18 +43,19 @@ class ScorePass {
       : at_(source.estimates.size()),
         composite_map_(composite_map(source.estimates)),
         rows_(source.design.study().rows()),
+        all_rows_(source.design.study().all_rows()),
         gaps_(source.gaps) {
     const Model& design = source.design;
     const Study& study = design.study();
     if (correction == Correction::kLeverage) {
-      groups_ = matched_groups(study);
+      groups_ = matched_groups(design.assignment, context);
       profiler_.emplace(source.estimates);
       if (gaps_ || study.surveyed()) whole_ = at_.effects;
       if (!groups_.single_rows()) {
         grouped_ = std::make_unique<const GroupCorrection>(correct_groups(
             design, {source.estimates, source.residuals}, groups_, context));
       }
-      leverage_.emplace(design, grouped_.get(), context);
+      leverage_.emplace(design, grouped_ != nullptr);
     } else {
       groups_ = sampling_groups(study);
     }
@@ -58,30 +63,41 @@ class ScorePass {
         profiler_ ? profiler_->direction() : Vector(Vector::Zero(at_.effects)),
         grouped_ && !study.surveyed() ? &grouped_->contrast : nullptr);
     if (study.surveyed()) survey_.emplace(study);
-    if (correction == Correction::kJackknife)
-      jackknife_.emplace(design, context);
+    if (correction == Correction::kJackknife) jackknife_.emplace(design);
+    if (source.by_arm.empty() || jackknife_ || !groups_.single_rows()) return;
+    known_.setZero(at_.effects, at_.effects);
+    for (int arm = 0; arm < 2; ++arm) {
+      known_ +=
+          source.by_arm[arm] / (leverage_ ? 1 - leverage_->of_arm(arm) : 1);
+    }
   }
 
   Meat run(const Context& context) const {
     const Index l = at_.effects;
     const Index joint = l + JointColumns::kCount;
-    std::vector<Shape> shapes{{joint, joint}, {l, l}, {l, 1}};
+    std::vector<Shape> shapes{{joint, joint}, {l, l}, {1, l}};
     if (profiler_) shapes.push_back(profiler_->shape());
-    const Sums sums = groups_.single_rows() ? sum_rows(context, shapes)
-                                            : sum_groups(context, shapes);
+    Sums sums = add_up(context, [&](const Context& local) {
+      Sums own = groups_.single_rows() ? sum_rows(local, shapes)
+                                       : sum_groups(local, shapes);
+      own.emplace_back(Matrix::Constant(1, 1, real(groups_.count)));
+      return own;
+    });
+    const auto count = static_cast<Index>(sums.back()(0));
+    if (known_.size() > 0) sums[0].topLeftCorner(l, l) = known_;
     Meat meat{symmetric(sums[0]),
               symmetric(sums[1]),
-              sums[2].array() / sums[0].diagonal().head(l).array().square(),
+              sums[2].transpose().array() /
+                  sums[0].diagonal().head(l).array().square(),
               Profile(),
               AddedMeat(),
-              groups_.count,
-              survey_ ? std::min(survey_->rank, groups_.count - 1)
-                      : groups_.count - 1};
+              count,
+              survey_ ? std::min(survey_->rank, count - 1) : count - 1};
     if (profiler_) {
       // The scores miss what lies within groups, or what the strata or the
       // propensity model explain.
       const double spent =
-          groups_.count == rows_ ? 0 : real(groups_.count) / real(rows_);
+          count == all_rows_ ? 0 : real(count) / real(all_rows_);
       const double within_df = leverage_->effective_rows() * (1 - spent);
       meat.profile = profiler_->finish(
           sums[3], within_df, grouped_ ? grouped_->clusters : std::nullopt);
@@ -158,31 +174,40 @@ class ScorePass {
 
   void add_groups(Matrix& table, ProfileBlock& scratch, Sums& sums) const {
     const Index l = at_.effects;
-    Array outcome_leverage;
+    // The composite's two parts will take the spread's column and the spare
+    // one.
+    Matrix composite = Matrix::Zero(table.rows(), 2);
+    add_product(table.leftCols(2 * l), composite_map_, composite);
     if (leverage_) {
       const auto terms = table.rightCols(leverage_->columns());
-      const Array inflation = (1 - Leverage::total(terms)).inverse();
-      const auto scores = table.leftCols(leverage_start());
-      scale_rows(scores, inflation.sqrt(), scores);
-      outcome_leverage = profiler_->add(
+      Array inflation = Leverage::total(terms);
+      each_index(table.rows(), [x = inflation.data()](const Index i) {
+        x[i] = 1 / (1 - x[i]);
+      });
+      Array roots = inflation.sqrt();
+      const auto scores = table.middleCols(l, leverage_start() - l);
+      scale_rows(scores, roots, scores);
+      scale_rows(composite, roots, composite);
+      // The inverse regression also fits the outcomes. As in HC3, allow for it.
+      const Array others = profiler_->add(
           {table.middleCols(at_.effects, l), table.col(at_.spread), terms,
            inflation, table.middleCols(whole_start(), whole_)},
           scratch, sums[3]);
-    }
-    // The composite's two parts take the spread's column and the spare one.
-    auto composite = table.middleCols(at_.spread, 2);
-    composite.setZero();
-    add_product(table.leftCols(2 * l), composite_map_, composite);
-    add_gram(table.middleCols(at_.effects, l + JointColumns::kCount), sums[0]);
-    for (Index j = 0; j < l; ++j) {
-      sums[2](j) += table.col(at_.effects + j).array().square().square().sum();
-    }
-    if (leverage_) {
-      // The inverse regression also fits the outcomes. As in HC3, allow for it.
-      scale_rows(table.leftCols(l), (1 - outcome_leverage).inverse(),
-                 table.leftCols(l));
+      each_index(table.rows(), [x = roots.data(), h = others.data()](
+                                   const Index i) { x[i] /= 1 - h[i]; });
+      scale_rows(table.leftCols(l), roots, table.leftCols(l));
     }
     add_gram(table.middleCols(at_.inverse, l), sums[1]);
+    table.middleCols(at_.spread, 2) = composite;
+    const auto joint = table.middleCols(at_.effects, l + JointColumns::kCount);
+    if (known_.size() > 0) {
+      add_cross(joint.rightCols(JointColumns::kCount), joint,
+                sums[0].bottomRows(JointColumns::kCount));
+    } else {
+      add_gram(joint, sums[0]);
+    }
+    add_cross_power(Vector::Ones(table.rows()),
+                    table.middleCols(at_.effects, l), 4, sums[2]);
   }
 
   Sums sum_rows(const Context& context,
@@ -201,10 +226,14 @@ class ScorePass {
     const auto body = [this, scores = scores_, block = ScoreBlock(),
                        table = Matrix()](const Span span, Sums& sums) mutable {
       read(scores, span, block, table);
-      add_by_group(table, groups_.codes, span, sums[0]);
+      add_by_group(table, codes_at(groups_.codes, span), sums[0]);
     };
-    return reduce_to_matrix(context, {rows_, columns()},
-                            {columns(), groups_.count}, body);
+    Matrix totals = reduce_to_matrix(context, {rows_, columns()},
+                                     {columns(), groups_.count}, body);
+    if (grouped_)
+      totals.row(leverage_start() + LeverageColumns::kOwn) =
+          grouped_->leverages.transpose();
+    return totals;
   }
 
   Sums sum_groups(const Context& context,
@@ -228,7 +257,9 @@ class ScorePass {
   std::optional<Leverage> leverage_;
   std::optional<InverseLeverage> jackknife_;
   Matrix composite_map_;
+  Matrix known_;  // the effects' part of the joint sums, if the source has it
   Index rows_;
+  Index all_rows_;
   bool gaps_;
   Index whole_ = 0;
 };
@@ -252,21 +283,23 @@ Matrix composite_map(const Effects& estimates) {
 Meat sum_scores(const ScoreSource& source, const Correction correction,
                 const Context& context, GroupTable* const table) {
   Meat meat;
-  {
+  Skewness skewness;
+  const auto sum = [&] {
     const ScorePass pass(source, correction, context);
     meat = pass.run(context);
-    if (table != nullptr) {
-      *table = pass.tabulate(context);
-      table->influences /= source.estimates.treatment_squares;
-    }
-  }
+    if (table == nullptr) return;
+    *table = pass.tabulate(context);
+    table->influences /= source.estimates.treatment_squares;
+  };
+  const auto skew = [&] {
+    if (correction != Correction::kLeverage) return;
+    skewness = effect_skewness(source.design.assignment, source.residuals,
+                               Profiler(source.estimates).direction(), context);
+  };
+  independently(context, {sum, skew});
+  meat.profile.skewness = skewness;
   meat.joint /= square(source.estimates.treatment_squares);
   erase_rounding(source.estimates, meat);
-  if (correction == Correction::kLeverage) {
-    meat.profile.skewness =
-        effect_skewness(source.design.assignment, source.residuals,
-                        meat.profile.direction, context);
-  }
   return meat;
 }
 

@@ -69,6 +69,9 @@ struct ScoreSource {
   // Whether some effects' scores have gaps. The reader then sets the block's
   // `whole` too.
   bool gaps = false;
+  // Each arm's sums of products of the effects' scores, where rows of an arm
+  // weigh alike and those sums are known without a pass. Otherwise empty.
+  std::vector<Matrix> by_arm{};
 };
 
 // What Meat::joint is the sum of, for joining it with other fits' of the same

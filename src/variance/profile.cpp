@@ -4,13 +4,15 @@
 #include <cmath>
 
 #include "numerics/kernels.h"
+#include "numerics/simd.h"
 #include "variance/leverage.h"
 
 namespace invreg {
 namespace {
 
 // What is summed for each kind of group. The squared effect scores follow, then
-// the squares of each outcome's own leverage. Under equal noise, v is a group's
+// in the first row the squares of each outcome's own leverage, times its
+// variance squared. Under equal noise, v is a group's
 // part of V and s its part of Sigma.
 enum Row : Index {
   kV,
@@ -63,73 +65,84 @@ Array Profiler::add(const GroupScores& groups, ProfileBlock& block,
                     Matrix& sums) const {
   using At = LeverageColumns;
   const ConstView& effects = groups.effects;
-  const ConstView& spread = groups.spread;
-  const Array& inflation = groups.inflation;
-  const Index count = effects.rows();
+  const Index n = effects.rows();
   const Index l = effects.cols();
-  const double phi = treatment_squares_;
-  block.values.resize(count, kRows + 2 * l);
-  const auto value = [&](const Index row) {
-    return block.values.col(row).array();
-  };
-  const auto term = [&](const Index at) {
-    return groups.leverage_terms.col(at).array();
-  };
-
-  const auto whitened_squares = [&](const ConstView& scores, const Index row) {
-    block.whitened.setZero(count, l);
-    add_triangular_product(scores, whitener_, block.whitened);
-    value(row).setZero();
-    for (Index j = 0; j < l; ++j) {
-      value(row) += block.whitened.col(j).array().square();
-    }
-  };
-  whitened_squares(effects, kTrace);
-  block.values.middleCols(kRows, l) = effects.cwiseAbs2();
-  value(kConcentration) = value(kTrace).square();
-
-  const Array per_contrast = term(At::kContrast).inverse();
-  value(kV) = term(At::kVariance);
-  value(kS) = value(kV) * per_contrast;
-  value(kVV) = value(kV).square() * inflation;
-  value(kSS) = value(kS).square() * inflation;
-  value(kVS) = value(kV) * value(kS) * inflation;
-
-  // A group's score is a multiple of its contrast of residuals, so it gives
-  // that contrast's leverage in Sigma, in all directions and along the effect.
-  const Array to_leverage = per_contrast / (phi * inflation);
-  const Array a = product(effects, direction_);
   const bool apart = groups.whole.cols() > 0;
   const ConstView& own = apart ? groups.whole : effects;
-  const Array own_a = apart ? Array(product(own, direction_)) : a;
-  const Array along = own_a.square() * to_leverage;
-  if (apart) whitened_squares(own, kLeverage);
-  value(kLeverage) = value(apart ? kLeverage : kTrace) * to_leverage;
-  Array others = (value(kLeverage) - along).min(kMostOutcomeLeverage);
-  for (Index j = 0; j < l; ++j) {
-    value(kRows + l + j) =
-        (precisions_[j] * own.col(j).array().square() * to_leverage).square();
+  // The squared whitened length and the part along the effect, of both.
+  block.parts.setZero(n, 4);
+  for (Index k = 0; k < (apart ? 2 : 1); ++k) {
+    add_triangular_lengths(k == 0 ? effects : own, whitener_,
+                           block.parts.col(2 * k));
+    add_product(k == 0 ? effects : own, direction_, block.parts.col(2 * k + 1));
   }
 
-  // The direction was fitted to these very groups, which hides the outliers
-  // along it. Residuals with the group left out show them again.
-  value(kExtra) = along * ((1 - others).square().inverse() - 1);
-  const Array b = spread.array() / phi + value(kExtra);
-  const Array c = term(At::kContrast) / phi;
-  value(kAA) = a.square();
-  value(kAB) = a * spread.array();
-  value(kAO) = own_a * others;
-  value(kAAOO) = value(kAO).square();
-  value(kBB) = b.square();
-  value(kBC) = b * c;
-  value(kCC) = c.square();
+  block.values.resize(n, kRows);
+  block.kinds.resize(n, kKinds + 1);
+  Array others(n);
+  // A loop that goes on to divide by what it has clamped is not vectorized.
+  const double phi = treatment_squares_;
+  const double* const own_parts = block.parts.col(apart ? 2 : 0).data();
+  const double* const terms = groups.leverage_terms.data();
+  const Index step = groups.leverage_terms.outerStride();
+  const double* const inflation = groups.inflation.data();
+  each_index(n, [=, kinds = block.kinds.data(),
+                 others = others.data()](const Index i) {
+    // A group's score is a multiple of its contrast of residuals, so it gives
+    // that contrast's leverage in Sigma, in all directions and along the
+    // effect.
+    const double to_leverage =
+        1 / (terms[At::kContrast * step + i] * phi * inflation[i]);
+    const double controls = 1 - terms[At::kTreated * step + i];
+    const double treated = 1 - terms[At::kControls * step + i];
+    kinds[i] = (controls + std::abs(controls)) / 2;
+    kinds[n + i] = (treated + std::abs(treated)) / 2;
+    kinds[2 * n + i] = 1 - kinds[i] - kinds[n + i];
+    kinds[kKinds * n + i] = to_leverage;
+    others[i] = smaller((own_parts[i] - square(own_parts[n + i])) * to_leverage,
+                        kMostOutcomeLeverage);
+  });
+  each_index(
+      n, [=, per_phi = 1 / phi, parts = block.parts.data(),
+          spread = groups.spread.data(), values = block.values.data(),
+          kinds = block.kinds.data(), others = others.data()](const Index i) {
+        const double contrast = terms[At::kContrast * step + i];
+        const double v = terms[At::kVariance * step + i];
+        const double to_leverage = kinds[kKinds * n + i];
+        const double s = v * to_leverage * phi * inflation[i];
+        const double a = parts[n + i];
+        const double own_a = own_parts[n + i];
+        const double along = own_a * own_a * to_leverage;
+        const double leverage = own_parts[i] * to_leverage;
+        // The direction was fitted to these very groups, which hides the
+        // outliers along it. Residuals with the group left out show them again.
+        const double extra = along * (1 / square(1 - others[i]) - 1);
+        const double b = spread[i] * per_phi + extra;
+        const double c = contrast * per_phi;
+        double* const value = values + i;
+        value[kV * n] = v;
+        value[kS * n] = s;
+        value[kVV * n] = v * v * inflation[i];
+        value[kSS * n] = s * s * inflation[i];
+        value[kVS * n] = v * s * inflation[i];
+        value[kTrace * n] = parts[i];
+        value[kLeverage * n] = leverage;
+        value[kConcentration * n] = square(parts[i]);
+        value[kExtra * n] = extra;
+        value[kAA * n] = a * a;
+        value[kAB * n] = a * spread[i];
+        value[kAO * n] = own_a * others[i];
+        value[kAAOO * n] = square(own_a * others[i]);
+        value[kBB * n] = b * b;
+        value[kBC * n] = b * c;
+        value[kCC * n] = c * c;
+        kinds[kKinds * n + i] = square(to_leverage);
+      });
 
-  block.kinds.resize(count, kKinds);
-  block.kinds.col(0) = 1 - term(At::kTreated).min(1);
-  block.kinds.col(1) = 1 - term(At::kControls).min(1);
-  block.kinds.col(2) =
-      1 - block.kinds.col(0).array() - block.kinds.col(1).array();
-  add_cross(block.kinds, block.values, sums);
+  const auto kinds = block.kinds.leftCols(kKinds);
+  add_cross(kinds, block.values, sums.leftCols(kRows));
+  add_cross_power(kinds, effects, 2, sums.middleCols(kRows, l));
+  add_cross_power(block.kinds.col(kKinds), own, 4, sums.topRightCorner(1, l));
   return others;
 }
 
@@ -180,8 +193,8 @@ Profile Profiler::finish(Matrix sums, const double within_df,
       (total(kBB) - 2 * extra * total(kBC) + square(extra) * total(kCC)) /
       square(1 + extra);
   // A geometric mean, so that one outcome's outlier does not speak for all.
-  const Array fourth =
-      sums.rightCols(direction_.size()).colwise().sum().transpose();
+  const Array fourth = sums.row(0).tail(direction_.size()).transpose().array() *
+                       precisions_ * precisions_;
   profile.typical_spread_variance =
       std::exp((fourth > 0).select(fourth.log(), 0).sum() /
                real((fourth > 0).count())) -

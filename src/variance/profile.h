@@ -77,7 +77,7 @@ struct GroupScores {
 };
 
 struct ProfileBlock {
-  Matrix whitened;
+  Matrix parts;
   Matrix values;
   Matrix kinds;
 };

@@ -4,6 +4,7 @@
 
 #include "data/partition.h"
 #include "numerics/kernels.h"
+#include "numerics/tables.h"
 
 namespace invreg {
 namespace {
@@ -28,13 +29,13 @@ NoiseProducts sort_products(const Sums& sums) {
 ResidualMaker::ResidualMaker(const Assignment& assignment,
                              const Estimates& estimates, const Groups& groups,
                              const Context& context)
-    : study_(assignment.study()),
+    : assignment_(assignment),
       estimates_(estimates),
-      stratified_(study_.fits_strata()),
-      whitener_(basis_whitener(estimates)),
-      weights_(assignment.all_weights()) {
-  weigh_means(assignment, groups);
-  const Sums sums = sum_products(Array::Ones(study_.rows()), context);
+      groups_(groups),
+      stratified_(assignment.study().fits_strata()),
+      whitener_(estimates.design.times(basis_whitener(estimates))) {
+  weigh_means();
+  const Sums sums = sum_products(Array(), context);
   means_ = sums[0].topRows(columns());
   white_ = sort_products(sums);
 }
@@ -44,127 +45,143 @@ NoiseProducts ResidualMaker::noise_products(const Array& variances,
   return sort_products(sum_products(variances, context));
 }
 
-int ResidualMaker::stratum_of(const Index row) const {
-  return stratified_ ? study_.stratum[row] : 0;
-}
-
-void ResidualMaker::weigh_means(const Assignment& assignment,
-                                const Groups& groups) {
+void ResidualMaker::weigh_means() {
+  Eigen::ArrayXXd cells = assignment_.cells(CellRows::kWeight);
+  if (!stratified_) cells = cells.rowwise().sum().eval();
+  mean_weights_.setZero(3, cells.cols());
+  auto slopes = mean_weights_.topRows(2);
+  slopes.setOnes();
+  if (assignment_.study().design.propensity == Propensity::kShare) {
+    slopes.row(0) = assignment_.carried_shares().transpose();
+    slopes.row(1) -= slopes.row(0);
+  }
+  slopes.rowwise() /= (slopes * cells).colwise().sum().eval();
   // The contrast sums to zero in a stratum, so a group that holds all of one
   // has the same score whatever mean is removed. Only the plain mean keeps the
   // contrast among the combinations that the residuals can measure.
-  const Index strata = stratified_ ? study_.strata : 1;
-  Codes owners = Codes::Constant(strata, kMixed);
-  if (stratified_) owners = common_codes(study_.stratum, strata, groups.codes);
-  const bool shares = study_.design.propensity == Propensity::kShare;
-  const Array carried = assignment.carried_shares();
+  for (Index s = 0; stratified_ && s < groups_.enclosed.size(); ++s) {
+    if (groups_.enclosed[s])
+      mean_weights_.col(s) << 0, 0,
+          1 / assignment_.cells(CellRows::kSize).col(s).sum();
+  }
+}
 
-  mean_weights_ = weights_;
-  Array totals = Array::Zero(strata);
-  for (Index i = 0; i < study_.rows(); ++i) {
-    const int stratum = stratum_of(i);
-    if (owners[stratum] != kMixed) {
-      mean_weights_[i] = 1;
-    } else if (shares) {
-      mean_weights_[i] *=
-          study_.treated[i] == 1 ? 1 - carried[stratum] : carried[stratum];
-    }
-    totals[stratum] += mean_weights_[i];
+void ResidualMaker::read_basis(const Rows rows, MapRows& out) const {
+  assignment_.read(rows, out.units);
+  estimates_.design.read(rows, out.terms);
+  out.fitted.setZero(rows.count, columns());
+  whitener_.add(out.terms, out.fitted);
+  out.loadings.resizeLike(out.fitted);
+  scale_rows(out.fitted, out.units.weight, out.loadings);
+  out.stratum.setZero(rows.count);
+  for (Index i = 0; stratified_ && i < rows.count; ++i)
+    out.stratum[i] = assignment_.study().stratum[rows[i]];
+  out.mean_weights.resize(rows.count);
+  for (Index i = 0; i < rows.count; ++i) {
+    const auto parts = mean_weights_.col(out.stratum[i]);
+    out.mean_weights[i] =
+        parts[static_cast<int>(out.units.treated[i])] * out.units.weight[i] +
+        parts[2];
   }
-  for (Index i = 0; i < study_.rows(); ++i) {
-    mean_weights_[i] /= totals[stratum_of(i)];
-  }
+}
+
+void ResidualMaker::read(const Rows rows, MapRows& out) const {
+  read_basis(rows, out);
+  add_from_groups(means_, out.stratum.data(),
+                  Array(Array::Constant(rows.count, -1)).data(), out.fitted);
+  out.contrast =
+      out.loadings.col(columns() - 1) * std::sqrt(estimates_.treatment_squares);
 }
 
 Sums ResidualMaker::sum_products(const Array& variances,
                                  const Context& context) const {
   const Index p = columns();
-  const Columns frame(estimates_.moments.frame.begin(),
-                      estimates_.moments.frame.begin() + p);
-  const Matrix centres = estimates_.moments.centres.topRows(p);
-  const Codes none;
-  const auto body = [&, x = Matrix(), terms = Matrix()](const Span span,
-                                                        Sums& sums) mutable {
-    x.resize(span.count, p);
-    read_block(frame, span, centres,
-               study_.absorbs_strata() ? study_.stratum : none, x);
-    x = product(x, whitener_);
-    const Array mean_weights = mean_weights_.segment(span.first, span.count);
+  const auto body = [&, rows = MapRows(), terms = Matrix(), noise = Array()](
+                        const Span span, Sums& sums) mutable {
+    read_basis(span, rows);
     terms.resize(span.count, 2 * p + 1);
-    scale_rows(x, mean_weights, terms.leftCols(p));
-    const Array noise = variances.segment(span.first, span.count).sqrt();
-    scale_rows(x, weights_.segment(span.first, span.count) * noise, x);
-    scale_rows(x, mean_weights * noise, terms.middleCols(p, p));
-    terms.col(2 * p) = (mean_weights * noise).square();
-    add_by_group(terms, stratified_ ? study_.stratum : none, span, sums[0]);
-    add_gram(x, sums[1]);
+    scale_rows(rows.fitted, rows.mean_weights, terms.leftCols(p));
+    if (variances.size() > 0) {
+      noise =
+          groups_.codes.segment(span.first, span.count)
+              .unaryExpr([&](const int g) { return std::sqrt(variances[g]); });
+      scale_rows(rows.loadings, noise, rows.loadings);
+      rows.mean_weights *= noise;
+    }
+    scale_rows(rows.loadings, rows.mean_weights, terms.middleCols(p, p));
+    terms.col(2 * p) = rows.mean_weights.square();
+    add_by_group(terms, stratified_ ? rows.stratum.data() : nullptr, sums[0]);
+    add_gram(rows.loadings, sums[1]);
   };
-  return reduce_rows(context, {study_.rows(), 2 * p + 1},
-                     {{2 * p + 1, stratified_ ? study_.strata : 1}, {p, p}},
-                     body);
+  return reduce_rows(context, {assignment_.study().rows(), 2 * p + 1},
+                     {{2 * p + 1, mean_weights_.cols()}, {p, p}}, body);
 }
 
-void ResidualMaker::read(const Eigen::Map<const Codes>& rows,
-                         GroupRows& group) const {
-  const Index size = rows.size();
-  const Index p = columns();
-  const Moments& moments = estimates_.moments;
+void ResidualMaker::each_group(const Partition& members, const Span groups,
+                               GroupRows& group,
+                               const std::function<void(Index)>& visit) const {
   if (group.positions.size() == 0) group.positions.setConstant(strata(), -1);
-  group.strata.clear();
-  group.place.resize(size);
-  group.mean_weights.resize(size);
-  group.centred.resize(size, p);
-  for (Index i = 0; i < size; ++i) {
-    const int stratum = stratum_of(rows[i]);
-    if (group.positions[stratum] < 0) {
-      group.positions[stratum] = static_cast<int>(group.strata.size());
-      group.strata.push_back(stratum);
-    }
-    group.place[i] = group.positions[stratum];
-    group.mean_weights[i] = mean_weights_[rows[i]];
-    const Index centre = study_.absorbs_strata() ? stratum : 0;
-    for (Index j = 0; j < p; ++j) {
-      group.centred(i, j) =
-          moments.frame[j][rows[i]] - moments.centres(j, centre);
-    }
-  }
-  for (const int stratum : group.strata) group.positions[stratum] = -1;
-
-  group.fitted.setZero(size, p);
-  add_triangular_product(group.centred, whitener_, group.fitted);
-  group.loadings.resize(size, p);
-  for (Index j = 0; j < p; ++j) {
-    for (Index i = 0; i < size; ++i) {
-      group.loadings(i, j) = weights_[rows[i]] * group.fitted(i, j);
-      group.fitted(i, j) -= means_(j, group.strata[group.place[i]]);
+  const Index end = groups.first + groups.count;
+  for (Index g = groups.first; g < end;) {
+    const Index start = members.start(g);
+    Index stop = g + 1;
+    while (stop < end && members.start(stop + 1) - start <= 2 * kBlockRows)
+      ++stop;
+    read({members[g].data(), members.start(stop) - start}, group.batch);
+    for (; g < stop; ++g) {
+      group.span = {members.start(g) - start, members[g].size()};
+      group.strata.clear();
+      group.place.resize(group.size());
+      for (Index i = 0; i < group.size(); ++i) {
+        const int stratum = group.batch.stratum[group.span.first + i];
+        if (group.positions[stratum] < 0) {
+          group.positions[stratum] = static_cast<int>(group.strata.size());
+          group.strata.push_back(stratum);
+        }
+        group.place[i] = group.positions[stratum];
+      }
+      for (const int stratum : group.strata) group.positions[stratum] = -1;
+      visit(g);
     }
   }
-  group.contrast =
-      group.loadings.col(p - 1) * std::sqrt(estimates_.treatment_squares);
 }
 
 void ResidualMaker::project(const GroupRows& group,
                             const Eigen::Ref<const Vector>& t,
                             Projection& amounts, Projection& overlaps) {
+  const MapRows& batch = group.batch;
+  const auto [first, count] = group.span;
   const auto strata = static_cast<Index>(group.strata.size());
   amounts.by_stratum.setZero(strata);
   overlaps.by_stratum.setZero(strata);
-  for (Index i = 0; i < t.size(); ++i) {
-    amounts.by_stratum[group.place[i]] += t[i];
-    overlaps.by_stratum[group.place[i]] += group.mean_weights[i] * t[i];
+  if (strata == 1) {
+    amounts.by_stratum[0] = t.sum();
+    overlaps.by_stratum[0] =
+        t.dot(batch.mean_weights.segment(first, count).matrix());
   }
-  amounts.by_column = group.fitted.transpose().lazyProduct(t);
-  overlaps.by_column = group.loadings.transpose().lazyProduct(t);
+  for (Index i = 0; strata > 1 && i < count; ++i) {
+    amounts.by_stratum[group.place[i]] += t[i];
+    overlaps.by_stratum[group.place[i]] += batch.mean_weights[first + i] * t[i];
+  }
+  amounts.by_column.resize(batch.fitted.cols());
+  overlaps.by_column.resize(batch.fitted.cols());
+  for (Index j = 0; j < batch.fitted.cols(); ++j) {
+    amounts.by_column[j] = t.dot(batch.fitted.col(j).segment(first, count));
+    overlaps.by_column[j] = t.dot(batch.loadings.col(j).segment(first, count));
+  }
 }
 
 void ResidualMaker::apply_covariance(const GroupRows& group,
                                      const Eigen::Ref<const Vector>& t,
                                      Projection& amounts, Projection& overlaps,
-                                     Vector& out) const {
+                                     Eigen::Ref<Vector> out) const {
   // t'r = q'y, and B t is the group's part of the residuals of q. The overlaps
   // become the products e_k'q.
   project(group, t, amounts, overlaps);
-  overlaps.by_column -= white_.loading_products.lazyProduct(amounts.by_column);
+  for (Index j = 0; j < columns(); ++j) {
+    overlaps.by_column[j] -=
+        white_.loading_products.col(j).dot(amounts.by_column);
+  }
   for (Index s = 0; s < amounts.by_stratum.size(); ++s) {
     const auto loadings = white_.mean_loadings.col(group.strata[s]);
     overlaps.by_column -= amounts.by_stratum[s] * loadings;
@@ -172,14 +189,17 @@ void ResidualMaker::apply_covariance(const GroupRows& group,
         amounts.by_stratum[s] * white_.mean_squares[group.strata[s]] +
         loadings.dot(amounts.by_column);
   }
-  out = t;
-  for (Index j = 0; j < columns(); ++j) {
-    out -= amounts.by_column[j] * group.loadings.col(j) +
-           overlaps.by_column[j] * group.fitted.col(j);
+  const MapRows& batch = group.batch;
+  const auto [first, count] = group.span;
+  for (Index i = 0; i < count; ++i) {
+    out[i] =
+        t[i] -
+        batch.mean_weights[first + i] * amounts.by_stratum[group.place[i]] -
+        overlaps.by_stratum[group.place[i]];
   }
-  for (Index i = 0; i < t.size(); ++i) {
-    out[i] -= group.mean_weights[i] * amounts.by_stratum[group.place[i]] +
-              overlaps.by_stratum[group.place[i]];
+  for (Index j = 0; j < columns(); ++j) {
+    out -= amounts.by_column[j] * batch.loadings.col(j).segment(first, count) +
+           overlaps.by_column[j] * batch.fitted.col(j).segment(first, count);
   }
 }
 

@@ -8,24 +8,39 @@
 #ifndef INVREG_VARIANCE_RESIDUAL_MAKER_H_
 #define INVREG_VARIANCE_RESIDUAL_MAKER_H_
 
+#include <functional>
 #include <vector>
 
+#include "data/partition.h"
 #include "estimate/estimates.h"
 #include "variance/groups.h"
 
 namespace invreg {
 
-// One group's rows of the map, and scratch space for using them.
-struct GroupRows {
-  Vector contrast;          // c
-  Matrix fitted;            // (I - S) X
-  Matrix loadings;          // W X
-  Vector mean_weights;      // each row's weight in its stratum's mean
-  std::vector<int> strata;  // those that the group meets
-  Codes place;              // each row's stratum, as a position among them
+// Some rows of the map.
+struct MapRows {
+  Units units;
+  TermBlock terms;
+  Matrix fitted;       // (I - S) X
+  Matrix loadings;     // W X
+  Vector contrast;     // c
+  Array mean_weights;  // each row's weight in its stratum's mean
+  Codes stratum;
+};
 
-  Codes positions;  // by stratum; -1 between uses
-  Matrix centred;
+// One group's rows, and scratch space for using them. Rows are read for many
+// groups at once, so that the waits for memory overlap.
+struct GroupRows {
+  Index size() const { return span.count; }
+  auto contrast() const {
+    return batch.contrast.segment(span.first, span.count);
+  }
+
+  MapRows batch;
+  Span span{0, 0};          // in the batch
+  std::vector<int> strata;  // those that the group meets
+  std::vector<int> place;   // each row's stratum, as a position among them
+  Codes positions;          // by stratum; -1 between uses
 };
 
 // For a combination t of a group's residuals, t'r = t'y - sum_k amount_k e_k'y.
@@ -44,20 +59,27 @@ struct NoiseProducts {
 
 class ResidualMaker {
  public:
+  // All but the context must outlive this.
   ResidualMaker(const Assignment& assignment, const Estimates& estimates,
                 const Groups& groups, const Context& context);
 
   Index strata() const { return means_.cols(); }
-  Index columns() const { return whitener_.cols(); }
+  Index columns() const { return whitener_.size(); }
 
-  void read(const Eigen::Map<const Codes>& rows, GroupRows& group) const;
+  // Calls `visit` with the number of each of these groups, once `group` has its
+  // rows.
+  void each_group(const Partition& members, Span groups, GroupRows& group,
+                  const std::function<void(Index)>& visit) const;
 
   // out = B t, for the covariance B of the group's residuals when the outcome
   // is white noise.
   void apply_covariance(const GroupRows& group,
                         const Eigen::Ref<const Vector>& t, Projection& amounts,
-                        Projection& overlaps, Vector& out) const;
+                        Projection& overlaps, Eigen::Ref<Vector> out) const;
 
+  const NoiseProducts& white_products() const { return white_; }
+
+  // The variances are by group.
   NoiseProducts noise_products(const Array& variances,
                                const Context& context) const;
 
@@ -68,20 +90,26 @@ class ResidualMaker {
                                 Projection& a, Projection& d);
 
  private:
-  int stratum_of(Index row) const;
-  void weigh_means(const Assignment& assignment, const Groups& groups);
-  // The NoiseProducts and S X, unsorted.
+  void weigh_means();
+
+  // Leaves X in the place of the fitted rows, and no contrast.
+  void read_basis(Rows rows, MapRows& out) const;
+  void read(Rows rows, MapRows& out) const;
+
+  // The NoiseProducts and S X, unsorted. Empty variances are all one.
   Sums sum_products(const Array& variances, const Context& context) const;
   // The amounts of t, and its products e_k't.
   static void project(const GroupRows& group, const Eigen::Ref<const Vector>& t,
                       Projection& amounts, Projection& overlaps);
 
-  const Study& study_;
+  const Assignment& assignment_;
   const Estimates& estimates_;
+  const Groups& groups_;
   bool stratified_;
-  Matrix whitener_;  // from the centred covariates and treatment, to X
-  Array weights_;
-  Array mean_weights_;
+  TermMap whitener_;  // from the centred covariates and treatment, to X
+  // By stratum, a row's weight in the mean is one of the first two (control,
+  // treated) times its w, plus the third.
+  Eigen::Array3Xd mean_weights_;
   Matrix means_;  // S X, a column for each stratum
   NoiseProducts white_;
 };

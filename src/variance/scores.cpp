@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "numerics/kernels.h"
+#include "numerics/simd.h"
 
 namespace invreg {
 
@@ -33,10 +34,15 @@ Scores::Scores(const Model& model, Vector direction, const Context& context,
       at_(model.outcomes()),
       direction_(std::move(direction)),
       contrast_(contrast),
-      negated_effects_(-model.estimates.effects.transpose()) {
+      combinations_(model.outcomes() + 1, 2) {
+  combinations_.row(0) << 1, -direction_.dot(model.estimates.effects);
+  combinations_.bottomRows(model.outcomes())
+      << -model.estimates.inverse_coefficients,
+      direction_;
   if (model.logit != nullptr) {
     logit_bread_ =
         model.logit->information.inverse().rightCols(model.outcomes());
+    logit_multipliers_ = model.logit->terms.times(logit_bread_);
   }
   if (model.estimates.scaled.ranks) rank_terms_ = sum_rank_terms(context);
   sensitivity_ = sum_sensitivities(context);
@@ -44,17 +50,14 @@ Scores::Scores(const Model& model, Vector direction, const Context& context,
 }
 
 void Scores::read_residual(const Span span, ScoreBlock& block) const {
-  const Index l = model_.outcomes();
-  if (model_.logit != nullptr) {
-    model_.logit->read(span, block.regressors);
-    block.residual = block.units.treated -
-                     model_.logit->fitted.segment(span.first, span.count);
-  } else {
-    block.residual = -block.frame.col(block.frame.cols() - l - 1);
-    add_product(block.frame.rightCols(l), model_.estimates.inverse_coefficients,
-                block.residual);
-    block.residual = -block.residual;
-  }
+  Matrix both = Matrix::Zero(span.count, 2);
+  add_product(block.frame, combinations_, both);
+  block.residual = both.col(0);
+  block.along = both.col(1);
+  if (model_.logit == nullptr) return;
+  model_.logit->terms.read(span, block.regressors);
+  block.residual = block.units.treated -
+                   model_.logit->fitted.segment(span.first, span.count);
 }
 
 void Scores::read_multipliers(const ScoreBlock& block, View out) const {
@@ -63,14 +66,7 @@ void Scores::read_multipliers(const ScoreBlock& block, View out) const {
     return;
   }
   out.setZero();
-  add_product(block.regressors, logit_bread_, out);
-}
-
-void Scores::read_along(const ScoreBlock& block, View out) const {
-  const Index l = model_.outcomes();
-  out = -direction_.dot(model_.estimates.effects) *
-        block.frame.col(block.frame.cols() - l - 1);
-  add_product(block.frame.rightCols(l), direction_, out);
+  logit_multipliers_.add(block.regressors, out);
 }
 
 // By the chain rule, through each outcome's mid-ranks in turn. The derivatives
@@ -86,8 +82,8 @@ Matrix Scores::sum_rank_terms(const Context& context) const {
     read_residual(span, block);
     part.resize(span.count, kMultipliers + l);
     part.col(kResidual) = block.residual;
-    part.col(kTreatment) = block.frame.col(block.frame.cols() - l - 1);
-    read_along(block, part.col(kAlong));
+    part.col(kTreatment) = block.frame.col(0);
+    part.col(kAlong) = block.along;
     read_multipliers(block, part.rightCols(l));
     if (model_.logit != nullptr) {
       const auto p = model_.logit->fitted.segment(span.first, span.count);
@@ -125,29 +121,39 @@ Matrix Scores::sum_rank_terms(const Context& context) const {
 }
 
 void Scores::weighted_terms(const Span span, const Array& weight,
-                            ScoreBlock& block, View out) const {
+                            ScoreBlock& block, View out,
+                            const double* const shifts) const {
   const Index l = model_.outcomes();
-  const auto y = block.frame.rightCols(l);
-  const auto z = block.frame.col(block.frame.cols() - l - 1).array();
-
-  block.factor = weight * block.residual.array();
-  if (model_.logit != nullptr) {
-    read_multipliers(block, out.leftCols(l));
-    scale_rows(out.leftCols(l), block.factor, out.leftCols(l));
-  } else {
-    scale_rows(y, block.factor, out.leftCols(l));
+  auto inverse = out.middleCols(at_.inverse, l);
+  if (model_.logit != nullptr) read_multipliers(block, inverse);
+  const double* const w = weight.data();
+  const double* const z = block.frame.data();
+  const double* const eps = block.residual.data();
+  const double* const u = shifts != nullptr ? block.factor.data() : w;
+  const auto shift = [&](const Index column) {
+    return shifts != nullptr ? shifts[column] : 0;
+  };
+  for (Index j = 0; j < l; ++j) {
+    const double* const y = block.frame.col(j + 1).data();
+    double* const first = inverse.col(j).data();
+    double* const second = out.col(at_.effects + j).data();
+    const double* const multiplier = model_.logit != nullptr ? first : y;
+    each_index(span.count, [=, effect = model_.estimates.effects[j],
+                            a = shift(at_.inverse + j),
+                            b = shift(at_.effects + j)](const Index i) {
+      const double product = w[i] * eps[i] * multiplier[i] + a * u[i];
+      second[i] = w[i] * z[i] * (y[i] - effect * z[i]) + b * u[i];
+      first[i] = product;
+    });
   }
-
-  block.factor = weight * z;
-  out.col(at_.size) = block.factor * z;
-  scale_rows(y, block.factor, out.middleCols(at_.effects, l));
-  add_product(out.col(at_.size), negated_effects_,
-              out.middleCols(at_.effects, l));
-
-  auto spread = out.col(at_.spread);
-  read_along(block, spread);
-  spread = weight * (spread.array().square() - z.square());
-
+  each_index(span.count,
+             [=, along = block.along.data(), size = out.col(at_.size).data(),
+              spread = out.col(at_.spread).data(), a = shift(at_.size),
+              b = shift(at_.spread)](const Index i) {
+               size[i] = w[i] * z[i] * z[i] + a * u[i];
+               spread[i] =
+                   w[i] * (along[i] * along[i] - z[i] * z[i]) + b * u[i];
+             });
   if (rank_terms_.size() == 0) return;
   out += weight.matrix().asDiagonal() *
          rank_terms_.middleCols(span.first, span.count).transpose();
@@ -155,19 +161,46 @@ void Scores::weighted_terms(const Span span, const Array& weight,
 
 void Scores::add_residuals(const Array& factors, const ScoreBlock& block,
                            View out) const {
+  for (Index j = 0; j < out.cols(); ++j) {
+    each_index(out.rows(),
+               [u = factors.data(), z = block.frame.data(),
+                y = block.frame.col(j + 1).data(), score = out.col(j).data(),
+                effect = model_.estimates.effects[j]](const Index i) {
+                 score[i] += u[i] * (y[i] - effect * z[i]);
+               });
+  }
+}
+
+Matrix Scores::arm_totals() const {
   const Index l = model_.outcomes();
-  const auto z = block.frame.col(block.frame.cols() - l - 1);
-  out += factors.matrix().asDiagonal() * block.frame.rightCols(l);
-  add_product(factors.matrix().cwiseProduct(z), negated_effects_, out);
+  const Vector& effects = model_.estimates.effects;
+  Matrix totals(at_.count, 2);
+  for (int arm = 0; arm < 2; ++arm) {
+    const Matrix all = model_.estimates.arm_products(arm);
+    const auto products = all.topLeftCorner(l + 1, l + 1);
+    const Matrix combined = product(products, combinations_);
+    // Least squares has z - 1/2 in the place of Z.
+    const Vector contrast =
+        is_least_squares() ? Vector((arm - 0.5) * all.col(l + 1).head(l + 1))
+                           : products.col(0);
+    totals.col(arm) << combined.col(0).tail(l),
+        contrast.tail(l) - contrast[0] * effects, products(0, 0),
+        combined.col(1).dot(combinations_.col(1)) - products(0, 0);
+  }
+  return totals;
 }
 
 Sensitivity Scores::sum_sensitivities(const Context& context) const {
+  if (!model_.estimates.moments.by_arm.empty() && model_.logit == nullptr &&
+      rank_terms_.size() == 0) {
+    return {model_.assignment, arm_totals()};
+  }
   const auto terms = [this](const Span span, ScoreBlock& block, View out) {
     read_residual(span, block);
     weighted_terms(span, block.slope, block, out);
     if (!is_least_squares()) return;
     const Index l = model_.outcomes();
-    const auto z = block.frame.col(block.frame.cols() - l - 1).array();
+    const auto z = block.frame.col(0).array();
     add_residuals(block.slope * (block.units.treated - 0.5 - z), block,
                   out.middleCols(at_.effects, l));
   };
@@ -184,29 +217,25 @@ bool Scores::is_least_squares() const {
          (study.strata == 1 || study.absorbs_strata());
 }
 
-void Scores::replace_contrast(const Span span, ScoreBlock& block,
-                              View out) const {
+void Scores::change_contrast(const Span span, ScoreBlock& block,
+                             View out) const {
   const Units& units = block.units;
-  const Index l = model_.outcomes();
-  const auto wanted = contrast_->segment(span.first, span.count);
-  const Array change =
-      wanted -
-      units.weight * block.frame.col(block.frame.cols() - l - 1).array();
+  Array change = contrast_->segment(span.first, span.count);
   add_residuals(change, block, out);
-  sensitivity_.add_for_contrast(
-      span,
-      is_least_squares() ? Array(wanted - units.weight * (units.treated - 0.5))
-                         : change,
-      at_.effects, block, out);
+  if (is_least_squares())
+    change +=
+        units.weight * (block.frame.col(0).array() - (units.treated - 0.5));
+  sensitivity_.add_for_contrast(span, change, at_.effects, block, out);
 }
 
 void Scores::read(const Span span, ScoreBlock& block, View out) const {
   block.read(model_, span);
   read_residual(span, block);
-  weighted_terms(span, block.units.weight, block, out);
-  sensitivity_.add(span, block, out);
+  const double* const shifts = sensitivity_.shifts(block);
+  weighted_terms(span, block.units.weight, block, out, shifts);
+  if (shifts == nullptr) sensitivity_.add(span, block, out);
   const auto effects = out.middleCols(at_.effects, model_.outcomes());
-  if (contrast_ != nullptr) replace_contrast(span, block, effects);
+  if (contrast_ != nullptr) change_contrast(span, block, effects);
   if (level_) level_->apply(span, block, effects);
 }
 

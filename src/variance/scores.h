@@ -48,7 +48,7 @@ class SigmaDirection {
 class Scores {
  public:
   // `direction` combines the outcomes for the spread column. Any `contrast`
-  // has a value for each row, which takes the place of w Z in the effects'
+  // has a value for each row, which is added to w Z in the effects'
   // scores. It must outlive this.
   Scores(const Model& model, Vector direction, const Context& context,
          const Array* contrast = nullptr);
@@ -57,29 +57,32 @@ class Scores {
   void read(Span span, ScoreBlock& block, View out) const;
 
  private:
-  // Adds eps to a block that has been read.
+  // Adds eps and direction' R to a block that has been read.
   void read_residual(Span span, ScoreBlock& block) const;
   // out = eps's multipliers in the inverse scores.
   void read_multipliers(const ScoreBlock& block, View out) const;
-  // out = direction' R
-  void read_along(const ScoreBlock& block, View out) const;
   Matrix sum_rank_terms(const Context& context) const;
-  // out = G, with each row multiplied by `weight`.
+  // out = G, with each row multiplied by `weight`. Any `shifts`, one for each
+  // column, are added in the same sweep, times the block's factor.
   void weighted_terms(Span span, const Array& weight, ScoreBlock& block,
-                      View out) const;
+                      View out, const double* shifts = nullptr) const;
   // out += R, with each row multiplied by its factor.
   void add_residuals(const Array& factors, const ScoreBlock& block,
                      View out) const;
   Sensitivity sum_sensitivities(const Context& context) const;
+  // The sums of w G that sum_sensitivities() needs, with a column for each arm.
+  Matrix arm_totals() const;
+
   bool is_least_squares() const;
-  void replace_contrast(Span span, ScoreBlock& block, View out) const;
+  void change_contrast(Span span, ScoreBlock& block, View out) const;
 
   Model model_;
   ScoreColumns at_;
   Vector direction_;
   const Array* contrast_;
-  Matrix negated_effects_;  // one row
+  Matrix combinations_;  // from (Z, Y) to eps, and to direction' R
   Matrix logit_bread_;
+  TermMap logit_multipliers_;
   Matrix rank_terms_;  // a column for each row
   Sensitivity sensitivity_;
   std::optional<LevelScores> level_;

@@ -1,25 +1,37 @@
 #include "variance/sensitivity.h"
 
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
+#include "numerics/simd.h"
+#include "numerics/tables.h"
 
 namespace invreg {
+namespace {
+
+void set_surprises(ScoreBlock& block) {
+  const Units& units = block.units;
+  block.factor = units.sampling * (units.treated - units.probability);
+}
+
+}  // namespace
 
 void ScoreBlock::read(const Model& model, const Span span) {
   model.assignment.read(span, units);
-  model.estimates.read(model.study(), span, frame);
+  model.estimates.read(model.study(), span, design, frame);
   if (model.study().design.propensity == Propensity::kLogistic) {
-    model.assignment.model().read(span, confounders);
+    model.assignment.model().terms.read(span, confounders);
   }
 }
 
-// Sums G dw/de: against e (1 - e) x for the logistic model (a row for each
-// confounder), or within strata for the shares (a column for each stratum).
+// Sums G dw/de: against e (1 - e) x for the logistic model, or within strata
+// for the shares.
 Sensitivity::Sensitivity(const Model& model, const Index count,
-                         const Terms& terms, const Context& context)
+                         const Reader& terms, const Context& context)
     : study_(&model.study()) {
   const Study& study = model.study();
   const bool logistic = study.design.propensity == Propensity::kLogistic;
   if (!logistic && study.design.propensity != Propensity::kShare) return;
+  const Logistic& propensity = model.assignment.model();
   const auto body = [&, terms, block = ScoreBlock(), table = Matrix()](
                         const Span span, Sums& sums) mutable {
     block.read(model, span);
@@ -30,18 +42,23 @@ Sensitivity::Sensitivity(const Model& model, const Index count,
     table.resize(span.count, count);
     terms(span, block, table);
     if (logistic) {
-      add_cross(block.confounders, table, sums[0]);
+      propensity.terms.add_cross(block.confounders, table, sums[0]);
     } else {
-      add_by_group(table, study.stratum, span, sums[0]);
+      add_by_group(table, codes_at(study.stratum, span), sums[0]);
     }
   };
-  const Shape shape = logistic ? Shape{width(study.confounders) + 1, count}
+  const Shape shape = logistic ? propensity.terms.cross_shape(count)
                                : Shape{count, study.strata};
-  values_ = reduce_to_matrix(context, {study.rows(), count}, shape, body);
+  const Matrix sums = add_up(context, [&](const Context& local) {
+    const Matrix own =
+        reduce_to_matrix(local, {study.rows(), count}, shape, body);
+    return Sums{logistic ? propensity.terms.finish_cross(own) : own};
+  })[0];
   if (logistic) {
-    values_ = model.assignment.model().information.solve(values_);
+    by_terms_ = propensity.terms.times(propensity.information.solve(sums));
   } else {
-    values_.array().rowwise() /= model.assignment.stratum_sizes().transpose();
+    by_stratum_ =
+        sums.array().rowwise() / model.assignment.stratum_sizes().transpose();
   }
 }
 
@@ -52,13 +69,18 @@ Sensitivity::Sensitivity(const Assignment& assignment, const Matrix& totals)
   const double carried = assignment.carried_shares()[0];
   const Eigen::Vector2d slopes =
       Eigen::Vector2d(carried, carried - 1) / (e * (1 - e));
-  values_ = product(totals, slopes) / assignment.stratum_sizes()[0];
+  by_stratum_ = product(totals, slopes) / assignment.stratum_sizes()[0];
+}
+
+const double* Sensitivity::shifts(ScoreBlock& block) const {
+  if (by_stratum_.cols() != 1) return nullptr;
+  set_surprises(block);
+  return by_stratum_.data();
 }
 
 void Sensitivity::add(const Span span, ScoreBlock& block, View out) const {
   if (empty()) return;
-  const Units& units = block.units;
-  block.factor = units.sampling * (units.treated - units.probability);
+  set_surprises(block);
   add(span, block.factor, 0, block, out);
 }
 
@@ -75,19 +97,18 @@ void Sensitivity::add_for_contrast(const Span span, const Array& change,
 void Sensitivity::add(const Span span, const Array& factors, const Index first,
                       ScoreBlock& block, View out) const {
   if (study_->design.propensity == Propensity::kLogistic) {
-    block.regressors.resize(span.count, block.confounders.cols());
-    scale_rows(block.confounders, factors, block.regressors);
-    add_product(block.regressors, values_.middleCols(first, out.cols()), out);
-    return;
+    return by_terms_.add(block.confounders, factors, first, out);
   }
-  const auto by_stratum = values_.middleRows(first, out.cols());
-  if (study_->strata == 1) {
-    add_product(factors.matrix(), by_stratum.transpose(), out);
-    return;
+  const auto by_stratum = by_stratum_.middleRows(first, out.cols());
+  if (study_->strata > 1) {
+    return add_from_groups(by_stratum, codes_at(study_->stratum, span),
+                           factors.data(), out);
   }
-  for (Index i = 0; i < span.count; ++i) {
-    out.row(i) += factors[i] *
-                  by_stratum.col(study_->stratum[span.first + i]).transpose();
+  for (Index j = 0; j < out.cols(); ++j) {
+    each_index(span.count, [u = factors.data(), score = out.col(j).data(),
+                            value = by_stratum(j, 0)](const Index i) {
+      score[i] += u[i] * value;
+    });
   }
 }
 

@@ -9,15 +9,17 @@ namespace invreg {
 // Scratch space for one block, which also exposes its ingredients.
 struct ScoreBlock {
   Units units;
-  Matrix frame;        // centred covariates, Z, Y
-  Matrix confounders;  // the propensity model's matrix
-  Matrix regressors;   // the logit link's matrix
-  Vector residual;     // eps
-  Array slope;         // dw/de
+  Matrix frame;           // Z, Y
+  TermBlock design;       // see Estimates; read only if there are covariates
+  TermBlock confounders;  // the propensity model's terms
+  TermBlock regressors;   // the logit link's
+  Vector residual;        // eps
+  Vector along;           // direction' R
+  Array slope;            // dw/de
   Array factor;
   Matrix whole;  // see GroupScores
 
-  // Fills the first three.
+  // Fills the first four.
   void read(const Model& model, Span span);
 };
 
@@ -26,20 +28,24 @@ class Sensitivity {
  public:
   // out = the G of a block that has been read, with each row multiplied by the
   // block's slope. Each thread uses its own copy.
-  using Terms = std::function<void(Span, ScoreBlock&, View)>;
+  using Reader = std::function<void(Span, ScoreBlock&, View)>;
 
   Sensitivity() = default;
   // For this many quantities G. The model's study must outlive this.
-  Sensitivity(const Model& model, Index count, const Terms& terms,
+  Sensitivity(const Model& model, Index count, const Reader& terms,
               const Context& context);
 
   // For one estimated share, from the sums of w G, with a column for each arm.
   Sensitivity(const Assignment& assignment, const Matrix& totals);
 
   // Whether e is known, so that there is no term.
-  bool empty() const { return values_.size() == 0; }
+  bool empty() const { return by_terms_.size() + by_stratum_.size() == 0; }
   // out += the terms of these rows.
   void add(Span span, ScoreBlock& block, View out) const;
+  // With one estimated share, a row's terms are the block's factor, which this
+  // sets, times the values that it returns. Otherwise it returns null.
+  const double* shifts(ScoreBlock& block) const;
+
   // An effect's score is w Z times a residual: R, plus its term divided by
   // w (z - 1/2), which is what w Z is without covariates. This adds that part
   // of the residual times a `change` in w Z, for the quantities from `first`
@@ -53,7 +59,8 @@ class Sensitivity {
            View out) const;
 
   const Study* study_ = nullptr;
-  Matrix values_;
+  TermMap by_terms_;
+  Matrix by_stratum_;  // a column for each
 };
 
 }  // namespace invreg

@@ -2,9 +2,12 @@
 
 #include <cmath>
 #include <functional>
+#include <optional>
 
 #include "data/partition.h"
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
+#include "numerics/tables.h"
 
 namespace invreg {
 namespace {
@@ -14,128 +17,133 @@ constexpr double kNegligible = 0.01;
 
 // Units that are exchangeable within strata, read in blocks.
 struct Sample {
-  Shape table;
-  const Codes& stratum;  // empty for a single one
-  Index strata;
-  std::function<Array(Span)> contrasts;
+  Index size;
+  const Codes& stratum;                          // empty for a single one
   std::function<void(Span, Matrix&)> residuals;  // copied by each thread
 };
 
-// For each stratum: its size, and its sums of c^2 and c^3.
-Matrix sum_contrasts(const Sample& sample, const Context& context) {
-  const auto body = [&, powers = Matrix()](const Span span,
-                                           Sums& sums) mutable {
-    const Array c = sample.contrasts(span);
-    powers.resize(span.count, 3);
-    powers << Vector::Ones(span.count), c.square().matrix(), c.cube().matrix();
-    add_by_group(powers, sample.stratum, span, sums[0]);
-  };
-  return reduce_to_matrix(context, {sample.table.rows, 3}, {3, sample.strata},
-                          body);
-}
+// The units of an arm and stratum. Each array has a row for each arm, control
+// first, and a column for each stratum.
+struct Cells {
+  Eigen::ArrayXXd sizes;
+  Eigen::ArrayXXd squares;  // the sum of c^2
+  Eigen::ArrayXXd cubes;    // of |c|^3
+};
 
-Matrix stratum_means(const Sample& sample, const Array& sizes,
-                     const Context& context) {
+Matrix stratum_means(const Sample& sample, const Shape shape,
+                     const Array& sizes, const Context& context) {
   const auto body = [&, read = sample.residuals, block = Matrix()](
                         const Span span, Sums& sums) mutable {
     read(span, block);
-    add_by_group(block, sample.stratum, span, sums[0]);
+    add_by_group(block, codes_at(sample.stratum, span), sums[0]);
   };
-  const Matrix totals = reduce_to_matrix(
-      context, sample.table, {sample.table.columns, sample.strata}, body);
-  return totals.array().rowwise() / sizes.transpose();
+  return reduce_to_matrix(context, {sample.size, shape.rows}, shape, body)
+             .array()
+             .rowwise() /
+         sizes.transpose();
 }
 
-Skewness skewness_of(const Sample& sample, const Context& context) {
-  const Matrix design = sum_contrasts(sample, context);
-  const Array n = design.row(0).transpose();
-  const double scale = design.row(1).sum();
+// `draw` gives the sample, with this many columns, if it is needed.
+Skewness skewness_of(const Cells& cells, const Index columns,
+                     const std::function<Sample()>& draw,
+                     const Context& context) {
+  const Array n = cells.sizes.colwise().sum().transpose();
+  const double scale = cells.squares.sum();
   // These turn sums of squares and cubes into unbiased cumulants.
-  const Array second = design.row(1).transpose().array() / scale / (n - 1);
-  const Array cubes = design.row(2).transpose() / std::pow(scale, 1.5);
+  const Array second =
+      cells.squares.colwise().sum().transpose() / scale / (n - 1);
+  const Array cubes = (cells.cubes.row(1) - cells.cubes.row(0)).transpose() /
+                      std::pow(scale, 1.5);
   const Array third = (n > 2).select(cubes * n / ((n - 1) * (n - 2)), 0);
   // A sample's skewness is below the root of its size.
   if (!(cubes.abs().sum() * std::sqrt(n.sum()) > kNegligible)) {
-    return {Vector::Zero(sample.table.columns),
-            Array::Zero(sample.table.columns),
-            {}};
+    return {Vector::Zero(columns), Array::Zero(columns), {}};
   }
 
+  const Sample sample = draw();
   // Residuals have a mean of zero already, over all strata.
-  const Matrix means =
-      sample.strata > 1 ? stratum_means(sample, n, context) : Matrix();
+  const bool several = n.size() > 1;
+  const Matrix negated_means =
+      several ? Matrix(-stratum_means(sample, {columns, n.size()}, n, context))
+              : Matrix();
   const auto body = [&, read = sample.residuals, block = Matrix(),
                      factors = Matrix()](const Span span, Sums& sums) mutable {
     read(span, block);
+    const int* const strata =
+        several ? codes_at(sample.stratum, span) : nullptr;
+    if (several) add_from_groups(negated_means, strata, nullptr, block);
     factors.resize(span.count, 2);
-    factors.rowwise() = Eigen::RowVector2d(second[0], third[0]);
-    for (Index i = 0; sample.strata > 1 && i < span.count; ++i) {
-      const int stratum = sample.stratum[span.first + i];
-      block.row(i) -= means.col(stratum).transpose();
-      factors.row(i) << second[stratum], third[stratum];
+    for (Index i = 0; i < span.count; ++i) {
+      factors(i, 0) = second[several ? strata[i] : 0];
+      factors(i, 1) = third[several ? strata[i] : 0];
     }
-    for (Index j = 0; j < block.cols(); ++j) {
-      const auto r = block.col(j).array();
-      sums[0](j, 0) += (factors.col(0).array() * r.square()).sum();
-      sums[0](j, 1) += (factors.col(1).array() * r.cube()).sum();
-    }
+    add_cross_power(factors.col(0), block, 2, sums[0].topRows(1));
+    add_cross_power(factors.col(1), block, 3, sums[0].bottomRows(1));
   };
   const Eigen::ArrayXXd cumulants =
-      reduce_to_matrix(context, sample.table, {sample.table.columns, 2}, body);
+      reduce_to_matrix(context, {sample.size, columns}, {2, columns}, body)
+          .transpose();
   return {(cumulants.col(0) > 0)
               .select(cumulants.col(1) / cumulants.col(0).pow(1.5), 0),
-          Array::Constant(sample.table.columns,
-                          std::sqrt(6 * (cubes * third).sum())),
+          Array::Constant(columns, std::sqrt(6 * (cubes * third).sum())),
           {}};
+}
+
+// One of the assignment's sums, by stratum or over all of them.
+Eigen::ArrayXXd cell_sums(const Assignment& assignment, const Index sum,
+                          const bool by_stratum) {
+  if (by_stratum) return assignment.cells(sum);
+  return assignment.cells(sum).rowwise().sum();
 }
 
 // Clusters are taken as drawn at random, sizes and all. So a cluster's value is
 // its total, and the clusters of an arm and stratum share that cell's weight.
-Skewness skewness_of_clusters(const Assignment& assignment, const Sample& rows,
-                              const Codes& arms, const Context& context) {
+// Returns nothing if some cluster holds both arms.
+std::optional<Skewness> skewness_of_clusters(const Assignment& assignment,
+                                             const Sample& rows,
+                                             const Index columns,
+                                             const Context& context) {
   const Study& study = assignment.study();
-  const Index l = rows.table.columns;
+  const Codes arms = unit_codes(study, study.treated);
+  const Codes stratum = unit_codes(study, rows.stratum);
+  // The last row and column count the clusters that are mixed.
+  const Index strata = study.fits_strata() ? study.strata : 1;
+  const Eigen::ArrayXXd counts = add_up(context, [&](const Context&) {
+    Matrix own = Matrix::Zero(3, strata + 1);
+    for (Index g = 0; g < study.clusters; ++g) {
+      ++own(arms[g] == kMixed ? 2 : arms[g],
+            stratum[g] == kMixed ? strata : stratum[g]);
+    }
+    return Sums{own};
+  })[0];
+  if (counts.row(2).sum() > 0) return std::nullopt;
+  const bool by_stratum = study.fits_strata() && counts.col(strata).sum() == 0;
+  Eigen::ArrayXXd sizes = counts.topLeftCorner(2, strata);
+  if (!by_stratum) sizes = counts.topRows(2).rowwise().sum();
+  const Eigen::ArrayXXd mean_sizes =
+      cell_sums(assignment, CellRows::kSampling, by_stratum).colwise().sum() /
+      sizes.colwise().sum();
+  const Eigen::ArrayXXd c =
+      cell_sums(assignment, CellRows::kWeight, by_stratum) /
+      (2 * sizes * mean_sizes.replicate(2, 1));
+
+  Matrix totals;
   const auto body = [&, read = rows.residuals, units = Units(),
-                     block = Matrix(),
-                     terms = Matrix()](const Span span, Sums& sums) mutable {
+                     block = Matrix()](const Span span, Sums& sums) mutable {
     assignment.read(span, units);
     read(span, block);
-    terms.resize(span.count, l + 2);
-    scale_rows(block, units.sampling, terms.leftCols(l));
-    terms.rightCols(2) << units.sampling.matrix(), units.weight.matrix();
-    add_by_group(terms, study.cluster, span, sums[0]);
+    scale_rows(block, units.sampling, block);
+    add_by_group(block, codes_at(study.cluster, span), sums[0]);
   };
-  const Matrix totals =
-      reduce_to_matrix(context, rows.table, {l + 2, study.clusters}, body);
-
-  Codes stratum = unit_codes(study, rows.stratum);
-  if ((stratum == kMixed).any()) stratum.setZero();
-  const Index strata = stratum.maxCoeff() + 1;
-  Eigen::ArrayXXd counts = Eigen::ArrayXXd::Zero(2, strata);
-  Eigen::ArrayXXd weights = counts;
-  Array sizes = Array::Zero(strata);
-  for (Index g = 0; g < study.clusters; ++g) {
-    ++counts(arms[g], stratum[g]);
-    weights(arms[g], stratum[g]) += totals(l + 1, g);
-    sizes[stratum[g]] += totals(l, g);
-  }
-  const Array mean_sizes = sizes / counts.colwise().sum().transpose();
-  Array contrasts(study.clusters);
-  for (Index g = 0; g < study.clusters; ++g) {
-    contrasts[g] = (arms[g] - 0.5) * weights(arms[g], stratum[g]) /
-                   counts(arms[g], stratum[g]) / mean_sizes[stratum[g]];
-  }
-  return skewness_of(
-      {{study.clusters, l},
-       stratum,
-       strata,
-       [&](const Span span) -> Array {
-         return contrasts.segment(span.first, span.count);
-       },
-       [&](const Span span, Matrix& out) {
-         out = totals.block(0, span.first, l, span.count).transpose();
-       }},
-      context);
+  const auto draw = [&]() -> Sample {
+    totals = reduce_to_matrix(context.local(), {rows.size, columns},
+                              {columns, study.clusters}, body);
+    return {study.clusters, stratum, [&](const Span span, Matrix& out) {
+              out = totals.middleCols(span.first, span.count).transpose();
+            }};
+  };
+  return skewness_of({sizes, sizes * c.square(), sizes * c.cube()}, columns,
+                     draw, context);
 }
 
 }  // namespace
@@ -146,14 +154,8 @@ Skewness effect_skewness(const Assignment& assignment,
   const Study& study = assignment.study();
   const Index l = direction.size();
   const Codes none;
-  const Sample rows{{study.rows(), l + 1},
-                    study.fits_strata() ? study.stratum : none,
-                    study.fits_strata() ? study.strata : 1,
-                    [&](const Span span) -> Array {
-                      Units units;
-                      assignment.read(span, units);
-                      return units.weight * (units.treated - 0.5);
-                    },
+  const bool by_stratum = study.fits_strata();
+  const Sample rows{study.rows(), by_stratum ? study.stratum : none,
                     [&, residuals](const Span span, Matrix& out) {
                       out.resize(span.count, l + 1);
                       residuals(span, out.leftCols(l));
@@ -161,12 +163,16 @@ Skewness effect_skewness(const Assignment& assignment,
                       add_product(out.leftCols(l), direction, out.col(l));
                     }};
   if (study.clustered()) {
-    const Codes arms = unit_codes(study, study.treated);
-    if ((arms != kMixed).all()) {
-      return skewness_of_clusters(assignment, rows, arms, context);
-    }
+    const std::optional<Skewness> found =
+        skewness_of_clusters(assignment, rows, l + 1, context);
+    if (found) return *found;
   }
-  return skewness_of(rows, context);
+  // A row's contrast is half its w.
+  return skewness_of(
+      {cell_sums(assignment, CellRows::kSize, by_stratum),
+       cell_sums(assignment, CellRows::kSquare, by_stratum) / 4,
+       cell_sums(assignment, CellRows::kCube, by_stratum) / 8},
+      l + 1, [&] { return Sample(rows); }, context);
 }
 
 }  // namespace invreg

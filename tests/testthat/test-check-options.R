@@ -11,16 +11,16 @@ arguments <- list(
   weights = list(weights = ~f), clusters = list(clusters = ~id), rank = list(scale = "rank"),
   augmented = list(outcome_model = ~x1), folds = list(folds = 2), repeats = list(repeats = 2),
   clip = list(clip = 0.3), covariates = list(covariates = ~x1), strata = list(strata = ~site),
-  overlap = list(estimand = "overlap")
+  overlap = list(estimand = "overlap"), rowless = list(keep_rows = FALSE)
 )
 needs <- list(
   r = c("strata", "covariates", "overlap"), folds = "augmented", repeats = c("folds", "augmented"),
-  simulation = "pilot"
+  simulation = "pilot", partitioned = "rowless"
 )
 
 fit_options <- function(chosen) {
   has <- function(name) name %in% chosen
-  data <- if (has("available") || has("imputed")) with_gaps(d) else d
+  data <- if (any(has(c("available", "imputed")))) with_gaps(d) else d
   propensity <- if (has("clip")) ~x1
   if (has("balanced")) {
     estimand <- if (has("overlap")) "ATO" else "ATE"
@@ -29,12 +29,13 @@ fit_options <- function(chosen) {
   options <- c(do.call(c, unname(arguments[chosen])), list(propensity = propensity))
   fit <- function(data) {
     if (has("survey")) data <- survey::svydesign(~1, weights = ~f, data = data)
+    if (has("partitioned")) data <- partitions(split(data, data$id %% 2))
     if (!has("set")) {
       return(fit_with(data, options))
     }
     do.call(invreg_set, c(list(abc, data, families = families), options))
   }
-  if (has("imputed") && has("set")) {
+  if (all(has("imputed"), any(has(c("set", "rowless"))))) {
     return(fit(as_mids(data)))
   }
   if (has("imputed")) pool_invreg(lapply(fill_gaps(data), fit)) else fit(data)
@@ -58,8 +59,12 @@ use_options <- function(chosen) {
 }
 
 # The first two ask for different tests, so no call can hold both. The help gives
-# the third below its table: strata beside a fitted propensity. A pilot is one fit.
-exclusive <- c("resampling hc3", "hc3 adaptive", "clip strata", "set pilot", "set simulation")
+# the third below its table: strata beside a fitted propensity. A pilot is one fit,
+# and `data` is one object.
+exclusive <- c(
+  "resampling hc3", "hc3 adaptive", "clip strata", "set pilot", "set simulation",
+  "imputed partitioned", "survey partitioned"
+)
 
 for (pair in combn(names(option_labels), 2, simplify = FALSE)) {
   label <- paste(pair, collapse = " ")

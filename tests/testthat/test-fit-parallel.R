@@ -24,6 +24,31 @@ test_that("every instruction set gives lm's answer, at every remainder of a tile
   expect_equal(core_vector_width(2L), 2L)
 })
 
+test_that("a large trial's sums by arm give what a pass over its rows does", {
+  skip_if_not_installed("sandwich")
+  d <- transform(simulate_study(6000), z = as.integer(x2 < 0.2), far = a + 1e4 * (x2 < 0.2))
+  for (formula in c(abc, cbind(far, b) ~ z)) {
+    model <- lm(formula, d)
+    fit <- invreg(formula, d, inference = "asymptotic")
+    effects <- seq(2, length(coef(model)), 2)
+    expect_equal(unname(vcov(fit)[-1, -1]), unname(sandwich::sandwich(model)[effects, effects]))
+  }
+  # With weights, the effects' products come from the rows.
+  d$one <- 1
+  for (options in list(list(), list(covariates = ~x1), list(estimand = "att"))) {
+    expect_same_fit(fit_with(d, options), fit_with(d, options, weights = ~one))
+  }
+})
+
+test_that("a saved fit's digests hold under every instruction set", {
+  d <- simulate_study(3000)
+  d$b[1700] <- NA
+  digests <- lapply(c("portable", "avx2"), function(simd) {
+    withr::with_options(list(invreg.simd = simd), invreg(abc, d)$study$digests)
+  })
+  expect_identical(digests[[1]], digests[[2]])
+})
+
 test_that("forked children work after the parent has used threads", {
   skip_on_os("windows")
   skip_if_not_installed("callr")

@@ -24,6 +24,23 @@ test_that("Romano-Wolf p-values match multivariate normal integrals", {
   expect_equal(unname(critical), rep(critical[[1]], 4))
 })
 
+test_that("with a hundred outcomes, every step keeps its accuracy", {
+  # Equally correlated scores are independent, given what they share.
+  exact <- function(p, count, correlation) {
+    inside <- function(shared) {
+      limits <- outer(-sqrt(correlation) * shared, c(-1, 1) * qnorm(1 - p / 2), "+")
+      dnorm(shared) * (pnorm(limits / sqrt(1 - correlation)) %*% c(-1, 1))^count
+    }
+    1 - integrate(inside, -9, 9, rel.tol = 1e-10)$value
+  }
+  p <- 10^seq(-5, -1, length.out = 100)
+  for (correlation in c(0.2, 0.6)) {
+    covariance <- diag(1 - correlation, 100) + correlation
+    expected <- cummax(mapply(exact, p, 100:1, correlation))
+    expect_relative(core_step_down(p, covariance, 100L, core_settings()), expected, 0.015)
+  }
+})
+
 test_that("Romano-Wolf lies between no adjustment and Holm's, however small p is", {
   fit <- invreg(abc, transform(simulate_study(2000), a = a + 0.5 * z))
   p <- tidy(fit)$p.value[-1]

@@ -72,8 +72,23 @@ test_that("a migrated fit has the means that a new one would", {
   }
 })
 
-# Format 6 was the first to have sets.
-saved_sets <- readRDS(test_path("fixtures", "format-6-sets.rds"))
+# Format 6 was the first to have sets, and format 7 fits without rows.
+saved_since <- function(first, kind) {
+  files <- sprintf("format-%d-%s.rds", first:fit$format_version, kind)
+  do.call(c, lapply(test_path("fixtures", files), readRDS))
+}
+saved_sets <- saved_since(6, "sets")
+
+test_that("saved fits without rows still give their results", {
+  for (case in saved_since(7, "rowless")) {
+    expect_equal(tidy(case$fit, TRUE, adjust = "romano-wolf"), case$tidy, tolerance = 1e-6)
+    expect_equal(arm_means(case$fit), case$means)
+    expect_equal(predict(case$fit, d[1:5, ]), case$predicted)
+    expect_equal(nrow(results_table(case$fit)), 3)
+    expect_output(print(summary(case$fit)), "Overall effect")
+    expect_refusal(residuals(case$fit), "rowless")
+  }
+})
 
 test_that("saved sets still give their results", {
   for (case in saved_sets) {

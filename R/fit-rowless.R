@@ -1,0 +1,127 @@
+# Fits that keep no rows: those of partitions, and those that are to be shared.
+
+#' What a fit needs to know of its study's rows, whether or not it still has them
+#' @param study List from `new_study()` or `study_without_rows()`.
+#' @param name String: one of `study_facts`.
+#' @noRd
+study_fact <- function(study, name) {
+  if (!is.null(study$whole)) {
+    return(study$whole[[name]])
+  }
+  switch(name,
+    sizes = c(length(study$treated), 0L) + c(-1L, 1L) * core_count_treated(study$treated),
+    strata = max(study$stratum, 0),
+    clusters = max(study$cluster, 0),
+    # The rows or clusters of each arm.
+    units = if (is.null(study$cluster)) {
+      study_fact(study, "sizes")
+    } else {
+      rowSums(core_cell_counts(study$cluster, study$treated) > 0)
+    },
+    filled = arms_fill(study$cluster, study$treated),
+    known = if (!is.null(study$known)) range(study$known)
+  )
+}
+
+study_facts <- c("sizes", "strata", "clusters", "units", "filled", "known")
+
+#' The same study with its columns cut to no rows, and facts about the `whole` in their place
+#' @param study List from `new_study()`.
+#' @param whole List of the `study_facts`.
+#' @noRd
+study_without_rows <- function(study, whole) {
+  force(whole)
+  study$outcomes$values <- lapply(study$outcomes$values, function(x) {
+    structure(matrix(0, 0, NCOL(x)), label = attr(x, "label", exact = TRUE))
+  })
+  study$outcomes["rows"] <- list(NULL)
+  for (name in column_blocks[-1]) {
+    names <- study[[name]]$names
+    study[[name]] <- new_block(list(matrix(0, 0, length(names))), NULL, names)
+  }
+  by_row <- intersect(
+    c("treated", "weights", "known", "stratum", "cluster", "population"), names(study)
+  )
+  study[by_row] <- lapply(study[by_row], function(x) unname(x[0]))
+  if (!is.null(study$survey)) study$survey$stratum <- integer()
+  if (!is.null(study$external)) study$external["before"] <- list(NULL)
+  if (!is.null(study$splits)) {
+    study$splits <- lapply(study$splits, function(split) list(fold = sort(unique(split$fold))))
+  }
+  study$whole <- whole
+  study
+}
+
+#' A fit with all its results, and none of its rows
+#' @param fit Fit from `invreg()`.
+#' @noRd
+fit_without_rows <- function(fit) {
+  fit$variances <- lapply(
+    c(sampling = "sampling", regression = "regression"), arm_variances, fit = fit
+  )
+  if (needs_asymptotic(fit$study, fit$inference)) {
+    found <- run_core(core_analyse, stored_studies(fit), "asymptotic")
+    fit$asymptotic <- name_results(found, fit$study)
+  }
+  emptied <- function(study) {
+    study_without_rows(study, sapply(study_facts, study_fact, study = study, simplify = FALSE))
+  }
+  fit$study <- emptied(fit$study)
+  if (!is.null(fit$imputations)) fit$imputations <- rep(list(fit$study), length(fit$imputations))
+  forget_rows(fit)
+}
+
+#' Whether a fit's own interval comes from other results than its own
+#' @param study List from `new_study()`.
+#' @param inference String.
+#' @noRd
+needs_asymptotic <- function(study, inference) {
+  study$link == "logit" && inference == "corrected"
+}
+
+#' Remove what else has a value for each row, or can lead to the data
+#'
+#' A formula holds the environment that it was written in, and `do.call()` writes
+#' the data themselves into a call.
+#' @param fit Fit whose study has no rows.
+#' @noRd
+forget_rows <- function(fit) {
+  if (!is.null(fit$propensity)) fit$propensity["fitted"] <- list(NULL)
+  if (!is.null(fit$asymptotic)) fit$asymptotic["propensity"] <- list(NULL)
+  fit["na.action"] <- list(NULL)
+  fit$rows <- list(total = fit$rows$total, pad = FALSE)
+  rows <- fit$rows$total
+  fit$formula <- light_formula(fit$formula, rows, all.vars(fit$call))
+  fit$call <- code_alone(fit$call, rows)
+  fit$recipe$terms <- lapply(fit$recipe$terms, code_alone, rows)
+  fit
+}
+
+#' Each outcome's variance in each arm
+#' @param weights String: under the "sampling" or the "regression" weights.
+#' @param fit Fit from `invreg()`.
+#' @noRd
+arm_variances <- function(weights, fit) {
+  if (!is.null(fit$variances)) {
+    return(fit$variances[[weights]])
+  }
+  from_rows(fit, function(study) {
+    run_core(core_arm_variances, replace(study, "r", list(NULL)))[[weights]]
+  })
+}
+
+#' @param fit Fit from `invreg()`.
+#' @noRd
+check_has_rows <- function(fit) {
+  if (!is.null(fit$study$whole)) {
+    abort(
+      "rowless", "This needs the rows of the data, and the fit keeps none.",
+      if (is.null(fit$partitions)) {
+        "Refit with `keep_rows = TRUE`."
+      } else {
+        "A fit of partitions() has its estimates, tests, intervals and means; see its help."
+      },
+      "For tests and intervals under the other `inference`, refit with that."
+    )
+  }
+}

@@ -1,0 +1,207 @@
+# The partitions' columns: whether they are alike, and stay the same.
+
+#' The columns that a job uses, in the first partition's order
+#' @param data List from `read_partition()`.
+#' @param job List from `new_job()`.
+#' @noRd
+used_columns <- function(data, job) {
+  if (length(data) == 0) {
+    return(data)
+  }
+  wanted <- if (job$open) job$first else intersect(job$first, job$mentioned)
+  present <- if (job$open) names(data) else names(data)[names(data) %in% job$mentioned]
+  found <- list(
+    "It lacks %s." = setdiff(wanted, present),
+    "It has %s, which the first lacks." = setdiff(present, wanted),
+    "It has more than one %s." = unique(present[duplicated(present)])
+  )
+  found <- found[lengths(found) > 0]
+  if (length(found) > 0) {
+    abort(
+      "partition", "Every partition must have the columns that the call uses, once each.",
+      sprintf(names(found), vapply(found, listing, ""))
+    )
+  }
+  data[wanted]
+}
+
+#' A number that changes if any row of these columns does
+#' @param data List of columns.
+#' @noRd
+digest_columns <- function(data) {
+  numbers <- function(x) {
+    if (is.factor(x)) {
+      return(list(core_digest_texts(enc2utf8(levels(x)))[x]))
+    }
+    if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
+    if (is.data.frame(x)) {
+      return(do.call(c, lapply(unname(x), numbers)))
+    }
+    if (typeof(x) %in% c("double", "integer", "logical")) {
+      return(list(x))
+    }
+    list(matrix(core_digest_texts(enc2utf8(as.character(x))), NROW(x)))
+  }
+  core_digest_rows(
+    new_block(do.call(c, lapply(unname(data), numbers)), NULL, NULL), core_settings()
+  )
+}
+
+#' The same, or an error if it is not what it was
+#' @inheritParams digest_columns
+#' @param before Number, or `NULL` in the first pass.
+#' @noRd
+checked_digest <- function(data, before) {
+  digest <- if (length(data) > 0) digest_columns(data) else 0
+  if (!is.null(before) && digest != before) {
+    abort(
+      "partition", "A partition must have the same rows whenever it is read, and one changed.",
+      "Read from a snapshot, or fix the seed of anything random in `read`."
+    )
+  }
+  digest
+}
+
+#' A column's type in words, or `NA` if it has no values
+#' @param x Column.
+#' @noRd
+column_type <- function(x) {
+  if (is.atomic(x) && is.na(x[1]) && all(is.na(x))) {
+    return(NA_character_)
+  }
+  is <- c(
+    "an ordered factor" = is.ordered(x), "a factor" = is.factor(x), text = is.character(x),
+    logical = is.logical(x), dates = inherits(x, "Date"), times = inherits(x, "POSIXt"),
+    numbers = is.numeric(x)
+  )
+  type <- if (inherits(x, "difftime")) units(x) else c(names(is)[is], class(x)[1])[1]
+  if (type == "times") type <- sprintf("times of the zone \"%s\"", c(attr(x, "tzone"), "")[1])
+  if (NCOL(x) > 1) paste(type, "in", NCOL(x), "columns", toString(colnames(x))) else type
+}
+
+#' @param types List, for each partition with rows: its columns' types, by name.
+#' @param labels Character vector: those partitions'.
+#' @noRd
+check_types <- function(types, labels) {
+  types <- do.call(cbind, types)
+  for (j in seq_len(nrow(types))) {
+    kinds <- which(!duplicated(types[j, ]) & !is.na(types[j, ]))
+    if (length(kinds) > 1) {
+      abort(
+        "partition", "A column must have the same type in every partition.",
+        sprintf(
+          "`%s` is %s.", rownames(types)[j],
+          paste(types[j, kinds[1:2]], "in partition", labels[kinds[1:2]], collapse = ", and ")
+        ),
+        "Correct it, or convert it in a `read` function."
+      )
+    }
+  }
+}
+
+#' Refuse value labels that give a code two meanings, or a meaning two codes
+#' @param codings List, for each partition with rows: its columns' value labels, by name.
+#' @param labels Character vector: those partitions'.
+#' @noRd
+check_codings <- function(codings, labels) {
+  for (name in unique(unlist(lapply(codings, names)))) {
+    each <- lapply(codings, `[[`, name)
+    all <- unlist(each)
+    pairs <- data.frame(code = all, meaning = names(all), row.names = NULL)
+    owners <- rep(seq_along(each), lengths(each))
+    earlier <- pmin(match(pairs$code, pairs$code), match(pairs$meaning, pairs$meaning))
+    clash <- which(!duplicated(pairs) & owners[earlier] < owners)[1]
+    if (!is.na(clash)) {
+      abort(
+        "partition", "A column's value labels must agree in every partition.",
+        sprintf(
+          "Those of `%s` differ in partitions %s and %s.", name, labels[owners[earlier[clash]]],
+          labels[owners[clash]]
+        )
+      )
+    }
+  }
+}
+
+#' Of the columns that terms are computed from, those that every partition must be made like
+#'
+#' A factor with other levels, or a column of logical `NA`, could compute otherwise.
+#' @param examples List, for each partition: those columns with no rows, or `NULL` for a blank one.
+#' @return Named list of columns with no rows.
+#' @noRd
+common_columns <- function(examples) {
+  common <- sapply(names(examples[[1]]), simplify = FALSE, function(name) {
+    each <- lapply(examples, `[[`, name)
+    seen <- Filter(Negate(is.null), each)
+    if (length(seen) == 0 || (length(seen) == length(each) && !is.factor(seen[[1]]))) {
+      return(NULL)
+    }
+    like <- if (is.factor(seen[[1]])) common_factor(seen, TRUE) else seen[[1]]
+    # Comparisons follow an ordered factor's levels.
+    if (is.ordered(like)) ordered_alike(seen, TRUE, name, same_levels_advice)
+    if (!all(vapply(each, identical, NA, like))) like
+  })
+  Filter(Negate(is.null), common)
+}
+
+#' A factor with no values, and the levels of all these
+#'
+#' Their order is that of the first that has them all. If none has, it is that of their
+#' appearance for a column, and sorted for what `factor()` made in each partition.
+#' @param factors List of factors.
+#' @param column Logical: whether they are a column of the data.
+#' @noRd
+common_factor <- function(factors, column) {
+  all <- unique(unlist(lapply(factors, levels)))
+  complete <- Find(function(x) nlevels(x) == length(all), factors)
+  if (!is.null(complete)) {
+    return(complete[0])
+  }
+  numbers <- suppressWarnings(as.numeric(all))
+  if (!column) all <- all[order(if (anyNA(numbers)) all else numbers)]
+  structure(integer(), levels = all, class = class(factors[[1]]))
+}
+
+#' The same, with a warning if the order could as well be another, where that matters
+#' @inheritParams common_factor
+#' @param name String: the variable.
+#' @param advice String.
+#' @noRd
+ordered_alike <- function(factors, column, name, advice) {
+  like <- common_factor(factors, column)
+  orders <- lapply(Filter(function(x) nlevels(x) == nlevels(like), factors), levels)
+  if (length(orders) == 0) orders <- list(levels(common_factor(factors, FALSE)))
+  if (!all(vapply(orders, identical, NA, levels(like)))) {
+    warn(
+      "levels", sprintf("The partitions do not settle the order of the levels of `%s`.", name),
+      sprintf("It is taken as %s.", listing(levels(like), "\"")), advice
+    )
+  }
+  like
+}
+
+same_levels_advice <- "Give it the same levels in each, as a `read` function can."
+
+#' @param x Factor, text or logical vector.
+#' @param like Factor, whose levels and contrasts it is to have.
+#' @noRd
+with_levels <- function(x, like) {
+  codes <- if (is.factor(x)) match(levels(x), levels(like))[x] else match(x, levels(like))
+  `attributes<-`(codes, attributes(like)[names(attributes(like)) != "names"])
+}
+
+#' @param data List from `used_columns()`.
+#' @param job List from `new_job()`, with any `common` columns.
+#' @noRd
+conform_columns <- function(data, job) {
+  for (name in names(job$common)) {
+    x <- data[[name]]
+    like <- job$common[[name]]
+    if (is.na(column_type(x))) {
+      data[[name]] <- take_rows(like, rep(NA_integer_, NROW(x)))
+    } else if (is.factor(x)) {
+      data[[name]] <- with_levels(x, like)
+    }
+  }
+  data
+}

@@ -1,0 +1,151 @@
+# A call of invreg(), as a job that can be run on each partition, in any process.
+
+#' @param request List from `read_request()`.
+#' @noRd
+check_partition_options <- function(request) {
+  learning <- request$options$learning
+  folds <- !identical(learning$learner, "linear") || !is.null(request$call$folds)
+  check_pairs(c(
+    chosen_options(request$options), partitioned = TRUE, folds = folds || learning$repeats > 1
+  ))
+  if (!is.null(request$call$keep_rows) && request$keep_rows) {
+    conflict("These do not go together: partitions() and `keep_rows = TRUE`.", "Leave it out.")
+  }
+}
+
+#' @param request List from `read_request()`.
+#' @param columns List from `first_columns()`.
+#' @return List of the `formula` and `arguments`, with the environments that they need;
+#'   the `pieces` that they compute; the `columns` that they use; and the `options`. What it
+#'   has as `here` is not for the workers: the `formulas` as written, and the `objects` they use.
+#' @noRd
+new_job <- function(request, columns) {
+  scope <- new_scope(columns, request$home)
+  arguments <- sapply(column_arguments, partition_argument, request, scope, simplify = FALSE)
+  named <- c(all.vars(request$formula[[3]]), unlist(lapply(arguments, all.vars)))
+  # Quoted names are settled here: in a partition with as many rows, they would pass for values.
+  selected <- expand_selections(request$formula[[2]], scope, -1, named)
+  formula <- stats::as.formula(call("~", selected$left, request$formula[[3]]), request$home)
+  formulas <- c(list(formula = formula), Filter(function(x) inherits(x, "formula"), arguments))
+  bare <- Filter(is.language, arguments[!names(arguments) %in% names(formulas)])
+
+  caller <- portable(as.call(c(quote(list), bare)), request$caller, names(columns))
+  homes <- lapply(formulas, function(one) portable(one, environment(one), names(columns)))
+  moved <- Map(function(one, home) `environment<-`(one, home$env), formulas, homes)
+  arguments[names(moved)[-1]] <- moved[-1]
+  pieces <- Map(function(expr, name) {
+    env <- if (name %in% names(homes)) homes[[name]]$env else caller$env
+    lapply(computed_pieces(expr, new_scope(columns, env)), function(piece) {
+      list(expr = piece, env = env, argument = name)
+    })
+  }, c(formulas, bare), names(c(formulas, bare)))
+  mentioned <- c(all.vars(formula), named)
+  open <- "." %in% mentioned || !is_spelt_out(request$formula[[2]])
+  list(
+    formula = moved$formula, arguments = arguments, caller = caller$env,
+    pieces = do.call(c, unname(pieces)), call = code_alone(request$call), first = names(columns),
+    open = open, mentioned = setdiff(mentioned, "."), columns = if (!open) mentioned,
+    options = request$options, na_action = request$na_action,
+    notes = note_passed(setdiff(selected$passed, all.vars(formula[[3]]))),
+    here = list(
+      formulas = formulas, objects = do.call(c, lapply(c(list(caller), homes), `[[`, "objects"))
+    )
+  )
+}
+
+#' An argument that can name columns, as code or a single value
+#' @param name String: the argument.
+#' @param request List from `read_request()`.
+#' @param scope List from `new_scope()`, whose columns have no rows.
+#' @noRd
+partition_argument <- function(name, request, scope) {
+  written <- do.call(substitute, list(as.name(name), request$frame))
+  if (mentions_column(written, scope) && !is_call_to(written, "all_of")) {
+    caution_shadowed(written, scope, request$caller)
+    return(written)
+  }
+  owner <- if (is_call_to(written, c("$", "[["))) attempt(eval(written[[2]], request$caller))$value
+  if (is_partitions(owner)) {
+    not_a_column(name, sprintf("Give the column's bare name, not `%s`.", label_of(written)))
+  }
+  argument <- read_argument(written, request$frame[[name]], scope, request$caller)
+  value <- argument$value
+  if (name != "subset" && is_names(value, scope, -1)) {
+    quoted <- unquote_argument(argument, name, scope, -1)
+    return(if (name == "propensity") as.name(quoted$variables) else quoted$value)
+  }
+  check_from_columns(value, name)
+  value
+}
+
+#' Refuse a value that is neither a formula nor the same for every row
+#' @param value Anything.
+#' @param name String: the argument.
+#' @noRd
+check_from_columns <- function(value, name) {
+  single <- is_single(value, switch(name, propensity = is.numeric, subset = is.logical, is.null))
+  if (!any(is.null(value), inherits(value, "formula"), single)) {
+    check_pairs(c(partitioned = TRUE, balanced = inherits(value, c("matchit", "weightit"))))
+    not_a_column(name, sprintf("It is a %s of length %d.", class(value)[1], length(value)))
+  }
+}
+
+#' @param label String: an argument or term.
+#' @param found String: what it is.
+#' @noRd
+not_a_column <- function(label, found) {
+  conflict(
+    sprintf("With partitions(), `%s` must come from their columns.", label), found,
+    "A value for each row cannot be matched to them from outside. Have `read` add it as a column."
+  )
+}
+
+#' An environment that has what some code needs, and no more if it must go to a worker
+#' @param expr Expression.
+#' @param env Environment that it was written in.
+#' @param columns Character vector: the names that it finds in the data.
+#' @return List of that `env`, and of the `objects` that the code uses.
+#' @noRd
+portable <- function(expr, env, columns) {
+  if (is.null(env)) env <- globalenv()
+  if (!has_workers()) {
+    return(list(env = new.env(parent = env)))
+  }
+  names <- used_names(expr)
+  objects <- find_objects(replace(names, "variables", list(setdiff(names$variables, columns))), env)
+  list(env = local_copy(objects, env), objects = objects)
+}
+
+#' The calls that an expression's operators join, where those use the data's columns
+#' @param expr Expression.
+#' @param scope List from `new_scope()`, whose columns have no rows.
+#' @noRd
+computed_pieces <- function(expr, scope) {
+  if (is_call_to(expr, c("~", "(", "cbind", "-", crossing_operators))) {
+    return(do.call(c, lapply(as.list(expr)[-1], computed_pieces, scope)))
+  }
+  if (mentions_column(expr, scope)) {
+    return(if (is.call(expr)) list(expr))
+  }
+  value <- if (is.language(expr) && !is_dot(expr)) try_evaluate(expr, scope)
+  if (NROW(value) > 1 && !is.function(value)) {
+    not_a_column(label_of(expr), sprintf("It has %s.", count_of(NROW(value), "value")))
+  }
+}
+
+#' A partition's variables, as `read_variables()` gives them
+#' @param data List from `conform_columns()`.
+#' @param job List from `new_job()`.
+#' @return The same list, with the `scope`.
+#' @noRd
+partition_variables <- function(data, job) {
+  scope <- new_scope(data, environment(job$formula))
+  frame <- do.call(invreg_frame(), job$arguments, envir = job$caller)
+  arguments <- read_arguments(frame, scope, job$caller, NULL)
+  if (!is.null(arguments$subset$value) && !is.logical(arguments$subset$value)) {
+    conflict("With partitions(), `subset` must be a condition, not the rows' numbers or names.")
+  }
+  variables <- read_variables(job$formula, job$call, arguments, scope, job$options)
+  if (isTRUE(job$blank_arm)) variables$treatment[is_blank(variables$treatment, NULL)] <- NA
+  c(variables, list(scope = scope))
+}

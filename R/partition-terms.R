@@ -1,0 +1,90 @@
+# Whether each row's terms come from that row alone, as they must in partitions.
+
+#' Refuse a term whose value in a row depends on other rows
+#'
+#' A few rows are computed alone, and again beside copies that are the same, higher and lower.
+#' Those find a term such as `x - mean(x)` even where `x` is constant in the partition.
+#' @param piece List of an `expr` and its `env`.
+#' @param data List of columns.
+#' @noRd
+check_row_wise <- function(piece, data) {
+  columns <- data[intersect(all.vars(piece$expr), names(data))]
+  compute <- function(columns) {
+    value <- attempt(suppressWarnings(evaluate(piece$expr, new_scope(columns, piece$env))))$value
+    if (is.data.frame(value)) as.matrix(value) else value
+  }
+  all <- compute(columns)
+  n <- NROW(columns[[1]])
+  if (is.null(all) || is.function(all)) {
+    return(invisible())
+  }
+  some <- if (NROW(all) == n) telling_rows(all, columns)
+  agrees <- function(direction) {
+    rows <- c(if (!is.na(direction)) some, some)
+    value <- compute(lapply(columns, function(x) {
+      displace(take_rows(x, rows), seq_len(length(rows) - length(some)), direction)
+    }))
+    is.null(value) || (NROW(value) == length(rows) &&
+      values_agree(
+        take_rows(value, utils::tail(seq_along(rows), length(some))), take_rows(all, some)
+      ))
+  }
+  if (is.null(some) || !all(vapply(c(NA, -1:1), agrees, NA))) {
+    conflict(
+      sprintf("These do not go together: partitions() and `%s`.", label_of(piece$expr)),
+      "Its value in one row depends on the others, so each partition would have its own.",
+      "Write it with fixed numbers, as in `x + I(x^2)`, `I(x - 50)` or `cut(x, c(0, 40, Inf))`."
+    )
+  }
+}
+
+#' Rows from all over, with those where a term is extreme or its columns are missing
+#' @param value Vector or matrix: the term.
+#' @param columns List of the columns that it uses.
+#' @noRd
+telling_rows <- function(value, columns) {
+  n <- NROW(value)
+  codes <- if (is.factor(value) || is.numeric(value) || is.logical(value)) unclass(value)
+  gaps <- lapply(columns, function(x) if (anyNA(x)) which.max(is.na(x)))
+  places <- c(
+    round(seq(1, n, length.out = min(n, 20))), which.min(codes), which.max(codes), unlist(gaps)
+  )
+  unique((places - 1) %% n + 1)
+}
+
+#' Make some values of a column higher or lower than they were
+#' @param x Column.
+#' @param rows Integer vector.
+#' @param direction Number: 1 or -1; any other changes nothing.
+#' @noRd
+displace <- function(x, rows, direction) {
+  if (any(!direction %in% c(-1, 1), !is.null(dim(x)), inherits(x, "integer64"))) {
+    return(x)
+  }
+  values <- unclass(x)
+  if (is.factor(x)) {
+    values[rows] <- if (direction > 0) nlevels(x) else 1L
+  } else if (is.character(values)) {
+    values[rows] <- paste0(if (direction > 0) "zzz" else "!", values[rows])
+  } else if (is.numeric(values) || is.logical(values)) {
+    moved <- values[rows] + direction * (1 + 2 * abs(values[rows]))
+    values[rows] <- suppressWarnings(
+      as.vector(if (is.logical(values)) moved > 0 else moved, typeof(values))
+    )
+  }
+  `class<-`(values, oldClass(x))
+}
+
+#' @param x,y Vectors or matrices. Factors are compared by their labels.
+#' @noRd
+values_agree <- function(x, y) {
+  plain <- function(x) as.vector(if (is.factor(x)) x else plain_values(x))
+  x <- plain(x)
+  y <- plain(y)
+  if (length(x) != length(y) || is.list(x)) {
+    return(identical(x, y))
+  }
+  same <- (is.na(x) & is.na(y)) | x == y
+  if (is.double(x) && is.double(y)) same <- same | abs(x - y) <= 1e-12 * abs(y)
+  isTRUE(all(same))
+}

@@ -1,0 +1,181 @@
+#' Data in pieces, too large for memory
+#'
+#' As the `data` of [invreg()], partitions are read one at a time, several times over, and
+#' only sums are kept. The result is that of all their rows together, to within rounding.
+#' They are read by the workers of your `future::plan()`, if you have set one, and the result
+#' does not depend on the workers. `vignette("large-data")` shows files, a database and a cluster.
+#'
+#' @section Files:
+#' | Name ends in | Read by |
+#' |---|---|
+#' | `.parquet` | `nanoparquet::read_parquet()` |
+#' | `.csv`, `.tsv`, either with `.gz` | `data.table::fread()` |
+#' | `.rds` | [readRDS()] |
+#'
+#' A text file needs a header on its first line, even if it has no rows. An empty field counts
+#' as missing, as do `NA` and a spreadsheet's errors among numbers. **Codes that look like numbers
+#' are read as numbers**, so `007` is `7`, and `250.10` is `250.1`. To keep those apart, give a
+#' `read` function that sets their type.
+#'
+#' A folder stands for all the files in it and below it, but those whose names begin with
+#' `.` or `_`. Each worker must see the files under the same paths.
+#'
+#' @section What partitions may hold:
+#' Any may be empty, or hold one arm, and strata may cross them. Their columns can come in
+#' any order, and factors can have different levels. But:
+#'
+#' * A column has the same type in all of them. Whole and other numbers are one type, and a
+#'   column of nothing but `NA` fits any. Text and a factor are different, as are two time zones.
+#'   Value labels must agree.
+#' * Each cluster lies within one. So, for corrected inference, does each pair, or any other
+#'   stratum that has a single unit in an arm.
+#' * Each gives the same rows every time that it is read, though in any order.
+#' * Each row's values come from that row alone. Terms such as `poly(x, 2)`, `scale(x)` and
+#'   `x > median(x)` would mean something else in each partition. Write `x + I(x^2)`, or give
+#'   the centre, cut or knots as numbers.
+#'
+#' Anything else, an unreadable file, or a worker that dies, is an error that names the
+#' partition. There is never a result from only some of them.
+#'
+#' A factor's levels take their order from the first partition that has them all, or else
+#' as [rbind()] would give it. For the treatment or an outcome that order sets the effect's sign, so
+#' a warning says when the partitions leave it in doubt.
+#'
+#' @section What can be fitted:
+#' Every design and estimand, with complete or available cases, and a linear `outcome_model`.
+#' Ranks, cross-fitting, other packages' objects and [invreg_set()] need all the rows at once,
+#' and are refused. Design arguments name columns; they cannot be vectors. The fit keeps no rows:
+#' see "Fits without rows" in [invreg()]. The warnings about likely slips look at one partition
+#' at a time, and in Parquet files only at the columns that the call uses.
+#'
+#' A plain trial takes three passes over the partitions, and other designs more. The printout
+#' counts them, and `options(invreg.progress = TRUE)` shows each, as an interactive session does.
+#' The first partition is read once more, for its columns.
+#'
+#' Memory depends on the largest partition, and not on their number. Beyond that, each stratum
+#' has sums of its own, and each cluster takes a few bytes, to check that it lies in one
+#' partition. With available cases, the residuals of rows with rare patterns of missing values
+#' are kept, up to ten million values.
+#'
+#' @param x Character vector: the paths of files or folders. Or a list of data frames. Or, with
+#'   `read`, any vector or list of keys. Its names, if any, label the partitions.
+#' @param read Function of one key, which returns that partition as a data frame. It runs on a
+#'   worker, so it should open and close any connection itself.
+#'
+#' @return A list of class `"invreg_partitions"`. Nothing has been read yet.
+#' @examples
+#' # The simulated trial's last visit, in three files
+#' final <- subset(diet_trial, month == 18)
+#' files <- tempfile(paste0("part", 1:3), fileext = ".rds")
+#' invisible(Map(saveRDS, split(final, rep_len(1:3, nrow(final))), files))
+#' invreg(cbind(hei, plant_density, sodium) ~ arm, partitions(files))
+#' unlink(files)
+#'
+#' # Any keys, with a function that reads one
+#' by_gears <- partitions(3:5, function(gears) mtcars[mtcars$gear == gears, ])
+#' coef(invreg(cbind(mpg, qsec) ~ am, by_gears))
+#' @export
+partitions <- function(x, read = NULL) {
+  check_keys(x, read)
+  if (is.factor(x)) x <- stats::setNames(as.character(x), names(x))
+  files <- is.null(read) && is.character(x)
+  if (files) x <- list_partition_files(x)
+  labels <- partition_labels(x)
+  keys <- unname(as.list(if (files) absolute_paths(x) else x))
+  if ((files || !is.null(read)) && anyDuplicated(keys)) {
+    abort(
+      "partition", "Each partition must be given once, or its rows would count twice.",
+      sprintf("Repeated: %s.", listing(unique(labels[duplicated(keys)]), ""))
+    )
+  }
+  structure(
+    list(keys = keys, labels = labels, read = read, files = files), class = "invreg_partitions"
+  )
+}
+
+#' @export
+print.invreg_partitions <- function(x, ...) {
+  cat(sprintf("%s: %s\n", count_of(length(x$keys), "partition"), listing(x$labels, "", 3)))
+  invisible(x)
+}
+
+#' @param x Anything.
+#' @noRd
+is_partitions <- function(x) {
+  inherits(x, "invreg_partitions")
+}
+
+#' @param x,read The arguments of `partitions()`.
+#' @noRd
+check_keys <- function(x, read) {
+  if (!is.null(read) && !is.function(read)) bad_argument("read", "a function of one key", read)
+  usable <- if (is.list(x)) !is.data.frame(x) else is.atomic(x) && !anyNA(x)
+  if (!usable || length(x) == 0) {
+    bad_argument("x", "one or more paths, keys or data frames, in a vector or list", x)
+  }
+  is_frame <- function(one) any(is.data.frame(one), is.null(one))
+  if (!any(is.function(read), is.character(x), is.factor(x), all(vapply(x, is_frame, NA)))) {
+    bad_argument("x", "the paths of files, or a list of data frames, unless `read` is given", x)
+  }
+}
+
+#' How messages name each partition: by its name, its key, or its position
+#' @param x Vector or list of keys.
+#' @noRd
+partition_labels <- function(x) {
+  vapply(seq_along(x), function(k) {
+    name <- c(names(x)[k], "")[1]
+    key <- if (isTRUE(nzchar(name, TRUE))) name else x[[k]]
+    if (!is_single(key, is.atomic)) key <- k
+    if (is.character(key)) sprintf("\"%s\"", key) else format(key, scientific = FALSE)
+  }, "")
+}
+
+#' Analyse partitions
+#' @param request List from `read_request()`, whose data are partitions.
+#' @noRd
+fit_partitions <- function(request) {
+  check_partition_options(request)
+  reader <- new_reader(request$data)
+  columns <- first_columns(reader)
+  job <- new_job(request, columns)
+  equip_workers(reader, job$here$objects, columns)
+  census <- once_each(take_census(reader, job[names(job) != "here"], request$treated))
+  study <- whole_study(census)
+  inferences <- c(
+    inference_used(study, request$options$inference),
+    if (needs_asymptotic(study, request$options$inference)) "asymptotic"
+  )
+  found <- replay_partitions(reader, census, study, inferences)
+  source <- describe_partitions(request, census, reader, found$allocation)
+  source$formula <- job$here$formulas$formula
+  source$call[names(job$here$formulas)] <- job$here$formulas
+  study$whole <- study$whole[study_facts]
+  fit <- assemble_fit(found$analyses[[1]], list(study), request$options$inference, source)
+  fit$variances <- lapply(found$variances, utils::tail, length(fit$inverse), keepnums = FALSE)
+  if (length(inferences) > 1) fit$asymptotic <- name_results(found$analyses[[2]], study)
+  fit$partitions <- c(count = length(request$data$keys), passes = reader$passes)
+  forget_rows(fit)
+}
+
+#' What `describe_source()` records, for partitions
+#' @inheritParams fit_partitions
+#' @param census List from `take_census()`.
+#' @param reader Environment from `new_reader()`.
+#' @param allocation Matrix: the sums that show how known probabilities fit, or 0.
+#' @noRd
+describe_partitions <- function(request, census, reader, allocation) {
+  source <- census$source
+  source$call <- request$call
+  source$call[[1]] <- quote(invreg::invreg)
+  source$rows <- list(
+    total = sum(census$job$sizes), offsets = census$job$offsets, partitions = request$data$labels
+  )
+  sums <- function(flip) allocation[, 1:4 + 4 * flip]
+  source$data_notes <- c(
+    census$job$notes, source$data_notes, reader$notes,
+    if (is.matrix(allocation)) caution_allocation(sums, source$arms),
+    if (is.null(request$treated)) caution_control_name(source$arms)
+  )
+  source
+}

@@ -1,0 +1,63 @@
+// Loops that choose their instruction set at run time. Eigen fixes its own at
+// compile time, when only the narrowest can be counted on.
+#ifndef INVREG_NUMERICS_SIMD_H_
+#define INVREG_NUMERICS_SIMD_H_
+
+#include "numerics/types.h"
+
+// GCC for Windows does not align the stack for 32-byte vectors.
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
+#define INVREG_TARGET(features) __attribute__((target(features)))
+#define INVREG_SUPPORTS(feature) (__builtin_cpu_supports(feature) != 0)
+#else
+#define INVREG_TARGET(features)
+#define INVREG_SUPPORTS(feature) false
+#endif
+
+// A function must be inlined to take on its caller's instruction set.
+#define INVREG_INLINE inline __attribute__((always_inline))
+
+namespace invreg {
+
+// Chooses the widest vectors that the processor has, up to this many doubles: 2
+// (portable), 4 (AVX2) or 8 (AVX-512). Returns the choice.
+int limit_vector_width(int doubles);
+int vector_width();
+
+// std::min() and std::max() return references, which can keep a loop scalar.
+INVREG_INLINE double smaller(const double x, const double y) {
+  return y < x ? y : x;
+}
+INVREG_INLINE double larger(const double x, const double y) {
+  return x < y ? y : x;
+}
+
+template <typename Body>
+INVREG_INLINE void each_index_inline(const Index count, const Body& body) {
+#ifdef _OPENMP
+#pragma omp simd
+#endif
+  for (Index i = 0; i < count; ++i) body(i);
+}
+
+template <typename Body>
+INVREG_TARGET("avx2,fma")
+__attribute__((flatten)) void each_index_avx2(const Index count,
+                                              const Body body) {
+  each_index_inline(count, body);
+}
+
+// Calls body(i) for each i below `count`, several at a time. So no call may
+// read what another writes. The body should capture pointers, and by value.
+template <typename Body>
+void each_index(const Index count, const Body& body) {
+  if (vector_width() > 2) {
+    each_index_avx2(count, body);
+  } else {
+    each_index_inline(count, body);
+  }
+}
+
+}  // namespace invreg
+
+#endif  // INVREG_NUMERICS_SIMD_H_

@@ -1,0 +1,35 @@
+// Between a block's rows and a table that has a column for each group. The
+// groups may come in any order, and the table be too large for the cache.
+#ifndef INVREG_NUMERICS_TABLES_H_
+#define INVREG_NUMERICS_TABLES_H_
+
+#include "numerics/parallel.h"
+
+namespace invreg {
+
+// A table of zeros. A large one asks for large pages of memory, which are
+// quicker to obtain and to reach at random.
+Matrix zero_table(Shape shape);
+
+// Adds each row of `values` to its group's column of `table`. Null `codes` mean
+// a single group.
+void add_by_group(const ConstView& values, const int* codes, View table);
+
+// Adds its group's column of `table` to each row of `out`, times that row's
+// factor if there are any.
+void add_from_groups(const ConstView& table, const int* codes,
+                     const double* factors, View out);
+
+// out = the rows of `values` at these places, each times its factor. Their
+// number must be a multiple of four.
+void pick_rows(const ConstView& values, const int* places,
+               const double* factors, View out);
+
+// These rows' codes, or null if there are none.
+inline const int* codes_at(const Codes& codes, const Span span) {
+  return codes.size() > 0 ? codes.data() + span.first : nullptr;
+}
+
+}  // namespace invreg
+
+#endif  // INVREG_NUMERICS_TABLES_H_
