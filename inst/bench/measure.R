@@ -2,10 +2,12 @@
 
 #' A trial as a data frame: the treatment z, the outcomes, and any group g
 #' @param n,l,groups Integers.
-#' @param design String: "none", "strata" or "clusters".
+#' @param design String: "none", "strata", "clusters" or "covariate".
 simulate_trial <- function(n, l, groups = 0, design = "none") {
   d <- list(z = sample(rep_len(0:1, n)))
-  if (design != "none") {
+  if (design == "covariate") {
+    d$g <- factor(sample.int(groups, n, replace = TRUE))
+  } else if (design != "none") {
     d$g <- rep(seq_len(groups), each = n / groups)
     d$z <- if (design == "strata") rep_len(0:1, n) else d$g %% 2L
   }
@@ -27,6 +29,7 @@ fit_design <- function(d, design, cases = "complete") {
   summary(switch(design,
     none = invreg::invreg(. ~ z, d, cases = cases),
     strata = invreg::invreg(. ~ z, d, strata = ~g, cases = cases),
+    covariate = invreg::invreg(. ~ z, d, covariates = ~g, cases = cases),
     clusters = invreg::invreg(. ~ z, d, clusters = ~g, cases = cases)
   ))
 }
@@ -96,13 +99,25 @@ peak_memory <- function(here, n, groups, design, rate = 0) {
   callr::r(measure, list(here, n, groups, design, rate), env = c(MALLOC_MMAP_THRESHOLD_ = "65536"))
 }
 
-describe_machine <- function() {
+#' @param packages Character vector: those whose versions matter.
+describe_machine <- function(packages) {
   lines <- if (file.exists("/proc/cpuinfo")) readLines("/proc/cpuinfo")
   processor <- sub(".*: ", "", c(grep("model name", lines, value = TRUE), R.version$arch)[1])
-  packages <- c("estimatr", "fixest", "coin", "CompQuadForm")
   versions <- vapply(packages, function(name) format(utils::packageVersion(name)), "")
   sprintf(
     "%s, %d cores, R %s, %s; %s", processor, parallel::detectCores(), getRversion(),
     basename(extSoftVersion()[["BLAS"]]), toString(paste(packages, versions))
   )
+}
+
+#' Print the results, and write them to any file that the command names
+#' @param results Data frame of results of `table_row()`.
+#' @inheritParams describe_machine
+report_table <- function(results, packages) {
+  bits <- 64L * invreg:::core_vector_width(4L)
+  results$machine <- sprintf("%s; invreg with vectors of %d bits", describe_machine(packages), bits)
+  options(width = 170)
+  cat(results$machine[1], "\n\n")
+  print(results[names(results) != "machine"], row.names = FALSE, right = FALSE)
+  for (path in commandArgs(trailingOnly = TRUE)) utils::write.csv(results, path, row.names = FALSE)
 }

@@ -9,14 +9,16 @@ install_missing(c("estimatr", "fixest", "coin", "CompQuadForm", "callr"))
 source(file.path(here, "measure.R"))
 
 library(invreg)
-options(invreg.threads = 2, invreg.progress = FALSE)
+# Many machines have no wider vectors than these.
+options(invreg.threads = 2, invreg.simd = "avx2", invreg.progress = FALSE)
 fixest::setFixest_nthreads(2)
 set.seed(1)
 
 #' The fit and its summary, against regressions that do only part of its work
 #' @param n,l Integers.
+#' @param target Number: how many times faster than lm_robust() it should be.
 #' @param runs Integer.
-large_trial <- function(n, l, runs = 5) {
+large_trial <- function(n, l, target, runs = 15) {
   d <- simulate_trial(n, l)
   w <- ifelse(d$z == 1, 1 / mean(d$z), 1 / (1 - mean(d$z)))
   inverse <- stats::reformulate(names(d)[-1], "z")
@@ -25,7 +27,7 @@ large_trial <- function(n, l, runs = 5) {
     "Fit and summary, n = %s, L = %d", format(n, big.mark = ",", scientific = FALSE), l
   )
   rows <- list(
-    faster(work, "lm_robust", if (n > 1000) 10 else 1, ours, runs = runs, function() {
+    faster(work, "lm_robust", target, ours, runs = runs, function() {
       estimatr::lm_robust(inverse, d, weights = w, se_type = "HC0")
     }),
     if (n > 1000) {
@@ -37,9 +39,68 @@ large_trial <- function(n, l, runs = 5) {
   if (n == 1e6) {
     y <- as.matrix(d[-1])
     times <- paired_times(ours, function() colSums(y), 15)
-    rows[[3]] <- table_row(work, "colSums", times, "times as long", times[1] / times[2], 5, FALSE)
+    rows[[3]] <- table_row(work, "colSums", times, "times as long", times[1] / times[2], 3, FALSE)
   }
   do.call(rbind, rows)
+}
+
+#' Groups whose rows are scattered
+untidy_groups <- function() {
+  shuffled <- function(groups, design) {
+    list2DF(lapply(simulate_trial(1e6, 10, groups, design), `[`, sample.int(1e6)))
+  }
+  in_clusters <- function(d, kind) {
+    w <- ifelse(d$z == 1, 1 / mean(d$z), 1 / (1 - mean(d$z)))
+    faster(
+      paste("n = 1,000,000 in 100,000 shuffled clusters, L = 10, named by", kind), "feols", 3,
+      function() fit_design(d, "clusters"),
+      function() fixest::feols(inverse_formula(), d, weights = w, cluster = ~g), 9
+    )
+  }
+  clustered <- shuffled(1e5, "clusters")
+  stratified <- shuffled(1e4, "strata")
+  rbind(
+    in_clusters(clustered, "numbers"),
+    in_clusters(replace(clustered, "g", list(sprintf("c%06d", clustered$g))), "text"),
+    faster(
+      "n = 1,000,000 in 10,000 shuffled strata, L = 10", "feols", 4,
+      function() fit_design(stratified, "strata"),
+      function() fixest::feols(inverse_formula("| g"), stratified, vcov = "hetero")
+    )
+  )
+}
+
+#' @param absorbed String: fixest's fixed effects, if any.
+inverse_formula <- function(absorbed = "") {
+  stats::as.formula(paste("z ~", paste0("y", 1:10, collapse = " + "), absorbed))
+}
+
+large_factor <- function() {
+  d <- simulate_trial(1e6, 10, 200, "covariate")
+  used <- peak_memory(here, 1e6, 200, "covariate")
+  work <- "a covariate of 200 levels, n = 1,000,000, L = 10"
+  rbind(
+    faster(
+      paste("Time,", work), "feols", 1, function() fit_design(d, "covariate"),
+      function() fixest::feols(inverse_formula("| g"), d, vcov = "hetero")
+    ),
+    table_row(
+      paste("Memory,", work), "the data", used, "times its size", used[1] / used[2], 1, FALSE, "MB"
+    )
+  )
+}
+
+#' Its p-values and its simultaneous intervals
+romano_wolf <- function() {
+  d <- simulate_trial(2000, 100)
+  fit <- invreg(. ~ z, d)
+  times <- paired_times(
+    function() summary(fit, adjust = "romano-wolf"), function() invreg(. ~ z, d), 15
+  )
+  table_row(
+    "Romano-Wolf, n = 2,000, L = 100", "its fit", times, "times as long", times[1] / times[2], 10,
+    FALSE
+  )
 }
 
 observational <- function() {
@@ -57,6 +118,9 @@ observational <- function() {
       "Observational, n = 1,000,000, L = 10, 10 confounders", "glm.fit", 6, weighting,
       function() stats::glm.fit(x, d$z, family = stats::binomial())
     ),
+    faster("The same", "feglm", 5, weighting, function() {
+      fixest::feglm(stats::update(model, z ~ .), d, stats::binomial())
+    }),
     table_row(
       "Doubly robust with the linear learner, the same data", "invreg's weighting", times,
       "times as long", times[1] / times[2], 3, FALSE
@@ -164,14 +228,10 @@ available_cases <- function(rate, design = "none") {
 }
 
 results <- rbind(
-  large_trial(1e6, 10), large_trial(1e5, 100), large_trial(136, 14, runs = 201),
-  observational(), resampling(), distribution(), memory(),
+  large_trial(1e6, 10, 10), large_trial(1e5, 100, 12), large_trial(136, 14, 1, runs = 201),
+  untidy_groups(), large_factor(), observational(), romano_wolf(),
+  resampling(), distribution(), memory(),
   scaling("none"), scaling("strata"), scaling("clusters"),
   available_cases(0.08), available_cases(0.2), available_cases(0.08, "strata")
 )
-width <- invreg:::core_vector_width(invreg:::core_settings()$width)
-results$machine <- sprintf("%s; invreg with vectors of %d bits", describe_machine(), 64L * width)
-options(width = 170)
-cat(results$machine[1], "\n\n")
-print(results[names(results) != "machine"], row.names = FALSE, right = FALSE)
-for (path in commandArgs(trailingOnly = TRUE)) utils::write.csv(results, path, row.names = FALSE)
+report_table(results, c("estimatr", "fixest", "coin", "CompQuadForm"))
