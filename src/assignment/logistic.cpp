@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
 #include "numerics/simd.h"

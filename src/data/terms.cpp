@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/tables.h"
 

@@ -1,5 +1,6 @@
 #include "estimate/augmentation.h"
 
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
 

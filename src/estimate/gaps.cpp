@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <unordered_map>
 
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
 

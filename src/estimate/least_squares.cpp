@@ -1,6 +1,7 @@
 #include "estimate/least_squares.h"
 
 #include "assignment/logistic.h"
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 
 namespace invreg {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "data/terms.h"
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
 #include "numerics/simd.h"

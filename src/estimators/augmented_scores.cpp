@@ -1,5 +1,6 @@
 #include "estimators/augmented_scores.h"
 
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 
 namespace invreg {

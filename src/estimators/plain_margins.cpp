@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "estimate/gaps.h"
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 
 namespace invreg {

@@ -2,6 +2,7 @@
 
 #include "data/outcome_study.h"
 #include "estimate/completion.h"
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "numerics/distributions.h"
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/linalg.h"
 #include "numerics/random.h"

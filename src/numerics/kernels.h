@@ -1,19 +1,11 @@
-// The few loops that take nearly all the time, for each width of vector.
+// The products of matrices, which take most of the time, for each width of
+// vector.
 #ifndef INVREG_NUMERICS_KERNELS_H_
 #define INVREG_NUMERICS_KERNELS_H_
 
 #include "numerics/types.h"
 
 namespace invreg {
-
-// out = a with each row multiplied by its factor. They may be the same block.
-void scale_rows(const ConstView& a, const Array& factors, View out);
-
-// out = exp(-|x|), to within rounding, but no less than exp(-700).
-void falling_exp(const Vector& x, Array& out);
-
-// Sets each NaN of `values` to zero, and `seen` to 0 there and 1 elsewhere.
-void split_gaps(View values, View seen);
 
 // out += a'b
 void add_cross(const ConstView& a, const ConstView& b, View out);
@@ -34,10 +26,6 @@ void add_triangular_product(const ConstView& a, const ConstView& b, View out);
 // out += the squared length of each row of those two products.
 void add_lengths(const ConstView& a, const ConstView& b, View out);
 void add_triangular_lengths(const ConstView& a, const ConstView& b, View out);
-
-// How many of the x + factor y are at least this far from zero.
-Index count_beyond(const double* x, const double* y, double factor,
-                   double limit, Index size);
 
 Matrix cross(const ConstView& a, const ConstView& b);
 Matrix product(const ConstView& a, const ConstView& b);

@@ -17,7 +17,17 @@
 // A function must be inlined to take on its caller's instruction set.
 #define INVREG_INLINE inline __attribute__((always_inline))
 
+// A loop over packs must be unrolled to keep its sums in registers.
+#define INVREG_UNROLL _Pragma("GCC unroll 8")
+
 namespace invreg {
+
+using Pack2 = double __attribute__((vector_size(16)));
+using Pack4 = double __attribute__((vector_size(32)));
+using Pack8 = double __attribute__((vector_size(64)));
+
+template <typename Pack>
+constexpr Index kLanes = sizeof(Pack) / sizeof(double);
 
 // Chooses the widest vectors that the processor has, up to this many doubles: 2
 // (portable), 4 (AVX2) or 8 (AVX-512). Returns the choice.

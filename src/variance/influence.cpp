@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "data/partition.h"
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
 

@@ -1,5 +1,6 @@
 #include "variance/level_scores.h"
 
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/tables.h"
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
 #include "numerics/simd.h"

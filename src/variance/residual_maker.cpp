@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "data/partition.h"
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/tables.h"
 

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/simd.h"
 
