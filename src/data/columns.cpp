@@ -27,15 +27,9 @@ void read_values(const Value* const values, const int* const used,
       out[i] = values[rows.list[i]] - centre;
   } else {
     const Value* const source = values + rows.first;
-    each_index(rows.count, [=](const Index i) { out[i] = source[i] - centre; });
-    // A block is too short for the processor to see the next one coming. Only a
-    // whole block can have a successor, and a prefetch past the end is
-    // harmless.
-    constexpr Index kPerLine = 64 / sizeof(Value);
-    for (Index i = 0; rows.count == kBlockRows && i < kBlockRows;
-         i += kPerLine) {
-      __builtin_prefetch(source + kBlockRows + i, 0, 2);
-    }
+    // A block is too short for the processor to see the next one coming.
+    each_index_fetching(rows.count, source, kBlockRows,
+                        [=](const Index i) { out[i] = source[i] - centre; });
   }
 }
 

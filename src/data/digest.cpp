@@ -12,13 +12,14 @@ namespace {
 
 double as_number(const std::uint64_t digest) { return real(digest >> 11U); }
 
-// A change in either argument alone changes the result. The product is of 32
-// bits, which vectors can take.
+// A change in either argument alone changes the result. It shifts and adds,
+// since AVX2 cannot multiply words of this length.
 INVREG_INLINE std::uint64_t absorb(const std::uint64_t state,
                                    const std::uint64_t value) {
-  constexpr std::uint64_t kLow = 0xffffffffU;
-  const std::uint64_t x = (state + 1) ^ value;
-  return ((x ^ (x >> 32U)) & kLow) * 0x9e3779b1U + (x & ~kLow);
+  std::uint64_t x = (state + 1) ^ value;
+  x ^= x >> 29U;
+  x += x << 13U;
+  return x ^ (x >> 7U);
 }
 
 }  // namespace
@@ -34,11 +35,10 @@ double digest_rows(const Columns& columns, const Index rows,
       if (column.reals == nullptr) read_column(column, span, 0, values.data());
       const double* const x =
           column.reals != nullptr ? column.reals + span.first : values.data();
-      for (Index i = 0; i < span.count; i += 8)
-        __builtin_prefetch(x + i + kBlockRows, 0, 2);
-      each_index(span.count, [x, state = states.data()](const Index i) {
-        state[i] = absorb(state[i], bits_as<std::uint64_t>(x[i]));
-      });
+      each_index_fetching(
+          span.count, x, kBlockRows, [x, state = states.data()](const Index i) {
+            state[i] = absorb(state[i], bits_as<std::uint64_t>(x[i]));
+          });
     }
     std::uint64_t sum = 0;
     for (Index i = 0; i < span.count; ++i) sum += scramble(states[i]);
@@ -51,7 +51,7 @@ double digest_rows(const Columns& columns, const Index rows,
 double digest_text(const char* text) {
   std::uint64_t state = 1;
   for (; *text != 0; ++text)
-    state = absorb(state, static_cast<unsigned char>(*text));
+    state = (state ^ static_cast<unsigned char>(*text)) * 0x9e3779b97f4a7c15U;
   return as_number(scramble(state));
 }
 

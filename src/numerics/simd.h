@@ -50,22 +50,44 @@ INVREG_INLINE void each_index_inline(const Index count, const Body& body) {
   for (Index i = 0; i < count; ++i) body(i);
 }
 
-template <typename Body>
+template <typename Work>
 INVREG_TARGET("avx2,fma")
-__attribute__((flatten)) void each_index_avx2(const Index count,
-                                              const Body body) {
-  each_index_inline(count, body);
+__attribute__((flatten)) void with_avx2(const Work work) {
+  work();
+}
+
+// Runs work(), compiled for AVX2 if the vectors may be that wide.
+template <typename Work>
+void with_vectors(const Work& work) {
+  if (vector_width() > 2) {
+    with_avx2(work);
+  } else {
+    work();
+  }
 }
 
 // Calls body(i) for each i below `count`, several at a time. So no call may
 // read what another writes. The body should capture pointers, and by value.
 template <typename Body>
 void each_index(const Index count, const Body& body) {
-  if (vector_width() > 2) {
-    each_index_avx2(count, body);
-  } else {
-    each_index_inline(count, body);
-  }
+  with_vectors([count, body] { each_index_inline(count, body); });
+}
+
+// The same, for a body that reads source[i]. Meanwhile it fetches what lies
+// `ahead` places on, a line at a time, which is quicker than in a burst.
+// Those past the end are harmless.
+template <typename Value, typename Body>
+void each_index_fetching(const Index count, const Value* const source,
+                         const Index ahead, const Body& body) {
+  with_vectors([=] {
+    constexpr Index kPerLine = 64 / sizeof(Value);
+    Index i = 0;
+    for (; i + kPerLine <= count; i += kPerLine) {
+      __builtin_prefetch(source + i + ahead, 0, 2);
+      each_index_inline(kPerLine, [&](const Index k) { body(i + k); });
+    }
+    for (; i < count; ++i) body(i);
+  });
 }
 
 }  // namespace invreg

@@ -14,8 +14,6 @@
 namespace invreg {
 namespace {
 
-using Pack = double __attribute__((vector_size(32)));
-
 // A group's column is fetched this many rows before it is needed.
 constexpr Index kAhead = 12;
 constexpr Index kPerLine = 8;
@@ -25,8 +23,8 @@ INVREG_INLINE void prefetch(const double* const column, const Index size) {
   __builtin_prefetch(column + size - 1);
 }
 
-INVREG_INLINE void add_pack(const Pack& pack, double* const target) {
-  Pack total;
+INVREG_INLINE void add_pack(const Pack4& pack, double* const target) {
+  Pack4 total;
   std::memcpy(&total, target, sizeof total);
   total += pack;
   std::memcpy(target, &total, sizeof total);
@@ -47,7 +45,7 @@ INVREG_INLINE void scatter(const ConstView& values, const int* const codes,
     const double* x = values.data() + i;
     Index j = 0;
     for (; j + 4 <= size; j += 4, x += 4 * step) {
-      add_pack(Pack{x[0], x[step], x[2 * step], x[3 * step]}, target + j);
+      add_pack(Pack4{x[0], x[step], x[2 * step], x[3 * step]}, target + j);
     }
     for (; j < size; ++j, x += step) target[j] += *x;
   }
@@ -68,11 +66,11 @@ INVREG_INLINE void gather(const ConstView& table, const int* const codes,
       prefetch(column(k), size);
     const double* const from[] = {column(i), column(i + 1), column(i + 2),
                                   column(i + 3)};
-    Pack scale{1, 1, 1, 1};
+    Pack4 scale{1, 1, 1, 1};
     if (factors != nullptr) std::memcpy(&scale, factors + i, sizeof scale);
     double* target = out.data() + i;
     for (Index j = 0; j < size; ++j, target += step) {
-      add_pack(scale * Pack{from[0][j], from[1][j], from[2][j], from[3][j]},
+      add_pack(scale * Pack4{from[0][j], from[1][j], from[2][j], from[3][j]},
                target);
     }
   }
@@ -93,34 +91,17 @@ INVREG_INLINE void pick(const ConstView& values, const int* const places,
     for (Index i = 0; i < out.rows(); i += 4) {
       const Index at[] = {places[i], places[i + 1], places[i + 2],
                           places[i + 3]};
-      Pack scale;
+      Pack4 scale;
       std::memcpy(&scale, factors + i, sizeof scale);
       const double* x = values.data() + start * stride;
       double* target = out.data() + start * step + i;
       for (Index j = start; j < stop; ++j, x += stride, target += step) {
-        const Pack pack = scale * Pack{x[at[0]], x[at[1]], x[at[2]], x[at[3]]};
+        const Pack4 pack =
+            scale * Pack4{x[at[0]], x[at[1]], x[at[2]], x[at[3]]};
         std::memcpy(target, &pack, sizeof pack);
       }
     }
   }
-}
-
-INVREG_TARGET("avx2,fma")
-void pick_avx2(const ConstView& values, const int* const places,
-               const double* const factors, View& out) {
-  pick(values, places, factors, out);
-}
-
-INVREG_TARGET("avx2,fma")
-void scatter_avx2(const ConstView& values, const int* const codes,
-                  View& table) {
-  scatter(values, codes, table);
-}
-
-INVREG_TARGET("avx2,fma")
-void gather_avx2(const ConstView& table, const int* const codes,
-                 const double* const factors, View& out) {
-  gather(table, codes, factors, out);
 }
 
 }  // namespace
@@ -143,30 +124,20 @@ void add_by_group(const ConstView& values, const int* const codes, View table) {
   if (values.size() == 0) return;
   if (codes == nullptr) {
     add_cross(values, Vector::Ones(values.rows()), table);
-  } else if (vector_width() > 2) {
-    scatter_avx2(values, codes, table);
   } else {
-    scatter(values, codes, table);
+    with_vectors([&] { scatter(values, codes, table); });
   }
 }
 
 void pick_rows(const ConstView& values, const int* const places,
                const double* const factors, View out) {
-  if (vector_width() > 2) {
-    pick_avx2(values, places, factors, out);
-  } else {
-    pick(values, places, factors, out);
-  }
+  with_vectors([&] { pick(values, places, factors, out); });
 }
 
 void add_from_groups(const ConstView& table, const int* const codes,
                      const double* const factors, View out) {
   if (out.size() == 0) return;
-  if (vector_width() > 2) {
-    gather_avx2(table, codes, factors, out);
-  } else {
-    gather(table, codes, factors, out);
-  }
+  with_vectors([&] { gather(table, codes, factors, out); });
 }
 
 }  // namespace invreg
