@@ -1,7 +1,7 @@
 # Going through the partitions, here or on the workers.
 
 # A worker returns the results of at most this many partitions at once.
-most_in_batch <- 8
+most_in_batch <- 16
 
 #' What lasts from one pass to the next
 #' @param parts Result of `partitions()`.
@@ -90,7 +90,9 @@ visit_partitions <- function(reader, task, job, take, only = NULL) {
 visit_on_workers <- function(reader, task, job, numbers, receive) {
   parts <- reader$parts
   count <- length(numbers)
-  pieces <- max(4 * min(future::nbrOfWorkers(), count), ceiling(count / most_in_batch))
+  # The same number for each worker, so that none is idle at the end.
+  workers <- min(future::nbrOfWorkers(), count)
+  pieces <- workers * max(4, ceiling(count / workers / most_in_batch))
   batches <- lapply(split_batches(count, pieces), function(batch) {
     numbers[batch[1] + seq_len(batch[2])]
   })
