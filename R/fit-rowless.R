@@ -30,10 +30,7 @@ study_facts <- c("sizes", "strata", "clusters", "units", "filled", "known")
 #' @param whole List of the `study_facts`.
 #' @noRd
 study_without_rows <- function(study, whole) {
-  force(whole)
-  study$outcomes$values <- lapply(study$outcomes$values, function(x) {
-    structure(matrix(0, 0, NCOL(x)), label = attr(x, "label", exact = TRUE))
-  })
+  study$outcomes$values <- without_values(study$outcomes$values)
   study$outcomes["rows"] <- list(NULL)
   for (name in column_blocks[-1]) {
     names <- study[[name]]$names
@@ -52,21 +49,26 @@ study_without_rows <- function(study, whole) {
   study
 }
 
+#' Outcomes with their widths and labels, and no rows
+#' @param values List of vectors and matrices.
+#' @noRd
+without_values <- function(values) {
+  lapply(values, function(x) {
+    structure(matrix(0, 0, NCOL(x)), label = attr(x, "label", exact = TRUE))
+  })
+}
+
 #' A fit with all its results, and none of its rows
 #' @param fit Fit from `invreg()`.
 #' @noRd
 fit_without_rows <- function(fit) {
-  fit$variances <- lapply(
-    c(sampling = "sampling", regression = "regression"), arm_variances, fit = fit
-  )
+  fit$variances <- arm_variances(fit)
   if (needs_asymptotic(fit$study, fit$inference)) {
     found <- run_core(core_analyse, stored_studies(fit), "asymptotic")
     fit$asymptotic <- name_results(found, fit$study)
   }
-  emptied <- function(study) {
-    study_without_rows(study, sapply(study_facts, study_fact, study = study, simplify = FALSE))
-  }
-  fit$study <- emptied(fit$study)
+  facts <- sapply(study_facts, study_fact, study = fit$study, simplify = FALSE)
+  fit$study <- study_without_rows(fit$study, facts)
   if (!is.null(fit$imputations)) fit$imputations <- rep(list(fit$study), length(fit$imputations))
   forget_rows(fit)
 }
@@ -98,16 +100,17 @@ forget_rows <- function(fit) {
 }
 
 #' Each outcome's variance in each arm
-#' @param weights String: under the "sampling" or the "regression" weights.
 #' @param fit Fit from `invreg()`.
+#' @return List of matrices: under the `sampling` and the `regression` weights.
 #' @noRd
-arm_variances <- function(weights, fit) {
+arm_variances <- function(fit) {
   if (!is.null(fit$variances)) {
-    return(fit$variances[[weights]])
+    return(fit$variances)
   }
-  from_rows(fit, function(study) {
-    run_core(core_arm_variances, replace(study, "r", list(NULL)))[[weights]]
+  both <- from_rows(fit, function(study) {
+    do.call(cbind, run_core(core_arm_variances, replace(study, "r", list(NULL))))
   })
+  list(sampling = both[, 1:2, drop = FALSE], regression = both[, 3:4, drop = FALSE])
 }
 
 #' @param fit Fit from `invreg()`.

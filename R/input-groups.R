@@ -25,11 +25,11 @@ argument_home <- function(expr, value, scope, caller) {
   if (mentions_column(expr, scope)) {
     return(caller)
   }
-  attempt <- function(code) tryCatch(suppressWarnings(code), error = function(e) NULL)
-  given <- attempt(value)
+  value_of <- function(code) attempt(suppressWarnings(code))$value
+  given <- value_of(value)
   Find(function(env) {
     all(vapply(free_variables(expr), exists, NA, env)) &&
-      (is.null(given) || identical(attempt(eval(expr, env)), given))
+      (is.null(given) || identical(value_of(eval(expr, env)), given))
   }, list(caller, scope$env))
 }
 

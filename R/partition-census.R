@@ -30,9 +30,10 @@ take_census <- function(reader, job, treated) {
     }
     arms <- common_arms(values, used[[1]]$template, treated)
     cells <- common_cells(used, arms)
-    if (!is.null(lone) || all(cells$counts > 0)) break
-    lone <- cells$counts[, apply(cells$counts == 0, 2, any), drop = FALSE]
-    job$lone <- cells$keys[apply(cells$counts == 0, 2, any)]
+    one_arm <- colSums(cells$counts == 0) > 0
+    if (!is.null(lone) || !any(one_arm)) break
+    lone <- cells$counts[, one_arm, drop = FALSE]
+    job$lone <- cells$keys[one_arm]
     job$notes <- c(job$notes, note_one_arm_strata(lone, length(cells$keys), key_labels(job$lone)))
   }
   job$used <- replace(job$sizes, job$sizes > 0, vapply(counts, `[[`, 0, "used"))
@@ -198,10 +199,7 @@ total_missing <- function(counts, template) {
 #' @noRd
 total_dropped <- function(counts, labels, lone, template) {
   lost <- unlist(lapply(counts, `[[`, "lost"))
-  arm <- match(names(lost), labels, 3)
-  by_arm <- rbind(
-    vapply(1:3, function(z) sum(as.double(lost[arm == z])), 0), c(rowSums(cbind(lone, c(0, 0))), 0)
-  )
+  by_arm <- rbind(count_by_arm(lost, labels), c(rowSums(cbind(lone, c(0, 0))), 0))
   list(
     by_arm = matrix(
       as_counts(by_arm), 2,

@@ -136,7 +136,6 @@ computed_pieces <- function(expr, scope) {
 #' A partition's variables, as `read_variables()` gives them
 #' @param data List from `conform_columns()`.
 #' @param job List from `new_job()`.
-#' @return The same list, with the `scope`.
 #' @noRd
 partition_variables <- function(data, job) {
   scope <- new_scope(data, environment(job$formula))
@@ -147,5 +146,5 @@ partition_variables <- function(data, job) {
   }
   variables <- read_variables(job$formula, job$call, arguments, scope, job$options)
   if (isTRUE(job$blank_arm)) variables$treatment[is_blank(variables$treatment, NULL)] <- NA
-  c(variables, list(scope = scope))
+  variables
 }

@@ -48,7 +48,7 @@ lay_out_partitions <- function(job, used, arms, cells) {
     known = if (!is.null(template$known)) range(unlist(each("known"))),
     counts = cells$counts, heaviest = max(unlist(each("heaviest"))),
     stratified = !is.null(cells$keys),
-    gaps = any(unlist(each("gaps"))), offset = 0
+    gaps = any(unlist(each("gaps")))
   )
   roles <- c("control", "treated")
   list(job = job, template = template, source = list(
@@ -103,11 +103,11 @@ whole_study <- function(census) {
   selection <- list(arms = list(codes = integer()), stratum = if (job$whole$stratified) integer())
   study <- design_study(variables, selection, job$options)
   study["cluster"] <- list(if (job$whole$clusters > 0) integer())
-  study$whole <- job$whole
+  study$whole <- c(job$whole, offset = 0)
   widths <- Map(term_widths, variables[names(term_arguments)], list(NULL), job$levels)
   check_size(study, census$source$arms, widths$covariates, widths$confounders)
   check_width(widths$predictors)
-  study <- study_without_rows(add_terms(study, variables, NULL, job$levels), job$whole)
+  study <- study_without_rows(add_terms(study, variables, NULL, job$levels), study$whole)
   check_arm_sizes(study)
   study
 }

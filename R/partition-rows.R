@@ -1,13 +1,13 @@
 # What is done to one partition's rows, on a worker.
 
 #' A partition's variables and the rows that are used
-#' @param data List from `used_columns()`.
+#' @param data List from `conform_columns()`.
 #' @param job List from `new_job()`, with any `lone` strata to drop.
 #' @param sound Logical: whether the outcomes are already known to be finite.
 #' @return List from `usable_rows()`, with the `variables`, the outcomes' `scan`, and the `strata`.
 #' @noRd
 open_partition <- function(data, job, sound = FALSE) {
-  variables <- partition_variables(conform_columns(data, job), job)
+  variables <- partition_variables(data, job)
   none <- logical(length(variables$outcomes$names))
   scan <- list(nonfinite = none, infinite = none)
   if (!sound) scan <- run_core(core_scan, new_block(variables$outcomes$values, NULL, NULL))
@@ -63,22 +63,20 @@ survey_partition <- function(data, k, job) {
   c(
     list(size = NROW(data[[1]]), digest = digest, types = types, examples = examples),
     list(codings = Filter(length, lapply(data, attr, "labels", exact = TRUE))),
-    attempt(count_partition(data, job))
+    attempt(count_partition(conform_columns(data, job), job))
   )
 }
 
 #' @inheritParams open_partition
 #' @noRd
 count_partition <- function(data, job) {
-  for (piece in job$pieces) check_row_wise(piece, conform_columns(data, job))
+  for (piece in job$pieces) check_row_wise(piece, data)
   part <- open_partition(data, job)
   variables <- part$variables
   rows <- part$rows
-  lost <- distinct_arms(variables$treatment, c(part$incomplete, integer()))
   counts <- list(
     used = part$used, sound = !any(part$scan$nonfinite), zero_weight = part$zero_weight,
-    missing = part$absent$columns,
-    lost = stats::setNames(tabulate(lost$codes, length(lost$labels)), lost$labels)
+    missing = part$absent$columns, lost = count_labels(variables$treatment, part$incomplete)
   )
   if (part$used == 0) {
     return(counts)
@@ -108,17 +106,6 @@ count_partition <- function(data, job) {
   ))
 }
 
-#' The treatment's distinct `values` in some rows, their `labels`, and the rows' `codes`
-#' @param x The treatment.
-#' @param rows Integer vector, or `NULL`.
-#' @noRd
-distinct_arms <- function(x, rows) {
-  groups <- number_groups(list(x), rows)
-  values <- unname(x[if (is.null(rows)) groups$firsts else rows[groups$firsts]])
-  attr(values, "labels") <- attr(x, "labels", exact = TRUE)
-  list(codes = groups$codes, values = values, labels = arm_labels(c(unclass(values)), x))
-}
-
 #' What a study can be laid out from, with none of its values but the columns' centres
 #' @param variables List from `partition_variables()`.
 #' @param rows Integer vector, or `NULL`, that leaves some rows.
@@ -135,7 +122,7 @@ describe_variables <- function(variables, rows) {
     Map(term_block, frames, list(rows), term_arguments)
   )
   template <- variables[c("name", "fitted", "augmented", "outcomes")]
-  template$outcomes$values <- study_without_rows(blocks, NULL)$outcomes$values
+  template$outcomes$values <- without_values(outcomes$values)
   template[names(frames)] <- lapply(frames, function(frame) {
     if (!is.null(frame)) {
       structure(
@@ -169,7 +156,7 @@ frame_levels <- function(frame, rows) {
 #' @inheritParams survey_partition
 #' @noRd
 name_clusters <- function(data, k, job) {
-  part <- open_partition(used_columns(data, job), job)
+  part <- open_partition(conform_columns(used_columns(data, job), job), job)
   keys <- keyed_groups(part$variables$clusters, part$rows)$keys
   keys[core_digest_texts(keys) == job$cluster]
 }
@@ -185,7 +172,7 @@ replay_partition <- function(data, k, job) {
   if (job$used[k] == 0) {
     return(NULL)
   }
-  part <- open_partition(columns, job, job$sound[k])
+  part <- open_partition(conform_columns(columns, job), job, job$sound[k])
   study <- partition_study(part, k, job)
   result <- core_replay(study, job$ledger, core_settings())
   if (!identical(as.character(names(result$unsettled)), job$ledger$wanted)) {
@@ -236,6 +223,6 @@ partition_study <- function(part, k, job) {
     }
     study[[name]]$centres <- unname(job$centres[[name]])
   }
-  study$whole <- c(job$whole[names(job$whole) != "offset"], offset = job$offsets[k])
+  study$whole <- c(job$whole, offset = job$offsets[k])
   study
 }

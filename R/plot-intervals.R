@@ -18,7 +18,7 @@ standard_units <- function(rows, fits, standardize) {
     return(NULL)
   }
   sums <- do.call(rbind, lapply(unname(fits), function(fit) {
-    variances <- arm_variances("sampling", fit)
+    variances <- arm_variances(fit)$sampling
     df <- rep(fit$sizes - 1, each = nrow(variances))
     `rownames<-`(cbind(variances * df, matrix(df, ncol = 2)), names(fit$inverse))
   }))

@@ -40,7 +40,7 @@
 arm_means <- function(fit) {
   bind_members(check_analysis(fit), function(fit, m) {
     means <- means_of(fit)
-    variances <- arm_variances("regression", fit)
+    variances <- arm_variances(fit)$regression
     data.frame(
       term = rep(rownames(means), each = 2), arm = unname(fit$arms),
       n = as_counts(if (is.null(fit$observed)) fit$sizes else t(fit$observed)),

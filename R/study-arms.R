@@ -49,6 +49,37 @@ arm_labels <- function(values, x) {
   labels
 }
 
+#' The treatment's distinct `values` in some rows, their `labels`, and the rows' `codes`
+#' @param x The treatment.
+#' @param rows Integer vector, or `NULL`.
+#' @noRd
+distinct_arms <- function(x, rows) {
+  groups <- number_groups(list(x), rows)
+  values <- unname(x[if (is.null(rows)) groups$firsts else rows[groups$firsts]])
+  attr(values, "labels") <- attr(x, "labels", exact = TRUE)
+  list(codes = groups$codes, values = values, labels = arm_labels(c(unclass(values)), x))
+}
+
+#' The number of some rows that have each value of the treatment, named by its label
+#' @param x The treatment.
+#' @param rows Integer vector, or `NULL` for none.
+#' @noRd
+count_labels <- function(x, rows) {
+  if (length(rows) > 0) {
+    arms <- distinct_arms(x, rows)
+    stats::setNames(tabulate(arms$codes), arms$labels)
+  }
+}
+
+#' Total those as control, treated or neither
+#' @param counts Results of `count_labels()`, joined.
+#' @param labels Character vector: the two arms' labels.
+#' @noRd
+count_by_arm <- function(counts, labels) {
+  arm <- match(names(counts), labels, 3)
+  as_counts(vapply(1:3, function(z) sum(as.double(counts[arm == z])), 0))
+}
+
 #' Whether arms' labels are numbers or logicals, which do not say what they count
 #' @param labels Character vector.
 #' @noRd

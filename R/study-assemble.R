@@ -78,7 +78,7 @@ select_rows <- function(variables, suspects, na_action, treated) {
     find_one_arm_strata(variables$strata, stratum, arms$codes, rows)
   }
   dropped <- rbind(
-    missing = count_by_arm(variables$treatment, usable$incomplete, arms$labels),
+    missing = count_by_arm(count_labels(variables$treatment, usable$incomplete), arms$labels),
     one_arm_strata = c(tabulate(arms$codes[lone$rows] + 1L, 2), 0L)
   )
   colnames(dropped) <- c("control", "treated", "unknown")
@@ -96,19 +96,6 @@ select_rows <- function(variables, suspects, na_action, treated) {
     ),
     na_action = if (!is.null(usable$absent)) `class<-`(usable$incomplete, usable$absent$class)
   )
-}
-
-#' Count rows as control, treated or neither
-#' @param treatment Vector over all rows.
-#' @param rows Integer vector, or `NULL` for none.
-#' @param labels Character vector: the two arms' labels.
-#' @noRd
-count_by_arm <- function(treatment, rows, labels) {
-  values <- treatment[rows]
-  if (is.factor(values)) values <- as.integer(values)
-  distinct <- unique(values)
-  arms <- match(arm_labels(distinct, treatment), labels, nomatch = 3L)
-  tabulate(arms[match(values, distinct)], 3)
 }
 
 #' Assemble the study
