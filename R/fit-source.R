@@ -29,8 +29,10 @@ describe_source <- function(call, variables, selection, scope, doubts) {
       names = scope$row_names, pad = selection$pad
     ),
     data_notes = c(
-      variables$notes, selection$notes, doubts,
-      note_filters(formula, arguments, selection$rows, scope)
+      variables$remarks, variables$notes, selection$notes, doubts,
+      note_filters(variables, function(name) {
+        NROW(unique(take_rows(plain_values(scope$columns[[name]]), selection$rows))) > 1
+      })
     )
   )
 }
@@ -56,19 +58,17 @@ design_labels <- function(arguments, variables) {
 }
 
 #' Say so if `subset` took a column that still varies out of `.`
-#' @param rows Integer vector of the rows in use, or `NULL` for all.
-#' @param formula Formula.
-#' @inheritParams design_labels
+#' @param varies Function of a column's name, which gives a logical.
 #' @inheritParams describe_source
 #' @noRd
-note_filters <- function(formula, arguments, rows, scope) {
+note_filters <- function(variables, varies) {
+  formula <- variables$formula
   if (!"." %in% all.vars(formula[[2]])) {
     return(NULL)
   }
-  elsewhere <- c(all.vars(formula), unlist(lapply(arguments[-1], `[[`, "variables")))
-  filters <- setdiff(intersect(arguments$subset$variables, names(scope$columns)), elsewhere)
-  varies <- function(x) NROW(unique(take_rows(plain_values(x), rows))) > 1
-  filters <- filters[vapply(scope$columns[filters], varies, NA)]
+  named <- lapply(variables$arguments, `[[`, "variables")
+  elsewhere <- c(all.vars(formula), unlist(named[-1]))
+  filters <- Filter(varies, setdiff(intersect(named$subset, names(variables$unused)), elsewhere))
   if (length(filters) > 0) {
     sprintf("Not among the outcomes, because `subset` uses them: %s.", listing(filters))
   }

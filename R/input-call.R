@@ -29,7 +29,8 @@ read_arguments <- function(frame, scope, caller, earlier) {
 #' @param options List from `check_options()`.
 #' @param family Character vector: the outcomes to keep, or `NULL` for all.
 #' @return List of the variables. It also has the `formula` and `arguments` with
-#'   their selections written out, and the data's `unused` columns.
+#'   their selections written out, and the data's `unused` columns. Its `notes` were given
+#'   as warnings, and its `remarks` were not.
 #' @noRd
 read_variables <- function(formula, call, arguments, scope, options, family = NULL) {
   right <- unwrap(formula[[3]])
@@ -77,10 +78,8 @@ read_variables <- function(formula, call, arguments, scope, options, family = NU
     survey = scope$survey, formula = formula, arguments = arguments, typed = typed,
     other_outcomes = chosen$others,
     unused = scope$columns[!names(scope$columns) %in% c(roles, "")],
-    notes = c(
-      note_passed(setdiff(selected$passed, all.vars(right))), arms$note, strata$notes,
-      clusters$notes
-    )
+    remarks = c(note_passed(setdiff(selected$passed, all.vars(right))), strata$crossing),
+    notes = c(arms$note, strata$notes, clusters$notes)
   )
   check_combination(
     c(

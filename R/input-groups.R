@@ -35,8 +35,8 @@ argument_home <- function(expr, value, scope, caller) {
 
 #' The columns whose combinations are the groups
 #' @inheritParams design_numbers
-#' @return List of the `columns`, any `notes` on how they were read, and a
-#'   formula's expressions for them, as `terms`.
+#' @return List of the `columns`, any `notes` that were given as warnings, any note on their
+#'   `crossing`, and a formula's expressions for them, as `terms`.
 #' @noRd
 read_groups <- function(value, name, scope, n) {
   if (is.null(value)) {
@@ -53,16 +53,16 @@ read_groups <- function(value, name, scope, n) {
   if (!all(constant)) terms <- terms[!constant]
   columns <- lapply(terms, function(term) plain(term$value))
   if (name == "clusters" && length(columns) > 1) check_one_way(expr, columns, scope)
-  notes <- c(
-    unlist(lapply(terms, caution_computed_groups, name)),
-    if (name == "strata" && length(columns) > 1 && is_call_to(expr, "(")) {
-      sprintf(
-        "The strata are the combinations of %s. For arithmetic, use I().",
-        listing(vapply(terms, function(term) label_of(term$expr), ""))
-      )
-    }
+  crossing <- if (name == "strata" && length(columns) > 1 && is_call_to(expr, "(")) {
+    sprintf(
+      "The strata are the combinations of %s. For arithmetic, use I().",
+      listing(vapply(terms, function(term) label_of(term$expr), ""))
+    )
+  }
+  list(
+    columns = columns, notes = unlist(lapply(terms, caution_computed_groups, name)),
+    crossing = crossing, terms = lapply(terms, `[[`, "expr")
   )
-  list(columns = columns, notes = notes, terms = lapply(terms, `[[`, "expr"))
 }
 
 #' The terms of `a + b`, `a:b`, `a * b` or `a / b` outside any parentheses

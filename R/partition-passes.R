@@ -53,6 +53,7 @@ lay_out_partitions <- function(job, used, arms, cells) {
   roles <- c("control", "treated")
   list(job = job, template = template, source = list(
     recipe = recipe, labels = template$labels, treatment = template$name,
+    data_notes = template$remarks,
     arms = stats::setNames(arms$labels, roles), sizes = stats::setNames(sizes, roles)
   ))
 }
@@ -132,7 +133,7 @@ replay_partitions <- function(reader, census, study, inferences) {
     study[[name]]$centres <- unname(centres)
   }
   job$ledger <- list(settled = list(), wanted = character(), inferences = inferences)
-  allocation <- 0
+  allocation <- NULL
   repeat {
     result <- core_replay(study, replace(job$ledger, "wanted", list(character())), core_settings())
     if (identical(result[["failure"]], "matched_split")) {
@@ -146,7 +147,9 @@ replay_partitions <- function(reader, census, study, inferences) {
     steps <- NULL
     visit_partitions(reader, "replay_partition", job, function(found, k) {
       steps <<- merge_steps(steps, found$steps)
-      if (!is.null(found$allocation)) allocation <<- allocation + found$allocation
+      if (!is.null(found$allocation)) {
+        allocation <<- found$allocation + if (is.null(allocation)) 0 else allocation
+      }
     })
     job$ledger$settled[names(steps)] <- lapply(steps, `[[`, "values")
   }

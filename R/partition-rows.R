@@ -133,6 +133,8 @@ describe_variables <- function(variables, rows) {
   })
   template[c("weights", "known")] <- lapply(variables[c("weights", "known")], `[`, 0)
   template$labels <- design_labels(variables$arguments, variables)
+  # A column can vary between the partitions, though not within this one.
+  template$remarks <- c(variables$remarks, note_filters(variables, function(name) TRUE))
   list(
     template = template, levels = lapply(frames, frame_levels, rows),
     centres = lapply(blocks, function(block) {
@@ -164,7 +166,7 @@ name_clusters <- function(data, k, job) {
 #' A later pass: the next steps of the analysis
 #' @inheritParams survey_partition
 #' @return List of those `steps`, or `NULL` for a partition with no rows in use. The first of
-#'   these passes also looks for slips, and has the `allocation` under known probabilities.
+#'   these passes also looks for slips, and has what `stated_allocation()` gives as `allocation`.
 #' @noRd
 replay_partition <- function(data, k, job) {
   columns <- used_columns(data, job)
@@ -186,12 +188,7 @@ replay_partition <- function(data, k, job) {
     part$variables$unused <- c(part$variables$unused, data[!names(data) %in% names(columns)])
     question_rows(study, part$variables, part$rows, new_scope(data, environment(job$formula)))
   }
-  list(
-    steps = result$unsettled,
-    allocation = if (first && study$propensity == "known") {
-      cbind(allocation_sums(study$known, study), allocation_sums(1 - study$known, study))
-    }
-  )
+  list(steps = result$unsettled, allocation = if (first) stated_allocation(study))
 }
 
 #' One partition's study, with the codes, levels and centres of all

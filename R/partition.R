@@ -147,7 +147,7 @@ fit_partitions <- function(request) {
     if (needs_asymptotic(study, request$options$inference)) "asymptotic"
   )
   found <- replay_partitions(reader, census, study, inferences)
-  source <- describe_partitions(request, census, reader, found$allocation)
+  source <- describe_partitions(request, census, reader, study, found$allocation)
   source$formula <- job$here$formulas$formula
   source$call[names(job$here$formulas)] <- job$here$formulas
   study$whole <- study$whole[study_facts]
@@ -162,19 +162,19 @@ fit_partitions <- function(request) {
 #' @inheritParams fit_partitions
 #' @param census List from `take_census()`.
 #' @param reader Environment from `new_reader()`.
-#' @param allocation Matrix: the sums that show how known probabilities fit, or 0.
+#' @param study List from `whole_study()`.
+#' @param allocation Matrix: the partitions' total of `stated_allocation()`, or `NULL`.
 #' @noRd
-describe_partitions <- function(request, census, reader, allocation) {
+describe_partitions <- function(request, census, reader, study, allocation) {
   source <- census$source
   source$call <- request$call
   source$call[[1]] <- quote(invreg::invreg)
   source$rows <- list(
     total = sum(census$job$sizes), offsets = census$job$offsets, partitions = request$data$labels
   )
-  sums <- function(flip) allocation[, 1:4 + 4 * flip]
   source$data_notes <- c(
     census$job$notes, source$data_notes, reader$notes,
-    if (is.matrix(allocation)) caution_allocation(sums, source$arms),
+    question_allocation(allocation, study, source$arms),
     if (is.null(request$treated)) caution_control_name(source$arms)
   )
   source

@@ -191,11 +191,10 @@ bare_study <- function(treated, terms, weights, propensity = "share", estimand =
 question_study <- function(study, variables, selection, scope, treated) {
   rows <- selection$rows
   labels <- selection$arms$labels
-  allocation <- function(flip) allocation_sums(abs(flip - study$known), study)
   c(
-    if (study$propensity == "known") caution_allocation(allocation, labels),
+    question_allocation(stated_allocation(study), study, labels),
     if (is.null(treated)) caution_control_name(labels),
-    note_refitted(study), note_object(study, variables), caution_matched(study, scope, rows),
+    note_object(study, variables), caution_matched(study, scope, rows),
     question_rows(study, variables, rows, scope), caution_finite_population(variables$survey, rows)
   )
 }

@@ -54,6 +54,21 @@ allocation_sums <- function(probability, study) {
   sums
 }
 
+#' Those sums, for known probabilities or for a propensity model's one term
+#' @param study List from `new_study()`.
+#' @return Matrix, which is missing if that term is no probability; or `NULL`.
+#' @noRd
+stated_allocation <- function(study) {
+  if (study$propensity == "known") {
+    return(allocation_sums(study$known, study))
+  }
+  block <- study$confounders
+  if (length(block$names) == 1 && is.null(study$external)) {
+    x <- as.vector(take_rows(block_column(block, 1), block$rows))
+    if (min(x) > 0 && max(x) < 1) allocation_sums(x, study) else NA
+  }
+}
+
 #' How well probabilities describe the allocation, overall and in bands of their size
 #' @param sums Matrix from `allocation_sums()`.
 #' @return List of the `p.value`, the `misfit` as deviance for each unit, and the
@@ -74,17 +89,36 @@ allocation_fit <- function(sums) {
   )
 }
 
-#' @param sums Function that gives `allocation_sums()`: at 0 for the known probabilities, and at
-#'   1 for the other arm's.
+#' Question known probabilities that do not fit, or a model's one term that fits as it is
+#' @param sums Result of `stated_allocation()`.
+#' @param study List from `new_study()`.
+#' @inheritParams caution_allocation
+#' @noRd
+question_allocation <- function(sums, study, labels) {
+  if (study$propensity == "known") {
+    return(caution_allocation(sums, labels))
+  }
+  if (!is.null(sums) && !anyNA(sums) && isTRUE(allocation_fit(sums)$p.value > 0.005)) {
+    sprintf(
+      paste(
+        "`%1$s` looks like the probability of treatment, and is being refitted as a term of a",
+        "logistic model. To use it as it is, give `propensity = %1$s`, with no `~`."
+      ),
+      study$confounders$names
+    )
+  }
+}
+
+#' @param sums Matrix from `allocation_sums()`.
 #' @param labels Character vector: the arms' labels, control first.
 #' @noRd
 caution_allocation <- function(sums, labels) {
-  stated <- allocation_fit(sums(0))
+  stated <- allocation_fit(sums)
   # A misfit of 0.002 is a share about two points from one half.
   if (!isTRUE(stated$p.value < 5e-5 && stated$misfit > 0.002)) {
     return(NULL)
   }
-  flipped <- allocation_fit(sums(1))
+  flipped <- allocation_fit(cbind(sums[, 1:3], sums[, 1] - sums[, 4]))
   warn(
     "allocation", "The allocation is far from its stated probability.",
     sprintf(
@@ -100,23 +134,4 @@ caution_allocation <- function(sums, labels) {
       "Check `propensity`, `treated`, any `clusters`, and whether one arm lost rows."
     }
   )
-}
-
-#' Say so if the propensity model's one term is already the probability
-#' @param study List from `new_study()`.
-#' @noRd
-note_refitted <- function(study) {
-  block <- study$confounders
-  alone <- length(block$names) == 1 && is.null(study$external)
-  x <- if (alone) as.vector(take_rows(block_column(block, 1), block$rows))
-  in_range <- length(x) > 0 && min(x) > 0 && max(x) < 1
-  if (in_range && isTRUE(allocation_fit(allocation_sums(x, study))$p.value > 0.005)) {
-    sprintf(
-      paste(
-        "`%s` looks like the probability of treatment, and is being refitted as a term of a",
-        "logistic model. To use it as it is, give `propensity = %s`, with no `~`."
-      ),
-      block$names, block$names
-    )
-  }
 }

@@ -155,6 +155,31 @@ test_that("slips are questioned, and extreme rows are named where they lie", {
   expect_match(fit$notes, "row 2 of partition \"2\" (value 999)", fixed = TRUE, all = FALSE)
 })
 
+test_that("notes that are no warnings are kept too", {
+  withr::local_seed(8)
+  notes <- function(...) {
+    lapply(list(partitions(split(d, d$site)), d), function(data) fit_with(data, ...)$notes)
+  }
+  d$half <- d$x1 > 0
+  d$e <- stats::runif(480, 0.3, 0.7)
+  d$z <- stats::rbinom(480, 1, d$e)
+  for (case in list(
+    list(list(strata = quote(site * half)), "combinations of `site`, `half`"),
+    list(list(propensity = ~e), "`e` looks like the probability")
+  )) {
+    found <- notes(case[[1]])
+    expect_match(found[[1]], case[[2]], all = FALSE)
+    expect_setequal(found[[1]], found[[2]])
+  }
+  d$e[d$site == 2][1] <- 1.1
+  expect_no_match(c(notes(list(propensity = ~e))[[1]], ""), "looks like the probability")
+  d <- d[c("a", "b", "z", "site")]
+  expect_match(
+    notes(list(subset = quote(site < 3)), formula = . ~ z)[[1]], "`subset` uses them: `site`",
+    all = FALSE
+  )
+})
+
 test_that("a plain trial takes three passes, which it shows, and keeps no rows", {
   reads <- c(0, 0, 0)
   read <- function(site) {
