@@ -49,7 +49,7 @@ read_groups <- function(value, name, scope, n) {
   expr <- check_one_sided(value, name)[[2]]
   scope <- formula_scope(value, scope)
   terms <- do.call(c, lapply(formula_pieces(expr), piece_terms, name, scope, n))
-  constant <- vapply(terms, function(term) NROW(term$value) == 1, NA)
+  constant <- vapply(terms, is_constant_term, NA, scope, n)
   if (!all(constant)) terms <- terms[!constant]
   columns <- lapply(terms, function(term) plain(term$value))
   if (name == "clusters" && length(columns) > 1) check_one_way(expr, columns, scope)
@@ -147,9 +147,18 @@ operand_terms <- function(expr, name, scope, n) {
   sides <- lapply(as.list(expr)[-1], crossed_terms, name, scope, n)
   terms <- do.call(c, sides)
   sizes <- vapply(terms, function(term) NROW(term$value), 0)
-  varying <- rep(seq_along(sides), lengths(sides))[sizes == n]
+  varies <- sizes == n & !vapply(terms, is_constant_term, NA, scope, n)
+  varying <- rep(seq_along(sides), lengths(sides))[varies]
   difference <- is_call_to(expr, "-") && length(unique(varying)) == 2
-  if (all(sizes %in% c(1, n)) && !difference) terms[sizes == n]
+  if (all(sizes %in% c(1, n)) && !difference) terms[varies]
+}
+
+#' In a partition of one row, a term's length cannot tell
+#' @param term List of an `expr` and its `value`.
+#' @inheritParams crossed_terms
+#' @noRd
+is_constant_term <- function(term, scope, n) {
+  NROW(term$value) == 1 && (n > 1 || !mentions_column(term$expr, scope))
 }
 
 #' Several variables give clusters only as a code for their combinations

@@ -60,6 +60,13 @@ test_that("a partition can hold one arm, no usable row, or none of an outcome", 
   expect_as_in_memory(list(few[1:2, ], few[-(1:2), ]), few, formula = c("a", "b") ~ z)
 })
 
+test_that("a partition of one row reads a formula's constants as the others do", {
+  d$half <- d$x1 > 0
+  for (strata in c(~ site + half - 1, ~ (site + half)^2, ~ 1 + site)) {
+    expect_as_in_memory(list(d[1, ], d[-1, ]), d, strata = strata)
+  }
+})
+
 test_that("clusters have the same law whether they are few, unequal or very many", {
   skip_on_cran()
   withr::local_seed(4)
