@@ -81,5 +81,17 @@ read_text_partition <- function(path) {
     }
   )
   if (length(problems) > 0) stop(problems[1], call. = FALSE)
+  data[] <- lapply(data, unquote_missing)
   data
+}
+
+#' fread() takes a quoted `"NA"` for text, and with it the column's numbers
+#' @param x Column.
+#' @noRd
+unquote_missing <- function(x) {
+  if (!is.character(x) || !"NA" %in% x) {
+    return(x)
+  }
+  converted <- utils::type.convert(x, as.is = TRUE, numerals = "no.loss")
+  if (is.numeric(converted)) converted else x
 }

@@ -14,7 +14,7 @@ check_partition_options <- function(request) {
 }
 
 #' @param request List from `read_request()`.
-#' @param columns List from `first_columns()`.
+#' @param columns List: the `columns` from `first_columns()`.
 #' @return List of the `formula` and `arguments`, with the environments that they need;
 #'   the `pieces` that they compute; the `columns` that they use; and the `options`. What it
 #'   has as `here` is not for the workers: the `formulas` as written, and the `objects` they use.

@@ -19,7 +19,7 @@ new_reader <- function(parts) {
 #' Record what any workers will need: the objects and packages, and this session's settings
 #' @param reader Environment from `new_reader()`.
 #' @param objects List from `find_objects()`: those that the call uses.
-#' @param columns List from `first_columns()`.
+#' @param columns List: the `columns` from `first_columns()`.
 #' @noRd
 equip_workers <- function(reader, objects, columns) {
   if (!has_workers()) {
@@ -194,7 +194,7 @@ relay_warnings <- function(reader, warnings, k) {
   }
 }
 
-#' The columns of the first partition that has rows, cut to none
+#' The first partition that has rows: its `label`, and its `columns` cut to none
 #' @param reader Environment from `new_reader()`.
 #' @noRd
 first_columns <- function(reader) {
@@ -202,7 +202,7 @@ first_columns <- function(reader) {
   for (k in seq_along(reader$parts$keys)) {
     visit_partitions(reader, "cut_to_no_rows", list(), function(found, k) columns <<- found, k)
     if (length(columns) > 0) {
-      return(columns)
+      return(list(label = reader$parts$labels[k], columns = columns))
     }
   }
   abort("no_rows", "The data must have rows to analyse, and every partition is empty.")

@@ -137,9 +137,12 @@ partition_labels <- function(x) {
 fit_partitions <- function(request) {
   check_partition_options(request)
   reader <- new_reader(request$data)
-  columns <- first_columns(reader)
-  job <- new_job(request, columns)
-  equip_workers(reader, job$here$objects, columns)
+  first <- first_columns(reader)
+  job <- withCallingHandlers(
+    new_job(request, first$columns),
+    invreg_error_variable = function(error) raise_in(bare_condition(error), first$label)
+  )
+  equip_workers(reader, job$here$objects, first$columns)
   census <- once_each(take_census(reader, job[names(job) != "here"], request$treated))
   study <- whole_study(census)
   inferences <- c(

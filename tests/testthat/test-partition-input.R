@@ -49,6 +49,15 @@ test_that("a CSV file with a broken row is refused, wherever that lies", {
   }
 })
 
+test_that("a quoted NA is missing among numbers, and a name among text", {
+  skip_if_not_installed("data.table")
+  d$x1 <- replace(round(d$x1, 1), c(2, 200), NA)
+  d$group <- rep(c("NA", "ZA"), each = 3)
+  quoted <- list2DF(lapply(d, paste))
+  paths <- write_parts(split(quoted, rep(1:2, each = 120)), "csv")
+  expect_as_in_memory(paths, d, covariates = ~x1, strata = ~group)
+})
+
 test_that("partitions() refuses what cannot be partitions", {
   for (x in list(d, character(), c("a.csv", NA), 1:3, list(d, 1))) {
     expect_refusal(partitions(x), "argument")
@@ -81,6 +90,8 @@ test_that("a column that is absent, or of another type, is named with its partit
   expect_refusal(
     invreg(abc, with_second(group = factor(group)), strata = group), "partition", "a factor"
   )
+  lacking <- partitions(list(empty = NULL, bare = d[c("a", "z")], whole = d))
+  expect_refusal(invreg(cbind(a, x1) ~ z, lacking), "variable", "`x1`.*partition \"bare\"")
   numbers <- lapply(parts, `[`, c("z", "a", "b"))
   numbers$third$extra <- 1
   expect_refusal(invreg(. ~ z, partitions(numbers)), "partition", "has `extra`.*\"third\"")
