@@ -44,7 +44,8 @@ read_groups <- function(value, name, scope, n) {
   }
   plain <- function(x) check_length(check_vector(plain_identifiers(x), name), name, n)
   if (!inherits(value, "formula")) {
-    return(list(columns = list(plain(value))))
+    columns <- list(plain(value))
+    return(list(columns = columns, notes = caution_rounded_groups(columns, name)))
   }
   expr <- check_one_sided(value, name)[[2]]
   scope <- formula_scope(value, scope)
@@ -59,10 +60,10 @@ read_groups <- function(value, name, scope, n) {
       listing(vapply(terms, function(term) label_of(term$expr), ""))
     )
   }
-  list(
-    columns = columns, notes = unlist(lapply(terms, caution_computed_groups, name)),
-    crossing = crossing, terms = lapply(terms, `[[`, "expr")
+  notes <- c(
+    unlist(lapply(terms, caution_computed_groups, name)), caution_rounded_groups(columns, name)
   )
+  list(columns = columns, notes = notes, crossing = crossing, terms = lapply(terms, `[[`, "expr"))
 }
 
 #' The terms of `a + b`, `a:b`, `a * b` or `a / b` outside any parentheses

@@ -100,7 +100,7 @@ computable <- function(x, expr) {
   }
   # Identifiers too long for a double stay as they are.
   numbers <- suppressWarnings(plain_values(x))
-  if (any(abs(numbers) >= 2^53, na.rm = TRUE)) x else numbers
+  if (may_be_rounded(numbers)) x else numbers
 }
 
 #' Evaluate an argument that may be a column, a formula or a vector

@@ -36,6 +36,13 @@ plain_values <- function(x) {
   if (is.atomic(x)) unclass(x) else x
 }
 
+#' Whether some numbers are too large for a double to hold every whole one
+#' @param x Any vector.
+#' @noRd
+may_be_rounded <- function(x) {
+  is.double(x) && !is.object(x) && any(abs(x) >= 2^53, na.rm = TRUE)
+}
+
 #' Values that only tell groups apart, which a double must not round together
 #' @param x Any vector.
 #' @noRd

@@ -181,6 +181,7 @@
 #' | `alignment` | It cannot be checked that `data` is in the order of an object in `propensity` |
 #' | `clusters` | Clusters seem to be numbered afresh in each stratum |
 #' | `computed_groups` | Groups are computed, as by `a - b`, where a crossing may be meant |
+#' | `rounded_groups` | Groups have numbers beyond 2^53, which may have been rounded together |
 #' | `shadowed` | A column hides the calling function's argument of that name |
 #' | `blank` | Blank text forms a group. Beside two named arms, it counts as missing |
 #'

@@ -22,6 +22,13 @@ list_partition_files <- function(paths) {
     if (length(inside) == 0) {
       abort("partition", sprintf("The folder \"%s\" has no files.", paths[[k]]))
     }
+    stems <- sub(paste(file_patterns, collapse = "|"), "", inside, ignore.case = TRUE)
+    if (anyDuplicated(stems)) {
+      warn(
+        "partition", "Some files differ only in their endings. If they are copies, rows count twice.",
+        sprintf("They are %s.", listing(inside[stems %in% stems[duplicated(stems)]], "\""))
+      )
+    }
     file.path(sub("(.)/+$", "\\1", paths[[k]]), inside)
   }))
   unknown <- is.na(vapply(files, file_kind, ""))
@@ -52,13 +59,29 @@ read_partition_file <- function(path, columns) {
   if (!file.exists(path)) stop(sprintf("There is no file \"%s\".", path), call. = FALSE)
   switch(file_kind(path),
     rds = readRDS(path),
-    parquet = {
-      need_package("nanoparquet", "Reading a Parquet file")
-      present <- intersect(columns, nanoparquet::read_parquet_schema(path)$name[-1])
-      nanoparquet::read_parquet(path, col_select = if (length(present) > 0) present)
-    },
+    parquet = read_parquet_partition(path, columns),
     text = read_text_partition(path)
   )
+}
+
+#' Long integers come as doubles, unless that could round them
+#' @inheritParams read_partition_file
+#' @noRd
+read_parquet_partition <- function(path, columns) {
+  need_package("nanoparquet", "Reading a Parquet file")
+  read <- function(names, longs) {
+    options <- nanoparquet::parquet_options(read_int64_type = longs)
+    nanoparquet::read_parquet(path, if (length(names) > 0) names, options)
+  }
+  schema <- nanoparquet::read_parquet_schema(path)[-1, ]
+  data <- read(intersect(columns, schema$name), "double")
+  longs <- intersect(names(data), schema$name[schema$type %in% "INT64"])
+  longs <- longs[vapply(data[longs], may_be_rounded, NA)]
+  if (length(longs) > 0) {
+    need_package("bit64", "A Parquet column of integers beyond 2^53")
+    data[longs] <- read(longs, "integer64")
+  }
+  data
 }
 
 #' fread() only warns when it stops early or leaves out a line, so its warnings are errors
@@ -85,13 +108,13 @@ read_text_partition <- function(path) {
   data
 }
 
-#' fread() takes a quoted `"NA"` for text, and with it the column's numbers
+#' fread() takes what is quoted for text: an empty field, or an `NA` among numbers
 #' @param x Column.
 #' @noRd
 unquote_missing <- function(x) {
-  if (!is.character(x) || !"NA" %in% x) {
+  if (!is.character(x)) {
     return(x)
   }
-  converted <- utils::type.convert(x, as.is = TRUE, numerals = "no.loss")
-  if (is.numeric(converted)) converted else x
+  converted <- if ("NA" %in% x) utils::type.convert(x, as.is = TRUE, numerals = "no.loss")
+  if (is.numeric(converted)) converted else replace(x, !nzchar(x), NA)
 }

@@ -54,6 +54,20 @@ counts_in_strata <- function(labels, stratum) {
   length(sizes) >= max(sizes) || (ragged && length(sizes) > 2)
 }
 
+#' Long identifiers that were read as doubles may have been rounded together
+#' @param columns List of the vectors that define the groups.
+#' @param name String: the argument.
+#' @noRd
+caution_rounded_groups <- function(columns, name) {
+  if (any(vapply(columns, function(x) may_be_rounded(x[scattered_rows(length(x))]), NA))) {
+    warn(
+      "rounded_groups",
+      sprintf("`%s` has numbers too long for R to hold exactly, so groups may have merged.", name),
+      "Read that column as text, or as bit64's integer64."
+    )
+  }
+}
+
 #' Blank text, or a factor's `NA` level, is more often missing than a group
 #' @param variables List from `read_variables()`.
 #' @param rows Integer vector of the rows in use, or `NULL` for all.

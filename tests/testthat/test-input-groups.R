@@ -66,3 +66,9 @@ test_that("times that differ are different groups", {
   # London's clocks went back an hour that night.
   expect_equal(clusters(structure(start + 1800 * (steps - 1), tzone = "Europe/London")), 16)
 })
+
+test_that("groups whose numbers a double may have rounded are questioned", {
+  expect_caution(invreg(abc, d, strata = I(2^53 + 2 * site)), "rounded_groups", "`strata`")
+  expect_caution(invreg(abc, d, clusters = ~ I(1e18 + 1e3 * seq_along(z))), "rounded_groups", "`clusters`")
+  expect_no_warning(invreg(abc, d, strata = I(2^52 + site)))
+})

@@ -49,13 +49,30 @@ test_that("a CSV file with a broken row is refused, wherever that lies", {
   }
 })
 
-test_that("a quoted NA is missing among numbers, and a name among text", {
+test_that("a quoted blank is missing, as is a quoted NA among numbers but not text", {
   skip_if_not_installed("data.table")
   d$x1 <- replace(round(d$x1, 1), c(2, 200), NA)
-  d$group <- rep(c("NA", "ZA"), each = 3)
+  d$group <- replace(rep(c("NA", "ZA"), 40, each = 3), 9, "")
   quoted <- list2DF(lapply(d, paste))
+  d$group[9] <- NA
   paths <- write_parts(split(quoted, rep(1:2, each = 120)), "csv")
   expect_as_in_memory(paths, d, covariates = ~x1, strata = ~group)
+})
+
+test_that("long identifiers in Parquet files are not rounded together", {
+  skip_if_not_installed("nanoparquet")
+  skip_if_not_installed("bit64")
+  d$user <- bit64::as.integer64(c("0", "1500000000000000000"))[1 + d$id %% 2] + d$id
+  d$count <- bit64::as.integer64(round(d$x2 * 9))
+  paths <- write_parts(split(d, d$id %% 4), "parquet")
+  fit <- expect_as_in_memory(paths, d, clusters = ~user, covariates = ~count)
+  expect_same_fit(fit, invreg(abc, d, clusters = id, covariates = ~count))
+})
+
+test_that("files that may be copies of each other are questioned", {
+  paths <- write_parts(parts, "csv")
+  saveRDS(parts[[2]], sub("csv$", "rds", paths[2]))
+  expect_caution(partitions(dirname(paths[1])), "partition", "\"part2.csv\", \"part2.rds\"")
 })
 
 test_that("partitions() refuses what cannot be partitions", {
