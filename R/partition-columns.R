@@ -76,6 +76,8 @@ column_type <- function(x) {
   )
   type <- if (inherits(x, "difftime")) units(x) else c(names(is)[is], class(x)[1])[1]
   if (type == "times") type <- sprintf("times of the zone \"%s\"", c(attr(x, "tzone"), "")[1])
+  codes <- c(sort(attr(x, "na_values")), paste(attr(x, "na_range"), collapse = " to "))
+  if (any(nzchar(codes))) type <- paste(type, "with", toString(codes[nzchar(codes)]), "missing")
   if (NCOL(x) > 1) paste(type, "in", NCOL(x), "columns", toString(colnames(x))) else type
 }
 
@@ -125,7 +127,8 @@ check_codings <- function(codings, labels) {
 
 #' Of the columns that terms are computed from, those that every partition must be made like
 #'
-#' A factor with other levels, or a column of logical `NA`, could compute otherwise.
+#' A factor with other levels, or a column of logical `NA`, could compute otherwise. So could
+#' integers beside doubles: they overflow, and `factor()` labels them differently.
 #' @param examples List, for each partition: those columns with no rows, or `NULL` for a blank one.
 #' @return Named list of columns with no rows.
 #' @noRd
@@ -133,10 +136,15 @@ common_columns <- function(examples) {
   common <- sapply(names(examples[[1]]), simplify = FALSE, function(name) {
     each <- lapply(examples, `[[`, name)
     seen <- Filter(Negate(is.null), each)
-    if (length(seen) == 0 || (length(seen) == length(each) && !is.factor(seen[[1]]))) {
+    if (length(seen) == 0) {
       return(NULL)
     }
-    like <- if (is.factor(seen[[1]])) common_factor(seen, TRUE) else seen[[1]]
+    if (!is.factor(seen[[1]])) {
+      widest <- seen[[which.max(vapply(seen, is.double, NA))]]
+      mixed <- is.numeric(widest) && is.double(widest) && any(vapply(seen, is.integer, NA))
+      return(if (mixed || length(seen) < length(each)) widest)
+    }
+    like <- common_factor(seen, TRUE)
     # Comparisons follow an ordered factor's levels.
     if (is.ordered(like)) ordered_alike(seen, TRUE, name, same_levels_advice)
     if (!all(vapply(each, identical, NA, like))) like
@@ -201,6 +209,8 @@ conform_columns <- function(data, job) {
       data[[name]] <- take_rows(like, rep(NA_integer_, NROW(x)))
     } else if (is.factor(x)) {
       data[[name]] <- with_levels(x, like)
+    } else if (is.numeric(x) && is.double(like)) {
+      storage.mode(data[[name]]) <- "double"
     }
   }
   data

@@ -55,9 +55,11 @@ survey_partition <- function(data, k, job) {
     return(list(size = 0, digest = digest))
   }
   types <- vapply(data, column_type, "")
-  # An identifier can have very many levels, and their order is of no account.
-  pieces <- Filter(function(piece) piece$argument != "clusters", job$pieces)
-  computed <- intersect(names(data), unlist(lapply(pieces, function(piece) all.vars(piece$expr))))
+  computed <- intersect(names(data), unlist(lapply(job$pieces, function(piece) {
+    names <- intersect(all.vars(piece$expr), names(data))
+    # An identifier can have very many levels, and their order is of no account.
+    if (piece$argument == "clusters") names[types[names] %in% "numbers"] else names
+  })))
   examples <- cut_to_no_rows(data[computed])
   examples[is.na(types[computed])] <- list(NULL)
   c(

@@ -209,7 +209,21 @@ test_that("`data$column` is refused, where it would be NULL", {
   expect_refusal(invreg(abc, data, strata = ~ data$site), "type")
 })
 
-test_that("value labels and time zones must agree", {
+test_that("integers in one partition and doubles in another give the same terms", {
+  d$code <- 1e5 * rep_len(1:2, 240)
+  mixed <- split(d, d$site)
+  mixed[[1]]$code <- as.integer(mixed[[1]]$code)
+  expect_as_in_memory(mixed, d, strata = ~ factor(code))
+  expect_as_in_memory(mixed, d, covariates = ~ I(code * code))
+  expect_refusal(invreg(abc, partitions(mixed), clusters = paste(code)), "partition", "Cluster")
+})
+
+test_that("value labels, missing codes and time zones must agree", {
+  coded <- Map(
+    function(part, code) replace(part, "a", list(structure(part$a, na_values = code))),
+    parts, list(99, 99, NULL)
+  )
+  expect_refusal(invreg(abc, partitions(coded)), "partition", "with 99 missing.*\"third\"")
   labelled <- function(part, codes) replace(part, "z", list(structure(part$z, labels = codes)))
   first <- labelled(parts[[1]], c(placebo = 0, drug = 1))
   expect_refusal(
