@@ -1,41 +1,68 @@
 # Whether each row's terms come from that row alone, as they must in partitions.
 
+# So many copies of one row outweigh the others in a mean, a spread or a count.
+crowd_size <- 2000
+
+# A small change in an argument of these seldom shows in their value.
+threshold_functions <- c("<", ">", "<=", ">=", "==", "!=", "%in%", "pmin", "pmax")
+
 #' Refuse a term whose value in a row depends on other rows
-#'
-#' A few rows are computed alone, and again beside copies that are the same, higher and lower.
-#' Those find a term such as `x - mean(x)` even where `x` is constant in the partition.
 #' @param piece List of an `expr` and its `env`.
 #' @param data List of columns.
 #' @noRd
 check_row_wise <- function(piece, data) {
   columns <- data[intersect(all.vars(piece$expr), names(data))]
-  compute <- function(columns) {
-    value <- attempt(suppressWarnings(evaluate(piece$expr, new_scope(columns, piece$env))))$value
-    if (is.data.frame(value)) as.matrix(value) else value
-  }
-  all <- compute(columns)
-  n <- NROW(columns[[1]])
-  if (is.null(all) || is.function(all)) {
-    return(invisible())
-  }
-  some <- if (NROW(all) == n) telling_rows(all, columns)
-  agrees <- function(direction) {
-    rows <- c(if (!is.na(direction)) some, some)
-    value <- compute(lapply(columns, function(x) {
-      displace(take_rows(x, rows), seq_len(length(rows) - length(some)), direction)
-    }))
-    is.null(value) || (NROW(value) == length(rows) &&
-      values_agree(
-        take_rows(value, utils::tail(seq_along(rows), length(some))), take_rows(all, some)
-      ))
-  }
-  if (is.null(some) || !all(vapply(c(NA, -1:1), agrees, NA))) {
+  holds <- function(expr, constant) is_row_wise(expr, columns, piece$env, constant)
+  operands <- Filter(function(x) any(all.vars(x) %in% names(columns)), thresholds(piece$expr))
+  if (!holds(piece$expr, FALSE) || !all(vapply(operands, holds, NA, TRUE))) {
     conflict(
       sprintf("These do not go together: partitions() and `%s`.", label_of(piece$expr)),
       "Its value in one row depends on the others, so each partition would have its own.",
       "Write it with fixed numbers, as in `x + I(x^2)`, `I(x - 50)` or `cut(x, c(0, 40, Inf))`."
     )
   }
+}
+
+#' The calls within an expression that are arguments of `threshold_functions`
+#' @param expr Expression.
+#' @noRd
+thresholds <- function(expr) {
+  if (is.call(expr) && !is_call_to(expr, "function")) {
+    calls <- Filter(is.call, as.list(expr)[-1])
+    c(if (is_call_to(expr, threshold_functions)) calls, do.call(c, lapply(calls, thresholds)))
+  }
+}
+
+#' Whether a few rows get the same values alone, and beside copies: the same, higher and lower
+#'
+#' The copies find a term such as `x - mean(x)` even where `x` is constant in the partition.
+#' @param expr Expression.
+#' @param columns List of the columns that it uses.
+#' @param env Environment that it was written in.
+#' @param constant Logical: whether it can instead be the same for any rows, as `levels(f)[1]` is.
+#' @noRd
+is_row_wise <- function(expr, columns, env, constant) {
+  compute <- function(columns) {
+    value <- attempt(suppressWarnings(evaluate(expr, new_scope(columns, env))))$value
+    if (is.data.frame(value)) as.matrix(value) else value
+  }
+  all <- compute(columns)
+  if (is.null(all) || is.function(all)) {
+    return(TRUE)
+  }
+  by_row <- NROW(all) == NROW(columns[[1]])
+  some <- telling_rows(if (by_row) all else columns[[1]], columns)
+  agrees <- function(direction) {
+    copies <- if (!is.na(direction)) c(rep(some[1], crowd_size), some)
+    value <- compute(lapply(columns, function(x) {
+      displace(take_rows(x, c(copies, some)), seq_along(copies), direction)
+    }))
+    if (NROW(value) != length(copies) + length(some) || !by_row) {
+      return(is.null(value) || (constant && identical(value, all)))
+    }
+    values_agree(take_rows(value, length(copies) + seq_along(some)), take_rows(all, some))
+  }
+  all(vapply(c(NA, -1:1), agrees, NA))
 }
 
 #' Rows from all over, with those where a term is extreme or its columns are missing

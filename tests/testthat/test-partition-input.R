@@ -176,6 +176,15 @@ test_that("a term that depends on other rows is refused by name", {
   expect_refusal(invreg(scale(a) ~ z, gappy), "conflict", "scale")
   expect_refusal(invreg(a ~ I(x1 > mean(x1)), gappy), "conflict", "mean")
   expect_refusal(invreg(abc, gappy, weights = f / sum(f)), "conflict", "sum")
+  # These keep every row that lies near the middle.
+  usual <- function(x) abs(x - mean(x)) < 6 * sd(x)
+  filters <- expression(
+    a < mean(a) + 40 * sd(a), a <= quantile(a, 0.75) + 3 * IQR(a), usual(e),
+    ave(a, group, FUN = length) < 1e5, group %in% names(which(table(group) > 0))
+  )
+  for (filter in filters) {
+    expect_refusal(eval(bquote(invreg(abc, gappy, subset = .(filter)))), "conflict", "the others")
+  }
   # No partition has a duplicate of its own.
   expect_refusal(invreg(abc, gappy, subset = !duplicated(a)), "conflict", "duplicated")
 })
@@ -188,6 +197,14 @@ test_that("a term that each row settles is not", {
       toupper(group) + splines::ns(e, knots = 0.45, Boundary.knots = c(0, 1)),
     formula = cbind(a > limit, log(b + 9), I(a * c)) ~ z
   ) |> suppressWarnings(classes = "invreg_warning_terms_dropped")
+  d$group <- factor(d$group)
+  for (pieces in list(split(d, d$site), list(d[1, ], d[2:5, ], d[-(1:5), ]))) {
+    expect_as_in_memory(
+      pieces, d,
+      subset = quote(group != levels(group)[1] & group %in% levels(group) & pmax(a, b) < c + 9),
+      covariates = ~ replace(x1, which(x1 > 1), 1)
+    )
+  }
 })
 
 test_that("values from outside the partitions are refused", {
