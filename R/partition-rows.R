@@ -65,7 +65,8 @@ survey_partition <- function(data, k, job) {
   c(
     list(size = NROW(data[[1]]), digest = digest, types = types, examples = examples),
     list(codings = Filter(length, lapply(data, attr, "labels", exact = TRUE))),
-    attempt(count_partition(conform_columns(data, job), job))
+    # R's warnings can come of columns that are yet to be made alike. The next pass gives the rest.
+    suppressWarnings(attempt(count_partition(conform_columns(data, job), job)), "simpleWarning")
   )
 }
 

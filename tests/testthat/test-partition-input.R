@@ -231,7 +231,8 @@ test_that("integers in one partition and doubles in another give the same terms"
   mixed <- split(d, d$site)
   mixed[[1]]$code <- as.integer(mixed[[1]]$code)
   expect_as_in_memory(mixed, d, strata = ~ factor(code))
-  expect_as_in_memory(mixed, d, covariates = ~ I(code * code))
+  expect_no_warning(expect_as_in_memory(mixed, d, covariates = ~ I(code * code)))
+  expect_caution(invreg(sqrt(a) ~ z, partitions(mixed)), "partition", "NaNs produced")
   expect_refusal(invreg(abc, partitions(mixed), clusters = paste(code)), "partition", "Cluster")
 })
 
