@@ -1,5 +1,11 @@
 # Whether update() found the data that the fit was made from.
 
+# The arguments that have a say in which rows are used.
+choosing_arguments <- c(
+  "formula", "subset", "covariates", "strata", "propensity", "weights", "clusters", "cases",
+  "outcome_model"
+)
+
 #' @param refit,fit Fits from `invreg()`: the new and the old.
 #' @param replaced Character vector: the arguments that were changed on purpose.
 #' @noRd
@@ -11,7 +17,7 @@ caution_other_data <- function(refit, fit, replaced) {
   }
   fields <- c("total", if (!"subset" %in% replaced) "subset")
   changed <- if (length(c(refit$study$whole, fit$study$whole)) > 0) {
-    if (refit$rows$total != fit$rows$total) "the rows"
+    changed_without_rows(refit, fit, replaced)
   } else if (identical(refit$rows[fields], fit$rows[fields])) {
     unique(c(
       changed_outcomes(refit, fit), changed_design(refit, fit, replaced), recoded_terms(refit, fit)
@@ -25,6 +31,29 @@ caution_other_data <- function(refit, fit, replaced) {
       sprintf("Changed since then: %s.", listing(changed, "")),
       "Give `data` and `subset` to say which are meant."
     )
+  }
+}
+
+#' Compare the number of rows, and where the same ones should be in use, the arms' variances
+#' @inheritParams caution_other_data
+#' @noRd
+changed_without_rows <- function(refit, fit, replaced) {
+  same_rows <- identical(refit[c("dropped", "sizes")], fit[c("dropped", "sizes")])
+  chosen <- any(c(choosing_arguments, "treated") %in% replaced)
+  if (refit$rows$total != fit$rows$total || !(same_rows || chosen)) {
+    return("the rows")
+  }
+  comparable <- all(
+    same_rows, refit$treatment == fit$treatment, c(refit$study$scale, fit$study$scale) == "raw",
+    !c("subset", "weights", "treated") %in% replaced,
+    is.null(fit$study$external) || !"estimand" %in% replaced
+  )
+  if (comparable) {
+    new <- arm_variances(refit)$sampling
+    old <- arm_variances(fit)$sampling
+    at <- match(fit$study$outcomes$names, refit$study$outcomes$names)
+    moved <- abs(new[at, , drop = FALSE] - old) > 1e-6 * old
+    sprintf("`%s`", fit$study$outcomes$names[rowSums(moved, na.rm = TRUE) > 0])
   }
 }
 
@@ -68,11 +97,8 @@ changed_design <- function(refit, fit, replaced) {
   comparable <- !any(c("subset", "weights") %in% replaced)
   changed <- c(differing(parts[[1]], parts[[2]]), if (comparable) differing(lost(refit), lost(fit)))
   # Only the data can have changed the rows, if no argument that picks them did.
-  choosing <- c(
-    "formula", "subset", "covariates", "strata", "propensity", "weights", "clusters", "cases",
-    "outcome_model"
-  )
-  if (length(changed) == 0 && !same_rows && !any(choosing %in% replaced)) "the rows" else changed
+  chosen <- any(choosing_arguments %in% replaced)
+  if (length(changed) == 0 && !same_rows && !chosen) "the rows" else changed
 }
 
 #' A term whose type or levels changed has lost its old columns' names

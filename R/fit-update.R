@@ -6,7 +6,7 @@
 #' package's object. Any other change, or none, evaluates the call again, as [update()]
 #' does for `lm()`. A warning says if that finds other data than the fit had, in any
 #' column, unless `data` is given. A fit that keeps no rows is always evaluated again, and
-#' can tell only that the number of rows has changed.
+#' can compare only the numbers of rows and, where those agree, the outcomes' variances.
 #'
 #' @param object Fit from [invreg()].
 #' @param formula. Formula, in which `.` stands for that side of the old one, as
@@ -50,9 +50,23 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
       "Refit each imputation, and pool those fits."
     )
   }
+  check_kept(call)
   refit <- eval(call, original_objects(object, names(changes)), parent.frame())
   if (!"data" %in% names(changes)) caution_other_data(refit, object, names(changes))
   refit
+}
+
+#' Refuse a call that has one of `code_alone()`'s placeholders
+#' @param call Call of `invreg()`.
+#' @noRd
+check_kept <- function(call) {
+  lost <- vapply(as.list(call), function(x) any(has_pattern(all.vars(x), "^<.+>$")), NA)
+  if (any(lost)) {
+    abort(
+      "rowless", "A fit without rows does not keep the values that do.call() wrote into its call.",
+      sprintf("Give update() %s again.", listing(names(call)[lost]))
+    )
+  }
 }
 
 #' Write out the `.` in a new model's terms

@@ -42,7 +42,9 @@ predict.invreg <- function(object, newdata = NULL, ...) {
     return(by_row(from_rows(object, function(study) composite_outcome(study, object)), object))
   }
   if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
-  if (!is.list(newdata)) bad_argument("newdata", "a data frame", newdata)
+  if (!is.list(newdata) || is_partitions(newdata)) {
+    bad_argument("newdata", "a data frame", newdata)
+  }
   scope <- new_scope(newdata, environment(object$formula), "newdata")
   check_newdata(object$recipe, names(newdata))
   n <- NROW(newdata[[1]])

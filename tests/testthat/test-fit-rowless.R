@@ -74,6 +74,27 @@ test_that("update() goes back to the data, and says if their number has changed"
   expect_caution(update(fit, estimand = "att"), "data_changed")
 })
 
+test_that("update() says if it finds a namesake of the data, and is silent otherwise", {
+  make <- function(d) invreg(abc, d, keep_rows = FALSE)
+  small <- transform(d, b = b / 1000)
+  expect_caution(update(make(small), covariates = ~x1), "data_changed", "then: `b`[.]")
+  rows <- with_gaps(d)
+  changes <- list(
+    list(estimand = "att", propensity = ~x1), list(weights = ~f), list(scale = "rank"),
+    list(treated = 0), list(cases = "available"), list(. - a ~ .), list(. ~ I(x1 > 0)),
+    list(inference = "asymptotic"), list(strata = ~site, covariates = ~x1, estimand = "overlap")
+  )
+  for (d in list(rows, partitions(split(rows, rows$site)))) {
+    fit <- make(d)
+    for (change in changes[!is_partitions(d) | seq_along(changes) != 3]) {
+      expect_no_warning(do.call(update, c(list(fit), change)))
+    }
+  }
+  expect_caution(update(make(partitions(list(with_gaps(small))))), "data_changed")
+  expect_refusal(update(do.call(invreg, list(abc, d))), "rowless", "`data` again")
+  expect_refusal(predict(fit, d), "argument", "a data frame")
+})
+
 test_that("a call with empty arguments survives", {
   d$both <- cbind(d$a, d$b)
   fit <- invreg(both[, 1] ~ z, d[, c("both", "z")], keep_rows = FALSE)
