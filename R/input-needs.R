@@ -58,7 +58,7 @@ local_copy <- function(objects, env) {
   }, c("function", "any"), topenv(env))
 }
 
-#' The workspace's `globals` and the `packages` that some objects lead to
+#' The workspace's `globals`, the `packages` and the user's `functions` that some objects lead to
 #'
 #' A local object travels in its own environment, and never among the globals, where
 #' it would stand in for another of its name.
@@ -80,7 +80,7 @@ worker_needs <- function(objects) {
       objects <- c(objects, find_objects(used_names(object$value), environment(object$value)))
     }
   }
-  needs
+  c(needs, list(functions = seen))
 }
 
 #' @param x Anything.

@@ -17,7 +17,8 @@ check_partition_options <- function(request) {
 #' @param columns List: the `columns` from `first_columns()`.
 #' @return List of the `formula` and `arguments`, with the environments that they need;
 #'   the `pieces` that they compute; the `columns` that they use; and the `options`. What it
-#'   has as `here` is not for the workers: the `formulas` as written, and the `objects` they use.
+#'   has as `here` is not for the workers: the `formulas` as written, all the `code`, and the
+#'   `objects` that it uses.
 #' @noRd
 new_job <- function(request, columns) {
   scope <- new_scope(columns, request$home)
@@ -48,7 +49,8 @@ new_job <- function(request, columns) {
     options = request$options, na_action = request$na_action,
     notes = note_passed(setdiff(selected$passed, all.vars(formula[[3]]))),
     here = list(
-      formulas = formulas, objects = do.call(c, lapply(c(list(caller), homes), `[[`, "objects"))
+      formulas = formulas, code = c(formulas, bare),
+      objects = do.call(c, lapply(c(list(caller), homes), `[[`, "objects"))
     )
   )
 }

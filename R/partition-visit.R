@@ -16,44 +16,6 @@ new_reader <- function(parts) {
   reader
 }
 
-#' Record what any workers will need: the objects and packages, and this session's settings
-#' @param reader Environment from `new_reader()`.
-#' @param objects List from `find_objects()`: those that the call uses.
-#' @param columns List: the `columns` from `first_columns()`.
-#' @noRd
-equip_workers <- function(reader, objects, columns) {
-  if (!has_workers()) {
-    return(invisible())
-  }
-  reader$needs <- worker_needs(c(objects, list(list(value = reader$parts$read))))
-  # The plan supplies the parallelism, and the same instructions everywhere give the same rounding.
-  options <- list(
-    invreg.threads = 1, invreg.simd = getOption("invreg.simd"), contrasts = getOption("contrasts")
-  )
-  zone <- Sys.getenv("TZ")
-  timed <- any(vapply(columns, inherits, NA, "POSIXt"))
-  if (!nzchar(zone)) zone <- if (timed) suppressWarnings(Sys.timezone()) else NA
-  reader$session <- list(options = options, zone = zone, collation = Sys.getlocale("LC_COLLATE"))
-}
-
-#' Take on the settings that decide how terms are computed
-#' @param session List of `options`, a time `zone` or `NA`, and a `collation`.
-#' @return The same for the settings that were in force.
-#' @noRd
-adopt_session <- function(session) {
-  before <- list(
-    options = options(session$options), zone = if (is.na(session$zone)) NA else Sys.getenv("TZ"),
-    collation = Sys.getlocale("LC_COLLATE")
-  )
-  if (identical(session$zone, "")) {
-    Sys.unsetenv("TZ")
-  } else if (!is.na(session$zone)) {
-    Sys.setenv(TZ = session$zone)
-  }
-  suppressWarnings(Sys.setlocale("LC_COLLATE", session$collation))
-  before
-}
-
 #' Run a task on each partition, and take the results in the partitions' order
 #' @param reader Environment from `new_reader()`.
 #' @param task String: the name of a function of the data, the partition's number and the job.
@@ -188,7 +150,7 @@ relay_warnings <- function(reader, warnings, k) {
     gist <- gsub("[0-9,]+| rows?", "", one$message)
     if (gist %in% reader$warned) next
     reader$warned <- c(reader$warned, gist)
-    where <- sprintf("This was first seen in partition %s.", reader$parts$labels[k])
+    where <- sprintf("This was first seen in partition %s, and counts only its rows.", reader$parts$labels[k])
     note <- warn(c(one$kind, "partition")[1], strsplit(one$message, "\n")[[1]], where)
     if (length(one$kind) > 0) reader$notes <- c(reader$notes, note)
   }

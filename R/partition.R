@@ -18,7 +18,16 @@
 #' `read` function that sets their type.
 #'
 #' A folder stands for all the files in it and below it, but those whose names begin with
-#' `.` or `_`. Each worker must see the files under the same paths.
+#' `.` or `_`. A folder's name, such as `site=3`, is not a column: a `read` function can add it.
+#' Parquet's long integers are read as numbers, or as bit64's `integer64` if those could not
+#' hold them exactly.
+#'
+#' @section Workers:
+#' Each needs this version of invreg, and must see any files under the same paths. It is sent the
+#' objects that your formulas and `read` function use. While it works it takes this session's time
+#' zone, its locale for sorting and for dates, and its `options()`: those for contrasts and
+#' for numbers as text, those that your code names, and those named after a package that it calls.
+#' Other settings, such as environment variables, stay the worker's own.
 #'
 #' @section What partitions may hold:
 #' Any may be empty, or hold one arm, and strata may cross them. Their columns can come in
@@ -26,13 +35,14 @@
 #'
 #' * A column has the same type in all of them. Whole and other numbers are one type, and a
 #'   column of nothing but `NA` fits any. Text and a factor are different, as are two time zones.
-#'   Value labels must agree.
+#'   Value labels and codes for missing values must agree.
 #' * Each cluster lies within one. So, for corrected inference, does each pair, or any other
 #'   stratum that has a single unit in an arm.
 #' * Each gives the same rows every time that it is read, though in any order.
 #' * Each row's values come from that row alone. Terms such as `poly(x, 2)`, `scale(x)` and
 #'   `x > median(x)` would mean something else in each partition. Write `x + I(x^2)`, or give
-#'   the centre, cut or knots as numbers.
+#'   the centre, cut or knots as numbers. Each term is tried on a few rows, alone and beside others.
+#'   That can miss a function of your own that depends on other rows only slightly.
 #'
 #' Anything else, an unreadable file, or a worker that dies, is an error that names the
 #' partition. There is never a result from only some of them.
@@ -46,7 +56,8 @@
 #' Ranks, cross-fitting, other packages' objects and [invreg_set()] need all the rows at once,
 #' and are refused. Design arguments name columns; they cannot be vectors. The fit keeps no rows:
 #' see "Fits without rows" in [invreg()]. The warnings about likely slips look at one partition
-#' at a time, and in Parquet files only at the columns that the call uses.
+#' at a time, and in Parquet files only at the columns that the call uses. So they cannot see
+#' that files for each visit hold the same people, who would need `clusters`.
 #'
 #' A plain trial takes three passes over the partitions, and other designs more. The printout
 #' counts them, and `options(invreg.progress = TRUE)` shows each, as an interactive session does.
@@ -142,7 +153,7 @@ fit_partitions <- function(request) {
     new_job(request, first$columns),
     invreg_error_variable = function(error) raise_in(bare_condition(error), first$label)
   )
-  equip_workers(reader, job$here$objects, first$columns)
+  equip_workers(reader, job$here, first$columns)
   census <- once_each(take_census(reader, job[names(job) != "here"], request$treated))
   study <- whole_study(census)
   inferences <- c(

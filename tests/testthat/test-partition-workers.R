@@ -85,6 +85,24 @@ test_that("a local object does not take the place of a namesake, and times keep 
   expect_same_fit(fit(partitions(0:1, workspace$invreg_read)), fit(d[d$x1 < 1, ]))
 })
 
+test_that("the options that a term depends on reach the workers, and do not stay", {
+  skip_if_not_installed("bit64")
+  d$code <- 1e5 * d$site
+  parts <- partitions(split(d, d$shard %% 2))
+  high <- function(x) x > getOption("my_limit", 0)
+  # Only the package's name shows that this option matters.
+  low <- function(x) x < getOption(paste0("bit64", ".limit"), 0) + bit64::is.integer64(x)
+  environment(high) <- environment(low) <- globalenv()
+  fit <- function(data) {
+    invreg(cbind(high(a), low(b), c) ~ z, data, subset = paste(code) != "100000")
+  }
+  local_cluster(2)
+  withr::with_options(list(my_limit = 1, bit64.limit = 1, scipen = 99), {
+    expect_same_fit(fit(parts), fit(d))
+  })
+  expect_same_fit(fit(parts), fit(d))
+})
+
 test_that("an error on a worker, or its death, names the partition", {
   local_cluster(2)
   paths <- write_parts(split(d, d$shard %% 4), "rds")

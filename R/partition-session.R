@@ -1,0 +1,70 @@
+# What a worker takes on from this session, so that it computes each term alike.
+
+# R's own options that a term can depend on, and the instructions that decide the rounding.
+shared_options <- c("contrasts", "digits", "digits.secs", "scipen", "OutDec", "invreg.simd")
+
+#' Record what any workers will need: the objects and packages, and this session's settings
+#' @param reader Environment from `new_reader()`.
+#' @param here What `new_job()` gives as that, or `NULL` before there is a job.
+#' @param columns List: the `columns` from `first_columns()`, or `NULL`.
+#' @noRd
+equip_workers <- function(reader, here, columns) {
+  if (!has_workers()) {
+    return(invisible())
+  }
+  needs <- reader$needs <- worker_needs(c(here$objects, list(list(value = reader$parts$read))))
+  words <- code_words(c(here$code, lapply(needs$functions, body)))
+  packages <- intersect(c(needs$packages, words), loadedNamespaces())
+  names <- names(options())
+  owners <- sub("[._].*", "", names)
+  theirs <- owners %in% setdiff(packages, c("invreg", "future", "parallelly"))
+  names <- union(shared_options, names[theirs | names %in% words])
+  zone <- Sys.getenv("TZ")
+  timed <- any(vapply(columns, inherits, NA, "POSIXt"))
+  if (!nzchar(zone)) zone <- if (timed) suppressWarnings(Sys.timezone()) else NA
+  reader$session <- list(
+    # The plan supplies the parallelism.
+    options = replace(sapply(names, getOption, simplify = FALSE), "invreg.threads", 1),
+    packages = intersect(packages, owners[theirs]), zone = zone, locale = current_locale()
+  )
+}
+
+#' The strings in some code, and the packages that it names with `::`
+#' @param code Expression, or a list of them.
+#' @noRd
+code_words <- function(code) {
+  if (is_call_to(code, c("::", ":::"))) {
+    return(as.character(code[[2]]))
+  }
+  if (is.call(code) || is.list(code)) {
+    return(unlist(lapply(as.list(code), code_words), use.names = FALSE))
+  }
+  if (is.character(code)) code
+}
+
+#' The settings that order text, and that name days and months
+#' @noRd
+current_locale <- function() {
+  vapply(c("LC_COLLATE", "LC_TIME"), Sys.getlocale, "")
+}
+
+#' Take on the settings that decide how terms are computed
+#' @param session List of `options`, the `packages` that own some, a time `zone` or `NA`, and a
+#'   `locale`.
+#' @return The same for the settings that were in force.
+#' @noRd
+adopt_session <- function(session) {
+  # A package that loaded later would lose its defaults when the options are put back.
+  lapply(session$packages, requireNamespace, quietly = TRUE)
+  before <- list(
+    options = options(session$options), zone = if (is.na(session$zone)) NA else Sys.getenv("TZ"),
+    locale = current_locale()
+  )
+  if (identical(session$zone, "")) {
+    Sys.unsetenv("TZ")
+  } else if (!is.na(session$zone)) {
+    Sys.setenv(TZ = session$zone)
+  }
+  suppressWarnings(Map(Sys.setlocale, names(session$locale), session$locale))
+  before
+}
