@@ -1,6 +1,9 @@
 # Questions about unevaluated code.
 
-#' Like `all.vars()`, but not the `b` of `a$b`, nor anything in a formula
+# These take formulas as pairs of a condition and its value.
+case_functions <- c("case_when", "case_match", "replace_when", "recode_values", "replace_values")
+
+#' Like `all.vars()`, but not the `b` of `a$b`, nor anything in a model's formula
 #' @param expr Language object.
 #' @noRd
 free_variables <- function(expr) {
@@ -8,7 +11,12 @@ free_variables <- function(expr) {
     return(if (is.symbol(expr)) as.character(expr))
   }
   parts <- if (is_call_to(expr, c("$", "@"))) as.list(expr)[2] else as.list(expr)[-1]
-  unlist(lapply(parts, free_variables))
+  if (is_call_to(expr, case_functions)) {
+    parts <- do.call(c, lapply(parts, function(x) {
+      if (is_call_to(x, "~")) as.list(x)[-1] else list(x)
+    }))
+  }
+  unlist(lapply(parts, free_variables), use.names = FALSE)
 }
 
 #' @param expr Language object.

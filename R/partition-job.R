@@ -133,6 +133,8 @@ computed_pieces <- function(expr, scope) {
   if (NROW(value) > 1 && !is.function(value)) {
     not_a_column(label_of(expr), sprintf("It has %s.", count_of(NROW(value), "value")))
   }
+  # A function can read columns through a formula among its arguments.
+  if (is.call(expr) && any(all.vars(expr) %in% names(scope$columns))) list(expr)
 }
 
 #' A partition's variables, as `read_variables()` gives them

@@ -207,6 +207,18 @@ test_that("a term that each row settles is not", {
   }
 })
 
+test_that("columns are seen inside case_when(), and other formulas that a term holds", {
+  skip_if_not_installed("dplyr")
+  x1 <- rev(d$x1)
+  chosen <- quote(dplyr::case_when(x1 > 1 ~ FALSE, TRUE ~ TRUE))
+  fit <- expect_as_in_memory(parts, d, subset = chosen)
+  expect_same_fit(fit, invreg(abc, d[d$x1 <= 1, ]))
+  expect_same_fit(fit, eval(bquote(invreg(abc, d, subset = .(chosen)))))
+  for (terms in c(~ dplyr::case_when(x1 > median(x1) ~ 1, TRUE ~ 0), ~ resid(lm(x1 ~ x2)))) {
+    expect_refusal(invreg(abc, partitions(parts), covariates = terms), "conflict", "the others")
+  }
+})
+
 test_that("values from outside the partitions are refused", {
   outside <- runif(80)
   data <- partitions(parts)
