@@ -38,6 +38,7 @@ take_census <- function(reader, job, treated) {
   }
   job$used <- replace(job$sizes, job$sizes > 0, vapply(counts, `[[`, 0, "used"))
   job$sound <- replace(job$sizes == 0, job$sizes > 0, vapply(counts, `[[`, NA, "sound"))
+  job$columns <- intersect(job$columns, job$first)
   job$offsets <- cumsum(job$sizes) - job$sizes
   check_clusters_apart(reader, job, used)
   census <- lay_out_partitions(job, used, arms, cells)

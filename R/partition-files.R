@@ -64,24 +64,17 @@ read_partition_file <- function(path, columns) {
   )
 }
 
-#' Long integers come as doubles, unless that could round them
 #' @inheritParams read_partition_file
 #' @noRd
 read_parquet_partition <- function(path, columns) {
   need_package("nanoparquet", "Reading a Parquet file")
-  read <- function(names, longs) {
-    options <- nanoparquet::parquet_options(read_int64_type = longs)
-    nanoparquet::read_parquet(path, if (length(names) > 0) names, options)
-  }
-  schema <- nanoparquet::read_parquet_schema(path)[-1, ]
-  data <- read(intersect(columns, schema$name), "double")
-  longs <- intersect(names(data), schema$name[schema$type %in% "INT64"])
-  longs <- longs[vapply(data[longs], may_be_rounded, NA)]
-  if (length(longs) > 0) {
-    need_package("bit64", "A Parquet column of integers beyond 2^53")
-    data[longs] <- read(longs, "integer64")
-  }
-  data
+  exact <- requireNamespace("bit64", quietly = TRUE)
+  options <- nanoparquet::parquet_options(read_int64_type = if (exact) "integer64" else "double")
+  read <- function(names) nanoparquet::read_parquet(path, if (length(names) > 0) names, options)
+  # Asking for the schema sets off a garbage collection, which can outlast the reading.
+  tryCatch(read(columns), error = function(error) {
+    read(intersect(columns, nanoparquet::read_parquet_schema(path)$name[-1]))
+  })
 }
 
 #' fread() only warns when it stops early or leaves out a line, so its warnings are errors

@@ -45,7 +45,7 @@ new_job <- function(request, columns) {
   list(
     formula = moved$formula, arguments = arguments, caller = caller$env,
     pieces = do.call(c, unname(pieces)), call = code_alone(request$call), first = names(columns),
-    open = open, mentioned = setdiff(mentioned, "."), columns = if (!open) mentioned,
+    open = open, mentioned = setdiff(mentioned, "."), columns = if (!open) unique(mentioned),
     options = request$options, na_action = request$na_action,
     notes = note_passed(setdiff(selected$passed, all.vars(formula[[3]]))),
     here = list(

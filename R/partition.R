@@ -19,8 +19,8 @@
 #'
 #' A folder stands for all the files in it and below it, but those whose names begin with
 #' `.` or `_`. A folder's name, such as `site=3`, is not a column: a `read` function can add it.
-#' Parquet's long integers are read as numbers, or as bit64's `integer64` if those could not
-#' hold them exactly.
+#' Parquet's 64-bit integers are read exactly if the bit64 package is installed. Without it, those
+#' beyond 2^53 are rounded, with a warning if they name groups.
 #'
 #' @section Workers:
 #' Each needs this version of invreg, and must see any files under the same paths. It is sent the

@@ -17,9 +17,14 @@ test_that("Parquet, CSV and RDS files are read, alone or as a folder", {
   paths <- write_parts(pieces, c("parquet", "csv", "rds", "csv.gz"))
   file.create(file.path(dirname(paths[1]), c("_SUCCESS", ".hidden")))
   for (x in list(paths, dirname(paths[1]))) expect_as_in_memory(x, gappy, covariates = ~ group + x1)
+  limit <- 1
+  expect_as_in_memory(paths[1], pieces[[1]], formula = cbind(a, b > limit) ~ z)
+  nanoparquet::write_parquet(d[c("a", "z")], paths[5])
+  expect_refusal(invreg(a + b ~ z, partitions(paths)), "partition", "lacks `b`.*part5")
+  paths <- paths[-5]
   relative <- withr::with_dir(dirname(paths[1]), partitions(basename(paths)))
   expect_same_fit(invreg(abc, relative), invreg(abc, gappy))
-  expect_output(print(relative), "6 partitions: \"part1.parquet\"")
+  expect_output(print(relative), "5 partitions: \"part1.parquet\"")
 })
 
 test_that("a missing, damaged or cut file is named", {
@@ -64,7 +69,10 @@ test_that("long identifiers in Parquet files are not rounded together", {
   skip_if_not_installed("bit64")
   d$user <- bit64::as.integer64(c("0", "1500000000000000000"))[1 + d$id %% 2] + d$id
   d$count <- bit64::as.integer64(round(d$x2 * 9))
+  d$at <- .POSIXct(1.7e9 + 3600 * d$site, "UTC")
+  d$wait <- as.difftime(round(d$e * 100), units = "secs")
   paths <- write_parts(split(d, d$id %% 4), "parquet")
+  expect_as_in_memory(paths, d, strata = ~at, formula = cbind(a, wait, count) ~ z)
   fit <- expect_as_in_memory(paths, d, clusters = ~user, covariates = ~count)
   expect_same_fit(fit, invreg(abc, d, clusters = id, covariates = ~count))
 })
