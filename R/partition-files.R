@@ -25,7 +25,8 @@ list_partition_files <- function(paths) {
     stems <- sub(paste(file_patterns, collapse = "|"), "", inside, ignore.case = TRUE)
     if (anyDuplicated(stems)) {
       warn(
-        "partition", "Some files differ only in their endings. If they are copies, rows count twice.",
+        "partition",
+        "Some files differ only in their endings. If they are copies, rows count twice.",
         sprintf("They are %s.", listing(inside[stems %in% stems[duplicated(stems)]], "\""))
       )
     }

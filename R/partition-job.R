@@ -126,15 +126,19 @@ computed_pieces <- function(expr, scope) {
   if (is_call_to(expr, c("~", "(", "cbind", "-", crossing_operators))) {
     return(do.call(c, lapply(as.list(expr)[-1], computed_pieces, scope)))
   }
-  if (mentions_column(expr, scope)) {
-    return(if (is.call(expr)) list(expr))
-  }
+  if (!mentions_column(expr, scope)) check_same_for_all(expr, scope)
+  # A function can also read columns through a formula among its arguments.
+  if (is.call(expr) && any(all.vars(expr) %in% names(scope$columns))) list(expr)
+}
+
+#' Refuse a term that takes several values from outside the partitions
+#' @inheritParams computed_pieces
+#' @noRd
+check_same_for_all <- function(expr, scope) {
   value <- if (is.language(expr) && !is_dot(expr)) try_evaluate(expr, scope)
   if (NROW(value) > 1 && !is.function(value)) {
     not_a_column(label_of(expr), sprintf("It has %s.", count_of(NROW(value), "value")))
   }
-  # A function can read columns through a formula among its arguments.
-  if (is.call(expr) && any(all.vars(expr) %in% names(scope$columns))) list(expr)
 }
 
 #' A partition's variables, as `read_variables()` gives them

@@ -47,7 +47,7 @@ is_row_wise <- function(expr, columns, env, constant) {
     if (is.data.frame(value)) as.matrix(value) else value
   }
   all <- compute(columns)
-  if (is.null(all) || is.function(all)) {
+  if (any(is.null(all), is.function(all))) {
     return(TRUE)
   }
   by_row <- NROW(all) == NROW(columns[[1]])
@@ -57,7 +57,7 @@ is_row_wise <- function(expr, columns, env, constant) {
     value <- compute(lapply(columns, function(x) {
       displace(take_rows(x, c(copies, some)), seq_along(copies), direction)
     }))
-    if (NROW(value) != length(copies) + length(some) || !by_row) {
+    if (any(NROW(value) != length(copies) + length(some), !by_row)) {
       return(is.null(value) || (constant && identical(value, all)))
     }
     values_agree(take_rows(value, length(copies) + seq_along(some)), take_rows(all, some))

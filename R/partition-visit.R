@@ -150,7 +150,10 @@ relay_warnings <- function(reader, warnings, k) {
     gist <- gsub("[0-9,]+| rows?", "", one$message)
     if (gist %in% reader$warned) next
     reader$warned <- c(reader$warned, gist)
-    where <- sprintf("This was first seen in partition %s, and counts only its rows.", reader$parts$labels[k])
+    where <- sprintf(
+      "This was first seen in partition %s%s.", reader$parts$labels[k],
+      if (grepl("\\b[0-9]", one$message)) ", and any count is of that alone" else ""
+    )
     note <- warn(c(one$kind, "partition")[1], strsplit(one$message, "\n")[[1]], where)
     if (length(one$kind) > 0) reader$notes <- c(reader$notes, note)
   }

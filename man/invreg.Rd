@@ -348,6 +348,7 @@ pass the class to \code{suppressWarnings(classes = )}, with \code{invreg_warning
    \code{alignment} \tab It cannot be checked that \code{data} is in the order of an object in \code{propensity} \cr
    \code{clusters} \tab Clusters seem to be numbered afresh in each stratum \cr
    \code{computed_groups} \tab Groups are computed, as by \code{a - b}, where a crossing may be meant \cr
+   \code{rounded_groups} \tab Groups have numbers beyond 2^53, which may have been rounded together \cr
    \code{shadowed} \tab A column hides the calling function's argument of that name \cr
    \code{blank} \tab Blank text forms a group. Beside two named arms, it counts as missing \cr
 }

@@ -37,7 +37,18 @@ are read as numbers}, so \code{007} is \code{7}, and \code{250.10} is \code{250.
 \code{read} function that sets their type.
 
 A folder stands for all the files in it and below it, but those whose names begin with
-\code{.} or \verb{_}. Each worker must see the files under the same paths.
+\code{.} or \verb{_}. A folder's name, such as \code{site=3}, is not a column: a \code{read} function can add it.
+Parquet's 64-bit integers are read exactly if the bit64 package is installed. Without it, those
+beyond 2^53 are rounded, with a warning if they name groups.
+}
+
+\section{Workers}{
+
+Each needs this version of invreg, and must see any files under the same paths. It is sent the
+objects that your formulas and \code{read} function use. While it works it takes this session's time
+zone, its locale for sorting and for dates, and its \code{options()}: those for contrasts and
+for numbers as text, those that your code names, and those named after a package that it calls.
+Other settings, such as environment variables, stay the worker's own.
 }
 
 \section{What partitions may hold}{
@@ -47,13 +58,14 @@ any order, and factors can have different levels. But:
 \itemize{
 \item A column has the same type in all of them. Whole and other numbers are one type, and a
 column of nothing but \code{NA} fits any. Text and a factor are different, as are two time zones.
-Value labels must agree.
+Value labels and codes for missing values must agree.
 \item Each cluster lies within one. So, for corrected inference, does each pair, or any other
 stratum that has a single unit in an arm.
 \item Each gives the same rows every time that it is read, though in any order.
 \item Each row's values come from that row alone. Terms such as \code{poly(x, 2)}, \code{scale(x)} and
 \code{x > median(x)} would mean something else in each partition. Write \code{x + I(x^2)}, or give
-the centre, cut or knots as numbers.
+the centre, cut or knots as numbers. Each term is tried on a few rows, alone and beside others.
+That can miss a function of your own that depends on other rows only slightly.
 }
 
 Anything else, an unreadable file, or a worker that dies, is an error that names the
@@ -70,7 +82,8 @@ Every design and estimand, with complete or available cases, and a linear \code{
 Ranks, cross-fitting, other packages' objects and \code{\link[=invreg_set]{invreg_set()}} need all the rows at once,
 and are refused. Design arguments name columns; they cannot be vectors. The fit keeps no rows:
 see "Fits without rows" in \code{\link[=invreg]{invreg()}}. The warnings about likely slips look at one partition
-at a time, and in Parquet files only at the columns that the call uses.
+at a time, and in Parquet files only at the columns that the call uses. So they cannot see
+that files for each visit hold the same people, who would need \code{clusters}.
 
 A plain trial takes three passes over the partitions, and other designs more. The printout
 counts them, and \code{options(invreg.progress = TRUE)} shows each, as an interactive session does.

@@ -27,7 +27,7 @@ changed or gone. The exception is \code{estimand} after cross-fitting, or with a
 package's object. Any other change, or none, evaluates the call again, as \code{\link[=update]{update()}}
 does for \code{lm()}. A warning says if that finds other data than the fit had, in any
 column, unless \code{data} is given. A fit that keeps no rows is always evaluated again, and
-can tell only that the number of rows has changed.
+can compare only the numbers of rows and, where those agree, the outcomes' variances.
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec) ~ am, mtcars)

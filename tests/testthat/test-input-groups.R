@@ -69,6 +69,7 @@ test_that("times that differ are different groups", {
 
 test_that("groups whose numbers a double may have rounded are questioned", {
   expect_caution(invreg(abc, d, strata = I(2^53 + 2 * site)), "rounded_groups", "`strata`")
-  expect_caution(invreg(abc, d, clusters = ~ I(1e18 + 1e3 * seq_along(z))), "rounded_groups", "`clusters`")
+  d$user <- 1e18 + 1e3 * seq_len(nrow(d))
+  expect_caution(invreg(abc, d, clusters = ~user), "rounded_groups", "`clusters`")
   expect_no_warning(invreg(abc, d, strata = I(2^52 + site)))
 })
