@@ -229,6 +229,9 @@ named_matrix <- function(block, n) {
 #' @return List of the other levels' columns, named as that level's would be.
 #' @noRd
 reference_levels <- function(variables, rows) {
+  if (length(variables) == 0) {
+    return(NULL)
+  }
   discrete <- Filter(function(x) is.factor(x) || is.character(x), as.list(variables))
   do.call(c, unname(Map(function(x, name) {
     x <- take_rows(x, rows)

@@ -95,8 +95,8 @@ caution_blanks <- function(variables, rows) {
 #' @param counts Numeric vector of blank rows, named by their columns.
 #' @noRd
 caution_blank_groups <- function(counts) {
-  counts <- counts[counts > 0 & !duplicated(paste(names(counts), counts))]
-  if (length(counts) > 0) {
+  if (any(counts > 0)) {
+    counts <- counts[counts > 0 & !duplicated(paste(names(counts), counts))]
     warn(
       "blank",
       sprintf("Blank text or an NA level counts as one group in: %s.", with_counts(counts)),

@@ -51,9 +51,12 @@ caution_censored <- function(outcomes, top) {
   # As in log(time) and status == 2, the name may be inside the expression.
   named <- function(pattern) has_pattern(outcomes$names, sprintf("(?i)(^|[($])%s($|[ )])", pattern))
   time <- named("(s|fu|surv|os|pfs|rfs|event|follow.?up)?[._]?time")
+  if (!any(time)) {
+    return(NULL)
+  }
   event <- named("(fu)?(status|stat|event|cens|censor|censored|death|dead|died)")
   event[event] <- colSums(matrix(!top[, event] %in% c(0:2, NA), nrow(top))) == 0
-  if (any(time) && any(event)) {
+  if (any(event)) {
     warn(
       "censored",
       sprintf(
