@@ -73,9 +73,12 @@ read_parquet_partition <- function(path, columns) {
   options <- nanoparquet::parquet_options(read_int64_type = if (exact) "integer64" else "double")
   read <- function(names) nanoparquet::read_parquet(path, if (length(names) > 0) names, options)
   # Asking for the schema sets off a garbage collection, which can outlast the reading.
-  tryCatch(read(columns), error = function(error) {
+  data <- tryCatch(read(columns), error = function(error) {
     read(intersect(columns, nanoparquet::read_parquet_schema(path)$name[-1]))
   })
+  # As groups, long integers go by way of text, which is slow.
+  data[] <- lapply(data, computable, NULL)
+  data
 }
 
 #' fread() only warns when it stops early or leaves out a line, so its warnings are errors
