@@ -59,8 +59,9 @@
 #' at a time, and in Parquet files only at the columns that the call uses. So they cannot see
 #' that files for each visit hold the same people, who would need `clusters`.
 #'
-#' A plain trial takes three passes over the partitions, and other designs more. The printout
-#' counts them, and `options(invreg.progress = TRUE)` shows each, as an interactive session does.
+#' A plain trial takes three passes over the partitions, or four if its arms are unequal enough
+#' to need the check for skewness. Other designs take more. The printout counts the passes, and
+#' `options(invreg.progress = TRUE)` shows each, as an interactive session does.
 #' The first partition is read once more, for its columns.
 #'
 #' Memory depends on the largest partition, and not on their number. Beyond that, each stratum
