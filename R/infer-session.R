@@ -1,28 +1,23 @@
-# What a worker takes on from this session, so that it computes each term alike.
+# What a worker takes on from this session, so that the user's code runs alike there.
 
-# R's own options that a term can depend on, and the instructions that decide the rounding.
+# R's own options that such code can depend on, and the instructions that decide the rounding.
 shared_options <- c("contrasts", "digits", "digits.secs", "scipen", "OutDec", "invreg.simd")
 
-#' Record what any workers will need: the objects and packages, and this session's settings
-#' @param reader Environment from `new_reader()`.
-#' @param here What `new_job()` gives as that, or `NULL` before there is a job.
-#' @param columns List: the `columns` from `first_columns()`, or `NULL`.
+#' This session's settings, for `with_session()`
+#' @param needs List from `worker_needs()`.
+#' @param code List of the user's expressions.
+#' @param timed Logical: whether the data hold times, which need a zone even if none is set.
 #' @noRd
-equip_workers <- function(reader, here, columns) {
-  if (!has_workers()) {
-    return(invisible())
-  }
-  needs <- reader$needs <- worker_needs(c(here$objects, list(list(value = reader$parts$read))))
-  words <- code_words(c(here$code, lapply(needs$functions, body)))
+describe_session <- function(needs, code = NULL, timed = FALSE) {
+  words <- code_words(c(code, lapply(needs$functions, body)))
   packages <- intersect(c(needs$packages, words), loadedNamespaces())
   names <- names(options())
   owners <- sub("[._].*", "", names)
   theirs <- owners %in% setdiff(packages, c("invreg", "future", "parallelly"))
   names <- union(shared_options, names[theirs | names %in% words])
   zone <- Sys.getenv("TZ")
-  timed <- any(vapply(columns, inherits, NA, "POSIXt"))
   if (!nzchar(zone)) zone <- if (timed) suppressWarnings(Sys.timezone()) else NA
-  reader$session <- list(
+  list(
     # The plan supplies the parallelism.
     options = replace(sapply(names, getOption, simplify = FALSE), "invreg.threads", 1),
     packages = intersect(packages, owners[theirs]), zone = zone, locale = current_locale()
@@ -48,7 +43,19 @@ current_locale <- function() {
   vapply(c("LC_COLLATE", "LC_TIME"), Sys.getlocale, "")
 }
 
-#' Take on the settings that decide how terms are computed
+#' Run some code under another session's settings
+#' @param session List from `describe_session()`, or `NULL` to keep this one's.
+#' @param code Expression, evaluated lazily.
+#' @noRd
+with_session <- function(session, code) {
+  if (!is.null(session)) {
+    before <- adopt_session(session)
+    on.exit(adopt_session(before))
+  }
+  code
+}
+
+#' Take on those settings
 #' @param session List of `options`, the `packages` that own some, a time `zone` or `NA`, and a
 #'   `locale`.
 #' @return The same for the settings that were in force.

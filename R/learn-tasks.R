@@ -100,15 +100,12 @@ run_learners <- function(job) {
     result
   }
   if (has_workers()) {
-    # The user's function may need packages, and objects of their workspace.
+    # The user's function may need packages, options, and objects of their workspace.
     needs <- worker_needs(list(list(value = job$learner)))
-    code <- quote({
-      .old <- options(invreg.threads = 1, invreg.simd = .simd)
-      .found <- lapply(.batch[1] + seq_len(.batch[2]), asNamespace("invreg")$run_learner, .job)
-      options(.old)
-      .found
-    })
-    globals <- c(needs$globals, list(.job = job, .simd = getOption("invreg.simd")))
+    code <- quote(asNamespace("invreg")$with_session(
+      .session, lapply(.batch[1] + seq_len(.batch[2]), asNamespace("invreg")$run_learner, .job)
+    ))
+    globals <- c(needs$globals, list(.job = job, .session = describe_session(needs)))
     results <- run_on_workers(
       count, "models", code, globals, packages = needs$packages, seed = NULL
     )

@@ -16,6 +16,19 @@ new_reader <- function(parts) {
   reader
 }
 
+#' Record what any workers will need: the objects and packages, and this session's settings
+#' @param reader Environment from `new_reader()`.
+#' @param here What `new_job()` gives as that, or `NULL` before there is a job.
+#' @param columns List: the `columns` from `first_columns()`, or `NULL`.
+#' @noRd
+equip_workers <- function(reader, here, columns) {
+  if (has_workers()) {
+    reader$needs <- worker_needs(c(here$objects, list(list(value = reader$parts$read))))
+    timed <- any(vapply(columns, inherits, NA, "POSIXt"))
+    reader$session <- describe_session(reader$needs, here$code, timed)
+  }
+}
+
 #' Run a task on each partition, and take the results in the partitions' order
 #' @param reader Environment from `new_reader()`.
 #' @param task String: the name of a function of the data, the partition's number and the job.
@@ -86,18 +99,14 @@ visit_on_workers <- function(reader, task, job, numbers, receive) {
 #' @return List of the task's `value` or `error`, and any `warnings`.
 #' @noRd
 run_on_partition <- function(key, k, task, job) {
-  if (!is.null(job$session)) {
-    before <- adopt_session(job$session)
-    on.exit(adopt_session(before))
-  }
   warnings <- list()
-  result <- withCallingHandlers(
+  result <- with_session(job$session, withCallingHandlers(
     attempt(get(task)(read_partition(key, job), k, job)),
     warning = function(warning) {
       warnings[[length(warnings) + 1]] <<- bare_condition(warning)
       invokeRestart("muffleWarning")
     }
-  )
+  ))
   c(result, list(warnings = warnings))
 }
 

@@ -193,6 +193,12 @@ test_that("set.seed() or given folds fix the result, on any plan", {
   expect_refusal(
     fit_with(d, both, learner = failing), "learner", "`propensity` model, fold.*no luck"
   )
+  tilted <- function(x, y, newx) mean(y) + getOption("my_tilt", 0) * tanh(newx[, 1])
+  environment(tilted) <- globalenv()
+  withr::local_options(my_tilt = 0.1)
+  on_workers <- fit_with(d, both, learner = tilted, folds = ~fold)
+  future::plan("sequential")
+  expect_same_fit(on_workers, fit_with(d, both, learner = tilted, folds = ~fold))
 })
 
 for (learner in names(learner_packages)) {
