@@ -13,6 +13,10 @@ namespace {
 constexpr double kLeastEigenvalue = 1e-10;
 constexpr Index kGroupsPerTask = 512;
 
+// Where the covariates fit a group's treatment exactly, its contrast is w times
+// a rounding error, whose direction must not give the group a leverage.
+constexpr double kNegligibleResidual = 1e-9;
+
 // Within this distance of the identity, five terms of a power series give the
 // inverse square root to the last digit.
 constexpr double kNearIdentity = 5e-4;
@@ -144,14 +148,17 @@ GroupCorrection correct_groups(const Model& design, const Residuals& residuals,
     maker.each_group(
         members, {first, std::min(kGroupsPerTask, groups.count - first)}, group,
         [&](const Index g) {
-          scores.squares[g] = group.contrast().squaredNorm();
-          if (!(scores.squares[g] > 0)) return;
+          const double squares = group.contrast().squaredNorm();
+          if (squares <=
+              square(kNegligibleResidual) * group.weights().squaredNorm())
+            return;
+          scores.squares[g] = squares;
           scores.shared[g] =
               totals.size() > 0
                   ? squared_totals(study, members[g], group.contrast(), totals)
                   : square(group.contrast().sum());
           if (study.surveyed()) return;
-          const double length = std::sqrt(scores.squares[g]);
+          const double length = std::sqrt(squares);
           result.leverages[g] = solver.solve(maker, group, length);
           solver.change(members[g], length, result.leverages[g],
                         result.contrast);

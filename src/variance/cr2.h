@@ -18,7 +18,7 @@ namespace invreg {
 
 struct GroupCorrection {
   // A group's leverage h is the share of its score's variance that the fit
-  // absorbs.
+  // absorbs. It is zero for a group that has no contrast.
   Array leverages;
   // By row: the change from c to B^(-1/2) c sqrt(1 - h). There is none in the
   // simplest designs.

@@ -35,6 +35,9 @@ struct GroupRows {
   auto contrast() const {
     return batch.contrast.segment(span.first, span.count);
   }
+  auto weights() const {
+    return batch.units.weight.segment(span.first, span.count).matrix();
+  }
 
   MapRows batch;
   Span span{0, 0};          // in the batch

@@ -41,6 +41,22 @@ test_that("clusters that hold both arms, or cut across strata, get them too", {
   }
 })
 
+test_that("a cluster that the covariates fit exactly adds nothing, in any order of the rows", {
+  skip_if_not_installed("clubSandwich")
+  withr::local_seed(1)
+  d <- transform(simulate_study(240), id = factor(rep_len(1:12, 240)))
+  d$z[d$id == 3] <- 0
+  rest <- droplevels(d[d$id != 3, ])
+  for (options in list(list(propensity = 0.5), list(estimand = "att"), list(strata = ~site))) {
+    fits <- replicate(8, simplify = FALSE, {
+      quietly(fit_with(d[sample(240), ], options, covariates = ~id, clusters = ~id))
+    })
+    for (fit in fits[-1]) expect_same_fit(fit, fits[[1]])
+  }
+  fit <- quietly(invreg(abc, d, propensity = 0.5, covariates = ~id, clusters = id))
+  expect_cr2(fit, lm(b ~ z + id, rest), rest$id)
+})
+
 test_that("a test is NA only with too few clusters for the outcomes, and says so", {
   expect_false(anyNA(expect_silent(invreg(abc, eight, clusters = id))$tests))
   d <- transform(in_clusters(rep(20, 6)), pair = (id + 1) %/% 2)
