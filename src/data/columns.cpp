@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "numerics/lookahead.h"
 #include "numerics/simd.h"
 #include "numerics/tables.h"
 
@@ -27,9 +28,13 @@ void read_values(const Value* const values, const int* const used,
       out[i] = values[rows.list[i]] - centre;
   } else {
     const Value* const source = values + rows.first;
+    const auto copy = [=](const Index i) { out[i] = source[i] - centre; };
     // A block is too short for the processor to see the next one coming.
-    each_index_fetching(rows.count, source, kBlockRows,
-                        [=](const Index i) { out[i] = source[i] - centre; });
+    if (lookahead.request(source, source + rows.count)) {
+      each_index(rows.count, copy);
+    } else {
+      each_index_fetching(rows.count, source, kBlockRows, copy);
+    }
   }
 }
 

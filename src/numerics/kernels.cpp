@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <cstring>
 
+#include "numerics/lookahead.h"
 #include "numerics/simd.h"
 
 // Left alone, GCC loads a vector again for each product that uses it.
@@ -81,8 +82,10 @@ INVREG_INLINE void cross_tile(const ConstView& a, const ConstView& b,
   const std::array<const double*, N> right = columns_from<N>(b, col);
   const Index depth = a.rows();
   const Index packed = depth - depth % kLanes<Pack>;
+  const char* const upcoming = lookahead.take(right[0]);
   Pack sums[N][4] = {};
   for (Index k = 0; k < packed; k += kLanes<Pack>) {
+    __builtin_prefetch(upcoming + k * (kLineBytes / kLanes<Pack>), 0, 2);
     Pack y[N];
     INVREG_UNROLL for (int j = 0; j < N; ++j) {
       std::memcpy(&y[j], right[j] + k, sizeof(Pack));

@@ -29,6 +29,8 @@ using Pack8 = double __attribute__((vector_size(64)));
 template <typename Pack>
 constexpr Index kLanes = sizeof(Pack) / sizeof(double);
 
+constexpr Index kLineBytes = 64;  // of the cache
+
 // Chooses the widest vectors that the processor has, up to this many doubles: 2
 // (portable), 4 (AVX2) or 8 (AVX-512). Returns the choice.
 int limit_vector_width(int doubles);
@@ -80,7 +82,7 @@ template <typename Value, typename Body>
 void each_index_fetching(const Index count, const Value* const source,
                          const Index ahead, const Body& body) {
   with_vectors([=] {
-    constexpr Index kPerLine = 64 / sizeof(Value);
+    constexpr Index kPerLine = kLineBytes / sizeof(Value);
     Index i = 0;
     for (; i + kPerLine <= count; i += kPerLine) {
       __builtin_prefetch(source + i + ahead, 0, 2);

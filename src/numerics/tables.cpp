@@ -16,7 +16,7 @@ namespace {
 
 // A group's column is fetched this many rows before it is needed.
 constexpr Index kAhead = 12;
-constexpr Index kPerLine = 8;
+constexpr Index kPerLine = kLineBytes / sizeof(double);
 
 INVREG_INLINE void prefetch(const double* const column, const Index size) {
   for (Index j = 0; j < size; j += kPerLine) __builtin_prefetch(column + j);
