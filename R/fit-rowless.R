@@ -16,7 +16,8 @@ study_fact <- function(study, name) {
     units = if (is.null(study$cluster)) {
       study_fact(study, "sizes")
     } else {
-      rowSums(core_cell_counts(study$cluster, study$treated) > 0)
+      cells <- core_cell_counts(study$cluster, study$treated)
+      vapply(1:2, function(arm) sum(cells[arm, ] > 0), 0)
     },
     filled = arms_fill(study$cluster, study$treated),
     known = if (!is.null(study$known)) range(study$known)

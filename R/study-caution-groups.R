@@ -59,7 +59,8 @@ counts_in_strata <- function(labels, stratum) {
 #' @param name String: the argument.
 #' @noRd
 caution_rounded_groups <- function(columns, name) {
-  if (any(vapply(columns, function(x) may_be_rounded(x[scattered_rows(length(x))]), NA))) {
+  doubles <- Filter(is.double, columns)
+  if (any(vapply(doubles, function(x) may_be_rounded(x[scattered_rows(length(x))]), NA))) {
     warn(
       "rounded_groups",
       sprintf("`%s` has numbers too long for R to hold exactly, so groups may have merged.", name),

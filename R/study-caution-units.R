@@ -92,9 +92,13 @@ may_be_units <- function(x, treated, rows, some) {
   if (any(!kind, isS4(x), !is.null(dim(x)), length(x) < max(rows, length(treated)))) {
     return(FALSE)
   }
-  values <- as.vector(plain_identifiers(x[if (is.null(rows)) some else rows[some]]))
-  measured <- is.double(values) && any(values != round(values), na.rm = TRUE)
-  !measured && anyDuplicated(values, NA) > 0 &&
+  values_at <- function(at) as.vector(plain_identifiers(x[if (is.null(rows)) at else rows[at]]))
+  measured <- function(values) is.double(values) && any(values != round(values), na.rm = TRUE)
+  if (measured(values_at(some[seq_len(min(length(some), 20))]))) {
+    return(FALSE)
+  }
+  values <- values_at(some)
+  !measured(values) && anyDuplicated(values, NA) > 0 &&
     !any(match(values[treated[some] == 1], values[treated[some] == 0], 0L, NA) > 0)
 }
 

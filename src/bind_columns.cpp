@@ -79,8 +79,16 @@ Rcpp::List core_number(SEXP values) {
 // [[Rcpp::export(rng = false)]]
 std::vector<int> core_blank_texts(const Rcpp::CharacterVector& values) {
   const SEXP* const texts = STRING_PTR_RO(values);
+  constexpr int kAhead = 24;
   std::vector<int> places;
   for (int i = 0, size = Rf_length(values); i < size; ++i) {
+    if (i < size - kAhead) {
+      // A text's header, and its first letters.
+      const char* const later =
+          reinterpret_cast<const char*>(texts[i + kAhead]);
+      __builtin_prefetch(later);
+      __builtin_prefetch(later + invreg::kLineBytes - 1);
+    }
     const char* at = CHAR(texts[i]);
     for (;; ++at) {
       if (at[0] == '\xc2' && at[1] == '\xa0') {
