@@ -63,7 +63,7 @@ lay_out_partitions <- function(job, used, arms, cells) {
 #' @param rows Numeric vector: each partition's rows in use.
 #' @noRd
 common_centres <- function(centres, rows) {
-  rows <- rep(rows, lengths(centres))
+  rows <- rep(as.double(rows), lengths(centres))
   centres <- c(numeric(), unlist(centres))
   known <- which(!is.na(centres))
   vapply(split(known, as.character(names(centres))[known]), function(at) {

@@ -108,7 +108,13 @@ test_that("offsets of 1e9 cost no more precision than they cost the data", {
   for (options in c(designs, gap_designs["everything"])) {
     fit <- quietly(fit_with(partitions(split_for(far, options)), options))
     expect_same_fit(fit, quietly(fit_with(d, options)), 1e-6)
+    expect_same_fit(fit, quietly(fit_with(far, options)), 1e-8)
   }
+})
+
+test_that("the centre is the median's when the rows outnumber R's integers", {
+  centres <- lapply(c(5, 1, 4, 2, 3), function(value) c(a = value))
+  expect_equal(expect_silent(common_centres(centres, rep(2000000000L, 5))), c(a = 3))
 })
 
 test_that("an outlier in a partition of its own does not become the centre", {
