@@ -30,8 +30,8 @@
 #' chance of any false claim and gain power over Holm's when outcomes are
 #' correlated. The joint distribution of the statistics is taken from their estimated
 #' correlation, not from a bootstrap. It is integrated on a fixed set of points,
-#' to about 1% of the p-value (a few percent, for hundreds of highly correlated
-#' outcomes), so results repeat and no seed is needed.
+#' so results repeat and no seed is needed. The error is about 1% of the p-value. At
+#' correlations of 0.95 it reaches 2% for 100 outcomes, and 6% for 300.
 #'
 #' @param object Fit from [invreg()].
 #' @param level Number: the confidence level.
