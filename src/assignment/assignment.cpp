@@ -104,8 +104,10 @@ void Assignment::read(const Rows rows, Units& units) const {
     each_index(rows.count,
                [e, share = shares_[0]](const Index i) { e[i] = share; });
   } else {
-    for (Index i = 0; i < rows.count; ++i)
-      e[i] = shares_[study_.stratum[rows[i]]];
+    Codes scratch;
+    each_index(rows.count, [e, shares = shares_.data(),
+                            stratum = codes_of(study_.stratum, rows, scratch)](
+                               const Index i) { e[i] = shares[stratum[i]]; });
   }
   weigh(units);
 }

@@ -30,7 +30,7 @@ void read_values(const Value* const values, const int* const used,
     const Value* const source = values + rows.first;
     const auto copy = [=](const Index i) { out[i] = source[i] - centre; };
     // A block is too short for the processor to see the next one coming.
-    if (lookahead.request(source, source + rows.count)) {
+    if (lookahead().request(source, source + rows.count)) {
       each_index(rows.count, copy);
     } else {
       each_index_fetching(rows.count, source, kBlockRows, copy);

@@ -82,7 +82,7 @@ INVREG_INLINE void cross_tile(const ConstView& a, const ConstView& b,
   const std::array<const double*, N> right = columns_from<N>(b, col);
   const Index depth = a.rows();
   const Index packed = depth - depth % kLanes<Pack>;
-  const char* const upcoming = lookahead.take(right[0]);
+  const char* const upcoming = lookahead().take(right[0]);
   Pack sums[N][4] = {};
   for (Index k = 0; k < packed; k += kLanes<Pack>) {
     __builtin_prefetch(upcoming + k * (kLineBytes / kLanes<Pack>), 0, 2);

@@ -35,7 +35,11 @@ class Lookahead {
   std::size_t count_ = 0;
 };
 
-inline thread_local Lookahead lookahead;
+// This thread's. Inlined, its address would be looked up again at each use.
+__attribute__((noinline)) inline Lookahead& lookahead() {
+  static thread_local Lookahead own;
+  return own;
+}
 
 }  // namespace invreg
 

@@ -32,6 +32,24 @@ Index lane_count(const Index blocks, const Index columns,
   return lanes;
 }
 
+Sums join_lanes(const Context& context, std::vector<Sums> lanes) {
+  constexpr Index kPiece = 1 << 17;  // entries
+  Sums total = std::move(lanes[0]);
+  for (std::size_t k = 0; k < total.size() && lanes.size() > 1; ++k) {
+    const Index size = total[k].size();
+    const auto task = [&](const Index piece, int /*worker*/) {
+      const Index first = piece * kPiece;
+      const Index count = std::min(kPiece, size - first);
+      for (std::size_t lane = 1; lane < lanes.size(); ++lane) {
+        Eigen::Map<Array>(total[k].data() + first, count) +=
+            Eigen::Map<const Array>(lanes[lane][k].data() + first, count);
+      }
+    };
+    run_tasks(context, (size + kPiece - 1) / kPiece, task);
+  }
+  return total;
+}
+
 Sums reduce_own_rows(const Context& context, const Shape table,
                      const std::vector<Shape>& shapes, const BlockBody& body) {
   const Index rows = table.rows;
@@ -60,11 +78,7 @@ Sums reduce_own_rows(const Context& context, const Shape table,
       }
     });
   }
-  Sums total = std::move(sums[0]);
-  for (Index lane = 1; lane < lanes; ++lane) {
-    for (std::size_t k = 0; k < total.size(); ++k) total[k] += sums[lane][k];
-  }
-  return total;
+  return join_lanes(context, std::move(sums));
 }
 
 }  // namespace
