@@ -65,8 +65,8 @@ core_blank_texts <- function(values) {
     .Call(`_invreg_core_blank_texts`, values)
 }
 
-core_count_treated <- function(treated) {
-    .Call(`_invreg_core_count_treated`, treated)
+core_tally <- function(codes) {
+    .Call(`_invreg_core_tally`, codes)
 }
 
 core_cell_counts <- function(codes, treated) {

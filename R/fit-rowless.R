@@ -9,9 +9,9 @@ study_fact <- function(study, name) {
     return(study$whole[[name]])
   }
   switch(name,
-    sizes = c(length(study$treated), 0L) + c(-1L, 1L) * core_count_treated(study$treated),
-    strata = max(study$stratum, 0),
-    clusters = max(study$cluster, 0),
+    sizes = c(length(study$treated), 0L) + c(-1L, 1L) * as.integer(core_tally(study$treated)$sum),
+    strata = as.double(core_tally(as.integer(study$stratum))$most),
+    clusters = as.double(core_tally(as.integer(study$cluster))$most),
     # The rows or clusters of each arm.
     units = if (is.null(study$cluster)) {
       study_fact(study, "sizes")

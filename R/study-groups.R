@@ -24,11 +24,11 @@ number_groups <- function(columns, rows) {
 number_values <- function(x) {
   found <- core_number(x)
   # The same text can come in two encodings.
-  if (is.character(x) && anyDuplicated(x[found$firsts])) {
+  if (found$mixed && anyDuplicated(x[found$firsts])) {
     same <- match(x[found$firsts], unique(x[found$firsts]))
     found <- list(codes = same[found$codes], firsts = found$firsts[!duplicated(same)])
   }
-  found
+  found[c("codes", "firsts")]
 }
 
 #' Whether each row lies in a stratum that has a single arm

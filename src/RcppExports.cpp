@@ -194,13 +194,13 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_count_treated
-int core_count_treated(const Rcpp::IntegerVector& treated);
-RcppExport SEXP _invreg_core_count_treated(SEXP treatedSEXP) {
+// core_tally
+Rcpp::List core_tally(const Rcpp::IntegerVector& codes);
+RcppExport SEXP _invreg_core_tally(SEXP codesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type treated(treatedSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_count_treated(treated));
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type codes(codesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_tally(codes));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -457,7 +457,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_two_values", (DL_FUNC) &_invreg_core_two_values, 2},
     {"_invreg_core_number", (DL_FUNC) &_invreg_core_number, 1},
     {"_invreg_core_blank_texts", (DL_FUNC) &_invreg_core_blank_texts, 1},
-    {"_invreg_core_count_treated", (DL_FUNC) &_invreg_core_count_treated, 1},
+    {"_invreg_core_tally", (DL_FUNC) &_invreg_core_tally, 1},
     {"_invreg_core_cell_counts", (DL_FUNC) &_invreg_core_cell_counts, 2},
     {"_invreg_core_weights", (DL_FUNC) &_invreg_core_weights, 2},
     {"_invreg_core_balance", (DL_FUNC) &_invreg_core_balance, 3},

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <string>
 
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/simd.h"
 
@@ -12,6 +13,12 @@ namespace {
 
 void require(const bool condition) {
   if (!condition) throw Failure("damaged");
+}
+
+// Whether all the values lie from one to `most`.
+bool count_up_to(const int* const values, const Index size, const Index most) {
+  const Tally found = tally(values, size);
+  return found.least >= 1 && found.most <= most;
 }
 
 Array read_reals(SEXP values, const Index rows) {
@@ -43,13 +50,12 @@ Columns factor_columns(const Rcpp::List& term, const Index length,
           (times == R_NilValue ||
            (TYPEOF(times) == REALSXP && Rf_xlength(times) == length)));
   const Index levels = Rf_nrows(table);
-  const Eigen::Map<const Codes> numbers(INTEGER_RO(codes), length);
-  require(length == 0 ||
-          (numbers.minCoeff() >= 1 && numbers.maxCoeff() <= levels));
+  const int* const numbers = INTEGER_RO(codes);
+  require(count_up_to(numbers, length, levels));
   Columns columns(Rf_ncols(table));
   for (Index j = 0; j < width(columns); ++j) {
-    columns[j] = {times == R_NilValue ? nullptr : REAL_RO(times),
-                  numbers.data(), rows, REAL_RO(table) + j * levels, levels};
+    columns[j] = {times == R_NilValue ? nullptr : REAL_RO(times), numbers, rows,
+                  REAL_RO(table) + j * levels, levels};
   }
   return columns;
 }
@@ -101,8 +107,7 @@ Columns as_columns(const Rcpp::List& block) {
   if (chosen != R_NilValue && values.size() > 0) {
     require(TYPEOF(chosen) == INTSXP && Rf_xlength(chosen) > 0);
     rows = INTEGER_RO(chosen);
-    const Eigen::Map<const Codes> numbers(rows, Rf_xlength(chosen));
-    require(numbers.minCoeff() >= 1 && numbers.maxCoeff() <= length);
+    require(count_up_to(rows, Rf_xlength(chosen), length));
   }
   Columns columns;
   for (SEXP value : values) {
@@ -131,10 +136,10 @@ Index read_codes(SEXP values, const Index rows, Codes& codes) {
   if (values == R_NilValue) return 0;
   require(TYPEOF(values) == INTSXP && Rf_xlength(values) == rows);
   if (rows == 0) return 0;
-  codes = Eigen::Map<const Codes>(INTEGER_RO(values), rows);
-  require(codes.minCoeff() > 0);
-  codes -= 1;
-  return codes.maxCoeff() + 1;
+  const Tally found = tally(INTEGER_RO(values), rows);
+  require(found.least > 0);
+  codes = Eigen::Map<const Codes>(INTEGER_RO(values), rows) - 1;
+  return found.most;
 }
 
 Sampling as_sampling(SEXP survey, const Index rows) {

@@ -1,8 +1,11 @@
 // Bindings that read columns without fitting the outcomes.
+#include <algorithm>
+
 #include "data/numbering.h"
 #include "data/scan.h"
 #include "estimate/least_squares.h"
 #include "estimators/scales.h"
+#include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/simd.h"
 // R's headers come last.
@@ -53,7 +56,7 @@ Rcpp::List core_two_values(const Rcpp::List& block, const int rows) {
 }
 
 // Each value's code, and the first place of each. Equal texts get the same code
-// only if they have the same encoding.
+// only if they have the same encoding, so it says if encodings are `mixed`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_number(SEXP values) {
   const int size = Rf_length(values);
@@ -70,8 +73,14 @@ Rcpp::List core_number(SEXP values) {
                                  Named("rows") = R_NilValue))
                     .front(),
                 out));
-  return List::create(Named("codes") = codes,
-                      Named("firsts") = Rcpp::IntegerVector(firsts + 1));
+  const auto differs = [values](const int i) {
+    return Rf_getCharCE(STRING_ELT(values, i)) !=
+           Rf_getCharCE(STRING_ELT(values, 0));
+  };
+  return List::create(
+      Named("codes") = codes, Named("firsts") = Rcpp::IntegerVector(firsts + 1),
+      Named("mixed") = TYPEOF(values) == STRSXP &&
+                       std::any_of(firsts.begin(), firsts.end(), differs));
 }
 
 // The places of the texts that are empty, or only spaces. Those include UTF-8's
@@ -102,11 +111,12 @@ std::vector<int> core_blank_texts(const Rcpp::CharacterVector& values) {
   return places;
 }
 
-// R's sum() checks each integer for NA and overflow, which shows in a plain
-// trial.
+// R's max() and sum() check each integer for NA, which shows in a large trial.
 // [[Rcpp::export(rng = false)]]
-int core_count_treated(const Rcpp::IntegerVector& treated) {
-  return Eigen::Map<const invreg::Codes>(treated.begin(), treated.size()).sum();
+Rcpp::List core_tally(const Rcpp::IntegerVector& codes) {
+  const invreg::Tally found = invreg::tally(codes.begin(), codes.size());
+  return List::create(Named("most") = std::max(found.most, 0),
+                      Named("sum") = invreg::real(found.sum));
 }
 
 // The rows of each arm, control first, with a column for each group.
@@ -115,11 +125,13 @@ Rcpp::IntegerMatrix core_cell_counts(const Rcpp::IntegerVector& codes,
                                      const Rcpp::IntegerVector& treated) {
   const Eigen::Map<const invreg::Codes> groups(codes.begin(), codes.size());
   const Eigen::Map<const invreg::Codes> arms(treated.begin(), treated.size());
-  if (groups.size() != arms.size() || groups.size() == 0 ||
-      groups.minCoeff() < 1 || arms.minCoeff() < 0 || arms.maxCoeff() > 1) {
+  const invreg::Tally group = invreg::tally(groups.data(), groups.size());
+  const invreg::Tally arm = invreg::tally(arms.data(), arms.size());
+  if (groups.size() != arms.size() || groups.size() == 0 || group.least < 1 ||
+      arm.least < 0 || arm.most > 1) {
     Rcpp::stop("This fit is not as invreg() made it.");
   }
-  Rcpp::IntegerMatrix counts(2, groups.maxCoeff());
+  Rcpp::IntegerMatrix counts(2, group.most);
   Eigen::Map<Eigen::Array2Xi> cells(counts.begin(), 2, counts.ncol());
   for (invreg::Index i = 0; i < groups.size(); ++i)
     ++cells(arms[i], groups[i] - 1);

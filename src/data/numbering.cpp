@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <utility>
 
+#include "numerics/elementwise.h"
+
 namespace invreg {
 namespace {
 
@@ -85,11 +87,10 @@ std::vector<int> number_range(const int* const values, const int least,
 
 std::vector<int> number_values(const Column& column, Eigen::Map<Codes> codes) {
   if (column.reals == nullptr && column.rows == nullptr && codes.size() > 0) {
-    const Eigen::Map<const Codes> values(column.integers, codes.size());
-    const int least = values.minCoeff();
-    const Index range = Index{values.maxCoeff()} - least + 1;
+    const Tally found = tally(column.integers, codes.size());
+    const Index range = Index{found.most} - found.least + 1;
     if (range <= codes.size())
-      return number_range(column.integers, least, range, codes);
+      return number_range(column.integers, found.least, range, codes);
   }
   const auto key = [&](const Index i) {
     return bits_as<std::uint64_t>(column[i] + 0.0);  // as -0 is 0

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 
 #include "numerics/simd.h"
 
@@ -92,6 +93,26 @@ Index count_beyond(const double* const x, const double* const y,
                    const double factor, const double limit, const Index size) {
   return (vector_width() > 2 ? count_avx2 : count_packs<Pack2>)(x, y, factor,
                                                                 limit, size);
+}
+
+Tally tally(const int* const values, const Index size) {
+  Tally result{};
+  with_vectors([values, size, &result] {
+    int least = std::numeric_limits<int>::max();
+    int most = std::numeric_limits<int>::min();
+    Index sum = 0;
+#ifdef _OPENMP
+#pragma omp simd reduction(min : least) reduction(max : most) reduction(+ : sum)
+#endif
+    for (Index i = 0; i < size; ++i) {
+      const int value = values[i];
+      least = value < least ? value : least;
+      most = value > most ? value : most;
+      sum += value;
+    }
+    result = {least, most, sum};
+  });
+  return result;
 }
 
 }  // namespace invreg

@@ -19,6 +19,15 @@ void split_gaps(View values, View seen);
 Index count_beyond(const double* x, const double* y, double factor,
                    double limit, Index size);
 
+// With no values, `least` is the largest integer and `most` the smallest.
+struct Tally {
+  int least;
+  int most;
+  Index sum;
+};
+
+Tally tally(const int* values, Index size);
+
 }  // namespace invreg
 
 #endif  // INVREG_NUMERICS_ELEMENTWISE_H_

@@ -175,3 +175,25 @@ test_that("a worker that dies gives an error or the whole answer", {
     expect_identical(result, alone)
   }
 })
+
+test_that("a table of clusters that is joined in pieces gives the sandwich's variances", {
+  skip_if_not_installed("sandwich")
+  d <- transform(simulate_study(150000), id = rep_len(1:20011, 150000))
+  withr::local_options(invreg.threads = 2)
+  fit <- invreg(abc, d, clusters = id, inference = "asymptotic")
+  expected <- vapply(c("a", "b", "c"), function(y) {
+    sandwich::vcovCL(lm(d[[y]] ~ d$z), d$id, type = "HC0", cadjust = FALSE)[2, 2]
+  }, 0)
+  expect_equal(unname(diag(vcov(fit))[-1]), unname(expected))
+})
+
+test_that("codes are tallied as by max() and sum(), at every remainder of a vector", {
+  withr::local_seed(1)
+  for (width in c(2L, 4L)) {
+    core_vector_width(width)
+    for (size in 0:40) {
+      codes <- sample.int(.Machine$integer.max, size)
+      expect_equal(core_tally(codes), list(most = max(codes, 0), sum = sum(as.double(codes))))
+    }
+  }
+})
