@@ -59,7 +59,6 @@ Pass evaluate(Logistic& model, const Codes& response, const Array& weights,
                });
     sums[2](0) -= surprise.dot(eta);
     terms.add_cross(x, residual, sums[1]);
-    weight = weight.sqrt();
     terms.add_gram(x, weight, sums[0]);
   };
   const Sums all = add_up(context, [&](const Context& local) {

@@ -237,20 +237,21 @@ Shape Terms::gram_shape() const {
           expanded()};
 }
 
-void Terms::add_gram(TermBlock& block, const Array& roots, Matrix& sums) const {
+void Terms::add_gram(TermBlock& block, const Array& weights,
+                     Matrix& sums) const {
   const Index p = width(dense_);
-  scale_rows(block.dense, roots, block.dense);
-  scale_rows(block.sizes, roots, block.sizes);
-  invreg::add_gram(block.dense, sums.topLeftCorner(p, p));
   for (Index f = 0; f < block.marks.cols(); ++f) {
     block.scratch.resizeLike(block.dense);
-    scale_rows(block.dense, block.sizes.col(f), block.scratch);
+    scale_rows(block.dense, weights * block.sizes.col(f).array(),
+               block.scratch);
     add_by_group(block.scratch, block.marks.col(f).data(),
                  sums.topRightCorner(p, levels_));
   }
-  each_pair(
-      block, sums.bottomRightCorner(sums.rows() - p, levels_),
-      [](Index /*row*/, double& sum, const double weight) { sum += weight; });
+  add_weighted_gram(block.dense, weights, sums.topLeftCorner(p, p));
+  each_pair(block, sums.bottomRightCorner(sums.rows() - p, levels_),
+            [&](const Index i, double& sum, const double product) {
+              sum += weights[i] * product;
+            });
 }
 
 Matrix Terms::finish_gram(const Matrix& sums) const {

@@ -71,10 +71,10 @@ class Terms {
   void add_cross(TermBlock& block, const ConstView& values, Matrix& sums) const;
   Matrix finish_cross(const Matrix& sums) const;
 
-  // Their products with each other, with each row multiplied by its `roots`.
+  // Their products with each other, each times its row's weight.
   // This spoils the block.
   Shape gram_shape() const;
-  void add_gram(TermBlock& block, const Array& roots, Matrix& sums) const;
+  void add_gram(TermBlock& block, const Array& weights, Matrix& sums) const;
   Matrix finish_gram(const Matrix& sums) const;
 
  private:

@@ -23,6 +23,9 @@ constexpr double kSmallestSquare = 1e-150;
 // little, and a replicate that needs no scores would never take it.
 constexpr Index kLeastRowsByArm = 5000;
 
+// A block, and what fills its two arms up to the widest vectors.
+constexpr Index kRoom = kBlockRows + 2 * kLanes<Pack8>;
+
 // Sets the centres to the strata's weighted means. Each is summed from its
 // first row's value, so a column constant within strata becomes exact zeros.
 void centre_strata(const Assignment& assignment, const Context& context,
@@ -60,7 +63,6 @@ Matrix sum_products(const Assignment& assignment, const Terms& terms,
                         const Span span, Sums& sums) mutable {
     assignment.read(span, units);
     terms.read(span, block);
-    units.weight = units.weight.sqrt();
     terms.add_gram(block, units.weight, sums[0]);
   };
   return terms.finish_gram(
@@ -68,46 +70,60 @@ Matrix sum_products(const Assignment& assignment, const Terms& terms,
                        terms.gram_shape(), body));
 }
 
-// A block is sorted by arm as it is weighted, so two sums cost little more than
-// one. Rows of no weight fill each arm up to a whole number of vectors.
-Sums sum_products_by_arm(const Assignment& assignment, const Terms& terms,
-                         const Context& context) {
-  constexpr Index kWidest = 8;
-  constexpr Index kRoom = kBlockRows + kWidest;
-  const Index size = terms.size();
-  const Index pack = std::max(vector_width(), 4);
-  const Codes& treated = assignment.study().treated;
-  const auto body = [&, units = Units(), block = TermBlock(),
-                     sorted = Matrix()](const Span span, Sums& sums) mutable {
-    assignment.read(span, units);
-    terms.read(span, block);
-    std::array<std::array<int, kRoom>, 2> places{};
-    std::array<Index, 2> counts{};
-    for (int i = 0; i < span.count; ++i) {
-      places[0][counts[0]] = places[1][counts[1]] = i;
-      counts[1] += treated[span.first + i];
-      counts[0] = i + 1 - counts[1];
-    }
-    sorted.resize(kRoom, size);
-    for (std::size_t arm = 0; arm < 2; ++arm) {
-      std::array<double, kRoom> roots{};
-      if (counts[arm] == 0) continue;
-      Eigen::Map<Array> used(roots.data(), counts[arm]);
-      if (assignment.study().weighted()) {
-        used = Eigen::Map<Codes>(places[arm].data(), counts[arm])
-                   .unaryExpr(
-                       [&](const int i) { return std::sqrt(units.weight[i]); });
-      } else {
-        used = std::sqrt(units.weight[places[arm][0]]);
-      }
-      const auto rows = sorted.topRows((counts[arm] + pack - 1) / pack * pack);
-      pick_rows(block.dense, places[arm].data(), roots.data(), rows);
-      add_gram(rows, sums[arm]);
-    }
+// Puts the controls' rows first, by swapping those that are out of place.
+void sort_by_arm(const Codes& arms, const Index controls, View rows) {
+  std::array<std::array<int, kRoom>, 2> misplaced;
+  Index count = 0;
+  for (int i = 0; i < controls; ++i) {
+    misplaced[0][count] = i;
+    count += arms[i];
+  }
+  for (Index i = controls, found = 0; found < count; ++i) {
+    misplaced[1][found] = static_cast<int>(i);
+    found += 1 - arms[i];
+  }
+  swap_rows(misplaced[0].data(), misplaced[1].data(), count, rows);
+}
+
+// Once a block is sorted by arm, two sums cost little more than one. Rows of
+// zeros fill each arm up to a whole number of vectors.
+Sums sum_products_by_arm(const Assignment& assignment, const Columns& columns,
+                         const Vector& centre, const Context& context) {
+  const Study& study = assignment.study();
+  const Index size = width(columns);
+  const auto filled = [pack = std::max(vector_width(), 4)](const Index rows) {
+    return (rows + pack - 1) / pack * pack;
   };
-  const Sums sums = reduce_rows(context, {treated.size(), size},
-                                {{size, size}, {size, size}}, body);
-  return {symmetric(sums[0]), symmetric(sums[1])};
+  const auto body = [&, units = Units(), arms = Codes(kRoom),
+                     block = Matrix(kRoom, size)](const Span span,
+                                                  Sums& sums) mutable {
+    const auto own = block.topRows(span.count);
+    read_block(columns, span, centre, own);
+    if (study.weighted()) {
+      assignment.read(span, units);
+      scale_rows(own, units.weight.sqrt(), own);
+    }
+    arms.head(span.count) = study.treated.segment(span.first, span.count);
+    const Index in_treated = arms.head(span.count).sum();
+    const Index controls = filled(span.count - in_treated);
+    const Index treated = filled(in_treated);
+    const Index added = controls + treated - span.count;
+    block.middleRows(span.count, added).setZero();
+    arms.segment(span.count, added).setOnes();
+    arms.segment(span.count, added - (treated - in_treated)).setZero();
+    sort_by_arm(arms, controls, block);
+    add_gram(block.topRows(controls), sums[0]);
+    add_gram(block.middleRows(controls, treated), sums[1]);
+  };
+  Sums sums = reduce_rows(context, {study.rows(), size},
+                          {{size, size}, {size, size}}, body);
+  // Without sampling weights, an arm's rows all have the same w.
+  const Eigen::Array2d weights =
+      assignment.cells(CellRows::kWeight) / assignment.cells(CellRows::kSize);
+  for (int arm = 0; arm < 2; ++arm) {
+    sums[arm] = symmetric(sums[arm]) * (study.weighted() ? 1 : weights[arm]);
+  }
+  return sums;
 }
 
 }  // namespace
@@ -130,12 +146,13 @@ Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,
 
   Matrix centres = Matrix::Zero(size + 1, moments.centres.cols());
   centres.topRows(size) = moments.centres;
-  const Terms terms(join(moments.frame, {Column()}), centres, &study.stratum);
+  const Columns columns = join(moments.frame, {Column()});
+  const Terms terms(columns, centres, &study.stratum);
   Sums parts = add_up(context, [&](const Context& local) {
     const bool by_arm = study.design.propensity == Propensity::kShare &&
                         study.strata == 1 && terms.is_dense() &&
                         (study.whole || study.rows() >= kLeastRowsByArm);
-    if (by_arm) return sum_products_by_arm(assignment, terms, local);
+    if (by_arm) return sum_products_by_arm(assignment, columns, centres, local);
     Sums all;
     all.push_back(sum_products(assignment, terms, local));
     return all;

@@ -41,12 +41,10 @@ Index count_avx2(const double* const x, const double* const y,
 }  // namespace
 
 void scale_rows(const ConstView& a, const Array& factors, View out) {
-  const double* const f = factors.data();
-  for (Index j = 0; j < a.cols(); ++j) {
-    const double* const x = a.col(j).data();
-    double* const y = out.col(j).data();
-    each_index(a.rows(), [=](const Index i) { y[i] = x[i] * f[i]; });
-  }
+  each_in_columns(a.rows(), a.cols(), [&](const Index j) {
+    return [f = factors.data(), x = a.col(j).data(),
+            y = out.col(j).data()](const Index i) { y[i] = x[i] * f[i]; };
+  });
 }
 
 // It is 2^k exp(r), for a whole k and an r so small that Taylor's series is
@@ -78,15 +76,14 @@ void falling_exp(const Vector& x, Array& out) {
 }
 
 void split_gaps(View values, View seen) {
-  for (Index j = 0; j < values.cols(); ++j) {
-    double* const x = values.col(j).data();
-    double* const marks = seen.col(j).data();
-    each_index(values.rows(), [=](const Index i) {
-      const double value = x[i];
-      marks[i] = std::isnan(value) ? 0 : 1;
-      x[i] = std::isnan(value) ? 0 : value;
-    });
-  }
+  each_in_columns(values.rows(), values.cols(), [&](const Index j) {
+    return
+        [x = values.col(j).data(), marks = seen.col(j).data()](const Index i) {
+          const double value = x[i];
+          marks[i] = std::isnan(value) ? 0 : 1;
+          x[i] = std::isnan(value) ? 0 : value;
+        };
+  });
 }
 
 Index count_beyond(const double* const x, const double* const y,

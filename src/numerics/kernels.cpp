@@ -5,7 +5,9 @@
 #include <cstdint>
 #include <cstring>
 
+#include "numerics/elementwise.h"
 #include "numerics/lookahead.h"
+#include "numerics/parallel.h"
 #include "numerics/simd.h"
 
 // Left alone, GCC loads a vector again for each product that uses it.
@@ -55,12 +57,27 @@ INVREG_INLINE void add_lanes(const Pack8* const packs, double* const out) {
   add_lanes(folded, out);
 }
 
-template <int Power, typename Value>
-INVREG_INLINE void raise(Value& x) {
-  if (Power == 3) x *= x * x;
-  if (Power == 2 || Power == 4) x *= x;
-  if (Power == 4) x *= x;
+// What a cross product makes of each entry of b.
+enum class Change { kNone, kWeigh, kSquare, kCube, kFourth };
+
+// `weight` points to those of the rows that x holds, if it is to be weighed.
+template <Change How, typename Value>
+INVREG_INLINE void change(Value& x, const double* const weight) {
+  if constexpr (How == Change::kWeigh) {
+    Value w;
+    std::memcpy(&w, weight, sizeof w);
+    x *= w;
+  }
+  if (How == Change::kCube) x *= x * x;
+  if (How == Change::kSquare || How == Change::kFourth) x *= x;
+  if (How == Change::kFourth) x *= x;
 }
+
+struct Operands {
+  const ConstView& a;
+  const ConstView& b;
+  const double* weights;
+};
 
 // Pointers to N columns. Past the edge the last one repeats, so a partial
 // tile runs the full tile's code and discards the surplus.
@@ -74,71 +91,99 @@ INVREG_INLINE std::array<const double*, N> columns_from(const ConstView& m,
   return columns;
 }
 
-// M columns of a by N columns of b, whose entries are raised to a power.
-template <typename Pack, int M, int N, int Power>
-INVREG_INLINE void cross_tile(const ConstView& a, const ConstView& b,
-                              const Index row, const Index col, View& out) {
-  const std::array<const double*, 4> left = columns_from<4>(a, row);
-  const std::array<const double*, N> right = columns_from<N>(b, col);
-  const Index depth = a.rows();
-  const Index packed = depth - depth % kLanes<Pack>;
-  const char* const upcoming = lookahead().take(right[0]);
-  Pack sums[N][4] = {};
-  for (Index k = 0; k < packed; k += kLanes<Pack>) {
-    __builtin_prefetch(upcoming + k * (kLineBytes / kLanes<Pack>), 0, 2);
-    Pack y[N];
-    INVREG_UNROLL for (int j = 0; j < N; ++j) {
-      std::memcpy(&y[j], right[j] + k, sizeof(Pack));
-      raise<Power>(y[j]);
-    }
-    INVREG_UNROLL for (int i = 0; i < M; ++i) {
-      Pack x;
-      std::memcpy(&x, left[i] + k, sizeof(Pack));
-      INVREG_KEEP_IN_REGISTER(x);
-      INVREG_UNROLL for (int j = 0; j < N; ++j) { sums[j][i] += x * y[j]; }
-    }
+// sums += the products of a pack of rows from k on. The tile's shorter side
+// stays in registers while the other passes by.
+template <Change How, int M, int N, typename Pack>
+INVREG_INLINE void cross_step(const double* const* const left,
+                              const double* const* const right,
+                              const double* const weights, const Index k,
+                              Pack* const sums) {
+  constexpr bool kTall = M > N;
+  constexpr int kHeld = kTall ? N : M;
+  constexpr int kPassing = kTall ? M : N;
+  Pack held[kHeld];
+  INVREG_UNROLL for (int j = 0; j < kHeld; ++j) {
+    Pack x;
+    std::memcpy(&x, (kTall ? right : left)[j] + k, sizeof x);
+    if (kTall) change<How>(x, weights + k);
+    held[j] = x;
   }
-  const Index height = std::min<Index>(M, a.cols() - row);
-  INVREG_UNROLL for (int j = 0; j < N; ++j) {
-    double* const target = &out(row, col + j);
-    if (height == 4 && packed == depth) {
-      add_lanes(sums[j], target);
-      continue;
+  INVREG_UNROLL for (int i = 0; i < kPassing; ++i) {
+    Pack x;
+    std::memcpy(&x, (kTall ? left : right)[i] + k, sizeof x);
+    if (!kTall) change<How>(x, weights + k);
+    INVREG_KEEP_IN_REGISTER(x);
+    INVREG_UNROLL for (int j = 0; j < kHeld; ++j) {
+      sums[kTall ? j * M + i : i * M + j] += x * held[j];
     }
-    double totals[4] = {};
-    add_lanes(sums[j], totals);
-    for (Index k = packed; k < depth; ++k) {
-      double y = right[j][k];
-      raise<Power>(y);
-      INVREG_UNROLL for (int i = 0; i < 4; ++i) totals[i] += left[i][k] * y;
-    }
-    for (Index i = 0; i < height; ++i) target[i] += totals[i];
   }
 }
 
-template <typename Pack, int M, int Power>
-INVREG_INLINE void cross_row(const ConstView& a, const ConstView& b,
-                             const Index row, Index col, const Index end,
-                             View& out) {
-  for (; col + 3 <= end; col += 3)
-    cross_tile<Pack, M, 3, Power>(a, b, row, col, out);
-  for (; col < end; ++col) cross_tile<Pack, M, 1, Power>(a, b, row, col, out);
+// M columns of a by N columns of b, or as many as come before `end`.
+template <typename Pack, int M, int N, Change How>
+INVREG_INLINE void cross_tile(const Operands& in, const Index row,
+                              const Index col, const Index end, View& out) {
+  const std::array<const double*, M> left = columns_from<M>(in.a, row);
+  const std::array<const double*, N> right = columns_from<N>(in.b, col);
+  const double* const weights = How == Change::kWeigh ? in.weights : right[0];
+  const Index depth = in.a.rows();
+  const char* upcoming = lookahead().take(right[0]);
+  // A whole block is fetched, at the slowest pace that will do.
+  const Index pace =
+      kLanes<Pack> * sizeof(double) * (depth < kBlockRows ? 2 : 1);
+  Pack sums[N * M] = {};
+  Index k = 0;
+  for (; k + kLanes<Pack> <= depth; k += kLanes<Pack>, upcoming += pace) {
+    __builtin_prefetch(upcoming, 0, 2);
+    cross_step<How, M, N>(left.data(), right.data(), weights, k, sums);
+  }
+  const Index height = std::min<Index>(M, in.a.cols() - row);
+  const Index width = std::min<Index>(N, end - col);
+  if (height == 4 && width == N && k == depth) {
+    INVREG_UNROLL for (Index j = 0; j < N; ++j) {
+      add_lanes(sums + j * M, &out(row, col + j));
+    }
+    return;
+  }
+  double totals[N * M] = {};
+  INVREG_UNROLL for (int i = 0; i < N * M; i += 4) {
+    add_lanes(sums + i, totals + i);
+  }
+  for (; k < depth; ++k)
+    cross_step<How, M, N>(left.data(), right.data(), weights, k, totals);
+  for (Index j = 0; j < width; ++j) {
+    INVREG_UNROLL for (Index i = 0; i < M; ++i) {
+      if (i < height) out(row + i, col + j) += totals[j * M + i];
+    }
+  }
 }
 
+// Tiles come in a few shapes, which all keep at least eight sums under way.
 // A panel of b's columns stays in the nearest cache while all of a's pass by.
-template <typename Pack, int Power>
-INVREG_INLINE void cross_tiles(const ConstView& a, const ConstView& b,
-                               const bool lower, View& out) {
+template <typename Pack, Change How>
+INVREG_INLINE void cross_tiles(const Operands& in, const bool lower,
+                               View& out) {
   constexpr Index kPanel = 6;
-  for (Index col = 0; col < b.cols(); col += kPanel) {
-    for (Index row = lower ? col : 0; row < a.cols(); row += 4) {
+  // Powers are only ever crossed with a few columns.
+  constexpr bool kHasTall = How == Change::kNone || How == Change::kWeigh;
+  for (Index first = 0; first < in.b.cols(); first += kPanel) {
+    for (Index row = lower ? first : 0; row < in.a.cols();) {
+      const bool tall = kHasTall && row + 2 < in.a.cols();
+      const Index next = row + (tall ? 4 : 2);
       const Index end =
-          std::min({col + kPanel, b.cols(), lower ? row + 4 : b.cols()});
-      if (row + 1 == a.cols()) {
-        cross_row<Pack, 1, Power>(a, b, row, col, end, out);
-      } else {
-        cross_row<Pack, 4, Power>(a, b, row, col, end, out);
+          std::min({first + kPanel, in.b.cols(), lower ? next : in.b.cols()});
+      for (Index col = first; tall && col < end;) {
+        const Index width = end - col == 3 || end - col > 4 ? 3 : 2;
+        if (width == 3) cross_tile<Pack, 4, 3, How>(in, row, col, end, out);
+        if (width == 2) cross_tile<Pack, 4, 2, How>(in, row, col, end, out);
+        col += width;
       }
+      if (!tall && end - first > 4) {
+        cross_tile<Pack, 2, 6, How>(in, row, first, end, out);
+      } else if (!tall) {
+        cross_tile<Pack, 2, 4, How>(in, row, first, end, out);
+      }
+      row = next;
     }
   }
 }
@@ -164,13 +209,21 @@ INVREG_INLINE void product_tile(const ConstView& a, const ConstView& b,
       }
     }
   }
-  INVREG_UNROLL for (int j = 0; j < N; ++j) {
+  if (Squares) {
+    INVREG_UNROLL for (int i = 0; i < M; ++i) {
+      sums[i][0] *= sums[i][0];
+      INVREG_UNROLL for (int j = 1; j < N; ++j) {
+        if (col + j < b.cols()) sums[i][0] += sums[i][j] * sums[i][j];
+      }
+    }
+  }
+  INVREG_UNROLL for (int j = 0; j < (Squares ? 1 : N); ++j) {
     if (col + j >= b.cols()) continue;
     double* const target = &out(row, Squares ? 0 : col + j);
     INVREG_UNROLL for (int i = 0; i < M; ++i) {
       Pack total;
       std::memcpy(&total, target + i * kLanes<Pack>, sizeof(Pack));
-      total += Squares ? sums[i][j] * sums[i][j] : sums[i][j];
+      total += sums[i][j];
       std::memcpy(target + i * kLanes<Pack>, &total, sizeof(Pack));
     }
   }
@@ -213,6 +266,7 @@ INVREG_INLINE void product_tiles(const ConstView& a, const ConstView& b,
 enum class Job {
   kCross,
   kGram,
+  kWeightedGram,
   kSquares,
   kCubes,
   kFourths,
@@ -223,49 +277,50 @@ enum class Job {
 };
 
 template <typename Pack>
-INVREG_INLINE void run(const Job job, const ConstView& a, const ConstView& b,
-                       View& out) {
+INVREG_INLINE void run(const Job job, const Operands& in, View& out) {
   switch (job) {
     case Job::kCross:
     case Job::kGram:
-      return cross_tiles<Pack, 1>(a, b, job == Job::kGram, out);
+      return cross_tiles<Pack, Change::kNone>(in, job == Job::kGram, out);
+    case Job::kWeightedGram:
+      return cross_tiles<Pack, Change::kWeigh>(in, true, out);
     case Job::kSquares:
-      return cross_tiles<Pack, 2>(a, b, false, out);
+      return cross_tiles<Pack, Change::kSquare>(in, false, out);
     case Job::kCubes:
-      return cross_tiles<Pack, 3>(a, b, false, out);
+      return cross_tiles<Pack, Change::kCube>(in, false, out);
     case Job::kFourths:
-      return cross_tiles<Pack, 4>(a, b, false, out);
+      return cross_tiles<Pack, Change::kFourth>(in, false, out);
     case Job::kProduct:
     case Job::kTriangular:
-      return product_tiles<Pack, false>(a, b, job == Job::kTriangular, out);
+      return product_tiles<Pack, false>(in.a, in.b, job == Job::kTriangular,
+                                        out);
     case Job::kLengths:
     case Job::kTriangularLengths:
-      return product_tiles<Pack, true>(a, b, job != Job::kLengths, out);
+      return product_tiles<Pack, true>(in.a, in.b, job != Job::kLengths, out);
   }
 }
 
 INVREG_TARGET("avx2,fma")
-void run_avx2(const Job job, const ConstView& a, const ConstView& b,
-              View& out) {
-  run<Pack4>(job, a, b, out);
+void run_avx2(const Job job, const Operands& in, View& out) {
+  run<Pack4>(job, in, out);
 }
 
 INVREG_TARGET("avx512f,avx2,fma")
-void run_avx512(const Job job, const ConstView& a, const ConstView& b,
-                View& out) {
-  run<Pack8>(job, a, b, out);
+void run_avx512(const Job job, const Operands& in, View& out) {
+  run<Pack8>(job, in, out);
 }
 
-void dispatch(const Job job, const ConstView& a, const ConstView& b,
-              View& out) {
+void dispatch(const Job job, const ConstView& a, const ConstView& b, View& out,
+              const double* const weights = nullptr) {
   if (a.size() == 0 || b.size() == 0) return;
+  const Operands in{a, b, weights};
   const int width = vector_width();
   if (width == 8) {
-    run_avx512(job, a, b, out);
+    run_avx512(job, in, out);
   } else if (width == 4) {
-    run_avx2(job, a, b, out);
+    run_avx2(job, in, out);
   } else {
-    run<Pack2>(job, a, b, out);
+    run<Pack2>(job, in, out);
   }
 }
 
@@ -283,6 +338,16 @@ void add_cross_power(const ConstView& a, const ConstView& b, const int power,
 }
 
 void add_gram(const ConstView& a, View out) { dispatch(Job::kGram, a, a, out); }
+
+void add_weighted_gram(View a, const Array& weights, View out) {
+  // Tiles weigh an entry each time they meet it, which only pays if that is
+  // rare.
+  constexpr Index kMostWeighed = 20;
+  if (a.cols() <= kMostWeighed)
+    return dispatch(Job::kWeightedGram, a, a, out, weights.data());
+  scale_rows(a, weights.sqrt(), a);
+  add_gram(a, out);
+}
 
 void add_product(const ConstView& a, const ConstView& b, View out) {
   dispatch(Job::kProduct, a, b, out);

@@ -17,6 +17,10 @@ void add_cross_power(const ConstView& a, const ConstView& b, int power,
 // out += a'a in the lower triangle. Finish the sum with symmetric().
 void add_gram(const ConstView& a, View out);
 
+// The same, with each row's products times its weight, which must not be
+// negative. This spoils a.
+void add_weighted_gram(View a, const Array& weights, View out);
+
 // out += ab
 void add_product(const ConstView& a, const ConstView& b, View out);
 

@@ -75,8 +75,20 @@ void each_index(const Index count, const Body& body) {
   with_vectors([count, body] { each_index_inline(count, body); });
 }
 
-// The same, for a body that reads source[i]. Meanwhile it fetches what lies
-// `ahead` places on, a line at a time, which is quicker than in a burst.
+// The same for each column j in turn, with the body that body_of(j) returns.
+template <typename BodyOf>
+void each_in_columns(const Index rows, const Index columns,
+                     const BodyOf& body_of) {
+  with_vectors([rows, columns, &body_of] {
+    for (Index j = 0; j < columns; ++j) {
+      const auto body = body_of(j);
+      each_index_inline(rows, body);
+    }
+  });
+}
+
+// Like each_index(), for a body that reads source[i]. Meanwhile it fetches what
+// lies `ahead` places on, a line at a time, which is quicker than in a burst.
 // Those past the end are harmless.
 template <typename Value, typename Body>
 void each_index_fetching(const Index count, const Value* const source,

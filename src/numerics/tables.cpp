@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstring>
 #include <memory>
+#include <type_traits>
+#include <utility>
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -80,30 +82,6 @@ INVREG_INLINE void gather(const ConstView& table, const int* const codes,
   }
 }
 
-INVREG_INLINE void pick(const ConstView& values, const int* const places,
-                        const double* const factors, View& out) {
-  const Index size = out.cols();
-  const Index stride = values.outerStride();
-  const Index step = out.outerStride();
-  constexpr Index kColumns = 4;  // at a time, so that they stay in the cache
-  for (Index start = 0; start < size; start += kColumns) {
-    const Index stop = std::min(start + kColumns, size);
-    for (Index i = 0; i < out.rows(); i += 4) {
-      const Index at[] = {places[i], places[i + 1], places[i + 2],
-                          places[i + 3]};
-      Pack4 scale;
-      std::memcpy(&scale, factors + i, sizeof scale);
-      const double* x = values.data() + start * stride;
-      double* target = out.data() + start * step + i;
-      for (Index j = start; j < stop; ++j, x += stride, target += step) {
-        const Pack4 pack =
-            scale * Pack4{x[at[0]], x[at[1]], x[at[2]], x[at[3]]};
-        std::memcpy(target, &pack, sizeof pack);
-      }
-    }
-  }
-}
-
 }  // namespace
 
 Matrix zero_table(const Shape shape) {
@@ -129,9 +107,23 @@ void add_by_group(const ConstView& values, const int* const codes, View table) {
   }
 }
 
-void pick_rows(const ConstView& values, const int* const places,
-               const double* const factors, View out) {
-  with_vectors([&] { pick(values, places, factors, out); });
+void swap_rows(const int* const some, const int* const others,
+               const Index count, View values) {
+  constexpr Index kColumns = 4;  // at a time, so that they stay in the cache
+  const Index step = values.outerStride();
+  const auto swap = [&](const Index first, const auto columns) {
+    double* const x = values.col(first).data();
+    for (Index i = 0; i < count; ++i) {
+      double* const one = x + some[i];
+      double* const other = x + others[i];
+      INVREG_UNROLL for (Index j = 0; j < decltype(columns)::value; ++j)
+          std::swap(one[j * step], other[j * step]);
+    }
+  };
+  Index j = 0;
+  for (; j + kColumns <= values.cols(); j += kColumns)
+    swap(j, std::integral_constant<Index, kColumns>());
+  for (; j < values.cols(); ++j) swap(j, std::integral_constant<Index, 1>());
 }
 
 void add_from_groups(const ConstView& table, const int* const codes,

@@ -20,10 +20,8 @@ void add_by_group(const ConstView& values, const int* codes, View table);
 void add_from_groups(const ConstView& table, const int* codes,
                      const double* factors, View out);
 
-// out = the rows of `values` at these places, each times its factor. Their
-// number must be a multiple of four.
-void pick_rows(const ConstView& values, const int* places,
-               const double* factors, View out);
+// Swaps each of `some` rows with its partner among the `others`.
+void swap_rows(const int* some, const int* others, Index count, View values);
 
 // These rows' codes, or null if there are none.
 inline const int* codes_at(const Codes& codes, const Span span) {

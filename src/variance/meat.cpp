@@ -35,6 +35,15 @@ void erase_rounding(const Effects& estimates, Meat& meat) {
   }
 }
 
+// Scratch space for a block of groups.
+struct GroupBlock {
+  Matrix table;
+  Matrix composite;
+  Matrix weighted;
+  Array inflation;
+  ProfileBlock profile;
+};
+
 // One pass: rows become scores, scores add up within groups, and groups add
 // their products to the sums.
 class ScorePass {
@@ -42,7 +51,8 @@ class ScorePass {
   ScorePass(const ScoreSource& source, const Correction correction,
             const Context& context)
       : at_(source.estimates.size()),
-        composite_map_(composite_map(source.estimates)),
+        composite_map_(composite_map(source.estimates)
+                           .leftCols(source.estimates.leading > 0 ? 2 : 1)),
         rows_(source.design.study().rows()),
         all_rows_(source.design.study().all_rows()),
         gaps_(source.gaps) {
@@ -76,8 +86,8 @@ class ScorePass {
   Meat run(const Context& context) const {
     const Index l = at_.effects;
     const Index joint = l + JointColumns::kCount;
-    std::vector<Shape> shapes{{joint, joint}, {l, l}, {1, l}};
-    if (profiler_) shapes.push_back(profiler_->shape());
+    const std::vector<Shape> shapes{
+        {joint, joint}, {l, l}, profiler_ ? profiler_->shape() : Shape{1, l}};
     Sums sums = add_up(context, [&](const Context& local) {
       Sums own = groups_.single_rows() ? sum_rows(local, shapes)
                                        : sum_groups(local, shapes);
@@ -86,10 +96,11 @@ class ScorePass {
     });
     const auto count = static_cast<Index>(sums.back()(0));
     if (known_.size() > 0) sums[0].topLeftCorner(l, l) = known_;
+    const Array fourths = profiler_ ? profiler_->fourth_powers(sums[2])
+                                    : Array(sums[2].transpose());
     Meat meat{symmetric(sums[0]),
               symmetric(sums[1]),
-              sums[2].transpose().array() /
-                  sums[0].diagonal().head(l).array().square(),
+              fourths / sums[0].diagonal().head(l).array().square(),
               Profile(),
               AddedMeat(),
               count,
@@ -101,7 +112,7 @@ class ScorePass {
           count == all_rows_ ? 0 : real(count) / real(all_rows_);
       const double within_df = leverage_->effective_rows() * (1 - spent);
       meat.profile = profiler_->finish(
-          sums[3], within_df, grouped_ ? grouped_->clusters : std::nullopt);
+          sums[2], within_df, grouped_ ? grouped_->clusters : std::nullopt);
     }
     return meat;
   }
@@ -124,7 +135,7 @@ class ScorePass {
       auto influences = out.influences.middleRows(span.first, span.count);
       influences.leftCols(l + 1) = table.middleCols(at_.effects, l + 1);
       add_product(table.leftCols(2 * l), composite_map_,
-                  influences.rightCols(2));
+                  influences.middleCols(l + 1, composite_map_.cols()));
       if (leverage_) describe(span, table.rightCols(leverage_->columns()), out);
     };
     reduce_rows(context, {count, columns()}, {}, body);
@@ -173,51 +184,58 @@ class ScorePass {
     }
   }
 
-  void add_groups(Matrix& table, ProfileBlock& scratch, Sums& sums) const {
+  void add_groups(GroupBlock& block, Sums& sums) const {
     const Index l = at_.effects;
-    // The composite's two parts will take the spread's column and the spare
-    // one.
-    Matrix composite = Matrix::Zero(table.rows(), 2);
-    add_product(table.leftCols(2 * l), composite_map_, composite);
+    Matrix& table = block.table;
+    const Index n = table.rows();
+    const auto effects = table.middleCols(at_.effects, l);
+    block.composite.setZero(n, composite_map_.cols());
+    add_product(table.leftCols(2 * l), composite_map_, block.composite);
+    Array& inflation = block.inflation;
     if (leverage_) {
       const auto terms = table.rightCols(leverage_->columns());
-      Array inflation = Leverage::total(terms);
-      each_index(table.rows(), [x = inflation.data()](const Index i) {
-        x[i] = 1 / (1 - x[i]);
-      });
-      Array roots = inflation.sqrt();
-      const auto scores = table.middleCols(l, leverage_start() - l);
-      scale_rows(scores, roots, scores);
-      scale_rows(composite, roots, composite);
-      // The inverse regression also fits the outcomes. As in HC3, allow for it.
-      const Array others = profiler_->add(
-          {table.middleCols(at_.effects, l), table.col(at_.spread), terms,
-           inflation, table.middleCols(whole_start(), whole_)},
-          scratch, sums[3]);
-      each_index(table.rows(), [x = roots.data(), h = others.data()](
-                                   const Index i) { x[i] /= 1 - h[i]; });
-      scale_rows(table.leftCols(l), roots, table.leftCols(l));
-    }
-    add_gram(table.middleCols(at_.inverse, l), sums[1]);
-    table.middleCols(at_.spread, 2) = composite;
-    const auto joint = table.middleCols(at_.effects, l + JointColumns::kCount);
-    if (known_.size() > 0) {
-      add_cross(joint.rightCols(JointColumns::kCount), joint,
-                sums[0].bottomRows(JointColumns::kCount));
+      inflation = Leverage::total(terms);
+      each_index(
+          n, [x = inflation.data()](const Index i) { x[i] = 1 / (1 - x[i]); });
+      profiler_->add(
+          {effects, table.col(at_.spread), terms, inflation,
+           table.middleCols(whole_start(), whole_), groups_.single_rows()},
+          block.profile, sums[2]);
     } else {
-      add_gram(joint, sums[0]);
+      inflation.setOnes(n);
+      add_cross_power(inflation.matrix(), effects, 4, sums[2]);
     }
-    add_cross_power(Vector::Ones(table.rows()),
-                    table.middleCols(at_.effects, l), 4, sums[2]);
+    add_joint(block, sums[0]);
+    if (leverage_) {
+      // The inverse regression also fits the outcomes. As in HC3, allow for it.
+      each_index(n, [x = inflation.data(), h = block.profile.others.data()](
+                        const Index i) { x[i] /= square(1 - h[i]); });
+    }
+    add_weighted_gram(table.middleCols(at_.inverse, l), inflation, sums[1]);
+  }
+
+  // The composite's parts take the spread's column and the spare one.
+  void add_joint(GroupBlock& block, Matrix& sums) const {
+    const Index l = at_.effects;
+    const Index others = 1 + block.composite.cols();
+    auto joint = block.table.middleCols(at_.effects, l + others);
+    joint.rightCols(others - 1) = block.composite;
+    if (known_.size() == 0) {
+      return add_weighted_gram(joint, block.inflation,
+                               sums.topLeftCorner(l + others, l + others));
+    }
+    block.weighted.resize(joint.rows(), others);
+    scale_rows(joint.rightCols(others), block.inflation, block.weighted);
+    add_cross(block.weighted, joint, sums.block(l, 0, others, l + others));
   }
 
   Sums sum_rows(const Context& context,
                 const std::vector<Shape>& shapes) const {
-    const auto body = [this, scores = scores_, block = ScoreBlock(),
-                       table = Matrix(), scratch = ProfileBlock()](
-                          const Span span, Sums& sums) mutable {
-      read(scores, span, block, table);
-      add_groups(table, scratch, sums);
+    const auto body = [this, scores = scores_, rows = ScoreBlock(),
+                       block = GroupBlock()](const Span span,
+                                             Sums& sums) mutable {
+      read(scores, span, rows, block.table);
+      add_groups(block, sums);
     };
     return reduce_rows(context, {rows_, columns()}, shapes, body);
   }
@@ -241,10 +259,10 @@ class ScorePass {
                   const std::vector<Shape>& shapes) const {
     Matrix totals = gather(context);
     if (survey_) survey_->apply(totals.topRows(at_.count));
-    const auto body = [&, table = Matrix(), scratch = ProfileBlock()](
-                          const Span span, Sums& sums) mutable {
-      table = totals.middleCols(span.first, span.count).transpose();
-      add_groups(table, scratch, sums);
+    const auto body = [&, block = GroupBlock()](const Span span,
+                                                Sums& sums) mutable {
+      block.table = totals.middleCols(span.first, span.count).transpose();
+      add_groups(block, sums);
     };
     return reduce_rows(context, {groups_.count, columns()}, shapes, body);
   }

@@ -11,9 +11,9 @@ namespace invreg {
 namespace {
 
 // What is summed for each kind of group. The squared effect scores follow, then
-// in the first row the squares of each outcome's own leverage, times its
-// variance squared. Under equal noise, v is a group's
-// part of V and s its part of Sigma.
+// two rows of fourth powers: the squares of each outcome's own leverage, times
+// its variance squared; and those of the effect scores. Under equal noise, v is
+// a group's part of V and s its part of Sigma.
 enum Row : Index {
   kV,
   kS,
@@ -61,89 +61,119 @@ Shape Profiler::shape() const {
   return {kKinds, kRows + 2 * direction_.size()};
 }
 
-Array Profiler::add(const GroupScores& groups, ProfileBlock& block,
-                    Matrix& sums) const {
+Array Profiler::fourth_powers(const Matrix& sums) const {
+  return sums.row(1).tail(direction_.size()).transpose();
+}
+
+void Profiler::measure(const GroupScores& groups, ProfileBlock& block) const {
   using At = LeverageColumns;
-  const ConstView& effects = groups.effects;
-  const Index n = effects.rows();
-  const Index l = effects.cols();
+  const Index n = groups.effects.rows();
   const bool apart = groups.whole.cols() > 0;
-  const ConstView& own = apart ? groups.whole : effects;
-  // The squared whitened length and the part along the effect, of both.
-  block.parts.setZero(n, 4);
-  for (Index k = 0; k < (apart ? 2 : 1); ++k) {
-    add_triangular_lengths(k == 0 ? effects : own, whitener_,
-                           block.parts.col(2 * k));
-    add_product(k == 0 ? effects : own, direction_, block.parts.col(2 * k + 1));
+  block.parts.setZero(n, apart ? 4 : 2);
+  for (Index k = 0; k < block.parts.cols(); k += 2) {
+    const ConstView& scores = k == 0 ? groups.effects : groups.whole;
+    add_triangular_lengths(scores, whitener_, block.parts.col(k));
+    add_product(scores, direction_, block.parts.col(k + 1));
   }
-
-  block.values.resize(n, kRows);
-  block.kinds.resize(n, kKinds + 1);
-  Array others(n);
-  // A loop that goes on to divide by what it has clamped is not vectorized.
-  const double phi = treatment_squares_;
-  const double* const own_parts = block.parts.col(apart ? 2 : 0).data();
-  const double* const terms = groups.leverage_terms.data();
-  const Index step = groups.leverage_terms.outerStride();
-  const double* const inflation = groups.inflation.data();
-  each_index(n, [=, kinds = block.kinds.data(),
-                 others = others.data()](const Index i) {
-    // A group's score is a multiple of its contrast of residuals, so it gives
-    // that contrast's leverage in Sigma, in all directions and along the
-    // effect.
-    const double to_leverage =
-        1 / (terms[At::kContrast * step + i] * phi * inflation[i]);
-    const double controls = 1 - terms[At::kTreated * step + i];
-    const double treated = 1 - terms[At::kControls * step + i];
-    kinds[i] = (controls + std::abs(controls)) / 2;
-    kinds[n + i] = (treated + std::abs(treated)) / 2;
-    kinds[2 * n + i] = 1 - kinds[i] - kinds[n + i];
-    kinds[kKinds * n + i] = to_leverage;
-    others[i] = smaller((own_parts[i] - square(own_parts[n + i])) * to_leverage,
-                        kMostOutcomeLeverage);
-  });
+  block.kinds.resize(n, kKinds);
+  block.weights.resize(n, kKinds + 2);
+  block.to_leverage.resize(n);
+  block.others.resize(n);
   each_index(
-      n, [=, per_phi = 1 / phi, parts = block.parts.data(),
-          spread = groups.spread.data(), values = block.values.data(),
-          kinds = block.kinds.data(), others = others.data()](const Index i) {
-        const double contrast = terms[At::kContrast * step + i];
-        const double v = terms[At::kVariance * step + i];
-        const double to_leverage = kinds[kKinds * n + i];
-        const double s = v * to_leverage * phi * inflation[i];
-        const double a = parts[n + i];
-        const double own_a = own_parts[n + i];
-        const double along = own_a * own_a * to_leverage;
-        const double leverage = own_parts[i] * to_leverage;
-        // The direction was fitted to these very groups, which hides the
-        // outliers along it. Residuals with the group left out show them again.
-        const double extra = along * (1 / square(1 - others[i]) - 1);
-        const double b = spread[i] * per_phi + extra;
-        const double c = contrast * per_phi;
-        double* const value = values + i;
-        value[kV * n] = v;
-        value[kS * n] = s;
-        value[kVV * n] = v * v * inflation[i];
-        value[kSS * n] = s * s * inflation[i];
-        value[kVS * n] = v * s * inflation[i];
-        value[kTrace * n] = parts[i];
-        value[kLeverage * n] = leverage;
-        value[kConcentration * n] = square(parts[i]);
-        value[kExtra * n] = extra;
-        value[kAA * n] = a * a;
-        value[kAB * n] = a * spread[i];
-        value[kAO * n] = own_a * others[i];
-        value[kAAOO * n] = square(own_a * others[i]);
-        value[kBB * n] = b * b;
-        value[kBC * n] = b * c;
-        value[kCC * n] = c * c;
-        kinds[kKinds * n + i] = square(to_leverage);
+      n,
+      [n, phi = treatment_squares_, own = block.parts.rightCols(2).data(),
+       terms = groups.leverage_terms.data(),
+       step = groups.leverage_terms.outerStride(),
+       inflation = groups.inflation.data(), kinds = block.kinds.data(),
+       weights = block.weights.data(), to_leverage = block.to_leverage.data(),
+       others = block.others.data()](const Index i) {
+        // A group's score is a multiple of its contrast of residuals, so it
+        // gives that contrast's leverage in Sigma, in all directions and along
+        // the effect.
+        const double to = 1 / (terms[At::kContrast * step + i] * phi);
+        const double no_treated = 1 - terms[At::kTreated * step + i];
+        const double no_controls = 1 - terms[At::kControls * step + i];
+        const double controls = (no_treated + std::abs(no_treated)) / 2;
+        const double treated = (no_controls + std::abs(no_controls)) / 2;
+        const double mixed = 1 - controls - treated;
+        const double factor = inflation[i];
+        kinds[i] = controls;
+        kinds[n + i] = treated;
+        kinds[2 * n + i] = mixed;
+        weights[i] = controls * factor;
+        weights[n + i] = treated * factor;
+        weights[2 * n + i] = mixed * factor;
+        weights[kKinds * n + i] = to * to;
+        weights[(kKinds + 1) * n + i] = factor * factor;
+        to_leverage[i] = to;
+        others[i] =
+            smaller((own[i] - square(own[n + i])) * to, kMostOutcomeLeverage);
       });
+}
 
-  const auto kinds = block.kinds.leftCols(kKinds);
-  add_cross(kinds, block.values, sums.leftCols(kRows));
-  add_cross_power(kinds, effects, 2, sums.middleCols(kRows, l));
-  add_cross_power(block.kinds.col(kKinds), own, 4, sums.topRightCorner(1, l));
-  return others;
+void Profiler::add(const GroupScores& groups, ProfileBlock& block,
+                   Matrix& sums) const {
+  using At = LeverageColumns;
+  const Index n = groups.effects.rows();
+  const Index l = groups.effects.cols();
+  // A loop that goes on to divide by what it has clamped is not vectorized.
+  measure(groups, block);
+  block.roots = groups.inflation.sqrt();
+  block.values.resize(n, kRows);
+  each_index(n,
+             [n, phi = treatment_squares_, per_phi = 1 / treatment_squares_,
+              parts = block.parts.data(), own = block.parts.rightCols(2).data(),
+              terms = groups.leverage_terms.data(),
+              step = groups.leverage_terms.outerStride(),
+              inflations = groups.inflation.data(), roots = block.roots.data(),
+              spreads = groups.spread.data(), values = block.values.data(),
+              to_leverage = block.to_leverage.data(),
+              others = block.others.data()](const Index i) {
+               const double inflation = inflations[i];
+               const double v = terms[At::kVariance * step + i];
+               const double s = v * to_leverage[i] * phi;
+               const double trace = parts[i] * inflation;
+               const double a = parts[n + i] * roots[i];
+               const double ao = own[n + i] * roots[i] * others[i];
+               const double spread = spreads[i] * roots[i];
+               const double along = square(own[n + i]) * to_leverage[i];
+               const double leverage = own[i] * to_leverage[i];
+               // The direction was fitted to these very groups, which hides the
+               // outliers along it. Residuals with the group left out show them
+               // again.
+               const double extra = along * (1 / square(1 - others[i]) - 1);
+               const double b = spread * per_phi + extra;
+               const double c = terms[At::kContrast * step + i] * per_phi;
+               double* const value = values + i;
+               value[kV * n] = v;
+               value[kS * n] = s;
+               value[kVV * n] = v * v * inflation;
+               value[kSS * n] = s * s * inflation;
+               value[kVS * n] = v * s * inflation;
+               value[kTrace * n] = trace;
+               value[kLeverage * n] = leverage;
+               value[kConcentration * n] = trace * trace;
+               value[kExtra * n] = extra;
+               value[kAA * n] = a * a;
+               value[kAB * n] = a * spread;
+               value[kAO * n] = ao;
+               value[kAAOO * n] = ao * ao;
+               value[kBB * n] = b * b;
+               value[kBC * n] = b * c;
+               value[kCC * n] = c * c;
+             });
+
+  const Index kinds = groups.single_rows ? kKinds - 1 : kKinds;
+  add_cross(block.kinds.leftCols(kinds), block.values,
+            sums.topLeftCorner(kinds, kRows));
+  add_cross_power(block.weights.leftCols(kinds), groups.effects, 2,
+                  sums.block(0, kRows, kinds, l));
+  auto fourths = sums.topRightCorner(2, l);
+  const Index shared = groups.whole.cols() > 0 ? 1 : 2;
+  add_cross_power(block.weights.rightCols(shared), groups.effects, 4,
+                  fourths.bottomRows(shared));
+  add_cross_power(block.weights.col(kKinds), groups.whole, 4,
+                  fourths.topRows(1));
 }
 
 Profile Profiler::finish(Matrix sums, const double within_df,
@@ -152,6 +182,8 @@ Profile Profiler::finish(Matrix sums, const double within_df,
   const auto squares = sums.middleCols(kRows, direction_.size()).array();
   profile.control_shares =
       (squares.row(0) / squares.colwise().sum()).transpose();
+  const Array fourth = sums.row(0).tail(direction_.size()).transpose().array() *
+                       precisions_ * precisions_;
   if (clusters) sums = sums.colwise().sum().eval();
   const Flags occurs = sums.col(kV).array() > 0;
   const auto by_kind = [&](const Index row) -> Array {
@@ -193,8 +225,6 @@ Profile Profiler::finish(Matrix sums, const double within_df,
       (total(kBB) - 2 * extra * total(kBC) + square(extra) * total(kCC)) /
       square(1 + extra);
   // A geometric mean, so that one outcome's outlier does not speak for all.
-  const Array fourth = sums.row(0).tail(direction_.size()).transpose().array() *
-                       precisions_ * precisions_;
   profile.typical_spread_variance =
       std::exp((fourth > 0).select(fourth.log(), 0).sum() /
                real((fourth > 0).count())) -

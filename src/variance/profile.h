@@ -63,7 +63,7 @@ struct Profile {
   double concentration = 0;
 };
 
-// A block of groups. The scores have been multiplied by the square root of
+// A block of groups. Their scores count as if multiplied by the square root of
 // `inflation`, which is 1 / (1 - leverage).
 struct GroupScores {
   ConstView effects;
@@ -74,12 +74,22 @@ struct GroupScores {
   // before their strata's means were removed; and with missing outcomes, once
   // those are filled in. Otherwise it has no columns.
   ConstView whole;
+  bool single_rows;  // so that none is mixed
 };
 
 struct ProfileBlock {
+  // The squared whitened length and the part along the effect, of the effect
+  // scores and then of any whole ones.
   Matrix parts;
-  Matrix values;
   Matrix kinds;
+  Matrix
+      weights;  // of the scores' squares by kind, then of their fourth powers
+  Array to_leverage;  // from a squared score
+  // The leverage that the outcomes give each group, apart from the direction of
+  // the effect.
+  Array others;
+  Array roots;  // of the inflation
+  Matrix values;
 };
 
 class Profiler {
@@ -90,13 +100,17 @@ class Profiler {
   const Vector& direction() const { return direction_; }
 
   Shape shape() const;  // of the sums
-  // Adds groups to `sums`. Returns the leverage that the outcomes give each
-  // group, apart from the direction of the effect.
-  Array add(const GroupScores& groups, ProfileBlock& block, Matrix& sums) const;
+  // Adds groups to `sums`, and fills the block.
+  void add(const GroupScores& groups, ProfileBlock& block, Matrix& sums) const;
+  // Each effect's sum of its scores' fourth powers.
+  Array fourth_powers(const Matrix& sums) const;
   Profile finish(Matrix sums, double within_df,
                  const std::optional<ClusterLaw>& clusters) const;
 
  private:
+  // Fills the block up to its `others`.
+  void measure(const GroupScores& groups, ProfileBlock& block) const;
+
   Matrix whitener_;
   Vector direction_;
   Array precisions_;  // one over the diagonal of Sigma

@@ -129,24 +129,23 @@ void Scores::weighted_terms(const Span span, const Array& weight,
   if (model_.logit != nullptr) read_multipliers(block, inverse);
   const double* const w = weight.data();
   const double* const z = block.frame.data();
-  const double* const eps = block.residual.data();
   const double* const u = shifts != nullptr ? block.factor.data() : w;
   const auto shift = [&](const Index column) {
     return shifts != nullptr ? shifts[column] : 0;
   };
-  for (Index j = 0; j < l; ++j) {
+  each_in_columns(span.count, l, [&](const Index j) {
     const double* const y = block.frame.col(j + 1).data();
     double* const first = inverse.col(j).data();
-    double* const second = out.col(at_.effects + j).data();
-    const double* const multiplier = model_.logit != nullptr ? first : y;
-    each_index(span.count, [=, effect = model_.estimates.effects[j],
-                            a = shift(at_.inverse + j),
-                            b = shift(at_.effects + j)](const Index i) {
+    return [w, z, u, y, first, second = out.col(at_.effects + j).data(),
+            multiplier = model_.logit != nullptr ? first : y,
+            eps = block.residual.data(), contrast = block.contrast.data(),
+            effect = model_.estimates.effects[j], a = shift(at_.inverse + j),
+            b = shift(at_.effects + j)](const Index i) {
       const double product = w[i] * eps[i] * multiplier[i] + a * u[i];
-      second[i] = w[i] * z[i] * (y[i] - effect * z[i]) + b * u[i];
+      second[i] = contrast[i] * (y[i] - effect * z[i]) + b * u[i];
       first[i] = product;
-    });
-  }
+    };
+  });
   each_index(span.count,
              [=, along = block.along.data(), size = out.col(at_.size).data(),
               spread = out.col(at_.spread).data(), a = shift(at_.size),
@@ -158,18 +157,6 @@ void Scores::weighted_terms(const Span span, const Array& weight,
   if (rank_terms_.size() == 0) return;
   out += weight.matrix().asDiagonal() *
          rank_terms_.middleCols(span.first, span.count).transpose();
-}
-
-void Scores::add_residuals(const Array& factors, const ScoreBlock& block,
-                           View out) const {
-  for (Index j = 0; j < out.cols(); ++j) {
-    each_index(out.rows(),
-               [u = factors.data(), z = block.frame.data(),
-                y = block.frame.col(j + 1).data(), score = out.col(j).data(),
-                effect = model_.estimates.effects[j]](const Index i) {
-                 score[i] += u[i] * (y[i] - effect * z[i]);
-               });
-  }
 }
 
 Matrix Scores::arm_totals() const {
@@ -198,12 +185,12 @@ Sensitivity Scores::sum_sensitivities(const Context& context) const {
   }
   const auto terms = [this](const Span span, ScoreBlock& block, View out) {
     read_residual(span, block);
+    if (is_least_squares()) {
+      block.contrast = block.slope * (block.units.treated - 0.5);
+    } else {
+      block.contrast = block.slope * block.frame.col(0).array();
+    }
     weighted_terms(span, block.slope, block, out);
-    if (!is_least_squares()) return;
-    const Index l = model_.outcomes();
-    const auto z = block.frame.col(0).array();
-    add_residuals(block.slope * (block.units.treated - 0.5 - z), block,
-                  out.middleCols(at_.effects, l));
   };
   return {model_, at_.count, terms, context};
 }
@@ -218,11 +205,10 @@ bool Scores::is_least_squares() const {
          (study.strata == 1 || study.absorbs_strata());
 }
 
-void Scores::change_contrast(const Span span, ScoreBlock& block,
-                             View out) const {
+void Scores::correct_contrast(const Span span, ScoreBlock& block,
+                              View out) const {
   const Units& units = block.units;
   Array change = contrast_->segment(span.first, span.count);
-  add_residuals(change, block, out);
   if (is_least_squares())
     change +=
         units.weight * (block.frame.col(0).array() - (units.treated - 0.5));
@@ -232,11 +218,14 @@ void Scores::change_contrast(const Span span, ScoreBlock& block,
 void Scores::read(const Span span, ScoreBlock& block, View out) const {
   block.read(model_, span);
   read_residual(span, block);
+  block.contrast = block.units.weight * block.frame.col(0).array();
+  if (contrast_ != nullptr)
+    block.contrast += contrast_->segment(span.first, span.count);
   const double* const shifts = sensitivity_.shifts(block);
   weighted_terms(span, block.units.weight, block, out, shifts);
   if (shifts == nullptr) sensitivity_.add(span, block, out);
   const auto effects = out.middleCols(at_.effects, model_.outcomes());
-  if (contrast_ != nullptr) change_contrast(span, block, effects);
+  if (contrast_ != nullptr) correct_contrast(span, block, effects);
   if (level_) level_->apply(span, block, effects);
 }
 

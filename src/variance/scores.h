@@ -62,19 +62,18 @@ class Scores {
   // out = eps's multipliers in the inverse scores.
   void read_multipliers(const ScoreBlock& block, View out) const;
   Matrix sum_rank_terms(const Context& context) const;
-  // out = G, with each row multiplied by `weight`. Any `shifts`, one for each
+  // out = G, with each row multiplied by `weight`, and the block's contrast in
+  // the place of `weight` times Z in the effects. Any `shifts`, one for each
   // column, are added in the same sweep, times the block's factor.
   void weighted_terms(Span span, const Array& weight, ScoreBlock& block,
                       View out, const double* shifts = nullptr) const;
-  // out += R, with each row multiplied by its factor.
-  void add_residuals(const Array& factors, const ScoreBlock& block,
-                     View out) const;
   Sensitivity sum_sensitivities(const Context& context) const;
   // The sums of w G that sum_sensitivities() needs, with a column for each arm.
   Matrix arm_totals() const;
 
   bool is_least_squares() const;
-  void change_contrast(Span span, ScoreBlock& block, View out) const;
+  // out += what a change in the contrast adds to the term for e.
+  void correct_contrast(Span span, ScoreBlock& block, View out) const;
 
   Model model_;
   ScoreColumns at_;

@@ -104,12 +104,11 @@ void Sensitivity::add(const Span span, const Array& factors, const Index first,
     return add_from_groups(by_stratum, codes_at(study_->stratum, span),
                            factors.data(), out);
   }
-  for (Index j = 0; j < out.cols(); ++j) {
-    each_index(span.count, [u = factors.data(), score = out.col(j).data(),
-                            value = by_stratum(j, 0)](const Index i) {
-      score[i] += u[i] * value;
-    });
-  }
+  each_in_columns(span.count, out.cols(), [&](const Index j) {
+    return
+        [u = factors.data(), score = out.col(j).data(),
+         value = by_stratum(j, 0)](const Index i) { score[i] += u[i] * value; };
+  });
 }
 
 }  // namespace invreg

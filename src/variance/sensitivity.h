@@ -16,6 +16,7 @@ struct ScoreBlock {
   Vector residual;        // eps
   Vector along;           // direction' R
   Array slope;            // dw/de
+  Array contrast;         // R's multiplier in the effects' scores
   Array factor;
   Matrix whole;  // see GroupScores
 
