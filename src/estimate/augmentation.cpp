@@ -3,6 +3,7 @@
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
+#include "numerics/simd.h"
 
 namespace invreg {
 
@@ -60,31 +61,34 @@ void Augmentation::read(const Span span, const Units& units,
     Matrix& v = block.deviations[z];
     v.resize(span.count, l);
     if (predictions_[z].empty()) {
-      v.rowwise() = -arms_[z].mean.transpose();
+      for (Index j = 0; j < l; ++j) v.col(j).setConstant(-arms_[z].mean[j]);
       add_product(block.x, coefficients_[z], v);
     } else {
       read_block(predictions_[z], span, outcomes_.centre, v);
-      v.rowwise() -= arms_[z].mean.transpose();
+      for (Index j = 0; j < l; ++j) v.col(j).array() -= arms_[z].mean[j];
     }
   }
   block.own.resize(span.count, l);
-  for (Index j = 0; j < l; ++j) {
-    const auto by_arm = [&](const auto& control, const auto& treated) {
-      return block.in_arm[0] * control + block.in_arm[1] * treated;
+  each_in_columns(span.count, l, [&](const Index j) {
+    return [z = units.treated.data(), v0 = block.deviations[0].col(j).data(),
+            v1 = block.deviations[1].col(j).data(), m0 = arms_[0].mean[j],
+            m1 = arms_[1].mean[j], own = block.own.col(j).data(),
+            r = block.residuals.col(j).data()](const Index i) {
+      const double v = (1 - z[i]) * v0[i] + z[i] * v1[i];
+      r[i] -= v + ((1 - z[i]) * m0 + z[i] * m1);
+      own[i] = v;
     };
-    block.own.col(j) = by_arm(block.deviations[0].col(j).array(),
-                              block.deviations[1].col(j).array());
-    block.residuals.col(j).array() -=
-        block.own.col(j).array() + by_arm(arms_[0].mean[j], arms_[1].mean[j]);
-  }
+  });
 }
 
 void Augmentation::centre_residuals(const ModelBlock& block, View out) const {
-  for (Index j = 0; j < out.cols(); ++j) {
-    out.col(j) = block.residuals.col(j).array() -
-                 block.in_arm[0] * arms_[0].mean_residual[j] -
-                 block.in_arm[1] * arms_[1].mean_residual[j];
-  }
+  each_in_columns(out.rows(), out.cols(), [&](const Index j) {
+    return [z = block.in_arm[1].data(), r = block.residuals.col(j).data(),
+            m0 = arms_[0].mean_residual[j], m1 = arms_[1].mean_residual[j],
+            centred = out.col(j).data()](const Index i) {
+      centred[i] = r[i] - ((1 - z[i]) * m0 + z[i] * m1);
+    };
+  });
 }
 
 // While the means are zero, the deviations are the predictions themselves.
@@ -102,19 +106,18 @@ void Augmentation::sum_means(const Context& context) {
     for (int z = 0; z < 2; ++z) {
       by.col(kWeights + z) = units.weight * block.in_arm[z];
       by.col(kSampling + z) = units.sampling * block.in_arm[z];
-      add_cross(block.deviations[z], by.col(kTarget), sums[kMu].col(z));
+      add_cross(by.col(kTarget), block.deviations[z],
+                sums[kMu].middleRows(z, 1));
     }
     add_cross(block.x, by, sums[kX]);
-    add_cross(block.residuals, by.leftCols(2), sums[kResiduals]);
+    add_cross(by.leftCols(2), block.residuals, sums[kResiduals]);
     const auto sampling = by.middleCols(kSampling, 2);
     block.scratch = block.residuals + block.own;
-    add_cross(block.scratch, sampling, sums[kY]);
-    block.scratch = block.scratch.cwiseAbs2();
-    add_cross(block.scratch, sampling, sums[kSquares]);
-    block.scratch = block.residuals.cwiseAbs2();
-    add_cross(block.scratch, sampling, sums[kErrors]);
+    add_cross(sampling, block.scratch, sums[kY]);
+    add_cross_power(sampling, block.scratch, 2, sums[kSquares]);
+    add_cross_power(sampling, block.residuals, 2, sums[kErrors]);
   };
-  const Shape each{l, 2};
+  const Shape each{2, l};
   const Sums sums =
       reduce_rows(context, {assignment_.study().rows(), p + l},
                   {{p, kCount}, each, each, each, each, each}, body);
@@ -126,15 +129,18 @@ void Augmentation::sum_means(const Context& context) {
   for (int z = 0; z < 2; ++z) {
     AugmentedArm& arm = arms_[z];
     arm.weight = sums[kX](0, kWeights + z);
-    arm.mean_residual = sums[kResiduals].col(z) / arm.weight;
-    arm.mean = sums[kMu].col(z) / target_weight_ + arm.mean_residual;
+    arm.mean_residual = sums[kResiduals].row(z).transpose() / arm.weight;
+    arm.mean =
+        sums[kMu].row(z).transpose() / target_weight_ + arm.mean_residual;
     if (!assignment_.study().design.reweights(z)) continue;
-    const Array squares = sums[kSquares].col(z);
+    const Array squares = sums[kSquares].row(z).transpose();
     const Array spread =
-        squares - sums[kY].col(z).array().square() / sums[kX](0, kSampling + z);
+        squares - sums[kY].row(z).transpose().array().square() /
+                      sums[kX](0, kSampling + z);
     explained_.col(z) =
         (spread > kRankTolerance * squares)
-            .select(1 - sums[kErrors].col(z).array() / spread, kNaN);
+            .select(1 - sums[kErrors].row(z).transpose().array() / spread,
+                    kNaN);
   }
 }
 
@@ -151,16 +157,15 @@ void Augmentation::sum_products(const Context& context) {
     block.scratch.resize(span.count, l);
     x.resize(span.count, p);
     for (int z = 0; z < 2; ++z) {
-      const Matrix& v = block.deviations[z];
+      Matrix& v = block.deviations[z];
       a = units.weight * block.in_arm[z] / arms_[z].weight;
       scale_rows(block.residuals, a, block.scratch);
       add_cross(block.scratch, block.own, sums[kObserved + z]);
-      scale_rows(v, block.target.sqrt(), block.scratch);
-      add_gram(block.scratch, sums[kModelled + z]);
       a = block.target - a;
       scale_rows(block.x, a, x);
       add_cross(x, block.x.col(0), sums[kImbalance + z].col(0));
       add_cross(x, v, sums[kImbalance + z].rightCols(l));
+      add_weighted_gram(v, block.target, sums[kModelled + z]);
     }
   };
   const Sums sums = reduce_rows(

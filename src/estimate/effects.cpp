@@ -1,6 +1,7 @@
 #include "estimate/effects.h"
 
 #include "numerics/kernels.h"
+#include "numerics/simd.h"
 
 namespace invreg {
 
@@ -29,9 +30,14 @@ void Effects::set_sigma(const Matrix& sigma, const Flags& allowed) {
 
 void Effects::change_inverse(View along_beta,
                              const ConstView& in_effects) const {
-  along_beta = (1 - composite) * in_effects - along_beta;
-  add_product(product(in_effects, inverse_coefficients), -effects.transpose(),
-              along_beta);
+  const Vector moved = product(in_effects, inverse_coefficients);
+  each_in_columns(moved.size(), size(), [&](const Index j) {
+    return [rest = 1 - composite, effect = effects[j], moved = moved.data(),
+            change = in_effects.col(j).data(),
+            out = along_beta.col(j).data()](const Index i) {
+      out[i] = rest * change[i] - out[i] - effect * moved[i];
+    };
+  });
 }
 
 }  // namespace invreg

@@ -2,6 +2,7 @@
 
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
+#include "numerics/simd.h"
 
 namespace invreg {
 
@@ -61,11 +62,15 @@ void AugmentedScores::residual_terms(const Array& weight,
   const Array both = 2 * (control + treated);
   const Array r_along = both * product(rows.residuals, direction_).array();
   const Array y_along = r_along + both * product(rows.own, direction_).array();
-  for (Index j = 0; j < l; ++j) {
-    out.col(j) = rows.residuals.col(j).array() * y_along +
-                 rows.own.col(j).array() * r_along -
-                 2 * observed_[0][j] * control - 2 * observed_[1][j] * treated;
-  }
+  each_in_columns(out.rows(), l, [&](const Index j) {
+    return
+        [r = rows.residuals.col(j).data(), v = rows.own.col(j).data(),
+         rd = r_along.data(), yd = y_along.data(), a0 = control.data(),
+         a1 = treated.data(), c0 = 2 * observed_[0][j],
+         c1 = 2 * observed_[1][j], score = out.col(j).data()](const Index i) {
+          score[i] = r[i] * yd[i] + v[i] * rd[i] - c0 * a0[i] - c1 * a1[i];
+        };
+  });
 }
 
 void AugmentedScores::add_population_terms(const ModelBlock& rows,
@@ -75,16 +80,19 @@ void AugmentedScores::add_population_terms(const ModelBlock& rows,
   const ByArms<Array> along{
       2 * t * product(rows.deviations[0], direction_).array(),
       2 * t * product(rows.deviations[1], direction_).array()};
-  for (Index j = 0; j < l; ++j) {
-    const auto control = rows.deviations[0].col(j).array();
-    const auto treated = rows.deviations[1].col(j).array();
-    out.col(j).array() +=
-        control * along[0] + treated * along[1] - 2 * modelled_[j] * t;
-    // Under t, the deviations have the mean of the residuals, negated.
-    out.col(l + j).array() +=
-        t * (slope(j, 1) * (treated + augmentation_.arm(1).mean_residual[j]) -
-             slope(j, 0) * (control + augmentation_.arm(0).mean_residual[j]));
-  }
+  each_in_columns(out.rows(), l, [&](const Index j) {
+    return
+        [t = t.data(), v0 = rows.deviations[0].col(j).data(),
+         v1 = rows.deviations[1].col(j).data(), d0 = along[0].data(),
+         d1 = along[1].data(), c = 2 * modelled_[j], s0 = slope(j, 0),
+         s1 = slope(j, 1), m0 = augmentation_.arm(0).mean_residual[j],
+         m1 = augmentation_.arm(1).mean_residual[j], sigma = out.col(j).data(),
+         effect = out.col(l + j).data()](const Index i) {
+          sigma[i] += v0[i] * d0[i] + v1[i] * d1[i] - c * t[i];
+          // Under t, the deviations have the mean of the residuals, negated.
+          effect[i] += t[i] * (s1 * (v1[i] + m1) - s0 * (v0[i] + m0));
+        };
+  });
 }
 
 void AugmentedScores::add_model_terms(const Units& units, ModelBlock& rows,
@@ -99,14 +107,17 @@ void AugmentedScores::add_model_terms(const Units& units, ModelBlock& rows,
     add_product(rows.scratch, responses_[z], multipliers);
   }
   const Array r_along = product(rows.residuals, direction_);
-  for (Index j = 0; j < l; ++j) {
-    const auto r = rows.residuals.col(j).array();
-    out.col(j).array() += r * multipliers.col(1).array() +
-                          r_along * multipliers.col(2 + j).array();
-    out.col(l + j).array() +=
-        r * multipliers.col(0).array() *
-        (rows.in_arm[0] * slope(j, 0) + rows.in_arm[1] * slope(j, 1));
-  }
+  each_in_columns(out.rows(), l, [&](const Index j) {
+    return [r = rows.residuals.col(j).data(), rd = r_along.data(),
+            z = rows.in_arm[1].data(), on_effect = multipliers.col(0).data(),
+            on_along = multipliers.col(1).data(),
+            on_own = multipliers.col(2 + j).data(), s0 = slope(j, 0),
+            s1 = slope(j, 1), sigma = out.col(j).data(),
+            effect = out.col(l + j).data()](const Index i) {
+      sigma[i] += r[i] * on_along[i] + rd[i] * on_own[i];
+      effect[i] += r[i] * on_effect[i] * ((1 - z[i]) * s0 + z[i] * s1);
+    };
+  });
 }
 
 void AugmentedScores::read(const Span span, ScoreBlock& block, ModelBlock& rows,

@@ -5,6 +5,7 @@
 #include "estimate/gaps.h"
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
+#include "numerics/simd.h"
 
 namespace invreg {
 namespace {
@@ -43,26 +44,30 @@ class PlainMargins : public Margins {
   }
 
   ResidualReader residuals() const override {
-    return [this, arms = Matrix(), negated = Matrix(-means_)](
-               const Span span, View out) mutable {
+    return [this, z = Array()](const Span span, View out) mutable {
       read_with_gaps(study_.outcomes, span, centre_, out);
-      arms.resize(span.count, 2);
-      read_arms(study_, span, arms);
-      add_product(arms, negated, out);
+      z = study_.treated.segment(span.first, span.count).cast<double>();
+      each_in_columns(span.count, out.cols(), [&](const Index j) {
+        return [z = z.data(), m0 = means_(0, j), m1 = means_(1, j),
+                r = out.col(j).data()](const Index i) {
+          r[i] -= (1 - z[i]) * m0 + z[i] * m1;
+        };
+      });
     };
   }
 
   InfluenceReader influences(const double scale,
                              const Context& /*context*/) const override {
-    Matrix contrasts = scale / sizes_;
-    contrasts.row(0) *= -1;
-    return [this, contrasts, arms = Matrix()](
+    return [this, scale, z = Array()](
                const Span span, const ConstView& residuals, View out) mutable {
-      arms.resize(span.count, 2);
-      read_arms(study_, span, arms);
-      out.setZero();
-      add_product(arms, contrasts, out);
-      out.array() *= residuals.array();
+      z = study_.treated.segment(span.first, span.count).cast<double>();
+      each_in_columns(span.count, out.cols(), [&](const Index j) {
+        return [z = z.data(), c0 = scale / sizes_(0, j),
+                c1 = scale / sizes_(1, j), r = residuals.col(j).data(),
+                influence = out.col(j).data()](const Index i) {
+          influence[i] = (z[i] * c1 - (1 - z[i]) * c0) * r[i];
+        };
+      });
     };
   }
 
@@ -96,20 +101,16 @@ class PlainMargins : public Margins {
   Sums sum_by_arm(const Context& context, const bool higher) const {
     const Index l = width(study_.outcomes);
     const auto body = [&, read = PlainMargins::residuals(), arms = Matrix(),
-                       lower = Matrix(),
-                       upper = Matrix()](const Span span, Sums& sums) mutable {
-      lower.resize(span.count, l);
-      upper.resizeLike(lower);
-      read(span, upper);
-      split_gaps(upper, lower);
-      if (higher) {
-        lower = upper.cwiseAbs2();
-        upper.array() *= lower.array();
-      }
+                       seen = Matrix(),
+                       values = Matrix()](const Span span, Sums& sums) mutable {
+      seen.resize(span.count, l);
+      values.resizeLike(seen);
+      read(span, values);
+      split_gaps(values, seen);
       arms.resize(span.count, 2);
       read_arms(study_, span, arms);
-      add_cross(arms, lower, sums[0]);
-      add_cross(arms, upper, sums[1]);
+      add_cross_power(arms, higher ? values : seen, higher ? 2 : 1, sums[0]);
+      add_cross_power(arms, values, higher ? 3 : 1, sums[1]);
     };
     return reduce_rows(context, {study_.rows(), l}, {{2, l}, {2, l}}, body);
   }
