@@ -18,7 +18,11 @@ suspect_columns <- function(variables, scan, cases) {
   plain <- vapply(others, function(x) is.double(x) && !is.matrix(x), NA)
   flawed <- logical(length(others))
   flawed[!plain] <- vapply(others[!plain], function(x) {
-    if (is.double(x)) !all(is.finite(x)) else anyNA(x)
+    switch(typeof(x),
+      double = !all(is.finite(x)),
+      integer = core_tally(x)$missing,
+      anyNA(x)
+    )
   }, NA)
   if (any(plain)) {
     flawed[plain] <- run_core(core_scan, new_block(others[plain], NULL, NULL))$nonfinite

@@ -111,12 +111,15 @@ std::vector<int> core_blank_texts(const Rcpp::CharacterVector& values) {
   return places;
 }
 
-// R's max() and sum() check each integer for NA, which shows in a large trial.
+// R's max(), sum() and anyNA() take one integer at a time, which shows in a
+// large trial.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_tally(const Rcpp::IntegerVector& codes) {
   const invreg::Tally found = invreg::tally(codes.begin(), codes.size());
-  return List::create(Named("most") = std::max(found.most, 0),
-                      Named("sum") = invreg::real(found.sum));
+  return List::create(
+      Named("most") = std::max(found.most, 0),
+      Named("sum") = invreg::real(found.sum),
+      Named("missing") = found.least == invreg::kMissingInteger);
 }
 
 // The rows of each arm, control first, with a column for each group.

@@ -9,7 +9,7 @@ namespace invreg {
 class Partition {
  public:
   // Item i belongs to group codes[i].
-  Partition(const Codes& codes, Index groups);
+  Partition(const Codes& codes, Index groups, const Context& context = {});
 
   Index groups() const { return starts_.size() - 1; }
   // Where a group's items begin in the list of all.

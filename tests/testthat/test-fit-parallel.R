@@ -40,6 +40,39 @@ test_that("a large trial's sums by arm give what a pass over its rows does", {
   }
 })
 
+test_that("sums by arm hold in any order of the arms, under every instruction set", {
+  skip_if_not_installed("sandwich")
+  withr::local_seed(2)
+  n <- 5003
+  d <- list(y = matrix(rexp(2 * n), n), f = runif(n, 0.2, 3))
+  arms <- list(seq_len(n) > 1001, seq_len(n) <= 4321, runif(n) < 0.004, runif(n) < 0.5)
+  for (simd in c("portable", "avx2", "avx512")) {
+    withr::local_options(invreg.simd = simd)
+    for (z in arms) {
+      d$z <- as.integer(z)
+      expected <- sandwich::vcovHC(lm(d$y[, 2] ~ d$z), "HC2")[2, 2]
+      expect_equal(vcov(suppressWarnings(invreg(y ~ z, d)))[3, 3], expected)
+      weighted <- suppressWarnings(invreg(y ~ z, d, weights = f))
+      expect_equal(unname(coef(weighted)[-1]), coef(lm(y ~ z, d, weights = f))[2, ])
+    }
+  }
+})
+
+test_that("weighted products give the HC2 covariance, for narrow and wide blocks", {
+  withr::local_seed(3)
+  for (simd in c("portable", "avx2", "avx512")) {
+    withr::local_options(invreg.simd = simd)
+    for (l in 16:23) {
+      n <- 470 + l
+      d <- list(z = rbinom(n, 1, 0.3), y = matrix(rnorm(n * l), n))
+      model <- lm(y ~ z, d)
+      contrast <- (d$z - mean(d$z)) / sum((d$z - mean(d$z))^2)
+      expected <- crossprod(residuals(model) * contrast / sqrt(1 - hatvalues(model)))
+      expect_equal(unname(vcov(invreg(y ~ z, d))[-1, -1]), expected)
+    }
+  }
+})
+
 test_that("a saved fit's digests hold under every instruction set", {
   d <- simulate_study(3000)
   d$b[1700] <- NA
@@ -187,13 +220,15 @@ test_that("a table of clusters that is joined in pieces gives the sandwich's var
   expect_equal(unname(diag(vcov(fit))[-1]), unname(expected))
 })
 
-test_that("codes are tallied as by max() and sum(), at every remainder of a vector", {
+test_that("codes are tallied as by max(), sum() and anyNA(), at every remainder of a vector", {
   withr::local_seed(1)
   for (width in c(2L, 4L)) {
     core_vector_width(width)
     for (size in 0:40) {
       codes <- sample.int(.Machine$integer.max, size)
-      expect_equal(core_tally(codes), list(most = max(codes, 0), sum = sum(as.double(codes))))
+      expected <- list(most = max(codes, 0), sum = sum(as.double(codes)), missing = FALSE)
+      expect_equal(core_tally(codes), expected)
+      expect_true(core_tally(sample(c(codes, NA_integer_)))$missing)
     }
   }
 })
