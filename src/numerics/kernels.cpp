@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdint>
 #include <cstring>
 
 #include "numerics/elementwise.h"
@@ -18,16 +17,8 @@
 #define INVREG_KEEP_IN_REGISTER(pack)
 #endif
 
-#ifdef __clang__
-#define INVREG_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
-#else
-#define INVREG_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, Places4{__VA_ARGS__})
-#endif
-
 namespace invreg {
 namespace {
-
-using Places4 = std::int64_t __attribute__((vector_size(32)));
 
 // out[i] += the sum of the lanes of packs[i], for four packs.
 INVREG_INLINE void add_lanes(const Pack2* const packs, double* const out) {

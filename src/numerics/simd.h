@@ -3,6 +3,8 @@
 #ifndef INVREG_NUMERICS_SIMD_H_
 #define INVREG_NUMERICS_SIMD_H_
 
+#include <cstdint>
+
 #include "numerics/types.h"
 
 // GCC for Windows does not align the stack for 32-byte vectors.
@@ -20,11 +22,19 @@
 // A loop over packs must be unrolled to keep its sums in registers.
 #define INVREG_UNROLL _Pragma("GCC unroll 8")
 
+// Picks four of the eight lanes of two Pack4.
+#ifdef __clang__
+#define INVREG_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define INVREG_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, Places4{__VA_ARGS__})
+#endif
+
 namespace invreg {
 
 using Pack2 = double __attribute__((vector_size(16)));
 using Pack4 = double __attribute__((vector_size(32)));
 using Pack8 = double __attribute__((vector_size(64)));
+using Places4 = std::int64_t __attribute__((vector_size(32)));
 
 template <typename Pack>
 constexpr Index kLanes = sizeof(Pack) / sizeof(double);

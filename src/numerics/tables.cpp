@@ -1,6 +1,7 @@
 #include "numerics/tables.h"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <memory>
 #include <type_traits>
@@ -32,24 +33,56 @@ INVREG_INLINE void add_pack(const Pack4& pack, double* const target) {
   std::memcpy(target, &total, sizeof total);
 }
 
+using Four = std::array<const double*, 4>;
+
+// out[k] = the entries at offset + k of four runs.
+INVREG_INLINE void read_across(const Four& runs, const Index offset,
+                               Pack4* const out) {
+  Pack4 in[4];
+  INVREG_UNROLL for (int k = 0; k < 4; ++k) {
+    Pack4 pack;
+    std::memcpy(&pack, runs[k] + offset, sizeof pack);
+    in[k] = pack;
+  }
+  INVREG_UNROLL for (int k = 0; k < 2; ++k) {
+    const Pack4 ab = k == 0 ? INVREG_SHUFFLE(in[0], in[1], 0, 4, 2, 6)
+                            : INVREG_SHUFFLE(in[0], in[1], 1, 5, 3, 7);
+    const Pack4 cd = k == 0 ? INVREG_SHUFFLE(in[2], in[3], 0, 4, 2, 6)
+                            : INVREG_SHUFFLE(in[2], in[3], 1, 5, 3, 7);
+    out[k] = INVREG_SHUFFLE(ab, cd, 0, 1, 4, 5);
+    out[k + 2] = INVREG_SHUFFLE(ab, cd, 2, 3, 6, 7);
+  }
+}
+
 INVREG_INLINE void scatter(const ConstView& values, const int* const codes,
                            View& table) {
   const Index rows = values.rows();
   const Index size = values.cols();
   const Index step = values.outerStride();
-  const Index stride = table.outerStride();
-  double* const first = table.data();
-  for (Index i = 0; i < std::min(kAhead, rows); ++i)
-    prefetch(first + codes[i] * stride, size);
-  for (Index i = 0; i < rows; ++i) {
-    if (i + kAhead < rows) prefetch(first + codes[i + kAhead] * stride, size);
-    double* const target = first + codes[i] * stride;
+  const auto column = [first = table.data(), stride = table.outerStride(),
+                       codes](const Index i) {
+    return first + codes[i] * stride;
+  };
+  for (Index i = 0; i < std::min(kAhead, rows); ++i) prefetch(column(i), size);
+  Index i = 0;
+  for (; i + 4 <= rows; i += 4) {
+    for (Index k = i + kAhead; k < std::min(i + kAhead + 4, rows); ++k)
+      prefetch(column(k), size);
+    double* const to[] = {column(i), column(i + 1), column(i + 2),
+                          column(i + 3)};
     const double* x = values.data() + i;
     Index j = 0;
     for (; j + 4 <= size; j += 4, x += 4 * step) {
-      add_pack(Pack4{x[0], x[step], x[2 * step], x[3 * step]}, target + j);
+      Pack4 packs[4];
+      read_across({x, x + step, x + 2 * step, x + 3 * step}, 0, packs);
+      INVREG_UNROLL for (int k = 0; k < 4; ++k) add_pack(packs[k], to[k] + j);
     }
-    for (; j < size; ++j, x += step) target[j] += *x;
+    for (; j < size; ++j, x += step) {
+      INVREG_UNROLL for (int k = 0; k < 4; ++k) to[k][j] += x[k];
+    }
+  }
+  for (; i < rows; ++i) {
+    for (Index j = 0; j < size; ++j) column(i)[j] += values(i, j);
   }
 }
 
@@ -66,12 +99,18 @@ INVREG_INLINE void gather(const ConstView& table, const int* const codes,
   for (; i + 4 <= rows; i += 4) {
     for (Index k = i + kAhead; k < std::min(i + kAhead + 4, rows); ++k)
       prefetch(column(k), size);
-    const double* const from[] = {column(i), column(i + 1), column(i + 2),
-                                  column(i + 3)};
+    const Four from{column(i), column(i + 1), column(i + 2), column(i + 3)};
     Pack4 scale{1, 1, 1, 1};
     if (factors != nullptr) std::memcpy(&scale, factors + i, sizeof scale);
     double* target = out.data() + i;
-    for (Index j = 0; j < size; ++j, target += step) {
+    Index j = 0;
+    for (; j + 4 <= size; j += 4, target += 4 * step) {
+      Pack4 packs[4];
+      read_across(from, j, packs);
+      INVREG_UNROLL for (int k = 0; k < 4; ++k)
+          add_pack(scale * packs[k], target + k * step);
+    }
+    for (; j < size; ++j, target += step) {
       add_pack(scale * Pack4{from[0][j], from[1][j], from[2][j], from[3][j]},
                target);
     }
