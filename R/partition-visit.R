@@ -3,6 +3,9 @@
 # A worker returns the results of at most this many partitions at once.
 most_in_batch <- 16
 
+# A partition with this many values is freed as soon as it has been used.
+least_collected <- 1e6
+
 #' What lasts from one pass to the next
 #' @param parts Result of `partitions()`.
 #' @return Environment that counts the `passes`, and keeps the partitions' warnings as `notes`.
@@ -100,13 +103,22 @@ visit_on_workers <- function(reader, task, job, numbers, receive) {
 #' @noRd
 run_on_partition <- function(key, k, task, job) {
   warnings <- list()
+  values <- 0
+  work <- function() {
+    data <- read_partition(key, job)
+    values <<- sum(as.double(lengths(data)))
+    get(task)(data, k, job)
+  }
   result <- with_session(job$session, withCallingHandlers(
-    attempt(get(task)(read_partition(key, job), k, job)),
+    attempt(work()),
     warning = function(warning) {
       warnings[[length(warnings) + 1]] <<- bare_condition(warning)
       invokeRestart("muffleWarning")
     }
   ))
+  # A partition that lingers grows old, and R must then run a full collection to free it.
+  # That can take as long as the reading.
+  if (values >= least_collected) gc(verbose = FALSE, full = FALSE)
   c(result, list(warnings = warnings))
 }
 
