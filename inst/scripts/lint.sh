@@ -15,7 +15,9 @@ tidy() {
 tidy_folder() {
   local files whole="$joined/${1//\//-}.cpp"
   mapfile -t files < <(find "$1" -maxdepth 1 -name '*.cpp' ! -name 'RcppExports.*' | sort)
-  { grep -h '^#include' "${files[@]}" | grep -v '"bind.h"'; cat "${files[@]}"; } >"$whole"
+  # R's headers come last, since their macros would rename what follows.
+  mapfile -t files < <(grep -L '<Rmath.h>' "${files[@]}" || true; grep -l '<Rmath.h>' "${files[@]}")
+  { grep -h '^#include' "${files[@]}" | grep -Ev '"bind.h"|<Rmath.h>'; cat "${files[@]}"; } >"$whole"
   tidy "$whole" >/dev/null 2>&1 || { echo "Reading $1 file by file"; tidy "${files[@]}"; }
 }
 

@@ -208,8 +208,8 @@ INVREG_INLINE void product_tile(const ConstView& a, const ConstView& b,
       }
     }
   }
-  INVREG_UNROLL for (int j = 0; j < (Squares ? 1 : N); ++j) {
-    if (col + j >= b.cols()) continue;
+  INVREG_UNROLL for (int j = 0; j < N; ++j) {
+    if (col + j >= b.cols() || (Squares && j > 0)) continue;
     double* const target = &out(row, Squares ? 0 : col + j);
     INVREG_UNROLL for (int i = 0; i < M; ++i) {
       Pack total;
