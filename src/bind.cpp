@@ -163,6 +163,8 @@ Study as_study(const Rcpp::List& study) {
   const bool partial = study.containsElementNamed("whole");
   require(TYPEOF(treated) == INTSXP && (partial || Rf_xlength(treated) > 0));
   const Index rows = Rf_xlength(treated);
+  const Tally arms = tally(INTEGER_RO(treated), rows);
+  require(arms.least >= 0 && arms.most <= 1);
   result.treated = Eigen::Map<const Codes>(INTEGER_RO(treated), rows);
   result.outcomes = study_columns(study["outcomes"], rows);
   result.covariates = study_columns(study["covariates"], rows);

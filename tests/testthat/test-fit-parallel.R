@@ -58,6 +58,15 @@ test_that("sums by arm hold in any order of the arms, under every instruction se
   }
 })
 
+test_that("a fit whose arms were recoded by hand is refused, and never sorted by them", {
+  fit <- invreg(abc, simulate_study(6000))
+  for (code in c(2L, -1L, NA)) {
+    fit$study$treated[7] <- code
+    expect_refusal(weights(fit), "format", "not as invreg")
+    expect_refusal(residuals(fit), "format", "not as invreg")
+  }
+})
+
 test_that("weighted products give the HC2 covariance, for narrow and wide blocks", {
   withr::local_seed(3)
   for (simd in c("portable", "avx2", "avx512")) {
