@@ -166,7 +166,7 @@ Matrix deletion_changes(const ScoreSource& source, const double r,
     // The residual sum of squares loses
     // w eps^2 / (1 - h), for the row's leverage h among the outcomes too.
     out.col(0).array() -=
-        block.units.weight * block.residual.array().square() *
+        block.units.weight * block.residual().array().square() *
         ((1 - inverse->read(span, block)).inverse() - inflation);
   };
   scan_scores(source, source.scores(Vector::Zero(l), nullptr), context, visit);

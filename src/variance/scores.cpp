@@ -51,14 +51,12 @@ Scores::Scores(const Model& model, Vector direction, const Context& context,
 }
 
 void Scores::read_residual(const Span span, ScoreBlock& block) const {
-  Matrix both = Matrix::Zero(span.count, 2);
-  add_product(block.frame, combinations_, both);
-  block.residual = both.col(0);
-  block.along = both.col(1);
+  block.combined.setZero(span.count, 2);
+  add_product(block.frame, combinations_, block.combined);
   if (model_.logit == nullptr) return;
   model_.logit->terms.read(span, block.regressors);
-  block.residual = block.units.treated -
-                   model_.logit->fitted.segment(span.first, span.count);
+  block.combined.col(0) = block.units.treated -
+                          model_.logit->fitted.segment(span.first, span.count);
 }
 
 void Scores::read_multipliers(const ScoreBlock& block, View out) const {
@@ -82,9 +80,9 @@ Matrix Scores::sum_rank_terms(const Context& context) const {
     block.read(model_, span);
     read_residual(span, block);
     part.resize(span.count, kMultipliers + l);
-    part.col(kResidual) = block.residual;
+    part.col(kResidual) = block.residual();
     part.col(kTreatment) = block.frame.col(0);
-    part.col(kAlong) = block.along;
+    part.col(kAlong) = block.along();
     read_multipliers(block, part.rightCols(l));
     if (model_.logit != nullptr) {
       const auto p = model_.logit->fitted.segment(span.first, span.count);
@@ -138,7 +136,7 @@ void Scores::weighted_terms(const Span span, const Array& weight,
     double* const first = inverse.col(j).data();
     return [w, z, u, y, first, second = out.col(at_.effects + j).data(),
             multiplier = model_.logit != nullptr ? first : y,
-            eps = block.residual.data(), contrast = block.contrast.data(),
+            eps = block.residual().data(), contrast = block.contrast.data(),
             effect = model_.estimates.effects[j], a = shift(at_.inverse + j),
             b = shift(at_.effects + j)](const Index i) {
       const double product = w[i] * eps[i] * multiplier[i] + a * u[i];
@@ -147,7 +145,7 @@ void Scores::weighted_terms(const Span span, const Array& weight,
     };
   });
   each_index(span.count,
-             [=, along = block.along.data(), size = out.col(at_.size).data(),
+             [=, along = block.along().data(), size = out.col(at_.size).data(),
               spread = out.col(at_.spread).data(), a = shift(at_.size),
               b = shift(at_.spread)](const Index i) {
                size[i] = w[i] * z[i] * z[i] + a * u[i];

@@ -13,12 +13,14 @@ struct ScoreBlock {
   TermBlock design;       // see Estimates; read only if there are covariates
   TermBlock confounders;  // the propensity model's terms
   TermBlock regressors;   // the logit link's
-  Vector residual;        // eps
-  Vector along;           // direction' R
+  Matrix combined;        // eps, and direction' R
   Array slope;            // dw/de
   Array contrast;         // R's multiplier in the effects' scores
   Array factor;
   Matrix whole;  // see GroupScores
+
+  auto residual() const { return combined.col(0); }
+  auto along() const { return combined.col(1); }
 
   // Fills the first four.
   void read(const Model& model, Span span);
