@@ -133,56 +133,77 @@ test_that("those tests use every method that a fit or set has", {
   expect_equal(unused("invreg_set", use_every_set_method), character())
 })
 
-# The first release's examples, by help page, with the value of each of their
-# calls; and the arguments of its functions. Like a fit's, it is never regenerated.
-released <- readRDS(test_path("fixtures", "release-1.rds"))
+# Each release's examples, by help page, with the value of each of their
+# calls; and the arguments of its functions. Like a fit's, they are never regenerated.
+releases <- lapply(test_path("fixtures", sprintf("release-%d.rds", 1:2)), readRDS)
 
-# These rest on the global tests' small-sample reference, which has been corrected.
-revised <- c(
-  "confint(fit)", "confint(fit, adjust = \"romano-wolf\")", "global_test(fit) parameter",
-  "global_test(fit) p.value", "summary(fit, adjust = \"romano-wolf\") tests"
+# For each release, the results that have since been corrected.
+revisions <- list(
+  # These rest on the global tests' small-sample reference.
+  c(
+    "confint(fit)", "confint(fit, adjust = \"romano-wolf\")", "global_test(fit) parameter",
+    "global_test(fit) p.value", "summary(fit, adjust = \"romano-wolf\") tests"
+  ),
+  character()
+)
+
+# What a page's examples cannot run without.
+page_packages <- c(plot.invreg = "ggplot2", bal.tab.invreg = "cobalt", pool_invreg = "mice")
+
+kept_columns <- c(
+  "term", "estimate", "std.error", "composite", "nobs", "member", "arm", "n", "mean", "sd",
+  "Outcome", "Treated: n", "Treated: mean", "Control: n", "Control: mean"
 )
 
 # Later versions may add elements, columns and arguments, after the old ones.
-expect_keeps <- function(new, old, label) {
+expect_keeps <- function(new, old, label, revised) {
   expect_true(all(class(old) %in% class(new)), label = label)
-  if (inherits(old, "invreg")) {
+  if (inherits(old, c("invreg", "invreg_set"))) {
     expect_equal(coef(new), old$coefficients, label = label)
   } else if (is.data.frame(old)) {
     expect_equal(names(new)[seq_along(old)], names(old), label = label)
-    estimates <- intersect(names(old), c("term", "estimate", "std.error", "composite", "nobs"))
+    estimates <- intersect(names(old), kept_columns)
     expect_equal(new[estimates], old[estimates], label = label)
   } else if (is.list(old)) {
     expect_equal(names(new)[seq_along(old)], names(old), label = label)
-    for (name in names(old)) expect_keeps(new[[name]], old[[name]], paste(label, name))
+    for (name in names(old)) expect_keeps(new[[name]], old[[name]], paste(label, name), revised)
   } else {
     expect_equal(new, old, label = label, tolerance = if (label %in% revised) 0.01 else 1e-7)
   }
 }
 
-for (page in names(released$examples)) {
-  test_that(paste("the released examples of", page, "still run, to the same results"), {
-    if (page == "plot.invreg") skip_if_not_installed("ggplot2")
-    withr::local_seed(1)
-    withr::local_pdf(NULL)
-    withr::local_envvar(INVREG_NHANES = if (page == "nhanes_vitamins") real_data("nhanes") else "")
-    workspace <- new.env(parent = globalenv())
-    for (example in released$examples[[page]]) {
-      value <- expect_silent(eval(example$call, workspace))
-      expect_output(print(list(value)))
-      if (!is.null(example$value)) expect_keeps(value, example$value, deparse1(example$call))
+for (k in seq_along(releases)) {
+  released <- releases[[k]]
+  for (page in names(released$examples)) {
+    test_that(sprintf("release %d's examples of %s still run, to the same results", k, page), {
+      if (page %in% names(page_packages)) skip_if_not_installed(page_packages[[page]])
+      withr::local_seed(1)
+      withr::local_pdf(NULL)
+      tables <- if (page == "nhanes_vitamins") real_data("nhanes") else ""
+      withr::local_envvar(INVREG_NHANES = tables)
+      workspace <- new.env(parent = globalenv())
+      for (example in released$examples[[page]]) {
+        # A call may give only the warnings that it gave when it was released.
+        known <- as.character(example$warns)
+        value <- expect_silent(suppressWarnings(eval(example$call, workspace), classes = known))
+        expect_output(print(list(value)))
+        # An example under a condition gives nothing without its package.
+        skipped <- is.null(value) && identical(example$call[[1]], quote(`if`))
+        if (is.null(example$value) || skipped) next
+        expect_keeps(value, example$value, deparse1(example$call), revisions[[k]])
+      }
+    })
+  }
+
+  test_that(sprintf("release %d's arguments keep their places and defaults", k), {
+    for (name in names(released$arguments)) {
+      old <- released$arguments[[name]]
+      new <- as.list(formals(get(name, asNamespace("invreg"))))
+      expect_equal(names(new)[seq_along(old)], names(old), label = name)
+      # A list of choices may grow.
+      starts <- function(new, old) startsWith(deparse1(new), sub("[)]$", "", deparse1(old)))
+      expect_true(all(mapply(starts, new[names(old)], old)), label = name)
     }
+    expect_equal(setdiff(released$exports, getNamespaceExports("invreg")), character())
   })
 }
-
-test_that("released arguments keep their places and defaults", {
-  for (name in names(released$arguments)) {
-    old <- released$arguments[[name]]
-    new <- as.list(formals(get(name, asNamespace("invreg"))))
-    expect_equal(names(new)[seq_along(old)], names(old), label = name)
-    # A list of choices may grow.
-    starts <- function(new, old) startsWith(deparse1(new), sub("[)]$", "", deparse1(old)))
-    expect_true(all(mapply(starts, new[names(old)], old)), label = name)
-  }
-  expect_equal(setdiff(released$exports, getNamespaceExports("invreg")), character())
-})
