@@ -5,6 +5,7 @@
 #include <string>
 
 #include "numerics/elementwise.h"
+#include "numerics/interrupt.h"
 #include "numerics/kernels.h"
 #include "numerics/simd.h"
 
@@ -275,3 +276,10 @@ Rcpp::List guarded(const std::function<Rcpp::List()>& work) {
 }
 
 }  // namespace invreg
+
+// R loads the library on its own thread, which alone may ask about interrupts.
+// [[Rcpp::init]]
+void watch_for_interrupts(DllInfo* dll) {
+  static_cast<void>(dll);
+  invreg::set_interrupt_check(Rcpp::checkUserInterrupt);
+}

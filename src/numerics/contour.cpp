@@ -4,6 +4,7 @@
 #include <cmath>
 #include <complex>
 
+#include "numerics/interrupt.h"
 #include "numerics/roots.h"
 #include "numerics/scalars.h"
 
@@ -157,6 +158,7 @@ class Contour {
     Complex exponent(-crossing_.drift * re, -crossing_.drift * im);
     double recovery = 0;
     Product product;
+    allow_interrupt(20 * static_cast<std::ptrdiff_t>(crossing_.factors.size()));
     for (const Factor& f : crossing_.factors) {
       const double a = f.rate * re;
       const double b = f.rate * im;

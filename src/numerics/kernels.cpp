@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "numerics/elementwise.h"
+#include "numerics/interrupt.h"
 #include "numerics/lookahead.h"
 #include "numerics/parallel.h"
 #include "numerics/simd.h"
@@ -254,6 +255,7 @@ INVREG_INLINE void product_tiles(const ConstView& a, const ConstView& b,
   product_rows<double, 1, Squares>(a, b, triangular, row, out);
 }
 
+// Cross products come before kProduct.
 enum class Job {
   kCross,
   kGram,
@@ -301,10 +303,8 @@ void run_avx512(const Job job, const Operands& in, View& out) {
   run<Pack8>(job, in, out);
 }
 
-void dispatch(const Job job, const ConstView& a, const ConstView& b, View& out,
-              const double* const weights = nullptr) {
-  if (a.size() == 0 || b.size() == 0) return;
-  const Operands in{a, b, weights};
+void run_widest(const Job job, const Operands& in, View out) {
+  allow_interrupt(in.a.size() * in.b.cols());
   const int width = vector_width();
   if (width == 8) {
     run_avx512(job, in, out);
@@ -312,6 +312,34 @@ void dispatch(const Job job, const ConstView& a, const ConstView& b, View& out,
     run_avx2(job, in, out);
   } else {
     run<Pack2>(job, in, out);
+  }
+}
+
+// A large job is done in slabs, between which it can be interrupted. They hold
+// whole tiles, so every sum is the same as without them.
+void dispatch(const Job job, const ConstView& a, const ConstView& b, View& out,
+              const double* const weights = nullptr) {
+  if (a.size() == 0 || b.size() == 0) return;
+  const Index work = a.size() * b.cols();
+  if (work <= kWorkPerCheck) return run_widest(job, {a, b, weights}, out);
+  constexpr Index kWholeTiles = 48;
+  const bool by_rows = job >= Job::kProduct;
+  const bool lower = job == Job::kGram || job == Job::kWeightedGram;
+  const Index size = by_rows ? a.rows() : b.cols();
+  const Index step =
+      kWholeTiles * (1 + size * kWorkPerCheck / work / kWholeTiles);
+  for (Index first = 0; first < size; first += step) {
+    const Index count = std::min(step, size - first);
+    if (by_rows) {
+      run_widest(job, {a.middleRows(first, count), b, weights},
+                 out.middleRows(first, count));
+    } else {
+      const Index top = lower ? first : 0;
+      run_widest(
+          job,
+          {a.rightCols(a.cols() - top), b.middleCols(first, count), weights},
+          out.block(top, first, a.cols() - top, count));
+    }
   }
 }
 

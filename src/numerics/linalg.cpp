@@ -1,11 +1,110 @@
 #include "numerics/linalg.h"
 
 #include <Eigen/Eigenvalues>
+#include <algorithm>
 #include <cmath>
 
+#include "numerics/interrupt.h"
 #include "numerics/kernels.h"
 
 namespace invreg {
+namespace {
+
+// Eigen's solver cannot be interrupted, so it has only the matrices up to this
+// size. Larger ones take the same steps here (Golub and Van Loan, section 8.3).
+constexpr Index kMostUninterrupted = 256;
+
+// Householder's reduction, which sets the tridiagonal's diagonal as the values,
+// and the reflections' product as any vectors. Returns the entries beside it.
+Vector tridiagonalize(Matrix matrix, Eigensystem& out) {
+  const Index size = matrix.rows();
+  Vector beside(size - 1);
+  Vector factors(size - 1);
+  Vector w(size);
+  for (Index i = 0, left = size - 1; left > 0; ++i, --left) {
+    allow_interrupt(2 * left * left);
+    auto v = matrix.col(i).tail(left);
+    v.makeHouseholderInPlace(factors[i], beside[i]);
+    v[0] = 1;
+    auto rest = matrix.bottomRightCorner(left, left);
+    w.noalias() = rest.selfadjointView<Eigen::Lower>() * (factors[i] * v);
+    w -= factors[i] / 2 * w.dot(v) * v;
+    rest.selfadjointView<Eigen::Lower>().rankUpdate(v, w, -1);
+  }
+  out.values = matrix.diagonal();
+  w.resize(size);
+  for (Index left = 1; left < out.vectors.rows(); ++left) {
+    allow_interrupt(2 * left * left);
+    const Index i = size - 1 - left;
+    out.vectors.bottomRightCorner(left, left)
+        .applyHouseholderOnTheLeft(matrix.col(i).tail(left - 1), factors[i],
+                                   w.data());
+  }
+  return beside;
+}
+
+// An implicit QR step with Wilkinson's shift, on the rows `first` to `last`.
+void qr_step(const Index first, const Index last, Vector& beside,
+             Eigensystem& out) {
+  Vector& d = out.values;
+  const double half = (d[last - 1] - d[last]) / 2;
+  const double reach = std::copysign(std::hypot(half, beside[last - 1]), half);
+  double x = d[first] - d[last] + square(beside[last - 1]) / (half + reach);
+  double bulge = beside[first];
+  for (Index k = first; k < last; ++k) {
+    Eigen::JacobiRotation<double> turn;
+    turn.makeGivens(x, bulge);
+    const double c = turn.c();
+    const double s = turn.s();
+    if (k > first) beside[k - 1] = c * x - s * bulge;
+    const double gap = d[k] - d[k + 1];
+    const double moved = s * (s * gap + 2 * c * beside[k]);
+    d[k] -= moved;
+    d[k + 1] += moved;
+    x = beside[k] = c * s * gap + (c * c - s * s) * beside[k];
+    if (k + 1 < last) {
+      bulge = -s * beside[k + 1];
+      beside[k + 1] *= c;
+    }
+    if (out.vectors.size() > 0) out.vectors.applyOnTheRight(k, k + 1, turn);
+  }
+}
+
+// The values are in no particular order.
+Eigensystem eigensystem(const Matrix& matrix, const bool with_vectors) {
+  const Index size = matrix.rows();
+  if (size <= kMostUninterrupted) {
+    const Eigen::SelfAdjointEigenSolver<Matrix> solver(
+        matrix,
+        with_vectors ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly);
+    return {solver.eigenvalues(),
+            with_vectors ? solver.eigenvectors() : Matrix()};
+  }
+  Eigensystem out;
+  if (with_vectors) out.vectors.setIdentity(size, size);
+  const double largest = matrix.cwiseAbs().maxCoeff();
+  const double scale = largest > 0 ? largest : 1;
+  Vector beside = tridiagonalize(matrix / scale, out);
+  // NaN joins nothing, so it cannot keep the steps going.
+  const auto joined = [&](const Index k) {
+    return std::abs(beside[k]) > kEpsilon * (1 + std::abs(out.values[k]));
+  };
+  for (Index last = size - 1; last > 0;) {
+    Index first = last;
+    while (first > 0 && joined(first - 1)) --first;
+    if (first > 0) beside[first - 1] = 0;
+    if (first == last) {
+      --last;
+    } else {
+      allow_interrupt((last - first) * (30 + 4 * out.vectors.rows()));
+      qr_step(first, last, beside, out);
+    }
+  }
+  out.values *= scale;
+  return out;
+}
+
+}  // namespace
 
 Cholesky::Cholesky(const ConstView& matrix, const Array& floors)
     : upper_(matrix),
@@ -13,6 +112,7 @@ Cholesky::Cholesky(const ConstView& matrix, const Array& floors)
       kept_(matrix.cols()) {
   const Index size = matrix.cols();
   for (Index i = 0; i < size; ++i) {
+    allow_interrupt(i * (size - i));
     const auto above = upper_.col(i).head(i);
     const double pivot = upper_(i, i) - above.squaredNorm();
     kept_[i] = pivot > floors[i] && pivot > 0;
@@ -34,6 +134,7 @@ void Cholesky::forward(Eigen::Ref<Vector> x) const {
 }
 
 void Cholesky::backward(Eigen::Ref<Vector> x) const {
+  allow_interrupt(x.size() * x.size());
   for (Index i = x.size() - 1; i >= 0; --i) {
     x[i] *= reciprocal_[i];
     x.head(i) -= x[i] * upper_.col(i).head(i);
@@ -98,8 +199,9 @@ Matrix submatrix(const Matrix& matrix, const std::vector<Index>& places) {
 }
 
 Vector eigenvalues(const Matrix& matrix) {
-  return Eigen::SelfAdjointEigenSolver<Matrix>(matrix, Eigen::EigenvaluesOnly)
-      .eigenvalues();
+  Vector values = eigensystem(matrix, false).values;
+  if (!values.hasNaN()) std::sort(values.data(), values.data() + values.size());
+  return values;
 }
 
 Eigensystem tridiagonal_eigensystem(const Vector& diagonal,
@@ -111,9 +213,9 @@ Eigensystem tridiagonal_eigensystem(const Vector& diagonal,
 
 Matrix square_root(const Matrix& matrix) {
   // The symmetric root does not depend on the signs of the eigenvectors.
-  const Eigen::SelfAdjointEigenSolver<Matrix> solver(matrix);
-  const Vector roots = solver.eigenvalues().cwiseMax(0).cwiseSqrt();
-  const Matrix rotation = solver.eigenvectors().transpose();
+  const Eigensystem system = eigensystem(matrix, true);
+  const Vector roots = system.values.cwiseMax(0).cwiseSqrt();
+  const Matrix rotation = system.vectors.transpose();
   return cross(rotation, Matrix(roots.asDiagonal() * rotation));
 }
 

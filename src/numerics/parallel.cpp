@@ -5,6 +5,7 @@
 #include <exception>
 #include <utility>
 
+#include "numerics/interrupt.h"
 #include "numerics/ledger.h"
 #include "numerics/tables.h"
 
@@ -103,8 +104,13 @@ void run_tasks(const Context& context, const Index count,
       }
     } catch (...) {
       errors[worker] = std::current_exception();
+      if (worker > 0) continue;
+      // This is the error that will be rethrown, so the rest is wasted work.
+      next = count;
+      stop_other_threads(true);
     }
   }
+  stop_other_threads(false);
   for (const std::exception_ptr& error : errors) {
     if (error) std::rethrow_exception(error);
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "numerics/distributions.h"
+#include "numerics/interrupt.h"
 #include "numerics/roots.h"
 #include "numerics/scalars.h"
 
@@ -122,6 +123,7 @@ Computed WeightedChiSquare::quantile(const double log_probability,
 }
 
 double WeightedChiSquare::draw() const {
+  allow_interrupt(100 * static_cast<std::ptrdiff_t>(upper_.terms.size()));
   double total = 0;
   for (const Term& term : upper_.terms) {
     total += term.weight * draw_chi_square(term.df, term.noncentrality);

@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "numerics/interrupt.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
 #include "numerics/tables.h"
@@ -56,7 +57,9 @@ ScoreCovariance score_covariance(const ClusterScores& scores,
     }
   });
   result.a.setFromTriplets(a_entries.begin(), a_entries.end());
+  allow_interrupt(100 * result.a.nonZeros());
   result.d.setFromTriplets(d_entries.begin(), d_entries.end());
+  allow_interrupt(100 * result.d.nonZeros());
   return result;
 }
 

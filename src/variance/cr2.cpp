@@ -5,13 +5,14 @@
 #include <vector>
 
 #include "data/partition.h"
+#include "numerics/interrupt.h"
 
 namespace invreg {
 namespace {
 
 // Smaller eigenvalues of B belong to directions that are fitted exactly.
 constexpr double kLeastEigenvalue = 1e-10;
-constexpr Index kGroupsPerTask = 512;
+constexpr Index kMostGroupsPerTask = 512;
 
 // Where the covariates fit a group's treatment exactly, its contrast is w times
 // a rounding error, whose direction must not give the group a leverage.
@@ -141,12 +142,16 @@ GroupCorrection correct_groups(const Model& design, const Residuals& residuals,
                        zeros, zeros};
   Array totals = Array::Zero(groups.matched ? study.clusters : 0);
   std::vector<GroupRows> scratch(context.threads);
+  // No interrupt is seen while the calling thread waits for another's task.
+  const Index work = 1 + study.rows() * maker.columns() * maker.columns();
+  const Index per_task = std::clamp<Index>(kWorkPerCheck * groups.count / work,
+                                           1, kMostGroupsPerTask);
   const auto task = [&](const Index number, const int worker) {
     GroupRows group = std::move(scratch[worker]);
     ContrastSolver solver;
-    const Index first = number * kGroupsPerTask;
+    const Index first = number * per_task;
     maker.each_group(
-        members, {first, std::min(kGroupsPerTask, groups.count - first)}, group,
+        members, {first, std::min(per_task, groups.count - first)}, group,
         [&](const Index g) {
           const double squares = group.contrast().squaredNorm();
           if (squares <=
@@ -165,8 +170,7 @@ GroupCorrection correct_groups(const Model& design, const Residuals& residuals,
         });
     scratch[worker] = std::move(group);
   };
-  run_tasks(context, (groups.count + kGroupsPerTask - 1) / kGroupsPerTask,
-            task);
+  run_tasks(context, (groups.count + per_task - 1) / per_task, task);
   if (study.clustered()) {
     result.clusters = cluster_law(study, residuals, scores, context);
   }

@@ -4,6 +4,7 @@
 
 #include "data/partition.h"
 #include "numerics/elementwise.h"
+#include "numerics/interrupt.h"
 #include "numerics/kernels.h"
 #include "numerics/tables.h"
 
@@ -153,6 +154,8 @@ void ResidualMaker::project(const GroupRows& group,
   const MapRows& batch = group.batch;
   const auto [first, count] = group.span;
   const auto strata = static_cast<Index>(group.strata.size());
+  // This counts the callers' work too.
+  allow_interrupt(4 * batch.fitted.cols() * (count + batch.fitted.cols()));
   amounts.by_stratum.setZero(strata);
   overlaps.by_stratum.setZero(strata);
   if (strata == 1) {

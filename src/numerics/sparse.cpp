@@ -1,0 +1,29 @@
+#include "numerics/sparse.h"
+
+#include <algorithm>
+
+#include "numerics/interrupt.h"
+#include "numerics/types.h"
+
+namespace invreg {
+
+Eigen::SparseMatrix<double> sparse_cross(const Eigen::SparseMatrix<double>& a,
+                                         const Eigen::SparseMatrix<double>& b) {
+  using Sparse = Eigen::SparseMatrix<double>;
+  const Sparse left = a.transpose();
+  // Each entry of b meets a row of a, at several times a dense product's cost.
+  const Index cost = 4 * (1 + a.nonZeros() / std::max<Index>(a.rows(), 1));
+  Sparse result(a.cols(), b.cols());
+  for (Index first = 0, end = 0; first < b.cols(); first = end) {
+    Index work = 0;
+    while (end < b.cols() && work < kWorkPerCheck) {
+      work += cost * b.col(end++).nonZeros();
+    }
+    allow_interrupt(work);
+    result.middleCols(first, end - first) =
+        left * b.middleCols(first, end - first);
+  }
+  return result;
+}
+
+}  // namespace invreg
