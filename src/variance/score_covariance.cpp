@@ -4,6 +4,7 @@
 
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
+#include "numerics/sparse.h"
 
 namespace invreg {
 namespace {
@@ -62,7 +63,7 @@ LawAndTrace law_by_moments(const CovarianceSource& source,
       context, {Merge::kMost, Merge::kAdd, Merge::kStack}, [&](const Context&) {
         const ScoreCovariance own = source();
         const auto products = [](const Sparse& x, const Sparse& y) {
-          return list_entries(Sparse(x.transpose()) * y);
+          return list_entries(sparse_cross(x, y));
         };
         const double squares = own.diagonal.square().sum() -
                                (own.diagonal - own.squares).square().sum();
