@@ -1,5 +1,9 @@
 #' Test that the treatment affected no outcome
 #'
+#' One test for all the outcomes of a fit or a set. Like every p-value and interval in the
+#' package, it is for one look at the data. It does not allow for interim analyses or continuous
+#' monitoring.
+#'
 #' @section Statistics:
 #' * `"composite"`: the number of rows times the composite effect. Under the
 #'   null it is close to a weighted sum of chi-squares.
@@ -33,8 +37,9 @@
 #'   or more that average under 20 units, or 3 or more that average under 6, as
 #'   in matched pairs.
 #' * `"randomization"` assigns the treatment again, within strata and by
-#'   cluster. It is exact for the sharp null that no unit is affected, in its
-#'   outcomes or in which of them are missing. It lists
+#'   cluster. It is exact for the sharp null that no one was affected, in their
+#'   outcomes or in which of them are missing. That is not the null of equal means, which it
+#'   can reject too often when the arms' spreads differ. It lists
 #'   every assignment when there are at most `reps`. It is refused for a fitted
 #'   propensity model, or for known probabilities that vary within a stratum.
 #'
@@ -54,13 +59,15 @@
 #' * `"max"` is the largest t among them all.
 #'
 #' With `null = "equal"`, the null is that each outcome's effect is the same in every member, and
-#' the test is Hotelling's. Across the levels of `by`, that is the test of interaction. Families
-#' are never compared with each other, and an effect that has no variance is left out.
+#' the test is Hotelling's. Across the levels of `by`, that is the test of interaction. **It
+#' compares differences in means, not ratios**: equal risk ratios are unequal differences when the
+#' controls' risks differ. Families are never compared with each other, and an effect that has no
+#' variance is left out.
 #'
 #' @param fit Fit from [invreg()], or set from [invreg_set()].
 #' @param statistic String.
 #' @param method String, or `NULL` for the fit's `inference`.
-#' @param reps Integer: the number of replicates, for resampling.
+#' @param reps Integer: the number of replicates, for resampling. At most 100 million are run.
 #' @param se_type String: the covariance of the asymptotic Wald test, without
 #'   clusters and under the identity link.
 #' @param ... Must be empty.
@@ -122,7 +129,7 @@ global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "ma
 #' @noRd
 test_fit <- function(fit, statistic, method, reps, hc3, direction) {
   test <- if (!method %in% c("corrected", "asymptotic")) {
-    resampling_test(fit, statistic, method, check_count(reps, "reps"))
+    resampling_test(fit, statistic, method, check_reps(reps))
   } else if (statistic == "max") {
     max_test(fit, method)
   } else if (statistic == "adaptive") {
@@ -134,7 +141,12 @@ test_fit <- function(fit, statistic, method, reps, hc3, direction) {
     "Inverse regression: %s test, %s", test_names[[statistic]], test$method
   )
   test$estimate <- c("composite effect" = fit$coefficients[[1]])
-  test$alternative <- "the treatment affects at least one outcome"
+  test$alternative <- paste0(
+    "the treatment affects at least one outcome",
+    if (method == "randomization") {
+      " in someone.\nThe null is that no one was affected: unequal spreads can reject equal means."
+    }
+  )
   test$data.name <- sprintf(
     "%s by %s (%s against %s)", count_of(length(fit$inverse), "outcome"),
     fit$treatment, fit$arms[["treated"]], fit$arms[["control"]]

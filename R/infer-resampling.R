@@ -1,6 +1,20 @@
 # Bootstrap and randomization tests, run in batches. A replicate depends only
 # on the key and its own number, so the batches do not affect the result.
 
+#' More than the limit can be asked for, if there are fewer assignments to list
+#' @param reps The argument.
+#' @noRd
+check_reps <- function(reps) {
+  if (is_single(reps, is.numeric) && reps > .Machine$integer.max) check_replicates(reps)
+  check_count(reps, "reps")
+}
+
+#' @param count Number: the replicates to be run.
+#' @noRd
+check_replicates <- function(count) {
+  check_at_most(count, most_values, "reps", "replicates")
+}
+
 #' @param fit Fit from `invreg()`.
 #' @param statistic,method Strings.
 #' @param reps Integer.
@@ -86,6 +100,7 @@ describe_resampling <- function(test, method, scheme, study) {
 #' @param reps Integer.
 #' @noRd
 run_batches <- function(study, job, reps) {
+  check_replicates(reps)
   if (has_workers()) {
     # The plan supplies the parallelism, and the same instructions everywhere
     # give the same rounding.

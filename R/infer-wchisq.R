@@ -13,7 +13,8 @@
 #'
 #' The functions are vectorised over their first argument, and keep its names
 #' and dimensions. As in [pchisq()], `NA` gives `NA`, and a probability outside
-#' \[0, 1\] gives `NaN` with a warning.
+#' \[0, 1\] gives `NaN` with a warning. One call takes up to 100 million values or draws, and 10
+#' million weights.
 #'
 #' @param x,q Numeric vector of values.
 #' @param p Numeric vector of probabilities.
@@ -72,6 +73,7 @@ qwchisq <- function(p, lambda, df = 1, ncp = 0, lower.tail = TRUE, log.p = FALSE
 rwchisq <- function(n, lambda, df = 1, ncp = 0) {
   if (length(n) != 1) n <- length(n)
   if (!is_single(n, is.numeric) || n < 0 || n == Inf) bad_argument("n", "a count", n)
+  check_at_most(n, most_values, "n", "draws")
   law <- check_law(lambda, df, ncp)
   if (!is.null(law) && length(law$lambda) > 0) {
     return(core_rwchisq(n, law))
@@ -85,6 +87,8 @@ rwchisq <- function(n, lambda, df = 1, ncp = 0) {
 #' @noRd
 check_law <- function(lambda, df, ncp) {
   size <- length(lambda)
+  sizes <- c(lambda = size, df = length(df), ncp = length(ncp))
+  check_at_most(max(sizes), most_weights, names(which.max(sizes)), "values")
   if (size == 0 || length(df) == 0 || length(ncp) == 0) {
     return(list(lambda = numeric(), df = numeric(), ncp = numeric()))
   }
@@ -118,6 +122,7 @@ check_parameter <- function(value, name, size, valid, rule) {
 #' @noRd
 apply_law <- function(what, x, name, law, lower_tail, log_scale) {
   if (!is.numeric(x) && !is.logical(x)) bad_argument(name, "numbers", x)
+  check_at_most(length(x), most_values, name, "values")
   if (is.null(law)) {
     return(x + NA_real_)
   }

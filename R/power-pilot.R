@@ -109,7 +109,10 @@ simulate_power <- function(plan, pilot, reps) {
   }
   rows <- plan$n * (1 - plan$dropout)
   if (rows > 1e7) {
-    conflict(sprintf("A trial of %s rows is too large to simulate.", with_commas(rows)))
+    conflict(
+      "A simulated trial can have at most 10,000,000 rows.",
+      sprintf("One of %s rows is too large to simulate. Leave out `reps`.", with_commas(rows))
+    )
   }
   job <- list(
     method = "pilot", statistic = "composite", n = rows, d = plan$d,

@@ -25,6 +25,7 @@ check_amount <- function(value, name) {
 check_plan_design <- function(r2, covariates, cluster_size, icc, dropout, given) {
   check_share(r2, "r2")
   if (!isTRUE(covariates == 0) || r2 > 0) check_count(covariates, "covariates")
+  check_at_most(length(cluster_size), most_values, "cluster_size", "sizes")
   sizes <- is.numeric(cluster_size) && length(cluster_size) > 0
   if (!sizes || !all(is.finite(cluster_size), cluster_size >= 1)) {
     bad_argument("cluster_size", "one or more numbers of at least 1", cluster_size)
@@ -50,6 +51,7 @@ with_effects <- function(plan, effects, correlation, pilot) {
     return(plan)
   }
   if (!is.null(plan$d) || !is.null(pilot)) conflict("Give `effects` without `d` or a `pilot`.")
+  check_at_most(length(effects), most_columns, "effects", "outcomes")
   if (!is.numeric(effects) || length(effects) == 0 || !all(is.finite(effects))) {
     bad_argument("effects", "numbers: each outcome's effect, in its standard deviations", effects)
   }

@@ -34,7 +34,8 @@
 #' @param power,sig.level Numbers between 0 and 1.
 #' @param share Number: the share of the rows that is treated. A pilot's is its own.
 #' @param ... Must be empty.
-#' @param effects Numeric vector: each outcome's effect, in its standard deviations.
+#' @param effects Numeric vector: each outcome's effect, in its standard deviations. There can be
+#'   5,000, as in a fit.
 #' @param correlation Matrix of the outcomes' correlations within an arm, or one number for every
 #'   pair. It goes with `effects`.
 #' @param r2 Number: the share of the variance that covariates explain. It is taken to hold for
@@ -46,7 +47,8 @@
 #' @param dropout Number: the share of the rows that will be lost, at random.
 #' @param pilot Fit from [invreg()].
 #' @param level Number: the confidence level of the pilot's interval.
-#' @param reps Integer: the number of trials to simulate from the pilot, or `NULL` for none.
+#' @param reps Integer: the number of trials to simulate from the pilot, up to 100 million, or
+#'   `NULL` for none.
 #' @return An object of classes `"power_invreg"` and `"power.htest"`: a list of `n`, `d`,
 #'   `outcomes`, `share`, `sig.level`, `power` and the options in use. `n` is not rounded; the
 #'   note gives whole arms. A pilot adds `d.range`, and `n.range` or `power.range`. `reps` adds
@@ -93,7 +95,7 @@ power_invreg <- function(n = NULL, d = NULL, outcomes = NULL, power = NULL,
     ends <- vapply(plan$d.range, function(d) solve_plan(replace(plan, "d", d), unknown), 0)
     plan[[paste0(unknown, ".range")]] <- sort(ends)
   }
-  if (!is.null(reps)) plan <- c(plan, simulate_power(plan, pilot, check_count(reps, "reps")))
+  if (!is.null(reps)) plan <- c(plan, simulate_power(plan, pilot, check_reps(reps)))
   new_power(plan, unknown)
 }
 

@@ -54,7 +54,8 @@ vcov.invreg <- function(object, type = c("effects", "inverse"), complete = TRUE,
 #' @param fit Fit or set.
 #' @param type The argument of `coef()`.
 #' @param contrast The argument of `tidy()`. Ratios are given as their logarithms.
-#' @return List, whose `composite` says which estimates are composites.
+#' @return List, whose `composite` says which estimates are composites. With families, it also
+#'   has their `hypotheses`, from `hypothesis_codes()`.
 #' @noRd
 estimates_of <- function(fit, type, contrast = "difference") {
   fit <- check_analysis(fit)
@@ -69,6 +70,7 @@ estimates_of <- function(fit, type, contrast = "difference") {
     ))
   }
   part <- effects_of(members_of(fit), fit$vcov)
+  if (is_set(fit)) part$hypotheses <- hypothesis_codes(fit)
   if (contrast == "difference") part else with_log_ratios(part, fit, contrast)
 }
 

@@ -50,13 +50,33 @@ estimate_table <- function(fit, part, level, method, adjust) {
   cbind(table, adj.p.value = adjusted)
 }
 
-#' The effects that are adjusted together: every one that can be tested
+#' The effects that are adjusted together: every one that can be tested, once
 #' @inheritParams estimate_table
-#' @return List of their `rows` and their `covariance`.
+#' @return List of their `rows`, their `covariance`, and each estimate's `place` among them.
 #' @noRd
 family_of <- function(part) {
-  rows <- which(diag(part$vcov) > 0 & !part$composite)
-  list(rows = rows, covariance = part$vcov[rows, rows, drop = FALSE])
+  tested <- which(diag(part$vcov) > 0 & !part$composite)
+  first <- first_copies(part, tested)
+  rows <- tested[first[tested] == tested]
+  list(rows = rows, covariance = part$vcov[rows, rows, drop = FALSE], place = match(first, rows))
+}
+
+#' Where each estimate first appears, when an outcome is in several of a set's families
+#'
+#' Families that drop different rows give an outcome different tests. Each is another chance of a
+#' false claim, so those are not copies.
+#' @param tested Integer vector: the estimates to look among.
+#' @inheritParams estimate_table
+#' @noRd
+first_copies <- function(part, tested) {
+  first <- seq_along(part$estimate)
+  error <- sqrt(diag(part$vcov))
+  for (j in tested[duplicated(part$hypotheses[tested])]) {
+    alike <- tested[part$hypotheses[tested] == part$hypotheses[j]]
+    gap <- abs(part$estimate[alike] - part$estimate[j]) + abs(error[alike] - error[j])
+    first[j] <- first[alike[gap <= 1e-6 * error[j]][1]]
+  }
+  first
 }
 
 #' @param p Numeric vector over all the estimates.
@@ -66,7 +86,7 @@ family_of <- function(part) {
 adjust_effects <- function(p, part, adjust) {
   family <- family_of(part)
   adjusted <- adjust_p_values(p[family$rows], family$covariance, adjust)
-  replace(rep(NA_real_, length(p)), family$rows, adjusted)
+  unname(adjusted[family$place])
 }
 
 #' Repairs that leave every t statistic as it is

@@ -18,10 +18,11 @@ plan_members <- function(request, families, by, subset, scope) {
     variables$subset, request$na_action
   )
   rows <- take_rows(seq_len(variables$n), drop_rows(variables$subset, dropped$rows))
+  check_set_size(families, length(arms$values), length(levels$labels))
+  control_note <- if (arms$guessed) caution_control_choice(arms$labels)
   grid <- expand.grid(
     family = seq_along(families), level = seq_along(levels$labels), arm = seq_along(arms$values)[-1]
   )
-  check_set_size(grid, families)
   in_level <- split(rows, factor(levels$codes[rows], seq_along(levels$labels)))
   present <- present_arms(grid, in_level, arms, levels)
   grid <- grid[present$kept, ]
@@ -31,7 +32,7 @@ plan_members <- function(request, families, by, subset, scope) {
   }
   condition <- function(level, arm) {
     pair <- if (several) call("%in%", unwrap(request$formula[[3]]), arms$values[c(1, arm)])
-    member_subset(request$call$subset, subset, variables, c(pair, levels$conditions[[level]]))
+    member_subset(request$call$subset, subset, variables, c(pair, levels$conditions(level)))
   }
   list(
     members = name_members(grid, arms, levels, names(families)), by = levels$name,
@@ -39,7 +40,7 @@ plan_members <- function(request, families, by, subset, scope) {
     treated = if (arms$chosen) as.list(arms$values[grid$arm]),
     subsets = Map(condition, grid$level, grid$arm),
     dropped = if (!is.null(dropped)) list(rows = sum(dropped$rows), columns = dropped$columns),
-    notes = c(attr(families, "note"), arms$note, levels$notes, present$note)
+    notes = c(attr(families, "note"), control_note, levels$notes, present$note)
   )
 }
 
@@ -61,7 +62,8 @@ distinct_values <- function(x, rows) {
 #' The arms, control first
 #' @param variables List from `read_variables()`.
 #' @inheritParams plan_members
-#' @return List from `distinct_values()`, and whether members are told the arm that was `chosen`.
+#' @return List from `distinct_values()`, whether members are told the arm that was `chosen`, and
+#'   whether the control was `guessed` among several.
 #' @noRd
 read_arms <- function(request, variables) {
   x <- variables$treatment
@@ -82,7 +84,7 @@ read_arms <- function(request, variables) {
   list(
     name = variables$name, values = arms$values[order], labels = arms$labels[order],
     codes = match(arms$codes, order), chosen = given || count > 2,
-    note = if (!given && count > 2) caution_control_choice(arms$labels)
+    guessed = !given && count > 2
   )
 }
 
@@ -124,11 +126,12 @@ by_variables <- function(by, scope) {
 #' The levels of `by`, or one level of all the rows
 #' @inheritParams plan_members
 #' @inheritParams read_arms
-#' @return List of their `labels` and `titles`, each one's `conditions`, and the rows' `codes`.
+#' @return List of their `labels` and `titles`, the rows' `codes`, and a function that gives a
+#'   level's `conditions`.
 #' @noRd
 read_levels <- function(by, variables, scope) {
   if (is.null(by$value)) {
-    return(list(labels = NA, conditions = list(NULL), codes = rep(1L, variables$n)))
+    return(list(labels = NA, conditions = function(level) NULL, codes = rep(1L, variables$n)))
   }
   written <- by$written
   by <- unquote_argument(by, "by", scope, variables$n)
@@ -146,26 +149,27 @@ read_levels <- function(by, variables, scope) {
   list(
     name = toString(names), columns = columns, codes = crossed$codes, labels = join(labels),
     titles = join(Map(paste, names, "=", labels)),
-    conditions = lapply(first, function(row) {
-      Map(function(term, one) call("==", term, one$values[one$codes[row]]), terms, each)
-    }),
+    conditions = function(level) {
+      Map(function(term, one) call("==", term, one$values[one$codes[first[level]]]), terms, each)
+    },
     notes = c(groups$notes, caution_blank_groups(vapply(columns, function(x) {
       sum(is_blank(x, variables$subset))
     }, 0)))
   )
 }
 
-#' @param grid Data frame of each member's `family`, `level` and `arm`, as positions.
+#' @param arms,levels Integers: how many there are, with the control.
 #' @inheritParams plan_members
 #' @noRd
-check_set_size <- function(grid, families) {
+check_set_size <- function(families, arms, levels) {
   outcomes <- vapply(families, function(variables) length(variables$outcomes$names), 0)
-  if (sum(outcomes[grid$family]) > most_columns) {
+  effects <- sum(outcomes) * (arms - 1) * levels
+  if (effects > most_columns) {
     abort(
       "too_wide", sprintf("A set can have at most %s.", count_of(most_columns, "effect")),
       sprintf(
-        "This one has %s, from %s and %s of `by`.", with_commas(sum(outcomes[grid$family])),
-        count_of(max(grid$arm), "arm"), count_of(max(grid$level), "level")
+        "This one has %s, from %s and %s of `by`.", with_commas(effects),
+        count_of(arms, "arm"), count_of(levels, "level")
       ),
       "If the treatment or `by` is a measurement, cut() it into a few groups."
     )
@@ -176,7 +180,7 @@ check_set_size <- function(grid, families) {
 #' @param in_level List of each level's rows.
 #' @param arms List from `read_arms()`.
 #' @param levels List from `read_levels()`.
-#' @inheritParams check_set_size
+#' @param grid Data frame of each member's `family`, `level` and `arm`, as positions.
 #' @noRd
 present_arms <- function(grid, in_level, arms, levels) {
   count <- length(arms$values)

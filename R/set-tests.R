@@ -39,7 +39,7 @@ test_set <- function(set, statistic, method, null) {
   results <- lapply(set$fits, results_under, method)
   joint <- if (method == set$inference) set else join_members(set, method)
   test <- if (statistic == "max") {
-    largest_t(effects_of(results, joint$vcov))
+    largest_t(c(effects_of(results, joint$vcov), list(hypotheses = hypothesis_codes(set))))
   } else {
     row <- if (null != "zero") null else sub("wald", "hotelling", statistic)
     caution_joint_singular(joint$tests[row, , drop = FALSE])
@@ -53,10 +53,21 @@ test_set <- function(set, statistic, method, null) {
   test$alternative <- if (null == "zero") {
     "the treatment affects at least one outcome in at least one member"
   } else {
-    "the effect on at least one outcome differs"
+    "the effect on at least one outcome differs, as a difference in means (not as a ratio)"
   }
   test$data.name <- listing(names(set$fits), "\"")
   structure(test, class = "htest")
+}
+
+#' Number a set's estimates, alike where only their families differ
+#' @param set Set from `invreg_set()`.
+#' @return Integer vector, or `NULL` for a set without families.
+#' @noRd
+hypothesis_codes <- function(set) {
+  if (!is.null(set$members$family)) {
+    rows <- bind_members(set, function(fit, m) data.frame(term = names(fit$coefficients)))
+    group_codes(rows[names(rows) %in% c("term", "arm", "by")], NULL)
+  }
 }
 
 #' The members' composite tests, adjusted for there being several

@@ -23,7 +23,7 @@ global_test(
 
 \item{method}{String, or \code{NULL} for the fit's \code{inference}.}
 
-\item{reps}{Integer: the number of replicates, for resampling.}
+\item{reps}{Integer: the number of replicates, for resampling. At most 100 million are run.}
 
 \item{se_type}{String: the covariance of the asymptotic Wald test, without
 clusters and under the identity link.}
@@ -46,7 +46,9 @@ standard error of the p-value. The adaptive test has \code{parts}, its three
 p-values.
 }
 \description{
-Test that the treatment affected no outcome
+One test for all the outcomes of a fit or a set. Like every p-value and interval in the
+package, it is for one look at the data. It does not allow for interim analyses or continuous
+monitoring.
 }
 \section{Statistics}{
 
@@ -87,8 +89,9 @@ or whole clusters, within strata. It draws whole strata when there are 10
 or more that average under 20 units, or 3 or more that average under 6, as
 in matched pairs.
 \item \code{"randomization"} assigns the treatment again, within strata and by
-cluster. It is exact for the sharp null that no unit is affected, in its
-outcomes or in which of them are missing. It lists
+cluster. It is exact for the sharp null that no one was affected, in their
+outcomes or in which of them are missing. That is not the null of equal means, which it
+can reject too often when the arms' spreads differ. It lists
 every assignment when there are at most \code{reps}. It is refused for a fitted
 propensity model, or for known probabilities that vary within a stratum.
 }
@@ -113,8 +116,10 @@ a law that allows for the members' dependence. It works even with more effects t
 }
 
 With \code{null = "equal"}, the null is that each outcome's effect is the same in every member, and
-the test is Hotelling's. Across the levels of \code{by}, that is the test of interaction. Families
-are never compared with each other, and an effect that has no variance is left out.
+the test is Hotelling's. Across the levels of \code{by}, that is the test of interaction. \strong{It
+compares differences in means, not ratios}: equal risk ratios are unequal differences when the
+controls' risks differ. Families are never compared with each other, and an effect that has no
+variance is left out.
 }
 
 \examples{

@@ -45,7 +45,8 @@ power_invreg(
 
 \item{share}{Number: the share of the rows that is treated. A pilot's is its own.}
 
-\item{effects}{Numeric vector: each outcome's effect, in its standard deviations.}
+\item{effects}{Numeric vector: each outcome's effect, in its standard deviations. There can be
+5,000, as in a fit.}
 
 \item{correlation}{Matrix of the outcomes' correlations within an arm, or one number for every
 pair. It goes with \code{effects}.}
@@ -66,7 +67,8 @@ sizes, whose spread is allowed for.}
 
 \item{level}{Number: the confidence level of the pilot's interval.}
 
-\item{reps}{Integer: the number of trials to simulate from the pilot, or \code{NULL} for none.}
+\item{reps}{Integer: the number of trials to simulate from the pilot, up to 100 million, or
+\code{NULL} for none.}
 }
 \value{
 An object of classes \code{"power_invreg"} and \code{"power.htest"}: a list of \code{n}, \code{d},

@@ -52,7 +52,8 @@ do.
 
 The functions are vectorised over their first argument, and keep its names
 and dimensions. As in \code{\link[=pchisq]{pchisq()}}, \code{NA} gives \code{NA}, and a probability outside
-[0, 1] gives \code{NaN} with a warning.
+[0, 1] gives \code{NaN} with a warning. One call takes up to 100 million values or draws, and 10
+million weights.
 }
 \examples{
 pwchisq(200, c(1, 0.5, 0.25), lower.tail = FALSE)

@@ -147,6 +147,12 @@ revisions <- list(
   character()
 )
 
+# These now say more about what is tested, after the released words.
+extended <- c(
+  "global_test(fit, method = \"randomization\") alternative",
+  "global_test(visits, null = \"equal\") alternative"
+)
+
 # What a page's examples cannot run without.
 page_packages <- c(plot.invreg = "ggplot2", bal.tab.invreg = "cobalt", pool_invreg = "mice")
 
@@ -167,8 +173,24 @@ expect_keeps <- function(new, old, label, revised) {
   } else if (is.list(old)) {
     expect_equal(names(new)[seq_along(old)], names(old), label = label)
     for (name in names(old)) expect_keeps(new[[name]], old[[name]], paste(label, name), revised)
+  } else if (label %in% extended) {
+    expect_equal(substr(new, 1, nchar(old)), old, label = label)
   } else {
     expect_equal(new, old, label = label, tolerance = if (label %in% revised) 0.01 else 1e-7)
+  }
+}
+
+expect_examples <- function(examples, revised) {
+  workspace <- new.env(parent = globalenv())
+  for (example in examples) {
+    # A call may give only the warnings that it gave when it was released.
+    known <- as.character(example$warns)
+    value <- expect_silent(suppressWarnings(eval(example$call, workspace), classes = known))
+    expect_output(print(list(value)))
+    # An example under a condition gives nothing without its package.
+    skipped <- is.null(value) && identical(example$call[[1]], quote(`if`))
+    if (is.null(example$value) || skipped) next
+    expect_keeps(value, example$value, deparse1(example$call), revised)
   }
 }
 
@@ -181,17 +203,7 @@ for (k in seq_along(releases)) {
       withr::local_pdf(NULL)
       tables <- if (page == "nhanes_vitamins") real_data("nhanes") else ""
       withr::local_envvar(INVREG_NHANES = tables)
-      workspace <- new.env(parent = globalenv())
-      for (example in released$examples[[page]]) {
-        # A call may give only the warnings that it gave when it was released.
-        known <- as.character(example$warns)
-        value <- expect_silent(suppressWarnings(eval(example$call, workspace), classes = known))
-        expect_output(print(list(value)))
-        # An example under a condition gives nothing without its package.
-        skipped <- is.null(value) && identical(example$call[[1]], quote(`if`))
-        if (is.null(example$value) || skipped) next
-        expect_keeps(value, example$value, deparse1(example$call), revisions[[k]])
-      }
+      expect_examples(released$examples[[page]], revisions[[k]])
     })
   }
 
