@@ -15,7 +15,12 @@
 #' @param labels Named character vector of labels for the outcomes, as in [plot.invreg()].
 #' @param digits Integer: significant digits.
 #' @inheritParams tidy.invreg
-#' @return A data frame of text.
+#' @return A data frame of text. It ends with these columns, where they apply:
+#' * `Level counted`: for a factor of two levels, the one that counts as 1.
+#' * `Rows dropped`: the rows of the comparison that the effect does not use, for missing values,
+#'   a stratum with one arm, a weight of zero or the lack of a match. The fit prints which.
+#' * `Rows in no comparison`: those that a set could not place, for a missing arm or `by`. It is
+#'   one count for the whole set.
 #' @examples
 #' results_table(invreg(cbind(mpg, qsec) ~ am, mtcars), labels = c(mpg = "Miles per gallon"))
 #'
@@ -47,6 +52,12 @@ results_table <- function(fit, level = 0.95, adjust = "romano-wolf", contrast = 
     paste0(effect_name(members_of(fit)[[1]], part$contrast), interval_caption(level, "none")),
     "p", "Adjusted p"
   )
+  unplaced <- if (is_set(fit)) fit$dropped$rows
+  columns <- c(columns, list(
+    "Level counted" = if (any(nzchar(arms$counted))) arms$counted,
+    "Rows dropped" = if (any(arms$dropped > 0)) with_commas(arms$dropped),
+    "Rows in no comparison" = if (!is.null(unplaced)) rep(with_commas(unplaced), nrow(arms))
+  ))
   list2DF(columns[lengths(columns) > 0])
 }
 
@@ -57,7 +68,24 @@ arm_columns <- function(fit, m) {
   means <- means_of(fit)
   counts <- if (is.null(fit$observed)) rbind(fit$sizes) else fit$observed
   reach <- abs(fit$coefficients[-1]) + 2 * sqrt(diag(fit$vcov)[-1])
-  data.frame(term = rownames(means), means, n = counts, reach = reach, row.names = NULL)
+  data.frame(
+    term = rownames(means), means, n = counts, reach = reach, counted = counted_levels(fit$recipe),
+    dropped = rows_dropped(fit) + sum(fit$sizes) - rowSums(counts), row.names = NULL
+  )
+}
+
+#' @param x Fit from `invreg()`, or its summary.
+#' @noRd
+rows_dropped <- function(x) {
+  sum(x$dropped$by_arm, x$dropped$zero_weight)
+}
+
+#' For each outcome, the level that counts as 1, or ""
+#' @param recipe List from `read_outcomes()`.
+#' @noRd
+counted_levels <- function(recipe) {
+  counted <- vapply(recipe$levels, function(levels) if (length(levels) == 2) levels[2] else "", "")
+  rep(counted, lengths(recipe$parts))
 }
 
 #' The arms by name, treated first, where one name serves every row

@@ -29,7 +29,14 @@ results_table(
 \item{digits}{Integer: significant digits.}
 }
 \value{
-A data frame of text.
+A data frame of text. It ends with these columns, where they apply:
+\itemize{
+\item \verb{Level counted}: for a factor of two levels, the one that counts as 1.
+\item \verb{Rows dropped}: the rows of the comparison that the effect does not use, for missing values,
+a stratum with one arm, a weight of zero or the lack of a match. The fit prints which.
+\item \verb{Rows in no comparison}: those that a set could not place, for a missing arm or \code{by}. It is
+one count for the whole set.
+}
 }
 \description{
 One row for each outcome, and in a set for each member: the rows and mean in each

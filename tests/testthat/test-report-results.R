@@ -49,3 +49,33 @@ test_that("a small effect keeps its digits beside a large one of the same outcom
   expect_equal(numbers(unlist(table[1, c(4, 6)])), c(40.7, 41.4))
   expect_refusal(results_table(set, labels = c(weight = NA_character_)), "argument", "labels")
 })
+
+test_that("the table ends with the level that it counts, and keeps the outcome's name", {
+  d$state <- factor(ifelse(d$a > 1, "dead", "alive"), c("dead", "alive"))
+  d$m <- cbind(u = d$x1, v = d$x2)
+  table <- results_table(invreg(cbind(m, state, b) ~ z, d), digits = 6)
+  expect_equal(table$Outcome, c("u", "v", "state", "b"))
+  expect_equal(table[9], list2DF(list("Level counted" = c("", "", "alive", ""))))
+  alive <- mean(d$state[d$z == 1] == "alive")
+  expect_equal(numbers(table[3, "Treated: mean"]), alive, tolerance = 1e-5)
+  rowless <- invreg(state ~ z, d, keep_rows = FALSE)
+  expect_equal(results_table(rowless)[["Level counted"]], "alive")
+})
+
+test_that("each row of the table accounts for every row of the data", {
+  gappy <- with_gaps(d)
+  gappy$z[1:2] <- NA
+  gappy$f[3:5] <- 0
+  for (cases in c("complete", "available")) {
+    table <- results_table(invreg(abc, gappy, weights = f, cases = cases))
+    counts <- matrix(numbers(unlist(table[c("Treated: n", "Control: n", "Rows dropped")])), 3)
+    expect_equal(rowSums(counts), rep(nrow(d), 3))
+  }
+  d$half[1:7] <- NA
+  d$a[which(d$half == "upper")[1:4]] <- NA
+  table <- results_table(invreg_set(a ~ z, d, by = half))
+  expect_equal(table[["Rows dropped"]], c("0", "4"))
+  expect_equal(table[["Rows in no comparison"]], c("7", "7"))
+  skip_if_not_installed("knitr")
+  expect_match(knitr::kable(table)[1], "Rows dropped")
+})
