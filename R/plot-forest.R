@@ -32,7 +32,7 @@ forest_plot <- function(fits, standardize = FALSE, level = 0.95, adjust = "none"
   draw_forest(rows, no_effect(contrast), headings, columns, panels$families) +
     effect_axis(fits[[1]], contrast, units, interval_caption(level, adjust), columns) +
     ggplot2::labs(caption = wrap_caption(c(
-      composite_caption(overall, fits, level),
+      composite_caption(overall, fits, level), logit_caption(fits[[1]], contrast),
       if (numbers && !is.null(units)) "The numbers are in the outcomes' own units."
     )))
 }

@@ -52,6 +52,13 @@ interval_caption <- function(level, adjust) {
   sprintf(" (%g%% %sCI)", 100 * level, if (adjust == "none") "" else "simultaneous ")
 }
 
+#' @param fit Fit from `invreg()`.
+#' @param contrast String.
+#' @noRd
+logit_caption <- function(fit, contrast) {
+  describe_logit(list(link = fit$study$link, scale = fit$study$scale, contrast = contrast))
+}
+
 #' @param sentences Character vector.
 #' @noRd
 wrap_caption <- function(sentences) {
@@ -117,6 +124,8 @@ coefficient_plot <- function(fit, standardize, level, adjust, labels) {
         "Weight in the composite", sprintf(", per %s SD", units$name),
         interval_caption(level, adjust)
       ),
-      caption = "A weight's sign is not the direction of an effect."
+      caption = wrap_caption(c(
+        "A weight's sign is not the direction of an effect.", logit_caption(fit, "difference")
+      ))
     )
 }

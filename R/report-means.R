@@ -24,8 +24,8 @@
 #' fit's variances and degrees of freedom. `std.error` is the logarithm's. For an
 #' outcome of more than two values, corrected inference also allows for skewness where that
 #' matters, and the printout marks it. The p-value is not quite the difference's. The composite
-#' is unchanged. An adjusted odds ratio compares the whole arms, and tends to be nearer 1 than
-#' that of a logistic regression.
+#' is unchanged, and a set's test of equal effects still compares differences. An adjusted odds
+#' ratio compares the whole arms, and tends to be nearer 1 than that of a logistic regression.
 #'
 #' @param fit Fit from [invreg()], or set from [invreg_set()].
 #' @return A data frame with two rows for each outcome, control first: its `term`, the `arm`,

@@ -13,7 +13,7 @@ print.invreg <- function(x, digits = 3, ...) {
   print_overall(report, digits)
   print_effects(report, digits, brief = TRUE)
   if (isTRUE(report$design$folds > 0)) print_explained(report)
-  print_notes(c(describe_alternatives(report), report$notes))
+  print_notes(c(describe_logit(report), describe_alternatives(report), report$notes))
   invisible(x)
 }
 
@@ -31,7 +31,7 @@ print.summary.invreg <- function(x, digits = 3, ...) {
   if (!is.null(x$explained)) print_explained(x)
   if (!is.null(x$propensity)) print_weights(x$propensity, digits)
   if (!is.null(x$weighting)) print_weights(x$weighting, digits)
-  print_notes(c(describe_alternatives(x), x$notes))
+  print_notes(c(describe_logit(x), describe_alternatives(x), x$notes))
   invisible(x)
 }
 

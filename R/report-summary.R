@@ -12,6 +12,10 @@
 #' inference, the logit link, or another `method` of interval, there is only the
 #' paper's estimate.
 #'
+#' The logit link models the treatment, given the outcomes. Its composite and weights are not the
+#' treatment's log odds ratios, and its effects are still differences. For an event's odds ratio,
+#' give `contrast = "odds-ratio"`, under either link.
+#'
 #' @section Marked results:
 #' Under corrected inference, a single effect's test is Welch's in a plain trial,
 #' the paired t test in pairs, and Bell and McCaffrey's with clusters, unless it is marked.

@@ -29,9 +29,9 @@ generics::glance
 #' @param contrast String: `"difference"`, or `"ratio"`, `"odds-ratio"` or `"lift"`; see
 #'   [arm_means()].
 #' @param row.names,optional As in [as.data.frame()].
-#' @param ... `level` stands for `conf.level`. The rest is ignored, because other
-#'   packages pass arguments of their own; one that asks for other numbers, as
-#'   `exponentiate = TRUE` does, gets a warning.
+#' @param ... `level` stands for `conf.level`. Any other argument, such as `alternative`, `vcov`
+#'   or `exponentiate = TRUE`, is ignored with a warning. There is none for those that change no
+#'   number, which mice and modelsummary pass.
 #' @return A data frame. `tidy()` has the columns `term`, `estimate`,
 #'   `std.error`, `statistic`, `df` and `p.value`, then `conf.low` and
 #'   `conf.high`. Where the printout marks an effect, its `statistic` is the
@@ -50,7 +50,9 @@ generics::glance
 #'   the composite as `df`, `df.residual` and `nobs`.
 #'
 #'   For a set it has the number of `members`; the `statistic`, `df` and `p.value` of the
-#'   test of no effect anywhere; the `equal.p.value` of equal effects; and `nobs`.
+#'   test of no effect anywhere; the `equal.p.value` of equal effects; and `nobs`. Effects are
+#'   compared as differences, so a ratio as `contrast` gets a warning, and the column
+#'   `equal.contrast` to say so.
 #' @examples
 #' fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars)
 #' tidy(fit, conf.int = TRUE, adjust = "romano-wolf")
@@ -66,7 +68,7 @@ tidy.invreg <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object
   x <- check_analysis(x)
   others <- list(...)
   if (missing(conf.level) && !is.null(others[["level"]])) level <- check_level(others[["level"]])
-  caution_ignored(others, level)
+  caution_tidy_extras(others, level)
   caution_pooling()
   part <- estimates_of(x, type, contrast)
   table <- estimate_table(x, part, level, method, check_adjust(adjust))
@@ -101,6 +103,7 @@ effect_rows <- function(table, fit) {
 #' @export
 glance.invreg <- function(x, ...) {
   x <- check_fit(x, "x")
+  caution_glance_extras(list(...))
   composite <- x$coefficients[[1]]
   unbiased <- unbiased_composite(x)
   identity <- x$study$link == "identity"
@@ -118,12 +121,24 @@ glance.invreg <- function(x, ...) {
 #' @export
 glance.invreg_set <- function(x, ...) {
   x <- check_analysis(x, "x")
+  extras <- list(...)
+  caution_glance_extras(extras)
   p <- x$tests[, "p.value"]
-  data.frame(
+  row <- data.frame(
     members = length(x$fits), statistic = x$tests["composite", "statistic"],
     df = x$tests["composite", "df"], p.value = p[["composite"]],
     equal.p.value = unname(p["equal"]), nobs = x$nobs
   )
+  contrast <- if (!is.null(extras[["contrast"]])) check_contrast(extras[["contrast"]])
+  if (is_ratio(contrast) && "equal" %in% names(p)) {
+    # modelsummary hides warnings, and shows columns.
+    row$equal.contrast <- "difference"
+    warn(
+      "equal_differences", "`equal.p.value` does not follow `contrast`.",
+      describe_equality(x$tests, contrast)
+    )
+  }
+  row
 }
 
 #' @rdname tidy.invreg
@@ -136,20 +151,3 @@ as.data.frame.invreg <- function(x, row.names = NULL, # nolint: object_name_lint
 #' @rdname tidy.invreg
 #' @export
 as.data.frame.invreg_set <- as.data.frame.invreg
-
-#' Warn of an argument that asks for other numbers than `tidy()` gives
-#' @param others Named list: its dots.
-#' @param level Number: the confidence level in use.
-#' @noRd
-caution_ignored <- function(others, level) {
-  asks <- "^(exp|ci$|cilevel|conf|level|alpha|padj|adjust|setype|vcov|robust|cluster)"
-  given <- names(others)[grepl(asks, gsub("[._]", "", tolower(names(others))))]
-  idle <- vapply(others[given], function(x) is.null(x) || isFALSE(x) || identical(x, level), NA)
-  if (any(!idle)) {
-    warn(
-      "ignored", sprintf("tidy() ignores %s.", listing(given[!idle])),
-      if ("exponentiate" %in% given[!idle]) "For ratios, give `contrast`.",
-      "It takes `conf.int`, `conf.level`, `type`, `adjust`, `method` and `contrast`."
-    )
-  }
-}

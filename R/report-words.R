@@ -25,6 +25,26 @@ describe_composite <- function(link) {
   paste0(if (link == "identity") "from 0 to 1" else "in log odds", "; it has no direction")
 }
 
+#' What the logit link does not give
+#' @param x Summary of a fit, or a list of its `link`, `scale` and `contrast`.
+#' @noRd
+describe_logit <- function(x) {
+  if (x$link != "logit") {
+    return(NULL)
+  }
+  paste(collapse = " ", c(
+    "The logit link models the treatment, given the outcomes. The composite and its weights are",
+    "not the treatment's log odds ratios.",
+    if (!is_ratio(x$contrast)) "Nor are the effects, which are differences.",
+    if (!identical(x$contrast, "odds-ratio")) {
+      sprintf(
+        "For odds ratios of events, %sgive `contrast = \"odds-ratio\"` to summary() or tidy().",
+        if (identical(x$scale, "rank")) "refit without ranks, and " else ""
+      )
+    }
+  ))
+}
+
 #' @param tests Matrix of tests, with the composite's first.
 #' @noRd
 describe_references <- function(tests) {

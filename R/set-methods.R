@@ -5,6 +5,7 @@
 #' @param level Number: the confidence level.
 #' @param adjust String: as in [summary.invreg()], but across all the members.
 #' @param digits Integer: significant digits to print.
+#' @param complete Logical: whether to keep any estimates that are `NA`.
 #' @inheritParams tidy.invreg
 #' @export
 summary.invreg_set <- function(object, level = 0.95, adjust = "romano-wolf", ...,
@@ -24,6 +25,9 @@ summary.invreg_set <- function(object, level = 0.95, adjust = "romano-wolf", ...
     own[c("adjust", "contrast")] <- list(report$adjust, part$contrast)
     own
   }, report$reports, seq_along(object$fits))
+  if (is_ratio(part$contrast)) {
+    report$notes <- c(describe_equality(object$tests, part$contrast), report$notes)
+  }
   structure(c(list(coefficients = table), report), class = "summary.invreg_set")
 }
 
@@ -71,16 +75,16 @@ gather_notes <- function(notes) {
 
 #' @rdname invreg_set
 #' @export
-coef.invreg_set <- function(object, ...) {
-  check_no_dots(..., .allow = "complete")
-  estimates_of(object, "effects")$estimate
+coef.invreg_set <- function(object, ..., complete = TRUE) {
+  check_no_dots(...)
+  coef.invreg(object, complete = complete)
 }
 
 #' @rdname invreg_set
 #' @export
-vcov.invreg_set <- function(object, ...) {
-  check_no_dots(..., .allow = "complete")
-  check_analysis(object)$vcov
+vcov.invreg_set <- function(object, ..., complete = TRUE) {
+  check_no_dots(...)
+  vcov.invreg(object, complete = complete)
 }
 
 #' @rdname invreg_set

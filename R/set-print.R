@@ -10,7 +10,7 @@ print.invreg_set <- function(x, digits = 3, ...) {
   print_joint_tests(report$tests[rownames(report$tests) != "hotelling", , drop = FALSE], digits)
   print_members(report, digits)
   cat("\nsummary() and results_table() give the effect on each outcome.\n")
-  print_notes(report$notes)
+  print_notes(c(describe_logit(report$reports[[1]]), report$notes))
   invisible(x)
 }
 
@@ -20,10 +20,10 @@ print.summary.invreg_set <- function(x, digits = 3, ...) {
   check_no_dots(..., .allow = print_arguments)
   digits <- check_count(digits, "digits")
   print_set_heading(x)
-  print_joint_tests(x$tests, digits)
+  print_joint_tests(x$tests, digits, x$reports[[1]]$contrast)
   print_members(x, digits)
   print_member_effects(x, digits)
-  print_notes(x$notes)
+  print_notes(c(describe_logit(x$reports[[1]]), x$notes))
   invisible(x)
 }
 
@@ -92,15 +92,34 @@ describe_unplaced <- function(dropped) {
 
 #' @param tests Matrix of a set's tests.
 #' @param digits Integer.
+#' @param contrast String: that of the effects printed beside them.
 #' @noRd
-print_joint_tests <- function(tests, digits) {
+print_joint_tests <- function(tests, digits, contrast = "difference") {
+  titles <- joint_test_names[rownames(tests)]
   cat("\nTests of the whole set\n")
   print_columns(
     list(
       Statistic = format_number(tests[, "statistic"], digits),
       Reference = describe_references(tests), p = format_p(tests[, "p.value"], digits)
     ),
-    joint_test_names[rownames(tests)]
+    if (is_ratio(contrast)) sub("Equal effects", "Equal differences", titles) else titles
+  )
+  if (!is_ratio(contrast)) print_remarks(describe_equality(tests, contrast))
+}
+
+#' What the tests of equal effects compare, if there are any
+#' @inheritParams print_joint_tests
+#' @noRd
+describe_equality <- function(tests, contrast) {
+  if (!"equal" %in% rownames(tests)) {
+    return(NULL)
+  }
+  if (!is_ratio(contrast)) {
+    return("Effects are compared as differences, not as ratios.")
+  }
+  sprintf(
+    "The test of equal effects compares differences in means, not %ss. %s",
+    chartr("-", " ", contrast), "Either can be equal when the other is not."
   )
 }
 
@@ -111,9 +130,7 @@ print_members <- function(x, digits) {
   members <- x$members
   first <- x$reports[[1]]
   numbers <- format_composites(members, digits)
-  dropped <- vapply(x$reports, function(report) {
-    sum(report$dropped$by_arm, report$dropped$zero_weight)
-  }, 0)
+  dropped <- vapply(x$reports, rows_dropped, 0)
   columns <- list(
     "n (T/C)" = paste0(members$n.treated, "/", members$n.control),
     Dropped = if (any(dropped > 0)) with_commas(dropped),

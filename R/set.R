@@ -21,6 +21,12 @@
 #' second family, adjusted by the same step-down rule. [tidy.invreg()], [confint.invreg()],
 #' [arm_means()] and [plot.invreg()] take sets too.
 #'
+#' Every adjustment counts an outcome once in each comparison, however many families it is in. But
+#' if its families give it different estimates, as when they drop different rows, each is another
+#' test and is counted. `cases = "available"` gives it the same rows in all of them.
+#'
+#' The test of equal effects compares differences in means, whatever `contrast` is.
+#'
 #' @section Whose effects:
 #' A member sees only its own two arms, at its own level of `by`. If everyone had the same
 #' chance of each arm, all the arms' comparisons describe one population. If the chances vary,
@@ -35,7 +41,8 @@
 #' An error in a member stops the set, and names that member. An arm that is absent from one
 #' level is passed over with a warning, if another arm is compared there. With more than two
 #' arms, `propensity` is a formula, which is fitted for each pair, or one number: an arm's chance,
-#' given that it is that arm or the control. Members can be resampled, and a set cannot.
+#' given that it is that arm or the control. Members can be resampled, and a set cannot. A set can
+#' have at most 5,000 effects.
 #'
 #' @param formula,data As in [invreg()], but the treatment can take any number of values.
 #' @param ... Other arguments of [invreg()], which every member is given. For `print()` and the

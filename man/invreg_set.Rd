@@ -18,9 +18,9 @@
   contrast = "difference"
 )
 
-\method{coef}{invreg_set}(object, ...)
+\method{coef}{invreg_set}(object, ..., complete = TRUE)
 
-\method{vcov}{invreg_set}(object, ...)
+\method{vcov}{invreg_set}(object, ..., complete = TRUE)
 
 \method{nobs}{invreg_set}(object, ...)
 
@@ -49,6 +49,8 @@ other methods, they must be empty.}
 
 \item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
 \code{\link[=arm_means]{arm_means()}}.}
+
+\item{complete}{Logical: whether to keep any estimates that are \code{NA}.}
 
 \item{digits}{Integer: significant digits to print.}
 
@@ -96,6 +98,12 @@ taken to be independent.
 Romano-Wolf adjustment covers every effect of every member. The members' global tests are a
 second family, adjusted by the same step-down rule. \code{\link[=tidy.invreg]{tidy.invreg()}}, \code{\link[=confint.invreg]{confint.invreg()}},
 \code{\link[=arm_means]{arm_means()}} and \code{\link[=plot.invreg]{plot.invreg()}} take sets too.
+
+Every adjustment counts an outcome once in each comparison, however many families it is in. But
+if its families give it different estimates, as when they drop different rows, each is another
+test and is counted. \code{cases = "available"} gives it the same rows in all of them.
+
+The test of equal effects compares differences in means, whatever \code{contrast} is.
 }
 
 \section{Whose effects}{
@@ -115,7 +123,8 @@ controls' means can differ a little between members, as they do when they are we
 An error in a member stops the set, and names that member. An arm that is absent from one
 level is passed over with a warning, if another arm is compared there. With more than two
 arms, \code{propensity} is a formula, which is fitted for each pair, or one number: an arm's chance,
-given that it is that arm or the control. Members can be resampled, and a set cannot.
+given that it is that arm or the control. Members can be resampled, and a set cannot. A set can
+have at most 5,000 effects.
 }
 
 \examples{

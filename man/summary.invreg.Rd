@@ -90,6 +90,10 @@ fall below the truth as above it. It is 0 when the composite test's p-value is
 estimate, which \code{\link[=coef.invreg]{coef.invreg()}} gives, is shown beside it. Under asymptotic
 inference, the logit link, or another \code{method} of interval, there is only the
 paper's estimate.
+
+The logit link models the treatment, given the outcomes. Its composite and weights are not the
+treatment's log odds ratios, and its effects are still differences. For an event's odds ratio,
+give \code{contrast = "odds-ratio"}, under either link.
 }
 
 \section{Marked results}{

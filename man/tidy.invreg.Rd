@@ -54,9 +54,9 @@
 \item{method}{String: the composite's interval (see \code{\link[=confint.invreg]{confint.invreg()}}), or
 \code{NULL} for the default.}
 
-\item{...}{\code{level} stands for \code{conf.level}. The rest is ignored, because other
-packages pass arguments of their own; one that asks for other numbers, as
-\code{exponentiate = TRUE} does, gets a warning.}
+\item{...}{\code{level} stands for \code{conf.level}. Any other argument, such as \code{alternative}, \code{vcov}
+or \code{exponentiate = TRUE}, is ignored with a warning. There is none for those that change no
+number, which mice and modelsummary pass.}
 
 \item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
 \code{\link[=arm_means]{arm_means()}}.}
@@ -83,7 +83,9 @@ It and the unbiased pair need corrected inference and the identity link.
 the composite as \code{df}, \code{df.residual} and \code{nobs}.
 
 For a set it has the number of \code{members}; the \code{statistic}, \code{df} and \code{p.value} of the
-test of no effect anywhere; the \code{equal.p.value} of equal effects; and \code{nobs}.
+test of no effect anywhere; the \code{equal.p.value} of equal effects; and \code{nobs}. Effects are
+compared as differences, so a ratio as \code{contrast} gets a warning, and the column
+\code{equal.contrast} to say so.
 }
 }
 \description{
