@@ -89,10 +89,13 @@ check_no_dots <- function(..., .allow = character()) {
 #' @noRd
 unknown_arguments <- function(given, known) {
   distance <- utils::adist(given[1], known, ignore.case = TRUE)
+  elsewhere <- misplaced_arguments(given, known)
   abort(
     "unknown_argument", "Every argument must be one that the function takes.",
     sprintf("Not used: %s.", listing(replace(given, given == "", "(unnamed)"))),
-    if (given[1] != "" && min(distance) <= 3) {
+    if (length(elsewhere) > 0) {
+      elsewhere
+    } else if (min(distance, Inf) <= min(3, nchar(given[1]) / 3)) {
       sprintf("Did you mean `%s`?", known[which.min(distance)])
     } else {
       sprintf("It takes %s.", listing(known, most = 20))

@@ -34,7 +34,7 @@ read_arguments <- function(frame, scope, caller, earlier) {
 #' @noRd
 read_variables <- function(formula, call, arguments, scope, options, family = NULL) {
   right <- unwrap(formula[[3]])
-  treatment <- read_treatment(formula, call, scope)
+  treatment <- read_treatment(formula, scope)
   n <- length(treatment)
   arguments <- Map(unquote_argument, arguments, names(arguments), list(scope), n)
   object <- read_object(arguments$propensity$value, treatment, scope)

@@ -13,14 +13,13 @@ check_formula <- function(formula) {
 
 #' Evaluate the right side, which must be the treatment alone
 #' @param formula Formula.
-#' @param call Call of `invreg()`, with its arguments named.
 #' @param scope List from `new_scope()`.
 #' @noRd
-read_treatment <- function(formula, call, scope) {
+read_treatment <- function(formula, scope) {
   expr <- unwrap(formula[[3]])
   several <- is_call_to(expr, c("+", "-", "*", ":", "/", "|", "^", "cbind", "offset"))
   value <- if (!several && !is_dot(expr) && is.language(expr)) list(evaluate(expr, scope))
-  if (is.null(value) || NCOL(value[[1]]) > 1) misplaced_terms(formula, call, scope)
+  if (is.null(value) || NCOL(value[[1]]) > 1) misplaced_terms(expr)
   check_vector(without_na_level(plain_values(value[[1]])), label_of(expr))
 }
 

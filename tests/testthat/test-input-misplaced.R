@@ -1,39 +1,49 @@
 d <- simulate_study()
-school <- paste(d$id, d$z)
 
-suggestions <- function(code) {
-  text <- conditionMessage(expect_refusal(code, "formula", "treatment alone"))
-  lapply(regmatches(text, gregexpr("invreg\\([^\n]*\\)", text))[[1]], function(call) {
-    eval(str2lang(call))
-  })
+advice <- function(formula, fit = invreg, data = d) {
+  conditionMessage(expect_refusal(fit(formula, data), "formula", "treatment alone"))
 }
 
-test_that("the one call that is suggested runs, and means what the formula did", {
-  expect_suggests <- function(formula, meant) {
-    fits <- suggestions(invreg(formula, d, weights = f))
-    expect_length(fits, 1)
-    expect_same_fit(fits[[1]], update(meant, weights = f))
+test_that("an odd right side gets the rule and the arguments, and never a call", {
+  for (formula in c(
+    a ~ 1, a ~ 0 + z, a ~ ., a ~ x1 + z, a ~ z * x1, a ~ z + (1 | site), a ~ z + cluster(id),
+    a ~ z + offset(x1), z ~ a + log(f)
+  )) {
+    text <- advice(formula)
+    expect_match(text, deparse1(formula[[3]]), fixed = TRUE)
+    expect_match(text, "`covariates`.*`strata`.*`clusters`")
+    expect_no_match(text, "~", fixed = TRUE)
+    expect_identical(advice(formula, invreg_set), text)
+    expect_match(advice(formula, data = partitions(split(d, d$site))), text, fixed = TRUE)
   }
-  for (formula in c(a ~ 0 + z, a ~ z - 1, a ~ 1 + z)) expect_suggests(formula, invreg(a ~ z, d))
-  expect_suggests(a + b ~ z + offset(x1), invreg(cbind(a - x1, b - x1) ~ z, d))
-  expect_suggests(a ~ z + (1 | site), invreg(a ~ z, d, strata = site))
-  expect_suggests(a ~ z + (1 | school), invreg(a ~ z, d, clusters = school))
-  expect_suggests(a ~ z + x1 | site, invreg(a ~ z, d, strata = site, covariates = ~x1))
-  expect_suggests(a ~ z + cluster(id), invreg(a ~ z, d, clusters = id))
-  expect_suggests(a ~ x1 + z, invreg(a ~ z, d, covariates = ~x1))
-  expect_suggests(a ~ z * x1, invreg(a ~ z, d, covariates = ~x1))
-  expect_suggests(z ~ a + log(f), invreg(a + log(f) ~ z, d))
+  expect_match(advice(a ~ z * x1), "`by`, of invreg_set()", fixed = TRUE)
 })
 
-test_that("no call is suggested where none would mean the same", {
-  for (formula in c(
-    a ~ 1, a ~ x1 + x2, a ~ ., a ~ z | site + id, a ~ z + (1 | site / id), a ~ z:x1
-  )) {
-    expect_length(suggestions(invreg(formula, d)), 0)
+test_that("an offset names the rate, and is not subtracted", {
+  for (formula in c(id ~ z + offset(log(f)), id ~ offset(log(f)), id ~ z + stats::offset(x2))) {
+    expect_match(advice(formula), "the rate, I(k / t)", fixed = TRUE)
   }
-  expect_length(suggestions(invreg(a ~ z + x1, d, covariates = "x2")), 0)
-  expect_length(suggestions(invreg(a ~ z | site, d, strata = id)), 0)
-  expect_length(suggestions(invreg(. ~ z + offset(x1), d)), 0)
-  expect_length(suggestions(invreg(z ~ a + school, d)), 0)
-  expect_refusal(invreg(a ~ z * x1, d), "formula", "Interactions")
+  expect_no_match(advice(a ~ z + offset), "rate")
+  expect_refusal(invreg(id ~ z, d, offset = log(f)), "unknown_argument", "the rate")
+  expect_refusal(invreg_set(id ~ z, d, offset = log(f)), "unknown_argument", "the rate")
+})
+
+test_that("what follows a bar may be an instrument, so strata are not advised", {
+  for (formula in c(a ~ z | site, a ~ z + x1 | e + x1, a ~ x1 | site | z)) {
+    expect_match(advice(formula), "instrument")
+    expect_no_match(advice(formula), "strata")
+  }
+})
+
+test_that("a set's arguments name invreg_set(), and only a near miss is taken for a misspelling", {
+  fit <- invreg(abc, d)
+  for (name in c("by", "control", "families")) {
+    given <- setNames(list(1), name)
+    pattern <- sprintf("invreg_set\\(\\) takes `%s`", name)
+    expect_refusal(fit_with(d, given), "unknown_argument", pattern)
+    expect_refusal(do.call(update, c(list(fit), given)), "unknown_argument", pattern)
+  }
+  expect_refusal(coef(fit, by = site), "unknown_argument", "It takes")
+  expect_refusal(invreg(abc, d, id = id), "unknown_argument", "It takes")
+  expect_refusal(invreg(abc, d, weigths = f), "unknown_argument", "Did you mean `weights`")
 })

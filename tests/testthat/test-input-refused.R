@@ -15,14 +15,12 @@ test_that("the treatment must take two values", {
   )
 })
 
-test_that("a formula the wrong way round gets the correct call", {
-  expect_refusal(invreg(z ~ a + b, d), "formula", "invreg\\(cbind\\(a, b\\) ~ z, d\\)")
-  expect_refusal(invreg(z ~ cbind(a, b), d), "formula", "invreg\\(cbind\\(a, b\\) ~ z, d\\)")
+test_that("a formula the wrong way round gets the rule", {
+  expect_refusal(invreg(z ~ a + b, d), "formula", "Outcomes go on the left")
+  expect_refusal(invreg(z ~ cbind(a, b), d), "formula", "Outcomes go on the left")
   expect_refusal(invreg(z ~ ., d), "formula", "treatment alone")
   expect_refusal(invreg(z ~ a, d), "treatment", "outcomes go on the left")
-  expect_refusal(
-    invreg(cbind(a, b) ~ z + x1 + x2, d), "formula", "~ z, d, covariates = ~x1 \\+ x2"
-  )
+  expect_refusal(invreg(cbind(a, b) ~ z + x1 + x2, d), "formula", "terms in `covariates`")
   expect_refusal(invreg(a - b ~ z, d), "formula", "I\\(a - b\\)")
   expect_refusal(invreg(~z, d), "formula", "outcomes ~ treatment")
   expect_refusal(invreg(d, abc), "formula", "outcomes ~ treatment")
