@@ -50,12 +50,12 @@ check_flag <- function(value, name) {
 
 #' @param value The argument, which must be a positive whole number.
 #' @param name String: its name.
+#' @param most Number: the largest that is allowed.
 #' @noRd
-check_count <- function(value, name) {
+check_count <- function(value, name, most = .Machine$integer.max) {
   whole <- is_single(value, is.numeric) && value == round(value)
-  if (!whole || value < 1 || value > .Machine$integer.max) {
-    bad_argument(name, "a positive whole number", value)
-  }
+  if (!whole || value < 1) bad_argument(name, "a positive whole number", value)
+  if (value > most) bad_argument(name, paste("a whole number of at most", with_commas(most)), value)
   as.integer(value)
 }
 

@@ -11,7 +11,8 @@ read_request <- function(frame, call, caller) {
   )
   options$estimand_given <- length(frame$estimand) == 1
   options$learning <- list(
-    learner = check_learner(frame$learner), repeats = check_count(frame$repeats, "repeats")
+    learner = check_learner(frame$learner),
+    repeats = check_count(frame$repeats, "repeats", most_repeats)
   )
   formula <- if (!eval(quote(missing(formula)), frame)) frame$formula
   check_formula(formula)

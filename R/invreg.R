@@ -244,7 +244,7 @@
 #' @param folds Integer: the number of folds for cross-fitting. Or a column name,
 #'   one-sided formula or vector: each row's fold. By default there are 5, or none
 #'   for the linear learner without `repeats`.
-#' @param repeats Integer: the number of times to draw the folds.
+#' @param repeats Integer: the number of times to draw the folds, up to 10,000.
 #' @param clip Number: fitted probabilities are kept this far from 0 and 1, on the
 #'   sides that the weights divide by. That trades bias for variance. The printout
 #'   counts the rows that it changed.

@@ -2,6 +2,9 @@
 
 default_folds <- 5L
 
+# A fit holds every split's predictions.
+most_repeats <- 10000
+
 #' @param value The argument `folds`, evaluated.
 #' @param scope List from `new_scope()`.
 #' @param n Integer: the number of rows.
@@ -38,10 +41,10 @@ draw_folds <- function(count, study) {
     abort(
       "folds", "Each fold must hold both arms.",
       sprintf(
-        "There are %d folds, and one arm has %s.", count,
+        "There are %s folds, and one arm has %s.", with_commas(count),
         count_of(fewest, if (is.null(study$cluster)) "row" else "cluster")
       ),
-      "Use fewer `folds`."
+      sprintf("So `folds` can be at most %s.", with_commas(fewest))
     )
   }
   # Units with both arms lie between the others, so each arm's units are one run.

@@ -92,6 +92,9 @@ test_that("bad folds and learning options are refused", {
   }
   refused("argument", "at least 2", folds = 1)
   refused("argument", "whole number", folds = 2.5)
+  refused("argument", "at most 10,000", repeats = 2e9)
+  refused("argument", "at most 10,000", repeats = Inf)
+  refused("folds", sprintf("at most %d\\.", min(table(d$z))), folds = 2e9)
   refused("argument", "single variable", folds = ~ fold + site)
   refused("argument", "each row's fold", folds = list(1:75, 76:150))
   refused("length", "folds", folds = 1:7)
