@@ -51,7 +51,9 @@ design_labels <- function(arguments, variables) {
     labels[[name]] <- paste(attr(attr(frames[[name]], "terms"), "term.labels"), collapse = " + ")
   }
   if (!is.null(variables$object)) {
-    labels$propensity <- paste(names(variables$object$covariates), collapse = " + ")
+    terms <- variables$object$labels
+    if (is.null(terms)) terms <- names(variables$object$covariates)
+    labels$propensity <- paste(terms, collapse = " + ")
     if (!nzchar(labels$propensity)) labels["propensity"] <- list(NULL)
   }
   labels

@@ -18,7 +18,7 @@ read_object <- function(object, treatment, scope) {
   found <- c(list(source = source), readers[[source]](object))
   if (length(unique(found$sampling)) < 2) found["sampling"] <- list(NULL)
   found$note <- check_alignment(found, treatment, scope)
-  found$frame <- plain_frame(found$covariates)
+  if (is.null(found$frame)) found$frame <- plain_frame(found$covariates)
   model <- Find(function(terms) reproduces(terms, found), found$candidates)
   found$use <- if (!is.null(model)) "model" else if (source == "glm") "probabilities" else "weights"
   found$terms <- if (is.null(model)) term_matrix(found$frame, length(treatment)) else model
@@ -69,15 +69,33 @@ read_weightit <- function(object) {
   if (identical(estimand, "ato")) estimand <- "overlap"
   method <- if (is.character(object[["method"]])) object[["method"]]
   logistic <- any(method %in% c("glm", "ps")) && estimand %in% c("ate", "att", "overlap")
+  frame <- weightit_frame(object, length(arms))
   list(
-    method = method, estimand = estimand, covariates = object[["covs"]],
+    method = method, estimand = estimand, covariates = object[["covs"]], frame = frame,
+    labels = attr(attr(frame, "terms"), "term.labels"),
     treat = as.integer(arms == c(focal, arms)[1]), names = names(object[["treat"]]),
     balancing = weights, sampling = as.vector(object[["s.weights"]]),
     candidates = if (logistic) {
-      main_effects <- term_matrix(plain_frame(object[["covs"]]), length(arms))
-      c(list(main_effects), if (!is.null(object[["obj"]])) list(glm_terms(object[["obj"]])))
+      own <- term_matrix(if (is.null(frame)) plain_frame(object[["covs"]]) else frame, length(arms))
+      c(list(own), if (!is.null(object[["obj"]])) list(glm_terms(object[["obj"]])))
     }
   )
+}
+
+#' The terms of the object's formula, computed from `covs`, which holds their raw variables
+#' @param object Object of class `"weightit"`.
+#' @param n Integer: its number of rows.
+#' @return Model frame, or `NULL` if the formula needs more than `covs` has.
+#' @noRd
+weightit_frame <- function(object, n) {
+  covariates <- object[["covs"]]
+  attempt(suppressWarnings({
+    labels <- attr(stats::terms(object[["formula"]], data = covariates), "term.labels")
+    formula <- stats::reformulate(labels, env = environment(object[["formula"]]))
+    if (all(all.vars(formula) %in% names(covariates))) {
+      read_terms(formula, "propensity", new_scope(covariates, environment(formula)), n, NULL)
+    }
+  }))$value
 }
 
 #' Rows that the model omitted for missing values are `NA`

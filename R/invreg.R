@@ -79,8 +79,8 @@
 #'   and the sets of full matching are clusters. There are none after exact, coarsened
 #'   exact or subclass matching, or with replacement.
 #' * A plain logistic model is refitted, so that its uncertainty is counted. It must
-#'   reproduce the object's weights. A weightit object with squares or interactions
-#'   needs `include.obj = TRUE` for that.
+#'   reproduce the object's weights. A weightit object whose terms are not computed from
+#'   plain columns, as `log(d$x)` is not, needs `include.obj = TRUE` for that.
 #' * Any other weights or probabilities are held fixed, and the printout says so.
 #'
 #' @section Weights and clusters:

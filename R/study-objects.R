@@ -119,10 +119,10 @@ note_object <- function(study, variables) {
         }
       )
     },
-    if (object$use == "weights" && length(object$candidates) == 1) {
+    if (all(object$use == "weights", length(object$candidates) == 1, is.null(object$labels))) {
       paste(
         "A logistic model in the weightit object's covariates does not give its weights.",
-        "If that is only for want of squares or interactions, give weightit()",
+        "If that is only for want of its formula's terms, give weightit()",
         "`include.obj = TRUE`, so that the model can be refitted and its uncertainty counted."
       )
     },
