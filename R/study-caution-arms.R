@@ -1,5 +1,8 @@
 # Signs that the arms, or their probabilities, are not the ones that were meant.
 
+# The p-value below which a pattern is questioned. Simulations make many calls.
+beyond_chance <- 5e-5
+
 control_names <- paste0(
   "^((active|attention|healthy|negative|historical|waitlist|placebo|sham|vehicle) ?)?",
   "(controls?|ctrl|cntrl|ctl|cont|placebo|plac|pbo|sham|vehicle|comparator|comparison|",
@@ -91,12 +94,11 @@ allocation_fit <- function(sums) {
 
 #' Question known probabilities that do not fit, or a model's one term that fits as it is
 #' @param sums Result of `stated_allocation()`.
-#' @param study List from `new_study()`.
 #' @inheritParams caution_allocation
 #' @noRd
 question_allocation <- function(sums, study, labels) {
   if (study$propensity == "known") {
-    return(caution_allocation(sums, labels))
+    return(caution_allocation(sums, study, labels))
   }
   if (!is.null(sums) && !anyNA(sums) && isTRUE(allocation_fit(sums)$p.value > 0.005)) {
     sprintf(
@@ -109,21 +111,44 @@ question_allocation <- function(sums, study, labels) {
   }
 }
 
+#' Whether the treated share is beyond chance for any probability that rounds to the stated one
+#' @param total Numeric vector: the column sums of `allocation_sums()`.
+#' @param known Numeric vector: the range of the stated probabilities.
+#' @noRd
+beyond_rounding <- function(total, known) {
+  stated <- total[4] / total[1]
+  slack <- min(0.005, 0.05 * stated, 0.05 * (1 - stated))
+  if (known[1] == known[2]) {
+    # 0.33 stands for a third, but nothing is rounded to 0.5 or 0.85.
+    decimals <- sum(round(known[1], 0:8) != known[1])
+    slack <- if (round(20 * known[1], 8) %% 1 == 0) 0 else min(slack, 0.5 / 10^decimals)
+  }
+  total[4] <- total[1] * min(max(total[3] / total[1], stated - slack), stated + slack)
+  allocation_fit(rbind(total))$p.value < beyond_chance
+}
+
 #' @param sums Matrix from `allocation_sums()`.
+#' @param study List from `new_study()`.
 #' @param labels Character vector: the arms' labels, control first.
 #' @noRd
-caution_allocation <- function(sums, labels) {
+caution_allocation <- function(sums, study, labels) {
   stated <- allocation_fit(sums)
-  # A misfit of 0.002 is a share about two points from one half.
-  if (!isTRUE(stated$p.value < 5e-5 && stated$misfit > 0.002)) {
+  if (!isTRUE(stated$p.value < beyond_chance)) {
     return(NULL)
   }
+  # A misfit of 0.002 is a share about two points from one half. Estimated probabilities can be
+  # that far out in a band, though not over all the rows.
+  if (stated$misfit <= 0.002 && !beyond_rounding(colSums(sums), study_fact(study, "known"))) {
+    return(NULL)
+  }
+  digits <- max(3, 1 - floor(log10(abs(stated$seen / stated$stated - 1))))
   flipped <- allocation_fit(cbind(sums[, 1:3], sums[, 1] - sums[, 4]))
   warn(
     "allocation", "The allocation is far from its stated probability.",
     sprintf(
-      "Arm \"%s\" has %.3g%% of the units where `propensity` %s %.3g%%.", labels[2],
-      100 * stated$seen, if (stated$bands > 1) "averages" else "says", 100 * stated$stated
+      "Arm \"%s\" has %s%% of the units where `propensity` %s %s%%.", labels[2],
+      signif(100 * stated$seen, digits), if (stated$bands > 1) "averages" else "says",
+      signif(100 * stated$stated, digits)
     ),
     if (flipped$p.value > 0.001 || flipped$misfit < stated$misfit / 10) {
       sprintf(

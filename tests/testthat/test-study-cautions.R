@@ -28,6 +28,21 @@ test_that("true probabilities are not questioned, with clusters, weights or rare
   expect_silent(invreg(a ~ z, d, propensity = 0.2, weights = 4 - 3 * z))
 })
 
+test_that("a large trial's small misallocation is questioned, and a rounded probability is not", {
+  n <- 4e5
+  y <- sin(seq_len(n))
+  fit <- function(share, stated) invreg(y ~ I(seq_len(n) <= share * n), propensity = stated)
+  expect_lt(binom.test(0.504 * n, n)$p.value, 1e-6)
+  expect_caution(fit(0.504, 0.5), "allocation", "50.4% of the units where `propensity` says 50%")
+  expect_caution(fit(0.008, 0.01), "allocation", "0.8%")
+  expect_caution(fit(0.655, 0.67), "allocation")
+  expect_caution(fit(0.328, 1 / 3), "allocation")
+  expect_caution(fit(0.51, rep(c(0.497, 0.499), n / 2)), "allocation")
+  expect_silent(list(fit(0.501, 0.5), fit(2 / 3, 0.67), fit(1 / 12, 0.08), fit(0.3749, 0.37)))
+  parts <- partitions(1:2, function(k) data.frame(y = k * y, z = seq_len(n) <= 0.49 * n))
+  expect_caution(invreg(y ~ z, parts, propensity = 0.5), "allocation", "49%")
+})
+
 test_that("an arm named like a control is not silently the treated one", {
   arms <- function(control, other = "Active") factor(d$z, 1:0, c(other, control))
   for (name in c(
