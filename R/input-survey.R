@@ -17,7 +17,7 @@ is_survey <- function(data) {
 #' @param design Object for which `is_survey()` holds.
 #' @return List of each row's `weights`, sampling `unit` and `stratum`, the
 #'   number of units `drawn` there and their `fraction` of its population; and
-#'   the names of the `columns` that gave these.
+#'   the names of the `columns` that gave these. A unit is `certain` if it is all of its stratum.
 #' @noRd
 read_survey <- function(design) {
   kind <- c(
@@ -42,8 +42,11 @@ read_survey <- function(design) {
   parts <- list(
     weights = 1 / as.vector(design$prob), unit = design$cluster[[1]], stratum = design$strata[[1]]
   )
+  fraction <- if (!is.null(population)) drawn / population[, 1]
+  declared <- identical(getOption("survey.lonely.psu"), "certainty")
   c(parts, list(
-    drawn = drawn, fraction = if (!is.null(population)) drawn / population[, 1],
+    drawn = drawn, fraction = fraction,
+    certain = drawn == 1 & (declared | if (is.null(fraction)) FALSE else fraction > 1 - 1e-7),
     columns = survey_columns(design, parts)
   ))
 }
@@ -98,13 +101,14 @@ sampling_strata <- function(survey, rows) {
   stratum <- group_codes(survey["stratum"], rows)
   first <- !duplicated(stratum)
   drawn <- take_rows(survey$drawn, rows)[first]
-  if (any(drawn == 1) && !identical(getOption("survey.lonely.psu"), "adjust")) {
-    alone <- take_rows(survey$stratum, rows)[first][drawn == 1]
+  lonely <- drawn == 1 & !take_rows(survey$certain, rows)[first]
+  if (any(lonely) && !identical(getOption("survey.lonely.psu"), "adjust")) {
+    alone <- take_rows(survey$stratum, rows)[first][lonely]
     abort(
       "survey", "A sampling stratum needs two sampling units to show its variance.",
       sprintf("These have one: %s.", listing(alone, "\"")),
       "Merge each with a neighbour, or set options(survey.lonely.psu = \"adjust\").",
-      "That option's other values are not supported."
+      "Of that option's other values, only \"certainty\" is supported."
     )
   }
   if (isTRUE(getOption("survey.adjust.domain.lonely"))) {
@@ -123,7 +127,10 @@ sampling_strata <- function(survey, rows) {
 #' @inheritParams sampling_strata
 #' @noRd
 caution_finite_population <- function(survey, rows) {
-  most <- max(take_rows(survey$fraction, rows), 0)
+  if (is.null(survey$fraction)) {
+    return(NULL)
+  }
+  most <- max(take_rows(survey$fraction * !survey$certain, rows))
   text <- c(
     "The design's finite population correction is not used, as even a census leaves an",
     sprintf("effect uncertain. A stratum has up to %.3g%% of its units sampled,", 100 * most),
@@ -131,4 +138,22 @@ caution_finite_population <- function(survey, rows) {
   )
   text <- paste(text, collapse = " ")
   if (most > 0.1) warn("survey", text) else if (most > 0) text
+}
+
+#' Nor does a unit that was certain to be sampled show its effect exactly
+#' @inheritParams sampling_strata
+#' @noRd
+caution_certain_units <- function(survey, rows) {
+  certain <- take_rows(survey$certain, rows)
+  if (!any(certain)) {
+    return(NULL)
+  }
+  weights <- take_rows(survey$weights, rows)
+  share <- sum(weights[certain]) / sum(weights)
+  text <- paste(
+    sprintf("Certainty units hold %.3g%% of the weight.", 100 * share),
+    "Their effects are uncertain too, so they add to the standard errors,",
+    "which they do not in the survey package."
+  )
+  if (share > 0.1) warn("survey", text) else text
 }

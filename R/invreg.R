@@ -102,8 +102,9 @@
 #' unequal. A survey does not randomize: give its confounders as `propensity`.
 #'
 #' A finite population correction is not applied, because even a census leaves an
-#' effect uncertain; the printout says so. A stratum with one unit needs
-#' `options(survey.lonely.psu = "adjust")`. Refused are replicate weights,
+#' effect uncertain; the printout says so. For the same reason a certainty unit, which is
+#' all of its stratum, adds to the variance. Any other stratum with one unit needs
+#' `options(survey.lonely.psu = "adjust")`, or `"certainty"`. Refused are replicate weights,
 #' calibrated, raked, post-stratified, two-phase, `pps` and database designs, and
 #' matched `strata` beside a design. Fit imputed designs one by one, for
 #' [pool_invreg()].

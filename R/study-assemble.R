@@ -199,7 +199,8 @@ question_study <- function(study, variables, selection, scope, treated) {
     question_allocation(stated_allocation(study), study, labels),
     if (is.null(treated)) caution_control_name(labels),
     note_object(study, variables), caution_matched(study, scope, rows),
-    question_rows(study, variables, rows, scope), caution_finite_population(variables$survey, rows)
+    question_rows(study, variables, rows, scope), caution_finite_population(variables$survey, rows),
+    caution_certain_units(variables$survey, rows)
   )
 }
 

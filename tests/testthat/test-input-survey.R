@@ -113,6 +113,28 @@ test_that("a stratum with one unit follows the option, or is named", {
   expect_refusal(invreg(HI_CHOL ~ RIAGENDR, health, race == 4 & agecat == "(59,Inf]"), "survey")
 })
 
+test_that("a certainty stratum is taken, and its unit's own variation is counted", {
+  d <- transform(simulate_study(), layer = c(0, site[-1]), size = c(1, rep(1e9, 119)))
+  design <- survey::svydesign(~1, strata = ~layer, weights = ~f, fpc = ~size, data = d)
+  fit <- expect_silent(invreg(a ~ z, design))
+  expect_match(fit$notes, "Certainty units hold", all = FALSE)
+  reference <- survey::svyglm(a ~ z, design)
+  arm <- d$z == d$z[1]
+  own <- d$f[1] * (d$a[1] - weighted.mean(d$a[arm], d$f[arm])) / sum(d$f[arm])
+  expect_equal(coef(fit)[[2]], coef(reference)[[2]])
+  expect_equal(vcov(fit)[2, 2], vcov(reference)[2, 2] + own^2, tolerance = 1e-6)
+  expect_equal(vcov(invreg_set(a ~ z, design))[2, 2], vcov(fit)[2, 2])
+
+  sampled <- survey::svydesign(~1, strata = ~layer, weights = ~f, fpc = ~ I(2 * size), data = d)
+  expect_refusal(invreg(a ~ z, sampled), "survey", "These have one: \"0\"")
+  withr::local_options(survey.lonely.psu = "certainty")
+  declared <- survey::svydesign(~1, strata = ~layer, weights = ~f, data = d)
+  expect_same_fit(invreg(a ~ z, declared), fit)
+  d$f[1] <- 30
+  heavy <- survey::svydesign(~1, strata = ~layer, weights = ~f, data = d)
+  expect_caution(invreg(a ~ z, heavy), "survey", "Certainty units")
+})
+
 test_that("other kinds of design, and options that do not fit, are refused by name", {
   rows <- surveys$apistrat
   totals <- data.frame(stype = c("E", "H", "M"), Freq = c(4421, 755, 1018))
