@@ -17,6 +17,10 @@ read_arguments <- function(frame, scope, caller, earlier) {
     if (!is.null(earlier) && !mentions_column(written, scope)) {
       return(earlier[[name]])
     }
+    if (selects_terms(written, name, scope)) {
+      terms <- selection_formula(written, scope, caller)
+      return(read_argument(terms, terms, scope, caller))
+    }
     read <- if (name %in% c("strata", "clusters")) read_group_argument else read_argument
     read(written, frame[[name]], scope, caller)
   })
@@ -48,16 +52,14 @@ read_variables <- function(formula, call, arguments, scope, options, family = NU
   if ("." %in% used && "." %in% typed) {
     conflict("`.` can stand for the outcomes or for other terms, not for both.")
   }
-  selected <- expand_selections(formula[[2]], scope, n, used)
+  read <- function(computed) read_left(formula[[2]], scope, n, used, family, options, computed)
+  # A call is tried for names only if it is no outcome, so that an outcome is computed just once.
+  selected <- tryCatch(read(FALSE), invreg_error = function(error) read(TRUE))
   formula[[2]] <- selected$left
-  terms <- outcome_terms(formula[[2]], scope, used)
-  taken <- c(all.vars(formula), unlist(named[c("strata", "weights", "clusters", "folds")]))
-  chosen <- if (!is.null(family)) family_terms(terms, family, scope)
-  if (!is.null(chosen)) {
-    terms <- chosen$terms
-    formula[[2]] <- as.call(c(quote(cbind), terms))
-  }
-  outcomes <- read_outcomes(terms, scope, n, options$scale)
+  outcomes <- selected$outcomes
+  taken <- c(
+    selected$variables, all.vars(right), unlist(named[c("strata", "weights", "clusters", "folds")])
+  )
   for (name in c("covariates", "outcome_model")) check_baseline(value[[name]], name, right)
   propensity <- read_propensity(value$propensity, object, scope, n, taken)
   subset <- subset_rows(value$subset, n, scope$row_names)
@@ -76,7 +78,7 @@ read_variables <- function(formula, call, arguments, scope, options, family = NU
     folds = read_folds(value$folds, scope, n),
     weights = design_numbers(value$weights, "weights", scope, n),
     survey = scope$survey, formula = formula, arguments = arguments, typed = typed,
-    other_outcomes = chosen$others,
+    other_outcomes = selected$others,
     unused = scope$columns[!names(scope$columns) %in% c(roles, "")],
     remarks = c(note_passed(setdiff(selected$passed, all.vars(right))), strata$crossing),
     notes = c(arms$note, strata$notes, clusters$notes)
@@ -89,7 +91,35 @@ read_variables <- function(formula, call, arguments, scope, options, family = NU
     options
   )
   check_learning(options$learning, variables)
+  variables$notes <- c(variables$notes, question_texts(model_frames(variables)))
   variables
+}
+
+#' @inheritParams expand_selections
+#' @inheritParams read_variables
+#' @return List from `expand_selections()`, with the `outcomes`, any `others` that are outside
+#'   the family, and the `variables` of them all.
+#' @noRd
+read_left <- function(left, scope, n, used, family, options, computed) {
+  found <- expand_selections(left, scope, n, used, computed)
+  found$variables <- all.vars(found$left)
+  terms <- outcome_terms(found$left, scope, used)
+  if (!is.null(family)) {
+    chosen <- family_terms(terms, family, scope)
+    terms <- chosen$terms
+    found[c("left", "others")] <- list(as.call(c(quote(cbind), terms)), chosen$others)
+  }
+  c(found, list(outcomes = read_outcomes(terms, scope, n, options$scale)))
+}
+
+#' The frames of a call's models, by argument
+#' @param variables List from `read_variables()`.
+#' @noRd
+model_frames <- function(variables) {
+  list(
+    propensity = if (is.null(variables$object)) variables$confounders else variables$object$frame,
+    covariates = variables$covariates, outcome_model = variables$predictors
+  )
 }
 
 #' @param value The argument `propensity`, evaluated.

@@ -128,12 +128,16 @@ read_argument <- function(expr, value, scope, caller) {
     evaluate(expr, inner)
   } else {
     tryCatch(value, error = function(first) {
-      tryCatch(evaluate(expr, scope), error = function(e) evaluating(stop(first), label_of(expr)))
+      tryCatch(evaluate(expr, scope), error = function(e) {
+        if (!is_selection(expr, scope)) evaluating(stop(first), label_of(expr))
+        unname(tidy_names(expr, inner))
+      })
     })
   }
   if (is.null(result)) check_not_misspelt(expr, caller)
   if (inherits(result, "formula")) {
-    expr <- result[[length(result)]]
+    expr <- expand_helpers(result[[length(result)]], formula_scope(result, scope))
+    result[[length(result)]] <- expr
     variables <- all.vars(expr)
   }
   list(

@@ -86,23 +86,83 @@ is_selection <- function(expr, scope) {
 
 #' The names that a term chooses, or `NULL` if it is an ordinary variable
 #' @param expr Language object.
+#' @param computed Logical: whether to try any call that uses no column, such as `paste0("y", 1:3)`.
 #' @inheritParams is_names
 #' @noRd
-selected_names <- function(expr, scope, n) {
-  if (is.call(expr) && is_selection(expr, scope)) {
-    need_package("tidyselect", sprintf("`%s`", label_of(expr)))
-    chosen <- evaluating(
-      tidyselect::eval_select(expr, named_columns(scope, expr), env = scope$env), label_of(expr)
-    )
-    if (length(chosen) == 0 && !is_call_to(expr, "any_of")) {
-      abort("variable", sprintf("`%s` matches no column of the data.", label_of(expr)))
-    }
-    return(stats::setNames(names(scope$columns)[chosen], names(chosen)))
+selected_names <- function(expr, scope, n, computed) {
+  if (is_selection(expr, scope)) {
+    return(tidy_names(expr, scope))
   }
   quoted <- is.character(expr) || is_call_to(expr, "c") ||
     (is.symbol(expr) && !as.character(expr) %in% c(".", names(scope$columns)))
-  value <- if (quoted) evaluate(expr, scope)
+  value <- if (quoted) evaluate(expr, scope) else if (computed) computed_names(expr, scope)
   if (is_names(value, scope, n)) vapply(as_symbols(value, label_of(expr), scope), label_of, "")
+}
+
+#' The value of a call that uses no column, and so may give names; or `NULL`
+#' @inheritParams is_selection
+#' @noRd
+computed_names <- function(expr, scope) {
+  value <- if (is.call(expr) && !mentions_column(expr, scope)) try_evaluate(expr, scope)
+  if (is.character(value) && length(value) == 0) no_match(expr)
+  value
+}
+
+#' The names that tidyselect chooses
+#' @inheritParams is_selection
+#' @noRd
+tidy_names <- function(expr, scope) {
+  need_package("tidyselect", sprintf("`%s`", label_of(expr)))
+  chosen <- evaluating(
+    tidyselect::eval_select(expr, named_columns(scope, expr), env = scope$env), label_of(expr)
+  )
+  if (length(chosen) == 0 && !is_call_to(expr, "any_of")) no_match(expr)
+  stats::setNames(names(scope$columns)[chosen], names(chosen))
+}
+
+#' @param expr Language object that chooses columns.
+#' @noRd
+no_match <- function(expr) {
+  abort("variable", sprintf("`%s` matches no column of the data.", label_of(expr)))
+}
+
+#' Whether an argument of baseline terms is a selection, such as `age:bmi`
+#' @param name String: the argument's name.
+#' @inheritParams is_selection
+#' @noRd
+selects_terms <- function(expr, name, scope) {
+  name %in% c("covariates", "outcome_model") && length(expr) > 1 && !is_call_to(expr, "all_of") &&
+    is_selection(expr, scope)
+}
+
+#' The one-sided formula of a selection's columns
+#' @param caller Environment of the call.
+#' @inheritParams is_selection
+#' @noRd
+selection_formula <- function(expr, scope, caller) {
+  stats::as.formula(call("~", selection_sum(expr, replace(scope, "env", list(caller)))), caller)
+}
+
+#' @inheritParams is_selection
+#' @noRd
+selection_sum <- function(expr, scope) {
+  names <- unname(tidy_names(expr, scope))
+  if (length(names) == 0) 1 else sum_of(lapply(names, as.name))
+}
+
+#' Write out tidyselect's helpers among a one-sided formula's terms
+#' @inheritParams is_selection
+#' @noRd
+expand_helpers <- function(expr, scope) {
+  if (!any(all.names(expr) %in% selection_helpers)) {
+    return(expr)
+  }
+  if (is_call_to(expr, c("+", "-", "*", ":", "^", "("))) {
+    return(as.call(c(expr[[1]], lapply(as.list(expr)[-1], expand_helpers, scope))))
+  }
+  helper <- is_call_to(expr, selection_helpers) && is_selection(expr, scope)
+  own <- helper && !is_call_to(expr, "all_of") && NROW(try_evaluate(expr, scope)) > 1
+  if (helper && !own) selection_sum(expr, scope) else expr
 }
 
 #' Write out the selections on a formula's left side
@@ -110,30 +170,31 @@ selected_names <- function(expr, scope, n) {
 #' Like `.`, a pattern or range passes over the columns that have another role.
 #' @param left Language object.
 #' @param used Character vector: the variables used elsewhere in the call.
-#' @inheritParams is_names
+#' @inheritParams selected_names
 #' @return List of the new `left` side, and the columns `passed` over.
 #' @noRd
-expand_selections <- function(left, scope, n, used) {
+expand_selections <- function(left, scope, n, used, computed = TRUE) {
   passed <- character()
   columns <- setdiff(names(scope$columns), c("c", selection_helpers))
   ordinary <- all(all.names(left) %in% c("+", "cbind", ".", columns))
   if (ordinary && !any(grepl("\"", deparse(left), fixed = TRUE))) {
     return(list(left = left, passed = passed))
   }
-  expand <- function(expr, taken) {
+  expand <- function(expr, taken, computed) {
     expr <- unwrap(expr)
     if (is_call_to(expr, "-") && length(expr) == 3) {
-      return(subtract_selection(expr, expand(expr[[2]], taken), expand(expr[[3]], NULL), scope))
+      from <- expand(expr[[2]], taken, computed)
+      return(subtract_selection(expr, from, expand(expr[[3]], NULL, TRUE), scope))
     }
     terms <- list_terms(expr)
-    chosen <- lapply(terms, selected_names, scope, n)
+    chosen <- lapply(terms, selected_names, scope, n, computed)
     if (all(vapply(chosen, is.null, NA))) {
       return(expr)
     }
     seen <- vapply(terms[lengths(chosen) == 0], label_of, "")
     parts <- lapply(seq_along(terms), function(j) terms[j])
     for (j in which(!vapply(chosen, is.null, NA))) {
-      skipped <- if (!is_spelt_out(terms[[j]])) intersect(chosen[[j]], taken)
+      skipped <- if (is_pattern(terms[[j]], scope)) intersect(chosen[[j]], taken)
       passed <<- union(passed, skipped)
       parts[[j]] <- lapply(chosen[[j]][!chosen[[j]] %in% c(skipped, seen)], as.name)
       if (all(names(chosen[[j]]) == chosen[[j]])) names(parts[[j]]) <- NULL
@@ -141,7 +202,7 @@ expand_selections <- function(left, scope, n, used) {
     }
     as.call(c(quote(cbind), do.call(c, parts)))
   }
-  list(left = expand(left, used), passed = passed)
+  list(left = expand(left, used, computed), passed = passed)
 }
 
 #' @param expr Language object: a difference.
@@ -155,6 +216,13 @@ subtract_selection <- function(expr, from, less, scope) {
   removed <- vapply(as_symbols(all.vars(less), label_of(expr), scope), label_of, "")
   terms <- list_terms(from)
   as.call(c(quote(cbind), terms[!vapply(terms, label_of, "") %in% removed]))
+}
+
+#' Whether a term chooses its columns by a pattern or range, and not by giving their names
+#' @inheritParams is_selection
+#' @noRd
+is_pattern <- function(expr, scope) {
+  (is_call_to(expr, "c") || is_selection(expr, scope)) && !is_spelt_out(expr)
 }
 
 #' Whether a selection names its columns one by one

@@ -77,11 +77,7 @@ caution_censored <- function(outcomes, top) {
 #' @param scope List from `new_scope()`.
 #' @noRd
 caution_adjusted_outcomes <- function(variables, top, scope) {
-  frames <- list(
-    propensity = if (is.null(variables$object)) variables$confounders else variables$object$frame,
-    covariates = variables$covariates, outcome_model = variables$predictors,
-    strata = variables$strata
-  )
+  frames <- c(model_frames(variables), list(strata = variables$strata))
   frames <- frames[lengths(frames) > 0]
   block <- variables$outcomes
   sources <- if (length(frames) > 0) lapply(block$recipe$terms, data_variables, scope)

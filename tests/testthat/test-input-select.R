@@ -58,9 +58,73 @@ test_that("a pattern passes over the columns with another role, and says so", {
   expect_same_fit(dotted, invreg(abc, d, propensity = ~x1))
 })
 
+test_that("any call that gives names chooses those outcomes", {
+  parts <- partitions(split(d, d$site))
+  plan <- list(outcomes = c("a", "b", "c"))
+  others <- setdiff(names(d), c("a", "b", "c"))
+  for (formula in c(
+    grep("^[abc]$", names(d), value = TRUE) ~ z, plan$outcomes ~ z, letters[1:2] + c ~ z,
+    head(letters, 5)[-4] - e ~ z, . - rev(others) ~ z
+  )) {
+    expect_equal(coef(invreg(formula, d)), coef(plain))
+    expect_equal(coef(invreg(formula, parts)), coef(plain))
+  }
+  set <- invreg_set(letters[1:3] ~ z, d, families = list(one = c("a", "b"), two = "c"))
+  expect_same_fit(set$fits$one, invreg(a + b ~ z, d))
+  expect_refusal(invreg(paste0("x", 1:3) ~ z, d), "variable", "\"x3\"")
+  expect_refusal(invreg(grep("q", names(d), value = TRUE) ~ z, d), "variable", "matches no")
+  expect_refusal(invreg(rep(c("u", "v"), 60) ~ z, d), "outcome_type", "not text")
+})
+
+test_that("an outcome that is no selection is computed once", {
+  calls <- 0
+  outcome <- function() {
+    calls <<- calls + 1
+    d$a
+  }
+  invreg(outcome() ~ z, d)
+  expect_equal(calls, 1)
+})
+
+test_that("terms and design columns can be chosen as outcomes are", {
+  skip_if_not_installed("tidyselect", "1.2.0")
+  parts <- partitions(split(d, d$id))
+  adjusted <- invreg(abc, d, covariates = ~ x1 + x2 + site)
+  for (terms in alist(
+    x1:site, c(x1, x2, site), c(starts_with("x"), site), matches("^x|^site"), x1:id & !id,
+    ~ num_range("x", 1:2) + site, ~ all_of(c("x1", "x2")) + site
+  )) {
+    options <- list(covariates = terms)
+    expect_same_fit(fit_with(d, options), adjusted)
+    expect_same_fit(fit_with(parts, options), adjusted)
+  }
+  modelled <- invreg(abc, d, outcome_model = starts_with("x"), propensity = ~ starts_with("x"))
+  expect_same_fit(modelled, invreg(abc, d, outcome_model = ~ x1 + x2, propensity = ~ x1 + x2))
+  expect_same_fit(
+    invreg(abc, d, strata = starts_with("s"), weights = ends_with("f")),
+    invreg(abc, d, strata = ~ site + sex, weights = f)
+  )
+  expect_equal(
+    coef(invreg_set(abc, d, by = ends_with("ex"), covariates = x1:x2)),
+    coef(invreg_set(abc, d, by = sex, covariates = ~ x1 + x2))
+  )
+  dotted <- invreg(. ~ z, d[c("a", "b", "c", "z", "x1", "x2")], covariates = starts_with("x"))
+  expect_same_fit(update(dotted, abc, covariates = ~ . - x2), invreg(abc, d, covariates = ~x1))
+  expect_named(coef(dotted)[-1], c("a", "b", "c"))
+  expect_same_fit(invreg(abc, d, covariates = any_of("none")), plain)
+  expect_same_fit(invreg(abc, d, covariates = c()), plain)
+  expect_refusal(invreg(abc, d, covariates = starts_with("q")), "variable", "matches no column")
+  expect_refusal(invreg(abc, d, covariates = e:z), "conflict", "involve the treatment")
+})
+
 test_that("a function with a helper's name, and c() of vectors, still compute", {
   matches <- function(x, y) x > y
   expect_same_fit(invreg(matches(a, b) ~ z, d), invreg(I(a > b) ~ z, d))
+  contains <- function(x) x > 0
+  expect_same_fit(
+    invreg(abc, d, covariates = ~ contains(x1 + 0), strata = contains(d$x2 - 0.5)),
+    invreg(abc, d, covariates = ~ I(x1 > 0), strata = x2 > 0.5)
+  )
   first <- d$a[1:60]
   second <- d$a[61:120]
   expect_same_fit(invreg(c(first, second) ~ z, d), invreg(a ~ z, d))
