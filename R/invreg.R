@@ -331,10 +331,11 @@ read_study <- function(request, variables, scope, question) {
   study <- new_study(variables, selection, options)
   if (!is.null(variables$object)) study <- adopt_object(study, variables, selection, options)
   doubts <- if (question) question_study(study, variables, selection, scope, treated)
-  learned <- cross_fit(study, options$learning, variables$folds, selection$rows)
+  learned <- cross_fit(study, options$learning, variables, selection$rows)
+  source <- describe_source(request$call, variables, selection, scope, c(doubts, learned$notes))
   list(
     study = seal_study(learned$study, scan$digests, isTRUE(scope$mutable)),
-    source = describe_source(request$call, variables, selection, scope, c(doubts, learned$notes))
+    source = if (question) question_loss(source, study) else source
   )
 }
 

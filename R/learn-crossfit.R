@@ -9,12 +9,13 @@ modelled_arms <- function(study) {
 
 #' @param study List from `new_study()`.
 #' @param learning List of the `learner` and `repeats`.
-#' @param folds Result of `read_folds()`.
+#' @param variables List from `read_variables()`.
 #' @param rows Integer vector of the rows in use, or `NULL` for all.
 #' @return List of `notes`, and the `study`. Each of its `splits` has the rows'
 #'   `fold`, any `known` probabilities, and the `predictions` under each arm.
 #' @noRd
-cross_fit <- function(study, learning, folds, rows) {
+cross_fit <- function(study, learning, variables, rows) {
+  folds <- variables$folds
   if (is.null(folds) && learning$repeats == 1 && all(study$learner == "linear")) {
     return(list(study = study))
   }
@@ -25,10 +26,11 @@ cross_fit <- function(study, learning, folds, rows) {
     replicate(learning$repeats, draw_folds(c(folds, default_folds)[1], study), simplify = FALSE)
   }
   job <- learning_job(study, learning$learner, folds)
+  unseen <- caution_unseen_levels(variables, rows, job)
   results <- run_learners(job)
   study$splits <- lapply(seq_along(folds), gather_split, job, results)
   if (!is.null(job$confounders) && study$learner != "linear") study$propensity <- "learned"
-  list(study = study, notes = caution_learner(results, job))
+  list(study = study, notes = c(unseen, caution_learner(results, job)))
 }
 
 #' Put one split's predictions in their rows

@@ -81,3 +81,56 @@ check_folds <- function(fold, study) {
   }
   fold
 }
+
+#' Name the levels that a fold must predict, and that the other folds cannot teach
+#' @param variables List from `read_variables()`.
+#' @param rows Integer vector of the rows in use, or `NULL` for all.
+#' @param job List from `learning_job()`.
+#' @noRd
+caution_unseen_levels <- function(variables, rows, job) {
+  arms <- unique(job$tasks$arm[!is.na(job$tasks$arm)])
+  found <- unique(c(
+    unseen_levels(variables$predictors, rows, job$folds, lapply(arms, function(arm) {
+      which(job$treated == arm)
+    })),
+    if (!is.null(job$confounders)) unseen_levels(variables$confounders, rows, job$folds, list(NULL))
+  ))
+  if (length(found) > 0) {
+    warn(
+      "unseen_levels",
+      sprintf("Some folds' models have no row to learn these levels from: %s.", listing(found, "")),
+      "Their rows are predicted as another level's, so results can depend on the levels' order.",
+      "Merge rare levels, or give `folds` that spread each over several folds in each arm."
+    )
+  }
+}
+
+#' The levels, or an interaction's combinations, that a model's rows have in fewer than two folds
+#' @param frame Model frame, or `NULL`.
+#' @param folds List of each split's vector of folds.
+#' @param models List of each model's positions among the rows in use, or `NULL` for all.
+#' @inheritParams caution_unseen_levels
+#' @return Character vector that names them.
+#' @noRd
+unseen_levels <- function(frame, rows, folds, models) {
+  discrete <- !vapply(frame, function(x) is.numeric(x) || is.matrix(x), NA)
+  if (!any(discrete)) {
+    return(NULL)
+  }
+  coding <- attr(attr(frame, "terms"), "factors") > 0 & discrete
+  unlist(lapply(which(colSums(coding) > 0), function(j) {
+    columns <- lapply(unclass(frame)[coding[, j]], take_rows, rows)
+    groups <- number_groups(columns, NULL)
+    unseen <- logical(length(groups$firsts))
+    for (own in models) {
+      for (fold in folds) {
+        pairs <- number_groups(list(groups$codes, fold), own)$firsts
+        unseen <- unseen | tabulate(take_rows(groups$codes, own)[pairs], length(unseen)) < 2
+      }
+    }
+    labels <- Map(function(x, name) {
+      sprintf("`%s` = \"%s\"", name, as.character(x[groups$firsts[unseen]]))
+    }, columns, names(columns))
+    do.call(paste, c(unname(labels), sep = " with "))
+  }), use.names = FALSE)
+}

@@ -214,7 +214,7 @@ question_rows <- function(study, variables, rows, scope) {
   c(
     caution_identifiers(variables, top), caution_censored(variables$outcomes, top),
     caution_adjusted_outcomes(variables, top, scope),
-    caution_blanks(variables, rows),
+    caution_blanks(variables, rows), caution_undefined(study, variables, rows),
     caution_reused_clusters(study, take_rows(variables$clusters[[1]], rows), variables$arguments),
     stacked, if (is.null(stacked)) caution_repeated_units(study, variables$unused, rows)
   )

@@ -155,7 +155,7 @@ test_that("missing values in any variable drop the row from everything", {
   options <- list(
     covariates = ~ x1 + x2, strata = ~site, weights = ~f, clusters = ~id, propensity = quote(e)
   )
-  fit <- fit_with(holes, options)
+  fit <- expect_caution(fit_with(holes, options), "outcome_gaps", "NaN.*`b` \\(1\\)")
   expect_same_fit(fit, fit_with(d[-(1:9), ], options))
   expect_same_fit(
     invreg(b ~ z, holes, propensity = ~x1), invreg(b ~ z, d[-c(1, 3, 9), ], propensity = ~x1)
@@ -167,7 +167,7 @@ test_that("missing values in any variable drop the row from everything", {
     )
   )
   expect_named(predict(fit), as.character(10:120))
-  padded <- fit_with(holes, options, na.action = "na.exclude")
+  padded <- expect_caution(fit_with(holes, options, na.action = "na.exclude"), "outcome_gaps")
   expect_equal(unname(predict(padded)), c(rep(NA, 9), unname(predict(fit))))
   expect_length(weights(padded), 120)
   expect_refusal(invreg(abc, holes, na.action = na.fail), "missing", "`a` \\(1\\)")
@@ -259,4 +259,15 @@ test_that("an inverse coefficient that exactly fitted rows determine has no test
       expect_identical(is.na(table$p.value), c(TRUE, FALSE, FALSE))
     }
   }
+})
+
+test_that("covariates are fitted with inverse-share weights, which is ANCOVA in equal arms alone", {
+  slope <- function(d) coef(lm(a ~ z + x1, d))[["z"]]
+  effect <- function(d) coef(invreg(a ~ z, d[c("a", "z", "x1")], covariates = ~x1))[["a"]]
+  equal <- transform(d, z = rep(0:1, 60))
+  expect_equal(effect(equal), slope(equal))
+  unequal <- transform(d, z = seq_len(120) %% 4 %/% 3)
+  weighted <- lm(a ~ z + x1, unequal, weights = 1 / ifelse(z == 1, mean(z), 1 - mean(z)))
+  expect_equal(effect(unequal), coef(weighted)[["z"]])
+  expect_gt(abs(effect(unequal) - slope(unequal)), 1e-3)
 })

@@ -75,6 +75,9 @@ people <- MatchIt::lalonde
 model <- treat ~ age + educ + race + married + nodegree + re74 + re75
 earnings <- cbind(re78, employed = re78 > 0) ~ treat
 
+# Too few of these controls are black to match the treated one for one.
+unbalanced <- function(code) suppressWarnings(code, classes = "invreg_warning_imbalance")
+
 test_that("matched data are analysed as MatchIt advises", {
   skip_if_not_installed("sandwich")
   people$s <- rep_len(c(1, 2, 5), nrow(people))
@@ -92,7 +95,7 @@ test_that("matched data are analysed as MatchIt advises", {
     matched <- MatchIt::match.data(matching, data = people)
     expected <- lm(re78 ~ treat, matched, weights = weights)
     cluster <- if (list(options) %in% clustered) matched$subclass else seq_len(nrow(matched))
-    fit <- invreg(earnings, people, propensity = matching, inference = "asymptotic")
+    fit <- unbalanced(invreg(earnings, people, propensity = matching, inference = "asymptotic"))
     expect_equal(coef(fit)[["re78"]], coef(expected)[["treat"]])
     expect_equal(vcov(fit)[2, 2], sandwich::vcovCL(expected, cluster, "HC0", cadjust = FALSE)[2, 2])
     expect_equal(summary(fit)$estimand, tolower(matching$estimand))
@@ -116,18 +119,18 @@ test_that("an outcome model after matching is g-computation on the matched treat
 test_that("a matched fit says what it describes", {
   matching <- MatchIt::matchit(model, people, discard = "both")
   lost <- sum(matching$weights == 0 & people$treat == 1)
-  fit <- invreg(. ~ treat, people, propensity = matching)
+  fit <- expect_caution(invreg(. ~ treat, people, propensity = matching), "imbalance")
   expect_equal(names(coef(fit))[-1], "re78")
   text <- gsub("\\s+", " ", paste(capture.output(fit), collapse = " "))
   expect_match(text, sprintf("%d matched sets as clusters; effect on the treated", 185 - lost))
   expect_match(
     text, sprintf("%d rows unmatched.*left out %d rows", sum(matching$weights == 0), lost)
   )
-  expect_match(update(fit, subset = age > 20)$notes, "keep their weights", all = FALSE)
-  swapped <- update(fit, treated = 0)
+  expect_match(unbalanced(update(fit, subset = age > 20))$notes, "keep their weights", all = FALSE)
+  swapped <- unbalanced(update(fit, treated = 0))
   expect_equal(summary(swapped)$estimand, "atc")
   expect_equal(summary(swapped)$weighting$balance, -summary(fit)$weighting$balance)
-  expect_same_fit(update(fit, estimand = "att"), fit)
+  expect_same_fit(unbalanced(update(fit, estimand = "att")), fit)
   expect_refusal(update(fit, estimand = "ate"), "conflict", "object's is \"att\"")
   expect_refusal(update(fit, clusters = educ), "conflict", "whole matched sets")
   expect_refusal(
@@ -137,7 +140,7 @@ test_that("a matched fit says what it describes", {
     update(fit, propensity = MatchIt::matchit(model, people, method = NULL)), "propensity",
     "nothing"
   )
-  expect_silent(update(fit, propensity = MatchIt::matchit(model, people)))
+  expect_silent(update(fit, propensity = MatchIt::matchit(model, people, replace = TRUE)))
 
   people$site <- rep_len(1:20, nrow(people))
   exact <- MatchIt::matchit(treat ~ re74, people, exact = ~site)
@@ -147,8 +150,8 @@ test_that("a matched fit says what it describes", {
 test_that("a data.table that may have been sorted in place is refused or questioned", {
   skip_if_not_installed("data.table")
   table <- data.table::as.data.table(people)
-  scored <- MatchIt::matchit(model, table)
-  unscored <- MatchIt::matchit(model, table, distance = "mahalanobis")
+  scored <- MatchIt::matchit(model, table, replace = TRUE)
+  unscored <- MatchIt::matchit(model, table, distance = "mahalanobis", replace = TRUE)
   expect_silent(invreg(earnings, table, propensity = scored))
   expect_caution(invreg(earnings, table, propensity = unscored), "alignment", "data.table")
   data.table::setorderv(table, c("treat", "age"), c(-1, 1))
@@ -180,14 +183,17 @@ test_that("a weightit object gives lm_weightit()'s results, or is held fixed and
   people$arm <- c("usual", "trained")[people$treat + 1]
   weigh <- function(formula = model, ...) WeightIt::weightit(formula, people, ...)
   squared <- treat ~ age + I(age^2) + race
+  outside <- treat ~ log(MatchIt::lalonde$age) + married
   counted <- list(
     weigh(estimand = "ATT"), weigh(estimand = "ATC"), weigh(estimand = "ATO"),
-    weigh(stabilize = TRUE),
+    weigh(stabilize = TRUE), weigh(squared), weigh(treat ~ log(age) * married + factor(educ > 9)),
+    weigh(treat ~ poly(age, 2) + cut(educ, c(-1, 8, 11, 20)), estimand = "ATT"),
+    weigh(treat ~ . - re78 - s - arm),
     weigh(estimand = "ATT", s.weights = "s"), weigh(squared, include.obj = TRUE),
     weigh(arm ~ age + race, estimand = "ATT", focal = "trained")
   )
   fixed <- list(
-    weigh(method = "ebal", estimand = "ATT"), weigh(link = "probit"), weigh(squared),
+    weigh(method = "ebal", estimand = "ATT"), weigh(link = "probit"), weigh(outside),
     weigh(estimand = "ATM"), suppressMessages(WeightIt::trim(weigh(), 0.9))
   )
   objects <- c(counted, fixed)
@@ -196,7 +202,7 @@ test_that("a weightit object gives lm_weightit()'s results, or is held fixed and
     weights <- objects[[k]]
     fit <- suppressWarnings(
       invreg(earnings, people, propensity = weights, inference = "asymptotic"),
-      classes = "invreg_warning_overlap"
+      classes = c("invreg_warning_overlap", "invreg_warning_imbalance")
     )
     expected <- WeightIt::lm_weightit(
       re78 ~ treat, people, weightit = weights, vcov = if (held) "HC0" else "asympt"
@@ -206,10 +212,24 @@ test_that("a weightit object gives lm_weightit()'s results, or is held fixed and
     expect_output(print(fit), if (held) "held\\s+fixed" else "refitted")
   }
   expect_match(
-    invreg(earnings, people, propensity = weigh(squared))$notes, "include.obj", all = FALSE
+    invreg(earnings, people, propensity = weigh(outside))$notes, "include.obj", all = FALSE
   )
   expect_equal(summary(invreg(earnings, people, propensity = fixed[[4]]))$estimand, "atm")
   expect_refusal(invreg(earnings, people, propensity = weigh(race ~ age)), "propensity", "two arms")
+})
+
+test_that("a weightit object is described, and its balance judged, by its formula's terms", {
+  skip_if_not_installed("WeightIt")
+  weights <- WeightIt::weightit(z ~ exp(x2) + factor(site), d, method = "ebal")
+  balance <- summary(invreg(abc, d, propensity = weights))$weighting$balance
+  expect_equal(rownames(balance), c("exp(x2)", paste0("factor(site)", 1:3)))
+  expect_lt(max(abs(balance[, "after"])), 1e-4)
+  terms <- ~ exp(x2) + factor(site)
+  logistic <- WeightIt::weightit(update(terms, z ~ .), d)
+  expect_output(print(invreg(abc, d, propensity = logistic)), "in exp\\(x2\\) \\+\\s+factor")
+  expect_equal(
+    vcov(invreg_set(abc, d, propensity = logistic)), vcov(invreg_set(abc, d, propensity = terms))
+  )
 })
 
 test_that("with fixed weights, an outcome model still describes the whole sample", {

@@ -112,6 +112,28 @@ test_that("bad folds and learning options are refused", {
   }
 })
 
+test_that("a level that a fold's model never sees is named, whatever the levels' order", {
+  d$ward <- c("east", "west")[d$id %% 2 + 1]
+  fit <- function(d, ...) invreg(a ~ z, d, folds = fold, ...)
+  expect_silent(fit(d, outcome_model = ~ ward * x1, propensity = ~ward))
+  # Its controls are in every fold, and its treated in one.
+  d$ward[d$site == 1 & (d$z == 0 | d$fold == 2)] <- "annex"
+  for (levels in list(c("annex", "east", "west"), c("west", "east", "annex"))) {
+    d$ward <- factor(d$ward, levels)
+    expect_caution(fit(d, outcome_model = ~ward), "unseen_levels", "from: `ward` = \"annex\"\\.")
+  }
+  expect_silent(fit(d, outcome_model = ~ward, estimand = "att"))
+  expect_silent(fit(d, outcome_model = ~ward, subset = ward != "annex"))
+  expect_caution(invreg_set(a ~ z, d, outcome_model = ~ward, folds = fold), "unseen_levels")
+  d$late <- d$id > 10 & (d$id %% 2 == 0 | d$fold == 1)
+  expect_caution(
+    fit(d, outcome_model = ~ late * factor(id %% 2)), "unseen_levels", "\"TRUE\" with .*\"1\""
+  )
+  expect_caution(
+    fit(d, outcome_model = ~x1, propensity = ~ I(id == 3)), "unseen_levels", "id == 3"
+  )
+})
+
 test_that("a learner's fault names the model and the fold", {
   d$fold <- letters[d$fold]
   # Only the model of `b` in the treated arm, without fold "c", goes wrong.
