@@ -16,6 +16,7 @@ give_cautions <- function(result, results, study, inference) {
     caution_terms(study$confounders$names[!result$kept_confounders], "propensity"),
     caution_slopes(result$slopes, study),
     caution_overlap(result$propensity, study),
+    caution_imbalance(result$propensity, study),
     caution_small_arm(study, sum(result$kept[outcome])),
     caution_lost_strata(result$counts, study$outcomes$names),
     caution_noisy(study$outcomes$names[result$noisy]),

@@ -62,6 +62,9 @@ new_job <- function(request, columns) {
 #' @noRd
 partition_argument <- function(name, request, scope) {
   written <- do.call(substitute, list(as.name(name), request$frame))
+  if (selects_terms(written, name, scope)) {
+    return(selection_formula(written, scope, request$caller))
+  }
   if (mentions_column(written, scope) && !is_call_to(written, "all_of")) {
     caution_shadowed(written, scope, request$caller)
     return(written)

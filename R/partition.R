@@ -192,5 +192,5 @@ describe_partitions <- function(request, census, reader, study, allocation) {
     question_allocation(allocation, study, source$arms),
     if (is.null(request$treated)) caution_control_name(source$arms)
   )
-  source
+  question_loss(source, study)
 }

@@ -203,7 +203,7 @@ describe_alternatives <- function(x) {
     return(NULL)
   }
   outcomes <- rownames(x$inverse)
-  has_gaps <- any(outcomes %in% names(x$dropped$columns))
+  has_gaps <- can_recover_rows(x)
   paste(collapse = " ", c(
     sprintf("Missing values cost %.0f%% of the rows.", 100 * share),
     if (all(is.null(x$observed), is.null(x$explained), length(outcomes) > 1, has_gaps)) {

@@ -66,7 +66,7 @@ test_that("extreme probabilities are counted", {
   e <- fitted(glm(z ~ x1, binomial(), steep))
   extreme <- tapply(pmin(e, 1 - e) < 0.01, steep$z, sum)
   expect_caution(
-    invreg(abc, steep, propensity = ~x1), "overlap",
+    expect_caution(invreg(abc, steep, propensity = ~x1), "imbalance"), "overlap",
     sprintf(
       "%d treated and %d control.*\n.*effective sample size.*\n.*overlap", extreme[2], extreme[1]
     )
