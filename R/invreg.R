@@ -37,6 +37,10 @@
 #' | Cluster-randomized | `clusters = ~ school` |
 #' | Survey sample | `data = survey::svydesign(...)` |
 #'
+#' `covariates` are fitted with the design's weights: by default, the inverse of each arm's
+#' share of the rows. So both arms count alike in the slopes. ANCOVA, as by [lm()], lets the
+#' larger arm count for more, so its effects differ when the arms are unequal.
+#'
 #' @section Doubly robust estimates:
 #' `outcome_model` fits each outcome in each arm, predicts it for every row, and
 #' corrects the predictions by the weighted residuals. With a `propensity` model,
@@ -171,7 +175,11 @@
 #'
 #' | Class | Sign |
 #' |---|---|
-#' | `allocation` | The arms' sizes do not fit the known `propensity`, or it fits the other arm |
+#' | `allocation` | The arms' sizes do not fit the known `propensity`, beyond chance and rounding |
+#' | `imbalance` | Matching or weighting leaves a standardized difference over 0.25, beyond chance |
+#' | `outcome_gaps` | An outcome's gaps cost the others rows, and are `NaN` or differ much by arm |
+#' | `text_numbers` | A model's term is text or a factor, and looks like a measurement |
+#' | `unseen_levels` | In cross-fitting, a fold's model has no row of some level to learn from |
 #' | `control_treated` | An arm named like "placebo" counts as treated, and `treated` is not given |
 #' | `outcome_adjusted` | An outcome is also a term of a model, or in `covariates` or `strata` |
 #' | `matched` | The data look like `match.data()`'s, and the call does not use their `weights` |
@@ -186,12 +194,14 @@
 #' | `shadowed` | A column hides the calling function's argument of that name |
 #' | `blank` | Blank text forms a group. Beside two named arms, it counts as missing |
 #'
-#' These go by names and patterns, so silence is no proof that a call is right.
+#' These go by names and patterns, so silence is no proof that a call is right. A term of over
+#' ten numbers stored as text is refused if they have fractions, or stand beside a mark such as
+#' `"."` or `"<5"`. If they are categories, put the term in [factor()].
 #'
 #' @param formula Formula, `outcomes ~ treatment`. The left side is
 #'   `cbind(a, log(b))`, a list written as `a + b` (`I(a + b)` is the sum), a
 #'   matrix, one column, or `.` for every column not used elsewhere in the call
-#'   (`. - id` leaves one out). It can also be a vector of quoted names or, with
+#'   (`. - id` leaves one out). It can also be quoted names, a call that gives them or, with
 #'   the tidyselect package, `first:last`, `all_of(names)`, `starts_with("x")` and
 #'   the like; a range or pattern passes over columns used elsewhere.
 #'   Outcomes are numbers, logicals or two-level factors, whose second level
@@ -205,7 +215,8 @@
 #'   `data`: the rows to use.
 #' @param na.action Function: [na.omit()], [na.exclude()] or [na.fail()]. The
 #'   default is the option `na.action`.
-#' @param covariates One-sided formula, or quoted column names: baseline terms to adjust for.
+#' @param covariates One-sided formula, quoted column names, or a selection such as
+#'   `starts_with("x")`: baseline terms to adjust for. It takes every column that it matches.
 #' @param strata Column name, bare or quoted, one-sided formula or vector: the
 #'   groups within which treatment was randomized, down to matched pairs.
 #'   `~ a + b`, `a + b` and `c("a", "b")` cross two variables; `I(a + b)` adds them.
@@ -239,7 +250,7 @@
 #' @param scale String. `"rank"` analyses the outcomes' mid-ranks, for ordinal or
 #'   heavy-tailed outcomes.
 #' @param cases String. `"available"` keeps the rows that lack some outcomes.
-#' @param outcome_model One-sided formula, or quoted column names: baseline terms
+#' @param outcome_model One-sided formula, quoted column names or a selection: baseline terms
 #'   that predict the outcomes.
 #' @param learner String or function: how the models are fitted.
 #' @param folds Integer: the number of folds for cross-fitting. Or a column name,

@@ -34,7 +34,7 @@ invreg(
 \item{formula}{Formula, \code{outcomes ~ treatment}. The left side is
 \code{cbind(a, log(b))}, a list written as \code{a + b} (\code{I(a + b)} is the sum), a
 matrix, one column, or \code{.} for every column not used elsewhere in the call
-(\code{. - id} leaves one out). It can also be a vector of quoted names or, with
+(\code{. - id} leaves one out). It can also be quoted names, a call that gives them or, with
 the tidyselect package, \code{first:last}, \code{all_of(names)}, \code{starts_with("x")} and
 the like; a range or pattern passes over columns used elsewhere.
 Outcomes are numbers, logicals or two-level factors, whose second level
@@ -52,7 +52,8 @@ codes count as missing, except in a vector that you compute outside \code{data}.
 \item{na.action}{Function: \code{\link[=na.omit]{na.omit()}}, \code{\link[=na.exclude]{na.exclude()}} or \code{\link[=na.fail]{na.fail()}}. The
 default is the option \code{na.action}.}
 
-\item{covariates}{One-sided formula, or quoted column names: baseline terms to adjust for.}
+\item{covariates}{One-sided formula, quoted column names, or a selection such as
+\code{starts_with("x")}: baseline terms to adjust for. It takes every column that it matches.}
 
 \item{strata}{Column name, bare or quoted, one-sided formula or vector: the
 groups within which treatment was randomized, down to matched pairs.
@@ -99,7 +100,7 @@ heavy-tailed outcomes.}
 
 \item{cases}{String. \code{"available"} keeps the rows that lack some outcomes.}
 
-\item{outcome_model}{One-sided formula, or quoted column names: baseline terms
+\item{outcome_model}{One-sided formula, quoted column names or a selection: baseline terms
 that predict the outcomes.}
 
 \item{learner}{String or function: how the models are fitted.}
@@ -108,7 +109,7 @@ that predict the outcomes.}
 one-sided formula or vector: each row's fold. By default there are 5, or none
 for the linear learner without \code{repeats}.}
 
-\item{repeats}{Integer: the number of times to draw the folds.}
+\item{repeats}{Integer: the number of times to draw the folds, up to 10,000.}
 
 \item{clip}{Number: fitted probabilities are kept this far from 0 and 1, on the
 sides that the weights divide by. That trades bias for variance. The printout
@@ -166,6 +167,11 @@ printout leads with a median-unbiased estimate, which lies within it.
    Cluster-randomized \tab \code{clusters = ~ school} \cr
    Survey sample \tab \code{data = survey::svydesign(...)} \cr
 }
+
+
+\code{covariates} are fitted with the design's weights: by default, the inverse of each arm's
+share of the rows. So both arms count alike in the slopes. ANCOVA, as by \code{\link[=lm]{lm()}}, lets the
+larger arm count for more, so its effects differ when the arms are unequal.
 }
 
 \section{Doubly robust estimates}{
@@ -213,8 +219,8 @@ are used; for a glm, those are its prior weights.
 and the sets of full matching are clusters. There are none after exact, coarsened
 exact or subclass matching, or with replacement.
 \item A plain logistic model is refitted, so that its uncertainty is counted. It must
-reproduce the object's weights. A weightit object with squares or interactions
-needs \code{include.obj = TRUE} for that.
+reproduce the object's weights. A weightit object whose terms are not computed from
+plain columns, as \code{log(d$x)} is not, needs \code{include.obj = TRUE} for that.
 \item Any other weights or probabilities are held fixed, and the printout says so.
 }
 }
@@ -241,8 +247,9 @@ of freedom are at most the units less the strata, and fewer when units are
 unequal. A survey does not randomize: give its confounders as \code{propensity}.
 
 A finite population correction is not applied, because even a census leaves an
-effect uncertain; the printout says so. A stratum with one unit needs
-\code{options(survey.lonely.psu = "adjust")}. Refused are replicate weights,
+effect uncertain; the printout says so. For the same reason a certainty unit, which is
+all of its stratum, adds to the variance. Any other stratum with one unit needs
+\code{options(survey.lonely.psu = "adjust")}, or \code{"certainty"}. Refused are replicate weights,
 calibrated, raked, post-stratified, two-phase, \code{pps} and database designs, and
 matched \code{strata} beside a design. Fit imputed designs one by one, for
 \code{\link[=pool_invreg]{pool_invreg()}}.
@@ -337,7 +344,11 @@ Some calls can be meant, but more often are slips. They get a warning, and are
 analysed as written. The printout repeats the doubts about the data. If yours is meant,
 pass the class to \code{suppressWarnings(classes = )}, with \code{invreg_warning_} before it.\tabular{ll}{
    Class \tab Sign \cr
-   \code{allocation} \tab The arms' sizes do not fit the known \code{propensity}, or it fits the other arm \cr
+   \code{allocation} \tab The arms' sizes do not fit the known \code{propensity}, beyond chance and rounding \cr
+   \code{imbalance} \tab Matching or weighting leaves a standardized difference over 0.25, beyond chance \cr
+   \code{outcome_gaps} \tab An outcome's gaps cost the others rows, and are \code{NaN} or differ much by arm \cr
+   \code{text_numbers} \tab A model's term is text or a factor, and looks like a measurement \cr
+   \code{unseen_levels} \tab In cross-fitting, a fold's model has no row of some level to learn from \cr
    \code{control_treated} \tab An arm named like "placebo" counts as treated, and \code{treated} is not given \cr
    \code{outcome_adjusted} \tab An outcome is also a term of a model, or in \code{covariates} or \code{strata} \cr
    \code{matched} \tab The data look like \code{match.data()}'s, and the call does not use their \code{weights} \cr
@@ -354,7 +365,9 @@ pass the class to \code{suppressWarnings(classes = )}, with \code{invreg_warning
 }
 
 
-These go by names and patterns, so silence is no proof that a call is right.
+These go by names and patterns, so silence is no proof that a call is right. A term of over
+ten numbers stored as text is refused if they have fractions, or stand beside a mark such as
+\code{"."} or \code{"<5"}. If they are categories, put the term in \code{\link[=factor]{factor()}}.
 }
 
 \examples{
