@@ -1,26 +1,32 @@
 # What a worker takes on from this session, so that the user's code runs alike there.
 
-# R's own options that such code can depend on, and the instructions that decide the rounding.
-shared_options <- c("contrasts", "digits", "digits.secs", "scipen", "OutDec", "invreg.simd")
+# R's own options that such code can depend on, the instructions that decide the rounding, and
+# the options that decide the types of a text file's columns.
+shared_options <- c(
+  "contrasts", "digits", "digits.secs", "scipen", "OutDec", "invreg.simd",
+  paste0("datatable.", c("integer64", "keepLeadingZeros", "logical01", "logicalYN"))
+)
 
 #' This session's settings, for `with_session()`
 #' @param needs List from `worker_needs()`.
-#' @param code List of the user's expressions.
 #' @param timed Logical: whether the data hold times, which need a zone even if none is set.
 #' @noRd
-describe_session <- function(needs, code = NULL, timed = FALSE) {
-  words <- code_words(c(code, lapply(needs$functions, body)))
+describe_session <- function(needs, timed = FALSE) {
+  words <- code_words(needs$code)
   packages <- intersect(c(needs$packages, words), loadedNamespaces())
   names <- names(options())
   owners <- sub("[._].*", "", names)
-  theirs <- owners %in% setdiff(packages, c("invreg", "future", "parallelly"))
+  # data.table's options begin with "datatable".
+  prefixes <- gsub(".", "", packages, fixed = TRUE)
+  theirs <- owners %in% setdiff(prefixes, c("invreg", "future", "parallelly"))
   names <- union(shared_options, names[theirs | names %in% words])
   zone <- Sys.getenv("TZ")
   if (!nzchar(zone)) zone <- if (timed) suppressWarnings(Sys.timezone()) else NA
   list(
     # The plan supplies the parallelism.
     options = replace(sapply(names, getOption, simplify = FALSE), "invreg.threads", 1),
-    packages = intersect(packages, owners[theirs]), zone = zone, locale = current_locale()
+    packages = packages[prefixes %in% owners[theirs]], zone = zone, locale = current_locale(),
+    functions = needs$functions
   )
 }
 
@@ -37,13 +43,13 @@ code_words <- function(code) {
   if (is.character(code)) code
 }
 
-#' The settings that order text, and that name days and months
+#' The settings that decode and order text, and that name days and months
 #' @noRd
 current_locale <- function() {
-  vapply(c("LC_COLLATE", "LC_TIME"), Sys.getlocale, "")
+  vapply(c("LC_CTYPE", "LC_COLLATE", "LC_TIME"), Sys.getlocale, "")
 }
 
-#' Run some code under another session's settings
+#' Run some code under another session's settings, and with its functions
 #' @param session List from `describe_session()`, or `NULL` to keep this one's.
 #' @param code Expression, evaluated lazily.
 #' @noRd
@@ -51,6 +57,11 @@ with_session <- function(session, code) {
   if (!is.null(session)) {
     before <- adopt_session(session)
     on.exit(adopt_session(before))
+    # This process may have attached other packages, or the same in another order.
+    own <- look_up(names(session$functions), globalenv(), "function")[names(session$functions)]
+    same <- as.logical(Map(identical, session$functions, own))
+    base::attach(session$functions[!same], name = "invreg:caller", warn.conflicts = FALSE)
+    on.exit(detach("invreg:caller"), add = TRUE)
   }
   code
 }

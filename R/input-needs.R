@@ -1,86 +1,68 @@
 # The objects that a user's code needs, when it is to run in another process or be saved.
 
-#' The names that some code calls as `functions`, and those that it uses as `variables`
-#' @param code Expression or function.
+#' What some names stand for, by name. Those that cannot be had are left out.
+#' @param names Character vector.
+#' @param env Environment that they are seen from.
+#' @param mode String: "function" passes over other objects, as a call does.
 #' @noRd
-used_names <- function(code) {
-  if (is.function(code)) {
-    return(codetools::findGlobals(code, merge = FALSE))
-  }
-  called <- function(expr) {
-    if (is.call(expr)) {
-      c(if (is.symbol(expr[[1]])) label_of(expr[[1]]), unlist(lapply(as.list(expr), called)))
-    }
-  }
-  list(functions = unique(called(code)), variables = all.vars(code))
+look_up <- function(names, env, mode = "any") {
+  # An argument that cannot be evaluated, such as a column's bare name, warns when tried again.
+  one <- function(name) attempt(suppressWarnings(mget(name, env, mode, inherits = TRUE)))$value
+  do.call(c, c(list(list()), lapply(unique(names), one)))
 }
 
-#' Each name's object, with the environment that holds it
-#' @param names List from `used_names()`.
-#' @param env Environment where the search begins.
-#' @return List of the `name`, `value`, `home` and `mode` of each that can be found.
+#' The names that belong to calls of functions, not to the workspace or a package
+#' @inheritParams look_up
 #' @noRd
-find_objects <- function(names, env) {
-  find <- function(name, mode) {
-    home <- env
-    while (!identical(home, emptyenv())) {
-      found <- attempt(mget(name, home, mode, ifnotfound = list(NULL)))$value[[1]]
-      if (!is.null(found) || (mode == "any" && name %in% names(home))) {
-        return(list(name = name, value = found, home = home, mode = mode))
-      }
-      home <- parent.env(home)
-    }
-  }
-  Filter(length, c(lapply(names$functions, find, "function"), lapply(names$variables, find, "any")))
+local_names <- function(env) {
+  if (!nzchar(environmentName(env))) c(names(env), local_names(parent.env(env)))
 }
 
-#' Whether an object belongs to a call of a function, not to the workspace or a package
-#' @param object List from `find_objects()`.
-#' @noRd
-is_local <- function(object) {
-  !nzchar(environmentName(object$home))
-}
-
-#' An environment with just the local objects that some code uses
-#' @param objects List from `find_objects()`.
-#' @param env Environment that the code was written in.
-#' @noRd
-local_copy <- function(objects, env) {
-  # A function and a variable can share a name.
-  Reduce(function(parent, mode) {
-    own <- Filter(function(object) is_local(object) && object$mode == mode, objects)
-    if (length(own) == 0) {
-      return(parent)
-    }
-    list2env(
-      stats::setNames(lapply(own, `[[`, "value"), lapply(own, `[[`, "name")), parent = parent
-    )
-  }, c("function", "any"), topenv(env))
-}
-
-#' The workspace's `globals`, the `packages` and the user's `functions` that some objects lead to
+#' What the user's functions, and those that they lead to, take from outside themselves
 #'
-#' A local object travels in its own environment, and never among the globals, where
-#' it would stand in for another of its name.
-#' @param objects List from `find_objects()`, or of `value`s alone.
+#' Local objects travel in their functions' environments. Each function is searched by itself,
+#' since globals::globalsOf() would keep only one of two objects that share a name.
+#' @param pending List of functions.
+#' @return List of the `globals` for a worker's workspace, the `functions` that its search path
+#'   must give, the `packages` that it must attach, and the `code` that was searched.
 #' @noRd
-worker_needs <- function(objects) {
-  needs <- list(globals = list(), packages = character())
-  seen <- list()
-  while (length(objects) > 0) {
-    object <- objects[[1]]
-    objects <- objects[-1]
-    home <- if (is.null(object$home)) "" else environmentName(object$home)
-    if (startsWith(home, "package:")) needs$packages <- union(needs$packages, substring(home, 9))
-    if (grepl("^(package|imports):", home) || home %in% loadedNamespaces()) next
-    if (nzchar(home)) needs$globals[object$name] <- list(object$value)
-    needs$packages <- union(needs$packages, class_package(object$value))
-    if (is_users_function(object$value) && !any(vapply(seen, identical, NA, object$value))) {
-      seen <- c(seen, object$value)
-      objects <- c(objects, find_objects(used_names(object$value), environment(object$value)))
-    }
+worker_needs <- function(pending) {
+  seen <- shared <- called <- packages <- NULL
+  workspace <- as.character(utils::lsf.str(globalenv()))
+  while (length(pending) > 0) {
+    one <- pending[[1]]
+    pending <- pending[-1]
+    if (!is_users_function(one) || any(vapply(seen, identical, NA, one))) next
+    seen <- c(seen, one)
+    packages <- c(packages, attach_as_written(body(one)))
+    used <- globals::findGlobals(one, dotdotdot = "ignore")
+    # A generic can lead to the workspace's methods, and a string can name a function.
+    used <- c(used, Filter(function(name) any(startsWith(name, paste0(used, "."))), workspace))
+    words <- c(used, code_words(body(one)))
+    reached <- c(look_up(used, environment(one)), look_up(words, environment(one), "function"))
+    pending <- c(pending, rapply(reached, list, "function", how = "unlist"))
+    packages <- c(packages, unlist(lapply(reached, class_package)))
+    shared <- union(shared, setdiff(used, local_names(environment(one))))
+    called <- c(called, words)
   }
-  c(needs, list(functions = seen))
+  globals <- globals::cleanup(globals::globalsByName(shared, globalenv(), mustExist = FALSE))
+  list(
+    globals = Filter(function(x) !is.function(x) || is_users_function(x), unclass(globals)),
+    functions = look_up(called, globalenv(), "function"),
+    packages = union(packages, globals::packagesOf(globals)), code = lapply(seen, body)
+  )
+}
+
+#' Attach the packages that some code would attach if it ran here, since they decide its names
+#' @param code Expression.
+#' @return Character vector: those packages.
+#' @noRd
+attach_as_written <- function(code) {
+  if (!is_call_to(code, c("library", "require"))) {
+    return(if (is.call(code)) unlist(lapply(as.list(code), attach_as_written)))
+  }
+  attempt(suppressWarnings(eval(code, globalenv())))
+  intersect(as.character(code[-1]), .packages())
 }
 
 #' @param x Anything.
@@ -109,19 +91,13 @@ class_package <- function(x) {
 light_formula <- function(formula, rows, others = character()) {
   env <- environment(formula)
   if (is.null(env)) env <- globalenv()
-  own <- used_names(formula)
-  objects <- Filter(
-    is_local, find_objects(replace(own, "variables", list(c(own$variables, others))), env)
-  )
-  small <- vapply(objects, function(object) is_constant(object$value, rows), NA)
-  names <- vapply(objects, `[[`, "", "name")
-  lost <- intersect(names[!small], unlist(own))
+  objects <- look_up(intersect(c(all.names(formula), others), local_names(env)), env)
+  small <- vapply(objects, is_constant, NA, rows)
+  lost <- c(all.vars(formula), intersect(all.names(formula), names(Filter(is.function, objects))))
+  lost <- intersect(names(objects)[!small], lost)
   home <- topenv(env)
-  if (any(small) || length(lost) > 0) {
-    constants <- stats::setNames(lapply(objects[small], `[[`, "value"), names[small])
-    home <- list2env(constants, parent = home)
-  }
-  for (name in setdiff(lost, names(home))) {
+  if (any(small) || length(lost) > 0) home <- list2env(objects[small], parent = home)
+  for (name in lost) {
     message <- sprintf("`%s` was local to the function that made this fit, and was not kept.", name)
     makeActiveBinding(
       name, as.function(list(call("stop", message, call. = FALSE)), baseenv()), home

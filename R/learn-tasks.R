@@ -101,7 +101,7 @@ run_learners <- function(job) {
   }
   if (has_workers()) {
     # The user's function may need packages, options, and objects of their workspace.
-    needs <- worker_needs(list(list(value = job$learner)))
+    needs <- worker_needs(list(job$learner))
     code <- quote(asNamespace("invreg")$with_session(
       .session, lapply(.batch[1] + seq_len(.batch[2]), asNamespace("invreg")$run_learner, .job)
     ))

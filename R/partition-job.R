@@ -17,8 +17,8 @@ check_partition_options <- function(request) {
 #' @param columns List: the `columns` from `first_columns()`.
 #' @return List of the `formula` and `arguments`, with the environments that they need;
 #'   the `pieces` that they compute; the `columns` that they use; and the `options`. What it
-#'   has as `here` is not for the workers: the `formulas` as written, all the `code`, and the
-#'   `objects` that it uses.
+#'   has as `here` is not for the workers: the `formulas` as written, and all the `code`, as
+#'   functions that see the columns.
 #' @noRd
 new_job <- function(request, columns) {
   scope <- new_scope(columns, request$home)
@@ -30,12 +30,13 @@ new_job <- function(request, columns) {
   formulas <- c(list(formula = formula), Filter(function(x) inherits(x, "formula"), arguments))
   bare <- Filter(is.language, arguments[!names(arguments) %in% names(formulas)])
 
-  caller <- portable(as.call(c(quote(list), bare)), request$caller, names(columns))
+  listed <- as.call(c(quote(list), bare))
+  caller <- portable(listed, request$caller, names(columns))
   homes <- lapply(formulas, function(one) portable(one, environment(one), names(columns)))
-  moved <- Map(function(one, home) `environment<-`(one, home$env), formulas, homes)
+  moved <- Map(`environment<-`, formulas, homes)
   arguments[names(moved)[-1]] <- moved[-1]
   pieces <- Map(function(expr, name) {
-    env <- if (name %in% names(homes)) homes[[name]]$env else caller$env
+    env <- if (name %in% names(homes)) homes[[name]] else caller
     lapply(computed_pieces(expr, new_scope(columns, env)), function(piece) {
       list(expr = piece, env = env, argument = name)
     })
@@ -43,15 +44,14 @@ new_job <- function(request, columns) {
   mentioned <- c(all.vars(formula), named)
   open <- "." %in% mentioned || !is_spelt_out(request$formula[[2]])
   list(
-    formula = moved$formula, arguments = arguments, caller = caller$env,
+    formula = moved$formula, arguments = arguments, caller = caller,
     pieces = do.call(c, unname(pieces)), call = code_alone(request$call), first = names(columns),
     open = open, mentioned = setdiff(mentioned, "."), columns = if (!open) unique(mentioned),
     options = request$options, na_action = request$na_action,
     notes = note_passed(setdiff(selected$passed, all.vars(formula[[3]]))),
-    here = list(
-      formulas = formulas, code = c(formulas, bare),
-      objects = do.call(c, lapply(c(list(caller), homes), `[[`, "objects"))
-    )
+    here = list(formulas = formulas, code = Map(function(expr, env) {
+      as.function(list(expr), list2env(columns[nzchar(names(columns))], parent = env))
+    }, c(listed, formulas), c(caller, homes)))
   )
 }
 
@@ -109,16 +109,16 @@ not_a_column <- function(label, found) {
 #' @param expr Expression.
 #' @param env Environment that it was written in.
 #' @param columns Character vector: the names that it finds in the data.
-#' @return List of that `env`, and of the `objects` that the code uses.
 #' @noRd
 portable <- function(expr, env, columns) {
   if (is.null(env)) env <- globalenv()
   if (!has_workers()) {
-    return(list(env = new.env(parent = env)))
+    return(new.env(parent = env))
   }
-  names <- used_names(expr)
-  objects <- find_objects(replace(names, "variables", list(setdiff(names$variables, columns))), env)
-  list(env = local_copy(objects, env), objects = objects)
+  own <- intersect(c(all.names(expr), code_words(expr)), local_names(env))
+  # A function and a variable can share a name.
+  functions <- list2env(look_up(own, env, "function"), parent = topenv(env))
+  list2env(look_up(setdiff(own, columns), env), parent = functions)
 }
 
 #' The calls that an expression's operators join, where those use the data's columns

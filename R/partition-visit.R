@@ -26,9 +26,9 @@ new_reader <- function(parts) {
 #' @noRd
 equip_workers <- function(reader, here, columns) {
   if (has_workers()) {
-    reader$needs <- worker_needs(c(here$objects, list(list(value = reader$parts$read))))
+    reader$needs <- worker_needs(c(reader$parts$read, here$code))
     timed <- any(vapply(columns, inherits, NA, "POSIXt"))
-    reader$session <- describe_session(reader$needs, here$code, timed)
+    reader$session <- describe_session(reader$needs, timed)
   }
 }
 

@@ -15,6 +15,7 @@ local_cluster <- function(workers, env = parent.frame()) {
   )
   old <- future::plan("cluster", workers = cluster)
   withr::defer(future::plan(old), env)
+  invisible(cluster)
 }
 
 test_that("the fit is identical for any number of workers", {
@@ -101,6 +102,118 @@ test_that("the options that a term depends on reach the workers, and do not stay
     expect_same_fit(fit(parts), fit(d))
   })
   expect_same_fit(fit(parts), fit(d))
+})
+
+# As at the prompt, so that the code sees the search path, and not this package's namespace.
+in_workspace <- function(code, env = parent.frame()) {
+  before <- names(globalenv())
+  withr::defer(rm(list = setdiff(names(globalenv()), before), envir = globalenv()), env)
+  eval(substitute(code), globalenv())
+}
+
+local_attached <- function(packages, env = parent.frame()) {
+  for (package in packages) {
+    withr::local_package(package, warn.conflicts = FALSE, .local_envir = env)
+  }
+}
+
+test_that("a name calls the same function on workers, whatever they have attached", {
+  withr::local_timezone("UTC")
+  skip_if_not_installed("data.table")
+  skip_if_not_installed("lubridate")
+  # lubridate's second() keeps the fraction, and data.table's drops it.
+  d$at <- .POSIXct(3 * d$x2, "UTC")
+  pieces <- split(d, d$shard %% 2)
+  formulas <- in_workspace({
+    invreg_helpers <- list(get = function(x) second(x))
+    invreg_by_name <- function(x) do.call("second", list(x))
+    list(
+      cbind(a, second(at)) ~ z, cbind(a, invreg_helpers$get(at)) ~ z,
+      cbind(a, invreg_by_name(at)) ~ z,
+      local({
+        second <- 1
+        cbind(a, second(at + second - 1)) ~ z
+      })
+    )
+  })
+  learner <- in_workspace(function(x, y, newx) mean(y) + second(.POSIXct(newx[, 1], "UTC")))
+  learnt <- function() {
+    coef(invreg(x1 ~ z, d, outcome_model = ~x2, learner = learner, folds = shard %% 2))
+  }
+  seconds <- list(lubridate = 3 * d$x2, data.table = floor(3 * d$x2))
+  cluster <- local_cluster(2)
+  parallel::clusterEvalQ(cluster[1], c(library(lubridate), library(data.table)))
+  parallel::clusterEvalQ(cluster[2], c(library(data.table), library(lubridate)))
+  paths <- parallel::clusterEvalQ(cluster, search())
+  learning <- lapply(names(seconds), function(first) {
+    local_attached(c(setdiff(names(seconds), first), first))
+    expected <- invreg(cbind(a, s) ~ z, cbind(d, s = seconds[[first]]))
+    for (formula in if (first == "lubridate") formulas else formulas[1]) {
+      expect_same_fit(invreg(formula, partitions(pieces)), expected)
+    }
+    on_workers <- learnt()
+    plan <- future::plan("sequential")
+    withr::defer(future::plan(plan))
+    expect_identical(on_workers, learnt())
+    on_workers
+  })
+  expect_false(identical(learning[[1]], learning[[2]]))
+  expect_identical(parallel::clusterEvalQ(cluster, search()), paths)
+})
+
+test_that("workers follow the workspace's aliases and methods, and a library() in the code", {
+  withr::local_timezone("UTC")
+  skip_if_not_installed("data.table")
+  skip_if_not_installed("lubridate")
+  d$at <- .POSIXct(3 * d$x2, "UTC")
+  pieces <- split(d, d$shard %% 2)
+  expect_column <- function(formula, column, data = partitions(pieces)) {
+    expect_same_fit(invreg(formula, data), invreg(cbind(a, s) ~ z, cbind(d, s = column)))
+  }
+  cluster <- local_cluster(1)
+  local_attached("lubridate")
+  local({
+    alias <- in_workspace({
+      second <- data.table::second
+      cbind(a, second(at)) ~ z
+    })
+    expect_column(alias, floor(3 * d$x2))
+  })
+  local({
+    hidden <- in_workspace({
+      second <- 2
+      cbind(a, I(second(at)^second)) ~ z
+    })
+    expect_column(hidden, (3 * d$x2)^2)
+  })
+  method <- in_workspace({
+    rev.invreg_kind <- function(x) -unclass(x)
+    cbind(a, rev(structure(x1, class = "invreg_kind"))) ~ z
+  })
+  expect_column(method, -d$x1)
+
+  # The worker has a namesake of a function of R's own, which this session does not.
+  parallel::clusterEvalQ(cluster, names(attach(list(plogis = abs), name = "other")))
+  expect_column(in_workspace(cbind(a, plogis(x1)) ~ z), stats::plogis(d$x1))
+
+  read <- in_workspace(function(part) {
+    library(data.table, warn.conflicts = FALSE)
+    transform(part, s = second(at))
+  })
+  withr::defer(detach("package:data.table"))
+  expect_column(cbind(a, s) ~ z, floor(3 * d$x2), partitions(pieces, read))
+})
+
+test_that("workers decode and type a text file as this session would", {
+  skip_if_not_installed("data.table")
+  skip_if_not(l10n_info()[["UTF-8"]], "the locale is not UTF-8")
+  d$town <- c("Malm\u00f6", "Lund", "Lund")
+  d$code <- c("01", "001", "1", "2")
+  paths <- write_parts(split(d, d$shard %% 2), "csv")
+  parallel::clusterCall(local_cluster(1), "Sys.setlocale", "LC_CTYPE", "C")
+  withr::local_options(datatable.keepLeadingZeros = TRUE)
+  fit <- function(data) invreg(abc, data, strata = code, covariates = ~ I(nchar(town) == 5))
+  expect_same_fit(fit(partitions(paths)), fit(d))
 })
 
 test_that("an error on a worker, or its death, names the partition", {
