@@ -41,17 +41,20 @@ take_census <- function(reader, job, treated) {
   job$columns <- intersect(job$columns, job$first)
   job$offsets <- cumsum(job$sizes) - job$sizes
   check_clusters_apart(reader, job, used)
+  job$notes <- c(job$notes, caution_copies(reader, job, found$varied))
   census <- lay_out_partitions(job, used, arms, cells)
   census$source$dropped <- total_dropped(counts, arms$labels, lone, census$template)
   census
 }
 
 #' @inheritParams take_census
-#' @return List of the partitions' `sizes` and `digests`; and for those that have rows, their
-#'   `numbers`, `examples` and `results`.
+#' @return List of the partitions' `sizes` and `digests`, and which are `varied`; and for those that
+#'   have rows, their `numbers`, `examples` and `results`.
 #' @noRd
 survey_partitions <- function(reader, job) {
   results <- vector("list", length(reader$parts$keys))
+  # Later passes must find the same digests, so one check is enough.
+  if (is.null(job$digests)) job$checked <- job$uses
   visit_partitions(reader, "survey_partition", job, function(result, k) {
     results[[k]] <<- result
   })
@@ -62,6 +65,7 @@ survey_partitions <- function(reader, job) {
   check_codings(lapply(results[numbers], `[[`, "codings"), reader$parts$labels[numbers])
   list(
     sizes = sizes, digests = vapply(results, `[[`, 0, "digest"), numbers = numbers,
+    varied = vapply(results, function(one) isTRUE(one$varied), NA),
     examples = lapply(results[numbers], `[[`, "examples"), results = results[numbers]
   )
 }

@@ -19,10 +19,42 @@ used_columns <- function(data, job) {
   if (length(found) > 0) {
     abort(
       "partition", "Every partition must have the columns that the call uses, once each.",
-      sprintf(names(found), vapply(found, listing, ""))
+      sprintf(names(found), vapply(found, listing, "")),
+      # Of a Parquet file, only the columns in use have been read.
+      if (!all(names(data) %in% wanted)) columns_found(names(data))
     )
   }
   data[wanted]
+}
+
+#' Sentences that show a wrong header or separator for what it is
+#' @param names Character vector: a partition's columns.
+#' @noRd
+columns_found <- function(names) {
+  numbers <- has_pattern(names, "^-?[0-9][0-9.]*$")
+  c(
+    sprintf("The columns that were found are %s.", listing(names, most = 12)),
+    if (any(numbers)) {
+      "If that is a row, the header must name each field: write the file with `row.names = FALSE`."
+    }
+  )
+}
+
+#' Refuse text that cannot be decoded, which would not equal the same word from another partition
+#' @param data List of columns.
+#' @noRd
+check_encoding <- function(data) {
+  for (name in names(data)) {
+    text <- if (is.character(data[[name]])) data[[name]] else as.character(levels(data[[name]]))
+    invalid <- text[!validEnc(text)]
+    if (length(invalid) > 0) {
+      abort(
+        "partition", "Text must be valid in its encoding, which for a text file is the locale's.",
+        sprintf("`%s` has %s.", name, listing(unique(invalid), "\"", 3)),
+        "Save the data as UTF-8, or give a `read` function that states their encoding."
+      )
+    }
+  }
 }
 
 #' A number that changes if any row of these columns does

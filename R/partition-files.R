@@ -19,6 +19,7 @@ list_partition_files <- function(paths) {
     }
     inside <- sort(list.files(paths[[k]], recursive = TRUE), method = "radix")
     inside <- inside[!grepl("(^|/)_", inside)]
+    check_not_table(c(paths[[k]], dirname(file.path(paths[[k]], inside))))
     if (length(inside) == 0) {
       abort("partition", sprintf("The folder \"%s\" has no files.", paths[[k]]))
     }
@@ -32,6 +33,7 @@ list_partition_files <- function(paths) {
     }
     file.path(sub("(.)/+$", "\\1", paths[[k]]), inside)
   }))
+  caution_table_files(paths[!dir.exists(paths)])
   unknown <- is.na(vapply(files, file_kind, ""))
   if (any(unknown)) {
     abort(
@@ -55,63 +57,13 @@ absolute_paths <- function(paths) {
 
 #' @param path String.
 #' @param columns Character vector: the only ones that are wanted, or `NULL` for all.
+#' @param checked What `new_job()` gives as `uses`, in the pass that checks the files; else `NULL`.
 #' @noRd
-read_partition_file <- function(path, columns) {
+read_partition_file <- function(path, columns, checked) {
   if (!file.exists(path)) stop(sprintf("There is no file \"%s\".", path), call. = FALSE)
   switch(file_kind(path),
     rds = readRDS(path),
-    parquet = read_parquet_partition(path, columns),
-    text = read_text_partition(path)
+    parquet = read_parquet_partition(path, columns, checked),
+    text = read_text_partition(path, checked)
   )
-}
-
-#' @inheritParams read_partition_file
-#' @noRd
-read_parquet_partition <- function(path, columns) {
-  need_package("nanoparquet", "Reading a Parquet file")
-  exact <- requireNamespace("bit64", quietly = TRUE)
-  options <- nanoparquet::parquet_options(read_int64_type = if (exact) "integer64" else "double")
-  read <- function(names) nanoparquet::read_parquet(path, if (length(names) > 0) names, options)
-  # Asking for the schema sets off a garbage collection, which can outlast the reading.
-  data <- tryCatch(read(columns), error = function(error) {
-    read(intersect(columns, nanoparquet::read_parquet_schema(path)$name[-1]))
-  })
-  # As groups, long integers go by way of text, which is slow.
-  data[] <- lapply(data, computable, NULL)
-  data
-}
-
-#' fread() only warns when it stops early or leaves out a line, so its warnings are errors
-#' @param path String.
-#' @noRd
-read_text_partition <- function(path) {
-  need_package("data.table", "Reading a CSV file")
-  problems <- character()
-  data <- withCallingHandlers(
-    {
-      packed <- grepl("[.]gz$", path, ignore.case = TRUE)
-      data.table::fread(
-        file = if (!packed) path, text = if (packed) c(readLines(path), ""), header = TRUE,
-        na.strings = c("NA", ""), blank.lines.skip = TRUE, data.table = FALSE, showProgress = FALSE
-      )
-    },
-    warning = function(warning) {
-      problems <<- c(problems, conditionMessage(warning))
-      invokeRestart("muffleWarning")
-    }
-  )
-  if (length(problems) > 0) stop(problems[1], call. = FALSE)
-  data[] <- lapply(data, unquote_missing)
-  data
-}
-
-#' fread() takes what is quoted for text: an empty field, or an `NA` among numbers
-#' @param x Column.
-#' @noRd
-unquote_missing <- function(x) {
-  if (!is.character(x)) {
-    return(x)
-  }
-  converted <- if ("NA" %in% x) utils::type.convert(x, as.is = TRUE, numerals = "no.loss")
-  if (is.numeric(converted)) converted else replace(x, !nzchar(x), NA)
 }

@@ -16,8 +16,9 @@ check_partition_options <- function(request) {
 #' @param request List from `read_request()`.
 #' @param columns List: the `columns` from `first_columns()`.
 #' @return List of the `formula` and `arguments`, with the environments that they need;
-#'   the `pieces` that they compute; the `columns` that they use; and the `options`. What it
-#'   has as `here` is not for the workers: the `formulas` as written, and all the `code`, as
+#'   the `pieces` that they compute; the `columns` to read; as `uses`, the `columns` that they
+#'   use, and those that they take as `numbers`; and the `options`. What it has
+#'   as `here` is not for the workers: the `formulas` as written, and all the `code`, as
 #'   functions that see the columns.
 #' @noRd
 new_job <- function(request, columns) {
@@ -47,6 +48,10 @@ new_job <- function(request, columns) {
     formula = moved$formula, arguments = arguments, caller = caller,
     pieces = do.call(c, unname(pieces)), call = code_alone(request$call), first = names(columns),
     open = open, mentioned = setdiff(mentioned, "."), columns = if (!open) unique(mentioned),
+    uses = list(
+      columns = names(columns)["." %in% mentioned | names(columns) %in% mentioned],
+      numbers = taken_as_numbers(c(formulas, bare), names(columns))
+    ),
     options = request$options, na_action = request$na_action,
     notes = note_passed(setdiff(selected$passed, all.vars(formula[[3]]))),
     here = list(formulas = formulas, code = Map(function(expr, env) {
@@ -132,6 +137,23 @@ computed_pieces <- function(expr, scope) {
   if (!mentions_column(expr, scope)) check_same_for_all(expr, scope)
   # A function can also read columns through a formula among its arguments.
   if (is.call(expr) && any(all.vars(expr) %in% names(scope$columns))) list(expr)
+}
+
+#' The columns that a call takes as they are, where text would pass for a number or for levels
+#' @param code Named list of the `formula` and the arguments' expressions.
+#' @param columns Character vector: the names of all.
+#' @noRd
+taken_as_numbers <- function(code, columns) {
+  joining <- c("~", "(", "I", "cbind", "-", crossing_operators)
+  within <- function(expr, bare) {
+    if (!is.call(expr)) {
+      return(if (bare && is.symbol(expr)) as.character(expr))
+    }
+    ordering <- is_call_to(expr, c("<", ">", "<=", ">=", "pmin", "pmax"))
+    unlist(lapply(as.list(expr)[-1], within, ordering || (bare && is_call_to(expr, joining))))
+  }
+  found <- unlist(Map(within, code, !names(code) %in% c("strata", "clusters")))
+  columns["." %in% found | columns %in% found]
 }
 
 #' Refuse a term that takes several values from outside the partitions

@@ -45,11 +45,13 @@ key_separator <- "\x1f"
 #' @param data List from `read_partition()`.
 #' @param k Integer: the partition's number.
 #' @param job List from `new_job()`.
-#' @return List of its `size` and `digest`; its columns' `types`, `examples` and `codings`; and what
-#'   `attempt()` gives for `count_partition()`. A difference in types may explain an error.
+#' @return List of its `size` and `digest`; its columns' `types`, `examples` and `codings`; whether
+#'   they are `varied`; and what `attempt()` gives for `count_partition()`. A difference in types
+#'   may explain an error.
 #' @noRd
 survey_partition <- function(data, k, job) {
   data <- used_columns(data, job)
+  check_encoding(data[names(data) %in% job$checked$columns])
   digest <- checked_digest(data, job$digests[k])
   if (length(data) == 0) {
     return(list(size = 0, digest = digest))
@@ -65,6 +67,7 @@ survey_partition <- function(data, k, job) {
   c(
     list(size = NROW(data[[1]]), digest = digest, types = types, examples = examples),
     list(codings = Filter(length, lapply(data, attr, "labels", exact = TRUE))),
+    list(varied = is_varied(data)),
     # R's warnings can come of columns that are yet to be made alike. The next pass gives the rest.
     suppressWarnings(attempt(count_partition(conform_columns(data, job), job)), "simpleWarning")
   )

@@ -127,13 +127,15 @@ run_on_partition <- function(key, k, task, job) {
 #' @noRd
 read_partition <- function(key, job) {
   found <- attempt(if (job$read$files) {
-    read_partition_file(key, job$columns)
+    read_partition_file(key, job$columns, job$checked)
   } else if (is.null(job$read$read)) {
     key
   } else {
     job$read$read(key)
   })
-  if (identical(found$error$kind, "package")) abort("package", found$error$message)
+  if (isTRUE(found$error$kind %in% c("package", "partition"))) {
+    abort(found$error$kind, found$error$message)
+  }
   if (!is.null(found$error)) {
     abort(
       "partition", "Every partition must be read, and one could not be.",
@@ -152,12 +154,13 @@ read_partition <- function(key, job) {
 #' Raise a partition's error here
 #' @param error List from `bare_condition()`.
 #' @param label String: the partition's.
+#' @param ... Strings: more sentences.
 #' @noRd
-raise_in <- function(error, label) {
+raise_in <- function(error, label, ...) {
   levels <- identical(error$kind, "variable") && grepl("level|'labels'", error$message)
   abort(
     c(error$kind, "partition")[1], error$message, sprintf("This concerns partition %s.", label),
-    if (levels) "A partition can lack some values, so give factor() all its `levels`."
+    if (levels) "A partition can lack some values, so give factor() all its `levels`.", ...
   )
 }
 

@@ -12,22 +12,36 @@
 #' | `.csv`, `.tsv`, either with `.gz` | `data.table::fread()` |
 #' | `.rds` | [readRDS()] |
 #'
-#' A text file needs a header on its first line, even if it has no rows. An empty field counts
-#' as missing, as do `NA` and a spreadsheet's errors among numbers. **Codes that look like numbers
-#' are read as numbers**, so `007` is `7`, and `250.10` is `250.1`. To keep those apart, give a
-#' `read` function that sets their type.
+#' A text file needs a header that names each field, even if it has no rows, and must be in the
+#' locale's encoding. An empty field counts as missing, as do `NA` and a spreadsheet's errors among
+#' numbers. Decimal commas are read if your version of `fread()` detects them, and refused if not.
+#' Marks between thousands are refused, but `1.250` is 1.25 in a file with no decimal commas.
+#' An archive that was cut short is refused, but a plain file that was cut at the end of a row, or
+#' in its last field, looks whole.
+#' **Codes that look like numbers are read as numbers**, so `007` is `7`, and `250.10` is `250.1`.
+#' To set a type, a decimal mark or an encoding, give a `read` function.
+#'
+#' Parquet needs nanoparquet 0.5.2 or later, and the bit64 package for integers beyond 2^53.
+#' A column in use is refused if nanoparquet cannot read it exactly: 64-bit values in the encoding
+#' `DELTA_BINARY_PACKED`, integers beyond 2^53 as Arrow writes them, and the upper half of an
+#' unsigned type's range.
 #'
 #' A folder stands for all the files in it and below it, but those whose names begin with
 #' `.` or `_`. A folder's name, such as `site=3`, is not a column: a `read` function can add it.
-#' Parquet's 64-bit integers are read exactly if the bit64 package is installed. Without it, those
-#' beyond 2^53 are rounded, with a warning if they name groups.
+#' The files of a Delta Lake, Iceberg, Hudi, Paimon or Spark streaming table can hold rows that the
+#' table does not. So its folders are refused, and files named from it get a warning.
 #'
 #' @section Workers:
 #' Each needs this version of invreg, and must see any files under the same paths. It is sent the
-#' objects that your formulas and `read` function use. While it works it takes this session's time
-#' zone, its locale for sorting and for dates, and its `options()`: those for contrasts and
-#' for numbers as text, those that your code names, and those named after a package that it calls.
-#' Other settings, such as environment variables, stay the worker's own.
+#' objects that your formulas and `read` function use, and calls the functions that they would
+#' call here, whichever packages it has attached. So any `library()` call in them is also run
+#' here. The code is searched without being run, so this misses a name that it builds, as in
+#' `get(paste0("f", k))`, and the names within functions that it takes from an environment object.
+#'
+#' While it works, a worker takes this session's time zone, its locale for text and for dates, and
+#' its `options()`: those for contrasts, for numbers as text and for `fread()`'s types, those that
+#' your code names, and those named after a package that it calls. Other settings, such as
+#' environment variables, stay the worker's own.
 #'
 #' @section What partitions may hold:
 #' Any may be empty, or hold one arm, and strata may cross them. Their columns can come in
@@ -35,7 +49,7 @@
 #'
 #' * A column has the same type in all of them. Whole and other numbers are one type, and a
 #'   column of nothing but `NA` fits any. Text and a factor are different, as are two time zones.
-#'   Value labels and codes for missing values must agree.
+#'   Value labels and codes for missing values must agree, and text must be valid in its encoding.
 #' * Each cluster lies within one. So, for corrected inference, does each pair, or any other
 #'   stratum that has a single unit in an arm.
 #' * Each gives the same rows every time that it is read, though in any order.
@@ -46,6 +60,9 @@
 #'
 #' Anything else, an unreadable file, or a worker that dies, is an error that names the
 #' partition. There is never a result from only some of them.
+#'
+#' Partitions that are copies of each other get a warning, unless they are small enough to agree by
+#' chance. Those that share only some rows are not noticed.
 #'
 #' A factor's levels take their order from the first partition that has them all, or else
 #' as [rbind()] would give it. For the treatment or an outcome that order sets the effect's sign, so
@@ -62,7 +79,7 @@
 #' A plain trial takes three passes over the partitions, or four if its arms are unequal enough
 #' to need the check for skewness. Other designs take more. The printout counts the passes, and
 #' `options(invreg.progress = TRUE)` shows each, as an interactive session does.
-#' The first partition is read once more, for its columns.
+#' The first partition is read once more, for its columns, as are some that look like copies.
 #'
 #' Memory depends on the largest partition, and not on their number. Beyond that, each stratum
 #' has sums of its own, and each cluster takes a few bytes, to check that it lies in one
@@ -152,7 +169,9 @@ fit_partitions <- function(request) {
   first <- first_columns(reader)
   job <- withCallingHandlers(
     new_job(request, first$columns),
-    invreg_error_variable = function(error) raise_in(bare_condition(error), first$label)
+    invreg_error_variable = function(error) {
+      raise_in(bare_condition(error), first$label, columns_found(names(first$columns)))
+    }
   )
   equip_workers(reader, job$here, first$columns)
   census <- once_each(take_census(reader, job[names(job) != "here"], request$treated))

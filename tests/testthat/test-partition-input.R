@@ -10,7 +10,7 @@ with_second <- function(...) {
 }
 
 test_that("Parquet, CSV and RDS files are read, alone or as a folder", {
-  skip_if_not_installed("nanoparquet")
+  skip_if_not_installed("nanoparquet", "0.5.2")
   skip_if_not_installed("data.table")
   gappy <- with_gaps(d, 0.02)
   pieces <- c(split(gappy, rep_len(1:4, 240)), list(d[0, ], d[0, ]))
@@ -28,7 +28,7 @@ test_that("Parquet, CSV and RDS files are read, alone or as a folder", {
 })
 
 test_that("a missing, damaged or cut file is named", {
-  skip_if_not_installed("nanoparquet")
+  skip_if_not_installed("nanoparquet", "0.5.2")
   skip_if_not_installed("data.table")
   for (kind in c("parquet", "csv", "rds", "csv.gz")) {
     paths <- write_parts(parts, kind)
@@ -65,7 +65,7 @@ test_that("a quoted blank is missing, as is a quoted NA among numbers but not te
 })
 
 test_that("long identifiers in Parquet files are not rounded together", {
-  skip_if_not_installed("nanoparquet")
+  skip_if_not_installed("nanoparquet", "0.5.2")
   skip_if_not_installed("bit64")
   d$user <- bit64::as.integer64(c("0", "1500000000000000000"))[1 + d$id %% 2] + d$id
   d$count <- bit64::as.integer64(round(d$x2 * 9))
