@@ -31,24 +31,38 @@ does not depend on the workers. \code{vignette("large-data")} shows files, a dat
 }
 
 
-A text file needs a header on its first line, even if it has no rows. An empty field counts
-as missing, as do \code{NA} and a spreadsheet's errors among numbers. \strong{Codes that look like numbers
-are read as numbers}, so \code{007} is \code{7}, and \code{250.10} is \code{250.1}. To keep those apart, give a
-\code{read} function that sets their type.
+A text file needs a header that names each field, even if it has no rows, and must be in the
+locale's encoding. An empty field counts as missing, as do \code{NA} and a spreadsheet's errors among
+numbers. Decimal commas are read if your version of \code{fread()} detects them, and refused if not.
+Marks between thousands are refused, but \code{1.250} is 1.25 in a file with no decimal commas.
+An archive that was cut short is refused, but a plain file that was cut at the end of a row, or
+in its last field, looks whole.
+\strong{Codes that look like numbers are read as numbers}, so \code{007} is \code{7}, and \code{250.10} is \code{250.1}.
+To set a type, a decimal mark or an encoding, give a \code{read} function.
+
+Parquet needs nanoparquet 0.5.2 or later, and the bit64 package for integers beyond 2^53.
+A column in use is refused if nanoparquet cannot read it exactly: 64-bit values in the encoding
+\code{DELTA_BINARY_PACKED}, integers beyond 2^53 as Arrow writes them, and the upper half of an
+unsigned type's range.
 
 A folder stands for all the files in it and below it, but those whose names begin with
 \code{.} or \verb{_}. A folder's name, such as \code{site=3}, is not a column: a \code{read} function can add it.
-Parquet's 64-bit integers are read exactly if the bit64 package is installed. Without it, those
-beyond 2^53 are rounded, with a warning if they name groups.
+The files of a Delta Lake, Iceberg, Hudi, Paimon or Spark streaming table can hold rows that the
+table does not. So its folders are refused, and files named from it get a warning.
 }
 
 \section{Workers}{
 
 Each needs this version of invreg, and must see any files under the same paths. It is sent the
-objects that your formulas and \code{read} function use. While it works it takes this session's time
-zone, its locale for sorting and for dates, and its \code{options()}: those for contrasts and
-for numbers as text, those that your code names, and those named after a package that it calls.
-Other settings, such as environment variables, stay the worker's own.
+objects that your formulas and \code{read} function use, and calls the functions that they would
+call here, whichever packages it has attached. So any \code{library()} call in them is also run
+here. The code is searched without being run, so this misses a name that it builds, as in
+\code{get(paste0("f", k))}, and the names within functions that it takes from an environment object.
+
+While it works, a worker takes this session's time zone, its locale for text and for dates, and
+its \code{options()}: those for contrasts, for numbers as text and for \code{fread()}'s types, those that
+your code names, and those named after a package that it calls. Other settings, such as
+environment variables, stay the worker's own.
 }
 
 \section{What partitions may hold}{
@@ -58,7 +72,7 @@ any order, and factors can have different levels. But:
 \itemize{
 \item A column has the same type in all of them. Whole and other numbers are one type, and a
 column of nothing but \code{NA} fits any. Text and a factor are different, as are two time zones.
-Value labels and codes for missing values must agree.
+Value labels and codes for missing values must agree, and text must be valid in its encoding.
 \item Each cluster lies within one. So, for corrected inference, does each pair, or any other
 stratum that has a single unit in an arm.
 \item Each gives the same rows every time that it is read, though in any order.
@@ -70,6 +84,9 @@ That can miss a function of your own that depends on other rows only slightly.
 
 Anything else, an unreadable file, or a worker that dies, is an error that names the
 partition. There is never a result from only some of them.
+
+Partitions that are copies of each other get a warning, unless they are small enough to agree by
+chance. Those that share only some rows are not noticed.
 
 A factor's levels take their order from the first partition that has them all, or else
 as \code{\link[=rbind]{rbind()}} would give it. For the treatment or an outcome that order sets the effect's sign, so
@@ -88,7 +105,7 @@ that files for each visit hold the same people, who would need \code{clusters}.
 A plain trial takes three passes over the partitions, or four if its arms are unequal enough
 to need the check for skewness. Other designs take more. The printout counts the passes, and
 \code{options(invreg.progress = TRUE)} shows each, as an interactive session does.
-The first partition is read once more, for its columns.
+The first partition is read once more, for its columns, as are some that look like copies.
 
 Memory depends on the largest partition, and not on their number. Beyond that, each stratum
 has sums of its own, and each cluster takes a few bytes, to check that it lies in one
