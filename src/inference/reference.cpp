@@ -6,9 +6,9 @@
 
 #include "inference/freedom.h"
 #include "inference/statistics.h"
-#include "inference/tuning.h"
 #include "numerics/kernels.h"
 #include "numerics/wchisq.h"
+#include "tuning.h"
 
 namespace invreg {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "inference/tuning.h"
 #include "numerics/kernels.h"
+#include "tuning.h"
 
 namespace invreg {
 namespace {

@@ -1,7 +1,7 @@
 // The corrections' constants that no formula gives. Each names the cell of the
 // calibration study that holds it in place.
-#ifndef INVREG_INFERENCE_TUNING_H_
-#define INVREG_INFERENCE_TUNING_H_
+#ifndef INVREG_TUNING_H_
+#define INVREG_TUNING_H_
 
 namespace invreg {
 
@@ -47,4 +47,4 @@ constexpr double kUnmeasuredTails = 1.5;
 
 }  // namespace invreg
 
-#endif  // INVREG_INFERENCE_TUNING_H_
+#endif  // INVREG_TUNING_H_
