@@ -13,6 +13,10 @@ core_residuals <- function(study, settings) {
     .Call(`_invreg_core_residuals`, study, settings)
 }
 
+core_composite_p_value <- function(reference) {
+    .Call(`_invreg_core_composite_p_value`, reference)
+}
+
 core_unbiased_composite <- function(reference) {
     .Call(`_invreg_core_unbiased_composite`, reference)
 }
@@ -25,8 +29,8 @@ core_asymptotic_interval <- function(law, method, level) {
     .Call(`_invreg_core_asymptotic_interval`, law, method, level)
 }
 
-core_t_table <- function(estimate, standard_error, df, repairs, alpha) {
-    .Call(`_invreg_core_t_table`, estimate, standard_error, df, repairs, alpha)
+core_t_table <- function(estimate, standard_error, df, repairs, alpha, fieller = NULL) {
+    .Call(`_invreg_core_t_table`, estimate, standard_error, df, repairs, alpha, fieller)
 }
 
 core_step_down <- function(p_values, covariance, steps, settings) {

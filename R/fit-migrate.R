@@ -1,5 +1,5 @@
-# Fits that earlier versions saved. They keep their results: a migration adds
-# only the fields that say how those were computed.
+# Fits that earlier versions saved. They keep their estimates and variances: a
+# migration adds the fields that say how those were computed.
 
 #' @param fit Fit from `invreg()`, of any format.
 #' @noRd
@@ -10,14 +10,15 @@ migrate_fit <- function(fit) {
   if (identical(fit$format_version, 4L)) fit <- from_format_4(fit)
   if (identical(fit$format_version, 5L)) fit <- from_format_5(fit)
   if (identical(fit$format_version, 6L)) fit <- from_format_6(fit)
+  if (identical(fit$format_version, 7L)) fit <- from_format_7(fit)
   check_format(fit)
 }
 
 #' @param set List of class `"invreg_set"`. Format 6 was the first to have them.
 #' @noRd
 migrate_set <- function(set) {
-  if (identical(set$format_version, 6L)) {
-    set$format_version <- 7L
+  if (isTRUE(set$format_version %in% 6:7)) {
+    set$format_version <- 8L
     set$fits <- lapply(set$fits, migrate_fit)
   }
   check_format(set)
@@ -44,7 +45,7 @@ from_format_1 <- function(fit) {
   fit$format_version <- 2L
   fit$study$scale <- "raw"
   fit$recipe$orders <- rep(list(list()), length(fit$recipe$terms))
-  fit$repairs <- no_repairs(names(fit$coefficients))
+  fit$repairs <- no_repairs(names(fit$coefficients))[, 1:2]
   fit$reference[c("signal_shift", "skewness", "standard_error")] <- list(0, 0, 1)
   fit$groups <- c(count = NA, most_outcomes = NA)
   fit
@@ -101,5 +102,36 @@ from_format_5 <- function(fit) {
 from_format_6 <- function(fit) {
   fit$format_version <- 7L
   fit[c("variances", "asymptotic", "partitions")] <- list(NULL)
+  fit
+}
+
+#' Format 7 had no repair for events, one for skewness that could raise a statistic, and
+#' degrees of freedom that could fall below one
+#'
+#' The single effects and the composite now get the present repair, from the skewness
+#' that was saved. Hotelling's test needs the rows again.
+#' @param fit Fit of format 7.
+#' @noRd
+from_format_7 <- function(fit) {
+  fit$format_version <- 8L
+  add_events <- function(results) {
+    results$repairs <- cbind(results$repairs, below = 0, above = 0)
+    results$reference[c("below", "above")] <- list(0, 0)
+    results
+  }
+  fit <- add_events(fit)
+  if (!is.null(fit$asymptotic)) fit$asymptotic <- add_events(fit$asymptotic)
+  fit$df <- pmax(fit$df, 1)
+  fit$repairs[, "skewness"] <- pmin(pmax(fit$repairs[, "skewness"], -1), 1)
+  if (fit$reference$skewness != 0 || isTRUE(fit$reference$null_df < 1)) {
+    fit$reference$null_df <- max(fit$reference$null_df, 1)
+    fit$tests["composite", "p.value"] <- core_composite_p_value(fit$reference)
+  }
+  if (fit$reference$skewness > 0) {
+    fit$notes <- c(fit$notes, paste(
+      "An earlier version made this fit, and its Hotelling's test can overstate the evidence.",
+      "update(fit, inference = \"corrected\") analyses it afresh."
+    ))
+  }
   fit
 }

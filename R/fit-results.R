@@ -1,10 +1,10 @@
 # The fit: a plain list. A change to its fields needs a new format version, and
 # a migration in fit-migrate.R for the fits that users have saved.
 
-fit_format <- 7L
+fit_format <- 8L
 composite_term <- "(composite)"
 statistic_names <- c(composite = "composite", wald = "Wald", hotelling = "Hotelling")
-repair_names <- c("skewness", "widening")
+repair_names <- c("skewness", "widening", "below", "above")
 test_names <- c(statistic_names, max = "largest t", adaptive = "adaptive")
 
 #' Analyse a study, or pool its imputations

@@ -30,51 +30,29 @@ no_effect <- function(contrast) {
 #' @param part List from `effects_of()`.
 #' @param fit Fit or set.
 #' @param contrast String.
+#' @return The same list, with a matrix for Fieller's method as `fieller`.
 #' @noRd
 with_log_ratios <- function(part, fit, contrast) {
   fits <- members_of(fit)
   check_pairs(c(chosen_options(fits[[1]]$study), ratio = TRUE))
-  means <- lapply(fits, means_of)
-  for (m in seq_along(fits)) {
-    naming_member(names(fits)[m], check_ratio_means(means[[m]], fits[[m]], contrast))
-  }
+  means <- ratio_means(fit, contrast)
+  effects <- which(!part$composite)
+  absent <- is.na(rowSums(do.call(rbind, means)))
+  # The other outcomes' results do not depend on the means that stand in for these.
+  means <- lapply(means, function(own) replace(own, is.na(rowSums(own)), 0.5))
   request <- list(means = means, odds = contrast == "odds-ratio", inference = fit$inference)
   ratios <- run_jointly(core_log_ratios, fit, request)
-  effects <- !part$composite
+
+  # Fieller's method takes the difference's degrees of freedom and repairs.
+  part$fieller <- cbind(control = NA_real_, treated = NA_real_, df = part$df)
+  part$fieller[effects, 1:2] <- ratios$arm_variances
+  own <- is.na(ratios$arm_variances[, 1])
+  part$repairs[effects[own], ] <- ratios$repairs[own, ]
   part$estimate[effects] <- ratios$estimate
   part$df[effects] <- ratios$df
-  part$repairs[effects, ] <- ratios$repairs
   part$vcov[effects, ] <- part$vcov[, effects] <- NA
-  part$vcov[effects, effects] <- ratios$vcov
+  part$vcov[effects[!absent], effects[!absent]] <- ratios$vcov[!absent, !absent]
+  part$estimate[effects[absent]] <- part$df[effects[absent]] <- NA
+  part$repairs[effects[absent], ] <- no_repairs(effects[absent])
   replace(part, "contrast", contrast)
-}
-
-#' @param means Matrix from `means_of()`.
-#' @param fit Fit from `invreg()`.
-#' @param contrast String.
-#' @noRd
-check_ratio_means <- function(means, fit, contrast) {
-  odds <- contrast == "odds-ratio"
-  refuse_outcomes <- function(bad, rule, found) {
-    if (any(bad)) {
-      abort(
-        "contrast", sprintf("`contrast = \"%s\"` needs %s.", contrast, rule),
-        sprintf("These do not: %s.", listing(sprintf("`%s`%s", rownames(means), found)[bad], "")),
-        "Compare them by their difference, or fit the other outcomes alone."
-      )
-    }
-  }
-  if (odds) {
-    block <- held_studies(fit)[[1]]$outcomes
-    outside <- vapply(seq_along(block$names), function(j) {
-      x <- take_rows(block_column(block, j), block$rows)
-      any(x < 0 | x > 1, na.rm = TRUE)
-    }, NA)
-    refuse_outcomes(outside, "outcomes that are events, or shares from 0 to 1", "")
-  }
-  refuse_outcomes(
-    rowSums(means <= 0 | (odds & means >= 1)) > 0,
-    paste("outcomes whose means in both arms", if (odds) "lie between 0 and 1" else "are positive"),
-    sprintf(" (%.3g treated, %.3g control)", means[, 2], means[, 1])
-  )
 }

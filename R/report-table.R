@@ -24,7 +24,7 @@ estimate_table <- function(fit, part, level, method, adjust) {
   }
   error <- sqrt(diag(part$vcov))
   alpha <- each_alpha(1 - level, family_of(part)$covariance, adjust)
-  t <- core_t_table(part$estimate, error, part$df, part$repairs, alpha)
+  t <- core_t_table(part$estimate, error, part$df, part$repairs, alpha, part$fieller)
   if (any(composite) && fits[[1]]$study$scale == "rank") {
     # An adjusted estimate can itself lie outside the range of a chance.
     t[, 3] <- pmax(t[, 3], pmin(part$estimate, -0.5))
@@ -93,7 +93,7 @@ adjust_effects <- function(p, part, adjust) {
 #' @param terms Character vector.
 #' @noRd
 no_repairs <- function(terms) {
-  matrix(rep(c(0, 1), each = length(terms)), ncol = 2, dimnames = list(terms, repair_names))
+  matrix(rep(c(0, 1, 0, 0), each = length(terms)), ncol = 4, dimnames = list(terms, repair_names))
 }
 
 #' The error rate of each interval

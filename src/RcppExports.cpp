@@ -46,6 +46,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_composite_p_value
+double core_composite_p_value(const Rcpp::List& reference);
+RcppExport SEXP _invreg_core_composite_p_value(SEXP referenceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type reference(referenceSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_composite_p_value(reference));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_unbiased_composite
 double core_unbiased_composite(const Rcpp::List& reference);
 RcppExport SEXP _invreg_core_unbiased_composite(SEXP referenceSEXP) {
@@ -80,8 +90,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_t_table
-Rcpp::NumericMatrix core_t_table(const Rcpp::NumericVector& estimate, const Rcpp::NumericVector& standard_error, const Rcpp::NumericVector& df, const Rcpp::NumericMatrix& repairs, const double alpha);
-RcppExport SEXP _invreg_core_t_table(SEXP estimateSEXP, SEXP standard_errorSEXP, SEXP dfSEXP, SEXP repairsSEXP, SEXP alphaSEXP) {
+Rcpp::NumericMatrix core_t_table(const Rcpp::NumericVector& estimate, const Rcpp::NumericVector& standard_error, const Rcpp::NumericVector& df, const Rcpp::NumericMatrix& repairs, const double alpha, const Rcpp::Nullable<Rcpp::NumericMatrix>& fieller);
+RcppExport SEXP _invreg_core_t_table(SEXP estimateSEXP, SEXP standard_errorSEXP, SEXP dfSEXP, SEXP repairsSEXP, SEXP alphaSEXP, SEXP fiellerSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type estimate(estimateSEXP);
@@ -89,7 +99,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type df(dfSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type repairs(repairsSEXP);
     Rcpp::traits::input_parameter< const double >::type alpha(alphaSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_t_table(estimate, standard_error, df, repairs, alpha));
+    Rcpp::traits::input_parameter< const Rcpp::Nullable<Rcpp::NumericMatrix>& >::type fieller(fiellerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_t_table(estimate, standard_error, df, repairs, alpha, fieller));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -444,10 +455,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_analyse", (DL_FUNC) &_invreg_core_analyse, 3},
     {"_invreg_core_influences", (DL_FUNC) &_invreg_core_influences, 3},
     {"_invreg_core_residuals", (DL_FUNC) &_invreg_core_residuals, 2},
+    {"_invreg_core_composite_p_value", (DL_FUNC) &_invreg_core_composite_p_value, 1},
     {"_invreg_core_unbiased_composite", (DL_FUNC) &_invreg_core_unbiased_composite, 1},
     {"_invreg_core_inversion_interval", (DL_FUNC) &_invreg_core_inversion_interval, 2},
     {"_invreg_core_asymptotic_interval", (DL_FUNC) &_invreg_core_asymptotic_interval, 3},
-    {"_invreg_core_t_table", (DL_FUNC) &_invreg_core_t_table, 5},
+    {"_invreg_core_t_table", (DL_FUNC) &_invreg_core_t_table, 6},
     {"_invreg_core_step_down", (DL_FUNC) &_invreg_core_step_down, 4},
     {"_invreg_core_simultaneous_alpha", (DL_FUNC) &_invreg_core_simultaneous_alpha, 3},
     {"_invreg_core_summary_index", (DL_FUNC) &_invreg_core_summary_index, 3},

@@ -257,9 +257,10 @@ Rcpp::NumericVector to_r(const Test& test) {
 }
 
 Rcpp::NumericMatrix to_r(const std::vector<Repair>& repairs) {
-  Matrix table(repairs.size(), 2);
+  Matrix table(repairs.size(), 4);
   for (Index j = 0; j < table.rows(); ++j) {
-    table.row(j) << repairs[j].skewness, repairs[j].widening;
+    table.row(j) << repairs[j].skewness, repairs[j].widening, repairs[j].below,
+        repairs[j].above;
   }
   return to_r(table);
 }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "inference/analysis.h"
+#include "inference/fieller.h"
 #include "inference/index.h"
 #include "inference/intervals.h"
 #include "inference/max_t.h"
@@ -30,17 +31,25 @@ List reference_to_r(const invreg::Reference& reference) {
       Named("signal_weight") = to_r(reference.signal_weight),
       Named("signal_skew") = to_r(reference.signal_skew),
       Named("signal_shift") = to_r(reference.signal_shift),
-      Named("skewness") = to_r(reference.skewness),
-      Named("standard_error") = to_r(reference.standard_error));
+      Named("skewness") = to_r(reference.repair.skewness),
+      Named("standard_error") = to_r(reference.standard_error),
+      Named("below") = to_r(reference.repair.below),
+      Named("above") = to_r(reference.repair.above));
 }
 
 invreg::Reference as_reference(const List& reference) {
-  return {reference["odds"],         as_vector(reference["spectrum"]),
-          reference["noise_df"],     reference["denominator_mean"],
-          reference["null_df"],      reference["signal_df"],
-          reference["signal_scale"], reference["signal_weight"],
-          reference["signal_skew"],  reference["signal_shift"],
-          reference["skewness"],     reference["standard_error"]};
+  return {reference["odds"],
+          as_vector(reference["spectrum"]),
+          reference["noise_df"],
+          reference["denominator_mean"],
+          reference["null_df"],
+          reference["signal_df"],
+          reference["signal_scale"],
+          reference["signal_weight"],
+          reference["signal_skew"],
+          reference["signal_shift"],
+          {reference["skewness"], 1, reference["below"], reference["above"]},
+          reference["standard_error"]};
 }
 
 List propensity_to_r(const invreg::Analysis& analysis) {
@@ -153,6 +162,11 @@ Rcpp::List core_residuals(const Rcpp::List& study, const Rcpp::List& settings) {
 }
 
 // [[Rcpp::export(rng = false)]]
+double core_composite_p_value(const Rcpp::List& reference) {
+  return to_r(std::exp(invreg::log_exceedance(as_reference(reference), 0)));
+}
+
+// [[Rcpp::export(rng = false)]]
 double core_unbiased_composite(const Rcpp::List& reference) {
   return to_r(invreg::median_unbiased_composite(as_reference(reference)));
 }
@@ -179,17 +193,28 @@ Rcpp::NumericVector core_asymptotic_interval(const Rcpp::List& law,
       chosen, level));
 }
 
+// Any `fieller` has a row for each estimate, which is NA unless it is the
+// logarithm of a ratio that takes Fieller's method.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_t_table(const Rcpp::NumericVector& estimate,
-                                 const Rcpp::NumericVector& standard_error,
-                                 const Rcpp::NumericVector& df,
-                                 const Rcpp::NumericMatrix& repairs,
-                                 const double alpha) {
+Rcpp::NumericMatrix core_t_table(
+    const Rcpp::NumericVector& estimate,
+    const Rcpp::NumericVector& standard_error, const Rcpp::NumericVector& df,
+    const Rcpp::NumericMatrix& repairs, const double alpha,
+    const Rcpp::Nullable<Rcpp::NumericMatrix>& fieller = R_NilValue) {
   invreg::Matrix table(estimate.size(), 4);
+  const invreg::Matrix arms =
+      fieller.isNull() ? invreg::Matrix::Constant(table.rows(), 3, invreg::kNaN)
+                       : invreg::as_matrix(fieller.get());
   for (invreg::Index j = 0; j < table.rows(); ++j) {
+    const invreg::Repair repair{repairs(j, 0), repairs(j, 1), repairs(j, 2),
+                                repairs(j, 3)};
     const invreg::TResult t =
-        invreg::t_inference(estimate[j], standard_error[j], df[j],
-                            {repairs(j, 0), repairs(j, 1)}, alpha);
+        std::isnan(arms(j, 0))
+            ? invreg::t_inference(estimate[j], standard_error[j], df[j], repair,
+                                  alpha)
+            : invreg::ratio_inference(estimate[j], standard_error[j], df[j],
+                                      {arms(j, 0), arms(j, 1), arms(j, 2)},
+                                      repair, alpha);
     table.row(j) << t.statistic, t.p_value, t.interval.lower, t.interval.upper;
   }
   return to_r(table);

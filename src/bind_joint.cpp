@@ -96,6 +96,7 @@ Rcpp::List core_log_ratios(const Rcpp::List& studies, const Rcpp::List& layout,
     return List::create(Named("estimate") = to_r(ratios.estimates),
                         Named("vcov") = to_r(ratios.covariance),
                         Named("df") = to_r(ratios.df),
-                        Named("repairs") = to_r(ratios.repairs));
+                        Named("repairs") = to_r(ratios.repairs),
+                        Named("arm_variances") = to_r(ratios.arm_variances));
   });
 }

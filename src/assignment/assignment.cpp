@@ -25,6 +25,9 @@ Assignment::Assignment(const Study& study, const Context& context)
     model_.fitted = model_.fitted.max(kEpsilon).min(1 - kEpsilon);
   }
   cells_ = sum_cells(context);
+  // Before the shares are taken, w is f.
+  typical_ = cells(CellRows::kWeight).rowwise().sum() /
+             cells(CellRows::kSize).rowwise().sum();
   if (study.design.propensity == Propensity::kShare) take_shares();
 }
 
@@ -163,6 +166,17 @@ void Assignment::weight_slope(const Units& units, Array& slope) const {
   if (study_.design.clip > 0) {
     slope = (e < lowest_ || e > highest_).select(0, slope);
   }
+}
+
+void Assignment::presence(const Units& units, Array& out) const {
+  const bool shares = study_.design.propensity == Propensity::kShare;
+  out.resizeLike(units.weight);
+  each_index(
+      out.size(), [w = (shares ? units.sampling : units.weight).data(),
+                   z = units.treated.data(), control = 1 / typical_[0],
+                   treated = 1 / typical_[1], u = out.data()](const Index i) {
+        u[i] = smaller(w[i] * (z[i] * treated + (1 - z[i]) * control), 1.0);
+      });
 }
 
 Array Assignment::all_weights() const {

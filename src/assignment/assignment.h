@@ -37,6 +37,7 @@ class Assignment {
         model_(other.model_),
         shares_(other.shares_),
         cells_(other.cells_),
+        typical_(other.typical_),
         lowest_(other.lowest_),
         highest_(other.highest_) {}
 
@@ -69,6 +70,15 @@ class Assignment {
 
   Array all_weights() const;
 
+  // Whether every row's presence is one.
+  bool even() const {
+    return study_.design.propensity == Propensity::kShare && !study_.weighted();
+  }
+  // out = each row's weight over its arm's mean weight, but at most one. What
+  // describes the outcomes' distribution takes this, so that a light row counts
+  // for little, and a few heavy ones do not speak for all.
+  void presence(const Units& units, Array& out) const;
+
  private:
   void read_design(Rows rows, Units& units) const;
   void weigh(Units& units) const;
@@ -81,6 +91,7 @@ class Assignment {
   Logistic model_;
   Array shares_;
   Matrix cells_;
+  Eigen::Array2d typical_;  // the arms' mean weights: f under shares, or else w
   double lowest_;
   double highest_;
 };

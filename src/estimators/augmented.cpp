@@ -130,7 +130,9 @@ ScoreSource Augmented::source(const Model& design,
       along.complete(out);
     };
   };
-  return {design, estimates_, residuals(), scores};
+  ScoreSource source{design, estimates_, residuals(), scores};
+  source.outcomes = plain_.model().study().outcomes;
+  return source;
 }
 
 Matrix Augmented::means(const Context& /*context*/) const {

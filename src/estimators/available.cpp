@@ -165,6 +165,8 @@ void AvailableCases::adopt_margins(const std::vector<MarginLaw>& laws,
     profile.effect_df[j] = law.df;
     profile.control_shares[j] = law.control_share;
     profile.shortfall[j] = law.shortfall;
+    profile.events[j] = law.event;
+    profile.spread_excess[j] = law.spread_excess;
     skewness.values[j] = law.skewness;
     skewness.noise[j] = law.skewness_noise;
     if (ranked) skewness.ties[j] = law.ties;

@@ -120,7 +120,8 @@ class FittedMargins : public Margins {
         found[j] = {meat.joint(0, 0),          profile.effect_df[0],
                     profile.control_shares[0], skewness.values[0],
                     skewness.noise[0],         skewness.ties.sum(),
-                    profile.shortfall[0]};
+                    profile.shortfall[0],      profile.events[0],
+                    profile.spread_excess[0]};
       });
     });
     return found;

@@ -18,6 +18,8 @@ struct MarginLaw {
   double skewness_noise = 0;
   double ties = 0;
   double shortfall = 1;
+  Event event{};
+  double spread_excess = 0;
 };
 
 // out = these rows' influences on the effects, which are zero where an outcome

@@ -16,7 +16,9 @@ using ByArm = Eigen::Array2Xd;
 class PlainMargins : public Margins {
  public:
   PlainMargins(const Study& study, const Context& context)
-      : study_(study), centre_(rough_centre(study.outcomes, study.rows())) {
+      : study_(study),
+        assignment_(study, context),
+        centre_(rough_centre(study.outcomes, study.rows())) {
     const Index l = width(study.outcomes);
     means_.setZero(2, l);
     const Sums first = sum_by_arm(context, false);
@@ -72,7 +74,9 @@ class PlainMargins : public Margins {
   }
 
   // Welch's variance and degrees of freedom, and effect_skewness().
-  std::vector<MarginLaw> laws(const Context& /*context*/) const override {
+  std::vector<MarginLaw> laws(const Context& context) const override {
+    const std::vector<Event> events =
+        find_events(assignment_, study_.outcomes, context);
     std::vector<MarginLaw> found(effects.size());
     for (Index j = 0; j < effects.size(); ++j) {
       const Eigen::Array2d sizes = sizes_.col(j);
@@ -82,9 +86,11 @@ class PlainMargins : public Margins {
                                std::pow(sizes.inverse().sum(), 1.5);
       const double third = imbalance * n / ((n - 1) * (n - 2));
       MarginLaw& law = found[j];
+      law.event = events[j];
       law.variance = parts.sum();
       law.df = 1 / ((parts / law.variance).square() / (sizes - 1)).sum();
       law.control_share = parts[0] / law.variance;
+      law.spread_excess = spread_excess(parts / law.variance, 1 - sizes / n);
       law.skewness =
           third * cubes_[j] / std::pow(squares_.col(j).sum() / (n - 1), 1.5);
       law.skewness_noise = std::sqrt(6 * imbalance * third);
@@ -116,6 +122,7 @@ class PlainMargins : public Margins {
   }
 
   const Study& study_;
+  Assignment assignment_;
   Vector centre_;
   ByArm sizes_;
   ByArm means_;  // less the centre

@@ -4,14 +4,10 @@
 #include <cmath>
 
 #include "numerics/kernels.h"
+#include "tuning.h"
 
 namespace invreg {
 namespace {
-
-// Barnard and Rubin take about two degrees of freedom even when nothing is
-// missing. Here they come in with the first hundredth of the variance, so that
-// an outcome with no gaps keeps its own test.
-constexpr double kNoticeableShare = 0.01;
 
 Effects pool_estimates(const std::vector<Findings>& all) {
   Effects pooled = all[0].estimates;
@@ -68,12 +64,12 @@ Profile mean_profile(const std::vector<Findings>& all) {
           all, [&](const Findings& one) { return one.meat.profile.*members; })),
      ...);
   };
-  average(&Profile::control_shares, &Profile::variance_shares,
-          &Profile::covariance_shares, &Profile::variance_df,
-          &Profile::covariance_df, &Profile::crossed_df, &Profile::within_df,
-          &Profile::shortfall, &Profile::skew, &Profile::spread_variance,
-          &Profile::cross_skew, &Profile::cross_skew_noise,
-          &Profile::typical_spread_variance, &Profile::concentration);
+  average(&Profile::control_shares, &Profile::spread_excess,
+          &Profile::variance_shares, &Profile::covariance_shares,
+          &Profile::variance_df, &Profile::covariance_df, &Profile::crossed_df,
+          &Profile::within_df, &Profile::shortfall, &Profile::skew,
+          &Profile::spread_variance, &Profile::cross_skew,
+          &Profile::cross_skew_noise, &Profile::typical_spread_variance);
   mean.skewness = {mean_of(all,
                            [](const Findings& one) {
                              return one.meat.profile.skewness.values;
@@ -85,6 +81,15 @@ Profile mean_profile(const std::vector<Findings>& all) {
                    mean_of(all, [](const Findings& one) {
                      return one.meat.profile.skewness.ties;
                    })};
+  for (std::size_t j = 0; j < mean.events.size(); ++j) {
+    const auto part = [&](const auto member) {
+      return mean_of(all, [&](const Findings& one) {
+        return one.meat.profile.events[j].*member;
+      });
+    };
+    mean.events[j] = {part(&Event::step), part(&Event::base),
+                      part(&Event::rates), part(&Event::sizes)};
+  }
   for (const Findings& one : all) {
     const std::optional<VarianceLaw>& law = one.meat.profile.cluster_law;
     if (law && law->effective_df() < mean.cluster_law->effective_df()) {
@@ -151,7 +156,7 @@ Rubin::Rubin(const Vector& estimates, const double within,
   df = 1 / (square(share) / real(estimates.size() - 1) +
             (within > 0 ? 1 / observed_df : 0));
   // Far below one, a t quantile overflows.
-  df = std::max(df, std::min(complete_df, 1.0));
+  df = std::max(df, 1.0);
   missing_information = share + (1 - share) * 2 * noticed / (df + 3);
 }
 

@@ -52,6 +52,7 @@ Findings find(const Model& model, const Correction correction,
   Findings found{model.effects(), Meat(), nullptr};
   ScoreSource source = regression_scores(model, found.estimates, context);
   source.by_arm = products_by_arm(model);
+  source.outcomes = model.estimates.scaled.columns;
   found.meat = sum_scores(source, correction, context, table);
   if (correction == Correction::kLeverage && model.estimates.scaled.ranks) {
     found.meat.profile.skewness.ties =

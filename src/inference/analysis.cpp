@@ -8,6 +8,7 @@
 #include "inference/intervals.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
+#include "tuning.h"
 
 namespace invreg {
 namespace {
@@ -51,7 +52,7 @@ void test_asymptotically(const Effects& estimates, const Meat& meat,
 // For the identity link, whose tests are also the logit link's score tests.
 void test_corrected(const Effects& estimates, const Meat& meat, Analysis& out) {
   const double t = composite_effect(estimates, 0);
-  const Repairs repairs = material_repairs(estimates, meat.profile);
+  const Repairs repairs = material_repairs(estimates, meat);
   out.reference = composite_reference(estimates, meat, repairs);
   out.global_repair = repairs.composite;
   out.composite_test = {real(estimates.rows) * t,
@@ -59,8 +60,7 @@ void test_corrected(const Effects& estimates, const Meat& meat, Analysis& out) {
                         std::exp(log_exceedance(out.reference, 0))};
 
   QuadraticForm form = hotelling_statistic(estimates, meat);
-  form.value = repairs.hotelling.apply_to_form(
-      form.value, std::sqrt(out.reference.odds / meat.profile.effect_variance));
+  form.value = repairs.hotelling.apply_to_form(form.value);
   out.hotelling_test =
       std::isnan(form.value)
           ? Test{kNaN, real(form.rank), kNaN, kNaN}
@@ -89,7 +89,7 @@ void report_estimates(const Effects& estimates, const Meat& meat,
 void report_corrections(const Effects& estimates, const Meat& meat,
                         Analysis& out) {
   const Profile& profile = meat.profile;
-  out.repairs = material_repairs(estimates, profile).effects;
+  out.repairs = material_repairs(estimates, meat).effects;
   if (profile.cluster_law) {
     out.most_outcomes =
         std::min(out.most_outcomes, profile.cluster_law->dimensions);
@@ -98,8 +98,8 @@ void report_corrections(const Effects& estimates, const Meat& meat,
   // The inverse regression also spends a degree of freedom on each outcome.
   const Freedom freedom = effective_freedom(profile);
   const double others = real(estimates.outcomes.rank() - 1);
-  const double left =
-      std::max(1 - others / (freedom.covariance * profile.shared_error), 0.05);
+  const double left = std::max(
+      1 - others / (freedom.covariance * profile.shared_error), kLeastLeft);
   out.inverse_df = std::max(freedom.variance * left, 1.0);
 }
 

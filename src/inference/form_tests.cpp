@@ -1,5 +1,6 @@
 #include "inference/form_tests.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "numerics/distributions.h"
@@ -30,6 +31,7 @@ Test f_test(const QuadraticForm& form, ScaledChiSquare denominator,
         1 / ((1 + increase) / denominator.df +
              1 / scale_df(added_df, increase / (1 + increase), rank));
   }
+  denominator.df = std::max(denominator.df, 1.0);
   const double statistic = form.value * denominator.mean / rank;
   return {statistic, rank, denominator.df,
           f_tail(statistic, rank, denominator.df)};

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "numerics/roots.h"
+#include "tuning.h"
 
 namespace invreg {
 
@@ -19,9 +20,8 @@ Freedom effective_freedom(const Profile& profile) {
 }
 
 Array outcome_leverage(const Profile& profile, const Index others) {
-  constexpr double kMostUsedUp = 0.95;
   return (real(others) * profile.covariance_shares / profile.crossed_df)
-      .min(kMostUsedUp);
+      .min(1 - kLeastLeft);
 }
 
 ScaledChiSquare residual_variance(const Profile& profile, const Index others) {

@@ -63,10 +63,9 @@ Combined combine_effects(const Study& study, const Vector& coefficients,
   const Array parts =
       coefficients.array() * covariance.diagonal().array().sqrt();
   Combined out{coefficients.dot(each.effects),
-               sandwich(coefficients, covariance)(0),
-               kInfinity,
-               0,
-               {combined_skewness(coefficients, covariance, each.repairs), 0}};
+               sandwich(coefficients, covariance)(0), kInfinity, 0,
+               combined_repair(coefficients, covariance, each.repairs)};
+  out.repair.widening = 0;
   double inverse_df = 0;
   for (Index j = 0; j < parts.size(); ++j) {
     if (parts[j] == 0) continue;
@@ -134,17 +133,17 @@ IndexResult pool_indices(const std::vector<IndexResult>& imputations) {
     return mean_of(imputations, part);
   };
   Vector estimates(imputations.size());
-  for (Index k = 0; k < estimates.size(); ++k)
+  std::vector<Repair> repairs(imputations.size());
+  for (Index k = 0; k < estimates.size(); ++k) {
     estimates[k] = imputations[k].estimate;
+    repairs[k] = imputations[k].repair;
+  }
   const Rubin rubin(
       estimates,
       mean([](const IndexResult& one) { return square(one.standard_error); }),
       1 / mean([](const IndexResult& one) { return 1 / one.df; }));
-  return {estimates.mean(),
-          std::sqrt(rubin.variance),
-          rubin.df,
-          {mean([](const IndexResult& one) { return one.repair.skewness; }),
-           mean([](const IndexResult& one) { return one.repair.widening; })},
+  return {estimates.mean(), std::sqrt(rubin.variance), rubin.df,
+          mean_repair(repairs),
           mean([](const IndexResult& one) { return one.weights; })};
 }
 

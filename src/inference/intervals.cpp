@@ -7,16 +7,10 @@
 
 #include "numerics/distributions.h"
 #include "numerics/roots.h"
+#include "tuning.h"
 
 namespace invreg {
 namespace {
-
-// Between these noncentralities, the share of the error spent on estimates
-// that are too small rises from none to half. None at zero makes the interval
-// agree with the one-sided test. None up to kRampStart keeps a tiny estimate
-// from giving an interval that is narrower than the noise allows.
-constexpr double kRampStart = 2;
-constexpr double kRampEnd = 4;
 
 // Normal scores are nearly linear in the root of the odds, so few steps are
 // needed. The limits keep them finite.

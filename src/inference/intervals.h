@@ -18,8 +18,7 @@ struct TResult {
   Interval interval;
 };
 
-// Two-sided, after Hall's transformation for the estimate's skewness. Without a
-// positive standard error, everything is NaN.
+// Two-sided. Without a positive standard error, everything is NaN.
 TResult t_inference(double estimate, double standard_error, double df,
                     Repair repair, double alpha);
 

@@ -8,6 +8,7 @@
 #include "inference/intervals.h"
 #include "numerics/distributions.h"
 #include "numerics/kernels.h"
+#include "tuning.h"
 
 namespace invreg {
 namespace {
@@ -72,8 +73,10 @@ ScaledChiSquare denominator_of(const std::vector<Cell>& cells,
 
 // Along these `weights` of the estimates. A member's skewness counts by the
 // cube of its part of the standard error, which is exact for a difference of
-// two. Where members move together, it counts by more.
-Repair repair_along(const JointAnalysis& set, const Vector& weights) {
+// two. Where members move together, it counts by more. The other growths are
+// shared out over the `rank` contrasts, as in one fit.
+Repair repair_along(const JointAnalysis& set, const Vector& weights,
+                    const double rank) {
   const Joint& joint = set.joint;
   const Vector with_each = product(joint.covariance, weights);
   const double variance = weights.dot(with_each);
@@ -89,13 +92,12 @@ Repair repair_along(const JointAnalysis& set, const Vector& weights) {
     const double explained =
         square(own.dot(with_each.segment(joint.starts[m], l)) / variance) /
         share;
-    repair.skewness +=
-        combined_skewness(own, covariance, member.repairs) *
+    const Repair combined = combined_repair(own, covariance, member.repairs);
+    const double part =
         std::min(std::sqrt(share) * std::max(share, explained), 1.0);
+    repair.skewness += part * combined.skewness;
+    repair.below += part * combined.below / rank;
   }
-  // This is too rough to be trusted to raise a statistic, so it only lowers
-  // one.
-  repair.skewness = std::min(repair.skewness, 0.0);
   return repair;
 }
 
@@ -125,8 +127,8 @@ Test test_contrasts(const JointAnalysis& set, const Matrix& contrasts,
   if (correction != Correction::kLeverage) {
     return chi_square_test(form, joint.added_df);
   }
-  form.value = repair_along(set, product(contrasts, solved))
-                   .apply_to_form(form.value, std::sqrt(form.value));
+  form.value = repair_along(set, product(contrasts, solved), rank)
+                   .apply_to_form(form.value);
   return f_test(form, denominator_of(joint.cells, precision, rank),
                 joint.added_df);
 }
@@ -154,7 +156,8 @@ double real_dependence(const Joint& joint, const Matrix& whitener,
     add_product(traces, traces.transpose() / std::max(cell.df, 1.0), chance);
   }
   const Array sizes = blocks.sizes.cast<double>();
-  const Array left = (1 - chance.diagonal().array() / sizes).max(0.05).sqrt();
+  const Array left =
+      (1 - chance.diagonal().array() / sizes).max(kLeastLeft).sqrt();
   double seen = 0;
   double remaining = 0;
   for (Index a = 0; a < count; ++a) {

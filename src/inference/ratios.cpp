@@ -1,49 +1,43 @@
 #include "inference/ratios.h"
 
 #include <cmath>
-#include <set>
 
 #include "estimators/pooling.h"
+#include "inference/newcombe.h"
 
 namespace invreg {
 namespace {
 
 // One imputation of one member.
 struct Linearized {
-  Vector estimates;
-  Matrix covariance;
+  // Of the arms' means or odds, with a column for each arm, control first.
+  Matrix logs;
+  Matrix arm_variances;  // of those; NaN unless Fieller's method needs them
+  Matrix covariance;     // of their differences
   Vector df;
-  Vector skewness;
-  Vector widening;
-};
+  std::vector<Repair> repairs;
 
-bool takes_two_values(const Column& column, const Index rows) {
-  std::set<double> values;
-  for (Index i = 0; i < rows && values.size() < 3; ++i) {
-    if (!column.missing(i)) values.insert(column[i]);
-  }
-  return values.size() < 3;
-}
+  Vector estimates() const { return logs.col(1) - logs.col(0); }
+};
 
 class Linearization {
  public:
   Linearization(const Matrix& means, const Ratio ratio)
-      : means_(means), ratio_(ratio) {
-    const Eigen::ArrayXXd m = means;
-    Eigen::ArrayXXd logs = m.log();
-    slopes_ = m.inverse();
+      : means_(means),
+        ratio_(ratio),
+        slopes_(means.array().inverse()),
+        logs_(means.array().log()) {
     if (ratio == Ratio::kOdds) {
-      logs -= (-m).log1p();
-      slopes_ /= 1 - m;
+      logs_ -= (-means.array()).log1p();
+      slopes_ /= 1 - means.array();
     }
-    logs_ = logs.col(1) - logs.col(0);
   }
 
-  const Vector& logs() const { return logs_; }
+  Vector log_ratios() const { return logs_.col(1) - logs_.col(0); }
 
   Linearized measure(Study study, const Correction correction,
                      const Context& context, GroupTable* const table) const {
-    const Index l = logs_.size();
+    const Index l = logs_.rows();
     const Index leading = study.design.leading;
     if (width(study.outcomes) != leading + l) throw Failure("damaged");
     // The scores stay in the outcomes' units, which rounding is judged by.
@@ -52,91 +46,95 @@ class Linearization {
     study.slopes.bottomRows(l) = slopes_.colwise() / units.array();
     const auto estimator = fit_estimator(study, Link::kIdentity, context);
     const Findings found = estimator->findings(correction, context, table);
-    const Eigen::ArrayXXd moved =
-        slopes_ * (estimator->means(context).bottomRows(l) - means_).array();
     Linearized out{
-        logs_.array() + moved.col(1) - moved.col(0),
+        logs_ + slopes_ *
+                    (estimator->means(context).bottomRows(l) - means_).array(),
+        Matrix::Constant(l, 2, kNaN),
         units.asDiagonal() * found.meat.joint.block(leading, leading, l, l) *
             units.asDiagonal(),
-        Vector::Constant(l, kInfinity), Vector::Zero(l), Vector::Ones(l)};
+        Vector::Constant(l, kInfinity), std::vector<Repair>(l)};
     if (table != nullptr) {
       table->influences =
           (table->influences.middleCols(leading, l) * units.asDiagonal())
               .eval();
     }
-    if (correction != Correction::kLeverage) return out;
-    out.df = found.meat.profile.effect_df;
-    const Repairs repairs =
-        material_repairs(found.estimates, found.meat.profile);
-    for (Index j = 0; j < l; ++j) out.widening[j] = repairs.effects[j].widening;
-    if (ratio_ == Ratio::kMeans) repair_amounts(study, repairs, context, out);
+    if (correction == Correction::kLeverage)
+      correct(study, found, context, out);
     return out;
   }
 
  private:
-  // For events, the logarithm takes out the skewness, and a little more.
-  // Amounts can have far more. Their t statistic is taken back to the linear
-  // scale, as Fieller's is, and there repaired as the difference's. With v the
-  // variance of the logarithm of an arm's mean, the first step takes t^2 (v1 -
-  // v0) / (2 se) from t.
-  void repair_amounts(const Study& study, const Repairs& repairs,
-                      const Context& context, Linearized& out) const {
-    Flags amounts(logs_.size());
+  // For events, the logarithm takes out the skewness, and a little more. Only a
+  // risk near 1 needs a repair, which odds do not. Amounts can have far more
+  // skewness, and are left to Fieller's method.
+  void correct(const Study& study, const Findings& found,
+               const Context& context, Linearized& out) const {
+    const Profile& profile = found.meat.profile;
+    const Repairs repairs = material_repairs(found.estimates, found.meat);
+    out.df = profile.effect_df;
+    Flags amounts(logs_.rows());
     for (Index j = 0; j < amounts.size(); ++j) {
-      amounts[j] = out.covariance(j, j) > 0 &&
-                   !takes_two_values(study.outcomes[j], study.rows());
+      const Event& event = profile.events[j];
+      const bool odds = ratio_ == Ratio::kOdds;
+      amounts[j] = !(event.base == 0 && event.exists());
+      if (!amounts[j] && !odds)
+        out.repairs[j] = log_ratio_of_rates(event, out.covariance(j, j));
+      out.repairs[j].widening = repairs.effects[j].widening;
     }
-    if (!amounts.any()) return;
-    const auto variances = [&](const int arm) -> Array {
+    for (int arm = 0; arm < 2 && amounts.any(); ++arm) {
       Study alone = study;
       alone.slopes.col(1 - arm).setZero();
-      const Findings found = fit_estimator(alone, Link::kIdentity, context)
-                                 ->findings(Correction::kLeverage, context);
-      return found.meat.effects().diagonal().array() *
-             slopes_.rowwise().mean().square();
-    };
-    const Array gap = variances(1) - variances(0);
-    for (Index j = 0; j < amounts.size(); ++j) {
-      if (!amounts[j]) continue;
-      out.skewness[j] =
-          repairs.effects[j].skewness +
-          material_skewness(-1.5 * gap[j] / std::sqrt(out.covariance(j, j)));
+      const Meat meat = fit_estimator(alone, Link::kIdentity, context)
+                            ->findings(Correction::kLeverage, context)
+                            .meat;
+      out.arm_variances.col(arm) = amounts.select(
+          meat.effects().diagonal().array() * slopes_.rowwise().mean().square(),
+          kNaN);
     }
   }
 
   Matrix means_;
   Ratio ratio_;
   Eigen::ArrayXXd slopes_;
-  Vector logs_;
+  Eigen::ArrayXXd logs_;
 };
 
 // By Rubin's rules.
 Linearized pool_linearized(const std::vector<Linearized>& all) {
   if (all.size() == 1) return all[0];
   Linearized pooled{
-      Vector(),
+      Matrix(),
+      mean_of(all, [](const Linearized& one) { return one.arm_variances; }),
       mean_of(all, [](const Linearized& one) { return one.covariance; }),
       mean_of(
           all,
           [](const Linearized& one) -> Vector { return one.df.cwiseInverse(); })
           .cwiseInverse(),
-      mean_of(all, [](const Linearized& one) { return one.skewness; }),
-      mean_of(all, [](const Linearized& one) { return one.widening; })};
-  Matrix estimates(all.size(), pooled.df.size());
-  for (Index k = 0; k < estimates.rows(); ++k) {
-    estimates.row(k) = all[k].estimates.transpose();
+      {}};
+  const Index l = pooled.df.size();
+  Matrix logs(all.size(), 2 * l);
+  for (Index k = 0; k < logs.rows(); ++k) {
+    logs.row(k) << all[k].logs.col(0).transpose(),
+        all[k].logs.col(1).transpose();
   }
-  for (Index j = 0; j < estimates.cols(); ++j) {
+  const Matrix estimates = logs.rightCols(l) - logs.leftCols(l);
+  std::vector<Repair> repairs(all.size());
+  for (Index j = 0; j < l; ++j) {
     pooled.df[j] =
         Rubin(estimates.col(j), pooled.covariance(j, j), pooled.df[j]).df;
+    pooled.arm_variances(j, 0) += between(logs.col(j))(0);
+    pooled.arm_variances(j, 1) += between(logs.col(l + j))(0);
+    for (std::size_t k = 0; k < all.size(); ++k) repairs[k] = all[k].repairs[j];
+    pooled.repairs.push_back(mean_repair(repairs));
   }
   pooled.covariance += between(estimates);
   return pooled;
 }
 
-void append(const Vector& more, Vector& values) {
-  values.conservativeResize(values.size() + more.size());
-  values.tail(more.size()) = more;
+template <typename Values>
+void append(const Values& more, Values& values) {
+  values.conservativeResize(values.rows() + more.rows(), more.cols());
+  values.bottomRows(more.rows()) = more;
 }
 
 }  // namespace
@@ -155,7 +153,7 @@ LogRatios log_ratios(const Members& members, const std::vector<Matrix>& means,
                                 .measure(members.study(m, k), correction,
                                          context,
                                          several ? &tables[m] : nullptr));
-      estimates.push_back(measured[m].back().estimates);
+      estimates.push_back(measured[m].back().estimates());
     }
     if (several) joint.add(estimates, tables, members.layout);
   }
@@ -163,11 +161,11 @@ LogRatios log_ratios(const Members& members, const std::vector<Matrix>& means,
   std::vector<Matrix> own;
   for (Index m = 0; m < members.count; ++m) {
     const Linearized pooled = pool_linearized(measured[m]);
-    append(Linearization(means[m], ratio).logs(), out.estimates);
+    append(Linearization(means[m], ratio).log_ratios(), out.estimates);
     append(pooled.df, out.df);
-    for (Index j = 0; j < pooled.df.size(); ++j) {
-      out.repairs.push_back({pooled.skewness[j], pooled.widening[j]});
-    }
+    append(pooled.arm_variances, out.arm_variances);
+    out.repairs.insert(out.repairs.end(), pooled.repairs.begin(),
+                       pooled.repairs.end());
     own.push_back(pooled.covariance);
   }
   if (several) joint.finish(own);

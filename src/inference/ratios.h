@@ -15,6 +15,8 @@ struct LogRatios {
   Matrix covariance;
   Vector df;
   std::vector<Repair> repairs;
+  // See Fieller. A column for each arm, with NaN where the method is not used.
+  Matrix arm_variances;
 };
 
 // `means` are the members' own, which must lie where the logarithm is finite.

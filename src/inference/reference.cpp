@@ -71,21 +71,6 @@ Array without_sampling_error(const Evidence& seen, const Array& variances) {
 
 // Denominator.
 
-// Groups that hold much of Sigma cannot also be extreme against it, which
-// narrows the law. Box and Watson allow for that by scaling both degrees of
-// freedom. The factor is 1 for normal outcomes, and for one outcome, which
-// keeps Welch's test.
-double narrowing(const Evidence& seen, const double directions,
-                 const double denominator_mean) {
-  const double normal = (1 + 2 / directions) / (seen.freedom.variance + 2);
-  const double concentration =
-      std::max(seen.profile.concentration - normal, 0.0) * real(seen.others()) /
-      real(seen.others() + 1);
-  const double lost = kNarrowing * seen.profile.covariance_shares.sum() *
-                      directions * concentration / denominator_mean;
-  return 1 / std::max(1 - lost, 0.5);
-}
-
 void set_denominator(const Evidence& seen, Reference& law) {
   const Array leverage = outcome_leverage(seen.profile, seen.others());
   const double added = seen.profile.added_share;
@@ -95,9 +80,8 @@ void set_denominator(const Evidence& seen, Reference& law) {
   // The spectrum's sum is estimated too, on the degrees of freedom of V.
   const double directions =
       square(law.spectrum.sum()) / law.spectrum.squaredNorm();
-  law.noise_df = narrowing(seen, directions, law.denominator_mean);
   law.null_df =
-      law.noise_df / (1 / seen.residual_df() + seen.excess() / directions);
+      std::max(1 / (1 / seen.residual_df() + seen.excess() / directions), 1.0);
 }
 
 // Signal.
@@ -142,21 +126,24 @@ void set_signal(Evidence seen, const Index fitted_means, Reference& law) {
                      law.denominator_mean / left;
   const double noise_share =
       seen.spectrum.sum() / (law.odds * law.denominator_mean);
-  const double alignment = left * std::max(1 - noise_share, kLeastAlignment);
+  const double alignment = left * std::max(1 - noise_share, kEpsilon);
   law.signal_df =
       2 * left / std::max(cautious_spread_variance(seen, alignment), 1e-12);
 }
 
 // The estimate, with the skewness taken out of its root's distance from the
-// signal's.
-double repaired_odds(const Reference& law, const double signal) {
-  if (law.skewness == 0) return law.odds;
+// signal's. Above the estimate, the denominator's noise grows without limit. To
+// repair that share of the variance too would leave no upper limit.
+double repaired_odds(const Reference& law, const double signal,
+                     const double df) {
   const double root = std::sqrt(signal / law.denominator_mean);
   const double t = (std::sqrt(law.odds) - root) / law.standard_error;
-  const double repaired =
-      root + law.standard_error * Repair{law.skewness}.apply(t);
-  // Under the null the sign of the root is arbitrary, and only its size counts.
-  return square(t < 0 ? std::max(repaired, 0.0) : repaired);
+  const double share =
+      t > 0 ? 1 : 1 / (1 + square(root / law.standard_error) / (2 * df));
+  const double repaired = law.repair.apply(share * t);
+  return repaired == share * t
+             ? law.odds
+             : square(root + law.standard_error * repaired / share);
 }
 
 }  // namespace
@@ -180,7 +167,8 @@ Reference composite_reference(const Effects& estimates, const Meat& meat,
   set_denominator(seen, law);
   set_signal(seen, estimates.adjustment_rank + 1, law);
   law.signal_shift = repairs.signal_shift;
-  law.skewness = repairs.composite.skewness;
+  law.repair = repairs.composite;
+  law.repair.widening = 1;
   law.standard_error = std::sqrt(seen.along);
   return law;
 }
@@ -224,7 +212,7 @@ double log_exceedance(const Reference& reference, const double true_odds) {
       {reference.signal_weight - reference.signal_skew * std::sqrt(signal),
        reference.signal_weight / 4, 1e-6 * reference.spectrum.mean()});
 
-  const double odds = repaired_odds(reference, signal);
+  const double odds = repaired_odds(reference, signal, df);
   std::vector<Term> terms;
   terms.reserve(reference.spectrum.size() + 2);
   for (Index j = 0; j < reference.spectrum.size(); ++j) {

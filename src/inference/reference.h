@@ -17,9 +17,10 @@ namespace invreg {
 
 // Fits store these fields, so their meaning must not change.
 struct Reference {
-  double odds = kNaN;      // the estimate of theta
-  Vector spectrum;         // the noise's weights
-  double noise_df = kNaN;  // of each of its chi-squares, scaled to mean one
+  double odds = kNaN;  // the estimate of theta
+  Vector spectrum;     // the noise's weights
+  // Of each of its chi-squares, scaled to mean one. Saved fits can have more.
+  double noise_df = 1;
   double denominator_mean = kNaN;
   double null_df = kNaN;    // the denominator's, when noise dominates
   double signal_df = kNaN;  // and when the signal does
@@ -29,8 +30,8 @@ struct Reference {
   double signal_weight = kNaN;
   double signal_skew = kNaN;
   double signal_shift = 0;
-  // Of the root of the odds, for Hall's transformation.
-  double skewness = 0;
+  // Of the root of the odds. Its widening is in the fields above.
+  Repair repair{};
   double standard_error = 1;
 
   // The signal's mean that the estimate suggests. It can be negative.

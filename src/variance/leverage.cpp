@@ -5,6 +5,7 @@
 
 #include "numerics/kernels.h"
 #include "numerics/simd.h"
+#include "tuning.h"
 #include "variance/cr2.h"
 
 namespace invreg {
@@ -34,6 +35,13 @@ double unshared_confounders(const Study& study) {
   const double confounders = real(width(study.confounders));
   return 1 - real(width(study.predictors)) /
                  std::max(confounders, real(width(study.predictors)));
+}
+
+// The propensity model's part is a first-order term. For a row with much of its
+// arm's weight it can pass 1, though that row's residual is far from fitted.
+template <typename Own, typename Pull>
+auto with_propensity(const Own& own, const Pull& pull) {
+  return (own + pull).min(own + kMostPropensityLeverage * (1 - own)).eval();
 }
 
 }  // namespace
@@ -121,10 +129,6 @@ void Leverage::read(const Span span, ScoreBlock& block, View out) const {
   const Estimates& estimates = model_.estimates;
   auto own = out.col(At::kOwn);
   own.setZero();
-  if (confounders_) {
-    confounders_->add(block.confounders, own);
-    own.array() *= read_pulls(block);
-  }
   if (covariates_) covariates_->add(block.design, own);
   block.factor.setZero(span.count);
   if (!grouped_) read_cells(span, units, block.factor.data());
@@ -146,6 +150,12 @@ void Leverage::read(const Span span, ScoreBlock& block, View out) const {
                    w[i] * (terms[At::kOwn * n + i] + factor[i]);
                factor[i] = w[i] * size * (2 * treated[i] - 1);
              });
+  if (confounders_) {
+    Vector lengths = Vector::Zero(span.count);
+    confounders_->add(block.confounders, lengths);
+    own = with_propensity(own.array(),
+                          units.weight * lengths.array() * read_pulls(block));
+  }
   if (whitened_confounders_.size() == 0) return;
   auto fitted = out.rightCols(whitened_confounders_.size());
   fitted.setZero();
@@ -167,8 +177,8 @@ Array Leverage::total(const ConstView& terms) {
   Array fitted = Array::Zero(terms.rows());
   for (Index j = At::kFitted; j < terms.cols(); ++j)
     fitted += terms.col(j).array().square();
-  return (terms.col(At::kOwn).array() +
-          fitted / terms.col(At::kContrast).array())
+  return with_propensity(terms.col(At::kOwn).array(),
+                         fitted / terms.col(At::kContrast).array())
       .min(kMostLeverage);
 }
 

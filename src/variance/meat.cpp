@@ -10,6 +10,7 @@
 #include "numerics/ledger.h"
 #include "numerics/simd.h"
 #include "numerics/tables.h"
+#include "tuning.h"
 #include "variance/cr2.h"
 #include "variance/leverage.h"
 #include "variance/sampling.h"
@@ -33,6 +34,37 @@ void erase_rounding(const Effects& estimates, Meat& meat) {
     meat.joint.row(j).setZero();
     meat.joint.col(j).setZero();
   }
+}
+
+// Scales a block's values, so that those of light rows fade out.
+void fade(const Assignment& assignment, const Span span, Units& units,
+          View values) {
+  Array presence;
+  assignment.read(span, units);
+  assignment.presence(units, presence);
+  scale_rows(values, (presence / kLightRow).min(1), values);
+}
+
+// The intracluster correlations take no weights. And CR2 gives every residual a
+// part in its group's score, however light the row.
+GroupCorrection correct_without_light_rows(const ScoreSource& source,
+                                           const Groups& groups,
+                                           const Context& context) {
+  const Assignment& assignment = source.design.assignment;
+  const ResidualReader faded = [&, read = source.residuals, units = Units()](
+                                   const Span span, View out) mutable {
+    read(span, out);
+    if (!assignment.even()) fade(assignment, span, units, out);
+  };
+  GroupCorrection out =
+      correct_groups(source.design, {source.estimates, faded}, groups, context);
+  if (assignment.even()) return out;
+  const auto body = [&, units = Units()](const Span span, Sums&) mutable {
+    fade(assignment, span, units,
+         Eigen::Map<Vector>(out.contrast.data() + span.first, span.count));
+  };
+  reduce_rows(context.local(), {out.contrast.size(), 1}, {}, body);
+  return out;
 }
 
 // Scratch space for a block of groups.
@@ -63,8 +95,8 @@ class ScorePass {
       profiler_.emplace(source.estimates);
       if (gaps_ || study.surveyed()) whole_ = at_.effects;
       if (!groups_.single_rows()) {
-        grouped_ = std::make_unique<const GroupCorrection>(correct_groups(
-            design, {source.estimates, source.residuals}, groups_, context));
+        grouped_ = std::make_unique<const GroupCorrection>(
+            correct_without_light_rows(source, groups_, context));
       }
       leverage_.emplace(design, grouped_ != nullptr);
     } else {
@@ -315,8 +347,14 @@ Meat sum_scores(const ScoreSource& source, const Correction correction,
     skewness = effect_skewness(source.design.assignment, source.residuals,
                                Profiler(source.estimates).direction(), context);
   };
-  independently(context, {sum, skew});
+  std::vector<Event> events(source.estimates.size());
+  const auto count = [&] {
+    if (correction != Correction::kLeverage || source.outcomes.empty()) return;
+    events = find_events(source.design.assignment, source.outcomes, context);
+  };
+  independently(context, {sum, skew, count});
   meat.profile.skewness = skewness;
+  meat.profile.events = events;
   meat.joint /= square(source.estimates.treatment_squares);
   erase_rounding(source.estimates, meat);
   return meat;

@@ -72,6 +72,8 @@ struct ScoreSource {
   // Each arm's sums of products of the effects' scores, where rows of an arm
   // weigh alike and those sums are known without a pass. Otherwise empty.
   std::vector<Matrix> by_arm{};
+  // The outcomes as they were analysed, if events are to be looked for in them.
+  Columns outcomes{};
 };
 
 // What Meat::joint is the sum of, for joining it with other fits' of the same

@@ -5,6 +5,7 @@
 
 #include "numerics/kernels.h"
 #include "numerics/simd.h"
+#include "tuning.h"
 #include "variance/leverage.h"
 
 namespace invreg {
@@ -22,8 +23,7 @@ enum Row : Index {
   kVS,
   kTrace,     // its part of tr(Sigma^-1 V)
   kLeverage,  // its part of tr(Sigma^-1 Sigma)
-  kConcentration,
-  kExtra,  // the growth of its squared residual when it is left out
+  kExtra,     // the growth of its squared residual when it is left out
   kAA,
   kAB,
   kAO,  // with o the leverage that the other directions give it
@@ -35,9 +35,13 @@ enum Row : Index {
 };
 
 constexpr Index kKinds = 3;
-constexpr double kMostOutcomeLeverage = 0.75;
 
 }  // namespace
+
+double spread_excess(const Eigen::Array2d& found, const Eigen::Array2d& equal) {
+  const Index larger = equal[0] < equal[1] ? 0 : 1;
+  return std::fmax((found[larger] - equal[larger]) / (1 - equal[larger]), 0);
+}
 
 Profiler::Profiler(const Effects& estimates)
     : treatment_squares_(estimates.treatment_squares),
@@ -152,7 +156,6 @@ void Profiler::add(const GroupScores& groups, ProfileBlock& block,
                value[kVS * n] = v * s * inflation;
                value[kTrace * n] = trace;
                value[kLeverage * n] = leverage;
-               value[kConcentration * n] = trace * trace;
                value[kExtra * n] = extra;
                value[kAA * n] = a * a;
                value[kAB * n] = a * spread;
@@ -182,6 +185,14 @@ Profile Profiler::finish(Matrix sums, const double within_df,
   const auto squares = sums.middleCols(kRows, direction_.size()).array();
   profile.control_shares =
       (squares.row(0) / squares.colwise().sum()).transpose();
+  const auto arms = [&](const Index row) -> Eigen::Array2d {
+    return sums.col(row).head(2) / sums.col(row).sum();
+  };
+  profile.spread_excess.resize(direction_.size() + 1);
+  for (Index j = 0; j <= direction_.size(); ++j) {
+    profile.spread_excess[j] =
+        spread_excess(arms(j < direction_.size() ? kRows + j : kAA), arms(kV));
+  }
   const Array fourth = sums.row(0).tail(direction_.size()).transpose().array() *
                        precisions_ * precisions_;
   if (clusters) sums = sums.colwise().sum().eval();
@@ -199,7 +210,9 @@ Profile Profiler::finish(Matrix sums, const double within_df,
   profile.effect_df.resize(direction_.size());
   for (Index j = 0; j < direction_.size(); ++j) {
     const Array shares = by_kind(kRows + j) / total(kRows + j);
-    profile.effect_df[j] = 1 / (shares.square() / profile.variance_df).sum();
+    // A sum of squares has at least one, though this approximation need not.
+    profile.effect_df[j] =
+        std::max(1 / (shares.square() / profile.variance_df).sum(), 1.0);
   }
   profile.shortfall.setOnes(direction_.size() + 1);
   if (clusters) {
@@ -229,8 +242,6 @@ Profile Profiler::finish(Matrix sums, const double within_df,
       std::exp((fourth > 0).select(fourth.log(), 0).sum() /
                real((fourth > 0).count())) -
       (profile.covariance_shares.square() / profile.covariance_df).sum();
-
-  profile.concentration = total(kConcentration) / square(total(kTrace));
   return profile;
 }
 

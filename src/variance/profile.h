@@ -9,8 +9,10 @@
 #define INVREG_VARIANCE_PROFILE_H_
 
 #include <optional>
+#include <vector>
 
 #include "variance/cluster_law.h"
+#include "variance/events.h"
 #include "variance/skewness.h"
 
 namespace invreg {
@@ -45,7 +47,9 @@ struct Profile {
   // The combination of outcomes along the effect, with unit variance.
   Vector direction;
   Skewness skewness;
-  Array shortfall;  // see ClusterLaw
+  std::vector<Event> events;  // for each outcome
+  Array spread_excess;  // of each effect, then along the direction; see below
+  Array shortfall;      // see ClusterLaw
 
   // Along the estimated effect, whitened: a is the influence of the effect
   // and b that of the variance.
@@ -58,10 +62,12 @@ struct Profile {
   double cross_skew_noise = 0;  // a bound on its standard error
   // What var b would be along a typical single outcome.
   double typical_spread_variance = 0;
-
-  // The sum of the groups' squared shares of tr(Sigma^-1 V).
-  double concentration = 0;
 };
+
+// How far an effect's variance has moved to the larger arm, from 0 where equal
+// spreads would put it, to 1 where that arm holds it all. Both arguments are
+// the arms' shares of it, control first.
+double spread_excess(const Eigen::Array2d& found, const Eigen::Array2d& equal);
 
 // A block of groups. Their scores count as if multiplied by the square root of
 // `inflation`, which is 1 / (1 - leverage).

@@ -21,6 +21,8 @@ struct Sample {
   Index size;
   const Codes& stratum;                          // empty for a single one
   std::function<void(Span, Matrix&)> residuals;  // copied by each thread
+  // Likewise; see Assignment. It is null where units weigh alike.
+  std::function<void(Span, Array&)> presence = nullptr;
 };
 
 // The units of an arm and stratum. Each array has a row for each arm, control
@@ -33,15 +35,23 @@ struct Cells {
 
 Matrix stratum_means(const Sample& sample, const Shape shape,
                      const Array& sizes, const Context& context) {
-  const auto body = [&, read = sample.residuals, block = Matrix()](
-                        const Span span, Sums& sums) mutable {
+  const auto body = [&, read = sample.residuals, weigh = sample.presence,
+                     block = Matrix(),
+                     presence = Array()](const Span span, Sums& sums) mutable {
     read(span, block);
-    add_by_group(block, codes_at(sample.stratum, span), sums[0]);
+    const int* const strata = codes_at(sample.stratum, span);
+    if (weigh) {
+      weigh(span, presence);
+      scale_rows(block, presence, block);
+      add_by_group(presence.matrix(), strata, sums[1]);
+    }
+    add_by_group(block, strata, sums[0]);
   };
-  return reduce_to_matrix(context, {sample.size, shape.rows}, shape, body)
-             .array()
-             .rowwise() /
-         sizes.transpose();
+  const Sums sums =
+      reduce_rows(context, {sample.size, shape.rows},
+                  {shape, {sample.presence ? 1 : 0, shape.columns}}, body);
+  const Array totals = sample.presence ? Array(sums[1].transpose()) : sizes;
+  return sums[0].array().rowwise() / totals.transpose();
 }
 
 // `draw` gives the sample, with this many columns, if it is needed.
@@ -67,12 +77,19 @@ Skewness skewness_of(const Cells& cells, const Index columns,
   const Matrix negated_means =
       several ? Matrix(-stratum_means(sample, {columns, n.size()}, n, context))
               : Matrix();
-  const auto body = [&, read = sample.residuals, block = Matrix(),
-                     factors = Matrix()](const Span span, Sums& sums) mutable {
+  const auto body = [&, read = sample.residuals, weigh = sample.presence,
+                     block = Matrix(), factors = Matrix(),
+                     presence = Array()](const Span span, Sums& sums) mutable {
     read(span, block);
     const int* const strata =
         several ? codes_at(sample.stratum, span) : nullptr;
     if (several) add_from_groups(negated_means, strata, nullptr, block);
+    if (weigh) {
+      weigh(span, presence);
+      scale_rows(block, presence, block);
+      sums[1] +=
+          Eigen::Vector2d(presence.square().sum(), presence.cube().sum());
+    }
     factors.resize(span.count, 2);
     for (Index i = 0; i < span.count; ++i) {
       factors(i, 0) = second[several ? strata[i] : 0];
@@ -81,9 +98,12 @@ Skewness skewness_of(const Cells& cells, const Index columns,
     add_cross_power(factors.col(0), block, 2, sums[0].topRows(1));
     add_cross_power(factors.col(1), block, 3, sums[0].bottomRows(1));
   };
-  const Eigen::ArrayXXd cumulants =
-      reduce_to_matrix(context, {sample.size, columns}, {2, columns}, body)
-          .transpose();
+  const Sums sums = reduce_rows(context, {sample.size, columns},
+                                {{2, columns}, {2, 1}}, body);
+  Eigen::ArrayXXd cumulants = sums[0].transpose();
+  if (sample.presence) {
+    cumulants.rowwise() *= n.sum() / sums[1].col(0).transpose().array();
+  }
   return {(cumulants.col(0) > 0)
               .select(cumulants.col(1) / cumulants.col(0).pow(1.5), 0),
           Array::Constant(columns, std::sqrt(6 * (cubes * third).sum())),
@@ -128,11 +148,22 @@ std::optional<Skewness> skewness_of_clusters(const Assignment& assignment,
       cell_sums(assignment, CellRows::kWeight, by_stratum) /
       (2 * sizes * mean_sizes.replicate(2, 1));
 
+  // A propensity can make a row light, whatever its sampling weight.
+  const bool shares = study.design.propensity == Propensity::kShare;
+  const Eigen::Array2d usual =
+      cell_sums(assignment, CellRows::kSampling, false) /
+      cell_sums(assignment, CellRows::kWeight, false);
+
   Matrix totals;
   const auto body = [&, read = rows.residuals, units = Units(),
                      block = Matrix()](const Span span, Sums& sums) mutable {
     assignment.read(span, units);
     read(span, block);
+    if (!shares) {
+      units.sampling =
+          units.sampling.min(units.weight * (units.treated * usual[1] +
+                                             (1 - units.treated) * usual[0]));
+    }
     scale_rows(block, units.sampling, block);
     add_by_group(block, codes_at(study.cluster, span), sums[0]);
   };
@@ -156,13 +187,19 @@ Skewness effect_skewness(const Assignment& assignment,
   const Index l = direction.size();
   const Codes none;
   const bool by_stratum = study.fits_strata();
-  const Sample rows{study.rows(), by_stratum ? study.stratum : none,
-                    [&, residuals](const Span span, Matrix& out) {
-                      out.resize(span.count, l + 1);
-                      residuals(span, out.leftCols(l));
-                      out.col(l).setZero();
-                      add_product(out.leftCols(l), direction, out.col(l));
-                    }};
+  Sample rows{study.rows(), by_stratum ? study.stratum : none,
+              [&, residuals](const Span span, Matrix& out) {
+                out.resize(span.count, l + 1);
+                residuals(span, out.leftCols(l));
+                out.col(l).setZero();
+                add_product(out.leftCols(l), direction, out.col(l));
+              }};
+  if (!assignment.even()) {
+    rows.presence = [&, units = Units()](const Span span, Array& out) mutable {
+      assignment.read(span, units);
+      assignment.presence(units, out);
+    };
+  }
   if (study.clustered()) {
     const std::optional<Skewness> found =
         skewness_of_clusters(assignment, rows, l + 1, context);

@@ -3,7 +3,8 @@
 // An effect is a sum of contrasts c times outcomes, so its third cumulant is
 // the outcomes' times the sum of c^3. That vanishes when the arms are alike.
 // The outcomes' cumulants are pooled over the arms in each stratum: the smaller
-// arm's own skewness is lowest just when the t statistic is most extreme.
+// arm's own skewness is lowest just when the t statistic is most extreme. A
+// row's residual counts by its presence, so a light row's counts for little.
 //
 // The units are the clusters if each lies in one arm, and otherwise the rows.
 #ifndef INVREG_VARIANCE_SKEWNESS_H_

@@ -56,10 +56,94 @@ test_that("a ratio of skewed amounts keeps its level in unequal arms", {
   z <- rep(0:1, c(400, 40))
   p <- replicate(600, {
     fit <- suppressWarnings(invreg(rlnorm(440, 0, 1.2) ~ z))
-    part <- estimates_of(fit, "effects", "ratio")
-    core_t_table(part$estimate, sqrt(diag(part$vcov)), part$df, part$repairs, 0.05)[2, 2]
+    tidy(fit, contrast = "ratio")$p.value[2]
   })
-  expect_lt(abs(mean(p < 0.05) - 0.05), 0.025)
+  # Welch's test rejects 12% of these. No repair may raise a statistic, so one side gives few.
+  expect_lt(mean(p < 0.05), 0.05)
+  expect_gt(mean(p < 0.05), 0.01)
+})
+
+test_that("a ratio of amounts has the wider of Fieller's limits and the delta method's", {
+  withr::local_seed(4)
+  d <- data.frame(z = rep(0:1, 40), pair = rep(1:40, each = 2))
+  d$y <- rlnorm(80) * rlnorm(40)[d$pair] * 1.5^d$z
+  arms <- split(d$y, d$z)
+  for (paired in c(FALSE, TRUE)) {
+    fit <- invreg(y ~ z, d, strata = if (paired) pair)
+    row <- tidy(fit, conf.int = TRUE, contrast = "ratio")[2, ]
+    critical <- qt(0.975, tidy(fit)$df[2])
+    beyond <- function(r) abs(t.test(arms[[2]], r * arms[[1]], paired = paired)$statistic) - critical
+    fieller <- c(
+      uniroot(beyond, c(0, row$estimate), tol = 1e-12)$root,
+      uniroot(beyond, c(row$estimate, 100), tol = 1e-12)$root
+    )
+    delta <- row$estimate * exp(qt(c(0.025, 0.975), row$df) * row$std.error)
+    expect_equal(c(row$conf.low, row$conf.high), range(fieller, delta))
+    expect_true(any(fieller < delta[1] | fieller > delta[2]))
+  }
+})
+
+test_that("in every design, a ratio of amounts is tested at least as warily as the difference", {
+  d$a <- exp(d$a) * c(500, rep(1, 89))
+  exact <- 0
+  for (options in c(designs[names(designs) != "three_step"], list(list(cases = "available")))) {
+    fit <- suppressWarnings(fit_with(if (is.null(options$cases)) d else with_gaps(d), options))
+    ratio <- tidy(fit, contrast = "ratio")[-1, ]
+    delta <- 2 * pt(-abs(log(ratio$estimate)) / ratio$std.error, ratio$df)
+    expect_true(all(ratio$p.value > (1 - 1e-6) * pmax(delta, tidy(fit)$p.value[-1]), na.rm = TRUE))
+    exact <- exact + sum(abs(ratio$p.value / tidy(fit)$p.value[-1] - 1) < 1e-6, na.rm = TRUE)
+  }
+  expect_gt(exact, 12)
+})
+
+test_that("a ratio to a mean that could be zero has no upper limit", {
+  d$y <- replace(rep(1:3, 30), match(0, d$z), 5000)
+  fit <- suppressWarnings(invreg(y ~ z, d))
+  expect_equal(confint(fit, 2, contrast = "lift")[[2]], Inf)
+  expect_output(print(summary(fit, contrast = "lift")), "to Inf")
+  expect_match(unlist(results_table(fit, contrast = "ratio")), "to Inf", all = FALSE)
+  skip_if_not_installed("ggplot2")
+  withr::local_pdf(NULL)
+  expect_silent(print(ggplot2::autoplot(fit, contrast = "ratio", numbers = TRUE)))
+})
+
+test_that("an arm with no events spoils only its own outcome's ratio, whatever the adjustment", {
+  d$none <- d$z == 1 & d$x1 > 0.8
+  for (options in list(list(), list(covariates = ~x1), list(covariates = ~ I(-x2), weights = ~f))) {
+    fit <- fit_with(d, options, formula = b + none + c ~ z)
+    rows <- expect_caution(
+      tidy(fit, TRUE, adjust = "holm", contrast = "ratio"), "no_ratio", "`none` \\(.*, 0 control"
+    )
+    expect_true(all(is.na(rows[3, -1])))
+    others <- fit_with(d, options, formula = b + c ~ z)
+    expected <- tidy(others, TRUE, adjust = "holm", contrast = "ratio")
+    expect_equal(rows[c(2, 4), ], expected[-1, ], ignore_attr = TRUE)
+    expect_refusal(tidy(fit_with(d, options, formula = none ~ z), contrast = "lift"), "contrast")
+  }
+  d$some <- d$x1 > 0 & (d$z == 1 | d$site > 1)
+  set <- invreg_set(b + some ~ z, d, by = site)
+  rows <- expect_caution(tidy(set, contrast = "ratio"), "no_ratio", "`some` .* in \"site = 1\"")
+  expect_equal(which(is.na(rows$estimate)), 3)
+  withr::local_pdf(NULL)
+  for (x in list(fit, set)) {
+    suppressWarnings(classes = "invreg_warning_no_ratio", {
+      expect_output(print(summary(x, adjust = "romano-wolf", contrast = "ratio")), "NA")
+      expect_s3_class(results_table(x, contrast = "ratio"), "data.frame")
+      if (requireNamespace("ggplot2", quietly = TRUE)) {
+        expect_silent(suppressWarnings(
+          print(ggplot2::autoplot(x, contrast = "ratio")),
+          classes = "invreg_warning_no_ratio"
+        ))
+      }
+    })
+  }
+})
+
+test_that("a ratio of mean logarithms is questioned", {
+  ratio <- function(formula) tidy(invreg(formula, d), contrast = "ratio")
+  expect_caution(ratio(b + I(100 * log10(a)) ~ z), "logged_ratio", "the units: `I\\(100")
+  expect_caution(ratio(cbind(b, level = log1p(a)) ~ z), "logged_ratio", "the units: `level`")
+  expect_silent(ratio(cbind(log(a) > 1.8, exp(log(b))) ~ z))
 })
 
 test_that("a survey's ratio is svyglm()'s, and imputations follow Rubin's rules", {
@@ -98,7 +182,7 @@ test_that("ratios are refused by name where the means make them meaningless", {
   d$all <- !d$none
   ratio <- function(formula, contrast) tidy(invreg(formula, d, weights = f), contrast = contrast)
   expect_refusal(ratio(b + loss ~ z, "lift"), "contrast", "positive.*`loss` \\(-")
-  expect_refusal(ratio(b + none ~ z, "ratio"), "contrast", "`none` \\(.*, 0 control")
+  expect_refusal(ratio(none ~ z, "ratio"), "contrast", "`none` \\(.*, 0 control")
   expect_refusal(ratio(all ~ z, "odds-ratio"), "contrast", "`all` \\(.*, 1 control")
   expect_refusal(ratio(I(x1 / 2 + 0.4) ~ z, "odds-ratio"), "contrast", "events, or shares")
   expect_refusal(tidy(invreg(abc, d), type = "inverse", contrast = "ratio"), "conflict")

@@ -110,7 +110,7 @@ test_that("conflicting and misspelt arguments are refused", {
   )
   for (method in methods) expect_refusal(method(fit, levl = 0.9), "unknown_argument", "levl")
   expect_equal(tidy(fit, exponentiate = FALSE), tidy(fit))
-  expect_equal(glance(fit, extra = 1), glance(fit))
+  expect_equal(expect_caution(glance(fit, extra = 1), "ignored"), glance(fit))
   expect_refusal(global_test(fit, reps = 99), "conflict", "reps")
   expect_refusal(global_test(fit, "wald", se_type = "HC3"), "conflict", "asymptotic")
   expect_refusal(confint(fit, level = 95), "argument", "level")

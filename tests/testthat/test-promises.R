@@ -54,16 +54,54 @@ test_that("a fit outlives its data, and opens in a new process", {
 paths <- test_path("fixtures", sprintf("format-%d.rds", seq_len(fit$format_version)))
 saved <- do.call(c, lapply(paths, readRDS))
 
+# Before format 8, skewness had another repair. Only the rows that had it may change,
+# and a single effect's must change to the score test's.
+expect_saved_table <- function(x, old, adjust = "none") {
+  new <- tidy(x, TRUE, adjust = adjust)
+  repairs <- do.call(rbind, lapply(members_of(x), `[[`, "repairs"))
+  skewed <- if (x$format_version %in% 2:7) which(repairs[, "skewness"] != 0)
+  inferred <- c("statistic", "p.value", "conf.low", "conf.high")
+  expected <- old
+  if (length(skewed) > 0) {
+    expected[skewed, inferred] <- new[skewed, inferred]
+    expected$adj.p.value <- new$adj.p.value
+  }
+  for (j in skewed[old$term[skewed] != "(composite)"]) {
+    t <- old$estimate[j] / old$std.error[j] / repairs[j, "widening"]
+    k <- max(-1, min(repairs[j, "skewness"], 1))
+    expected$statistic[j] <- t / sqrt(1 + max(0, -k * t))
+    expected$p.value[j] <- 2 * pt(-abs(expected$statistic[j]), old$df[j])
+  }
+  expect_equal(new, expected, tolerance = 1e-6)
+}
+
 test_that("fits saved in each format still give their results", {
   withr::local_preserve_seed()
   for (case in saved) {
-    expect_equal(tidy(case$fit, TRUE), case$tidy, tolerance = 1e-6)
+    expect_saved_table(case$fit, case$tidy)
     expect_equal(predict(case$fit), case$predicted)
     expect_equal(coef(update(case$fit, inference = "asymptotic")), coef(case$fit))
     expect_length(use_every_method(case$fit), 25)
   }
   fit$format_version <- 99L
   expect_refusal(summary(fit), "format", "99")
+})
+
+test_that("saved fits whose corrections were wrong now meet the rules, or say that they may not", {
+  cases <- readRDS(test_path("fixtures", "format-7-skewed.rds"))
+  for (case in cases[1:2]) {
+    expect_saved_table(case$fit, case$tidy)
+    expect_match(summary(case$fit)$notes, "Hotelling's test can overstate", all = FALSE)
+  }
+  expect_no_match(toString(update(cases[[1]]$fit, inference = "corrected")$notes), "overstate")
+  # These have one outcome. One had its t of 6.2 raised to 16, and one had 0.014 degrees of freedom.
+  for (case in cases[2:3]) {
+    old <- case$tidy[2, ]
+    df <- max(old$df, 1)
+    new <- tidy(case$fit, conf.int = TRUE)
+    expect_relative(new$p.value, rep(2 * pt(-old$estimate / old$std.error, df), 2), 1e-4)
+    expect_equal(new$conf.low[2], old$estimate - qt(0.975, df) * old$std.error)
+  }
 })
 
 test_that("a migrated fit has the means that a new one would", {
@@ -81,7 +119,7 @@ saved_sets <- saved_since(6, "sets")
 
 test_that("saved fits without rows still give their results", {
   for (case in saved_since(7, "rowless")) {
-    expect_equal(tidy(case$fit, TRUE, adjust = "romano-wolf"), case$tidy, tolerance = 1e-6)
+    expect_saved_table(case$fit, case$tidy, "romano-wolf")
     expect_equal(arm_means(case$fit), case$means)
     expect_equal(predict(case$fit, d[1:5, ]), case$predicted)
     expect_equal(nrow(results_table(case$fit)), 3)
@@ -92,7 +130,7 @@ test_that("saved fits without rows still give their results", {
 
 test_that("saved sets still give their results", {
   for (case in saved_sets) {
-    expect_equal(tidy(case$set, TRUE, adjust = "romano-wolf"), case$tidy, tolerance = 1e-6)
+    expect_saved_table(case$set, case$tidy, "romano-wolf")
     expect_equal(glance(case$set), case$glance)
     expect_length(use_every_set_method(case$set), 12)
   }
@@ -137,15 +175,24 @@ test_that("those tests use every method that a fit or set has", {
 # calls; and the arguments of its functions. Like a fit's, they are never regenerated.
 releases <- lapply(test_path("fixtures", sprintf("release-%d.rds", 1:2)), readRDS)
 
-# For each release, the results that have since been corrected.
+# For each release, the results that have since been corrected, by less than 1%.
+# They all rest on the composite's small-sample reference.
+in_both <- c("confint(fit)", "confint(fit, adjust = \"romano-wolf\")", "global_test(fit) p.value")
 revisions <- list(
-  # These rest on the global tests' small-sample reference.
+  c(in_both, "summary(fit, adjust = \"romano-wolf\") tests"),
   c(
-    "confint(fit)", "confint(fit, adjust = \"romano-wolf\")", "global_test(fit) parameter",
-    "global_test(fit) p.value", "summary(fit, adjust = \"romano-wolf\") tests"
-  ),
-  character()
+    in_both,
+    paste(
+      "global_test(fit, \"adaptive\", direction = c(\"qsec\", \"carb\"))", c("p.value", "parts")
+    ),
+    paste(
+      "power_invreg(n = 200, pilot = pilot, reps = 200)", c("d", "power", "d.range", "power.range")
+    )
+  )
 )
+
+# This one has moved by more, so its present value is recorded.
+replaced <- list("global_test(fit) parameter" = c(2, 25.4))
 
 # These now say more about what is tested, after the released words.
 extended <- c(
@@ -173,9 +220,12 @@ expect_keeps <- function(new, old, label, revised) {
   } else if (is.list(old)) {
     expect_equal(names(new)[seq_along(old)], names(old), label = label)
     for (name in names(old)) expect_keeps(new[[name]], old[[name]], paste(label, name), revised)
+  } else if (label %in% names(replaced)) {
+    expect_equal(round(new, 1), stats::setNames(replaced[[label]], names(old)), label = label)
   } else if (label %in% extended) {
     expect_equal(substr(new, 1, nchar(old)), old, label = label)
   } else {
+    if (is.matrix(old) && endsWith(label, "repairs")) new <- new[, colnames(old)]
     expect_equal(new, old, label = label, tolerance = if (label %in% revised) 0.01 else 1e-7)
   }
 }

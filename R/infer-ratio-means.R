@@ -1,0 +1,122 @@
+# Whether the arms' means have a ratio, and whether it means anything.
+
+logarithms <- c("log", "log2", "log10", "log1p", "logb")
+
+#' The means to compare, with `NA` for an arm that leaves no finite ratio
+#' @param x Fit or set.
+#' @param contrast String.
+#' @return List of each member's matrix, as from `means_of()`.
+#' @noRd
+ratio_means <- function(x, contrast) {
+  fits <- members_of(x)
+  found <- lapply(seq_along(fits), function(m) {
+    naming_member(names(fits)[m], judge_means(fits[[m]], contrast))
+  })
+  gather <- function(field) unlist(lapply(found, `[[`, field))
+  absent <- gather("absent")
+  described <- gather("described")
+  if (is_set(x)) {
+    members <- rep(names(fits), lengths(lapply(found, `[[`, "absent")))
+    described <- paste(described, "in", encodeString(members, quote = "\""))
+  }
+  if (all(absent)) refuse_ratios(contrast, described)
+  if (any(absent)) {
+    warn(
+      "no_ratio", ratio_rule(contrast),
+      sprintf("These do not, and their rows are NA: %s.", listing(described[absent], "")),
+      "Compare them by their difference."
+    )
+  }
+  caution_logged(unique(gather("logged")))
+  lapply(found, `[[`, "means")
+}
+
+#' @param fit Fit from `invreg()`.
+#' @param contrast String.
+#' @return List of the `means`; for each outcome, whether its ratio is `absent`, and its means
+#'   `described`; and the names of the outcomes that are `logged`.
+#' @noRd
+judge_means <- function(fit, contrast) {
+  means <- means_of(fit)
+  names <- rownames(means)
+  odds <- contrast == "odds-ratio"
+  ranges <- arm_ranges(fit)
+  signed <- rowSums(ranges$least < 0) > 0
+  outside <- odds & (signed | rowSums(ranges$most > 1) > 0)
+  if (any(outside)) {
+    refuse_ratios(
+      contrast, sprintf("`%s`", names[outside]),
+      "`contrast = \"odds-ratio\"` needs outcomes that are events, or shares from 0 to 1."
+    )
+  }
+  # An adjustment moves the mean of an arm with no events a little, in either direction.
+  flat <- ranges$least == ranges$most & (ranges$most == 0 | (odds & ranges$most == 1))
+  means[flat] <- ranges$most[flat]
+  described <- sprintf("`%s` (%.3g treated, %.3g control)", names, means[, 2], means[, 1])
+  absent <- rowSums(means <= 0 | (odds & means >= 1)) > 0
+  # Chance can leave an arm with nothing, but negative amounts are the wrong kind of outcome.
+  if (any(absent & signed)) refuse_ratios(contrast, described[absent & signed])
+  logged <- rep(vapply(fit$recipe$terms, is_logarithm, NA), lengths(fit$recipe$parts))
+  list(
+    means = replace(means, absent, NA), absent = absent, described = described,
+    logged = names[logged]
+  )
+}
+
+#' Each outcome's `least` and `most` in each arm, over any imputations
+#' @param fit Fit from `invreg()`.
+#' @return List of two matrices, with a column for each arm.
+#' @noRd
+arm_ranges <- function(fit) {
+  each <- lapply(held_studies(fit), function(study) {
+    block <- study$outcomes
+    treated <- study$treated == 1
+    t(vapply(seq_along(block$names), function(j) {
+      x <- take_rows(block_column(block, j), block$rows)
+      c(range(x[!treated], na.rm = TRUE), range(x[treated], na.rm = TRUE))
+    }, numeric(4)))
+  })
+  list(
+    least = Reduce(pmin, each)[, c(1, 3), drop = FALSE],
+    most = Reduce(pmax, each)[, c(2, 4), drop = FALSE]
+  )
+}
+
+#' Whether a term is a logarithm, but for its units or a constant
+#' @param term Language object.
+#' @noRd
+is_logarithm <- function(term) {
+  is_call_to(term, logarithms) ||
+    (is_call_to(term, c("(", "I", "+", "-", "*", "/")) && any(vapply(term[-1], is_logarithm, NA)))
+}
+
+#' @param contrast String.
+#' @noRd
+ratio_rule <- function(contrast) {
+  sprintf(
+    "`contrast = \"%s\"` needs outcomes whose means in both arms %s.", contrast,
+    if (contrast == "odds-ratio") "lie between 0 and 1" else "are positive"
+  )
+}
+
+#' @param contrast,rule Strings.
+#' @param described Character vector: the outcomes that break the rule.
+#' @noRd
+refuse_ratios <- function(contrast, described, rule = ratio_rule(contrast)) {
+  abort(
+    "contrast", rule, sprintf("These do not: %s.", listing(described, "")),
+    "Compare them by their difference, or fit the other outcomes alone."
+  )
+}
+
+#' @param logged Character vector of outcomes.
+#' @noRd
+caution_logged <- function(logged) {
+  if (length(logged) > 0) {
+    warn(
+      "logged_ratio", "A ratio of means needs an outcome whose zero means none.",
+      sprintf("A ratio of mean logarithms depends on the units: %s.", listing(logged)),
+      "Undoing the logarithm of their difference gives the ratio of geometric means."
+    )
+  }
+}
