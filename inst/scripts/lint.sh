@@ -28,7 +28,8 @@ lintr)
     helpers <- attach(NULL, name = "helpers")
     for (file in c(
       Sys.glob("tests/testthat/helper-*.R"), "inst/scripts/packages.R", "inst/bench/measure.R",
-      "inst/studies/scenarios.R", "inst/studies/populations.R", Sys.glob("inst/studies/*-cells.R")
+      "inst/studies/runner.R", "inst/studies/scenarios.R",
+      "inst/studies/populations.R", Sys.glob("inst/studies/*-cells.R")
     )) sys.source(file, helpers)
     lints <- lintr::lint_package()
     print(lints)

@@ -223,7 +223,8 @@ calibration_cells <- function() {
         trial_cell(136, 14, "lognormal", affected = 14)
       ),
       normal("further", "sampling weights, n = 300, L = 8", weighted_cell(300, 8)),
-      normal("further", "50 sets of 1:3, L = 5", matched_cell(50, 5, 4))
+      normal("further", "50 sets of 1:3, L = 5", matched_cell(50, 5, 4)),
+      normal("further", "6 v 24, L = 3", trial_cell(30, 3, "normal", 6))
     )
   )
 }

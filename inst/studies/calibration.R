@@ -14,8 +14,15 @@ settings <- study_options(list(datasets = 4000, seed = 90000, nhanes = ""))
 cells <- c(population_cells(), rank_cells(settings$nhanes), calibration_cells())
 simulated_groups <- c("core", "hard", "further")
 
+#' The parts of summary() that are scored, in half of its time
+#' @param fit Fit from invreg().
+scored_parts <- function(fit) {
+  effects <- invreg:::effects_of(list(fit), fit$vcov)
+  list(coefficients = invreg:::estimate_table(fit, effects, 0.95, NULL, "none"), tests = fit$tests)
+}
+
 #' Each test's rejection, and the default interval's coverage and width
-#' @param report Summary of a fit.
+#' @param report List from `scored_parts()`.
 #' @param truth Number.
 score_fit <- function(report, truth) {
   limits <- report$coefficients[1, c("conf.low", "conf.high")]
@@ -26,7 +33,7 @@ score_fit <- function(report, truth) {
 }
 
 #' The share of the single effects' intervals that miss
-#' @param report Summary of a fit.
+#' @param report List from `scored_parts()`.
 #' @param effects Numeric vector of the true ones, or `NULL` if they are not known.
 score_effects <- function(report, effects) {
   table <- report$coefficients[-1, , drop = FALSE]
@@ -36,7 +43,7 @@ score_effects <- function(report, effects) {
 #' Whether each familywise adjustment claims an effect. Bonferroni's makes a
 #' claim when Holm's does, and Hochberg's only when Hommel's does.
 #' @param fit Fit from invreg().
-#' @param report Its summary.
+#' @param report List from `scored_parts()`.
 score_family <- function(fit, report) {
   p <- stats::na.omit(report$coefficients[-1, "p.value"])
   claims <- function(method) any(stats::p.adjust(p, method) < 0.05)
@@ -71,19 +78,20 @@ simulate_cell <- function(task) {
   truth <- c(attr(generate, "composite"), task$composite)[1]
   effects <- if (truth == 0) 0 else attr(generate, "effects")
   simulated <- cell$group %in% simulated_groups
+  fit_next <- new_fitter()
   scores <- vapply(seq_len(task$datasets), function(i) {
     arguments <- generate()
-    fit <- suppressWarnings(do.call(invreg, c(y ~ z, arguments)))
-    report <- summary(fit)
+    fit <- suppressWarnings(fit_next(arguments))
+    report <- scored_parts(fit)
     asymptotic <- rep(NA, 5)
     if (simulated && i <= 1000) {
-      plain <- suppressWarnings(update(fit, inference = "asymptotic"))
-      asymptotic <- score_fit(summary(plain), truth)
+      plain <- suppressWarnings(invreg:::new_fit(list(fit$study), "asymptotic", fit))
+      asymptotic <- score_fit(scored_parts(plain), truth)
     }
     c(
       score_fit(report, truth), asymptotic,
       if (cell$exact) score_exact(arguments$data) else c(NA, NA),
-      coef(fit)[[1]], fit$adjusted, c(report$unbiased[1, 1] > truth, NA)[1],
+      fit$coefficients[[1]], fit$adjusted, invreg:::unbiased_composite(fit) > truth,
       any(grepl("tails too heavy", fit$notes)), score_effects(report, effects),
       if (truth == 0 && !simulated) score_family(fit, report) else rep(NA, 3)
     )

@@ -132,6 +132,7 @@ simulate_missing <- function(cell, datasets, folder) {
   generators <- lapply(cell$composites, cell$make)
   every <- cell$imputer == names(imputers)[1]
   methods <- c(if (every) c("full", "complete", "available"), "imputed")
+  fit_full <- new_fitter()
   scores <- replicate(datasets, simplify = FALSE, {
     seed <- sample.int(.Machine$integer.max, 1)
     draws <- lapply(generators, function(generate) withr::with_seed(seed, generate()))
@@ -148,7 +149,7 @@ simulate_missing <- function(cell, datasets, folder) {
         arguments$data$y <- arguments$data$y + gaps
         do.call(invreg, c(y ~ z, arguments, ...))
       }
-      full <- suppressWarnings(analyse(0))
+      full <- suppressWarnings(fit_full(arguments))
       rbind(
         if (every) score_analysis(full, truth), if (every) score_analysis(analyse(gaps), truth),
         if (every) score_analysis(analyse(gaps, cases = "available"), truth),

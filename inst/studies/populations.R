@@ -2,9 +2,16 @@
 # A population is a matrix with a row for each unit.
 
 #' @param data Data frame.
-#' @param columns Character vector.
+#' @param columns Vector of names or positions.
 complete_rows <- function(data, columns) {
   as.matrix(stats::na.omit(data[columns]))
+}
+
+#' @param file,package,name Strings: what `data()` loads, from where, and the object wanted.
+package_data <- function(file, package, name = file) {
+  found <- new.env()
+  utils::data(list = file, package = package, envir = found)
+  found[[name]]
 }
 
 #' A large simulated population, which is the same in every process
@@ -48,9 +55,9 @@ populations <- list(
   },
   "California schools" = function() {
     measures <- c("api00", "meals", "ell", "mobility", "full", "enroll")
-    utils::data("api", package = "survey", envir = environment())
-    clustered_rows(get("apipop"), measures, "dnum")
+    clustered_rows(package_data("api", "survey", "apipop"), measures, "dnum")
   },
+  "Health care counts" = function() complete_rows(package_data("NMES1988", "AER"), 1:6),
   # Those below played no part in choosing the corrections.
   "Serum light chains" = function() {
     complete_rows(survival::flchain, c("age", "kappa", "lambda", "creatinine", "mgus", "death"))
@@ -69,6 +76,13 @@ populations <- list(
   "High school pupils" = function() {
     pupils <- as.data.frame(nlme::MathAchieve)
     clustered_rows(pupils, c("MathAch", "SES", "Minority", "Sex"), "School")
+  },
+  "Credit card applicants" = function() {
+    measures <- c("reports", "income", "expenditure", "dependents", "months", "active")
+    complete_rows(package_data("CreditCard", "AER"), measures)
+  },
+  "Gammopathy patients" = function() {
+    complete_rows(survival::mgus2, c("age", "hgb", "creat", "mspike", "ptime"))
   }
 )
 

@@ -78,6 +78,29 @@ run_batch <- function(tasks, run, parallel) {
   lapply(futures, function(one) invreg:::worker_value(future::value(one)))
 }
 
+#' A function that fits data sets in turn, from the arguments of invreg() for `y ~ z`
+#'
+#' Reading a call takes most of a small fit's time. So where only complete outcomes differ
+#' from the last data set's, they are put into its fit, which is analysed again.
+new_fitter <- function() {
+  last <- NULL
+  fit <- NULL
+  function(arguments) {
+    y <- arguments$data$y
+    design <- arguments
+    design$data$y <- dim(as.matrix(y))
+    if (identical(design, last, ignore.environment = TRUE) && !anyNA(y)) {
+      study <- fit$study
+      study$outcomes$values <- list(y + 0)
+      digests <- invreg:::block_digests(study, "outcomes")
+      return(invreg:::new_fit(list(invreg:::seal_study(study, digests, FALSE)), fit$inference, fit))
+    }
+    fit <<- do.call(invreg, c(y ~ z, arguments))
+    last <<- if (!anyNA(y)) design
+    fit
+  }
+}
+
 #' @param results Data frame.
 #' @param name String: the file's name, without its extension.
 #' @param folder String.
