@@ -27,7 +27,6 @@ read_arguments <- function(frame, scope, caller, earlier) {
 }
 
 #' @param formula Formula.
-#' @param call Call of `invreg()`, with its arguments named.
 #' @param arguments Named list of results of `read_argument()`.
 #' @param scope List from `new_scope()`.
 #' @param options List from `check_options()`.
@@ -36,7 +35,7 @@ read_arguments <- function(frame, scope, caller, earlier) {
 #'   their selections written out, and the data's `unused` columns. Its `notes` were given
 #'   as warnings, and its `remarks` were not.
 #' @noRd
-read_variables <- function(formula, call, arguments, scope, options, family = NULL) {
+read_variables <- function(formula, arguments, scope, options, family = NULL) {
   right <- unwrap(formula[[3]])
   treatment <- read_treatment(formula, scope)
   n <- length(treatment)

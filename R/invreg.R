@@ -318,7 +318,7 @@ invreg <- function(formula, data = NULL, subset = NULL,
     return(fit_partitions(request))
   }
   found <- read_data(request, function(scope, arguments, first) {
-    variables <- read_variables(request$formula, request$call, arguments, scope, request$options)
+    variables <- read_variables(request$formula, arguments, scope, request$options)
     read_study(request, variables, scope, first)
   })
   fit <- fit_studies(found, request$options$inference)

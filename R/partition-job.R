@@ -46,7 +46,7 @@ new_job <- function(request, columns) {
   open <- "." %in% mentioned || !is_spelt_out(request$formula[[2]])
   list(
     formula = moved$formula, arguments = arguments, caller = caller,
-    pieces = do.call(c, unname(pieces)), call = code_alone(request$call), first = names(columns),
+    pieces = do.call(c, unname(pieces)), first = names(columns),
     open = open, mentioned = setdiff(mentioned, "."), columns = if (!open) unique(mentioned),
     uses = list(
       columns = names(columns)["." %in% mentioned | names(columns) %in% mentioned],
@@ -177,7 +177,7 @@ partition_variables <- function(data, job) {
   if (!is.null(arguments$subset$value) && !is.logical(arguments$subset$value)) {
     conflict("With partitions(), `subset` must be a condition, not the rows' numbers or names.")
   }
-  variables <- read_variables(job$formula, job$call, arguments, scope, job$options)
+  variables <- read_variables(job$formula, arguments, scope, job$options)
   if (isTRUE(job$blank_arm)) variables$treatment[is_blank(variables$treatment, NULL)] <- NA
   variables
 }

@@ -24,7 +24,7 @@ check_families <- function(families) {
 #' @noRd
 read_families <- function(request, arguments, scope) {
   read <- function(family) {
-    read_variables(request$formula, request$call, arguments, scope, request$options, family)
+    read_variables(request$formula, arguments, scope, request$options, family)
   }
   if (is.null(request$families)) {
     return(list(read(NULL)))
