@@ -124,6 +124,7 @@ partitions <- function(x, read = NULL) {
 
 #' @export
 print.invreg_partitions <- function(x, ...) {
+  check_no_dots(..., .allow = print_arguments)
   cat(sprintf("%s: %s\n", count_of(length(x$keys), "partition"), listing(x$labels, "", 3)))
   invisible(x)
 }

@@ -29,7 +29,13 @@ measure_fit <- function(keys, read, workers) {
   callr::r(args = list(keys, read, workers), function(keys, read, workers) {
     options(invreg.threads = 2, invreg.simd = "avx2")
     if (workers > 0) future::plan("multisession", workers = workers)
-    fit <- function(keys) invreg::invreg(. ~ z, invreg::partitions(keys, read))
+    # The files are copies of one another, which invreg would question.
+    fit <- function(keys) {
+      suppressWarnings(
+        invreg::invreg(. ~ z, invreg::partitions(keys, read)),
+        classes = "invreg_warning_partition"
+      )
+    }
     on_each <- function(work) {
       if (workers == 0) {
         return(work(keys))
