@@ -109,6 +109,11 @@ caution_overlap <- function(propensity, study) {
   )
 }
 
+randomization_limit <- paste(
+  "It tests that no one was affected,",
+  "and can reject equal means when the arms' spreads differ."
+)
+
 #' An arm with no more rows than outcomes cannot show its own covariance
 #' @param study List from `new_study()`.
 #' @param outcomes Integer: the number of outcomes in the composite.
@@ -122,7 +127,8 @@ caution_small_arm <- function(study, outcomes) {
         "One arm has only %s for %s, and the other has %s.",
         count_of(rows[1], "row"), count_of(outcomes, "outcome"), with_commas(rows[2])
       ),
-      "The global tests can then reject far too often. Use fewer outcomes, or a randomization test."
+      "The global tests can then reject far too often.",
+      "Use fewer outcomes, or a randomization test.", randomization_limit
     )
   }
 }
@@ -210,7 +216,8 @@ singular_warning <- function(statistics, results, detail = NULL) {
     ),
     detail, cause,
     "The estimates stand.",
-    "In a randomized trial, a randomization test of the composite needs no covariance."
+    "In a randomized trial, a randomization test of the composite needs no covariance.",
+    randomization_limit
   )
 }
 
@@ -248,7 +255,7 @@ caution_tiny_strata <- function(study) {
         "With %s of %.1f units on average, asymptotic standard errors are too small.",
         count_of(strata, "stratum", "strata"), units / strata
       ),
-      "Use `inference = \"corrected\"` (without `r`), or a randomization test."
+      "Use `inference = \"corrected\"` (without `r`), or a randomization test.", randomization_limit
     )
   }
 }
