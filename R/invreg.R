@@ -266,7 +266,8 @@
 #'   it through [summary.invreg()], [coef.invreg()], [confint.invreg()],
 #'   [global_test()], [predict.invreg()], [residuals.invreg()], [dfbeta.invreg()],
 #'   [plot.invreg()], [tidy.invreg()], [arm_means()] and [results_table()].
-#'   A fit saved by an earlier version keeps its results, until
+#'   A fit saved by an earlier version keeps its estimates and standard errors. It has only the
+#'   corrections that it was saved with, in their present form, until
 #'   `update(fit, inference = "corrected")` analyses its rows afresh.
 #'   Unless `keep_rows = FALSE`, it holds the columns that it used, so treat a saved fit as
 #'   you would the data.

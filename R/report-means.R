@@ -17,15 +17,22 @@
 #' | `"lift"` | The ratio less 1 | Positive means |
 #' | `"odds-ratio"` | The ratio of the arms' odds | Values from 0 to 1, and means between |
 #'
-#' Any outcome that lacks what is needed is refused by name. A ratio also needs an
-#' outcome whose zero means none, which no check can see.
+#' An outcome of the wrong kind is refused by name. If an arm has no events, or for odds
+#' nothing else, that outcome's row is `NA`, with a warning. A ratio also needs an outcome
+#' whose zero means none, so that of a logged outcome gets a warning.
 #'
 #' Tests and intervals are those of the ratio's logarithm, by the delta method, with the
-#' fit's variances and degrees of freedom. `std.error` is the logarithm's. For an
-#' outcome of more than two values, corrected inference also allows for skewness where that
-#' matters, and the printout marks it. The p-value is not quite the difference's. The composite
-#' is unchanged, and a set's test of equal effects still compares differences. An adjusted odds
-#' ratio compares the whole arms, and tends to be nearer 1 than that of a logistic regression.
+#' fit's variances and degrees of freedom. `std.error` is the logarithm's. Corrected inference
+#' widens them where that is needed:
+#'
+#' * An amount or a share gets Fieller's result if that is the more careful. So its ratio's
+#'   p-value is never below its difference's. If an arm's mean cannot be told from zero, a
+#'   limit is 0 or `Inf`.
+#' * A risk ratio allows for rates near 0% or 100%, and the printout marks it.
+#'
+#' The composite is unchanged, and a set's test of equal effects still compares differences.
+#' An adjusted odds ratio compares the whole arms, and tends to be nearer 1 than that of a
+#' logistic regression.
 #'
 #' @param fit Fit from [invreg()], or set from [invreg_set()].
 #' @return A data frame with two rows for each outcome, control first: its `term`, the `arm`,

@@ -95,9 +95,8 @@ print_overall <- function(x, digits) {
 #' @param x Summary of a fit.
 #' @noRd
 repair_marks <- function(x) {
-  paste0(
-    ifelse(x$repairs[, "skewness"] != 0, "[s]", ""), ifelse(x$repairs[, "widening"] != 1, "[c]", "")
-  )
+  grown <- rowSums(x$repairs[, c("skewness", "below", "above"), drop = FALSE] != 0) > 0
+  paste0(ifelse(grown, "[s]", ""), ifelse(x$repairs[, "widening"] != 1, "[c]", ""))
 }
 
 #' @param text Character vector, or `NULL`.

@@ -21,13 +21,16 @@
 #' the paired t test in pairs, and Bell and McCaffrey's with clusters, unless it is marked.
 #' The test of no effect is marked in the same way.
 #'
-#' * `[s]`: when the arms differ in size, a skewed, rare or zero-inflated outcome makes
-#'   the t test reject too often in one direction. Hall's transformation is then
-#'   applied to the t statistic, and the interval is not symmetric.
+#' * `[s]`: the variance moves with the estimate, so the t test errs too often on one
+#'   side. That happens with a skewed outcome in arms of unequal size or weight, and with
+#'   an event whose rate is near 0% or 100%. The test takes the variance that its null
+#'   implies, where that is larger, and the interval is not symmetric.
 #' * `[c]`: when one cluster holds much of an arm and its rows are alike, or a
 #'   survey has few sampling units in an arm, the standard error is too small.
 #'   It is shown as it is, and the test and interval
 #'   use a wider one.
+#'
+#' Neither can make a p-value smaller, or an interval narrower, than the t test's.
 #'
 #' @section Which outcomes moved:
 #' `adjust = "romano-wolf"` gives step-down max-t p-values, which control the
@@ -60,7 +63,8 @@
 #' * `standardized`: the paper's estimate and the limits, as standardized
 #'   differences, or `NULL` under the logit link.
 #' * `repairs`: for each row of `coefficients`, the `skewness` that its test allows
-#'   for, or 0, and the `widening` of its standard error, or 1.
+#'   for, or 0; the `widening` of its standard error, or 1; and its variance's least growth
+#'   towards a null `below` or `above` the estimate, or 0. See `vignette("methods")`.
 #' * `adjusted`: the composite less its expected bias, as adjusted R-squared
 #'   stands to R-squared. It is negative when the arms differ by less than
 #'   chance would give, and `NA` unless the link is the identity and inference

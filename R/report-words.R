@@ -90,12 +90,7 @@ describe_means <- function(x) {
 describe_marks <- function(marks, x) {
   units <- if (is.null(x$design$survey)) "clusters" else "sampling units"
   c(
-    if (any(grepl("s", marks))) {
-      paste0(
-        "[s] Allows for skewed outcomes",
-        if (is_ratio(x$contrast)) "." else " in arms of unequal size or weight."
-      )
-    },
+    if (any(grepl("s", marks))) "[s] Allows for skewed outcomes, or for events near 0% or 100%.",
     if (any(grepl("c", marks))) sprintf("[c] Widened, because a few %s hold much of an arm.", units)
   )
 }
