@@ -168,7 +168,7 @@ fit_partitions <- function(request) {
   check_partition_options(request)
   reader <- new_reader(request$data)
   first <- first_columns(reader)
-  job <- withCallingHandlers(
+  job <- tryCatch(
     new_job(request, first$columns),
     invreg_error_variable = function(error) {
       raise_in(bare_condition(error), first$label, columns_found(names(first$columns)))

@@ -64,7 +64,10 @@ test_that("tabs are read, and a wrong header is shown", {
   skip_if_not_installed("data.table")
   paths <- write_text(parts, sep = "\t", ending = "tsv")
   expect_as_in_memory(paths, d)
-  expect_refusal(invreg(cost ~ z, partitions(paths)), "variable", "found are `x1`, `x2`, `site`")
+  error <- expect_refusal(
+    invreg(cost ~ z, partitions(paths)), "variable", "found are `x1`, `x2`, `site`"
+  )
+  expect_equal(conditionCall(error)[[1]], quote(invreg))
   # With row names, the header is one name short.
   for (rows in list(TRUE, 1)) {
     utils::write.table(parts[[2]][rows, ], paths[2], sep = "\t")
