@@ -234,9 +234,10 @@ caution_heavy_tails <- function(study) {
   warn(
     "heavy_tails",
     "The outcomes have tails too heavy for this sample to measure.",
-    "The composite's interval may cover less often than stated; its test is not affected.",
+    "The composite's interval may cover less often than stated.",
+    "If the arms differ in spread, the tests and the other intervals can err too.",
     if (can_rank(study)) {
-      "The interval holds with `scale = \"rank\"`, or for lighter tails, such as logarithms have."
+      "They hold with `scale = \"rank\"`, or for lighter tails, such as logarithms have."
     }
   )
 }
