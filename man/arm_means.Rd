@@ -34,15 +34,23 @@ scale they are mean mid-ranks.
 }
 
 
-Any outcome that lacks what is needed is refused by name. A ratio also needs an
-outcome whose zero means none, which no check can see.
+An outcome of the wrong kind is refused by name. If an arm has no events, or for odds
+nothing else, that outcome's row is \code{NA}, with a warning. A ratio also needs an outcome
+whose zero means none, so that of a logged outcome gets a warning.
 
 Tests and intervals are those of the ratio's logarithm, by the delta method, with the
-fit's variances and degrees of freedom. \code{std.error} is the logarithm's. For an
-outcome of more than two values, corrected inference also allows for skewness where that
-matters, and the printout marks it. The p-value is not quite the difference's. The composite
-is unchanged, and a set's test of equal effects still compares differences. An adjusted odds
-ratio compares the whole arms, and tends to be nearer 1 than that of a logistic regression.
+fit's variances and degrees of freedom. \code{std.error} is the logarithm's. Corrected inference
+widens them where that is needed:
+\itemize{
+\item An amount or a share gets Fieller's result if that is the more careful. So its ratio's
+p-value is never below its difference's. If an arm's mean cannot be told from zero, a
+limit is 0 or \code{Inf}.
+\item A risk ratio allows for rates near 0\% or 100\%, and the printout marks it.
+}
+
+The composite is unchanged, and a set's test of equal effects still compares differences.
+An adjusted odds ratio compares the whole arms, and tends to be nearer 1 than that of a
+logistic regression.
 }
 
 \examples{

@@ -56,7 +56,7 @@ has \code{NA} limits.
 Single effects get t intervals under corrected inference (Welch's in a plain
 two-arm trial, the paired one in matched pairs), and normal intervals under
 asymptotic inference. A corrected interval is not symmetric where it allows for
-skewness; see \code{\link[=summary.invreg]{summary.invreg()}}. The composite gets one of these:
+skewness or rare events; see \code{\link[=summary.invreg]{summary.invreg()}}. The composite gets one of these:
 }
 \details{
 \itemize{

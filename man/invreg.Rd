@@ -122,7 +122,8 @@ A list of class \code{"invreg"}, which can be saved with \code{\link[=saveRDS]{s
 it through \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=coef.invreg]{coef.invreg()}}, \code{\link[=confint.invreg]{confint.invreg()}},
 \code{\link[=global_test]{global_test()}}, \code{\link[=predict.invreg]{predict.invreg()}}, \code{\link[=residuals.invreg]{residuals.invreg()}}, \code{\link[=dfbeta.invreg]{dfbeta.invreg()}},
 \code{\link[=plot.invreg]{plot.invreg()}}, \code{\link[=tidy.invreg]{tidy.invreg()}}, \code{\link[=arm_means]{arm_means()}} and \code{\link[=results_table]{results_table()}}.
-A fit saved by an earlier version keeps its results, until
+A fit saved by an earlier version keeps its estimates and standard errors. It has only the
+corrections that it was saved with, in their present form, until
 \code{update(fit, inference = "corrected")} analyses its rows afresh.
 Unless \code{keep_rows = FALSE}, it holds the columns that it used, so treat a saved fit as
 you would the data.

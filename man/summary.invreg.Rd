@@ -54,7 +54,8 @@ no test.
 \item \code{standardized}: the paper's estimate and the limits, as standardized
 differences, or \code{NULL} under the logit link.
 \item \code{repairs}: for each row of \code{coefficients}, the \code{skewness} that its test allows
-for, or 0, and the \code{widening} of its standard error, or 1.
+for, or 0; the \code{widening} of its standard error, or 1; and its variance's least growth
+towards a null \code{below} or \code{above} the estimate, or 0. See \code{vignette("methods")}.
 \item \code{adjusted}: the composite less its expected bias, as adjusted R-squared
 stands to R-squared. It is negative when the arms differ by less than
 chance would give, and \code{NA} unless the link is the identity and inference
@@ -102,14 +103,17 @@ Under corrected inference, a single effect's test is Welch's in a plain trial,
 the paired t test in pairs, and Bell and McCaffrey's with clusters, unless it is marked.
 The test of no effect is marked in the same way.
 \itemize{
-\item \verb{[s]}: when the arms differ in size, a skewed, rare or zero-inflated outcome makes
-the t test reject too often in one direction. Hall's transformation is then
-applied to the t statistic, and the interval is not symmetric.
+\item \verb{[s]}: the variance moves with the estimate, so the t test errs too often on one
+side. That happens with a skewed outcome in arms of unequal size or weight, and with
+an event whose rate is near 0\% or 100\%. The test takes the variance that its null
+implies, where that is larger, and the interval is not symmetric.
 \item \verb{[c]}: when one cluster holds much of an arm and its rows are alike, or a
 survey has few sampling units in an arm, the standard error is too small.
 It is shown as it is, and the test and interval
 use a wider one.
 }
+
+Neither can make a p-value smaller, or an interval narrower, than the t test's.
 }
 
 \section{Which outcomes moved}{

@@ -72,7 +72,9 @@ test_that("a ratio of amounts has the wider of Fieller's limits and the delta me
     fit <- invreg(y ~ z, d, strata = if (paired) pair)
     row <- tidy(fit, conf.int = TRUE, contrast = "ratio")[2, ]
     critical <- qt(0.975, tidy(fit)$df[2])
-    beyond <- function(r) abs(t.test(arms[[2]], r * arms[[1]], paired = paired)$statistic) - critical
+    beyond <- function(r) {
+      abs(t.test(arms[[2]], r * arms[[1]], paired = paired)$statistic) - critical
+    }
     fieller <- c(
       uniroot(beyond, c(0, row$estimate), tol = 1e-12)$root,
       uniroot(beyond, c(row$estimate, 100), tol = 1e-12)$root

@@ -79,7 +79,9 @@ single_results <- function(fit, level = 0.95) {
   }
   rbind(
     effects("difference"), unless_refused(effects("ratio")),
-    if (!is_set(fit)) unless_refused(cbind(summary_index(fit, level = level)[columns], logged = FALSE))
+    if (!is_set(fit)) {
+      unless_refused(cbind(summary_index(fit, level = level)[columns], logged = FALSE))
+    }
   )
 }
 
@@ -131,7 +133,7 @@ test_that("global tests are no bolder than their unrepaired laws, and intervals 
       p = at_least(p, core_composite_p_value(unrepaired)),
       wider = at_least(plain[1] + 1e-5, limits[1]) && at_least(limits[2] + 1e-5, plain[2]),
       hotelling = !is.null(fit$imputations) || at_least(form, hotelling$statistic * hotelling$df),
-      holds = at_least(report$unbiased[1, 1], limits[1]) && at_least(limits[2], report$unbiased[1, 1]),
+      holds = at_least(c(report$unbiased[1, 1], limits[2]), c(limits[1], report$unbiased[1, 1])),
       agrees = is.na(p) || (p < 0.05) == (limits[[1]] > 0)
     )
   })
@@ -150,7 +152,8 @@ test_that("with one outcome, no global test is bolder than the plain t test", {
 })
 
 test_that("a larger effect with the same residuals never has a larger p-value", {
-  expect_rules(kinds = grep("ranks", names(analyses), value = TRUE, invert = TRUE), seeds = 1:3, function(analyse, d) {
+  on_raw_scale <- grep("ranks", names(analyses), value = TRUE, invert = TRUE)
+  expect_rules(kinds = on_raw_scale, seeds = 1:3, function(analyse, d) {
     first <- analyse(d)
     # In a set, the first member's effects are the ones that are scaled.
     effects <- coef(first)[2:4]
@@ -170,7 +173,8 @@ test_that("a row's outcomes stop mattering as its weight goes to zero", {
     tests <- lapply(members_of(fit), function(member) member$tests[, "p.value"])
     c(unlist(single_results(fit)), confint(fit)[1, ], unlist(tests), fit$tests[, "p.value"])
   }
-  expect_rules(kinds = grep("weighted|survey|everything|imputed|^set$", names(analyses), value = TRUE), function(analyse, d) {
+  weighted <- grep("weighted|survey|everything|imputed|^set$", names(analyses), value = TRUE)
+  expect_rules(kinds = weighted, function(analyse, d) {
     # If the other rows of its arm were all zero, a ratio would rest on that row alone.
     d[1:8, c("b", "c")] <- c(0, 1, 0, 1, 1, 1, 1, 1, 1:8)
     d$f[nrow(d)] <- 1e-10
