@@ -87,9 +87,12 @@ rwchisq <- function(n, lambda, df = 1, ncp = 0) {
 #' @noRd
 check_law <- function(lambda, df, ncp) {
   size <- length(lambda)
-  sizes <- c(lambda = size, df = length(df), ncp = length(ncp))
-  check_at_most(max(sizes), most_weights, names(which.max(sizes)), "values")
-  if (size == 0 || length(df) == 0 || length(ncp) == 0) {
+  # The sizes are compared in line, since users call these functions in tight loops.
+  if (max(size, length(df), length(ncp)) > most_weights) {
+    sizes <- c(lambda = size, df = length(df), ncp = length(ncp))
+    check_at_most(max(sizes), most_weights, names(which.max(sizes)), "values")
+  }
+  if (min(size, length(df), length(ncp)) == 0) {
     return(list(lambda = numeric(), df = numeric(), ncp = numeric()))
   }
   if (anyNA(lambda) || anyNA(df) || anyNA(ncp)) {
@@ -122,7 +125,7 @@ check_parameter <- function(value, name, size, valid, rule) {
 #' @noRd
 apply_law <- function(what, x, name, law, lower_tail, log_scale) {
   if (!is.numeric(x) && !is.logical(x)) bad_argument(name, "numbers", x)
-  check_at_most(length(x), most_values, name, "values")
+  if (length(x) > most_values) check_at_most(length(x), most_values, name, "values")
   if (is.null(law)) {
     return(x + NA_real_)
   }
