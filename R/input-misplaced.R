@@ -11,7 +11,7 @@ misplaced_terms <- function(right) {
     sprintf("It is `%s`.", deparse1(right)),
     "Outcomes go on the left, and baseline terms in `covariates`, `propensity` or `outcome_model`.",
     if (is_call_to(right, "|")) {
-      "After `|` may come an instrument, which no argument takes, or groups: see ?invreg for those."
+      "After `|` may come an instrument, which no argument takes, or groups: see ?invreg_designs."
     } else {
       "Groups go in `strata` if treatment was randomized within them, or `clusters` if dependent."
     },

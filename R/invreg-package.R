@@ -21,6 +21,8 @@
 #'
 #' Start with `vignette("invreg")`.
 #'
+#' @inheritSection invreg Topics
+#'
 #' @section Options:
 #' * `invreg.threads`: the number of threads, 2 by default. Results do not depend
 #'   on it. A forked process, as in `parallel::mclapply()`, uses one. So does a
@@ -31,11 +33,6 @@
 #'   `"portable"`, as it is on processors other than x86-64.
 #' * `invreg.progress`: whether long runs of resampling, cross-fitting, simulation or
 #'   reading partitions show a progress bar. By default they do in interactive sessions.
-#'
-#' @section Conditions:
-#' Errors have the class `invreg_error` and warnings `invreg_warning`. Each also
-#' has a class for its kind, such as `invreg_error_treatment` or
-#' `invreg_warning_outcomes_dropped`, so a script can catch just that one.
 #'
 #' @references Wei Zhang, Qizhai Li and Peng Ding (2025). Inverse regression for
 #'   causal inference with multiple outcomes. arXiv:2509.12587.

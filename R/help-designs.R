@@ -1,0 +1,72 @@
+#' Designs: strata, covariates, weights, clusters and surveys
+#'
+#' The arguments of [invreg()] say how the treatment was assigned, and how the rows were sampled.
+#'
+#' | Design | Arguments |
+#' |---|---|
+#' | Completely randomized | none, or `propensity = 0.5` |
+#' | Randomized in strata or pairs, weighted by size | `strata = ~ site` |
+#' | The same, by regression | `strata = ~ site, estimand = "overlap"` |
+#' | Cluster-randomized | `clusters = ~ school` |
+#' | Observational | `propensity = ~ x1 + x2` |
+#' | Matched or weighted by another package | `propensity = ` its object; see [invreg_objects] |
+#' | Survey sample | `data = survey::svydesign(...)` |
+#' | Adjusted | add `covariates = ~ x1 + x2` |
+#' | Adjusted in each arm | add `outcome_model = ~ x1 + x2`; see [invreg_learners] |
+#'
+#' A column's name can be bare or quoted. `~ a + b`, `a + b` and `c("a", "b")` cross two variables
+#' into groups; `I(a + b)` adds them.
+#'
+#' @section Strata and probabilities of treatment:
+#' `strata` are strata of randomization, not of sampling. One that has a single arm is dropped,
+#' with a warning. The probability of treatment, e, is by default the treated share of each stratum.
+#' Standard errors count the uncertainty of that share, or of a `propensity` model.
+#'
+#' `estimand = "overlap"` weights by e(1 - e), and gives each stratum its own intercept. `clip`
+#' bounds fitted probabilities on the sides that the weights divide by, which trades bias for
+#' variance. The printout counts the rows that it changed.
+#'
+#' @section Covariates:
+#' `covariates` are fitted with the design's weights: by default, the inverse of each arm's
+#' share of the rows. So both arms count alike in the slopes. ANCOVA, as by [lm()], lets the
+#' larger arm count for more, so its effects differ when the arms are unequal.
+#'
+#' A selection such as `starts_with("x")` takes every column that it matches. A column that
+#' earlier ones determine, to within 1e-10 of its variance, is dropped with a warning.
+#'
+#' `r` replaces this direct adjustment by the three-step one of Zhang, Li and Ding's paper. It needs
+#' `strata`, `covariates` and `estimand = "overlap"`. Its inference is asymptotic, its single
+#' effects are unadjusted, and its composite can be negative.
+#'
+#' @section Weights and clusters:
+#' `weights` are sampling weights, not counts: multiplying them by a constant changes nothing, and
+#' a row of weight 0 is left out. They enter the propensity model, the treated shares and the
+#' inverse regression.
+#'
+#' `clusters` are the independent units: the groups that were randomized, or people who were
+#' measured more than once. Rows with the same value are one cluster, even in different strata.
+#' Effects remain averages over rows. Asymptotic standard errors are the usual cluster-robust ones.
+#' Corrected ones have Bell and McCaffrey's adjustment for few or unequal clusters, known as CR2,
+#' and its degrees of freedom.
+#'
+#' @section Surveys:
+#' A design from `survey::svydesign()` supplies the weights, the primary sampling units and the
+#' sampling strata. With no other design argument, each effect and its standard error are those of
+#' `survey::svyglm()`, in a `subset` too. Degrees of freedom are at most the units less the strata,
+#' and fewer when units are unequal. A survey does not randomize: give its confounders as
+#' `propensity`.
+#'
+#' A finite population correction is not applied, because even a census leaves an effect uncertain.
+#' For the same reason a certainty unit, which is all of its stratum, adds to the variance. Any
+#' other stratum with one unit needs `options(survey.lonely.psu = "adjust")`, or `"certainty"`.
+#' Refused are replicate weights, calibrated, raked, post-stratified, two-phase, `pps` and database
+#' designs, and matched `strata` beside a design. Fit imputed designs one by one, for
+#' [pool_invreg()].
+#'
+#' @examplesIf requireNamespace("survey", quietly = TRUE)
+#' # A stratified sample of schools
+#' data(api, package = "survey")
+#' schools <- survey::svydesign(~1, strata = ~stype, weights = ~pw, data = apistrat)
+#' invreg(c("api00", "full") ~ yr.rnd, schools, propensity = ~ meals)
+#' @name invreg_designs
+NULL

@@ -1,0 +1,50 @@
+#' Limits, and options that do not go together
+#'
+#' Where the results of [invreg()] should not be taken at face value, and what it refuses.
+#' `vignette("simulations")` measures the error rates.
+#'
+#' @section Assumptions:
+#' * Every result is for one look at the data. None allows for interim analyses or early stopping.
+#' * Observational results assume that every confounder was measured, and that the arms overlap.
+#'   Weighting also needs a correct propensity model. With `outcome_model`, either model can be
+#'   wrong, but not both.
+#' * Nothing corrects dropout that depends on values that were not observed; see [invreg_missing].
+#'
+#' @section Too many rejections:
+#' * **A very small arm** beside a large one. With fewer than about ten rows in it, the global tests
+#'   and the multiplicity adjustments reject too often, as Welch's test does far in its tails. So do
+#'   the global tests if it has no more rows than there are outcomes, which gets a warning when the
+#'   other arm is at least 1.5 times as large. A randomization test holds its level there.
+#' * **Very heavy tails.** At large effects the composite's interval can cover too rarely (89% for 14
+#'   lognormal outcomes, one affected), and its median-unbiased estimate runs high. If the arms also
+#'   differ in spread, tests of equal means can reject too often. No interval for means allows for
+#'   extremes that the sample never met. Use `scale = "rank"`.
+#' * **Unequal spreads.** A randomization test's null is that no one was affected, so it can reject
+#'   equal means far too often. With few clusters, the degrees of freedom also take the arms'
+#'   clusters to be equally variable.
+#' * **Rare events in a set's small arm or subgroup.** Its Hotelling tests, such as that of equal
+#'   effects, can reject too often.
+#' * **The three-step adjustment**, and the composite's interval under the logit link, have no
+#'   small-sample correction. The output says so.
+#'
+#' @section Lost power, and bias:
+#' * Tests are conservative for skewed, rare or mostly zero outcomes in unequal arms. For mostly
+#'   zero ones, the median-unbiased composite runs high.
+#' * With very few or very unequal clusters, Hotelling's test is conservative, and the
+#'   median-unbiased composite runs high.
+#' * With `estimand = "overlap"` and tiny strata, the strata's intercepts use up much of the
+#'   outcomes' variance, half of it in pairs. The composite that [coef.invreg()] gives is then too
+#'   large at any sample size. The interval and the median-unbiased and adjusted composites allow
+#'   for that, and so lie below it.
+#'
+#' @eval c(
+#'   "@section Options that do not go together:", "| Option | Is refused with |", "|---|---|",
+#'   conflict_rows(), "",
+#'   "Every other pair of these works. So does each with any `propensity` and `estimand`,",
+#'   "with three exceptions. `strata` beside a fitted `propensity` need",
+#'   "`estimand = \"overlap\"`. The logit link cannot have `strata` under that estimand. And `r`",
+#'   "needs both of those, with `covariates`. [global_test()] says which designs have a",
+#'   "randomization test."
+#' )
+#' @name invreg_limits
+NULL
