@@ -4,7 +4,7 @@
 #'
 #' | Design | Arguments |
 #' |---|---|
-#' | Completely randomized | none, or `propensity = 0.5` |
+#' | Completely randomized: a *plain trial* | none, or `propensity = 0.5` |
 #' | Randomized in strata or pairs, weighted by size | `strata = ~ site` |
 #' | The same, by regression | `strata = ~ site, estimand = "overlap"` |
 #' | Cluster-randomized | `clusters = ~ school` |

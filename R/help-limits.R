@@ -15,10 +15,10 @@
 #'   and the multiplicity adjustments reject too often, as Welch's test does far in its tails. So do
 #'   the global tests if it has no more rows than there are outcomes, which gets a warning when the
 #'   other arm is at least 1.5 times as large. A randomization test holds its level there.
-#' * **Very heavy tails.** At large effects the composite's interval can cover too rarely (89% for 14
-#'   lognormal outcomes, one affected), and its median-unbiased estimate runs high. If the arms also
-#'   differ in spread, tests of equal means can reject too often. No interval for means allows for
-#'   extremes that the sample never met. Use `scale = "rank"`.
+#' * **Very heavy tails.** At large effects the composite's interval can cover too rarely, and its
+#'   median-unbiased estimate runs high. If the arms also differ in spread, tests of equal means can
+#'   reject too often. No interval for means allows for extremes that the sample never met. Use
+#'   `scale = "rank"` or logarithms, though they compare something other than the means.
 #' * **Unequal spreads.** A randomization test's null is that no one was affected, so it can reject
 #'   equal means far too often. With few clusters, the degrees of freedom also take the arms'
 #'   clusters to be equally variable.

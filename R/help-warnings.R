@@ -1,8 +1,8 @@
 #' Warnings about likely mistakes
 #'
-#' Errors have the class `invreg_error` and warnings `invreg_warning`. Each also has a class for its
-#' kind, such as `invreg_error_treatment` or `invreg_warning_outcomes_dropped`, so a script can catch
-#' just that one.
+#' Errors have the class `invreg_error` and warnings `invreg_warning`. Each also has a class for
+#' its kind, such as `invreg_error_treatment` or `invreg_warning_outcomes_dropped`, so a script can
+#' catch just that one.
 #'
 #' @section Calls that are questioned:
 #' Some calls to [invreg()] can be meant, but more often are slips. They get a warning, and are
@@ -13,7 +13,7 @@
 #' |---|---|
 #' | `allocation` | The arms' sizes do not fit the known `propensity`, beyond chance and rounding |
 #' | `imbalance` | Matching or weighting leaves a standardized difference over 0.25, beyond chance |
-#' | `outcome_gaps` | An outcome's gaps cost the others rows, and are `NaN` or differ much by arm |
+#' | `outcome_gaps` | One outcome's missing values cost rows, and are `NaN` or differ much by arm |
 #' | `text_numbers` | A model's term is text or a factor, and looks like a measurement |
 #' | `unseen_levels` | In cross-fitting, a fold's model has no row of some level to learn from |
 #' | `control_treated` | An arm named like "placebo" counts as treated, and `treated` is not given |
