@@ -44,11 +44,18 @@ reading partitions show a progress bar. By default they do in interactive sessio
 }
 }
 
-\section{Conditions}{
+\section{Topics}{
 
-Errors have the class \code{invreg_error} and warnings \code{invreg_warning}. Each also
-has a class for its kind, such as \code{invreg_error_treatment} or
-\code{invreg_warning_outcomes_dropped}, so a script can catch just that one.
+\itemize{
+\item \link{invreg_outcomes}: choosing outcomes, ranks, and reading the composite.
+\item \link{invreg_designs}: strata, covariates, weights, clusters and surveys.
+\item \link{invreg_learners}: doubly robust estimates and cross-fitting.
+\item \link{invreg_objects}: results of MatchIt, WeightIt and \code{glm()}.
+\item \link{invreg_missing}: complete rows, available cases and imputation.
+\item \link{invreg_warnings}: the signs of a mistaken call.
+\item \link{invreg_saving}: saved fits, and fits without rows.
+\item \link{invreg_limits}: where inference is weak, and what is refused.
+}
 }
 
 \references{

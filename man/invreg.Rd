@@ -31,344 +31,82 @@ invreg(
 )
 }
 \arguments{
-\item{formula}{Formula, \code{outcomes ~ treatment}. The left side is
-\code{cbind(a, log(b))}, a list written as \code{a + b} (\code{I(a + b)} is the sum), a
-matrix, one column, or \code{.} for every column not used elsewhere in the call
-(\code{. - id} leaves one out). It can also be quoted names, a call that gives them or, with
-the tidyselect package, \code{first:last}, \code{all_of(names)}, \code{starts_with("x")} and
-the like; a range or pattern passes over columns used elsewhere.
-Outcomes are numbers, logicals or two-level factors, whose second level
-counts as 1, or on the rank scale ordered factors. They cannot be censored
-times. The treatment takes two values; for more, see \code{\link[=invreg_set]{invreg_set()}}.}
+\item{formula}{Formula, \code{outcomes ~ treatment}, such as \code{cbind(a, log(b)) ~ arm}. The
+treatment takes two values; for more, see \code{\link[=invreg_set]{invreg_set()}}.}
 
-\item{data}{Data frame, list, survey design, \code{mids} object, \code{\link[=partitions]{partitions()}} or environment
-holding the variables. Others are found where the formula was written.
-Labelled columns from Stata or SPSS count as their numbers. Their user-missing
-codes count as missing, except in a vector that you compute outside \code{data}.}
+\item{data}{Data frame, list, environment, survey design, \code{mids} object or \code{\link[=partitions]{partitions()}}.}
 
-\item{subset}{Logical or integer vector, or an expression in the columns of
-\code{data}: the rows to use.}
+\item{subset}{Logical or integer vector, or an expression in the columns: the rows to use.}
 
-\item{na.action}{Function: \code{\link[=na.omit]{na.omit()}}, \code{\link[=na.exclude]{na.exclude()}} or \code{\link[=na.fail]{na.fail()}}. The
-default is the option \code{na.action}.}
+\item{na.action}{Function: \code{\link[=na.omit]{na.omit()}}, \code{\link[=na.exclude]{na.exclude()}} or \code{\link[=na.fail]{na.fail()}}.}
 
-\item{covariates}{One-sided formula, quoted column names, or a selection such as
-\code{starts_with("x")}: baseline terms to adjust for. It takes every column that it matches.}
+\item{covariates}{One-sided formula, column names or selection: baseline terms to adjust for.}
 
-\item{strata}{Column name, bare or quoted, one-sided formula or vector: the
-groups within which treatment was randomized, down to matched pairs.
-\code{~ a + b}, \code{a + b} and \code{c("a", "b")} cross two variables; \code{I(a + b)} adds them.}
+\item{strata}{Column, one-sided formula or vector: the groups within which treatment was
+randomized, down to pairs.}
 
-\item{propensity}{One-sided formula: a logistic model for the treatment,
-whose uncertainty is counted. Or a number, column name or numeric vector:
-the known probabilities of the treated arm. Or a matchit, weightit or glm
-object. By default, the treated share of each stratum.}
+\item{propensity}{One-sided formula: a logistic model for the treatment. Or a number, column
+or vector: its known probabilities. Or a matchit, weightit or glm object.}
 
-\item{weights}{Column name, one-sided formula or numeric vector: sampling
-weights.}
+\item{weights}{Column, one-sided formula or numeric vector: sampling weights.}
 
-\item{clusters}{Column name, one-sided formula or vector: groups of rows that
-are not independent. Rows with the same value are one cluster, even in
-different strata.}
+\item{clusters}{Column, one-sided formula or vector: groups of rows that are not independent.}
 
-\item{estimand}{String. \code{"ate"} averages the effect over everyone, \code{"att"}
-over the treated, and \code{"atc"} over the controls.
-\code{"overlap"} weights by e(1 - e), for probability of treatment e, and gives
-each stratum its own intercept.}
+\item{estimand}{String: the effect on everyone (\code{"ate"}), the treated (\code{"att"}), the controls
+(\code{"atc"}), or where the arms \code{"overlap"}.}
 
-\item{link}{String. \code{"logit"} takes the composite's weights from a logistic
-regression; its effect is then in log odds, and has no upper limit.}
+\item{link}{String. \code{"logit"} weights the composite by a logistic regression.}
 
-\item{inference}{String. \code{"corrected"} allows for the sample size.
-\code{"asymptotic"} gives the paper's large-sample formulas, which reject too
-often unless there are hundreds of rows for each outcome.}
+\item{inference}{String. \code{"corrected"} allows for the sample size. \code{"asymptotic"} rejects too
+often without hundreds of rows for each outcome.}
 
-\item{treated}{Single value, or value label, of the treated arm. By default
-1, \code{TRUE}, the larger number, the later factor level, or the later text in
-alphabetical order, with all capitals before small letters. Required for
-a text treatment with known probabilities.}
+\item{treated}{Single value, or value label, of the treated arm. By default, the later level
+or larger value.}
 
-\item{r}{\code{"optimal"} or a number: use the paper's three-step adjustment with
-this coefficient, instead of adjusting directly. Its inference is
-asymptotic, its single effects are unadjusted, and its composite can be
-negative.}
+\item{r}{\code{"optimal"} or a number: the coefficient of the three-step adjustment.}
 
 \item{...}{Must be empty.}
 
-\item{scale}{String. \code{"rank"} analyses the outcomes' mid-ranks, for ordinal or
-heavy-tailed outcomes.}
+\item{scale}{String. \code{"rank"} suits ordinal or heavy-tailed outcomes.}
 
 \item{cases}{String. \code{"available"} keeps the rows that lack some outcomes.}
 
-\item{outcome_model}{One-sided formula, quoted column names or a selection: baseline terms
-that predict the outcomes.}
+\item{outcome_model}{As \code{covariates}: terms that predict the outcomes in each arm.}
 
 \item{learner}{String or function: how the models are fitted.}
 
-\item{folds}{Integer: the number of folds for cross-fitting. Or a column name,
-one-sided formula or vector: each row's fold. By default there are 5, or none
-for the linear learner without \code{repeats}.}
+\item{folds}{Integer: the number of folds for cross-fitting. Or a column, one-sided formula or
+vector: each row's fold.}
 
-\item{repeats}{Integer: the number of times to draw the folds, up to 10,000.}
+\item{repeats}{Integer: the number of times to draw the folds.}
 
-\item{clip}{Number: fitted probabilities are kept this far from 0 and 1, on the
-sides that the weights divide by. That trades bias for variance. The printout
-counts the rows that it changed.}
+\item{clip}{Number: how far fitted probabilities are kept from 0 and 1.}
 
 \item{keep_rows}{Logical. \code{FALSE} makes a small fit that holds none of the data.}
 }
 \value{
-A list of class \code{"invreg"}, which can be saved with \code{\link[=saveRDS]{saveRDS()}}. Use
-it through \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=coef.invreg]{coef.invreg()}}, \code{\link[=confint.invreg]{confint.invreg()}},
-\code{\link[=global_test]{global_test()}}, \code{\link[=predict.invreg]{predict.invreg()}}, \code{\link[=residuals.invreg]{residuals.invreg()}}, \code{\link[=dfbeta.invreg]{dfbeta.invreg()}},
-\code{\link[=plot.invreg]{plot.invreg()}}, \code{\link[=tidy.invreg]{tidy.invreg()}}, \code{\link[=arm_means]{arm_means()}} and \code{\link[=results_table]{results_table()}}.
-A fit saved by an earlier version keeps its estimates and standard errors. It has only the
-corrections that it was saved with, in their present form, until
-\code{update(fit, inference = "corrected")} analyses its rows afresh.
-Unless \code{keep_rows = FALSE}, it holds the columns that it used, so treat a saved fit as
-you would the data.
+A list of class \code{"invreg"}. Use it through \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=coef.invreg]{coef.invreg()}},
+\code{\link[=confint.invreg]{confint.invreg()}}, \code{\link[=global_test]{global_test()}}, \code{\link[=predict.invreg]{predict.invreg()}}, \code{\link[=residuals.invreg]{residuals.invreg()}},
+\code{\link[=dfbeta.invreg]{dfbeta.invreg()}}, \code{\link[=plot.invreg]{plot.invreg()}}, \code{\link[=tidy.invreg]{tidy.invreg()}}, \code{\link[=arm_means]{arm_means()}} and \code{\link[=results_table]{results_table()}}.
 }
 \description{
-\code{invreg()} regresses the treatment on the outcomes. The coefficients weight
-the outcomes into the composite on which the arms differ most. The effect on
-that composite measures the overall effect, and gives one test of whether the
-treatment did anything. Each outcome's own effect is reported beside it.
+\code{invreg()} regresses the treatment on the outcomes. The coefficients weight the outcomes into
+the \emph{composite} on which the arms differ most. The effect on it measures the overall effect,
+and gives one test of whether the treatment did anything. Each outcome's own effect is
+reported beside it. \strong{The composite has no sign}: harm counts as much as benefit.
 }
-\section{Reading the composite}{
+\section{Topics}{
 
-The composite effect lies in [0, 1). It is 0 when the treatment changes no
-outcome's mean, and does not depend on the outcomes' units. A composite
-effect of t is a standardized difference of 2 sqrt(t / (1 - t)): the distance
-between the arms, in standard deviations, on the combination of outcomes that
-separates them best. It is at least as large as any one outcome's, so rules of
-thumb for single outcomes do not apply to it.
-
-\strong{The composite has no sign}: harm counts as much as benefit. And \strong{a
-negative inverse coefficient is not a harmful effect}: an outcome that the
-treatment improves, or leaves alone, gets one when it helps to cancel the
-noise in another. For direction, read the single effects, or use
-\code{\link[=summary_index]{summary_index()}}.
-
-Like R-squared, the paper's estimate is too large by about the number of
-outcomes over the number of rows, and can lie above its interval. So the
-printout leads with a median-unbiased estimate, which lies within it.
-}
-
-\section{Designs}{
-\tabular{ll}{
-   Design \tab Arguments \cr
-   Completely randomized \tab none, or \code{propensity = 0.5} \cr
-   Observational \tab \code{propensity = ~ x1 + x2} \cr
-   Either, adjusted \tab \code{covariates = ~ x1 + x2} \cr
-   Either, with a model of the outcomes in each arm \tab \code{outcome_model = ~ x1 + x2} \cr
-   Matched or weighted by MatchIt or WeightIt \tab \verb{propensity = } their object \cr
-   Randomized in strata or pairs, weighted by size \tab \code{strata = ~ site} \cr
-   Stratified, by regression \tab \verb{strata = ~ site, estimand = "overlap"} \cr
-   The same, in three steps \tab add \verb{covariates = ~ x, r = "optimal"} \cr
-   Cluster-randomized \tab \code{clusters = ~ school} \cr
-   Survey sample \tab \code{data = survey::svydesign(...)} \cr
-}
-
-
-\code{covariates} are fitted with the design's weights: by default, the inverse of each arm's
-share of the rows. So both arms count alike in the slopes. ANCOVA, as by \code{\link[=lm]{lm()}}, lets the
-larger arm count for more, so its effects differ when the arms are unequal.
-}
-
-\section{Doubly robust estimates}{
-
-\code{outcome_model} fits each outcome in each arm, predicts it for every row, and
-corrects the predictions by the weighted residuals. With a \code{propensity} model,
-the effects and their tests are then right if either model is. So is the
-composite, unless the propensity model is wrong and the outcomes' variances also
-depend on the confounders. In a randomized trial, this is Lin's regression
-adjustment, with a slope for each arm. Unlike \code{covariates}, it keeps the
-composite in the outcomes' own standard deviations, not their residuals'.\tabular{lll}{
-   \code{learner} \tab Outcomes \tab Treatment \cr
-   \code{"linear"} \tab Least squares \tab Logistic regression \cr
-   \code{"gam"} \tab \code{mgcv::bam()}, with a spline in each column of over 10 values \tab Its logistic form \cr
-   \code{"glmnet"} \tab The lasso, with the penalty of least cross-validated error \tab Its logistic form \cr
-   \code{"ranger"} \tab A forest of 200 trees \tab The same, with larger nodes \cr
-}
-
-
-The linear learner's standard errors count the uncertainty of both models. The
-others' take the predictions as fixed, which holds when both models are nearly
-right. They are cross-fitted: each row's predictions come from the other \code{folds}.
-A propensity model is learned too, if it is given as a formula. The forest tries
-half of the columns at a split, and at least two. For n rows it splits no node below
-sqrt(n) / 2 rows, or 4 sqrt(n) for the treatment. For other settings, give a function.
-
-A function is called as \code{learner(x, y, newx)}, and returns a prediction for each
-row of \code{newx}. \code{x} and \code{newx} are the model's matrix, without an intercept. If it has
-the arguments, it is also given \code{weights}, and \code{probability}, which is \code{TRUE} when
-\code{y} is the treatment. It must take \code{weights} if the rows have any.
-
-Drawn folds keep clusters whole, and each holds both arms. \code{\link[=set.seed]{set.seed()}} or given folds
-fix the result, on any \code{future::plan()}; the learners run on its workers. With
-\code{repeats}, the splits are pooled as imputations are, so their variation is counted.
-}
-
-\section{Objects of other packages}{
-
-\code{propensity} takes the result of \code{MatchIt::matchit()}, \code{WeightIt::weightit()} or
-\code{\link[=glm]{glm()}}, with the same \code{data} that it was made from. Rows whose treatment or
-covariates do not line up with it are refused. Its estimand and sampling weights
-are used; for a glm, those are its prior weights.
 \itemize{
-\item After matching, the weights are held fixed and unmatched rows are left out. Pairs
-and the sets of full matching are clusters. There are none after exact, coarsened
-exact or subclass matching, or with replacement.
-\item A plain logistic model is refitted, so that its uncertainty is counted. It must
-reproduce the object's weights. A weightit object whose terms are not computed from
-plain columns, as \code{log(d$x)} is not, needs \code{include.obj = TRUE} for that.
-\item Any other weights or probabilities are held fixed, and the printout says so.
+\item \link{invreg_outcomes}: choosing outcomes, ranks, and reading the composite.
+\item \link{invreg_designs}: strata, covariates, weights, clusters and surveys.
+\item \link{invreg_learners}: doubly robust estimates and cross-fitting.
+\item \link{invreg_objects}: results of MatchIt, WeightIt and \code{glm()}.
+\item \link{invreg_missing}: complete rows, available cases and imputation.
+\item \link{invreg_warnings}: the signs of a mistaken call.
+\item \link{invreg_saving}: saved fits, and fits without rows.
+\item \link{invreg_limits}: where inference is weak, and what is refused.
 }
-}
-
-\section{Weights and clusters}{
-
-\code{weights} are sampling weights, not counts: multiplying them by a constant
-changes nothing, and a row of weight 0 is left out. They enter the propensity
-model, the treated shares and the inverse regression.
-
-\code{clusters} are the independent units: the groups that were randomized, or
-people who were measured more than once. Effects remain averages over rows.
-Asymptotic standard errors are the usual cluster-robust ones. Corrected ones
-have Bell and McCaffrey's adjustment for few or unequal clusters, known as CR2,
-and its degrees of freedom. \code{strata} are strata of randomization, not of sampling.
-}
-
-\section{Surveys}{
-
-A design from \code{survey::svydesign()} supplies the weights, the primary sampling
-units and the sampling strata. With no other design argument, each effect and
-its standard error are those of \code{survey::svyglm()}, in a \code{subset} too. Degrees
-of freedom are at most the units less the strata, and fewer when units are
-unequal. A survey does not randomize: give its confounders as \code{propensity}.
-
-A finite population correction is not applied, because even a census leaves an
-effect uncertain; the printout says so. For the same reason a certainty unit, which is
-all of its stratum, adds to the variance. Any other stratum with one unit needs
-\code{options(survey.lonely.psu = "adjust")}, or \code{"certainty"}. Refused are replicate weights,
-calibrated, raked, post-stratified, two-phase, \code{pps} and database designs, and
-matched \code{strata} beside a design. Fit imputed designs one by one, for
-\code{\link[=pool_invreg]{pool_invreg()}}.
-}
-
-\section{Ranks}{
-
-With \code{scale = "rank"}, each value becomes its mid-rank: the share of the
-design's weight that lies below it, and half of the share that ties with it.
-An effect is then the chance that a treated unit scores higher than a control,
-with ties counted as half, less 1/2. It runs from -1/2 to 1/2. The two units
-come from the whole population that the design describes, not from one stratum
-or pair. Standard errors allow for the ranks being estimated, so in a plain
-trial an effect's test is Brunner and Munzel's. Ordered factors are taken in
-the order of their levels. Covariates are not ranked.
-}
-
-\section{Missing values}{
-
-By default, rows with a missing value in any variable are dropped, as
-\code{na.action} says, and counted by arm and by column. With many outcomes that can
-be most of them. There are two alternatives, which \code{vignette("missing-data")}
-compares.
-
-With \code{cases = "available"}, each effect comes from every row that has its
-outcome, and equals the fit of that outcome alone. Only rows that lack every
-outcome, or another variable, are dropped. The composite uses a
-maximum-likelihood estimate of the outcomes' covariance. This assumes that
-whether a value is missing has nothing to do with the outcomes. Each outcome
-must be seen in both arms, and each pair of outcomes together.
-
-A \code{mids} object from mice, as \code{data}, is analysed once for each imputation and
-pooled; see \code{\link[=pool_invreg]{pool_invreg()}}. Dropout can then depend on what was observed.
-
-In a randomized trial, a missing baseline covariate need not cost its row. Fill
-it with any constant, and adjust for its being missing:
-\code{covariates = ~ is.na(bmi) + replace(bmi, is.na(bmi), 0)}, or \code{~ addNA(smoker)}
-for a factor. That is not valid for a confounder.
-}
-
-\section{What else is dropped}{
-
-A warning names any stratum that has one arm only, and
-any column that earlier ones determine to within 1e-10 of its variance. Such
-an outcome leaves the composite but keeps its own effect.
-}
-
-\section{Fits without rows}{
-
-With \code{keep_rows = FALSE}, a fit is a few kilobytes to save and share. It has all
-that \code{\link[=summary.invreg]{summary.invreg()}} prints, with any adjustment for multiplicity, the plots of
-estimates, \code{\link[=arm_means]{arm_means()}}, \code{\link[=results_table]{results_table()}}, and \code{\link[=predict.invreg]{predict.invreg()}} for new data on the raw
-scale. Whatever goes back to the rows is refused: results by row, the other plots,
-\code{\link[=summary_index]{summary_index()}}, ratios, resampling, and tests or intervals under the other \code{inference}.
-\code{\link[=update.invreg]{update.invreg()}} evaluates the call again. The fit's notes can still name a stratum, or
-quote a few extreme values.
-}
-
-\section{Options that do not go together}{
-\tabular{ll}{
-   Option \tab Is refused with \cr
-   \code{cases = "available"} \tab \code{link = "logit"}; the three-step adjustment (\code{r}); \code{se_type = "HC3"} \cr
-   imputed data \tab \code{link = "logit"}; the three-step adjustment (\code{r}); a bootstrap or randomization \code{method} \cr
-   a survey design \tab \code{weights}; \code{clusters}; a bootstrap or randomization \code{method}; \code{se_type = "HC3"} \cr
-   \code{clusters} \tab \code{se_type = "HC3"} \cr
-   \code{link = "logit"} \tab the three-step adjustment (\code{r}); \code{se_type = "HC3"} \cr
-   \code{statistic = "adaptive"} \tab a bootstrap or randomization \code{method} \cr
-   \code{outcome_model} \tab \code{covariates}; \code{estimand = "overlap"}; \code{scale = "rank"}; \code{cases = "available"}; \code{link = "logit"}; \code{se_type = "HC3"} \cr
-   cross-fitting \tab a bootstrap or randomization \code{method} \cr
-   \code{repeats} \tab imputed data \cr
-   \code{clip} \tab \code{estimand = "overlap"} \cr
-   a matchit or weightit object \tab \code{weights}; \code{strata}; a survey design; a bootstrap or randomization \code{method} \cr
-   a ratio as \code{contrast} \tab \code{scale = "rank"} \cr
-   invreg_set() \tab a bootstrap or randomization \code{method}; \code{se_type = "HC3"}; \code{statistic = "adaptive"} \cr
-   use as a \code{pilot} \tab \code{link = "logit"}; the three-step adjustment (\code{r}) \cr
-   power that is simulated by \code{reps} \tab imputed data; a survey design; cross-fitting; a matchit or weightit object \cr
-   a fit that keeps no rows \tab a bootstrap or randomization \code{method}; \code{se_type = "HC3"}; \code{statistic = "adaptive"}; a ratio as \code{contrast}; power that is simulated by \code{reps}; invreg_set() \cr
-   partitions() \tab \code{scale = "rank"}; cross-fitting; a matchit or weightit object; invreg_set() \cr
-}
-
-
-Every other pair of these works. So does each with any \code{propensity} and \code{estimand},
-with three exceptions. \code{strata} beside a fitted \code{propensity} need
-\code{estimand = "overlap"}. The logit link cannot have \code{strata} under that estimand. And \code{r}
-needs both of those, with \code{covariates}. \code{\link[=global_test]{global_test()}} says which designs have a
-randomization test.
-}
-
-\section{What is questioned}{
-
-Some calls can be meant, but more often are slips. They get a warning, and are
-analysed as written. The printout repeats the doubts about the data. If yours is meant,
-pass the class to \code{suppressWarnings(classes = )}, with \code{invreg_warning_} before it.\tabular{ll}{
-   Class \tab Sign \cr
-   \code{allocation} \tab The arms' sizes do not fit the known \code{propensity}, beyond chance and rounding \cr
-   \code{imbalance} \tab Matching or weighting leaves a standardized difference over 0.25, beyond chance \cr
-   \code{outcome_gaps} \tab An outcome's gaps cost the others rows, and are \code{NaN} or differ much by arm \cr
-   \code{text_numbers} \tab A model's term is text or a factor, and looks like a measurement \cr
-   \code{unseen_levels} \tab In cross-fitting, a fold's model has no row of some level to learn from \cr
-   \code{control_treated} \tab An arm named like "placebo" counts as treated, and \code{treated} is not given \cr
-   \code{outcome_adjusted} \tab An outcome is also a term of a model, or in \code{covariates} or \code{strata} \cr
-   \code{matched} \tab The data look like \code{match.data()}'s, and the call does not use their \code{weights} \cr
-   \code{identifier} \tab An outcome counts the rows, or is named like an identifier \cr
-   \code{censored} \tab Outcomes are named like a follow-up time and its event indicator \cr
-   \code{repeated_units} \tab A column's values repeat, each in one arm, and there are no \code{clusters} \cr
-   \code{stacked_imputations} \tab The data are several imputations, one below another \cr
-   \code{alignment} \tab It cannot be checked that \code{data} is in the order of an object in \code{propensity} \cr
-   \code{clusters} \tab Clusters seem to be numbered afresh in each stratum \cr
-   \code{computed_groups} \tab Groups are computed, as by \code{a - b}, where a crossing may be meant \cr
-   \code{rounded_groups} \tab Groups have numbers beyond 2^53, which may have been rounded together \cr
-   \code{shadowed} \tab A column hides the calling function's argument of that name \cr
-   \code{blank} \tab Blank text forms a group. Beside two named arms, it counts as missing \cr
-}
-
-
-These go by names and patterns, so silence is no proof that a call is right. A term of over
-ten numbers stored as text is refused if they have fractions, or stand beside a mark such as
-\code{"."} or \code{"<5"}. If they are categories, put the term in \code{\link[=factor]{factor()}}.
 }
 
 \examples{
@@ -377,32 +115,9 @@ final <- subset(diet_trial, month == 18, select = -c(id, month))
 fit <- invreg(cbind(hei, plant_density, sodium) ~ arm, final)
 fit
 
-# Ranks, which also take ordered factors
-invreg(cbind(hp, carb = ordered(carb)) ~ am, mtcars, scale = "rank")
-
-# Ozone was not measured on 37 days
-invreg(cbind(log(Ozone), Solar.R, Wind) ~ I(Month \%in\% 7:8), airquality, cases = "available")
-
 # An observational comparison
 invreg(mpg + qsec ~ vs, mtcars, propensity = ~ gear)
-
-# The doubly robust effect of smoking in pregnancy, on those who smoked
-if (requireNamespace("MASS", quietly = TRUE)) {
-  mother <- ~ age + lwt + factor(race)
-  invreg(
-    bwt + ui ~ smoke, MASS::birthwt,
-    propensity = mother, outcome_model = mother, estimand = "att"
-  )
-}
-
-# A stratified sample of schools
-if (requireNamespace("survey", quietly = TRUE)) {
-  data(api, package = "survey")
-  schools <- survey::svydesign(~1, strata = ~stype, weights = ~pw, data = apistrat)
-  invreg(c("api00", "full") ~ yr.rnd, schools, propensity = ~ meals)
-}
 }
 \seealso{
-\code{vignette("invreg")} to get started, \code{vignette("observational")} for
-confounding, and \code{vignette("methods")} for the formulas.
+\code{vignette("invreg")} to get started, and \code{vignette("methods")} for the formulas.
 }

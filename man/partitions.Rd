@@ -98,7 +98,7 @@ a warning says when the partitions leave it in doubt.
 Every design and estimand, with complete or available cases, and a linear \code{outcome_model}.
 Ranks, cross-fitting, other packages' objects and \code{\link[=invreg_set]{invreg_set()}} need all the rows at once,
 and are refused. Design arguments name columns; they cannot be vectors. The fit keeps no rows:
-see "Fits without rows" in \code{\link[=invreg]{invreg()}}. The warnings about likely slips look at one partition
+see \link{invreg_saving}. The warnings about likely slips look at one partition
 at a time, and in Parquet files only at the columns that the call uses. So they cannot see
 that files for each visit hold the same people, who would need \code{clusters}.
 

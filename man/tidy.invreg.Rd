@@ -67,7 +67,7 @@ number, which mice and modelsummary pass.}
 A data frame. \code{tidy()} has the columns \code{term}, \code{estimate},
 \code{std.error}, \code{statistic}, \code{df} and \code{p.value}, then \code{conf.low} and
 \code{conf.high}. Where the printout marks an effect, its \code{statistic} is the
-repaired t; see \code{\link[=summary.invreg]{summary.invreg()}}. Available cases add each effect's
+corrected t; see \code{\link[=summary.invreg]{summary.invreg()}}. Available cases add each effect's
 \code{n.control} and \code{n.treated}, and imputation its fraction of missing
 information, \code{fmi}. A set's rows begin with their \code{member}, and its \code{arm}, \code{by} and
 \code{family}. There, a composite's \code{adj.p.value} is adjusted across the members.
