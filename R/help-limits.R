@@ -8,7 +8,8 @@
 #' * Observational results assume that every confounder was measured, and that the arms overlap.
 #'   Weighting also needs a correct propensity model. With `outcome_model`, either model can be
 #'   wrong, but not both.
-#' * Nothing corrects dropout that depends on values that were not observed; see [invreg_missing].
+#' * Nothing corrects dropout that depends on values that were not observed. After imputation, a
+#'   test is only as good as the imputation model.
 #'
 #' @section Too many rejections:
 #' * **A very small arm** beside a large one. With fewer than about ten rows in it, the global tests

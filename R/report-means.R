@@ -25,7 +25,7 @@
 #' fit's variances and degrees of freedom. `std.error` is the logarithm's. Corrected inference
 #' widens them where that is needed:
 #'
-#' * An amount or a share gets Fieller's result if that is the more careful. So its ratio's
+#' * An amount or a share gets Fieller's result if that is more conservative. So its ratio's
 #'   p-value is never below its difference's. If an arm's mean cannot be told from zero, a
 #'   limit is 0 or `Inf`.
 #' * A risk ratio allows for rates near 0% or 100%, and the printout marks it.

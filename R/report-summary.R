@@ -63,7 +63,7 @@
 #' * `standardized`: the paper's estimate and the limits, as standardized
 #'   differences, or `NULL` under the logit link.
 #' * `repairs`: for each row of `coefficients`, the `skewness` that its test allows
-#'   for, or 0; the `widening` of its standard error, or 1; and its variance's least growth
+#'   for, or 0; the `widening` of its standard error, or 1; and the least slope of its variance
 #'   towards a null `below` or `above` the estimate, or 0. See `vignette("methods")`.
 #' * `adjusted`: the composite less its expected bias, as adjusted R-squared
 #'   stands to R-squared. It is negative when the arms differ by less than
