@@ -42,7 +42,7 @@ Tests and intervals are those of the ratio's logarithm, by the delta method, wit
 fit's variances and degrees of freedom. \code{std.error} is the logarithm's. Corrected inference
 widens them where that is needed:
 \itemize{
-\item An amount or a share gets Fieller's result if that is the more careful. So its ratio's
+\item An amount or a share gets Fieller's result if that is more conservative. So its ratio's
 p-value is never below its difference's. If an arm's mean cannot be told from zero, a
 limit is 0 or \code{Inf}.
 \item A risk ratio allows for rates near 0\% or 100\%, and the printout marks it.

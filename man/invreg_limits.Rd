@@ -14,7 +14,8 @@ Where the results of \code{\link[=invreg]{invreg()}} should not be taken at face
 \item Observational results assume that every confounder was measured, and that the arms overlap.
 Weighting also needs a correct propensity model. With \code{outcome_model}, either model can be
 wrong, but not both.
-\item Nothing corrects dropout that depends on values that were not observed; see \link{invreg_missing}.
+\item Nothing corrects dropout that depends on values that were not observed. After imputation, a
+test is only as good as the imputation model.
 }
 }
 

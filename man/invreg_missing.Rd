@@ -9,15 +9,13 @@ By default, \code{\link[=invreg]{invreg()}} drops rows with a missing value in a
 the rows. \code{vignette("missing-data")} compares the alternatives, and treats missing covariates.
 }
 \details{
-With \code{cases = "available"}, each effect comes from every row that has its outcome, and equals the
-fit of that outcome alone. Only rows that lack every outcome, or another variable, are dropped.
-The composite uses a maximum-likelihood estimate of the outcomes' covariance. This assumes that
-whether a value is missing has nothing to do with the outcomes. Each outcome must be seen in both
-arms, and each pair of outcomes together.
+With \code{cases = "available"}, each effect equals the fit of its outcome alone. Only rows that lack
+every outcome, or another variable, are dropped. The composite assumes that whether a value is
+missing has nothing to do with the outcomes. Each outcome must be seen in both arms, and each
+pair of outcomes together.
 
 A \code{mids} object from mice, as \code{data}, is analysed once for each imputation and pooled; see
-\code{\link[=pool_invreg]{pool_invreg()}}. Dropout can then depend on what was observed, but the tests are only as good as
-the imputation model.
+\code{\link[=pool_invreg]{pool_invreg()}}. Dropout can then depend on what was observed.
 
 The user-missing codes of labelled columns from Stata or SPSS count as missing, except in a
 vector that you compute outside \code{data}.

@@ -54,7 +54,7 @@ no test.
 \item \code{standardized}: the paper's estimate and the limits, as standardized
 differences, or \code{NULL} under the logit link.
 \item \code{repairs}: for each row of \code{coefficients}, the \code{skewness} that its test allows
-for, or 0; the \code{widening} of its standard error, or 1; and its variance's least growth
+for, or 0; the \code{widening} of its standard error, or 1; and the least slope of its variance
 towards a null \code{below} or \code{above} the estimate, or 0. See \code{vignette("methods")}.
 \item \code{adjusted}: the composite less its expected bias, as adjusted R-squared
 stands to R-squared. It is negative when the arms differ by less than
