@@ -43,11 +43,10 @@
 #'
 #' The composite's weights are the *inverse coefficients*. **A negative one is not a harmful
 #' effect**: an outcome gets one when it helps to cancel the noise in another. For direction, read
-#' the single effects, or use [summary_index()].
+#' each outcome's effect, or use [summary_index()].
 #'
-#' Like R-squared, the estimate of Zhang, Li and Ding's paper is too large by about the number of
-#' outcomes over the number of rows, and can lie above its interval. [coef.invreg()] and
-#' [tidy.invreg()] give that estimate. The printout leads with a median-unbiased one.
+#' Like R-squared, the estimate in [coef.invreg()] is too large by about the number of outcomes over
+#' the number of rows. The printout leads with a median-unbiased one; see [summary.invreg()].
 #'
 #' @examples
 #' invreg(cbind(hp, carb = ordered(carb)) ~ am, mtcars, scale = "rank")

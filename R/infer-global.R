@@ -54,7 +54,7 @@
 #' @section Sets:
 #' For a set from [invreg_set()], the null is that no member has any effect:
 #' * `"composite"` turns each member's composite test into a chi-square, and refers their sum to
-#'   a distribution that allows for the members' dependence. It works even with more effects than people.
+#'   a distribution that allows for their dependence. It works even with more effects than people.
 #' * `"hotelling"`, or `"wald"`, is one test of all the effects against their joint covariance.
 #' * `"max"` is the largest t among them all.
 #'
