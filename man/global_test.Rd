@@ -110,7 +110,7 @@ fixes the result, for any number of threads or workers. Replicates run on the
 For a set from \code{\link[=invreg_set]{invreg_set()}}, the null is that no member has any effect:
 \itemize{
 \item \code{"composite"} turns each member's composite test into a chi-square, and refers their sum to
-a distribution that allows for the members' dependence. It works even with more effects than people.
+a distribution that allows for their dependence. It works even with more effects than people.
 \item \code{"hotelling"}, or \code{"wald"}, is one test of all the effects against their joint covariance.
 \item \code{"max"} is the largest t among them all.
 }

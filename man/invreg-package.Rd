@@ -27,7 +27,9 @@ inference corrected for small samples.
 cohort.
 }
 
-Start with \code{vignette("invreg")}.
+Start with \code{vignette("invreg")}. The pages on topics are \link{invreg_outcomes}, \link{invreg_designs},
+\link{invreg_learners}, \link{invreg_objects}, \link{invreg_missing}, \link{invreg_warnings}, \link{invreg_saving} and
+\link{invreg_limits}.
 }
 \section{Options}{
 
@@ -41,20 +43,6 @@ only by rounding. Windows uses no AVX, so there every choice is
 \code{"portable"}, as it is on processors other than x86-64.
 \item \code{invreg.progress}: whether long runs of resampling, cross-fitting, simulation or
 reading partitions show a progress bar. By default they do in interactive sessions.
-}
-}
-
-\section{Topics}{
-
-\itemize{
-\item \link{invreg_outcomes}: choosing outcomes, ranks, and reading the composite.
-\item \link{invreg_designs}: strata, covariates, weights, clusters and surveys.
-\item \link{invreg_learners}: doubly robust estimates and cross-fitting.
-\item \link{invreg_objects}: results of MatchIt, WeightIt and \code{glm()}.
-\item \link{invreg_missing}: complete rows, available cases and imputation.
-\item \link{invreg_warnings}: the signs of a mistaken call.
-\item \link{invreg_saving}: saved fits, and fits without rows.
-\item \link{invreg_limits}: where inference is weak, and what is refused.
 }
 }
 

@@ -55,11 +55,10 @@ odds, and has no upper limit.
 
 The composite's weights are the \emph{inverse coefficients}. \strong{A negative one is not a harmful
 effect}: an outcome gets one when it helps to cancel the noise in another. For direction, read
-the single effects, or use \code{\link[=summary_index]{summary_index()}}.
+each outcome's effect, or use \code{\link[=summary_index]{summary_index()}}.
 
-Like R-squared, the estimate of Zhang, Li and Ding's paper is too large by about the number of
-outcomes over the number of rows, and can lie above its interval. \code{\link[=coef.invreg]{coef.invreg()}} and
-\code{\link[=tidy.invreg]{tidy.invreg()}} give that estimate. The printout leads with a median-unbiased one.
+Like R-squared, the estimate in \code{\link[=coef.invreg]{coef.invreg()}} is too large by about the number of outcomes over
+the number of rows. The printout leads with a median-unbiased one; see \code{\link[=summary.invreg]{summary.invreg()}}.
 }
 
 \examples{
