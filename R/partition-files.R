@@ -64,6 +64,6 @@ read_partition_file <- function(path, columns, checked) {
   switch(file_kind(path),
     rds = readRDS(path),
     parquet = read_parquet_partition(path, columns, checked),
-    text = read_text_partition(path, checked)
+    text = with_unpacked(path, read_text_partition, checked)
   )
 }

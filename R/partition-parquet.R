@@ -1,13 +1,13 @@
 # Partitions that are Parquet files.
 
 # Before this version, nanoparquet misplaces missing values when columns are selected.
-least_nanoparquet <- "0.5.2"
+least_nanoparquet <- package_version("0.5.2")
 
 #' @inheritParams read_partition_file
 #' @noRd
 read_parquet_partition <- function(path, columns, checked) {
   need_package("nanoparquet", "Reading a Parquet file")
-  check_nanoparquet(getNamespaceVersion("nanoparquet"))
+  loadNamespace("nanoparquet", versionCheck = list(op = ">=", version = least_nanoparquet))
   exact <- requireNamespace("bit64", quietly = TRUE)
   options <- nanoparquet::parquet_options(read_int64_type = if (exact) "integer64" else "double")
   read <- function(names) nanoparquet::read_parquet(path, if (length(names) > 0) names, options)
@@ -20,18 +20,6 @@ read_parquet_partition <- function(path, columns, checked) {
   # As groups, long integers go by way of text, which is slow.
   data[] <- lapply(data, computable, NULL)
   data
-}
-
-#' @param version String: the one that is loaded.
-#' @noRd
-check_nanoparquet <- function(version) {
-  if (package_version(version) < least_nanoparquet) {
-    abort(
-      "package", sprintf("Parquet files need nanoparquet %s or later.", least_nanoparquet),
-      sprintf("This is %s, which can put missing values in the wrong rows.", version),
-      "Run install.packages(\"nanoparquet\"), and restart R."
-    )
-  }
 }
 
 #' Refuse a column of integers that nanoparquet does not read exactly

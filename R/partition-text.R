@@ -3,16 +3,6 @@
 #' @inheritParams read_partition_file
 #' @noRd
 read_text_partition <- function(path, checked) {
-  need_package("data.table", "Reading a CSV file")
-  packed <- identical(readBin(path, "raw"), gzip_mark)
-  # fread() goes by the name too, which a file can keep after it is unpacked.
-  if (packed || endsWith(path, ".gz")) {
-    copy <- tempfile()
-    on.exit(unlink(copy))
-    if (!file.copy(path, copy, copy.mode = FALSE)) stop("it could not be copied.", call. = FALSE)
-    if (packed) unpack_text(copy)
-    path <- copy
-  }
   data <- read_delimited(path)
   data[] <- lapply(data, unquote_missing)
   if (!is.null(checked)) {
@@ -23,26 +13,6 @@ read_text_partition <- function(path, checked) {
       intersect(checked$columns, names(Filter(is.numeric, data)))
     )
   }
-  data
-}
-
-#' fread() only warns when it stops early or leaves out a line, so its warnings are errors
-#' @param path String.
-#' @param ... Further arguments of `data.table::fread()`.
-#' @noRd
-read_delimited <- function(path, ...) {
-  problems <- character()
-  data <- withCallingHandlers(
-    data.table::fread(
-      file = path, header = TRUE, na.strings = c("NA", ""), blank.lines.skip = TRUE,
-      data.table = FALSE, showProgress = FALSE, ...
-    ),
-    warning = function(warning) {
-      problems <<- c(problems, conditionMessage(warning))
-      invokeRestart("muffleWarning")
-    }
-  )
-  if (length(problems) > 0) stop(problems[1], call. = FALSE)
   data
 }
 
@@ -59,27 +29,6 @@ unquote_missing <- function(x) {
   if (is.numeric(converted)) converted else replace(x, !nzchar(x), NA)
 }
 
-# The first byte of a gzip archive.
-gzip_mark <- as.raw(0x1f)
-
-#' Replace a copy of an archive by its text, or stop if it is not whole
-#'
-#' R, and so fread(), is silent when an archive ends early. But a line that is appended, as a
-#' member of its own, comes out only if all before it is whole.
-#' @param path String.
-#' @noRd
-unpack_text <- function(path) {
-  last <- "The end of the archive"
-  archive <- gzfile(path, "ab")
-  writeLines(c("", last), archive)
-  close(archive)
-  lines <- tryCatch(readLines(path), warning = function(warning) NULL, error = function(error) NULL)
-  if (!identical(utils::tail(lines, 1), last)) {
-    stop("the archive was cut short or damaged, or holds no plain text.", call. = FALSE)
-  }
-  writeLines(utils::head(lines, -1), path)
-}
-
 #' Refuse a file with no rows whose one line is no header, and so may be a row or a part of one
 #' @param data Data frame.
 #' @param columns Character vector: those that the call uses.
@@ -93,16 +42,19 @@ check_header <- function(data, columns) {
   }
 }
 
-#' Refuse numbers that were left as text for their commas, and would become levels
+#' Refuse numbers that were left as text for their marks, and would become levels
 #' @param data Data frame: the columns that the call takes as numbers.
 #' @noRd
 check_commas <- function(data) {
+  # A comma, or the bytes of the no-break spaces that spreadsheets put between thousands.
+  mark <- ",|\\xc2?\\xa0|\\xe2\\x80\\xaf"
+  number <- sprintf("^ *[-+]?([0-9. ]|%s)*[0-9]([eE][-+]?[0-9]+)? *$", mark)
   for (name in names(Filter(is.character, data))) {
     values <- setdiff(data[[name]], NA)
-    numbers <- values[has_pattern(values, "^ *[-+]?[0-9., ]*[0-9]([eE][-+]?[0-9]+)? *$")]
-    commas <- numbers[has_pattern(numbers, ",")]
-    if (length(commas) > 0 && length(numbers) > length(values) / 2) {
-      refuse_marks(name, commas, "commas", "If they are codes, put the column in factor().")
+    numbers <- values[has_pattern(values, number)]
+    marked <- numbers[has_pattern(numbers, mark)]
+    if (length(marked) > 0 && length(numbers) > length(values) / 2) {
+      refuse_marks(name, marked, "commas or spaces", "If they are codes, use factor().")
     }
   }
 }

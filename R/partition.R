@@ -16,6 +16,7 @@
 #' locale's encoding. An empty field counts as missing, as do `NA` and a spreadsheet's errors among
 #' numbers. Decimal commas are read if your version of `fread()` detects them, and refused if not.
 #' Marks between thousands are refused, but `1.250` is 1.25 in a file with no decimal commas.
+#' So are UTF-16, notes among or below the rows, and a quotation mark that is never closed.
 #' An archive that was cut short is refused, but a plain file that was cut at the end of a row, or
 #' in its last field, looks whole.
 #' **Codes that look like numbers are read as numbers**, so `007` is `7`, and `250.10` is `250.1`.

@@ -61,19 +61,16 @@ and 2,143 never-smokers.
 }
 \section{Tables that were saved again}{
 
-A CSV copy may be separated by commas, semicolons, tabs or bars, have titles
-above its header, and be in UTF-8, UTF-16, UTF-32 or a Western code page. A
-missing value may be blank, \code{.}, \code{NA}, \code{N/A}, \verb{#N/A}, \verb{#NULL!}, \code{NULL} or
-\code{NaN}. A workbook must be saved as CSV, not renamed.
+A CSV copy is read by \code{data.table::fread()}. It may be separated by commas, semicolons, tabs or
+bars, and be in UTF-8 or a Western code page, but not UTF-16. Its first line should name each
+field, and no notes may follow. A workbook must be saved as CSV, not renamed.
 
-The decimal mark may be a point or a comma, and thousands may be marked with
-a point, comma, space or apostrophe. A value such as \verb{1,190} is read in the
-way that suits the rest of its column and the published range. If both ways
-do, or neither, the table is refused.
+The decimal mark may be a point or a comma. Marks between thousands are refused. A missing
+value may be blank, \code{.}, \code{NA}, \code{N/A}, \verb{#N/A}, \verb{#NULL!}, \code{NULL} or \code{NaN}.
 
-A file needs no final line break, unless its last value may have been cut:
-that is, the column does not add up as the published one does, and the value
-looks like the start of a longer one.
+A table with fewer rows than the published one is refused. So is a file whose last value may
+have been cut: one with no final line break, whose last column is in use and does not add up as
+the published one does.
 }
 
 \examples{

@@ -35,6 +35,7 @@ A text file needs a header that names each field, even if it has no rows, and mu
 locale's encoding. An empty field counts as missing, as do \code{NA} and a spreadsheet's errors among
 numbers. Decimal commas are read if your version of \code{fread()} detects them, and refused if not.
 Marks between thousands are refused, but \code{1.250} is 1.25 in a file with no decimal commas.
+So are UTF-16, notes among or below the rows, and a quotation mark that is never closed.
 An archive that was cut short is refused, but a plain file that was cut at the end of a row, or
 in its last field, looks whole.
 \strong{Codes that look like numbers are read as numbers}, so \code{007} is \code{7}, and \code{250.10} is \code{250.1}.

@@ -63,7 +63,7 @@ test_that("copies in other cases, encodings and compressions read the same", {
       setNames(table, tolower(names(table))), path, row.names = FALSE, na = "", eol = "\r\n"
     )
     text <- paste0("\ufeff", readChar(path, file.size(path)))
-    writeBin(iconv(text, "UTF-8", "UTF-16LE", toRaw = TRUE)[[1]], path)
+    writeBin(charToRaw(text), path)
   }
   expect_equal(nhanes_vitamins(write_tables(european, as_csv)), expected)
   skip_if_not_installed("haven")
@@ -90,7 +90,7 @@ test_that("a missing, truncated or HTML file is named", {
       nhanes_vitamins(folder, download = FALSE), "file", "`CRP_D`.*\n.*download = TRUE"
     )
   }
-  for (value in c("1.19", "\uff11\uff12")) {
+  for (value in c("1.190", "\uff11\uff12")) {
     folder <- write_tables(function(table, path) write.csv2(table, path, row.names = FALSE), as_csv)
     path <- file.path(folder, "B12_D.csv")
     writeLines(replace(readLines(path), 2, paste0("1;", value)), path, useBytes = TRUE)

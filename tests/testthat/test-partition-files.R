@@ -11,7 +11,6 @@ write_text <- function(parts, ..., ending = "csv", env = parent.frame()) {
 }
 
 test_that("decimal commas give the right numbers or a refusal, and never levels", {
-  skip_if_not_installed("data.table")
   d$x1 <- round(d$x1, 1)
   d[c("a", "b", "c")] <- round(10 * d[c("a", "b", "c")])
   parts <- split(d, d$site)
@@ -30,7 +29,7 @@ test_that("decimal commas give the right numbers or a refusal, and never levels"
   for (k in seq_along(slips)) {
     expect_refusal(
       do.call(invreg, c(list(abc, partitions(quoted)), slips[k])), "partition",
-      "`x1` has commas: \"-?[0-9],[0-9]\".*part1"
+      "`x1` has commas or spaces: \"-?[0-9],[0-9]\".*part1"
     )
   }
   expect_same_fit(invreg(abc, partitions(quoted)), invreg(abc, d))
@@ -41,7 +40,6 @@ test_that("decimal commas give the right numbers or a refusal, and never levels"
 })
 
 test_that("a comma between thousands is not taken for a decimal mark, nor one between codes", {
-  skip_if_not_installed("data.table")
   counts <- data.frame(z = d$z, a = round(9 * d$a), steps = round(2000 * d$x2))
   counts$answers <- c("1,2", "1,3", "2")
   marked <- transform(counts, steps = prettyNum(steps, big.mark = ","))
@@ -61,7 +59,6 @@ test_that("a comma between thousands is not taken for a decimal mark, nor one be
 })
 
 test_that("tabs are read, and a wrong header is shown", {
-  skip_if_not_installed("data.table")
   paths <- write_text(parts, sep = "\t", ending = "tsv")
   expect_as_in_memory(paths, d)
   error <- expect_refusal(
@@ -80,7 +77,6 @@ test_that("tabs are read, and a wrong header is shown", {
 })
 
 test_that("an archive is read if it is whole, and refused wherever it was cut", {
-  skip_if_not_installed("data.table")
   small <- round(d[1:24, c("z", "a")], 2)
   lines <- c("z,a", paste(small$z, small$a, sep = ","))
   path <- withr::local_tempfile(fileext = ".csv.gz")
@@ -110,16 +106,19 @@ test_that("an archive is read if it is whole, and refused wherever it was cut", 
     outcomes <- vapply(damaged, function(bytes) {
       writeBin(bytes, path)
       # R prints a line for a wrong checksum.
-      utils::capture.output(found <- attempt(read_text_partition(path, NULL)), type = "message")
+      utils::capture.output(
+        found <- attempt(read_partition_file(path, NULL, list(columns = "z"))), type = "message"
+      )
       c(found$error$message, "read")[1]
     }, "")
-    expect_match(outcomes, "cut short or damaged")
+    # One byte does not show that the file is an archive.
+    expect_match(outcomes[1], "needs a header")
+    expect_match(outcomes[-1], "cut short or damaged")
   }
   expect_refusal(invreg(a ~ z, partitions(path)), "partition", "cut short.*csv.gz")
 })
 
 test_that("text that cannot be decoded is refused, if the call uses it", {
-  skip_if_not_installed("data.table")
   skip_if_not(l10n_info()[["UTF-8"]], "the locale is not UTF-8")
   d$town <- rep(c("M\u00e1laga", "Sevilla"), each = 3)
   encodings <- c("UTF-8", "CP1252", "UTF-8")
@@ -207,6 +206,10 @@ test_that("Parquet's integers are read exactly, or refused if the call uses them
 })
 
 test_that("a nanoparquet that misplaces missing values is refused", {
-  expect_refusal(check_nanoparquet("0.5.1"), "package", "0.5.2 or later.*This is 0.5.1")
-  expect_no_error(check_nanoparquet("0.10.0"))
+  skip_if_not_installed("nanoparquet", "0.5.2")
+  read <- read_parquet_partition
+  environment(read) <- list2env(
+    list(least_nanoparquet = package_version("999.0")), parent = environment(read)
+  )
+  expect_error(read(test_path("fixtures", "arrow-integers.parquet"), "y", NULL), ">= 999.0")
 })
