@@ -35,25 +35,23 @@ locate_tables <- function(dir, download, url) {
 download_table <- function(name, url, cache) {
   file <- paste0(name, ".xpt")
   address <- paste0(sub("/*$", "/", url), file)
-  arrival <- tempfile(name, fileext = ".xpt")
+  # A rename within one folder cannot be left half done, as a copy can.
   staged <- tempfile(name, cache, ".part")
-  on.exit(unlink(c(arrival, staged)))
-  failed <- function(condition) {
-    abort(
-      "download", sprintf("The table %s could not be downloaded from %s.", name, address),
-      conditionMessage(condition), "Try again, or download it by hand into `dir`."
-    )
-  }
-  problem <- tryCatch(
+  on.exit(unlink(staged))
+  dir.create(cache, recursive = TRUE, showWarnings = FALSE)
+  result <- tryCatch(
     {
-      utils::download.file(address, arrival, mode = "wb", quiet = TRUE)
-      read_nhanes_table(arrival, name, "what the server sent")
-      dir.create(cache, recursive = TRUE, showWarnings = FALSE)
-      # A rename within one folder cannot be left half done, as a copy can.
-      stopifnot(file.copy(arrival, staged), file.rename(staged, file.path(cache, file)))
+      utils::download.file(address, staged, mode = "wb", quiet = TRUE)
+      read_nhanes_table(staged, name, "what the server sent")
+      file.rename(staged, file.path(cache, file))
     },
     error = identity, warning = identity
   )
-  if (!is.null(problem)) failed(problem)
+  if (inherits(result, "condition")) {
+    abort(
+      "download", sprintf("The table %s could not be downloaded from %s.", name, address),
+      conditionMessage(result), "Try again, or download it by hand into `dir`."
+    )
+  }
   file.path(cache, file)
 }
