@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "inference/correction.h"
 #include "inference/form_tests.h"
-#include "inference/repair.h"
 // Eigen comes first, because R's headers define macros that it uses as names.
 #include <Rcpp.h>
 

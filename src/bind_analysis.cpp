@@ -3,11 +3,11 @@
 #include <string>
 #include <vector>
 
-#include "inference/analysis.h"
+#include "analysis/analysis.h"
 #include "inference/fieller.h"
-#include "inference/index.h"
 #include "inference/intervals.h"
 #include "inference/max_t.h"
+#include "map/index.h"
 // R's headers come last.
 #include "bind.h"
 

@@ -3,11 +3,11 @@
 
 #include "data/numbering.h"
 #include "data/scan.h"
-#include "estimate/least_squares.h"
-#include "estimators/scales.h"
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/simd.h"
+#include "outcome/scales.h"
+#include "regression/least_squares.h"
 // R's headers come last.
 #include "bind.h"
 

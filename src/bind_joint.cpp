@@ -2,8 +2,8 @@
 #include <string>
 #include <vector>
 
-#include "inference/joint_tests.h"
-#include "inference/ratios.h"
+#include "inference/set_tests.h"
+#include "map/ratio.h"
 // R's headers come last.
 #include "bind.h"
 

@@ -2,10 +2,10 @@
 #include <algorithm>
 #include <array>
 
+#include "analysis/analysis.h"
 #include "data/digest.h"
-#include "estimators/scales.h"
-#include "inference/analysis.h"
 #include "numerics/ledger.h"
+#include "outcome/scales.h"
 
 // R's headers come last.
 #include "bind.h"

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "data/partition.h"
+#include "data/grouping.h"
 #include "numerics/kernels.h"
 #include "numerics/simd.h"
 #include "numerics/tables.h"

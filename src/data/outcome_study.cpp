@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "data/partition.h"
+#include "data/grouping.h"
 #include "numerics/ledger.h"
 
 namespace invreg {

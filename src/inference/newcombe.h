@@ -6,7 +6,7 @@
 #ifndef INVREG_INFERENCE_NEWCOMBE_H_
 #define INVREG_INFERENCE_NEWCOMBE_H_
 
-#include "inference/repair.h"
+#include "inference/correction.h"
 
 namespace invreg {
 

@@ -11,7 +11,7 @@
 #ifndef INVREG_INFERENCE_REFERENCE_H_
 #define INVREG_INFERENCE_REFERENCE_H_
 
-#include "inference/repair.h"
+#include "inference/correction.h"
 
 namespace invreg {
 

@@ -2,7 +2,7 @@
 #ifndef INVREG_INFERENCE_STATISTICS_H_
 #define INVREG_INFERENCE_STATISTICS_H_
 
-#include "variance/meat.h"
+#include "variance/reducer.h"
 
 namespace invreg {
 

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "inference/analysis.h"
+#include "analysis/analysis.h"
 #include "resample/population.h"
 
 namespace invreg {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <iterator>
 
-#include "estimators/estimator.h"
+#include "adjuster/adjuster.h"
 #include "numerics/kernels.h"
 
 namespace invreg {

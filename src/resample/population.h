@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "data/partition.h"
+#include "data/grouping.h"
 #include "numerics/random.h"
 
 namespace invreg {

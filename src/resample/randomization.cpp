@@ -4,10 +4,10 @@
 #include <cmath>
 #include <utility>
 
-#include "data/partition.h"
-#include "estimate/estimates.h"
+#include "data/grouping.h"
 #include "numerics/kernels.h"
 #include "numerics/random.h"
+#include "regression/estimates.h"
 
 namespace invreg {
 namespace {

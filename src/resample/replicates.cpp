@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "estimators/estimator.h"
+#include "adjuster/adjuster.h"
 #include "inference/statistics.h"
 
 namespace invreg {

@@ -11,7 +11,7 @@
 
 #include <limits>
 
-#include "data/partition.h"
+#include "data/grouping.h"
 #include "variance/residual_maker.h"
 
 namespace invreg {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "data/partition.h"
+#include "data/grouping.h"
 #include "numerics/interrupt.h"
 
 namespace invreg {

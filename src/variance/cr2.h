@@ -11,7 +11,7 @@
 
 #include <optional>
 
-#include "estimate/model.h"
+#include "regression/model.h"
 #include "variance/cluster_law.h"
 
 namespace invreg {

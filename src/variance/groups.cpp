@@ -1,6 +1,6 @@
 #include "variance/groups.h"
 
-#include "data/partition.h"
+#include "data/grouping.h"
 #include "numerics/ledger.h"
 
 namespace invreg {

@@ -10,8 +10,8 @@
 
 #include <optional>
 
-#include "variance/scores.h"
-#include "variance/sensitivity.h"
+#include "adjuster/regression_scores.h"
+#include "influence/sensitivity.h"
 
 namespace invreg {
 

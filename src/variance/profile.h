@@ -11,8 +11,8 @@
 #include <optional>
 #include <vector>
 
+#include "outcome/events.h"
 #include "variance/cluster_law.h"
-#include "variance/events.h"
 #include "variance/skewness.h"
 
 namespace invreg {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "data/partition.h"
+#include "data/grouping.h"
 #include "numerics/elementwise.h"
 #include "numerics/interrupt.h"
 #include "numerics/kernels.h"

@@ -11,8 +11,8 @@
 #include <functional>
 #include <vector>
 
-#include "data/partition.h"
-#include "estimate/estimates.h"
+#include "data/grouping.h"
+#include "regression/estimates.h"
 #include "variance/groups.h"
 
 namespace invreg {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "data/partition.h"
+#include "data/grouping.h"
 
 namespace invreg {
 

@@ -4,7 +4,7 @@
 #include <functional>
 #include <optional>
 
-#include "data/partition.h"
+#include "data/grouping.h"
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"

@@ -11,7 +11,7 @@
 #define INVREG_VARIANCE_SKEWNESS_H_
 
 #include "assignment/assignment.h"
-#include "estimate/effects.h"
+#include "summary/inverse.h"
 
 namespace invreg {
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <utility>
 
-#include "data/partition.h"
+#include "data/grouping.h"
 #include "numerics/kernels.h"
 #include "variance/sampling.h"
 

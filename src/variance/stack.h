@@ -10,7 +10,7 @@
 
 #include <vector>
 
-#include "variance/meat.h"
+#include "variance/reducer.h"
 
 namespace invreg {
 

@@ -1,0 +1,60 @@
+// Two repairs that bring a t statistic back to its t law. Neither can raise it.
+//
+// A variance that is too small on average is widened. And where the variance
+// moves with the estimate, as it does for skewed outcomes and for events, the
+// test takes the one that its null hypothesis implies, if that is larger. So t
+// becomes t / sqrt(1 + g |t|), for the variance's growth g towards the null.
+// That increases with t, so a test inverts to an interval.
+#ifndef INVREG_INFERENCE_CORRECTION_H_
+#define INVREG_INFERENCE_CORRECTION_H_
+
+#include <vector>
+
+#include "variance/reducer.h"
+
+namespace invreg {
+
+// The defaults change nothing. They are used wherever a repair would not
+// matter, which leaves Welch's test and its relatives as they are.
+struct Repair {
+  // Of the estimate. It is the growth on the side of the longer tail.
+  double skewness = 0;
+  double widening = 1;  // of the standard error
+  // The least growth, for each standard error that the null lies below or above
+  // the estimate. Events set these, and so do arms of unequal spread.
+  double below = 0;
+  double above = 0;
+
+  double apply(double t) const;
+  double invert(double repaired) const;
+  // A quadratic form is the square of the t statistic along the estimate.
+  double apply_to_form(double form) const;
+
+ private:
+  double growth(double t) const;
+};
+
+struct Repairs {
+  std::vector<Repair> effects;
+  // For the global tests, along the estimated effect.
+  Repair composite;
+  Repair hotelling;
+  double signal_shift = 0;  // see Reference
+};
+
+Repairs material_repairs(const Effects& estimates, const Meat& meat);
+
+// A growth that is known without noise, or 0 if it is too small to matter.
+double material_growth(double growth);
+
+// The repair of a combination of estimates, from theirs, but with no widening.
+// It is exact if they are independent, or identical.
+Repair combined_repair(const Vector& coefficients, const Matrix& covariance,
+                       const std::vector<Repair>& repairs);
+
+// Over imputations.
+Repair mean_repair(const std::vector<Repair>& repairs);
+
+}  // namespace invreg
+
+#endif  // INVREG_INFERENCE_CORRECTION_H_

@@ -1,0 +1,103 @@
+#include "outcome/scales.h"
+
+#include "data/outcome_study.h"
+#include "missing/completion.h"
+#include "numerics/elementwise.h"
+#include "numerics/kernels.h"
+#include "numerics/ledger.h"
+
+namespace invreg {
+
+OutcomeScales::OutcomeScales(const Study& study, const Context& context)
+    : assignment_(study, context), gaps_(study.has_gaps()) {
+  const Index l = width(study.outcomes);
+  if (!gaps_) {
+    outcomes_ = scale_outcomes(assignment_, context);
+    const ArmMoments arms =
+        arm_moments(outcomes_.columns, assignment_, context);
+    arms_ = {arms.means, arms.variances, arms.sizes.transpose().replicate(l, 1),
+             arms.weighted_variances};
+    return;
+  }
+  const bool ranked = study.design.scale == Scale::kRank;
+  if (ranked) ranks_.setConstant(study.rows(), l, kNaN);
+  outcomes_.columns = ranked ? columns_of(ranks_) : study.outcomes;
+  arms_ = {Matrix(l, 2), Matrix(l, 2), Matrix(l, 2), Matrix(l, 2)};
+  independently(context, l, [&](const Index j) { measure_alone(j, context); });
+}
+
+void OutcomeScales::measure_alone(const Index outcome, const Context& context) {
+  const OutcomeStudy rows(assignment_.study(), outcome, context);
+  const OutcomeScales alone(rows.study(), context);
+  arms_.means.row(outcome) = alone.arms_.means;
+  arms_.variances.row(outcome) = alone.arms_.variances;
+  arms_.sizes.row(outcome) = alone.arms_.sizes;
+  arms_.weighted_variances.row(outcome) = alone.arms_.weighted_variances;
+  if (!alone.outcomes_.ranks) return;
+  rankings_.push_back(alone.outcomes_.ranks->rankings()[0]);
+  for (Index i = 0; i < rows.study().rows(); ++i) {
+    ranks_(rows.place(i), outcome) = rankings_.back().of_row(i);
+  }
+}
+
+Matrix OutcomeScales::covariance(const CovarianceSample sample,
+                                 const Context& context) const {
+  const Study& study = assignment_.study();
+  const Index l = width(outcomes_.columns);
+  const auto read = [&, zeros = Vector(Vector::Zero(l))](const Span span,
+                                                         View out) {
+    read_with_gaps(outcomes_.columns, span, zeros, out);
+    for (Index i = 0; i < span.count; ++i) {
+      out.row(i) -= arms_.means.col(study.treated[span.first + i]).transpose();
+    }
+  };
+  const WeightReader weigh = [&, units = Units()](const Span span,
+                                                  Array& out) mutable {
+    assignment_.read(span, units);
+    out = units.sampling;
+    if (sample == CovarianceSample::kControl) out *= 1 - units.treated;
+  };
+
+  Matrix within;
+  if (gaps_) {
+    within =
+        Completion(Gaps(study, read, weigh, context), context).covariance();
+  } else {
+    const auto body = [&, weigh, block = Matrix(), weights = Array()](
+                          const Span span, Sums& sums) mutable {
+      block.resize(span.count, l);
+      read(span, block);
+      weigh(span, weights);
+      sums[1](0) += weights.sum();
+      scale_rows(block, weights.sqrt(), block);
+      add_gram(block, sums[0]);
+    };
+    const Sums sums =
+        reduce_rows(context, {study.rows(), l}, {{l, l}, {1, 1}}, body);
+    within = symmetric(sums[0]) / sums[1](0);
+  }
+  if (sample != CovarianceSample::kFull) return within;
+  const Array treated = study.treated.cast<double>();
+  const double share =
+      study.weights.size() > 0
+          ? (study.weights * treated).sum() / study.weights.sum()
+          : treated.mean();
+  const Vector gap = arms_.means.col(1) - arms_.means.col(0);
+  add_product(gap, share * (1 - share) * gap.transpose(), within);
+  return within;
+}
+
+Matrix OutcomeScales::mid_ranks(Matrix values) const {
+  const std::vector<Ranking>& rankings =
+      outcomes_.ranks ? outcomes_.ranks->rankings() : rankings_;
+  if (values.cols() != static_cast<Index>(rankings.size()))
+    throw Failure("damaged");
+  for (Index j = 0; j < values.cols(); ++j) {
+    for (Index i = 0; i < values.rows(); ++i) {
+      values(i, j) = rankings[j].of_value(values(i, j));
+    }
+  }
+  return values;
+}
+
+}  // namespace invreg
