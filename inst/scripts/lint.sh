@@ -2,7 +2,7 @@
 # Runs one linter, from the package's folder: lint.sh lintr|clang-format|clang-tidy
 set -euo pipefail
 
-sources() { find src -name "$1" ! -name 'RcppExports.*' | sort; }
+sources() { find src -name "$1" ! -name 'RcppExports.*' ! -path 'src/units/*' | sort; }
 include() { Rscript -e "cat(system.file('include', package = '$1'))"; }
 
 tidy() {
