@@ -13,14 +13,18 @@ tolerance <- 1e-8
 #' Small data that call for the small-sample corrections
 #' @param kind String. "normal" has equal arms. "skewed" has unequal arms and spreads.
 #'   "events" has rare and common events. "few" randomizes 18 clusters, of which one is dominant.
+#'   "large" is like "normal", with enough rows that partitions take their fewest passes.
 simulate_data <- function(kind) {
   set.seed(1)
-  n <- c(normal = 72, skewed = 90, events = 180, few = 108)[[kind]]
+  n <- c(normal = 72, skewed = 90, events = 180, few = 108, large = 720)[[kind]]
   id <- if (kind == "few") rep(1:18, c(23, rep_len(c(5, 3, 7, 5), 17))) else rep_len(1:18, n)
   d <- data.frame(id = id, site = id %% 3, x1 = rnorm(n), x2 = runif(n), f = runif(n, 0.5, 2))
-  d$e <- plogis(0.4 * d$x1 - if (kind == "normal") 0 else 0.9)
+  d$e <- plogis(0.4 * d$x1 - if (kind %in% c("normal", "large")) 0 else 0.9)
   d$z <- switch(kind,
-    normal = as.integer(rank(d$e - runif(n)) > n / 2), few = as.integer(id <= 6), rbinom(n, 1, d$e)
+    large = ,
+    normal = as.integer(rank(d$e - runif(n)) > n / 2),
+    few = as.integer(id <= 6),
+    rbinom(n, 1, d$e)
   )
   if (kind == "few") d$e <- 0.25 + 0.1 * d$site
   shared <- rnorm(18, sd = 0.4)[id]
@@ -29,6 +33,7 @@ simulate_data <- function(kind) {
       rbinom(n, 1, 0.05 + 0.07 * d$z), rbinom(n, 1, plogis(d$x1 + 0.6 * d$z - 0.7)),
       rbinom(n, 1, plogis(0.5 * d$z + shared - 2))
     ),
+    large = ,
     normal = list(
       5 + rnorm(n) + 0.6 * d$z + 0.5 * d$x1, 5 + rnorm(n) + shared + 0.3 * d$site,
       5 + rnorm(n) - 0.3 * d$z + d$x2
@@ -168,7 +173,8 @@ cases <- c(
   cross(designs[1], variants, 4),
   cross(designs[-1], variants, 2),
   cross(designs[c("plain", "observational", "overlap")], further),
-  cross(single, list(alone = list()), 2)
+  cross(single, list(alone = list()), 2),
+  list("plain/partitions/large" = c(variants$partitions, kind = "large"))
 )
 
 #' @param case List: an element of `cases`.
