@@ -25,6 +25,19 @@ test_that("real data give the reference values", {
   }
   actual <- mapply(compute, fits[reference$case], reference$quantity, reference$term)
   expect_relative(actual, reference$value, 1e-6)
-  expect_relative(coef(smoking(link = "logit"))[[1]], 0.8355943, 1e-6)
-  expect_relative(coef(iron(link = "logit"))[[1]], 0.2470000, 1e-6)
+
+  # The paper's logit composite (Section S5): the slopes of the weighted logistic regression of the
+  # treatment on the outcomes, times the weighted differences in means.
+  logit_composite <- function(y, z, e) {
+    w <- z / e + (1 - z) / (1 - e)
+    gamma <- coef(glm(z ~ y, quasibinomial, weights = w, epsilon = 1e-14))[-1]
+    sum(gamma * coef(lm(y ~ z, weights = w))["z", ])
+  }
+  vitamins <- as.matrix(nhanes[setdiff(names(nhanes), c("seqn", "smoker", all.vars(terms)))])
+  e <- fitted(glm(update(terms, smoker ~ .), binomial, nhanes, epsilon = 1e-14))
+  expect_equal(coef(smoking(link = "logit"))[[1]], logit_composite(vitamins, nhanes$smoker, e))
+  expect_equal(
+    coef(iron(link = "logit"))[[1]],
+    logit_composite(eval(grades[[2]], peru), peru$physician, mean(peru$physician))
+  )
 })
