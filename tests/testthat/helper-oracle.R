@@ -5,9 +5,12 @@ logistic_fit <- function(x, z, weights) {
   glm.fit(x, z, weights, family = quasibinomial(), control = list(epsilon = 1e-14, maxit = 50))
 }
 
+# Whichever of these the data have.
+oracle_outcomes <- function(d) do.call(cbind, unclass(d)[intersect(c("a", "b", "c"), names(d))])
+
 oracle_weights <- function(d, f, options) {
-  site <- if (is.null(options$strata)) rep(1, nrow(d)) else d$site
-  e <- ave(f * d$z, site) / ave(f, site)
+  e <- sum(f * d$z) / sum(f)
+  if (!is.null(options$strata)) e <- ave(f * d$z, d$site) / ave(f, d$site)
   if (is.symbol(options$propensity)) e <- d$e
   if (inherits(options$propensity, "formula")) {
     e <- logistic_fit(model.matrix(options$propensity, d), d$z, f)$fitted.values
@@ -20,13 +23,20 @@ oracle_weights <- function(d, f, options) {
   f * tilt / ifelse(d$z == 1, e, 1 - e)
 }
 
-# From raw moments. `predicted` gives the outcomes' predictions under an arm.
-oracle_augmented <- function(d, f, options, w = oracle_weights(d, f, options), predicted = NULL) {
-  y <- as.matrix(d[c("a", "b", "c")])
-  if (is.null(predicted)) {
-    x <- model.matrix(options$outcome_model, d)
-    predicted <- function(arm) x %*% lm.wfit(x, y, f * (d$z == arm))$coefficients
+# A function of the arm. Predictions that the data hold, as `under0` and `under1`, count as fixed.
+oracle_predictions <- function(d, f, options) {
+  y <- oracle_outcomes(d)
+  if (!is.null(d[["under0"]])) {
+    return(function(arm) d[[paste0("under", arm)]][, colnames(y), drop = FALSE])
   }
+  x <- model.matrix(options$outcome_model, d)
+  function(arm) x %*% lm.wfit(x, y, f * (d$z == arm))$coefficients
+}
+
+# From raw moments. `predicted` gives the outcomes' predictions under an arm.
+oracle_augmented <- function(d, f, options, w = oracle_weights(d, f, options),
+                             predicted = oracle_predictions(d, f, options), finish = from_moments) {
+  y <- oracle_outcomes(d)
   counted <- switch(c(options$estimand, "ate")[1], ate = 1, att = d$z, atc = 1 - d$z)
   target <- proportions(f * counted)
   arms <- lapply(0:1, function(arm) {
@@ -37,30 +47,33 @@ oracle_augmented <- function(d, f, options, w = oracle_weights(d, f, options), p
     list(mean = mean, covariance = second - tcrossprod(mean))
   })
   tau <- arms[[2]]$mean - arms[[1]]$mean
-  from_moments(tau, 2 * (arms[[1]]$covariance + arms[[2]]$covariance))
+  finish(tau = tau, sigma = 2 * (arms[[1]]$covariance + arms[[2]]$covariance))
 }
 
 # A column for each arm: predictions under it, averaged over the estimand's population.
 oracle_means <- function(d, f, options) {
-  t(vapply(c("a", "b", "c"), function(name) {
-    has <- !is.na(d[[name]])
-    d <- d[has, ]
-    f <- f[has]
-    w <- oracle_weights(d, f, options)
-    y <- if (identical(options[["scale"]], "rank")) oracle_ranks(d[[name]], w) else d[[name]]
-    estimand <- c(options$estimand, "ate")[1]
-    target <- switch(estimand, ate = f, att = f * d$z, atc = f * (1 - d$z), overlap = w)
+  y <- oracle_outcomes(d)
+  if (anyNA(y)) {
+    return(t(vapply(colnames(y), function(name) {
+      has <- !is.na(y[, name])
+      oracle_means(d[has, !names(d) %in% setdiff(colnames(y), name)], f[has], options)
+    }, numeric(2))))
+  }
+  w <- oracle_weights(d, f, options)
+  if (identical(options[["scale"]], "rank")) y <- apply(y, 2, oracle_ranks, w)
+  estimand <- c(options$estimand, "ate")[1]
+  target <- switch(estimand, ate = f, att = f * d$z, atc = f * (1 - d$z), overlap = w)
+  average <- function(values, weights) colSums(proportions(weights) * values)
+  if (is.null(options$outcome_model)) {
     x <- oracle_intercepts(d, options)
     if (is.null(options[["r"]])) x <- cbind(x, oracle_covariates(d, options))
-    vapply(0:1, function(arm) {
-      if (is.null(options$outcome_model)) {
-        return(weighted.mean(cbind(arm, x) %*% lm.wfit(cbind(d$z, x), y, w)$coefficients, target))
-      }
-      x <- model.matrix(options$outcome_model, d)
-      mu <- x %*% lm.wfit(x, y, f * (d$z == arm))$coefficients
-      weighted.mean(mu, target) + weighted.mean(y - mu, w * (d$z == arm))
-    }, 0)
-  }, numeric(2)))
+    slopes <- lm.wfit(cbind(d$z, x), y, w)$coefficients
+    under <- function(arm) average(cbind(arm, x) %*% slopes, target)
+  } else {
+    mu <- oracle_predictions(d, f, options)
+    under <- function(arm) average(mu(arm), target) + average(y - mu(arm), w * (d$z == arm))
+  }
+  cbind(under(0), under(1))
 }
 
 from_moments <- function(tau, sigma) {
@@ -75,11 +88,11 @@ oracle_ranks <- function(y, w) {
 
 oracle_intercepts <- function(d, options) {
   absorb <- identical(options$estimand, "overlap") && !is.null(options$strata)
-  model.matrix(if (absorb) ~ factor(site) else ~1, d)
+  if (absorb) 1 * outer(d$site, unique(d$site), "==") else matrix(1, nrow(d))
 }
 
 oracle_covariates <- function(d, options) {
-  model.matrix(if (is.null(options$covariates)) ~1 else options$covariates, d)[, -1, drop = FALSE]
+  if (!is.null(options$covariates)) model.matrix(options$covariates, d)[, -1, drop = FALSE]
 }
 
 # Plain EM for the mean products of columns with gaps, with one row of prior.
@@ -104,60 +117,92 @@ oracle_products <- function(y, w) {
   s
 }
 
-oracle_available <- function(d, f, options) {
-  columns <- function(d) cbind(oracle_intercepts(d, options), oracle_covariates(d, options))
-  tau <- numeric(3)
-  residuals <- as.matrix(d[c("a", "b", "c")])
-  for (j in 1:3) {
+# Each outcome's regression on the rows that have it: the effects, and the residuals.
+oracle_forward <- function(d, f, options) {
+  residuals <- oracle_outcomes(d)
+  tau <- numeric(ncol(residuals))
+  x <- cbind(d$z, oracle_intercepts(d, options), oracle_covariates(d, options))
+  every <- oracle_weights(d, f, options)
+  for (j in seq_along(tau)) {
     has <- !is.na(residuals[, j])
-    w <- oracle_weights(d[has, ], f[has], options)
+    w <- if (all(has)) every else oracle_weights(d[has, ], f[has], options)
     y <- residuals[has, j]
     if (identical(options[["scale"]], "rank")) y <- oracle_ranks(y, w)
-    own <- lm.wfit(cbind(d$z[has], columns(d[has, ])), y, w)
+    own <- lm.wfit(x[has, ], y, w)
     tau[j] <- own$coefficients[1]
     residuals[has, j] <- own$residuals
   }
+  list(tau = tau, residuals = residuals, w = every)
+}
+
+# The effects `tau`, and the outcomes' covariance within the arms, over the treatment's variance.
+oracle_moments <- function(d, f, options) {
+  if (!is.null(options$outcome_model)) {
+    return(oracle_augmented(d, f, options, finish = list))
+  }
+  forward <- oracle_forward(d, f, options)
+  w <- forward$w
+  if (identical(options$cases, "available")) {
+    s <- oracle_products(cbind(forward$residuals, d$z, 1 - d$z), w)
+    own <- seq_along(forward$tau)
+    within <- s[own, own] - s[own, -own] %*% solve(s[-own, -own], s[-own, own])
+  } else {
+    within <- cov.wt(forward$residuals, w, center = FALSE, method = "ML")$cov
+  }
+  z <- lm.wfit(cbind(oracle_intercepts(d, options), oracle_covariates(d, options)), d$z, w)
+  list(tau = forward$tau, sigma = within / weighted.mean(z$residuals^2, w))
+}
+
+# The paper's two regressions. The three-step adjustment puts its covariates first among the `y`.
+oracle_regressions <- function(d, f, options) {
   w <- oracle_weights(d, f, options)
-  s <- oracle_products(cbind(residuals, d$z, 1 - d$z), w)
-  within <- s[1:3, 1:3] - s[1:3, 4:5] %*% solve(s[4:5, 4:5], s[4:5, 1:3])
-  from_moments(tau, within / weighted.mean(lm.wfit(columns(d), d$z, w)$residuals^2, w))
+  base <- oracle_intercepts(d, options)
+  x <- oracle_covariates(d, options)
+  y <- oracle_outcomes(d)
+  if (identical(options[["scale"]], "rank")) y <- apply(y, 2, oracle_ranks, w)
+  if (is.null(options[["r"]])) base <- cbind(base, x) else y <- cbind(x, y)
+  tau <- as.matrix(lm.wfit(cbind(d$z, base), y, w)$coefficients)[1, ]
+  regress <- if (identical(options$link, "logit")) logistic_fit else lm.wfit
+  inverse <- regress(cbind(y, base), d$z, w)
+  list(tau = tau, beta = inverse$coefficients[seq_along(tau)], inverse = inverse)
 }
 
 # The composite, the effects, then the inverse coefficients.
 oracle_estimates <- function(d, f, options) {
-  if (identical(options$cases, "available")) {
-    return(oracle_available(d, f, options))
+  if (identical(options$cases, "available") || !is.null(options$outcome_model)) {
+    return(do.call(from_moments, oracle_moments(d, f, options)))
   }
-  if (!is.null(options$outcome_model)) {
-    return(oracle_augmented(d, f, options))
-  }
-  w <- oracle_weights(d, f, options)
-  base <- oracle_intercepts(d, options)
-  x <- oracle_covariates(d, options)
-  y <- as.matrix(d[c("a", "b", "c")])
-  if (identical(options[["scale"]], "rank")) y <- apply(y, 2, oracle_ranks, w)
-  signs <- rep(1, 3)
-  if (is.null(options[["r"]])) {
-    base <- cbind(base, x)
-  } else {
-    y <- cbind(x, y)
-    signs <- c(rep(-options$r, ncol(x)), signs)
-  }
-  tau <- lm.wfit(cbind(d$z, base), y, w)$coefficients[1, ]
-  inverse <- if (identical(options$link, "logit")) logistic_fit else lm.wfit
-  beta <- inverse(cbind(y, base), d$z, w)$coefficients[seq_along(tau)]
-  unname(c(sum(signs * beta * tau), tail(tau, 3), tail(beta, 3)))
+  both <- oracle_regressions(d, f, options)
+  own <- seq_along(both$tau) > length(both$tau) - ncol(oracle_outcomes(d))
+  signs <- ifelse(own, 1, -c(options[["r"]], 0)[1])
+  unname(c(sum(signs * both$beta * both$tau), both$tau[own], both$beta[own]))
 }
 
-oracle <- function(d, options, estimates = oracle_estimates) {
+# A unit's influence is the derivative with respect to the logarithm of its weight. Differences
+# on one side take half the time of `central` ones, and are good to about 1e-6.
+oracle <- function(d, options, estimates = oracle_estimates, central = TRUE) {
   f <- if (is.null(options$weights)) rep(1, nrow(d)) else d$f
   unit <- if (is.null(options$clusters)) seq_len(nrow(d)) else d$id
+  found <- estimates(d, f, options)
   influence <- sapply(unique(unit), function(u) {
-    step <- 1e-4 * f * (unit == u)
-    (estimates(d, f + step, options) - estimates(d, f - step, options)) / 2e-4
+    moved <- function(step) estimates(d, f + step * f * (unit == u), options)
+    if (central) (moved(1e-4) - moved(-1e-4)) / 2e-4 else (moved(3e-6) - found) / 3e-6
   })
-  list(estimates = estimates(d, f, options), influence = influence, vcov = tcrossprod(influence))
+  list(estimates = found, influence = influence, vcov = tcrossprod(influence))
 }
+
+# Rubin's rules, for a list of results that have `estimates` and `vcov`.
+oracle_pool <- function(results) {
+  if (length(results) == 1) {
+    return(results[[1]])
+  }
+  estimates <- do.call(cbind, lapply(results, `[[`, "estimates"))
+  within <- average_of(results, "vcov")
+  between <- (1 + 1 / length(results)) * cov(t(estimates))
+  list(estimates = rowMeans(estimates), vcov = within + between, between = between)
+}
+
+average_of <- function(results, name) Reduce(`+`, lapply(results, `[[`, name)) / length(results)
 
 # Every combination of one choice from each list.
 cross_options <- function(...) {
