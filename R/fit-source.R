@@ -1,13 +1,15 @@
 # What a fit records about its call and its data.
 
 #' What a fit records about where its data came from
-#' @param call Call of `invreg()`.
-#' @param variables List from `read_variables()`.
-#' @param selection List from `select_rows()`.
+#' @param request List from `read_request()`.
+#' @param part List from `open_part()`.
+#' @param census List from `take_census()`.
 #' @param scope List from `new_scope()`.
-#' @param doubts Character vector from `question_study()`.
+#' @param doubts Character vector of notes.
 #' @noRd
-describe_source <- function(call, variables, selection, scope, doubts) {
+describe_source <- function(request, part, census, scope, doubts) {
+  call <- request$call
+  variables <- part$variables
   formula <- variables$formula
   arguments <- variables$arguments
   call[[1]] <- quote(invreg::invreg)
@@ -21,17 +23,18 @@ describe_source <- function(call, variables, selection, scope, doubts) {
     call = call, formula = formula, recipe = variables$outcomes$recipe,
     labels = design_labels(arguments, variables),
     treatment = variables$name,
-    arms = stats::setNames(selection$arms$labels, c("control", "treated")),
-    sizes = stats::setNames(selection$arms$sizes, c("control", "treated")),
-    dropped = selection$dropped, na.action = selection$na_action,
+    arms = stats::setNames(census$arms$labels, c("control", "treated")),
+    sizes = stats::setNames(census$arms$sizes, c("control", "treated")),
+    dropped = census$dropped, na.action = `class<-`(part$incomplete, part$absent$class),
     rows = list(
-      total = variables$n, subset = variables$subset, used = selection$rows,
-      names = scope$row_names, pad = selection$pad
+      total = variables$n, subset = variables$subset, used = part$rows,
+      names = scope$row_names,
+      pad = any(vapply(list("na.exclude", stats::na.exclude), identical, NA, request$na_action))
     ),
     data_notes = c(
-      variables$remarks, variables$notes, selection$notes, doubts,
+      variables$remarks, variables$notes, census$notes, doubts,
       note_filters(variables, function(name) {
-        NROW(unique(take_rows(plain_values(scope$columns[[name]]), selection$rows))) > 1
+        NROW(unique(take_rows(plain_values(scope$columns[[name]]), part$rows))) > 1
       })
     )
   )
@@ -39,7 +42,7 @@ describe_source <- function(call, variables, selection, scope, doubts) {
 
 #' How the design's arguments were written, with any `.` expanded
 #' @param arguments Named list of results of `read_argument()`.
-#' @inheritParams describe_source
+#' @param variables List from `read_variables()`.
 #' @noRd
 design_labels <- function(arguments, variables) {
   labels <- lapply(arguments[-1], `[[`, "label")
@@ -61,7 +64,7 @@ design_labels <- function(arguments, variables) {
 
 #' Say so if `subset` took a column that still varies out of `.`
 #' @param varies Function of a column's name, which gives a logical.
-#' @inheritParams describe_source
+#' @param variables List from `read_variables()`.
 #' @noRd
 note_filters <- function(variables, varies) {
   formula <- variables$formula

@@ -41,21 +41,28 @@ read_terms <- function(formula, name, scope, n, used) {
   frame
 }
 
-#' How many columns each term will have, found without building them
+#' For each of a frame's discrete variables, the values that occur
 #' @param frame Model frame, or `NULL`.
 #' @param rows Integer vector of the rows in use, or `NULL` for all.
-#' @param levels List from `common_levels()`, where the rows are not all that there are.
 #' @noRd
-term_widths <- function(frame, rows, levels = NULL) {
+frame_levels <- function(frame, rows) {
+  if (!is.null(frame)) {
+    lapply(Filter(function(x) !is.numeric(x) && !is.matrix(x), as.list(frame)), function(x) {
+      unname(x[row_numbers(number_groups(list(x), rows)$firsts, rows)])
+    })
+  }
+}
+
+#' How many columns each term will have, found without building them
+#' @param frame Model frame, or `NULL`.
+#' @param levels List from `frame_levels()`.
+#' @noRd
+term_widths <- function(frame, levels) {
   if (is.null(frame)) {
     return(numeric())
   }
-  discrete <- !vapply(frame, is.numeric, NA)
-  sizes <- vapply(frame, NCOL, 0)
-  sizes[discrete] <- vapply(frame[discrete], function(x) {
-    length(if (is.matrix(x)) unique(take_rows(x, rows)) else number_groups(list(x), rows)$firsts)
-  }, 0)
-  sizes[names(levels)] <- vapply(levels, nlevels, 0)
+  discrete <- names(frame) %in% names(levels)
+  sizes <- replace(vapply(frame, NCOL, 0), discrete, lengths(levels))
   # In this matrix 1 marks a variable coded by contrasts, and 2 by indicators.
   coding <- attr(attr(frame, "terms"), "factors")
   apply(coding, 2, function(code) {
@@ -69,7 +76,7 @@ term_widths <- function(frame, rows, levels = NULL) {
 #' @param name String: the argument's name.
 #' @inheritParams term_widths
 #' @noRd
-term_block <- function(frame, rows, name, levels = NULL) {
+term_block <- function(frame, rows, name, levels) {
   if (is.null(frame)) {
     return(new_block(list(), NULL, character()))
   }
@@ -81,20 +88,13 @@ term_block <- function(frame, rows, name, levels = NULL) {
     }
   }
   variables <- lapply(frame, take_rows, rows)
-  for (j in which(!vapply(variables, is.numeric, NA))) {
-    variables[[j]] <- used_levels(variables[[j]], levels[[names(variables)[j]]])
-  }
-  coded_block(variables, terms, name)
-}
-
-#' The same from the variables in the rows that are used, whose levels are settled
-#' @param variables Named list of numbers and factors.
-#' @param terms Their terms object.
-#' @param name String: the argument.
-#' @noRd
-coded_block <- function(variables, terms, name) {
+  levels <- lapply(levels, used_levels)
+  # A factor of one level is a constant, which is dropped and named like any collinear column.
+  single <- names(levels)[vapply(levels, nlevels, 0) < 2]
+  variables[single] <- lapply(variables[single], function(x) rep(1, length(x)))
+  levels[single] <- NULL
   each <- lapply(seq_along(attr(terms, "order")), function(j) {
-    evaluating(code_term(variables, terms, j), name)
+    evaluating(code_term(variables, levels, terms, j), name)
   })
   new_block(lapply(each, `[[`, "value"), NULL, unlist(lapply(each, `[[`, "names")))
 }
@@ -103,26 +103,29 @@ coded_block <- function(variables, terms, name) {
 #'
 #' A term with a factor is kept as `codes` for the combinations of its levels, a
 #' `table` of its columns at each, and any numbers that multiply those, as `times`.
-#' @inheritParams coded_block
+#' @param variables Named list of the variables, in the rows that are used.
+#' @param levels Named list: for each that is discrete, a factor with its levels.
+#' @param terms Their terms object.
 #' @param j Integer: the term's position.
 #' @noRd
-code_term <- function(variables, terms, j) {
+code_term <- function(variables, levels, terms, j) {
   coding <- attr(terms, "factors")[, j, drop = FALSE]
   used <- coding[, 1] > 0
   variables <- variables[used]
-  # A term of its own would be coded as if it had no margins.
+  # A term of its own would be coded as if the model lacked the terms that it crosses.
   attributes(terms)[c("variables", "factors", "term.labels", "order")] <- list(
     attr(terms, "variables")[c(TRUE, used)], coding[used, , drop = FALSE], colnames(coding),
     sum(used)
   )
+  factors <- names(variables) %in% names(levels)
   columns <- function(values) {
+    values[factors] <- Map(with_levels, values[factors], levels[names(values)[factors]])
     frame <- structure(
       values,
       terms = terms, class = "data.frame", row.names = .set_row_names(NROW(values[[1]]))
     )
     stats::model.matrix(terms, frame)[, -1, drop = FALSE]
   }
-  factors <- vapply(variables, is.factor, NA)
   if (any(vapply(variables, is.matrix, NA)) || (!any(factors) && sum(used) > 1)) {
     x <- columns(variables)
     return(list(value = unname(x), names = colnames(x)))
@@ -141,19 +144,19 @@ code_term <- function(variables, terms, j) {
   )
 }
 
-#' A factor without unused levels. With one level it becomes a constant, which
-#' is then dropped and named like any other collinear column.
+#' A factor with only the levels that occur. One that has them all keeps its contrasts.
 #' @param x Factor, character or logical vector.
-#' @param like Factor whose levels are those in use, or `NULL`.
 #' @noRd
-used_levels <- function(x, like = NULL) {
-  if (is.matrix(x)) {
-    return(x)
-  }
-  if (!is.null(like)) x <- with_levels(x, like)
-  if (!is.factor(x)) x <- factor(x)
-  if (is.null(like) && any(tabulate(x, nlevels(x)) == 0)) x <- droplevels(x)
-  if (nlevels(x) < 2) rep(1, length(x)) else x
+used_levels <- function(x) {
+  if (!is.factor(x)) factor(x) else if (any(tabulate(x, nlevels(x)) == 0)) droplevels(x) else x
+}
+
+#' @param x Factor, text or logical vector.
+#' @param like Factor, whose levels and contrasts it is to have.
+#' @noRd
+with_levels <- function(x, like) {
+  codes <- if (is.factor(x)) match(levels(x), levels(like))[x] else match(x, levels(like))
+  `attributes<-`(codes, attributes(like)[names(attributes(like)) != "names"])
 }
 
 #' Columns as the core takes them
@@ -211,7 +214,7 @@ plain_frame <- function(columns) {
 #' @param n Integer: the number of rows.
 #' @noRd
 term_matrix <- function(frame, n) {
-  named_matrix(term_block(frame, NULL, "propensity"), n)
+  named_matrix(term_block(frame, NULL, "propensity", frame_levels(frame, NULL)), n)
 }
 
 #' A block's rows in use, as a matrix of doubles with the columns' names
@@ -224,19 +227,12 @@ named_matrix <- function(block, n) {
 }
 
 #' The factors' first levels, which have no column, where they are one of several
-#' @param variables Named list of a model's variables.
-#' @param rows Integer vector of the rows in use, or `NULL` for all.
+#' @param levels List from `frame_levels()`.
 #' @return List of the other levels' columns, named as that level's would be.
 #' @noRd
-reference_levels <- function(variables, rows) {
-  if (length(variables) == 0) {
-    return(NULL)
-  }
-  discrete <- Filter(function(x) is.factor(x) || is.character(x), as.list(variables))
-  do.call(c, unname(Map(function(x, name) {
-    x <- take_rows(x, rows)
-    if (is.character(x) && !is.matrix(x)) x <- unique(x)
-    columns <- paste0(name, levels(used_levels(x)))
+reference_levels <- function(levels) {
+  do.call(c, lapply(seq_along(levels), function(j) {
+    columns <- paste0(names(levels)[j], levels(used_levels(levels[[j]])))
     if (length(columns) > 2) stats::setNames(list(columns[-1]), columns[1])
-  }, discrete, names(discrete))))
+  }))
 }

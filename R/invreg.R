@@ -90,18 +90,24 @@ invreg <- function(formula, data = NULL, subset = NULL,
 #' @noRd
 read_study <- function(request, variables, scope, question) {
   options <- request$options
-  treated <- request$treated
-  check_treated_given(variables, treated)
-  scan <- run_core(core_scan, new_block(variables$outcomes$values, NULL, NULL))
-  suspects <- suspect_columns(variables, scan, options$cases)
-  selection <- select_rows(variables, suspects, request$na_action, treated)
-  study <- new_study(variables, selection, options)
-  if (!is.null(variables$object)) study <- adopt_object(study, variables, selection, options)
-  doubts <- if (question) question_study(study, variables, selection, scope, treated)
-  learned <- cross_fit(study, options$learning, variables, selection$rows)
-  source <- describe_source(request$call, variables, selection, scope, c(doubts, learned$notes))
+  part <- open_part(variables, options$cases, request$na_action)
+  census <- take_census(tally_part(part), variables, request$treated)
+  if (!is.null(census$lone)) {
+    part <- drop_strata(part, census$lone)
+    census$levels <- tally_part(part)$levels
+  }
+  study <- new_study(part, census, options)
+  if (!is.null(variables$object)) study <- adopt_object(study, variables, part$rows, options)
+  doubts <- if (question) {
+    c(
+      question_arms(stated_allocation(study), study, census$arms$labels, request$treated),
+      question_part(study, part, scope)
+    )
+  }
+  learned <- cross_fit(study, options$learning, variables, part$rows)
+  source <- describe_source(request, part, census, scope, c(doubts, learned$notes))
   list(
-    study = seal_study(learned$study, scan$digests, isTRUE(scope$mutable)),
+    study = seal_study(learned$study, part$scan$digests, isTRUE(scope$mutable)),
     source = if (question) question_loss(source, study) else source
   )
 }

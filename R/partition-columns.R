@@ -222,14 +222,6 @@ ordered_alike <- function(factors, column, name, advice) {
 
 same_levels_advice <- "Give it the same levels in each, as a `read` function can."
 
-#' @param x Factor, text or logical vector.
-#' @param like Factor, whose levels and contrasts it is to have.
-#' @noRd
-with_levels <- function(x, like) {
-  codes <- if (is.factor(x)) match(levels(x), levels(like))[x] else match(x, levels(like))
-  `attributes<-`(codes, attributes(like)[names(attributes(like)) != "names"])
-}
-
 #' @param data List from `used_columns()`.
 #' @param job List from `new_job()`, with any `common` columns.
 #' @noRd

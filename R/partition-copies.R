@@ -17,7 +17,7 @@ is_varied <- function(data) {
 #'
 #' Digests can agree by coincidence if the columns in use have few distinct values, as for a
 #' binary outcome. Only such partitions are read again.
-#' @inheritParams take_census
+#' @inheritParams census_partitions
 #' @param varied Logical vector: `is_varied()` for each partition.
 #' @return The warning's text, or `NULL`.
 #' @noRd
@@ -51,7 +51,7 @@ caution_copies <- function(reader, job, varied) {
 #'
 #' Where the columns in use leave most rows alike, the others must tell them apart. Those that are
 #' constant are left out, since they may only name the partition.
-#' @inheritParams survey_partition
+#' @inheritParams inspect_partition
 #' @noRd
 identify_rows <- function(data, k, job) {
   count_rows <- function(columns) {

@@ -176,8 +176,8 @@ fit_partitions <- function(request) {
     }
   )
   equip_workers(reader, job$here, first$columns)
-  census <- once_each(take_census(reader, job[names(job) != "here"], request$treated))
-  study <- whole_study(census)
+  census <- once_each(census_partitions(reader, job[names(job) != "here"], request$treated))
+  study <- census$study
   inferences <- c(
     inference_used(study, request$options$inference),
     if (needs_asymptotic(study, request$options$inference)) "asymptotic"
@@ -196,22 +196,20 @@ fit_partitions <- function(request) {
 
 #' What `describe_source()` records, for partitions
 #' @inheritParams fit_partitions
-#' @param census List from `take_census()`.
+#' @param census List from `census_partitions()`.
 #' @param reader Environment from `new_reader()`.
-#' @param study List from `whole_study()`.
+#' @param study List: the study of all the partitions.
 #' @param allocation Matrix: the partitions' total of `stated_allocation()`, or `NULL`.
 #' @noRd
 describe_partitions <- function(request, census, reader, study, allocation) {
-  source <- census$source
-  source$call <- request$call
-  source$call[[1]] <- quote(invreg::invreg)
-  source$rows <- list(
-    total = sum(census$job$sizes), offsets = census$job$offsets, partitions = request$data$labels
+  job <- census$job
+  census$part$variables$formula <- job$formula
+  doubts <- question_arms(allocation, study, job$census$arms$labels, request$treated)
+  source <- describe_source(
+    request, census$part, job$census, NULL, c(job$notes, reader$notes, doubts)
   )
-  source$data_notes <- c(
-    census$job$notes, source$data_notes, reader$notes,
-    question_allocation(allocation, study, source$arms),
-    if (is.null(request$treated)) caution_control_name(source$arms)
+  source$rows <- list(
+    total = sum(job$sizes), offsets = job$offsets, partitions = request$data$labels
   )
   question_loss(source, study)
 }

@@ -1,38 +1,55 @@
 # The treatment: which two arms there are, and which of them is treated.
 
-#' Code the arms as 0 and 1
+#' The treatment's distinct `values` in some rows, and the rows' `codes` for them, from 0
 #' @param x Plain vector or factor, with any value labels, over all rows.
-#' @param rows Integer vector of the rows in use, or `NULL` for all.
-#' @param name String: the treatment's expression.
-#' @param treated The user's choice of arm, or `NULL`.
-#' @return List of `codes` and the two arms' `labels`, control first.
+#' @param rows Integer vector, or `NULL` for all.
 #' @noRd
-code_treatment <- function(x, rows, name, treated) {
-  arms <- if (is.character(x)) {
-    two_texts(take_rows(x, rows))
-  } else {
-    core_two_values(new_block(list(x), rows, name), length(if (is.null(rows)) x else rows))
+distinct_arms <- function(x, rows) {
+  size <- length(if (is.null(rows)) x else rows)
+  found <- if (size > 0 && !is.character(x)) core_two_values(new_block(list(x), rows, NULL), size)
+  if (length(found$firsts) != 2) {
+    found <- number_groups(list(x), rows)
+    found$codes <- found$codes - 1L
   }
-  if (length(arms$values) != 2) {
-    found <- unique(unclass(take_rows(x, rows)))
-    wrong_arm_count(arm_labels(utils::head(found, 100), x), length(found), name, !is.null(rows))
-  }
-  labels <- arm_labels(arms$values, x)
-  if (!is.null(treated) && arm_position(treated, arms$values, labels, x, "treated") == 1) {
-    return(list(codes = 1L - arms$codes, labels = rev(labels)))
-  }
-  list(codes = arms$codes, labels = labels)
+  list(codes = found$codes, values = take_labelled(x, row_numbers(found$firsts, rows)))
 }
 
-#' The two values of a text, in C order so that the locale does not matter
-#' @param x Character vector.
+#' Say which value of the treatment is which arm. Text is in C order, whatever the locale.
+#' @param values Vector or factor of its distinct values, with any value labels.
+#' @param variables List from `read_variables()`.
+#' @param treated The user's choice of arm, or `NULL`.
+#' @param after_dropping Logical: whether rows have been left out.
+#' @return List of the two arms' plain `values` and their `labels`, control first.
 #' @noRd
-two_texts <- function(x) {
-  values <- unique(x)
-  if (length(values) == 2) {
-    values <- values[order(enc2utf8(values), method = "radix")]
-    list(values = values, codes = as.integer(x == values[2]))
+settle_arms <- function(values, variables, treated, after_dropping) {
+  if (is.null(treated) && is.character(values) && !is.null(variables$known) && !variables$fitted) {
+    abort(
+      "treatment", "With known probabilities, a text treatment needs `treated`.",
+      sprintf("`%s` takes the values %s.", variables$name, listing(values, "\"")),
+      "Give the arm that `propensity` is the probability of, as `treated = `."
+    )
   }
+  plain <- c(unclass(values))
+  if (length(values) != 2) {
+    found <- arm_labels(utils::head(plain, 100), values)
+    wrong_arm_count(found, length(values), variables$name, after_dropping)
+  }
+  keys <- if (is.character(plain)) order(enc2utf8(plain), method = "radix") else plain
+  arms <- if (keys[1] < keys[2]) 1:2 else 2:1
+  labels <- arm_labels(plain[arms], values)
+  if (!is.null(treated) && arm_position(treated, plain[arms], labels, values, "treated") == 1) {
+    arms <- rev(arms)
+    labels <- rev(labels)
+  }
+  list(values = as.vector(values)[arms], labels = labels)
+}
+
+#' Whether a partition gives the code 0 to the second of two arms
+#' @param values Vector from `distinct_arms()`.
+#' @param arms Vector of the two arms' values.
+#' @noRd
+is_flipped <- function(values, arms) {
+  as.vector(values)[1] %in% as.vector(arms)[-1]
 }
 
 #' @param values Vector of distinct values, or of a factor's codes.
@@ -49,17 +66,6 @@ arm_labels <- function(values, x) {
   labels
 }
 
-#' The treatment's distinct `values` in some rows, their `labels`, and the rows' `codes`
-#' @param x The treatment.
-#' @param rows Integer vector, or `NULL`.
-#' @noRd
-distinct_arms <- function(x, rows) {
-  groups <- number_groups(list(x), rows)
-  values <- unname(x[if (is.null(rows)) groups$firsts else rows[groups$firsts]])
-  attr(values, "labels") <- attr(x, "labels", exact = TRUE)
-  list(codes = groups$codes, values = values, labels = arm_labels(c(unclass(values)), x))
-}
-
 #' The number of some rows that have each value of the treatment, named by its label
 #' @param x The treatment.
 #' @param rows Integer vector, or `NULL` for none.
@@ -67,7 +73,7 @@ distinct_arms <- function(x, rows) {
 count_labels <- function(x, rows) {
   if (length(rows) > 0) {
     arms <- distinct_arms(x, rows)
-    stats::setNames(tabulate(arms$codes), arms$labels)
+    stats::setNames(tabulate(arms$codes + 1L), arm_labels(c(unclass(arms$values)), x))
   }
 }
 
@@ -77,7 +83,7 @@ count_labels <- function(x, rows) {
 #' @noRd
 count_by_arm <- function(counts, labels) {
   arm <- match(names(counts), labels, 3)
-  as_counts(vapply(1:3, function(z) sum(as.double(counts[arm == z])), 0))
+  vapply(1:3, function(z) sum(as.double(counts[arm == z])), 0)
 }
 
 #' Whether arms' labels are numbers or logicals, which do not say what they count
@@ -141,24 +147,6 @@ wrong_arm_count <- function(found, count, name, after_dropping) {
   )
 }
 
-#' Known probabilities belong to one arm, and text does not say which
-#' @param variables List from `read_variables()`.
-#' @param treated The user's choice of arm, or `NULL`.
-#' @noRd
-check_treated_given <- function(variables, treated) {
-  known <- !is.null(variables$known) && !variables$fitted
-  if (is.null(treated) && known && is.character(variables$treatment)) {
-    abort(
-      "treatment", "With known probabilities, a text treatment needs `treated`.",
-      sprintf(
-        "`%s` takes the values %s.", variables$name,
-        listing(stats::na.omit(unique(variables$treatment)), "\"")
-      ),
-      "Give the arm that `propensity` is the probability of, as `treated = `."
-    )
-  }
-}
-
 #' Beside two named arms, blank text is a missing value
 #' @param x Plain vector or factor, over all rows.
 #' @param rows Integer vector of the rows in `subset`, or `NULL` for all.
@@ -170,9 +158,14 @@ blank_arm_to_missing <- function(x, rows, name) {
   if (!any(blank) || sum(!is.na(unique(take_rows(x, rows)[!blank]))) < 2) {
     return(list(treatment = x))
   }
-  note <- warn("blank", sprintf(
-    "The treatment `%s` is blank in %s, where it counts as missing.", name,
-    count_of(sum(blank), "row")
-  ))
+  note <- warn_blank_arm(name, count_of(sum(blank), "row"))
   list(treatment = replace(x, is_blank(x, NULL), NA), note = note)
+}
+
+#' @param name,rows Strings: the treatment's expression, and how many rows are blank.
+#' @noRd
+warn_blank_arm <- function(name, rows) {
+  warn(
+    "blank", sprintf("The treatment `%s` is blank in %s, where it counts as missing.", name, rows)
+  )
 }

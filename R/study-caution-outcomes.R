@@ -13,13 +13,13 @@ first_rows <- function(block, n) {
 #' @noRd
 caution_identifiers <- function(variables, top) {
   block <- variables$outcomes
-  whole <- which(colSums(top != round(top), na.rm = TRUE) == 0)
-  if (length(whole) == 0) {
+  integral <- which(colSums(top != round(top), na.rm = TRUE) == 0)
+  if (length(integral) == 0) {
     return(NULL)
   }
-  named <- is_identifier_name(block$names[whole])
-  typed <- block$names[whole] %in% variables$typed
-  counts <- vapply(whole, function(j) {
+  named <- is_identifier_name(block$names[integral])
+  typed <- block$names[integral] %in% variables$typed
+  counts <- vapply(integral, function(j) {
     !anyDuplicated(top[, j], NA) && counts_rows(block_column(block, j))
   }, NA)
   suspect <- which(named + counts + (!typed) >= 2)
@@ -27,7 +27,7 @@ caution_identifiers <- function(variables, top) {
     warn(
       "identifier",
       sprintf(
-        "`%s` %s, and is being used as an outcome.", block$names[whole][suspect],
+        "`%s` %s, and is being used as an outcome.", block$names[integral][suspect],
         ifelse(counts[suspect], "counts the rows", "is named like an identifier")
       ),
       "If it only labels the rows, leave it out, as `. - id` does."

@@ -8,12 +8,12 @@ selected_rows_advice <- paste(
 #' A value such as 0/0 is undefined because of what happened, and is not missing by chance
 #' @param study List from `new_study()`.
 #' @param variables List from `read_variables()`.
-#' @param rows Integer vector of the rows in use, or `NULL` for all.
+#' @param lost Integer vector of the incomplete rows, or `NULL` for none.
 #' @noRd
-caution_undefined <- function(study, variables, rows) {
+caution_undefined <- function(study, variables, lost) {
   block <- variables$outcomes
   count <- length(block$names)
-  if (count == 1 || study$cases == "available" || length(rows) == length(variables$subset)) {
+  if (count == 1 || study$cases == "available" || is.null(lost)) {
     return(NULL)
   }
   # In large data, a few thousand rows show any NaN that is common enough to matter.
@@ -21,8 +21,6 @@ caution_undefined <- function(study, variables, rows) {
   if (!any(vapply(block$values, function(x) any(is.nan(take_rows(x, some))), NA))) {
     return(NULL)
   }
-  lost <- setdiff(take_rows(seq_len(variables$n), variables$subset), rows)
-  lost <- drop_rows(lost, variables$weights[lost] %in% 0)
   scan <- list(nonfinite = TRUE, infinite = logical(count))
   others <- find_missing(suspect_columns(variables, scan, "available"), lost, "na.omit", TRUE)
   lost <- drop_rows(lost, others$rows)
@@ -42,7 +40,7 @@ caution_undefined <- function(study, variables, rows) {
 #' How many of the incomplete rows are sure to lack nothing but some of the outcomes
 #'
 #' No more rows can lack every outcome than lack the one that is most complete.
-#' @param dropped List: what `select_rows()` gives as that.
+#' @param dropped List: what `take_census()` gives as that.
 #' @param outcomes Character vector of their names.
 #' @noRd
 recoverable_rows <- function(dropped, outcomes) {

@@ -92,7 +92,7 @@ may_be_units <- function(x, treated, rows, some) {
   if (any(!kind, isS4(x), !is.null(dim(x)), length(x) < max(rows, length(treated)))) {
     return(FALSE)
   }
-  values_at <- function(at) as.vector(plain_identifiers(x[if (is.null(rows)) at else rows[at]]))
+  values_at <- function(at) as.vector(plain_identifiers(x[row_numbers(at, rows)]))
   measured <- function(values) is.double(values) && any(values != round(values), na.rm = TRUE)
   if (measured(values_at(some[seq_len(min(length(some), 20))]))) {
     return(FALSE)

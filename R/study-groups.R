@@ -31,51 +31,42 @@ number_values <- function(x) {
   found[c("codes", "firsts")]
 }
 
-#' Whether each row lies in a stratum that has a single arm
-#' @param strata List of the vectors that define the strata.
-#' @param stratum,treated Integer vectors over the rows in use.
-#' @param rows Integer vector, or `NULL`.
-#' @return `NULL` if none does. Else a list of that logical vector, and the
-#'   `note` that was given as a warning.
+#' The rows' `codes`, and as `values` what each column holds in each group; or `NULL` for no columns
+#'
+#' Those values are the same in every partition, as a factor's codes are not.
+#' @inheritParams group_codes
 #' @noRd
-find_one_arm_strata <- function(strata, stratum, treated, rows) {
-  cells <- core_cell_counts(stratum, treated)
-  lone <- cells[1, ] == 0 | cells[2, ] == 0
-  if (!any(lone)) {
+distinct_groups <- function(columns, rows) {
+  if (length(columns) == 0) {
     return(NULL)
   }
-  first <- match(which(lone), stratum)
-  names <- do.call(paste, c(unname(lapply(strata, function(x) {
-    values <- take_rows(x, rows)[first]
-    arm_labels(if (is.factor(x)) as.integer(values) else values, x)
-  })), sep = ":"))
-  list(
-    rows = lone[stratum],
-    note = note_one_arm_strata(cells[, lone, drop = FALSE], length(lone), names)
-  )
+  groups <- number_groups(columns, rows)
+  values <- lapply(unname(columns), function(x) {
+    values <- take_labelled(x, row_numbers(groups$firsts, rows))
+    seconds <- attr(x, "seconds")
+    if (!is.null(seconds)) {
+      return(structure(seconds[values], labels = stats::setNames(seconds, levels(x))))
+    }
+    if (is.factor(x)) as.character(values) else values
+  })
+  list(codes = groups$codes, values = values)
 }
 
-#' Warn that some strata are dropped, or refuse if all would be
-#' @param cells Matrix: each arm's rows in those strata.
-#' @param strata Integer: the number of all strata.
-#' @param names Character vector: the names of those.
+#' Like `match()`, for groups
+#' @param groups,table Lists: the `values` from `distinct_groups()`.
 #' @noRd
-note_one_arm_strata <- function(cells, strata, names) {
-  if (ncol(cells) == strata) {
-    abort(
-      "strata", "A stratum must hold both arms, and none does.",
-      sprintf("Each of the %s has a single arm.", count_of(strata, "stratum", "strata")),
-      "If whole groups were randomized, give them as `clusters`, not `strata`."
-    )
-  }
-  warn(
-    "strata_dropped",
-    sprintf(
-      "Dropped %s with one arm only (%s): %s.",
-      count_of(ncol(cells), "stratum", "strata"), count_of(sum(cells), "row"), listing(names, "\"")
-    ),
-    "The estimand now covers the remaining strata only."
-  )
+match_groups <- function(groups, table) {
+  count <- length(table[[1]])
+  codes <- group_codes(Map(c, table, groups), NULL)[-seq_len(count)]
+  replace(codes, codes > count, NA)
+}
+
+#' How messages name some groups
+#' @param groups List: the `values` from `distinct_groups()`.
+#' @param at Integer vector: their positions.
+#' @noRd
+group_labels <- function(groups, at) {
+  do.call(paste, c(lapply(groups, function(x) arm_labels(x[at], x)), sep = ":"))
 }
 
 #' Whether every group lies in one arm

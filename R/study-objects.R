@@ -2,14 +2,14 @@
 
 #' @param study List from `new_study()`.
 #' @param variables List from `read_variables()`.
-#' @param selection List from `select_rows()`.
+#' @param rows Integer vector of the rows in use, or `NULL` for all.
 #' @param options List from `check_options()`, and whether the estimand was given.
 #' @return The study. Its `external` says where the weights came from. For fixed
 #'   ones it also has the rows `before` weighting, which include the unmatched.
 #' @noRd
-adopt_object <- function(study, variables, selection, options) {
+adopt_object <- function(study, variables, rows, options) {
   object <- variables$object
-  flipped <- take_rows(object$treat, selection$rows)[1] != study$treated[1]
+  flipped <- take_rows(object$treat, rows)[1] != study$treated[1]
   estimand <- c(object$estimand, options$estimand)[1]
   if (flipped && !is.null(object$estimand)) {
     estimand <- switch(estimand, att = "atc", atc = "att", estimand)
@@ -24,7 +24,7 @@ adopt_object <- function(study, variables, selection, options) {
   study$estimand <- if (estimand %in% c("att", "atc", "overlap")) estimand else "ate"
   check_pairs(chosen_options(study))
   if (variables$augmented && object$use == "weights") {
-    study$population <- model_population(object, estimand, selection$rows)
+    study$population <- model_population(object, estimand, rows)
   }
   if (object$use == "probabilities") {
     study$propensity <- "learned"
@@ -34,7 +34,7 @@ adopt_object <- function(study, variables, selection, options) {
     source = object$source, method = object$method, use = object$use, estimand = estimand,
     sampled = !is.null(object$sampling),
     sets = !is.null(object$sets) && is.null(variables$arguments$clusters$value),
-    before = if (object$use == "weights") rows_before(variables, selection$rows, flipped)
+    before = if (object$use == "weights") rows_before(variables, rows, flipped)
   )
   study
 }

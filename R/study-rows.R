@@ -160,3 +160,19 @@ take_rows <- function(x, rows) {
   }
   if (length(dim(x)) == 2) x[rows, , drop = FALSE] else x[rows]
 }
+
+#' Some values of a vector or factor, with its value labels
+#' @param x Vector or factor.
+#' @param at Integer vector.
+#' @noRd
+take_labelled <- function(x, at) {
+  `attr<-`(unname(x[at]), "labels", attr(x, "labels", exact = TRUE))
+}
+
+#' The numbers that some of the rows in use have among all rows
+#' @param at Integer vector: their positions among those in use.
+#' @param rows Integer vector, or `NULL` for all.
+#' @noRd
+row_numbers <- function(at, rows) {
+  if (is.null(rows)) at else rows[at]
+}

@@ -47,12 +47,19 @@ Rcpp::NumericVector core_combine(const Rcpp::List& block,
                               invreg::as_vector(coefficients)));
 }
 
+// Codes of 0 and 1, and the first place of each; or no places, unless the column
+// has just two values.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_two_values(const Rcpp::List& block, const int rows) {
   Rcpp::IntegerVector codes = Rcpp::no_init(rows);
   const invreg::Vector values = invreg::code_two_values(
       invreg::as_columns(block).front(), {codes.begin(), rows});
-  return List::create(Named("values") = to_r(values), Named("codes") = codes);
+  Rcpp::IntegerVector firsts(values.size());
+  for (int code = 0; code < firsts.size(); ++code) {
+    const int* const first = std::find(codes.begin(), codes.end(), code);
+    firsts[code] = static_cast<int>(first - codes.begin()) + 1;
+  }
+  return List::create(Named("codes") = codes, Named("firsts") = firsts);
 }
 
 // Each value's code, and the first place of each. Equal texts get the same code
