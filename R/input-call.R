@@ -14,6 +14,9 @@ column_arguments <- c(
 read_arguments <- function(frame, scope, caller, earlier) {
   lapply(stats::setNames(nm = column_arguments), function(name) {
     written <- do.call(substitute, list(as.name(name), frame))
+    if (is.null(written)) {
+      return(list())
+    }
     if (!is.null(earlier) && !mentions_column(written, scope)) {
       return(earlier[[name]])
     }
@@ -39,7 +42,9 @@ read_variables <- function(formula, arguments, scope, options, family = NULL) {
   right <- unwrap(formula[[3]])
   treatment <- read_treatment(formula, scope)
   n <- length(treatment)
-  arguments <- Map(unquote_argument, arguments, names(arguments), list(scope), n)
+  for (name in names(arguments)[lengths(arguments) > 0]) {
+    arguments[[name]] <- unquote_argument(arguments[[name]], name, scope, n)
+  }
   object <- read_object(arguments$propensity$value, treatment, scope)
   arguments <- survey_arguments(arguments, scope$survey)
   arguments <- object_arguments(arguments, object, scope, n)

@@ -47,7 +47,8 @@ read_terms <- function(formula, name, scope, n, used) {
 #' @noRd
 frame_levels <- function(frame, rows) {
   if (!is.null(frame)) {
-    lapply(Filter(function(x) !is.numeric(x) && !is.matrix(x), as.list(frame)), function(x) {
+    discrete <- vapply(frame, function(x) !is.numeric(x) && !is.matrix(x), NA)
+    lapply(unclass(frame)[discrete], function(x) {
       unname(x[row_numbers(number_groups(list(x), rows)$firsts, rows)])
     })
   }

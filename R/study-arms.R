@@ -22,7 +22,8 @@ distinct_arms <- function(x, rows) {
 #' @return List of the two arms' plain `values` and their `labels`, control first.
 #' @noRd
 settle_arms <- function(values, variables, treated, after_dropping) {
-  if (is.null(treated) && is.character(values) && !is.null(variables$known) && !variables$fitted) {
+  # Known probabilities belong to one arm, and text does not say which.
+  if (all(is.null(treated), is.character(values), !is.null(variables$known), !variables$fitted)) {
     abort(
       "treatment", "With known probabilities, a text treatment needs `treated`.",
       sprintf("`%s` takes the values %s.", variables$name, listing(values, "\"")),

@@ -4,7 +4,7 @@
 #' @param variables List from `read_variables()`.
 #' @noRd
 term_variables <- function(variables) {
-  c(as.list(variables$covariates), as.list(variables$confounders), as.list(variables$predictors))
+  c(variables$covariates, variables$confounders, variables$predictors)
 }
 
 #' A partition's study, with the codes and levels that all share
@@ -116,5 +116,5 @@ question_part <- function(study, part, scope) {
 #' @param name String to name all of its elements.
 #' @noRd
 name_each <- function(x, name) {
-  stats::setNames(as.list(x), rep(name, length(x)))
+  if (!is.null(x)) `names<-`(x, rep(name, length(x)))
 }

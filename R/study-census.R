@@ -13,16 +13,16 @@ take_census <- function(tally, variables, treated) {
   cells <- tally$cells
   if (is_flipped(tally$arms, arms$values)) cells <- cells[2:1, , drop = FALSE]
   census <- list(strata = tally$strata, cells = cells, levels = tally$levels)
-  lone <- which(cells[1, ] == 0 | cells[2, ] == 0)
   lost <- c(0, 0)
-  if (length(lone) > 0) {
+  if (min(cells) == 0) {
+    lone <- which(cells[1, ] == 0 | cells[2, ] == 0)
     lost <- rowSums(cells[, lone, drop = FALSE])
     census$notes <- note_one_arm_strata(group_labels(tally$strata, lone), ncol(cells), sum(lost))
     census$lone <- lapply(tally$strata, take_labelled, lone)
     census$strata <- lapply(tally$strata, take_labelled, -lone)
     census$cells <- cells[, -lone, drop = FALSE]
   }
-  arms$sizes <- as_counts(c(sum(census$cells[1, ]), sum(census$cells[2, ])))
+  arms$sizes <- as_counts(.rowSums(cells, 2, ncol(cells)) - lost)
   by_arm <- matrix(
     as_counts(c(count_by_arm(tally$lost, arms$labels), lost, 0)), 2, byrow = TRUE,
     dimnames = list(c("missing", "one_arm_strata"), c("control", "treated", "unknown"))

@@ -57,7 +57,7 @@ distinct_groups <- function(columns, rows) {
 #' @noRd
 match_groups <- function(groups, table) {
   count <- length(table[[1]])
-  codes <- group_codes(Map(c, table, groups), NULL)[-seq_len(count)]
+  codes <- group_codes(Map(c, table, groups), NULL)[count + seq_along(groups[[1]])]
   replace(codes, codes > count, NA)
 }
 

@@ -38,10 +38,11 @@ suspect_columns <- function(variables, scan, cases) {
   confounders <- if (is.null(object)) variables$confounders else list(propensity = object$treat)
   others <- c(
     name_each(list(variables$treatment), variables$name),
-    as.list(variables$covariates), as.list(confounders), as.list(variables$predictors),
+    variables$covariates, confounders, variables$predictors,
     list(propensity = variables$known, weights = variables$weights),
     name_each(variables$strata, "strata"), name_each(variables$clusters, "clusters")
   )
+  others <- others[lengths(others) > 0]
   plain <- vapply(others, function(x) is.double(x) && !is.matrix(x), NA)
   flawed <- logical(length(others))
   flawed[!plain] <- vapply(others[!plain], function(x) {

@@ -47,8 +47,8 @@ Rcpp::NumericVector core_combine(const Rcpp::List& block,
                               invreg::as_vector(coefficients)));
 }
 
-// Codes of 0 and 1, and the first place of each; or no places, unless the column
-// has just two values.
+// Codes of 0 and 1, and the first place of each. There are no places unless the
+// column has just two values.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_two_values(const Rcpp::List& block, const int rows) {
   Rcpp::IntegerVector codes = Rcpp::no_init(rows);
