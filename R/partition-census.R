@@ -94,7 +94,7 @@ labelled_tallies <- function(results, labels) {
 #'
 #' Only the clusters' digests come here. Two that agree are looked up.
 #' @inheritParams census_partitions
-#' @param digests List, for each partition, of results of `digest_groups()`.
+#' @param digests List, for each partition, of the digests of its clusters' keys.
 #' @noRd
 check_clusters_apart <- function(reader, job, digests) {
   owners <- rep(seq_along(digests), lengths(digests))
@@ -102,14 +102,14 @@ check_clusters_apart <- function(reader, job, digests) {
   for (digest in unique(digests[duplicated(digests)])) {
     job$cluster <- digest
     seen <- integer()
-    look_up <- function(clusters, k) {
-      keys <- group_labels(clusters, TRUE)
+    look_up <- function(labels, k) {
+      keys <- names(labels)
       again <- match(keys, names(seen), 0)
       if (any(again > 0)) {
         abort(
           "partition", "Each cluster must lie within one partition.",
           sprintf(
-            "Cluster %s is in partition %s and in partition %s.", listing(names(seen)[again], "\""),
+            "Cluster %s is in partition %s and in partition %s.", listing(labels[again > 0], "\""),
             reader$parts$labels[seen[again][1]], reader$parts$labels[k]
           ),
           "Partition the data by cluster. If each numbers its own afresh, paste() its key to them."

@@ -10,12 +10,14 @@ open_partition <- function(data, job, finite = FALSE) {
   drop_strata(open_part(variables, job$options$cases, job$na_action, TRUE, finite), job$lone)
 }
 
-#' For each of some groups, a number that is the same in every partition
+#' For each of some groups, a text that is the same in every partition, as its label need not be
 #' @param groups List: the `values` from `distinct_groups()`.
 #' @noRd
-digest_groups <- function(groups) {
-  texts <- lapply(groups, function(x) if (is.double(x)) sprintf("%.17g", x + 0) else x)
-  core_digest_texts(enc2utf8(do.call(paste, c(texts, sep = "\x1f"))))
+group_keys <- function(groups) {
+  texts <- lapply(groups, function(x) {
+    if (is.double(x)) sprintf("%.17g", x + 0) else enc2utf8(as.character(x))
+  })
+  do.call(paste, c(texts, sep = "\x1f"))
 }
 
 #' The first pass: what a partition holds
@@ -81,7 +83,7 @@ tally_partition <- function(data, job) {
     centres = lapply(blocks, function(block) {
       stats::setNames(core_centres(block, tally$used), block$names)
     }),
-    clusters = if (!is.null(clusters)) digest_groups(clusters$values),
+    clusters = if (!is.null(clusters)) core_digest_texts(group_keys(clusters$values)),
     units = if (!is.null(holds)) cbind(rowSums(holds > 0)),
     filled = !is.null(holds) && arms_fill(clusters$codes, part$arms$codes),
     heaviest = max(take_rows(variables$weights, rows), 0),
@@ -111,13 +113,15 @@ variables_template <- function(variables) {
   template
 }
 
-#' The clusters that have the job's digest, as the `values` from `distinct_groups()`
+#' The labels of the clusters that have the job's digest, named by their keys
 #' @inheritParams inspect_partition
 #' @noRd
 name_clusters <- function(data, k, job) {
   part <- open_partition(conform_columns(used_columns(data, job), job), job)
   clusters <- distinct_groups(part$variables$clusters, part$rows)$values
-  lapply(clusters, take_labelled, which(digest_groups(clusters) == job$cluster))
+  keys <- group_keys(clusters)
+  found <- which(core_digest_texts(keys) == job$cluster)
+  stats::setNames(group_labels(clusters, found), keys[found])
 }
 
 #' A later pass: the next steps of the analysis

@@ -166,6 +166,8 @@ test_that("a cluster in two partitions is named, however it is stored", {
     )
   }
   expect_refusal(invreg(abc, partitions(apart), clusters = id), "partition", "\"4\"")
+  attr(apart[[2]]$id, "labels") <- c(Lima = 4)
+  expect_refusal(invreg(abc, partitions(apart), clusters = id), "partition", "Cluster \"Lima\"")
 })
 
 test_that("a term that depends on other rows is refused by name", {

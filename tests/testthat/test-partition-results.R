@@ -99,6 +99,37 @@ test_that("pairs must lie within a partition, and strata with one arm are droppe
   expect_as_in_memory(split(paired, paired$z), paired, strata = ~pair, inference = "asymptotic")
 })
 
+test_that("strata are matched by their values, and named as they were written", {
+  codes <- ifelse(d$z == 1 & d$school < 4, 9, d$site)
+  kinds <- list(
+    "0.9" = codes / 10, far = structure(codes, labels = c(far = 9), class = "haven_labelled"),
+    "1970-01-01 09:00:00" = .POSIXct(3600 * codes, "UTC"), i = factor(letters[codes])
+  )
+  # This level goes with the dropped rows.
+  d$kind <- ifelse(codes == 9, "rare", c("u", "v", "w", "v", "u"))
+  for (name in names(kinds)) {
+    d$block <- kinds[[name]]
+    parts <- lapply(split(seq_len(480), list(d$z, d$x1 > 0)), function(rows) {
+      part <- droplevels(d[rows, ])
+      attr(part$block, "labels") <- attr(d$block, "labels")
+      part
+    })
+    for (data in list(d, partitions(parts))) {
+      fit <- expect_caution(
+        invreg(abc, data, strata = block, covariates = ~kind), "strata_dropped",
+        sprintf("%d rows.: \"%s\"", sum(codes == 9), name)
+      )
+      expect_same_fit(fit, invreg(abc, d[codes != 9, ], strata = site, covariates = ~kind))
+    }
+  }
+})
+
+test_that("a stratum of missing values is not the one that is called NA", {
+  d$block <- addNA(factor(c("NA", NA, "ZA")[d$site]))
+  fit <- suppressWarnings(invreg(abc, partitions(split(d, d$z)), strata = block))
+  expect_same_fit(fit, invreg(abc, d, strata = site))
+})
+
 test_that("offsets of 1e9 cost no more precision than they cost the data", {
   withr::local_seed(6)
   moved <- c("a", "b", "c", "x1", "x2")
