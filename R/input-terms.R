@@ -205,7 +205,7 @@ frame_terms <- function(frame) {
 plain_frame <- function(columns) {
   if (length(columns) > 0) {
     columns <- as.data.frame(columns)
-    columns[] <- lapply(columns, function(x) if (is.object(x)) plain_values(x) else x)
+    columns[] <- lapply(columns, plain_values)
     stats::model.frame(~., columns, na.action = NULL)
   }
 }

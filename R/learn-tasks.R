@@ -37,20 +37,13 @@ run_learner <- function(number, job) {
   rows <- which(!held & (probability | job$treated == task$arm))
   x <- if (probability) job$confounders else job$predictors
   y <- if (probability) as.double(job$treated[rows]) else job$outcomes[rows, task$outcome]
-  warnings <- character()
-  keep <- function(warning) {
-    warnings <<- c(warnings, conditionMessage(warning))
-    invokeRestart("muffleWarning")
-  }
-  values <- tryCatch(
-    withCallingHandlers(warning = keep, with_own_seed(
-      task$fold,
-      learn(job$learner, take_rows(x, rows), y, take_rows(x, held), job$weights[rows], probability)
-    )),
-    error = identity
-  )
-  error <- prediction_fault(values, sum(held), probability)
-  list(values = if (is.null(error)) as.double(values), error = error, warnings = warnings)
+  found <- attempt_quietly(with_own_seed(
+    task$fold,
+    learn(job$learner, take_rows(x, rows), y, take_rows(x, held), job$weights[rows], probability)
+  ))
+  error <- prediction_fault(found, sum(held), probability)
+  values <- if (is.null(error)) as.double(found$value)
+  list(values = values, error = error, warnings = found$warnings)
 }
 
 #' Evaluate code with a seed of its own, and leave the user's stream as it was
@@ -65,14 +58,15 @@ with_own_seed <- function(seed, code) {
   code
 }
 
-#' @param values What a learner returned, or its error.
+#' @param found List from `attempt()`: what a learner returned, or its error.
 #' @param n Integer: the number of rows to predict.
 #' @param probability Logical.
 #' @return String that says what is wrong, or `NULL`.
 #' @noRd
-prediction_fault <- function(values, n, probability) {
-  if (inherits(values, "error")) {
-    paste("it failed:", conditionMessage(values))
+prediction_fault <- function(found, n, probability) {
+  values <- found$value
+  if (!is.null(found$error)) {
+    paste("it failed:", found$error$message)
   } else if (!is.atomic(values) || !(is.numeric(values) || all(is.na(values)))) {
     sprintf("it returned a %s.", class(values)[1])
   } else if (length(values) != n) {
@@ -141,12 +135,13 @@ describe_task <- function(number, job) {
 caution_learner <- function(results, job) {
   warned <- which(lengths(lapply(results, `[[`, "warnings")) > 0)
   if (length(warned) > 0) {
+    first <- results[[warned[1]]]$warnings[[1]]
     warn(
       "learner",
       sprintf(
         "The learner warned in %d of its %s.", length(warned), count_of(length(results), "fit")
       ),
-      sprintf("First, for %s: %s", describe_task(warned[1], job), results[[warned[1]]]$warnings[1])
+      sprintf("First, for %s: %s", describe_task(warned[1], job), first$message)
     )
   }
 }

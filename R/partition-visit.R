@@ -102,24 +102,17 @@ visit_on_workers <- function(reader, task, job, numbers, receive) {
 #' @return List of the task's `value` or `error`, and any `warnings`.
 #' @noRd
 run_on_partition <- function(key, k, task, job) {
-  warnings <- list()
   values <- 0
   work <- function() {
     data <- read_partition(key, job)
     values <<- sum(as.double(lengths(data)))
     get(task)(data, k, job)
   }
-  result <- with_session(job$session, withCallingHandlers(
-    attempt(work()),
-    warning = function(warning) {
-      warnings[[length(warnings) + 1]] <<- bare_condition(warning)
-      invokeRestart("muffleWarning")
-    }
-  ))
+  result <- with_session(job$session, attempt_quietly(work()))
   # A partition that lingers grows old, and R must then run a full collection to free it.
   # That can take as long as the reading.
   if (values >= least_collected) gc(verbose = FALSE, full = FALSE)
-  c(result, list(warnings = warnings))
+  result
 }
 
 #' @inheritParams run_on_partition
