@@ -62,7 +62,7 @@ Columns factor_columns(const Rcpp::List& term, const Index length,
 }
 
 // From list(counts, clusters, heaviest, stratified, gaps, offset).
-void place_in_whole(const Rcpp::List& parts, Study& study) {
+void read_totals(const Rcpp::List& parts, Study& study) {
   const Matrix counts = as_matrix(parts["counts"]);
   require(counts.rows() == 2 && counts.cols() >= study.strata);
   study.strata = counts.cols();
@@ -71,13 +71,13 @@ void place_in_whole(const Rcpp::List& parts, Study& study) {
   const auto count = [&](const char* const name) {
     return static_cast<Index>(Rcpp::as<double>(parts[name]));
   };
-  study.whole = {counts,
-                 static_cast<Index>(counts.sum()),
-                 count("clusters"),
-                 heaviest > 0,
-                 Rcpp::as<bool>(parts["stratified"]),
-                 Rcpp::as<bool>(parts["gaps"]),
-                 count("offset")};
+  study.totals = {counts,
+                  static_cast<Index>(counts.sum()),
+                  count("clusters"),
+                  heaviest > 0,
+                  Rcpp::as<bool>(parts["stratified"]),
+                  Rcpp::as<bool>(parts["gaps"]),
+                  count("offset")};
 }
 
 bool is(const Rcpp::List& study, const char* const field,
@@ -190,7 +190,7 @@ Study as_study(const Rcpp::List& study) {
   result.clusters = read_codes(study["cluster"], rows, result.cluster);
   result.sampling = as_sampling(study["survey"], rows);
   require(result.clusters > 0 || !result.surveyed());
-  if (partial) place_in_whole(study["whole"], result);
+  if (partial) read_totals(study["whole"], result);
 
   Design& design = result.design;
   if (is(study, "propensity", "known")) design.propensity = Propensity::kKnown;

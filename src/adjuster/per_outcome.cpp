@@ -14,8 +14,8 @@ namespace {
 
 // The paper's estimator, on one outcome's rows.
 struct Margin {
-  Margin(const Study& whole, const Index outcome, const Context& context)
-      : rows(whole, outcome, context) {
+  Margin(const Study& parent, const Index outcome, const Context& context)
+      : rows(parent, outcome, context) {
     try {
       fit.emplace(rows.study(), Link::kIdentity, context);
     } catch (const Failure& failure) {

@@ -10,8 +10,8 @@ constexpr Index kLeastRun = 20000;  // items, for a thread to be worth its while
 
 // A counting sort. Each thread takes a run of the items, and has its own place
 // in each group.
-Partition::Partition(const Codes& codes, const Index groups,
-                     const Context& context)
+Grouping::Grouping(const Codes& codes, const Index groups,
+                   const Context& context)
     : starts_(groups + 1), members_(codes.size()) {
   const Index runs = std::clamp<Index>(
       codes.size() / std::max(groups, kLeastRun), 1, context.threads);
@@ -61,7 +61,7 @@ Codes unit_codes(const Study& study, const Codes& codes) {
 }
 
 Matrix cell_counts(const Study& study) {
-  if (study.whole) return study.whole->counts;
+  if (study.totals) return study.totals->counts;
   Eigen::Array2Xi counts = Eigen::Array2Xi::Zero(2, study.strata);
   if (study.strata == 1) {
     counts(1) = study.treated.sum();

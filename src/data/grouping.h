@@ -6,10 +6,10 @@
 
 namespace invreg {
 
-class Partition {
+class Grouping {
  public:
   // Item i belongs to group codes[i].
-  Partition(const Codes& codes, Index groups, const Context& context = {});
+  Grouping(const Codes& codes, Index groups, const Context& context = {});
 
   Index groups() const { return starts_.size() - 1; }
   // Where a group's items begin in the list of all.

@@ -68,70 +68,70 @@ Values OutcomeStudy::take(const Values& values) const {
   return places_.unaryExpr([&](const int place) { return values[place - 1]; });
 }
 
-OutcomeStudy::OutcomeStudy(const Study& whole, const Index outcome,
+OutcomeStudy::OutcomeStudy(const Study& parent, const Index outcome,
                            const Context& context) {
-  const Matrix counts = choose_rows(whole, whole.outcomes[outcome], context);
-  study_.design = whole.design;
+  const Matrix counts = choose_rows(parent, parent.outcomes[outcome], context);
+  study_.design = parent.design;
   study_.design.cases = Cases::kComplete;
-  study_.outcomes = narrow({whole.outcomes[outcome]});
-  study_.covariates = narrow(whole.covariates);
-  study_.confounders = narrow(whole.confounders);
-  study_.treated = take(whole.treated);
-  study_.weights = take(whole.weights);
-  study_.known = take(whole.known);
-  study_.cluster = take(whole.cluster);
-  study_.clusters = count_afresh(study_.cluster, whole.clusters);
+  study_.outcomes = narrow({parent.outcomes[outcome]});
+  study_.covariates = narrow(parent.covariates);
+  study_.confounders = narrow(parent.confounders);
+  study_.treated = take(parent.treated);
+  study_.weights = take(parent.weights);
+  study_.known = take(parent.known);
+  study_.cluster = take(parent.cluster);
+  study_.clusters = count_afresh(study_.cluster, parent.clusters);
 
   Sampling& sampling = study_.sampling;
-  sampling.stratum = take(whole.sampling.stratum);
+  sampling.stratum = take(parent.sampling.stratum);
   const std::vector<int> old =
-      renumber(sampling.stratum, whole.sampling.drawn.size());
+      renumber(sampling.stratum, parent.sampling.drawn.size());
   sampling.drawn.resize(static_cast<Index>(old.size()));
   for (Index h = 0; h < sampling.drawn.size(); ++h) {
-    sampling.drawn[h] = whole.sampling.drawn[old[h]];
+    sampling.drawn[h] = parent.sampling.drawn[old[h]];
   }
-  const Vector& removed = whole.after_ranking.removed_effects;
+  const Vector& removed = parent.after_ranking.removed_effects;
   if (removed.size() > 0) {
     study_.after_ranking.removed_effects = removed.segment(outcome, 1);
   }
-  if (whole.slopes.size() > 0) study_.slopes = whole.slopes.row(outcome);
-  study_.whole = whole.whole;
+  if (parent.slopes.size() > 0) study_.slopes = parent.slopes.row(outcome);
+  study_.totals = parent.totals;
   if (!is_large_enough(
-          study_, count_units(counts, whole.all_clusters() > 0, context))) {
+          study_, count_units(counts, parent.all_clusters() > 0, context))) {
     throw Failure("outcome_too_few");
   }
 }
 
-Matrix OutcomeStudy::choose_rows(const Study& whole, const Column& outcome,
+Matrix OutcomeStudy::choose_rows(const Study& parent, const Column& outcome,
                                  const Context& context) {
-  Eigen::Array2Xi own = Eigen::Array2Xi::Zero(2, whole.strata);
-  places_.resize(whole.rows());
+  Eigen::Array2Xi own = Eigen::Array2Xi::Zero(2, parent.strata);
+  places_.resize(parent.rows());
   Index seen = 0;
-  for (int i = 0; i < whole.rows(); ++i) {
+  for (int i = 0; i < parent.rows(); ++i) {
     const int has = static_cast<int>(!outcome.missing(i));
     places_[seen] = i + 1;
     seen += has;
-    own(whole.treated[i], whole.stratum_of(i)) += has;
+    own(parent.treated[i], parent.stratum_of(i)) += has;
   }
   const Matrix all = add_up(
       context, [&](const Context&) { return Sums{own.cast<double>()}; })[0];
-  Matrix counts = Matrix::Zero(2, whole.strata);
-  Codes numbers = Codes::Constant(whole.strata, -1);
+  Matrix counts = Matrix::Zero(2, parent.strata);
+  Codes numbers = Codes::Constant(parent.strata, -1);
   int strata = 0;
-  for (Index s = 0; s < whole.strata; ++s) {
+  for (Index s = 0; s < parent.strata; ++s) {
     if (all.col(s).minCoeff() > 0)
       counts.col(numbers[s] = strata++) = all.col(s);
   }
   lost_ = static_cast<Index>(all.sum() - counts.sum());
   const auto is_lost = [&](const int place) {
-    return numbers[whole.stratum_of(place - 1)] < 0;
+    return numbers[parent.stratum_of(place - 1)] < 0;
   };
   int* const first = places_.data();
   places_.conservativeResize(std::remove_if(first, first + seen, is_lost) -
                              first);
   study_.strata = std::max(strata, 1);
   study_.stratum =
-      take(whole.stratum).unaryExpr([&](const int s) { return numbers[s]; });
+      take(parent.stratum).unaryExpr([&](const int s) { return numbers[s]; });
   return counts.leftCols(study_.strata);
 }
 
@@ -152,10 +152,10 @@ Vector OutcomeStudy::count_units(const Matrix& counts, const bool clustered,
       });
   for (Index j = 0; j < sums[1].rows(); ++j)
     columns[j]->centre = median_by_rows(sums[1].row(j), sums[2]);
-  if (study_.whole) {
-    study_.whole->counts = counts;
-    study_.whole->rows = static_cast<Index>(counts.sum());
-    study_.whole->clusters = static_cast<Index>(sums[0](2));
+  if (study_.totals) {
+    study_.totals->counts = counts;
+    study_.totals->rows = static_cast<Index>(counts.sum());
+    study_.totals->clusters = static_cast<Index>(sums[0](2));
   }
   if (clustered) return sums[0];
   return Eigen::Vector3d(counts.row(0).sum(), counts.row(1).sum(),

@@ -12,22 +12,22 @@ namespace invreg {
 class OutcomeStudy {
  public:
   // As in any fit, strata that are left with one arm are dropped. Fails if too
-  // little remains. The whole study's columns must outlive this.
-  OutcomeStudy(const Study& whole, Index outcome, const Context& context);
+  // little remains. The parent study's columns must outlive this.
+  OutcomeStudy(const Study& parent, Index outcome, const Context& context);
   OutcomeStudy(const OutcomeStudy&) = delete;
   OutcomeStudy& operator=(const OutcomeStudy&) = delete;
 
   const Study& study() const { return study_; }
   // The rows that have the outcome, but lie in the strata that were dropped.
   Index lost() const { return lost_; }
-  // A row's place in the whole study.
+  // A row's place in the parent study.
   Index place(const Index row) const { return places_[row] - 1; }
   // The rows whose places lie in this span.
   Span within(Span places) const;
 
  private:
   // Also numbers the strata. Returns their cell_counts().
-  Matrix choose_rows(const Study& whole, const Column& outcome,
+  Matrix choose_rows(const Study& parent, const Column& outcome,
                      const Context& context);
 
   // Returns the units in each arm, then all units. Partitions agree on the

@@ -62,7 +62,7 @@ struct Sampling {
 
 // What is known of all the partitions, when a study's rows are only one's.
 // Strata are numbered over all of them, and clusters within each.
-struct Whole {
+struct Totals {
   Matrix counts;  // see cell_counts()
   Index rows = 0;
   Index clusters = 0;
@@ -99,16 +99,18 @@ struct Study {
   // A row (d0, d1) for each outcome, or none. The variances of the effects are
   // then those of d1 m1 - d0 m0, for the arms' means m: a ratio, linearized.
   Matrix slopes;
-  std::optional<Whole> whole;
+  std::optional<Totals> totals;
 
   Index rows() const { return treated.size(); }
 
   // These answer for all the partitions.
-  Index all_rows() const { return whole ? whole->rows : rows(); }
-  Index all_clusters() const { return whole ? whole->clusters : clusters; }
-  bool weighted() const { return whole ? whole->weighted : weights.size() > 0; }
+  Index all_rows() const { return totals ? totals->rows : rows(); }
+  Index all_clusters() const { return totals ? totals->clusters : clusters; }
+  bool weighted() const {
+    return totals ? totals->weighted : weights.size() > 0;
+  }
   bool stratified() const {
-    return whole ? whole->stratified : stratum.size() > 0;
+    return totals ? totals->stratified : stratum.size() > 0;
   }
 
   Index stratum_of(const Index row) const {
@@ -121,7 +123,7 @@ struct Study {
   Index units() const { return clusters > 0 ? clusters : rows(); }
   bool has_gaps() const {
     return design.cases == Cases::kAvailable &&
-           (whole ? whole->gaps : any_missing(outcomes, rows()));
+           (totals ? totals->gaps : any_missing(outcomes, rows()));
   }
   // Whether the arms are compared as they stand, with no design but weights and
   // clusters.

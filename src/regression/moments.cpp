@@ -151,7 +151,7 @@ Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,
   Sums parts = add_up(context, [&](const Context& local) {
     const bool by_arm = study.design.propensity == Propensity::kShare &&
                         study.strata == 1 && terms.is_dense() &&
-                        (study.whole || study.rows() >= kLeastRowsByArm);
+                        (study.totals || study.rows() >= kLeastRowsByArm);
     if (by_arm) return sum_products_by_arm(assignment, columns, centres, local);
     Sums all;
     all.push_back(sum_products(assignment, terms, local));

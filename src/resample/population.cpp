@@ -30,8 +30,8 @@ bool stays(const Column& column) {
 }
 
 // Items are drawn within their strata, and any fixed arms that they lie in.
-Partition draw_pools(const Study& study, const Draw scheme,
-                     const bool fixed_arms) {
+Grouping draw_pools(const Study& study, const Draw scheme,
+                    const bool fixed_arms) {
   if (scheme == Draw::kStrata) return {Codes::Zero(study.strata), 1};
   const bool within = scheme == Draw::kUnitsWithinStrata;
   const Codes strata = unit_codes(study, within ? study.stratum : Codes());
@@ -81,8 +81,8 @@ Population::Population(const Study& study, const Rescaling rescaling,
       confounders_(study.confounders, study.rows()),
       predictors_(study.predictors, study.rows()),
       members_(scheme_ == Draw::kStrata
-                   ? Partition(study.stratum, study.strata)
-                   : Partition(row_units(study), study.units())),
+                   ? Grouping(study.stratum, study.strata)
+                   : Grouping(row_units(study), study.units())),
       pools_(draw_pools(study, scheme_, rescaling.fixed_arms)) {
   const Index leading = study.design.leading;
   Vector removed =

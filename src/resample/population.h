@@ -70,8 +70,8 @@ class Population {
   StoredTerms covariates_;
   StoredTerms confounders_;
   StoredTerms predictors_;
-  Partition members_;  // the rows of each item that can be drawn
-  Partition pools_;    // the items that are drawn together
+  Grouping members_;  // the rows of each item that can be drawn
+  Grouping pools_;    // the items that are drawn together
 };
 
 }  // namespace invreg

@@ -92,8 +92,8 @@ class Dealer {
   }
 
  private:
-  Partition pools_;  // each stratum's units
-  Codes treated_;    // how many of them
+  Grouping pools_;  // each stratum's units
+  Codes treated_;   // how many of them
 };
 
 // With equal arms in every stratum, no assignment changes the weights or the

@@ -25,7 +25,7 @@ ScoreCovariance score_covariance(const ClusterScores& scores,
                                  const Array& noise,
                                  const NoiseProducts& products) {
   const ResidualMaker& maker = scores.maker;
-  const Partition& members = scores.members;
+  const Grouping& members = scores.members;
   const Index count = members.groups();
   const Index size = maker.columns() + maker.strata();
   ScoreCovariance result{Sparse(count, size), Sparse(count, size), Array(count),

@@ -39,7 +39,7 @@ struct ClusterLaw {
 // them.
 struct ClusterScores {
   const ResidualMaker& maker;
-  const Partition& members;
+  const Grouping& members;
   const Array& contrast;   // as in GroupCorrection, like the next
   const Array& leverages;  // by group, like the rest
   Array squares;           // c'c

@@ -135,7 +135,7 @@ GroupCorrection correct_groups(const Model& design, const Residuals& residuals,
   const Study& study = design.study();
   const ResidualMaker maker(design.assignment, design.estimates, groups,
                             context);
-  const Partition members(groups.codes, groups.count, context);
+  const Grouping members(groups.codes, groups.count, context);
   const Array zeros = Array::Zero(groups.count);
   GroupCorrection result{zeros, Array::Zero(study.rows()), std::nullopt};
   ClusterScores scores{maker, members, result.contrast, result.leverages,

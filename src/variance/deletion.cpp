@@ -112,7 +112,7 @@ Sums search_rows(const ScoreSource& source, const ScoreReader& reader,
   const Study& study = source.design.study();
   const double treated = treated_share(study);
   const int* const used = study.outcomes.back().rows;
-  const Index offset = study.whole ? study.whole->offset : 0;
+  const Index offset = study.totals ? study.totals->offset : 0;
   Sums found{Matrix::Zero(2, static_cast<Index>(suspects.size()))};
   std::vector<Extremes> extremes(suspects.size());
   const auto visit = [&](const Span span, const ScoreBlock& block,

@@ -119,7 +119,7 @@ Sums ResidualMaker::sum_products(const Array& variances,
                      {{2 * p + 1, mean_weights_.cols()}, {p, p}}, body);
 }
 
-void ResidualMaker::each_group(const Partition& members, const Span groups,
+void ResidualMaker::each_group(const Grouping& members, const Span groups,
                                GroupRows& group,
                                const std::function<void(Index)>& visit) const {
   if (group.positions.size() == 0) group.positions.setConstant(strata(), -1);

@@ -71,7 +71,7 @@ class ResidualMaker {
 
   // Calls `visit` with the number of each of these groups, once `group` has its
   // rows.
-  void each_group(const Partition& members, Span groups, GroupRows& group,
+  void each_group(const Grouping& members, Span groups, GroupRows& group,
                   const std::function<void(Index)>& visit) const;
 
   // out = B t, for the covariance B of the group's residuals when the outcome

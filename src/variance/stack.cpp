@@ -88,7 +88,7 @@ struct Placed {
 };
 
 // Each fit splits the cells so far by its kinds. Cell 0 enters no fit.
-Partition sort_into_cells(const std::vector<Placed>& fits, const Index units) {
+Grouping sort_into_cells(const std::vector<Placed>& fits, const Index units) {
   Codes cells = Codes::Zero(units);
   int count = 1;
   for (const Placed& fit : fits) {
@@ -150,7 +150,7 @@ std::vector<Cell> stack_groups(const std::vector<GroupTable>& tables,
   for (std::size_t m = 0; m < tables.size(); ++m) {
     fits.emplace_back(tables[m], layout.units[m], merged, layout);
   }
-  const Partition sorted = sort_into_cells(fits, layout.count);
+  const Grouping sorted = sort_into_cells(fits, layout.count);
   std::vector<Cell> cells;
   for (Index c = 1; c < sorted.groups(); ++c) {
     if (sorted[c].size() > 0)
