@@ -25,58 +25,72 @@ option_labels <- c(
   partitioned = "partitions()"
 )
 
-# The pairs that are always refused, each with its remedy. The table in the help,
-# and the tests of every pair, are made from this.
-conflicts <- matrix(ncol = 3, byrow = TRUE, c(
-  "available", "logit", "Use the identity link.",
-  "available", "r", "Adjust directly, with `r = NULL`.",
-  "available", "hc3", "Use `method = \"corrected\"`.",
-  "imputed", "logit", "Use the identity link.",
-  "imputed", "r", "Adjust directly, with `r = NULL`.",
-  "imputed", "resampling", "Use `method = \"corrected\"`.",
-  "survey", "weights", "Give them to survey::svydesign().",
-  "survey", "clusters", "Give them to survey::svydesign().",
-  "survey", "resampling", "It would ignore the sampling strata. Use `method = \"corrected\"`.",
-  "survey", "hc3", "Use `method = \"corrected\"`.",
-  "clusters", "hc3", "Use `method = \"corrected\"`.",
-  "logit", "r", "Adjust directly, with `r = NULL`.",
-  "logit", "hc3", "Use `method = \"corrected\"`.",
-  "adaptive", "resampling", "Use `method = \"corrected\"`, or resample another `statistic`.",
-  "augmented", "covariates", "Put those terms in `outcome_model`.",
-  "augmented", "overlap", "The propensity model defines that estimand, so it must be right.",
-  "augmented", "rank", "Transform the outcomes, or leave out `outcome_model`.",
-  "augmented", "available", "Impute the missing outcomes, or use complete rows.",
-  "augmented", "logit", "Use the identity link.",
-  "augmented", "hc3", "Use `method = \"corrected\"`.",
-  "folds", "resampling", "The learners are not refitted. Use `method = \"corrected\"`.",
-  "repeats", "imputed", "Each imputation already has a split of its own.",
-  "clip", "overlap", "Overlap weights divide by no probability, so need no clipping.",
-  "balanced", "weights", "Give them to matchit() or weightit(), as `s.weights`.",
-  "balanced", "strata", "Give them to matchit() as `exact`, or to weightit() as `by`.",
-  "balanced", "survey", "Give the model's formula as `propensity`.",
-  "balanced", "resampling", "The weights are not made afresh. Use `method = \"corrected\"`.",
-  "ratio", "rank", "Mean ranks have no natural zero. Use the raw scale.",
-  "set", "resampling", "Resample a member of `$fits`, or use `method = \"corrected\"`.",
-  "set", "hc3", "Use `method = \"corrected\"`.",
-  "set", "adaptive", "Test a member of `$fits`, or use another `statistic`.",
-  "pilot", "logit", "It has no standardized difference. Refit with the identity link.",
-  "pilot", "r", "It has no unbiased estimate. Refit with `r = NULL`.",
-  "simulation", "imputed", "Leave out `reps`.",
-  "simulation", "survey", "Leave out `reps`.",
-  "simulation", "folds", "Leave out `reps`.",
-  "simulation", "balanced", "Leave out `reps`.",
-  "rowless", "resampling", "Use `method = \"corrected\"`.",
-  "rowless", "hc3", "Use `method = \"corrected\"`.",
-  "rowless", "adaptive", "Use another `statistic`.",
-  "rowless", "ratio", "Compare by differences, or fit data in memory with `keep_rows = TRUE`.",
-  "rowless", "simulation", "Leave out `reps`.",
-  "rowless", "set", "Fit each comparison with invreg().",
-  "partitioned", "rank", "Ranks need all the rows at once. Transform the outcomes instead.",
-  "partitioned", "folds",
-  "Learners need all the rows at once. Use the linear one, with no `folds`.",
-  "partitioned", "balanced", "Put its weights in a column, and give that as `weights`.",
-  "partitioned", "set", "Fit each comparison with invreg(), and a `subset`."
-))
+#' Rows of `conflicts`
+#' @param option String, and `others` a character vector: names of `option_labels`.
+#' @param ... Strings: the reason, then the remedy.
+#' @noRd
+refusal <- function(option, others, ...) {
+  cbind(option, others, paste(...))
+}
+
+# The pairs that are always refused. The table in the help, and the tests of every
+# pair, are made from this. The first three rules are for the paper's variants.
+conflicts <- rbind(
+  refusal(
+    "logit", c("available", "imputed", "augmented", "r", "pilot"),
+    "That composite has no covariance of the outcomes to complete, pool, augment or standardize",
+    "by. Use the identity link."
+  ),
+  refusal(
+    "r", c("available", "imputed", "pilot"),
+    "Its composite is a difference of two, from one regression on complete rows, and has no",
+    "unbiased estimate. Adjust directly, with `r = NULL`."
+  ),
+  refusal(
+    "hc3", c("available", "augmented", "logit", "clusters", "survey", "set", "rowless"),
+    "HC3 needs the leverage of each independent, complete row in one least-squares regression.",
+    "Use `method = \"corrected\"`."
+  ),
+  refusal(
+    "resampling", c("imputed", "folds", "balanced"),
+    "A replicate would keep the imputations, learners or weights that were fitted to the original",
+    "rows, and so miss their error. Use `method = \"corrected\"`."
+  ),
+  refusal("resampling", "survey", "It would ignore the sampling strata. Use another `method`."),
+  refusal(
+    "resampling", "set", "Each member would be drawn from its own rows, which loses what they share.",
+    "Resample a member of `$fits`, or use `method = \"corrected\"`."
+  ),
+  refusal(
+    "simulation", c("imputed", "folds", "balanced", "survey"),
+    "A simulated trial cannot repeat that step. Leave out `reps`."
+  ),
+  refusal(
+    "rowless", c("resampling", "simulation"), "That draws from the rows. Refit with them in memory."
+  ),
+  refusal("survey", c("weights", "clusters"), "Give them to survey::svydesign()."),
+  refusal("augmented", "covariates", "Put those terms in `outcome_model`."),
+  refusal("augmented", "overlap", "The propensity model defines that estimand, so it must be right."),
+  refusal(
+    "augmented", "rank", "The ranks depend on the weights, so those would have to be right.",
+    "Transform the outcomes, or leave out `outcome_model`."
+  ),
+  refusal(
+    "augmented", "available", "To stay doubly robust, it would need a model of who is missing.",
+    "Impute the missing outcomes, or use complete rows."
+  ),
+  refusal("clip", "overlap", "Overlap weights divide by no probability, so need no clipping."),
+  refusal("balanced", "weights", "Give them to matchit() or weightit(), as `s.weights`."),
+  refusal("balanced", "strata", "Give them to matchit() as `exact`, or to weightit() as `by`."),
+  refusal("balanced", "survey", "Give the model's formula as `propensity`."),
+  refusal("ratio", "rank", "Mean ranks have no natural zero. Use the raw scale."),
+  refusal("partitioned", "rank", "Ranks need all the rows at once. Transform the outcomes instead."),
+  refusal(
+    "partitioned", "folds", "Learners need all the rows at once. Use the linear one, with no `folds`."
+  ),
+  refusal("partitioned", "balanced", "Put its weights in a column, and give that as `weights`."),
+  refusal("partitioned", "set", "Fit each comparison with invreg(), and a `subset`.")
+)
 
 #' Refuse any pair of `conflicts`
 #' @param chosen Logical vector, named as `option_labels` is.
@@ -100,9 +114,9 @@ chosen_options <- function(options) {
     clusters = !is.null(options[["cluster"]]) && is.null(options[["survey"]]),
     overlap = options$estimand == "overlap", rank = options$scale == "rank",
     clip = options$clip > 0, augmented = !is.null(options[["learner"]]),
-    folds = !is.null(options[["splits"]]), repeats = length(options[["splits"]]) > 1,
+    folds = !is.null(options[["splits"]]),
     balanced = any(options[["external"]]$source %in% c("matchit", "weightit")),
-    rowless = !is.null(options[["whole"]])
+    rowless = !is.null(options[["totals"]])
   )
 }
 

@@ -7,20 +7,18 @@
 #' @param inference String.
 #' @noRd
 give_cautions <- function(result, results, study, inference) {
-  leading <- if (is.null(study$r)) 0 else length(study$covariates$names)
-  outcome <- seq_along(result$kept) > leading
-  kept_covariates <- c(result$kept_covariates, result$kept[!outcome])
+  remarks <- result$remarks
   c(
-    caution_outcomes(study$outcomes$names, result$kept[outcome], result$varies[outcome]),
-    caution_terms(study$covariates$names[!kept_covariates], "covariates"),
-    caution_terms(study$confounders$names[!result$kept_confounders], "propensity"),
-    caution_slopes(result$slopes, study),
-    caution_overlap(result$propensity, study),
-    caution_imbalance(result$propensity, study),
-    caution_small_arm(study, sum(result$kept[outcome])),
-    caution_lost_strata(result$counts, study$outcomes$names),
-    caution_noisy(study$outcomes$names[result$noisy]),
-    caution_singular(results, result$varies[outcome], study$scale),
+    caution_outcomes(study$outcomes$names, result$kept, result$varies),
+    caution_terms(study$covariates$names[!remarks$kept_covariates], "covariates"),
+    caution_terms(study$confounders$names[!remarks$kept_confounders], "propensity"),
+    caution_predictors(remarks$kept_predictors, study),
+    caution_overlap(remarks$propensity, study),
+    caution_imbalance(remarks$propensity, study),
+    caution_small_arm(study, sum(result$kept)),
+    caution_lost_strata(remarks$counts, study$outcomes$names),
+    caution_noisy(study$outcomes$names[remarks$noisy]),
+    caution_singular(results, result$varies, study$scale),
     if (result$heavy_tails) caution_heavy_tails(study),
     if (inference == "asymptotic") caution_tiny_strata(study)
   )
@@ -62,16 +60,16 @@ caution_terms <- function(dropped, argument) {
   }
 }
 
-#' @param slopes Matrix from the core: 1 where a term of a linear outcome model has one, by arm.
+#' @param kept Matrix from the core: 1 where a linear outcome model kept a term, by arm.
 #' @param study List from `new_study()`.
 #' @noRd
-caution_slopes <- function(slopes, study) {
+caution_predictors <- function(kept, study) {
   arms <- modelled_arms(study) + 1
-  if (length(slopes) == 0 || all(slopes[, arms] == 1)) {
+  if (length(kept) == 0 || all(kept[, arms] == 1)) {
     return(NULL)
   }
   dropped <- unlist(lapply(arms, function(arm) {
-    names <- study$predictors$names[slopes[, arm] == 0]
+    names <- study$predictors$names[kept[, arm] == 0]
     if (length(names) > 0) paste(listing(names), "in the", c("control", "treated")[arm], "arm")
   }))
   warn(
@@ -225,7 +223,7 @@ singular_warning <- function(statistics, results, detail = NULL) {
 #' @param study List from `new_study()`.
 #' @noRd
 can_rank <- function(study) {
-  study$scale == "raw" && is.null(study$learner) && is.null(study$whole)
+  study$scale == "raw" && is.null(study$learner) && is.null(study$totals)
 }
 
 #' @param study List from `new_study()`.

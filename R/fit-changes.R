@@ -16,7 +16,7 @@ caution_other_data <- function(refit, fit, replaced) {
     replaced <- c(replaced, "propensity", "weights", "clusters")
   }
   fields <- c("total", if (!"subset" %in% replaced) "subset")
-  changed <- if (length(c(refit$study$whole, fit$study$whole)) > 0) {
+  changed <- if (length(c(refit$study$totals, fit$study$totals)) > 0) {
     changed_without_rows(refit, fit, replaced)
   } else if (identical(refit$rows[fields], fit$rows[fields])) {
     unique(c(

@@ -4,15 +4,18 @@ column_blocks <- c("outcomes", "covariates", "confounders", "predictors")
 
 #' Call a core function on a study, and raise its failure as an error
 #' @param core Function of the study, `...` and the settings.
-#' @param study List from `new_study()`; or an unnamed list of them, for a
-#'   function that pools imputations.
+#' @param study List from `new_study()`; or from `core_members()`.
 #' @param ... Further arguments of `core`.
 #' @noRd
 run_core <- function(core, study, ...) {
-  result <- core(study, ..., core_settings())
-  if (!is.null(result[["failure"]])) {
-    refuse(result, if (is.null(names(study))) study[[1]] else study)
-  }
+  unless_failed(core(study, ..., core_settings()), c(study$studies[[1]], list(study))[[1]])
+}
+
+#' @param result List from the core.
+#' @param study List from `new_study()`, which names the columns in any failure.
+#' @noRd
+unless_failed <- function(result, study) {
+  if (!is.null(result[["failure"]])) refuse(result, study)
   result
 }
 

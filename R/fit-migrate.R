@@ -4,21 +4,19 @@
 #' @param fit Fit from `invreg()`, of any format.
 #' @noRd
 migrate_fit <- function(fit) {
-  if (identical(fit$format_version, 1L)) fit <- from_format_1(fit)
-  if (identical(fit$format_version, 2L)) fit <- from_format_2(fit)
-  if (identical(fit$format_version, 3L)) fit <- from_format_3(fit)
-  if (identical(fit$format_version, 4L)) fit <- from_format_4(fit)
-  if (identical(fit$format_version, 5L)) fit <- from_format_5(fit)
-  if (identical(fit$format_version, 6L)) fit <- from_format_6(fit)
-  if (identical(fit$format_version, 7L)) fit <- from_format_7(fit)
+  while (isTRUE(fit$format_version %in% seq_len(fit_format - 1))) {
+    fit <- get(paste0("from_format_", fit$format_version))(fit)
+    fit$format_version <- fit$format_version + 1L
+  }
   check_format(fit)
 }
 
 #' @param set List of class `"invreg_set"`. Format 6 was the first to have them.
 #' @noRd
 migrate_set <- function(set) {
-  if (isTRUE(set$format_version %in% 6:7)) {
-    set$format_version <- 8L
+  if (isTRUE(set$format_version %in% 6:8)) {
+    set$format_version <- fit_format
+    set["means_vcov"] <- list(NULL)
     set$fits <- lapply(set$fits, migrate_fit)
   }
   check_format(set)
@@ -38,14 +36,13 @@ check_format <- function(fit) {
   fit
 }
 
-#' Format 1 had only the raw scale, and did not repair its t statistics
+#' Format 1 had only the raw scale, and did not correct its t statistics
 #' @param fit Fit of format 1.
 #' @noRd
 from_format_1 <- function(fit) {
-  fit$format_version <- 2L
   fit$study$scale <- "raw"
   fit$recipe$orders <- rep(list(list()), length(fit$recipe$terms))
-  fit$repairs <- no_repairs(names(fit$coefficients))[, 1:2]
+  fit$repairs <- no_corrections(names(fit$coefficients))[, 1:2]
   fit$reference[c("signal_shift", "skewness", "standard_error")] <- list(0, 0, 1)
   fit$groups <- c(count = NA, most_outcomes = NA)
   fit
@@ -55,7 +52,6 @@ from_format_1 <- function(fit) {
 #' @param fit Fit of format 2.
 #' @noRd
 from_format_2 <- function(fit) {
-  fit$format_version <- 3L
   fit$study["survey"] <- list(NULL)
   fit$data_notes <- c(fit$data_notes, grep("^The same `clusters`", fit$notes, value = TRUE))
   fit
@@ -65,7 +61,6 @@ from_format_2 <- function(fit) {
 #' @param fit Fit of format 3.
 #' @noRd
 from_format_3 <- function(fit) {
-  fit$format_version <- 4L
   fit$study$cases <- "complete"
   fit[c("observed", "missing_information", "imputations")] <- list(NULL)
   fit
@@ -75,7 +70,6 @@ from_format_3 <- function(fit) {
 #' @param fit Fit of format 4.
 #' @noRd
 from_format_4 <- function(fit) {
-  fit$format_version <- 5L
   added <- list(
     clip = 0, learner = NULL, splits = NULL, external = NULL,
     predictors = new_block(list(), NULL, character())
@@ -91,7 +85,6 @@ from_format_4 <- function(fit) {
 #' @param fit Fit of format 5.
 #' @noRd
 from_format_5 <- function(fit) {
-  fit$format_version <- 6L
   fit["means"] <- list(NULL)
   fit
 }
@@ -100,20 +93,18 @@ from_format_5 <- function(fit) {
 #' @param fit List of class `"invreg"`.
 #' @noRd
 from_format_6 <- function(fit) {
-  fit$format_version <- 7L
   fit[c("variances", "asymptotic", "partitions")] <- list(NULL)
   fit
 }
 
-#' Format 7 had no repair for events, one for skewness that could raise a statistic, and
+#' Format 7 had no correction for events, one for skewness that could raise a statistic, and
 #' degrees of freedom that could fall below one
 #'
-#' The single effects and the composite now get the present repair, from the skewness
+#' The single effects and the composite now get the present correction, from the skewness
 #' that was saved. Hotelling's test needs the rows again.
 #' @param fit Fit of format 7.
 #' @noRd
 from_format_7 <- function(fit) {
-  fit$format_version <- 8L
   add_events <- function(results) {
     results$repairs <- cbind(results$repairs, below = 0, above = 0)
     results$reference[c("below", "above")] <- list(0, 0)
@@ -133,5 +124,17 @@ from_format_7 <- function(fit) {
       "update(fit, inference = \"corrected\") analyses it afresh."
     ))
   }
+  fit
+}
+
+#' Format 8 kept no summaries in a fit without rows, so such a fit has no ratios or index.
+#' It had another name for a study's `totals`.
+#' @param fit Fit of format 8.
+#' @noRd
+from_format_8 <- function(fit) {
+  rename <- function(study) stats::setNames(study, sub("^whole$", "totals", names(study)))
+  fit$study <- rename(fit$study)
+  if (!is.null(fit$imputations)) fit$imputations <- lapply(fit$imputations, rename)
+  fit["summaries"] <- list(NULL)
   fit
 }

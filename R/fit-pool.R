@@ -119,7 +119,7 @@ what_must_agree <- function(one, first) {
         study$external[c("source", "method", "use", "estimand")]
       ),
       "`outcome_model`" = study$predictors$names,
-      "`folds`" = length(unique(study$splits[[1]]$fold)),
+      "`folds`" = length(unique(study$splits[[1]]$fold)), "`repeats`" = length(study$splits),
       "`weights`" = numbers("weights", "weights"), "`clusters`" = study$cluster,
       "the survey design" = study$survey
     ),

@@ -105,9 +105,7 @@ refuse <- function(failure, study) {
   columns <- study$outcomes$names
   if (alone && failure$failure == "magnitude") columns <- columns[failure$outcome]
   if (failure$failure == "magnitude") {
-    columns <- c(study$covariates$names, columns)
-    skipped <- if (is.null(study$r)) length(study$covariates$names) else 0
-    columns <- append(columns, "treatment", after = skipped)
+    columns <- c(study$covariates$names, "treatment", columns)
   }
   culprit <- if (failure$column > 0) listing(columns[failure$column]) else "a column"
   lines <- vapply(text[-1], function(line) {
@@ -126,7 +124,7 @@ describe_own_rows <- function(failure, study) {
   if (failure$failure == "never_together") {
     return(sprintf("No row in use has both %s and %s.", listing(block$names[failure$column]), name))
   }
-  if (!is.null(study$whole)) {
+  if (!is.null(study$totals)) {
     return(sprintf("This concerns %s.", name))
   }
   seen <- !is.na(take_rows(block_column(block, failure$outcome), block$rows))
@@ -150,7 +148,7 @@ suspects_of <- function(code, study) {
     outcome_separation = ,
     outcomes_determine = study$outcomes
   )
-  if (is.null(block) || !is.null(study$whole)) {
+  if (is.null(block) || !is.null(study$totals)) {
     return(NULL)
   }
   treated <- study$treated == 1

@@ -1,10 +1,10 @@
 # The fit: a plain list. A change to its fields needs a new format version, and
 # a migration in fit-migrate.R for the fits that users have saved.
 
-fit_format <- 8L
+fit_format <- 9L
 composite_term <- "(composite)"
 statistic_names <- c(composite = "composite", wald = "Wald", hotelling = "Hotelling")
-repair_names <- c("skewness", "widening", "below", "above")
+correction_names <- c("skewness", "widening", "below", "above")
 test_names <- c(statistic_names, max = "largest t", adaptive = "adaptive")
 
 #' Analyse a study, or pool its imputations
@@ -15,9 +15,9 @@ test_names <- c(statistic_names, max = "largest t", adaptive = "adaptive")
 new_fit <- function(studies, inference, source) {
   study <- studies[[1]]
   check_arm_sizes(study)
-  analysed <- each_split(studies)
-  lapply(analysed, check_learned)
-  result <- run_core(core_analyse, analysed, inference_used(study, inference))
+  members <- core_members(list(studies))
+  lapply(members$studies[[1]], check_learned)
+  result <- run_core(core_analyse, members, inference_used(study, inference))
   assemble_fit(result, studies, inference, source)
 }
 
@@ -35,7 +35,9 @@ assemble_fit <- function(result, studies, inference, source) {
   study <- studies[[1]]
   used <- inference_used(study, inference)
   results <- name_results(result, study)
-  dominant <- vapply(result$dominant_rows, note_dominant_rows, "", study, source$rows)
+  # Between one data set's splits, no information is missing.
+  if (length(studies) == 1) results["missing_information"] <- list(NULL)
+  dominant <- vapply(result$remarks$dominant_rows, note_dominant_rows, "", study, source$rows)
   if (length(studies) > 1) dominant <- sprintf("In the first completed data set, %s", dominant)
   notes <- c(source$data_notes, give_cautions(result, results, study, used), dominant)
   fit <- unclass(source)
@@ -48,7 +50,7 @@ assemble_fit <- function(result, studies, inference, source) {
     list(
       imputations = if (length(studies) > 1) studies,
       weighting = if (!is.null(study$external$before)) mean_balance(studies),
-      variances = NULL, asymptotic = NULL, partitions = NULL
+      variances = NULL, asymptotic = NULL, partitions = NULL, summaries = NULL
     )
   )
   fit[names(fields)] <- fields
@@ -61,31 +63,33 @@ assemble_fit <- function(result, studies, inference, source) {
 name_results <- function(result, study) {
   outcomes <- study$outcomes$names
   terms <- c(composite_term, outcomes)
-  dropped <- !utils::tail(result$kept, length(outcomes))
+  dropped <- !result$kept
   inverse_vcov <- result$inverse_covariance
   inverse_vcov[dropped, ] <- inverse_vcov[, dropped] <- NA
   list(
     coefficients = stats::setNames(c(result$composite, result$effects), terms),
     vcov = `dimnames<-`(result$covariance, list(terms, terms)),
     df = stats::setNames(c(NA, result$effect_df), terms),
-    repairs = `dimnames<-`(rbind(result$global_repair, result$repairs), list(terms, repair_names)),
-    groups = c(count = result$groups, most_outcomes = result$most_outcomes),
+    repairs = `dimnames<-`(
+      rbind(result$composite_correction, result$corrections), list(terms, correction_names)
+    ),
+    groups = c(count = result$groups[1], most_outcomes = result$groups[2]),
     inverse = stats::setNames(replace(result$inverse, dropped, NA), outcomes),
     inverse_vcov = `dimnames<-`(inverse_vcov, list(outcomes, outcomes)),
     inverse_df = result$inverse_df,
     df.residual = result$residual_df,
     adjusted = result$adjusted,
-    r = if (!is.null(study$r)) result$r,
+    r = result[["r"]],
     tests = name_tests(result$tests, names(statistic_names)),
     spectrum = result$spectrum,
     reference = result$reference,
-    propensity = name_diagnostics(result$propensity, study),
-    observed = if (study$cases == "available") count_observed(result$counts, study),
-    missing_information = if (length(result$missing_information) > 0 && length(study$splits) < 2) {
+    propensity = name_diagnostics(result$remarks$propensity, study),
+    observed = if (study$cases == "available") count_observed(result$remarks$counts, study),
+    missing_information = if (length(result$missing_information) > 0) {
       stats::setNames(result$missing_information, outcomes)
     },
     explained = if (!is.null(study$learner)) {
-      `dimnames<-`(result$explained, list(outcomes, c("control", "treated")))
+      `dimnames<-`(result$remarks$explained, list(outcomes, c("control", "treated")))
     },
     means = `dimnames<-`(result$means, list(outcomes, c("control", "treated")))
   )
@@ -149,7 +153,7 @@ results_under <- function(fit, inference) {
       "Use asymptotic or resampling inference, or adjust directly with `r = NULL`."
     )
   }
-  studies <- stored_studies(fit)
+  members <- core_members(list(held_studies(fit)))
   if (inference == "asymptotic") caution_tiny_strata(fit$study)
-  name_results(run_core(core_analyse, studies, inference), fit$study)
+  name_results(run_core(core_analyse, members, inference), fit$study)
 }

@@ -5,8 +5,8 @@
 #' @param name String: one of `study_facts`.
 #' @noRd
 study_fact <- function(study, name) {
-  if (!is.null(study$whole)) {
-    return(study$whole[[name]])
+  if (!is.null(study$totals)) {
+    return(study$totals[[name]])
   }
   switch(name,
     sizes = c(length(study$treated), 0L) + c(-1L, 1L) * as.integer(core_tally(study$treated)$sum),
@@ -26,11 +26,11 @@ study_fact <- function(study, name) {
 
 study_facts <- c("sizes", "strata", "clusters", "units", "filled", "known")
 
-#' The same study with its columns cut to no rows, and facts about the `whole` in their place
+#' The same study with its columns cut to no rows, and its `totals` in their place
 #' @param study List from `new_study()`.
-#' @param whole List of the `study_facts`.
+#' @param totals List of the `study_facts`.
 #' @noRd
-study_without_rows <- function(study, whole) {
+study_without_rows <- function(study, totals) {
   study$outcomes$values <- without_values(study$outcomes$values)
   study$outcomes["rows"] <- list(NULL)
   for (name in column_blocks[-1]) {
@@ -46,7 +46,7 @@ study_without_rows <- function(study, whole) {
   if (!is.null(study$splits)) {
     study$splits <- lapply(study$splits, function(split) list(fold = sort(unique(split$fold))))
   }
-  study$whole <- whole
+  study$totals <- totals
   study
 }
 
@@ -59,19 +59,27 @@ without_values <- function(values) {
   })
 }
 
-#' A fit with all its results, and none of its rows
-#' @param fit Fit from `invreg()`.
+#' A fit or set with all its results, and none of its rows
+#' @param x Fit or set.
 #' @noRd
-fit_without_rows <- function(fit) {
-  fit$variances <- arm_variances(fit)
-  if (needs_asymptotic(fit$study, fit$inference)) {
-    found <- run_core(core_analyse, stored_studies(fit), "asymptotic")
-    fit$asymptotic <- name_results(found, fit$study)
+without_rows <- function(x) {
+  raw <- members_of(x)[[1]]$study$scale == "raw"
+  found <- summaries_of(x, arms = raw, combinations = TRUE)
+  fits <- Map(function(fit, summaries) {
+    if (needs_asymptotic(fit$study, fit$inference)) {
+      result <- run_core(core_analyse, core_members(list(held_studies(fit))), "asymptotic")
+      fit$asymptotic <- name_results(result, fit$study)
+    }
+    facts <- sapply(study_facts, study_fact, study = fit$study, simplify = FALSE)
+    fit$study <- study_without_rows(fit$study, facts)
+    if (!is.null(fit$imputations)) fit$imputations[] <- list(fit$study)
+    forget_rows(fit, summaries)
+  }, members_of(x), found$members)
+  if (!is_set(x)) {
+    return(fits[[1]])
   }
-  facts <- sapply(study_facts, study_fact, study = fit$study, simplify = FALSE)
-  fit$study <- study_without_rows(fit$study, facts)
-  if (!is.null(fit$imputations)) fit$imputations <- rep(list(fit$study), length(fit$imputations))
-  forget_rows(fit)
+  call <- code_alone(x$call, fits[[1]]$rows$total)
+  replace(x, c("call", "fits", "layout", "means_vcov"), list(call, fits, NULL, found$joint))
 }
 
 #' Whether a fit's own interval comes from other results than its own
@@ -87,8 +95,13 @@ needs_asymptotic <- function(study, inference) {
 #' A formula holds the environment that it was written in, and `do.call()` writes
 #' the data themselves into a call.
 #' @param fit Fit whose study has no rows.
+#' @param summaries List from the core: what takes their place, for each imputation and split.
 #' @noRd
-forget_rows <- function(fit) {
+forget_rows <- function(fit, summaries) {
+  fit$summaries <- summaries
+  fit$variances <- lapply(c(sampling = "variances", regression = "weighted_variances"), function(x) {
+    over_versions(summaries, x, `+`) / length(summaries)
+  })
   if (!is.null(fit$propensity)) fit$propensity["fitted"] <- list(NULL)
   if (!is.null(fit$asymptotic)) fit$asymptotic["propensity"] <- list(NULL)
   fit["na.action"] <- list(NULL)
@@ -108,16 +121,14 @@ arm_variances <- function(fit) {
   if (!is.null(fit$variances)) {
     return(fit$variances)
   }
-  both <- from_rows(fit, function(study) {
-    do.call(cbind, run_core(core_arm_variances, replace(study, "r", list(NULL))))
-  })
+  both <- from_rows(fit, function(study) do.call(cbind, run_core(core_arm_variances, study)))
   list(sampling = both[, 1:2, drop = FALSE], regression = both[, 3:4, drop = FALSE])
 }
 
 #' @param fit Fit from `invreg()`.
 #' @noRd
 check_has_rows <- function(fit) {
-  if (!is.null(fit$study$whole)) {
+  if (!is.null(fit$study$totals)) {
     abort(
       "rowless", "This needs the rows of the data, and the fit keeps none.",
       if (is.null(fit$partitions)) {
@@ -125,6 +136,7 @@ check_has_rows <- function(fit) {
       } else {
         "A fit of partitions() has its estimates, tests, intervals and means; see its help."
       },
+      if (is.null(fit$summaries)) "An earlier version made it. A new one has ratios and indices too.",
       "For tests and intervals under the other `inference`, refit with that."
     )
   }

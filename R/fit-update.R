@@ -37,7 +37,7 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
   from_list <- identical(call[[1]], quote(invreg::pool_invreg))
   fixed <- !is.null(object$study$splits) || !is.null(object$study$external)
   options <- c("inference", if (!fixed) "estimand", "link", "r", "scale", "clip")
-  if (all(is.null(object$study$whole), length(changes) > 0, names(changes) %in% options)) {
+  if (all(is.null(object$study$totals), length(changes) > 0, names(changes) %in% options)) {
     if (!from_list) object$call <- call
     return(reanalyse(object, stats::setNames(list(...), names(changes))))
   }

@@ -43,11 +43,11 @@
 #'   every assignment when there are at most `reps`. It is refused for a fitted
 #'   propensity model, or for known probabilities that vary within a stratum.
 #'
-#' The adaptive test, survey designs, imputed data, cross-fitting, and matchit and
-#' weightit objects cannot be resampled.
+#' Survey designs, imputed data, cross-fitting, and matchit and weightit objects cannot be resampled.
 #' Resampling uses the asymptotic statistics, and gives
-#' p = (1 + replicates at least as large) / (1 + replicates). A replicate that
-#' cannot be analysed is left out of both counts, with a warning. [set.seed()]
+#' p = (1 + replicates at least as large) / (1 + replicates). The adaptive test resamples its three
+#' statistics together, and refers Simes's combination of their p-values to its own values in the
+#' replicates. A replicate that cannot be analysed is left out of both counts, with a warning. [set.seed()]
 #' fixes the result, for any number of threads or workers. Replicates run on the
 #' `future::plan()` in force, if there is one.
 #'
@@ -57,6 +57,7 @@
 #'   a distribution that allows for their dependence. It works even with more effects than people.
 #' * `"hotelling"`, or `"wald"`, is one test of all the effects against their joint covariance.
 #' * `"max"` is the largest t among them all.
+#' * `"adaptive"` joins the first and the last with an equal-weight index of all the effects.
 #'
 #' With `null = "equal"`, the null is that each outcome's effect is the same in every member, and
 #' the test is Hotelling's. Across the levels of `by`, that is the test of interaction. **It
@@ -116,7 +117,7 @@ global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "ma
   )
   if (is_set(fit)) {
     check_pairs(c(asked, set = TRUE))
-    return(test_set(fit, statistic, method, null))
+    return(test_set(fit, statistic, method, null, direction))
   }
   check_pairs(c(asked, chosen_options(fit$study), imputed = !is.null(fit$imputations)))
   test_fit(fit, statistic, method, reps, asked[["hc3"]], direction)
@@ -128,14 +129,13 @@ global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "ma
 #' @param reps,direction The arguments of `global_test()`.
 #' @noRd
 test_fit <- function(fit, statistic, method, reps, hc3, direction) {
+  test_of <- function(statistic) reference_test(fit, statistic, method, hc3)
   test <- if (!method %in% c("corrected", "asymptotic")) {
-    resampling_test(fit, statistic, method, check_reps(reps))
-  } else if (statistic == "max") {
-    max_test(fit, method)
+    resampling_test(fit, statistic, method, check_reps(reps), direction)
   } else if (statistic == "adaptive") {
-    adaptive_test(fit, method, direction)
+    replace(adaptive_test(fit, method, direction, test_of), "method", method)
   } else {
-    reference_test(fit, statistic, method, hc3)
+    test_of(statistic)
   }
   test$method <- sprintf(
     "Inverse regression: %s test, %s", test_names[[statistic]], test$method
@@ -172,6 +172,11 @@ check_se_type <- function(se_type, statistic, method) {
 #' @noRd
 reference_test <- function(fit, statistic, method, hc3) {
   results <- results_under(fit, if (hc3) "HC3" else method)
+  if (statistic == "max") {
+    test <- largest_t(effects_of(list(results), results$vcov))
+    if (is.na(test$p.value)) singular_warning(statistic, results)
+    return(c(test, list(method = method)))
+  }
   test <- results$tests[statistic, ]
   if (is.na(test[["p.value"]])) singular_warning(statistic, results)
   corrected <- method == "corrected"

@@ -15,6 +15,10 @@
 #' outcomes. With `covariance = "full"` none is needed: the estimate shrinks too.
 #' The three-step adjustment is replaced by direct adjustment.
 #'
+#' On complete rows with up to 30 outcomes, the index is tested just as it would be if it were the
+#' fit's one outcome. With more, its skewness is approximated from the outcomes' own. With available
+#' cases, so are its degrees of freedom.
+#'
 #' @param fit Fit from [invreg()].
 #' @param weights String: `"equal"` (Kling, Liebman and Katz) or
 #'   `"inverse-covariance"` (Anderson). Or a numeric vector of your own, not
@@ -54,33 +58,59 @@ summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direc
     conflict("`covariance` is for `weights = \"inverse-covariance\"`.")
   }
   covariance <- check_choice(covariance, c("control", "pooled", "full"), "covariance")
-  request <- list(
-    weights = index_weights(if (kind == "custom") weights else 1, outcomes),
-    direction = index_direction(direction, outcomes),
-    covariance = if (estimated) covariance else "none",
-    corrected = fit$requested_inference == "corrected", blind = FALSE
-  )
-  index <- fit_index(fit, level, request)
+  index <- index_of(fit, fit$requested_inference, level, list(
+    weights = if (kind == "custom") index_weights(weights, outcomes), direction = direction,
+    sample = if (estimated) covariance
+  ))
   structure(
     data.frame(term = paste(kind, "index"), index[names(index) != "weights"]),
     weights = stats::setNames(index$weights, outcomes),
-    direction = stats::setNames(request$direction, outcomes)
+    direction = index_direction(direction, outcomes)
   )
 }
 
-#' @param fit Fit from `invreg()`.
+#' A fit's index, or the mean of a set's
+#' @param x Fit or set.
+#' @param inference String.
 #' @param level Number.
-#' @param request List that tells the core which index to make.
+#' @param request List of the `direction`; any `weights`, or the `sample` whose covariance gives
+#'   them; and whether it is `blind` to the arms.
 #' @return List of the columns of `tidy()`, and the `weights`.
 #' @noRd
-fit_index <- function(fit, level, request) {
-  studies <- lapply(stored_studies(fit), replace, c("link", "r"), list("identity", NULL))
-  index <- run_core(core_summary_index, studies, request)
-  t <- core_t_table(index$estimate, index$standard_error, index$df, index$repair, 1 - level)
+index_of <- function(x, inference, level, request) {
+  outcomes <- lapply(members_of(x), function(fit) names(fit$inverse))
+  direction <- index_direction(request$direction, unique(unlist(outcomes)))
+  x <- adjusted_directly(x)
+  requests <- Map(function(fit, own) {
+    covariance <- function(study) run_core(core_covariance, study, request$sample)$covariance
+    list(
+      direction = direction[own], weights = c(request$weights, rep(1, length(own)))[seq_along(own)],
+      blind = isTRUE(request$blind), sample = c(request$sample, "none")[1],
+      covariances = lapply(if (!is.null(request$sample)) stored_studies(fit), covariance)
+    )
+  }, members_of(x), outcomes)
+  summaries <- summaries_of(x, inference, combinations = TRUE)
+  if (is_set(x)) {
+    part <- effects_of(x$fits, joint_under(x, inference)$vcov)
+    summaries$joint <- part$vcov[!part$composite, !part$composite, drop = FALSE]
+  }
+  index <- unless_failed(core_index(summaries, requests), members_of(x)[[1]]$study)
+  t <- core_t_table(index$estimate, index$standard_error, index$df, index$correction, 1 - level)
   list(
     estimate = index$estimate, std.error = index$standard_error, statistic = t[1], df = index$df,
     p.value = t[2], conf.low = t[3], conf.high = t[4], weights = index$weights
   )
+}
+
+#' The same with direct adjustment in the place of three steps, and none of the results to reuse
+#' @inheritParams index_of
+#' @noRd
+adjusted_directly <- function(x) {
+  if (is.null(members_of(x)[[1]]$study$r)) {
+    return(x)
+  }
+  if (is_set(x)) x$fits <- lapply(x$fits, adjusted_directly) else x$study["r"] <- list(NULL)
+  replace(x, "inference", "none")
 }
 
 #' @param weights Numeric vector.
@@ -104,7 +134,7 @@ index_direction <- function(direction, outcomes) {
   if (!is.numeric(direction) || !all(direction %in% c(-1, 1))) {
     bad_argument("direction", "1 or -1, or names of outcomes", direction)
   }
-  by_outcome(direction, outcomes, 1, "direction")
+  stats::setNames(by_outcome(direction, outcomes, 1, "direction"), outcomes)
 }
 
 #' A value for each outcome, from one value, one each, or some by name

@@ -4,13 +4,14 @@ logarithms <- c("log", "log2", "log10", "log1p", "logb")
 
 #' The means to compare, with `NA` for an arm that leaves no finite ratio
 #' @param x Fit or set.
+#' @param summaries List of each member's, from `summaries_of()`.
 #' @param contrast String.
 #' @return List of each member's matrix, as from `means_of()`.
 #' @noRd
-ratio_means <- function(x, contrast) {
+ratio_means <- function(x, summaries, contrast) {
   fits <- members_of(x)
   found <- lapply(seq_along(fits), function(m) {
-    naming_member(names(fits)[m], judge_means(fits[[m]], contrast))
+    naming_member(names(fits)[m], judge_means(fits[[m]], summaries[[m]], contrast))
   })
   gather <- function(field) unlist(lapply(found, `[[`, field))
   absent <- gather("absent")
@@ -32,17 +33,19 @@ ratio_means <- function(x, contrast) {
 }
 
 #' @param fit Fit from `invreg()`.
+#' @param summaries List: its own.
 #' @param contrast String.
 #' @return List of the `means`; for each outcome, whether its ratio is `absent`, and its means
 #'   `described`; and the names of the outcomes that are `logged`.
 #' @noRd
-judge_means <- function(fit, contrast) {
+judge_means <- function(fit, summaries, contrast) {
   means <- means_of(fit)
   names <- rownames(means)
   odds <- contrast == "odds-ratio"
-  ranges <- arm_ranges(fit)
-  signed <- rowSums(ranges$least < 0) > 0
-  outside <- odds & (signed | rowSums(ranges$most > 1) > 0)
+  least <- over_versions(summaries, "least", pmin)
+  most <- over_versions(summaries, "most", pmax)
+  signed <- rowSums(least < 0) > 0
+  outside <- odds & (signed | rowSums(most > 1) > 0)
   if (any(outside)) {
     refuse_ratios(
       contrast, sprintf("`%s`", names[outside]),
@@ -50,8 +53,8 @@ judge_means <- function(fit, contrast) {
     )
   }
   # An adjustment moves the mean of an arm with no events a little, in either direction.
-  flat <- ranges$least == ranges$most & (ranges$most == 0 | (odds & ranges$most == 1))
-  means[flat] <- ranges$most[flat]
+  flat <- least == most & (most == 0 | (odds & most == 1))
+  means[flat] <- most[flat]
   described <- sprintf("`%s` (%.3g treated, %.3g control)", names, means[, 2], means[, 1])
   absent <- rowSums(means <= 0 | (odds & means >= 1)) > 0
   # Chance can leave an arm with nothing, but negative amounts are the wrong kind of outcome.
@@ -60,25 +63,6 @@ judge_means <- function(fit, contrast) {
   list(
     means = replace(means, absent, NA), absent = absent, described = described,
     logged = names[logged]
-  )
-}
-
-#' Each outcome's `least` and `most` in each arm, over any imputations
-#' @param fit Fit from `invreg()`.
-#' @return List of two matrices, with a column for each arm.
-#' @noRd
-arm_ranges <- function(fit) {
-  each <- lapply(held_studies(fit), function(study) {
-    block <- study$outcomes
-    treated <- study$treated == 1
-    t(vapply(seq_along(block$names), function(j) {
-      x <- take_rows(block_column(block, j), block$rows)
-      c(range(x[!treated], na.rm = TRUE), range(x[treated], na.rm = TRUE))
-    }, numeric(4)))
-  })
-  list(
-    least = Reduce(pmin, each)[, c(1, 3), drop = FALSE],
-    most = Reduce(pmax, each)[, c(2, 4), drop = FALSE]
   )
 }
 

@@ -35,24 +35,25 @@ no_effect <- function(contrast) {
 with_log_ratios <- function(part, fit, contrast) {
   fits <- members_of(fit)
   check_pairs(c(chosen_options(fits[[1]]$study), ratio = TRUE))
-  means <- ratio_means(fit, contrast)
+  summaries <- summaries_of(fit, arms = TRUE)
+  means <- ratio_means(fit, summaries$members, contrast)
   effects <- which(!part$composite)
   absent <- is.na(rowSums(do.call(rbind, means)))
   # The other outcomes' results do not depend on the means that stand in for these.
   means <- lapply(means, function(own) replace(own, is.na(rowSums(own)), 0.5))
-  request <- list(means = means, odds = contrast == "odds-ratio", inference = fit$inference)
-  ratios <- run_jointly(core_log_ratios, fit, request)
-
-  # Fieller's method takes the difference's degrees of freedom and repairs.
+  ratios <- unless_failed(
+    core_log_ratios(summaries, means, contrast == "odds-ratio"), fits[[1]]$study
+  )
+  # Fieller's method takes the difference's degrees of freedom and corrections.
   part$fieller <- cbind(control = NA_real_, treated = NA_real_, df = part$df)
   part$fieller[effects, 1:2] <- ratios$arm_variances
   own <- is.na(ratios$arm_variances[, 1])
-  part$repairs[effects[own], ] <- ratios$repairs[own, ]
+  part$repairs[effects[own], ] <- ratios$corrections[own, ]
   part$estimate[effects] <- ratios$estimate
   part$df[effects] <- ratios$df
   part$vcov[effects, ] <- part$vcov[, effects] <- NA
   part$vcov[effects[!absent], effects[!absent]] <- ratios$vcov[!absent, !absent]
   part$estimate[effects[absent]] <- part$df[effects[absent]] <- NA
-  part$repairs[effects[absent], ] <- no_repairs(effects[absent])
+  part$repairs[effects[absent], ] <- no_corrections(effects[absent])
   replace(part, "contrast", contrast)
 }

@@ -18,66 +18,59 @@ check_replicates <- function(count) {
 #' @param fit Fit from `invreg()`.
 #' @param statistic,method Strings.
 #' @param reps Integer.
+#' @param direction The argument of `global_test()`.
 #' @noRd
-resampling_test <- function(fit, statistic, method, reps) {
+resampling_test <- function(fit, statistic, method, reps, direction) {
   study <- stored_studies(fit)[[1]]
-  job <- list(statistic = statistic, method = method, key = c(0L, 0L))
-  plan <- run_core(core_plan_resampling, study, job)
-  exact <- plan$assignments <= reps
+  statistics <- if (statistic == "adaptive") c("composite", "max", "index") else statistic
+  job <- list(method = method, direction = index_direction(direction, names(fit$inverse)))
+  plans <- sapply(statistics, simplify = FALSE, function(name) {
+    run_core(core_plan_resampling, study, c(job, statistic = name))
+  })
+  observed <- vapply(plans, `[[`, 0, "observed")
+  exact <- plans[[1]]$assignments <= reps
   if (exact) {
     job$method <- "enumeration"
-    reps <- as.integer(plan$assignments)
-  } else {
-    job$key <- sample.int(.Machine$integer.max, 2, replace = TRUE)
+    reps <- as.integer(plans[[1]]$assignments)
   }
-  values <- numeric()
-  if (is.na(plan$observed)) {
-    singular_warning(statistic, fit)
-  } else {
-    values <- run_batches(study, job, reps)
-  }
-  test <- tally_replicates(values, plan$observed, exact)
-  test$statistic <- if (statistic == "composite") {
-    c("n * composite" = sum(fit$sizes) * plan$observed)
-  } else if (statistic == "max") {
-    c("max |t|" = plan$observed)
-  } else {
-    c("X-squared" = plan$observed)
-  }
-  test$parameter <- c(replicates = length(values))
-  test$method <- describe_resampling(test, job$method, plan$scheme, study)
+  # With one key, every statistic meets the same replicates.
+  job$key <- if (exact) c(0L, 0L) else sample.int(.Machine$integer.max, 2, replace = TRUE)
+  if (anyNA(observed)) singular_warning(statistic, fit)
+  if (all(is.na(observed))) reps <- 0L
+  values <- vapply(statistics, function(name) {
+    if (is.na(observed[[name]])) rep(NA, reps) else run_batches(study, c(job, statistic = name), reps)
+  }, numeric(reps))
+  found <- core_resampled_test(observed, matrix(values, reps, length(observed)), exact)
+  caution_degenerate(found$degenerate, reps)
+  test <- c(found["p.value"], reps = reps, found[c("degenerate", "mc_error")], switch(statistic,
+    composite = list(statistic = c("n * composite" = sum(fit$sizes) * observed[[1]])),
+    max = list(statistic = c("max |t|" = observed[[1]])),
+    adaptive = list(
+      statistic = c("smallest p" = found$smallest), parts = stats::setNames(found$parts, statistics)
+    ),
+    list(statistic = c("X-squared" = observed[[1]]))
+  ))
+  test$parameter <- c(replicates = reps)
+  test$method <- describe_resampling(test, job$method, plans[[1]]$scheme, study)
   test
 }
 
-#' @param values Numeric vector: the replicates' statistics.
-#' @param observed Number.
-#' @param exact Logical: whether the values cover every assignment.
+#' @param degenerate,reps Integers.
 #' @noRd
-tally_replicates <- function(values, observed, exact) {
-  usable <- sum(!is.na(values))
-  degenerate <- length(values) - usable
+caution_degenerate <- function(degenerate, reps) {
   if (degenerate > 0) {
     warn(
       "degenerate",
       sprintf(
         "%s of %s could not be analysed, and the p-value rests on the others.",
-        with_commas(degenerate), count_of(length(values), "replicate")
+        with_commas(degenerate), count_of(reps, "replicate")
       ),
       "They lost an arm, or had separation or a singular covariance."
     )
   }
-  # Assignments that tie in exact arithmetic can differ by rounding.
-  ties <- 1e-9 * abs(observed) + 1e-14
-  as_large <- sum(values >= observed - ties, na.rm = TRUE)
-  own <- if (exact) 0 else 1
-  p <- if (usable > 0) (own + as_large) / (own + usable) else NA_real_
-  list(
-    p.value = p, reps = length(values), degenerate = degenerate,
-    mc_error = if (exact) 0 else sqrt(p * (1 - p) / usable)
-  )
 }
 
-#' @param test List from `tally_replicates()`.
+#' @param test List: the test so far.
 #' @param method,scheme Strings.
 #' @param study List from `new_study()`.
 #' @noRd

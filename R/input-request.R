@@ -43,7 +43,6 @@ read_data <- function(request, read) {
     check_not_imputation_list(request$data)
     return(list(read_one(request$data)))
   }
-  options <- request$options
-  check_pairs(c(chosen_options(options), imputed = TRUE, repeats = options$learning$repeats > 1))
+  check_pairs(c(chosen_options(request$options), imputed = TRUE))
   read_imputations(request$data, read_one)
 }

@@ -78,7 +78,7 @@ invreg <- function(formula, data = NULL, subset = NULL,
     read_study(request, variables, scope, first)
   })
   fit <- fit_studies(found, request$options$inference)
-  if (request$keep_rows) fit else fit_without_rows(fit)
+  if (request$keep_rows) fit else without_rows(fit)
 }
 
 #' From a call's variables to its study

@@ -22,7 +22,7 @@ census_partitions <- function(reader, job, treated) {
   check_clusters_apart(reader, job, found$clusters)
   job$notes <- c(job$notes, caution_copies(reader, job, found$varied))
   units <- if (is_flipped(tally$arms, census$arms$values)) rev(tally$units) else tally$units
-  census$whole <- c(tally[c("filled", "known", "heaviest", "gaps")], list(
+  census$totals <- c(tally[c("filled", "known", "heaviest", "gaps")], list(
     sizes = census$arms$sizes, counts = census$cells, stratified = !is.null(census$strata),
     strata = as.double(length(census$strata[[1]])), offset = 0,
     clusters = sum(as.double(lengths(found$clusters))),
@@ -30,7 +30,7 @@ census_partitions <- function(reader, job, treated) {
   ))
   job$census <- census[!names(census) %in% c("cells", "lone")]
   part <- place_rows(NULL, list(variables = tally$template))
-  study <- study_without_rows(new_study(part, census, job$options), census$whole)
+  study <- study_without_rows(new_study(part, census, job$options), census$totals)
   check_arm_sizes(study)
   list(job = job, part = part, study = study)
 }

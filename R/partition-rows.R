@@ -158,7 +158,7 @@ replay_partition <- function(data, k, job) {
 #' @noRd
 partition_study <- function(part, k, job) {
   study <- new_study(part, job$census, job$options)
-  study$whole$offset <- job$offsets[k]
+  study$totals$offset <- job$offsets[k]
   levels <- part$variables$outcomes$recipe$levels
   for (j in which(lengths(levels) > 0)) {
     codes <- match(levels[[j]], job$outcome_levels[[j]]) - 1L

@@ -186,12 +186,11 @@ fit_partitions <- function(request) {
   source <- describe_partitions(request, census, reader, study, found$allocation)
   source$formula <- job$here$formulas$formula
   source$call[names(job$here$formulas)] <- job$here$formulas
-  study$whole <- study$whole[study_facts]
+  study$totals <- study$totals[study_facts]
   fit <- assemble_fit(found$analyses[[1]], list(study), request$options$inference, source)
-  fit$variances <- lapply(found$variances, utils::tail, length(fit$inverse), keepnums = FALSE)
   if (length(inferences) > 1) fit$asymptotic <- name_results(found$analyses[[2]], study)
   fit$partitions <- c(count = length(request$data$keys), passes = reader$passes)
-  forget_rows(fit)
+  forget_rows(fit, list(found$summary))
 }
 
 #' What `describe_source()` records, for partitions

@@ -26,8 +26,7 @@ with_pilot <- function(plan, pilot, level, given, reps) {
     plan$notes <- "d is in the standard deviations that the pilot's covariates leave."
   }
   if (has_design_effect(pilot)) {
-    # In a plain trial, the spectrum's mean is 1 / (4 n share (1 - share)).
-    plan$design_effect <- 4 * (rows - 2) * share * (1 - share) * mean(reference$spectrum)
+    plan$design_effect <- core_design_effect(reference$spectrum, rows, share)
   }
   # With all the others known, it is `d` that is wanted.
   if (is.null(plan$d) && any(lengths(plan[c("n", "power", "sig.level")]) == 0)) {

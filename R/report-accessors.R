@@ -66,7 +66,7 @@ estimates_of <- function(fit, type, contrast = "difference") {
     terms <- names(fit$inverse)
     return(list(
       estimate = fit$inverse, vcov = fit$inverse_vcov, df = rep(fit$inverse_df, length(terms)),
-      repairs = no_repairs(terms), composite = logical(length(terms)), contrast = contrast
+      repairs = no_corrections(terms), composite = logical(length(terms)), contrast = contrast
     ))
   }
   part <- effects_of(members_of(fit), fit$vcov)

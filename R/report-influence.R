@@ -28,9 +28,11 @@
 dfbeta.invreg <- function(model, ...) {
   check_no_dots(...)
   model <- check_fit(model, "model")
-  r <- if (is.null(model[["r"]])) 0 else model[["r"]]
-  changes <- from_rows(model, function(study) run_core(core_influences, study, r)$changes)
-  matrix_by_row(changes, model, names(model$coefficients))
+  changes <- from_rows(model, function(study) {
+    run_core(core_deletion_changes, replace(study, "r", model["r"]))$changes
+  })
+  composite <- ncol(changes)
+  matrix_by_row(cbind(changes[, composite], changes[, -composite]), model, names(model$df))
 }
 
 #' @param found List: the `outcome`, `rows`, `values` and `share` that the core found.

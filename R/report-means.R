@@ -63,5 +63,6 @@ means_of <- function(fit) {
   if (!is.null(fit$means)) {
     return(fit$means)
   }
-  name_results(run_core(core_analyse, stored_studies(fit), "asymptotic"), fit$study)$means
+  result <- run_core(core_analyse, core_members(list(held_studies(fit))), "asymptotic")
+  name_results(result, fit$study)$means
 }

@@ -86,7 +86,7 @@ print_overall <- function(x, digits) {
       paste0(format_number(paper[[1]], digits), ", which is biased upwards")
     },
     "Test of no effect" = paste(
-      "p", format_p(composite[["p.value"]], digits, "= "), repair_marks(x)[1]
+      "p", format_p(composite[["p.value"]], digits, "= "), correction_marks(x)[1]
     )
   ), "  ")
   if (!unbiased) print_remarks(describe_outside(paper[[1]], paper[[2]], paper[[3]]))
@@ -94,7 +94,7 @@ print_overall <- function(x, digits) {
 
 #' @param x Summary of a fit.
 #' @noRd
-repair_marks <- function(x) {
+correction_marks <- function(x) {
   grown <- rowSums(x$repairs[, c("skewness", "below", "above"), drop = FALSE] != 0) > 0
   paste0(ifelse(grown, "[s]", ""), ifelse(x$repairs[, "widening"] != 1, "[c]", ""))
 }
@@ -130,7 +130,7 @@ print_effects <- function(x, digits, brief) {
   print_remarks(c(
     describe_adjustment(x$adjust, nrow(x$inverse)), describe_columns(x),
     if (!brief && is_ratio(x$contrast)) "SE: the standard error of the ratio's logarithm.",
-    describe_marks(repair_marks(x), x)
+    describe_marks(correction_marks(x), x)
   ))
 }
 
@@ -149,7 +149,7 @@ effect_columns <- function(x, digits, brief) {
   none <- no_effect(x$contrast)
   side <- ifelse(table[, "conf.high"] < none, "lower", "")
   side <- ifelse(table[, "conf.low"] > none, "higher", side)
-  marks <- repair_marks(x)[-1]
+  marks <- correction_marks(x)[-1]
   columns <- list(
     "n (T/C)" = if (!is.null(x$observed)) paste0(x$observed[, 2], "/", x$observed[, 1]),
     Effect = numbers[, 1],

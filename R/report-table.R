@@ -89,11 +89,14 @@ adjust_effects <- function(p, part, adjust) {
   unname(adjusted[family$place])
 }
 
-#' Repairs that leave every t statistic as it is
+#' Corrections that leave every t statistic as it is
 #' @param terms Character vector.
 #' @noRd
-no_repairs <- function(terms) {
-  matrix(rep(c(0, 1, 0, 0), each = length(terms)), ncol = 4, dimnames = list(terms, repair_names))
+no_corrections <- function(terms) {
+  matrix(
+    rep(c(0, 1, 0, 0), each = length(terms)), ncol = 4,
+    dimnames = list(terms, correction_names)
+  )
 }
 
 #' The error rate of each interval

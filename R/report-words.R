@@ -84,7 +84,7 @@ describe_means <- function(x) {
   )
 }
 
-#' @param marks Character vector from `repair_marks()`.
+#' @param marks Character vector from `correction_marks()`.
 #' @param x Summary of a fit.
 #' @noRd
 describe_marks <- function(marks, x) {

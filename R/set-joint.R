@@ -51,19 +51,6 @@ lay_out <- function(used, variables) {
   )
 }
 
-#' Call a core function on the studies of a fit, or of all the members
-#' @param core Function of the studies, their layout, `...` and the settings.
-#' @param x Fit or set.
-#' @param ... Further arguments of `core`.
-#' @noRd
-run_jointly <- function(core, x, ...) {
-  fits <- members_of(x)
-  layout <- if (is_set(x)) x$layout else list(units = list(), survey = NULL)
-  result <- core(lapply(unname(fits), stored_studies), layout, ..., core_settings())
-  if (!is.null(result[["failure"]])) refuse(result, fits[[1]]$study)
-  result
-}
-
 #' @param fits Named list of the members.
 #' @param plan List from `read_members()`.
 #' @param call Call of `invreg_set()`.
@@ -77,7 +64,7 @@ new_set <- function(fits, plan, call) {
     class = "invreg_set"
   )
   results <- join_members(set, set$inference)
-  set[names(results)] <- results
+  set[c(names(results), "means_vcov")] <- c(results, list(NULL))
   notes <- c(caution_joint_singular(set$tests), caution_uncompared(set))
   set["notes"] <- list(c(set$notes, notes))
   set
@@ -89,19 +76,23 @@ new_set <- function(fits, plan, call) {
 #' @noRd
 join_members <- function(set, inference) {
   equalities <- equality_codes(set)
-  result <- run_jointly(core_join, set, equalities, inference)
+  members <- core_members(lapply(set$fits, held_studies), set$layout)
+  result <- run_core(core_join, members, equalities, inference)
   terms <- lapply(set$fits, function(fit) names(fit$coefficients))
-  # The core has each composite after its effects.
-  order <- unlist(Map(function(end, size) end - c(0, rev(seq_len(size - 1))),
-    cumsum(lengths(terms)), lengths(terms)
-  ))
   names <- paste0(rep(names(terms), lengths(terms)), ": ", unlist(terms))
   tests <- name_tests(result$tests, c("composite", "hotelling", names(equalities)))
   if (length(set$fits) == 1) tests[] <- results_under(set$fits[[1]], inference)$tests[c(1, 3), ]
   list(
-    vcov = `dimnames<-`(result$covariance[order, order], list(names, names)), tests = tests,
+    vcov = `dimnames<-`(result$covariance, list(names, names)), tests = tests,
     dependence = result[c("correlation", "sizes")]
   )
+}
+
+#' Those results under some inference, recomputed if it is not the set's own
+#' @inheritParams join_members
+#' @noRd
+joint_under <- function(set, inference) {
+  if (inference == set$inference) set else join_members(set, inference)
 }
 
 #' For each test of equal effects that the set allows, the effects that it equates

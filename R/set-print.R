@@ -167,6 +167,6 @@ print_member_effects <- function(x, digits) {
     describe_adjustment(x$adjust, nrow(x$coefficients) - length(x$reports)),
     if (x$adjust != "none") "The adjustment covers every effect of every member.",
     describe_columns(first),
-    describe_marks(unlist(lapply(x$reports, function(own) repair_marks(own)[-1])), first)
+    describe_marks(unlist(lapply(x$reports, function(own) correction_marks(own)[-1])), first)
   ))
 }

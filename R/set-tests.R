@@ -28,8 +28,9 @@ check_null <- function(null, across, fit) {
 #' @param set Set from `invreg_set()`.
 #' @param statistic,method Strings.
 #' @param null String from `check_null()`.
+#' @param direction The argument of `global_test()`.
 #' @noRd
-test_set <- function(set, statistic, method, null) {
+test_set <- function(set, statistic, method, null, direction) {
   if (null != "zero" && !statistic %in% c("wald", "hotelling")) {
     conflict(
       sprintf("These do not go together: `null = \"equal\"` and `statistic = \"%s\"`.", statistic),
@@ -37,15 +38,19 @@ test_set <- function(set, statistic, method, null) {
     )
   }
   results <- lapply(set$fits, results_under, method)
-  joint <- if (method == set$inference) set else join_members(set, method)
-  test <- if (statistic == "max") {
-    largest_t(c(effects_of(results, joint$vcov), list(hypotheses = hypothesis_codes(set))))
-  } else {
+  joint <- joint_under(set, method)
+  test_of <- function(statistic) {
+    if (statistic == "max") {
+      part <- c(effects_of(results, joint$vcov), list(hypotheses = hypothesis_codes(set)))
+      return(largest_t(part))
+    }
     row <- if (null != "zero") null else sub("wald", "hotelling", statistic)
     caution_joint_singular(joint$tests[row, , drop = FALSE])
     name <- if (length(results) > 1) "sum of chi-squares" else "n * composite"
     htest_parts(joint$tests[row, ], if (row == "composite") name)
   }
+  adaptive <- statistic == "adaptive"
+  test <- if (adaptive) adaptive_test(set, method, direction, test_of) else test_of(statistic)
   test$method <- sprintf(
     "Inverse regression: %s test of %s, %s", test_names[[statistic]],
     tolower(joint_test_names[[if (null == "zero") "composite" else null]]), method

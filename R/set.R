@@ -88,9 +88,7 @@ invreg_set <- function(formula, data = NULL, ..., control = NULL, by = NULL, fam
   frame <- invreg_frame()(formula, data, ...)
   member_call <- match.call(invreg, call[!names(call) %in% c("control", "by", "families")])
   request <- read_request(frame, member_call, caller)
-  check_pairs(
-    c(set = TRUE, rowless = !request$keep_rows, partitioned = is_partitions(request$data))
-  )
+  check_pairs(c(set = TRUE, partitioned = is_partitions(request$data)))
   request$families <- check_families(families)
   request$control <- control
   written <- substitute(by)
@@ -103,7 +101,8 @@ invreg_set <- function(formula, data = NULL, ..., control = NULL, by = NULL, fam
   cautions$give()
   call[[1]] <- quote(invreg::invreg_set)
   call$formula <- request$formula
-  new_set(fits, found[[1]]$plan, call)
+  set <- new_set(fits, found[[1]]$plan, call)
+  if (request$keep_rows) set else without_rows(set)
 }
 
 #' A function that matches its arguments as `invreg()` does, and returns them unevaluated

@@ -35,7 +35,7 @@ new_study <- function(part, census, options) {
     learner = if (variables$augmented) learner_name(options$learning$learner),
     splits = NULL, external = NULL
   )
-  study$whole <- census$whole
+  study$totals <- census$totals
   widths <- function(name) term_widths(variables[[name]], census$levels[[name]])
   check_size(study, census$arms$labels, widths("covariates"), widths("confounders"))
   check_width(widths("predictors"))
@@ -102,7 +102,7 @@ question_part <- function(study, part, scope) {
   top <- first_rows(variables$outcomes, variables$n)
   stacked <- caution_stacked(scope$columns, rows)
   c(
-    note_object(study, variables), if (is.null(study$whole)) caution_matched(study, scope, rows),
+    note_object(study, variables), if (is.null(study$totals)) caution_matched(study, scope, rows),
     caution_identifiers(variables, top), caution_censored(variables$outcomes, top),
     caution_adjusted_outcomes(variables, top, scope),
     caution_blanks(variables, rows), caution_undefined(study, variables, part$incomplete),

@@ -43,7 +43,7 @@ caution_control_name <- function(labels) {
 #' @noRd
 allocation_sums <- function(probability, study) {
   weights <- study$weights
-  weights <- if (is.null(weights)) 1 else weights / max(weights, study$whole$heaviest)
+  weights <- if (is.null(weights)) 1 else weights / max(weights, study$totals$heaviest)
   terms <- weights * cbind(1, weights, study$treated, probability)
   band <- findInterval(probability, c(0.2, 0.4, 0.5, 0.6, 0.8))
   if (study_fact(study, "filled")) {

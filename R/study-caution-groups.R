@@ -17,7 +17,7 @@ caution_reused_clusters <- function(study, labels, arguments) {
   first <- !duplicated(piece)
   split_by_strata <- arms_fill(piece, study$treated) && !arms_fill(study$cluster, study$treated)
   # The few clusters of one partition can look counted by chance.
-  counted <- is.null(study$whole) && counts_in_strata(labels[first], study$stratum[first])
+  counted <- is.null(study$totals) && counts_in_strata(labels[first], study$stratum[first])
   if (split_by_strata || counted) {
     warn(
       "clusters",

@@ -96,11 +96,11 @@ every assignment when there are at most \code{reps}. It is refused for a fitted
 propensity model, or for known probabilities that vary within a stratum.
 }
 
-The adaptive test, survey designs, imputed data, cross-fitting, and matchit and
-weightit objects cannot be resampled.
+Survey designs, imputed data, cross-fitting, and matchit and weightit objects cannot be resampled.
 Resampling uses the asymptotic statistics, and gives
-p = (1 + replicates at least as large) / (1 + replicates). A replicate that
-cannot be analysed is left out of both counts, with a warning. \code{\link[=set.seed]{set.seed()}}
+p = (1 + replicates at least as large) / (1 + replicates). The adaptive test resamples its three
+statistics together, and refers Simes's combination of their p-values to its own values in the
+replicates. A replicate that cannot be analysed is left out of both counts, with a warning. \code{\link[=set.seed]{set.seed()}}
 fixes the result, for any number of threads or workers. Replicates run on the
 \code{future::plan()} in force, if there is one.
 }
@@ -113,6 +113,7 @@ For a set from \code{\link[=invreg_set]{invreg_set()}}, the null is that no memb
 a distribution that allows for their dependence. It works even with more effects than people.
 \item \code{"hotelling"}, or \code{"wald"}, is one test of all the effects against their joint covariance.
 \item \code{"max"} is the largest t among them all.
+\item \code{"adaptive"} joins the first and the last with an equal-weight index of all the effects.
 }
 
 With \code{null = "equal"}, the null is that each outcome's effect is the same in every member, and

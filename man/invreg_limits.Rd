@@ -57,22 +57,17 @@ for that, and so lie below it.
 \section{Options that do not go together}{
 \tabular{ll}{
    Option \tab Is refused with \cr
-   \code{cases = "available"} \tab \code{link = "logit"}; the three-step adjustment (\code{r}); \code{se_type = "HC3"} \cr
-   imputed data \tab \code{link = "logit"}; the three-step adjustment (\code{r}); a bootstrap or randomization \code{method} \cr
-   a survey design \tab \code{weights}; \code{clusters}; a bootstrap or randomization \code{method}; \code{se_type = "HC3"} \cr
-   \code{clusters} \tab \code{se_type = "HC3"} \cr
-   \code{link = "logit"} \tab the three-step adjustment (\code{r}); \code{se_type = "HC3"} \cr
-   \code{statistic = "adaptive"} \tab a bootstrap or randomization \code{method} \cr
-   \code{outcome_model} \tab \code{covariates}; \code{estimand = "overlap"}; \code{scale = "rank"}; \code{cases = "available"}; \code{link = "logit"}; \code{se_type = "HC3"} \cr
-   cross-fitting \tab a bootstrap or randomization \code{method} \cr
-   \code{repeats} \tab imputed data \cr
+   \code{link = "logit"} \tab \code{cases = "available"}; imputed data; \code{outcome_model}; the three-step adjustment (\code{r}); use as a \code{pilot} \cr
+   the three-step adjustment (\code{r}) \tab \code{cases = "available"}; imputed data; use as a \code{pilot} \cr
+   \code{se_type = "HC3"} \tab \code{cases = "available"}; \code{outcome_model}; \code{link = "logit"}; \code{clusters}; a survey design; invreg_set(); a fit that keeps no rows \cr
+   a bootstrap or randomization \code{method} \tab imputed data; cross-fitting; a matchit or weightit object; a survey design; invreg_set() \cr
+   power that is simulated by \code{reps} \tab imputed data; cross-fitting; a matchit or weightit object; a survey design \cr
+   a fit that keeps no rows \tab a bootstrap or randomization \code{method}; power that is simulated by \code{reps} \cr
+   a survey design \tab \code{weights}; \code{clusters} \cr
+   \code{outcome_model} \tab \code{covariates}; \code{estimand = "overlap"}; \code{scale = "rank"}; \code{cases = "available"} \cr
    \code{clip} \tab \code{estimand = "overlap"} \cr
-   a matchit or weightit object \tab \code{weights}; \code{strata}; a survey design; a bootstrap or randomization \code{method} \cr
+   a matchit or weightit object \tab \code{weights}; \code{strata}; a survey design \cr
    a ratio as \code{contrast} \tab \code{scale = "rank"} \cr
-   invreg_set() \tab a bootstrap or randomization \code{method}; \code{se_type = "HC3"}; \code{statistic = "adaptive"} \cr
-   use as a \code{pilot} \tab \code{link = "logit"}; the three-step adjustment (\code{r}) \cr
-   power that is simulated by \code{reps} \tab imputed data; a survey design; cross-fitting; a matchit or weightit object \cr
-   a fit that keeps no rows \tab a bootstrap or randomization \code{method}; \code{se_type = "HC3"}; \code{statistic = "adaptive"}; a ratio as \code{contrast}; power that is simulated by \code{reps}; invreg_set() \cr
    partitions() \tab \code{scale = "rank"}; cross-fitting; a matchit or weightit object; invreg_set() \cr
 }
 

@@ -12,26 +12,50 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // core_analyse
-Rcpp::List core_analyse(const Rcpp::List& studies, const std::string& inference, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_analyse(SEXP studiesSEXP, SEXP inferenceSEXP, SEXP settingsSEXP) {
+Rcpp::List core_analyse(const Rcpp::List& members, const std::string& inference, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_analyse(SEXP membersSEXP, SEXP inferenceSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type studies(studiesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type inference(inferenceSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_analyse(studies, inference, settings));
+    rcpp_result_gen = Rcpp::wrap(core_analyse(members, inference, settings));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_influences
-Rcpp::List core_influences(const Rcpp::List& study, const double r, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_influences(SEXP studySEXP, SEXP rSEXP, SEXP settingsSEXP) {
+// core_join
+Rcpp::List core_join(const Rcpp::List& members, const Rcpp::List& equalities, const std::string& inference, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_join(SEXP membersSEXP, SEXP equalitiesSEXP, SEXP inferenceSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type equalities(equalitiesSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type inference(inferenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_join(members, equalities, inference, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_summarize
+Rcpp::List core_summarize(const Rcpp::List& members, const Rcpp::List& wanted, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_summarize(SEXP membersSEXP, SEXP wantedSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type wanted(wantedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_summarize(members, wanted, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_deletion_changes
+Rcpp::List core_deletion_changes(const Rcpp::List& study, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_deletion_changes(SEXP studySEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
-    Rcpp::traits::input_parameter< const double >::type r(rSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_influences(study, r, settings));
+    rcpp_result_gen = Rcpp::wrap(core_deletion_changes(study, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -43,101 +67,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_residuals(study, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_composite_p_value
-double core_composite_p_value(const Rcpp::List& reference);
-RcppExport SEXP _invreg_core_composite_p_value(SEXP referenceSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type reference(referenceSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_composite_p_value(reference));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_unbiased_composite
-double core_unbiased_composite(const Rcpp::List& reference);
-RcppExport SEXP _invreg_core_unbiased_composite(SEXP referenceSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type reference(referenceSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_unbiased_composite(reference));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_inversion_interval
-Rcpp::NumericVector core_inversion_interval(const Rcpp::List& reference, const double level);
-RcppExport SEXP _invreg_core_inversion_interval(SEXP referenceSEXP, SEXP levelSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type reference(referenceSEXP);
-    Rcpp::traits::input_parameter< const double >::type level(levelSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_inversion_interval(reference, level));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_asymptotic_interval
-Rcpp::NumericVector core_asymptotic_interval(const Rcpp::List& law, const std::string& method, const double level);
-RcppExport SEXP _invreg_core_asymptotic_interval(SEXP lawSEXP, SEXP methodSEXP, SEXP levelSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
-    Rcpp::traits::input_parameter< const std::string& >::type method(methodSEXP);
-    Rcpp::traits::input_parameter< const double >::type level(levelSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_asymptotic_interval(law, method, level));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_t_table
-Rcpp::NumericMatrix core_t_table(const Rcpp::NumericVector& estimate, const Rcpp::NumericVector& standard_error, const Rcpp::NumericVector& df, const Rcpp::NumericMatrix& repairs, const double alpha, const Rcpp::Nullable<Rcpp::NumericMatrix>& fieller);
-RcppExport SEXP _invreg_core_t_table(SEXP estimateSEXP, SEXP standard_errorSEXP, SEXP dfSEXP, SEXP repairsSEXP, SEXP alphaSEXP, SEXP fiellerSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type estimate(estimateSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type standard_error(standard_errorSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type df(dfSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type repairs(repairsSEXP);
-    Rcpp::traits::input_parameter< const double >::type alpha(alphaSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::Nullable<Rcpp::NumericMatrix>& >::type fieller(fiellerSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_t_table(estimate, standard_error, df, repairs, alpha, fieller));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_step_down
-Rcpp::NumericVector core_step_down(const Rcpp::NumericVector& p_values, const Rcpp::NumericMatrix& covariance, const int steps, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_step_down(SEXP p_valuesSEXP, SEXP covarianceSEXP, SEXP stepsSEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type p_values(p_valuesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
-    Rcpp::traits::input_parameter< const int >::type steps(stepsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_step_down(p_values, covariance, steps, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_simultaneous_alpha
-double core_simultaneous_alpha(const double alpha, const Rcpp::NumericMatrix& covariance, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_simultaneous_alpha(SEXP alphaSEXP, SEXP covarianceSEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const double >::type alpha(alphaSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_simultaneous_alpha(alpha, covariance, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_summary_index
-Rcpp::List core_summary_index(const Rcpp::List& studies, const Rcpp::List& request, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_summary_index(SEXP studiesSEXP, SEXP requestSEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type studies(studiesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_summary_index(studies, request, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -293,17 +222,86 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_join
-Rcpp::List core_join(const Rcpp::List& studies, const Rcpp::List& layout, const Rcpp::List& equalities, const std::string& inference, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_join(SEXP studiesSEXP, SEXP layoutSEXP, SEXP equalitiesSEXP, SEXP inferenceSEXP, SEXP settingsSEXP) {
+// core_composite_p_value
+double core_composite_p_value(const Rcpp::List& reference);
+RcppExport SEXP _invreg_core_composite_p_value(SEXP referenceSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type studies(studiesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type equalities(equalitiesSEXP);
-    Rcpp::traits::input_parameter< const std::string& >::type inference(inferenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type reference(referenceSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_composite_p_value(reference));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_unbiased_composite
+double core_unbiased_composite(const Rcpp::List& reference);
+RcppExport SEXP _invreg_core_unbiased_composite(SEXP referenceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type reference(referenceSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_unbiased_composite(reference));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_inversion_interval
+Rcpp::NumericVector core_inversion_interval(const Rcpp::List& reference, const double level);
+RcppExport SEXP _invreg_core_inversion_interval(SEXP referenceSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type reference(referenceSEXP);
+    Rcpp::traits::input_parameter< const double >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_inversion_interval(reference, level));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_asymptotic_interval
+Rcpp::NumericVector core_asymptotic_interval(const Rcpp::List& law, const std::string& method, const double level);
+RcppExport SEXP _invreg_core_asymptotic_interval(SEXP lawSEXP, SEXP methodSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type law(lawSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type method(methodSEXP);
+    Rcpp::traits::input_parameter< const double >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_asymptotic_interval(law, method, level));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_t_table
+Rcpp::NumericMatrix core_t_table(const Rcpp::NumericVector& estimate, const Rcpp::NumericVector& standard_error, const Rcpp::NumericVector& df, const Rcpp::NumericMatrix& corrections, const double alpha, const Rcpp::Nullable<Rcpp::NumericMatrix>& fieller);
+RcppExport SEXP _invreg_core_t_table(SEXP estimateSEXP, SEXP standard_errorSEXP, SEXP dfSEXP, SEXP correctionsSEXP, SEXP alphaSEXP, SEXP fiellerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type estimate(estimateSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type standard_error(standard_errorSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type df(dfSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type corrections(correctionsSEXP);
+    Rcpp::traits::input_parameter< const double >::type alpha(alphaSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Nullable<Rcpp::NumericMatrix>& >::type fieller(fiellerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_t_table(estimate, standard_error, df, corrections, alpha, fieller));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_step_down
+Rcpp::NumericVector core_step_down(const Rcpp::NumericVector& p_values, const Rcpp::NumericMatrix& covariance, const int steps, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_step_down(SEXP p_valuesSEXP, SEXP covarianceSEXP, SEXP stepsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type p_values(p_valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
+    Rcpp::traits::input_parameter< const int >::type steps(stepsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_join(studies, layout, equalities, inference, settings));
+    rcpp_result_gen = Rcpp::wrap(core_step_down(p_values, covariance, steps, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_simultaneous_alpha
+double core_simultaneous_alpha(const double alpha, const Rcpp::NumericMatrix& covariance, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_simultaneous_alpha(SEXP alphaSEXP, SEXP covarianceSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const double >::type alpha(alphaSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_simultaneous_alpha(alpha, covariance, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -320,16 +318,72 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_log_ratios
-Rcpp::List core_log_ratios(const Rcpp::List& studies, const Rcpp::List& layout, const Rcpp::List& request, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_log_ratios(SEXP studiesSEXP, SEXP layoutSEXP, SEXP requestSEXP, SEXP settingsSEXP) {
+// core_largest_t
+Rcpp::NumericVector core_largest_t(const Rcpp::NumericMatrix& table, const Rcpp::NumericMatrix& covariance, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_largest_t(SEXP tableSEXP, SEXP covarianceSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type studies(studiesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type layout(layoutSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type request(requestSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_log_ratios(studies, layout, request, settings));
+    rcpp_result_gen = Rcpp::wrap(core_largest_t(table, covariance, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_simes
+Rcpp::List core_simes(const Rcpp::NumericVector& p_values);
+RcppExport SEXP _invreg_core_simes(SEXP p_valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type p_values(p_valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_simes(p_values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_resampled_test
+Rcpp::List core_resampled_test(const Rcpp::NumericVector& observed, const Rcpp::NumericMatrix& replicates, const bool complete);
+RcppExport SEXP _invreg_core_resampled_test(SEXP observedSEXP, SEXP replicatesSEXP, SEXP completeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type observed(observedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type replicates(replicatesSEXP);
+    Rcpp::traits::input_parameter< const bool >::type complete(completeSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_resampled_test(observed, replicates, complete));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_log_ratios
+Rcpp::List core_log_ratios(const Rcpp::List& summaries, const Rcpp::List& means, const bool odds);
+RcppExport SEXP _invreg_core_log_ratios(SEXP summariesSEXP, SEXP meansSEXP, SEXP oddsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type summaries(summariesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type means(meansSEXP);
+    Rcpp::traits::input_parameter< const bool >::type odds(oddsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_log_ratios(summaries, means, odds));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_index
+Rcpp::List core_index(const Rcpp::List& summaries, const Rcpp::List& requests);
+RcppExport SEXP _invreg_core_index(SEXP summariesSEXP, SEXP requestsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type summaries(summariesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type requests(requestsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_index(summaries, requests));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_covariance
+Rcpp::List core_covariance(const Rcpp::List& study, const std::string& sample, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_covariance(SEXP studySEXP, SEXP sampleSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type sample(sampleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_covariance(study, sample, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -398,6 +452,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_design_effect
+double core_design_effect(const Rcpp::NumericVector& spectrum, const double rows, const double share);
+RcppExport SEXP _invreg_core_design_effect(SEXP spectrumSEXP, SEXP rowsSEXP, SEXP shareSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type spectrum(spectrumSEXP);
+    Rcpp::traits::input_parameter< const double >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const double >::type share(shareSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_design_effect(spectrum, rows, share));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_plan_resampling
 Rcpp::List core_plan_resampling(const Rcpp::List& study, const Rcpp::List& job, const Rcpp::List& settings);
 RcppExport SEXP _invreg_core_plan_resampling(SEXP studySEXP, SEXP jobSEXP, SEXP settingsSEXP) {
@@ -453,16 +519,10 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_analyse", (DL_FUNC) &_invreg_core_analyse, 3},
-    {"_invreg_core_influences", (DL_FUNC) &_invreg_core_influences, 3},
+    {"_invreg_core_join", (DL_FUNC) &_invreg_core_join, 4},
+    {"_invreg_core_summarize", (DL_FUNC) &_invreg_core_summarize, 3},
+    {"_invreg_core_deletion_changes", (DL_FUNC) &_invreg_core_deletion_changes, 2},
     {"_invreg_core_residuals", (DL_FUNC) &_invreg_core_residuals, 2},
-    {"_invreg_core_composite_p_value", (DL_FUNC) &_invreg_core_composite_p_value, 1},
-    {"_invreg_core_unbiased_composite", (DL_FUNC) &_invreg_core_unbiased_composite, 1},
-    {"_invreg_core_inversion_interval", (DL_FUNC) &_invreg_core_inversion_interval, 2},
-    {"_invreg_core_asymptotic_interval", (DL_FUNC) &_invreg_core_asymptotic_interval, 3},
-    {"_invreg_core_t_table", (DL_FUNC) &_invreg_core_t_table, 6},
-    {"_invreg_core_step_down", (DL_FUNC) &_invreg_core_step_down, 4},
-    {"_invreg_core_simultaneous_alpha", (DL_FUNC) &_invreg_core_simultaneous_alpha, 3},
-    {"_invreg_core_summary_index", (DL_FUNC) &_invreg_core_summary_index, 3},
     {"_invreg_core_scan", (DL_FUNC) &_invreg_core_scan, 2},
     {"_invreg_core_blank_rows", (DL_FUNC) &_invreg_core_blank_rows, 1},
     {"_invreg_core_combine", (DL_FUNC) &_invreg_core_combine, 3},
@@ -477,15 +537,27 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_arm_variances", (DL_FUNC) &_invreg_core_arm_variances, 2},
     {"_invreg_core_mid_ranks", (DL_FUNC) &_invreg_core_mid_ranks, 3},
     {"_invreg_core_vector_width", (DL_FUNC) &_invreg_core_vector_width, 1},
-    {"_invreg_core_join", (DL_FUNC) &_invreg_core_join, 5},
+    {"_invreg_core_composite_p_value", (DL_FUNC) &_invreg_core_composite_p_value, 1},
+    {"_invreg_core_unbiased_composite", (DL_FUNC) &_invreg_core_unbiased_composite, 1},
+    {"_invreg_core_inversion_interval", (DL_FUNC) &_invreg_core_inversion_interval, 2},
+    {"_invreg_core_asymptotic_interval", (DL_FUNC) &_invreg_core_asymptotic_interval, 3},
+    {"_invreg_core_t_table", (DL_FUNC) &_invreg_core_t_table, 6},
+    {"_invreg_core_step_down", (DL_FUNC) &_invreg_core_step_down, 4},
+    {"_invreg_core_simultaneous_alpha", (DL_FUNC) &_invreg_core_simultaneous_alpha, 3},
     {"_invreg_core_step_down_blocks", (DL_FUNC) &_invreg_core_step_down_blocks, 4},
-    {"_invreg_core_log_ratios", (DL_FUNC) &_invreg_core_log_ratios, 4},
+    {"_invreg_core_largest_t", (DL_FUNC) &_invreg_core_largest_t, 3},
+    {"_invreg_core_simes", (DL_FUNC) &_invreg_core_simes, 1},
+    {"_invreg_core_resampled_test", (DL_FUNC) &_invreg_core_resampled_test, 3},
+    {"_invreg_core_log_ratios", (DL_FUNC) &_invreg_core_log_ratios, 3},
+    {"_invreg_core_index", (DL_FUNC) &_invreg_core_index, 2},
+    {"_invreg_core_covariance", (DL_FUNC) &_invreg_core_covariance, 3},
     {"_invreg_core_replay", (DL_FUNC) &_invreg_core_replay, 3},
     {"_invreg_core_centres", (DL_FUNC) &_invreg_core_centres, 2},
     {"_invreg_core_digest_rows", (DL_FUNC) &_invreg_core_digest_rows, 2},
     {"_invreg_core_digest_texts", (DL_FUNC) &_invreg_core_digest_texts, 1},
     {"_invreg_core_solve_plan", (DL_FUNC) &_invreg_core_solve_plan, 1},
     {"_invreg_core_standardized_difference", (DL_FUNC) &_invreg_core_standardized_difference, 2},
+    {"_invreg_core_design_effect", (DL_FUNC) &_invreg_core_design_effect, 3},
     {"_invreg_core_plan_resampling", (DL_FUNC) &_invreg_core_plan_resampling, 3},
     {"_invreg_core_resample", (DL_FUNC) &_invreg_core_resample, 5},
     {"_invreg_core_wchisq", (DL_FUNC) &_invreg_core_wchisq, 5},

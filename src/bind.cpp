@@ -8,13 +8,10 @@
 #include "numerics/interrupt.h"
 #include "numerics/kernels.h"
 #include "numerics/simd.h"
+#include "paper/variants.h"
 
 namespace invreg {
 namespace {
-
-void require(const bool condition) {
-  if (!condition) throw Failure("damaged");
-}
 
 // Whether all the values lie from one to `most`.
 bool count_up_to(const int* const values, const Index size, const Index most) {
@@ -87,6 +84,10 @@ bool is(const Rcpp::List& study, const char* const field,
 
 }  // namespace
 
+void require(const bool condition) {
+  if (!condition) throw Failure("damaged");
+}
+
 Context as_context(const Rcpp::List& settings) {
   limit_vector_width(Rcpp::as<int>(settings["width"]));
   return {Rcpp::as<int>(settings["threads"]), Rcpp::checkUserInterrupt};
@@ -153,15 +154,10 @@ Sampling as_sampling(SEXP survey, const Index rows) {
   return sampling;
 }
 
-Correction as_correction(const std::string& inference) {
-  if (inference == "corrected") return Correction::kLeverage;
-  return inference == "HC3" ? Correction::kJackknife : Correction::kNone;
-}
-
 Study as_study(const Rcpp::List& study) {
   Study result;
   SEXP treated = study["treated"];
-  const bool partial = study.containsElementNamed("whole");
+  const bool partial = study.containsElementNamed("totals");
   require(TYPEOF(treated) == INTSXP && (partial || Rf_xlength(treated) > 0));
   const Index rows = Rf_xlength(treated);
   const Tally arms = tally(INTEGER_RO(treated), rows);
@@ -190,7 +186,7 @@ Study as_study(const Rcpp::List& study) {
   result.clusters = read_codes(study["cluster"], rows, result.cluster);
   result.sampling = as_sampling(study["survey"], rows);
   require(result.clusters > 0 || !result.surveyed());
-  if (partial) read_totals(study["whole"], result);
+  if (partial) read_totals(study["totals"], result);
 
   Design& design = result.design;
   if (is(study, "propensity", "known")) design.propensity = Propensity::kKnown;
@@ -205,17 +201,52 @@ Study as_study(const Rcpp::List& study) {
   require(result.known.size() == rows ||
           (design.propensity != Propensity::kKnown &&
            design.propensity != Propensity::kLearned));
-  if (is(study, "link", "logit")) design.link = Link::kLogit;
+
   if (is(study, "scale", "rank")) design.scale = Scale::kRank;
   if (is(study, "cases", "available")) design.cases = Cases::kAvailable;
+  return result;
+}
+
+std::unique_ptr<const Method> as_method(const Rcpp::List& study,
+                                        const std::string& inference) {
   SEXP r = study["r"];
   if (r != R_NilValue) {
-    design.r = TYPEOF(r) == STRSXP ? kNaN : Rcpp::as<double>(r);
-    design.leading = width(result.covariates);
-    result.outcomes = join(result.covariates, result.outcomes);
-    result.covariates.clear();
+    return three_step(TYPEOF(r) == STRSXP ? kNaN : Rcpp::as<double>(r),
+                      width(as_columns(study["covariates"])),
+                      inference == "HC3");
   }
-  return result;
+  if (is(study, "link", "logit")) return logit_link();
+  return inference == "HC3" ? hc3() : std::make_unique<const Method>();
+}
+
+Members as_members(const Rcpp::List& members, const std::string& inference) {
+  const Rcpp::List studies = members["studies"];
+  const Rcpp::List first = studies[0];
+  const int splits = members["splits"];
+  require(splits > 0 && first.size() % splits == 0);
+  Members out{as_method(first[0], inference),
+              studies.size(),
+              {first.size() / splits, splits},
+              nullptr,
+              {}};
+  std::vector<Index> rows;
+  SEXP given = members["layout"];
+  if (given != R_NilValue) {
+    const Rcpp::List layout(given);
+    for (SEXP one : Rcpp::List(layout["units"])) {
+      rows.push_back(Rf_xlength(one));
+      out.layout.count = std::max(
+          out.layout.count,
+          read_codes(one, rows.back(), out.layout.units.emplace_back()));
+    }
+    out.layout.sampling = as_sampling(layout["survey"], out.layout.count);
+  }
+  out.study = [studies, rows](const Index member, const Index version) {
+    Study study = as_study(Rcpp::List(studies[member])[version]);
+    require(rows.empty() || rows.at(member) == study.rows());
+    return study;
+  };
+  return out;
 }
 
 Vector as_vector(const Rcpp::NumericVector& values) {
@@ -256,11 +287,11 @@ Rcpp::NumericVector to_r(const Test& test) {
           to_r(test.p_value)};
 }
 
-Rcpp::NumericMatrix to_r(const std::vector<Repair>& repairs) {
-  Matrix table(repairs.size(), 4);
+Rcpp::NumericMatrix to_r(const std::vector<Correction>& corrections) {
+  Matrix table(corrections.size(), 4);
   for (Index j = 0; j < table.rows(); ++j) {
-    table.row(j) << repairs[j].skewness, repairs[j].widening, repairs[j].below,
-        repairs[j].above;
+    table.row(j) << corrections[j].skewness, corrections[j].widening,
+        corrections[j].below, corrections[j].above;
   }
   return to_r(table);
 }

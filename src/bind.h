@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "inference/correction.h"
-#include "inference/form_tests.h"
+#include "analysis/set.h"
 // Eigen comes first, because R's headers define macros that it uses as names.
 #include <Rcpp.h>
+#include <memory>
 
 namespace invreg {
 
@@ -21,7 +21,14 @@ Columns as_columns(const Rcpp::List& block);
 Index source_length(const Rcpp::List& block);
 
 Study as_study(const Rcpp::List& study);
-Correction as_correction(const std::string& inference);
+// The study's own, for "corrected", "asymptotic" or "HC3" inference.
+std::unique_ptr<const Method> as_method(const Rcpp::List& study,
+                                        const std::string& inference);
+// From list(studies, splits, layout), which must outlive the result. Each
+// member has a list of versions, and any `layout` is list(units, survey).
+Members as_members(const Rcpp::List& members, const std::string& inference);
+// Fails unless this holds, as it does for all that invreg() made.
+void require(bool condition);
 
 // R's codes count from one. Returns the number of groups.
 Index read_codes(SEXP values, Index rows, Codes& codes);
@@ -37,15 +44,13 @@ Rcpp::NumericVector to_r(const Vector& values);
 Rcpp::NumericMatrix to_r(const Matrix& values);
 Rcpp::LogicalVector to_r(const Flags& values);
 Rcpp::NumericVector to_r(const Test& test);
-// A row for each repair.
-Rcpp::NumericMatrix to_r(const std::vector<Repair>& repairs);
-
-struct Analysis;
-Rcpp::List to_r(const Analysis& analysis);
-
-// The arms' variances, under the sampling weights and the regression weights.
-struct ArmScales;
-Rcpp::List to_r(const ArmScales& arms);
+// A row for each.
+Rcpp::NumericMatrix to_r(const std::vector<Correction>& corrections);
+// They must have their inference.
+Rcpp::List to_r(const Findings& findings);
+// The parts that a map needs, as a fit without rows stores them.
+Rcpp::List to_r(const Summary& summary);
+Summary as_summary(const Rcpp::List& summary);
 
 // Runs `work`. A Failure comes back as list(failure, column, outcome), for R to
 // word.

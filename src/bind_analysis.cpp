@@ -1,23 +1,19 @@
-// Bindings for fitting, and for the inference that follows from a fit.
-#include <cmath>
+// Bindings that fit a study, or the members of a set.
+#include <numeric>
 #include <string>
+#include <utility>
 #include <vector>
 
-#include "analysis/analysis.h"
-#include "inference/fieller.h"
-#include "inference/intervals.h"
-#include "inference/max_t.h"
-#include "map/index.h"
+#include "analysis/set.h"
 // R's headers come last.
 #include "bind.h"
 
-namespace {
-
-using invreg::as_vector;
 using invreg::to_r;
 using Rcpp::List;
 using Rcpp::Named;
 using Rcpp::NumericVector;
+
+namespace {
 
 List reference_to_r(const invreg::Reference& reference) {
   return List::create(
@@ -31,31 +27,16 @@ List reference_to_r(const invreg::Reference& reference) {
       Named("signal_weight") = to_r(reference.signal_weight),
       Named("signal_skew") = to_r(reference.signal_skew),
       Named("signal_shift") = to_r(reference.signal_shift),
-      Named("skewness") = to_r(reference.repair.skewness),
+      Named("skewness") = to_r(reference.correction.skewness),
       Named("standard_error") = to_r(reference.standard_error),
-      Named("below") = to_r(reference.repair.below),
-      Named("above") = to_r(reference.repair.above));
+      Named("below") = to_r(reference.correction.below),
+      Named("above") = to_r(reference.correction.above));
 }
 
-invreg::Reference as_reference(const List& reference) {
-  return {reference["odds"],
-          as_vector(reference["spectrum"]),
-          reference["noise_df"],
-          reference["denominator_mean"],
-          reference["null_df"],
-          reference["signal_df"],
-          reference["signal_scale"],
-          reference["signal_weight"],
-          reference["signal_skew"],
-          reference["signal_shift"],
-          {reference["skewness"], 1, reference["below"], reference["above"]},
-          reference["standard_error"]};
-}
-
-List propensity_to_r(const invreg::Analysis& analysis) {
-  if (!analysis.remarks.diagnostics) return {};
-  const invreg::Diagnostics& diagnostics = *analysis.remarks.diagnostics;
-  const invreg::Array& fitted = analysis.remarks.fitted_propensity;
+List propensity_to_r(const invreg::Remarks& remarks) {
+  if (!remarks.diagnostics) return {};
+  const invreg::Diagnostics& diagnostics = *remarks.diagnostics;
+  const invreg::Array& fitted = remarks.fitted_propensity;
   return List::create(
       Named("fitted") =
           NumericVector(fitted.data(), fitted.data() + fitted.size()),
@@ -79,76 +60,134 @@ List dominant_rows_to_r(const std::vector<invreg::DominantRows>& found) {
   return result;
 }
 
-NumericVector interval_to_r(const invreg::Interval interval) {
-  return {to_r(interval.lower), to_r(interval.upper)};
+// The core has each composite after its effects, and R before them. `starts`
+// are a Joint's.
+Rcpp::NumericMatrix composites_first(const invreg::Matrix& covariance,
+                                     const std::vector<invreg::Index>& starts) {
+  std::vector<invreg::Index> order(covariance.rows());
+  std::iota(order.begin(), order.end(), -1);
+  for (std::size_t m = 1; m < starts.size(); ++m)
+    order[starts[m - 1]] = starts[m] - 1;
+  return to_r(invreg::submatrix(covariance, order));
 }
 
 }  // namespace
 
-Rcpp::List invreg::to_r(const Analysis& analysis) {
+Rcpp::List invreg::to_r(const Findings& findings) {
+  const auto& [summary, remarks, optional] = findings;
+  const Inference& inference = optional.value();
+  Vector df(summary.size());
+  for (Index j = 0; j < df.size(); ++j) df[j] = summary.laws[j].df;
   // List::create() takes at most 20 elements.
   List result = List::create(
-      Named("composite") = to_r(analysis.composite),
-      Named("adjusted") = to_r(analysis.adjusted_composite),
-      Named("effects") = to_r(analysis.effects),
-      Named("inverse") = to_r(analysis.inverse_coefficients),
-      Named("covariance") = to_r(analysis.covariance),
-      Named("inverse_covariance") = to_r(analysis.inverse_covariance),
-      Named("effect_df") = to_r(analysis.effect_df),
-      Named("inverse_df") = to_r(analysis.inverse_df),
-      Named("residual_df") = analysis.residual_df, Named("r") = analysis.r,
-      Named("tests") =
-          List::create(to_r(analysis.composite_test), to_r(analysis.wald_test),
-                       to_r(analysis.hotelling_test)),
-      Named("spectrum") = to_r(analysis.spectrum),
-      Named("reference") = reference_to_r(analysis.reference),
-      Named("heavy_tails") = analysis.heavy_tails,
-      Named("kept") = to_r(analysis.kept),
-      Named("varies") = to_r(analysis.varies),
-      Named("kept_covariates") = to_r(analysis.remarks.kept_covariates),
-      Named("kept_confounders") = to_r(analysis.remarks.kept_confounders),
-      Named("propensity") = propensity_to_r(analysis));
-  result["means"] = to_r(analysis.means);
-  result["global_repair"] = to_r(std::vector{analysis.global_repair});
-  result["repairs"] = to_r(analysis.repairs);
-  result["counts"] = to_r(analysis.remarks.counts);
-  result["noisy"] = to_r(analysis.remarks.noisy);
-  result["slopes"] = to_r(analysis.remarks.slopes);
-  result["explained"] = to_r(analysis.remarks.explained);
-  result["missing_information"] = to_r(analysis.missing_information);
-  result["groups"] = invreg::real(analysis.groups);
-  result["most_outcomes"] = invreg::real(analysis.most_outcomes);
-  result["dominant_rows"] = dominant_rows_to_r(analysis.remarks.dominant_rows);
+      Named("composite") = to_r(inference.composite),
+      Named("adjusted") = to_r(inference.adjusted_composite),
+      Named("effects") = to_r(summary.estimates),
+      Named("inverse") = to_r(inference.inverse_coefficients),
+      Named("covariance") =
+          composites_first(inference.covariance, {0, summary.size() + 1}),
+      Named("inverse_covariance") = to_r(inference.inverse_covariance),
+      Named("effect_df") = to_r(df),
+      Named("inverse_df") = to_r(inference.inverse_df),
+      Named("residual_df") = inference.residual_df,
+      Named("tests") = List::create(to_r(inference.composite_test),
+                                    to_r(inference.wald_test),
+                                    to_r(inference.hotelling_test)),
+      Named("spectrum") = to_r(inference.spectrum),
+      Named("reference") = reference_to_r(inference.reference),
+      Named("heavy_tails") = inference.heavy_tails,
+      Named("kept") = to_r(inference.kept),
+      Named("varies") = to_r(summary.varies),
+      Named("means") = to_r(summary.means),
+      Named("composite_correction") =
+          to_r(std::vector{inference.composite_correction}),
+      Named("corrections") = to_r(inference.corrections),
+      Named("missing_information") = to_r(summary.missing_information),
+      Named("groups") =
+          NumericVector{real(summary.groups), real(inference.most_outcomes)});
+  result["remarks"] = List::create(
+      Named("kept_covariates") = to_r(remarks.kept_covariates),
+      Named("kept_confounders") = to_r(remarks.kept_confounders),
+      Named("kept_predictors") = to_r(remarks.kept_predictors),
+      Named("propensity") = propensity_to_r(remarks),
+      Named("counts") = to_r(remarks.counts),
+      Named("noisy") = to_r(remarks.noisy),
+      Named("explained") = to_r(remarks.explained),
+      Named("dominant_rows") = dominant_rows_to_r(remarks.dominant_rows));
+  for (const auto& [name, value] : inference.extras) result[name] = value;
   return result;
 }
 
-// Takes one study, or one for each imputation or split.
+// Takes a set of one.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_analyse(const Rcpp::List& studies, const std::string& inference,
+Rcpp::List core_analyse(const Rcpp::List& members, const std::string& inference,
                         const Rcpp::List& settings) {
-  const invreg::Correction correction = invreg::as_correction(inference);
   return invreg::guarded([&] {
-    const invreg::Context context = invreg::as_context(settings);
-    const auto study = [&](const invreg::Index k) {
-      return invreg::as_study(studies[k]);
-    };
-    return to_r(studies.size() == 1
-                    ? invreg::analyse(study(0), correction, context)
-                    : invreg::analyse_imputations(studies.size(), study,
-                                                  correction, context));
+    const invreg::Members fit = invreg::as_members(members, inference);
+    invreg::SetFindings found =
+        invreg::find_members(fit, {inference == "corrected", true, true},
+                             invreg::as_context(settings));
+    return to_r(invreg::conclude(std::move(found.members[0]), fit.versions));
   });
 }
 
+// `equalities` has codes of the effects for each test that they are equal.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_influences(const Rcpp::List& study, const double r,
-                           const Rcpp::List& settings) {
+Rcpp::List core_join(const Rcpp::List& members, const Rcpp::List& equalities,
+                     const std::string& inference, const Rcpp::List& settings) {
   return invreg::guarded([&] {
-    const invreg::Study data = invreg::as_study(study);
-    const invreg::Context context = invreg::as_context(settings);
-    const auto estimator =
-        invreg::fit_estimator(data, data.design.link, context);
-    return List::create(Named("changes") =
-                            to_r(estimator->row_influences(r, context)));
+    const invreg::SetInference set = invreg::infer_jointly(
+        invreg::as_members(members, inference), inference == "corrected",
+        invreg::as_context(settings));
+    const invreg::Blocks blocks = invreg::dependence(set);
+    List tests = List::create(to_r(invreg::combine_composites(set, blocks)),
+                              to_r(invreg::test_all_zero(set)));
+    for (SEXP given : equalities) {
+      invreg::Codes codes;
+      invreg::read_codes(given, Rf_xlength(given), codes);
+      tests.push_back(to_r(invreg::test_equal(set, codes)));
+    }
+    return List::create(
+        Named("covariance") =
+            composites_first(set.joint.covariance, set.joint.starts),
+        Named("tests") = tests, Named("correlation") = to_r(blocks.correlation),
+        Named("sizes") = to_r(invreg::Vector(blocks.sizes.cast<double>())));
+  });
+}
+
+// Each member's versions, for maps. `wanted` is list(inference, arms,
+// combinations). With a layout, it also gives the covariance of all the arms'
+// means.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_summarize(const Rcpp::List& members, const Rcpp::List& wanted,
+                          const Rcpp::List& settings) {
+  const std::string inference = wanted["inference"];
+  return invreg::guarded([&] {
+    const invreg::SetFindings found =
+        invreg::find_members(invreg::as_members(members, inference),
+                             {inference == "corrected", false, false,
+                              wanted["arms"], wanted["combinations"]},
+                             invreg::as_context(settings));
+    List all;
+    for (const std::vector<invreg::Findings>& member : found.members) {
+      List versions;
+      for (const invreg::Findings& one : member)
+        versions.push_back(to_r(one.summary));
+      all.push_back(versions);
+    }
+    return List::create(Named("members") = all,
+                        Named("joint") = to_r(found.joint.covariance));
+  });
+}
+
+// A column for each effect, then one for the composite.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_deletion_changes(const Rcpp::List& study,
+                                 const Rcpp::List& settings) {
+  return invreg::guarded([&] {
+    return List::create(
+        Named("changes") = to_r(invreg::as_method(study, "")->deletion_changes(
+            invreg::as_study(study), invreg::as_context(settings))));
   });
 }
 
@@ -156,113 +195,7 @@ Rcpp::List core_influences(const Rcpp::List& study, const double r,
 Rcpp::List core_residuals(const Rcpp::List& study, const Rcpp::List& settings) {
   return invreg::guarded([&] {
     return List::create(
-        Named("residuals") = to_r(invreg::outcome_residuals(
+        Named("residuals") = to_r(invreg::as_method(study, "")->residuals(
             invreg::as_study(study), invreg::as_context(settings))));
-  });
-}
-
-// [[Rcpp::export(rng = false)]]
-double core_composite_p_value(const Rcpp::List& reference) {
-  return to_r(std::exp(invreg::log_exceedance(as_reference(reference), 0)));
-}
-
-// [[Rcpp::export(rng = false)]]
-double core_unbiased_composite(const Rcpp::List& reference) {
-  return to_r(invreg::median_unbiased_composite(as_reference(reference)));
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_inversion_interval(const Rcpp::List& reference,
-                                            const double level) {
-  return interval_to_r(
-      invreg::inversion_interval(as_reference(reference), level));
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_asymptotic_interval(const Rcpp::List& law,
-                                             const std::string& method,
-                                             const double level) {
-  using invreg::AsymptoticMethod;
-  AsymptoticMethod chosen = AsymptoticMethod::kTwoStep;
-  if (method == "normal") chosen = AsymptoticMethod::kNormal;
-  if (method == "chisq") chosen = AsymptoticMethod::kChiSquare;
-  if (method == "union") chosen = AsymptoticMethod::kUnion;
-  return interval_to_r(invreg::asymptotic_interval(
-      {law["estimate"], law["standard_error"], as_vector(law["spectrum"]),
-       law["wald_p_value"]},
-      chosen, level));
-}
-
-// Any `fieller` has a row for each estimate, which is NA unless it is the
-// logarithm of a ratio that takes Fieller's method.
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_t_table(
-    const Rcpp::NumericVector& estimate,
-    const Rcpp::NumericVector& standard_error, const Rcpp::NumericVector& df,
-    const Rcpp::NumericMatrix& repairs, const double alpha,
-    const Rcpp::Nullable<Rcpp::NumericMatrix>& fieller = R_NilValue) {
-  invreg::Matrix table(estimate.size(), 4);
-  const invreg::Matrix arms =
-      fieller.isNull() ? invreg::Matrix::Constant(table.rows(), 3, invreg::kNaN)
-                       : invreg::as_matrix(fieller.get());
-  for (invreg::Index j = 0; j < table.rows(); ++j) {
-    const invreg::Repair repair{repairs(j, 0), repairs(j, 1), repairs(j, 2),
-                                repairs(j, 3)};
-    const invreg::TResult t =
-        std::isnan(arms(j, 0))
-            ? invreg::t_inference(estimate[j], standard_error[j], df[j], repair,
-                                  alpha)
-            : invreg::ratio_inference(estimate[j], standard_error[j], df[j],
-                                      {arms(j, 0), arms(j, 1), arms(j, 2)},
-                                      repair, alpha);
-    table.row(j) << t.statistic, t.p_value, t.interval.lower, t.interval.upper;
-  }
-  return to_r(table);
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_step_down(const Rcpp::NumericVector& p_values,
-                                   const Rcpp::NumericMatrix& covariance,
-                                   const int steps,
-                                   const Rcpp::List& settings) {
-  return to_r(invreg::step_down_p_values(as_vector(p_values),
-                                         invreg::as_matrix(covariance), steps,
-                                         invreg::as_context(settings)));
-}
-
-// [[Rcpp::export(rng = false)]]
-double core_simultaneous_alpha(const double alpha,
-                               const Rcpp::NumericMatrix& covariance,
-                               const Rcpp::List& settings) {
-  return invreg::simultaneous_alpha(alpha, invreg::as_matrix(covariance),
-                                    invreg::as_context(settings));
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::List core_summary_index(const Rcpp::List& studies,
-                              const Rcpp::List& request,
-                              const Rcpp::List& settings) {
-  using invreg::CovarianceSample;
-  const std::string name = request["covariance"];
-  CovarianceSample sample = CovarianceSample::kNone;
-  if (name == "control") sample = CovarianceSample::kControl;
-  if (name == "pooled") sample = CovarianceSample::kPooled;
-  if (name == "full") sample = CovarianceSample::kFull;
-  return invreg::guarded([&] {
-    std::vector<invreg::IndexResult> indices;
-    for (SEXP study : studies) {
-      indices.push_back(invreg::summary_index(
-          invreg::as_study(study),
-          {as_vector(request["direction"]), as_vector(request["weights"]),
-           sample, request["corrected"], request["blind"]},
-          invreg::as_context(settings)));
-    }
-    const invreg::IndexResult result =
-        indices.size() == 1 ? indices[0] : invreg::pool_indices(indices);
-    return List::create(Named("estimate") = result.estimate,
-                        Named("standard_error") = to_r(result.standard_error),
-                        Named("df") = to_r(result.df),
-                        Named("repair") = to_r(std::vector{result.repair}),
-                        Named("weights") = to_r(result.weights));
   });
 }

@@ -15,11 +15,6 @@ using invreg::to_r;
 using Rcpp::List;
 using Rcpp::Named;
 
-Rcpp::List invreg::to_r(const ArmScales& arms) {
-  return List::create(Named("sampling") = to_r(arms.variances),
-                      Named("regression") = to_r(arms.weighted_variances));
-}
-
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_scan(const Rcpp::List& block, const Rcpp::List& settings) {
   return invreg::guarded([&] {
@@ -206,7 +201,9 @@ Rcpp::List core_arm_variances(const Rcpp::List& study,
   return invreg::guarded([&] {
     const invreg::Study data = invreg::as_study(study);
     const invreg::OutcomeScales scales(data, invreg::as_context(settings));
-    return to_r(scales.arms());
+    return List::create(
+        Named("sampling") = to_r(scales.arms().variances),
+        Named("regression") = to_r(scales.arms().weighted_variances));
   });
 }
 

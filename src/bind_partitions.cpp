@@ -2,10 +2,8 @@
 #include <algorithm>
 #include <array>
 
-#include "analysis/analysis.h"
 #include "data/digest.h"
 #include "numerics/ledger.h"
-#include "outcome/scales.h"
 
 // R's headers come last.
 #include "bind.h"
@@ -52,7 +50,7 @@ List unsettled_to_r(const invreg::Ledger& ledger) {
 
 // Replays the analysis on one partition, or on no rows. It gives the steps that
 // are `unsettled`; or else the `analyses` under the job's `inferences`, and the
-// arms' `variances`.
+// first one's `summary`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_replay(const Rcpp::List& study, const Rcpp::List& job,
                        const Rcpp::List& settings) {
@@ -60,29 +58,33 @@ Rcpp::List core_replay(const Rcpp::List& study, const Rcpp::List& job,
     invreg::Ledger ledger = as_ledger(job);
     invreg::Context context = invreg::as_context(settings);
     context.ledger = &ledger;
-    const invreg::Study data = invreg::as_study(study);
     const auto inferences =
         Rcpp::as<std::vector<std::string>>(job["inferences"]);
-    std::vector<invreg::Analysis> analyses(inferences.size());
-    invreg::ArmScales arms;
-    const auto count = static_cast<invreg::Index>(inferences.size());
+    std::vector<invreg::Findings> found(inferences.size());
+    const auto find = [&](const invreg::Index k) {
+      const invreg::Members fit{
+          invreg::as_method(study, inferences[k]),
+          1,
+          {},
+          [&](invreg::Index, invreg::Index) { return invreg::as_study(study); },
+          {}};
+      found[k] = invreg::conclude(
+          invreg::find_members(
+              fit, {inferences[k] == "corrected", true, true, k == 0, k == 0},
+              context)
+              .members[0],
+          fit.versions);
+    };
     try {
-      invreg::independently(context, count + 1, [&](const invreg::Index k) {
-        if (k < count) {
-          analyses[k] = invreg::analyse(
-              data, invreg::as_correction(inferences[k]), context);
-        } else {
-          arms = invreg::OutcomeScales(data, context).arms();
-        }
-      });
+      invreg::independently(context, static_cast<invreg::Index>(found.size()),
+                            find);
     } catch (const invreg::Unsettled&) {
       return List::create(Named("unsettled") = unsettled_to_r(ledger));
     }
     List results;
-    for (const invreg::Analysis& analysis : analyses)
-      results.push_back(to_r(analysis));
+    for (const invreg::Findings& one : found) results.push_back(to_r(one));
     return List::create(Named("analyses") = results,
-                        Named("variances") = to_r(arms));
+                        Named("summary") = to_r(found[0].summary));
   });
 }
 

@@ -18,3 +18,9 @@ double core_standardized_difference(const Rcpp::NumericVector& effects,
   return invreg::to_r(invreg::standardized_difference(
       invreg::as_vector(effects), invreg::as_matrix(correlation)));
 }
+
+// [[Rcpp::export(rng = false)]]
+double core_design_effect(const Rcpp::NumericVector& spectrum,
+                          const double rows, const double share) {
+  return invreg::design_effect(invreg::as_vector(spectrum), rows, share);
+}

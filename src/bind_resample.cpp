@@ -14,11 +14,15 @@ namespace {
 using Rcpp::List;
 using Rcpp::Named;
 
-invreg::Statistic as_statistic(const std::string& name) {
-  if (name == "wald") return invreg::Statistic::kWald;
-  if (name == "hotelling") return invreg::Statistic::kHotelling;
-  if (name == "max") return invreg::Statistic::kMax;
-  return invreg::Statistic::kComposite;
+// From the job's `statistic`, and any `direction`.
+invreg::Statistic as_statistic(const List& job) {
+  using invreg::Statistic;
+  const std::string name = job["statistic"];
+  if (name == "wald") return {Statistic::kWald};
+  if (name == "hotelling") return {Statistic::kHotelling};
+  if (name == "max") return {Statistic::kMax};
+  if (name != "index") return {};
+  return {Statistic::kIndex, invreg::as_vector(job["direction"])};
 }
 
 std::string scheme_name(const invreg::Draw draw) {
@@ -32,12 +36,14 @@ std::string scheme_name(const invreg::Draw draw) {
 Rcpp::List core_plan_resampling(const Rcpp::List& study, const Rcpp::List& job,
                                 const Rcpp::List& settings) {
   return invreg::guarded([&] {
-    const invreg::Study data = invreg::as_study(study);
+    const auto fitting = invreg::as_method(study, "");
+    const invreg::Study data = fitting->resampled(invreg::as_study(study));
     const bool bootstrap = Rcpp::as<std::string>(job["method"]) == "bootstrap";
     const double assignments =
         bootstrap ? invreg::kInfinity : invreg::count_assignments(data);
-    const double observed = invreg::global_statistic(
-        data, as_statistic(job["statistic"]), invreg::as_context(settings));
+    const double observed =
+        invreg::global_statistic(data, {*fitting, as_statistic(job), 0, 0, 0},
+                                 invreg::as_context(settings));
     return List::create(
         Named("observed") = invreg::to_r(observed),
         Named("assignments") = assignments,
@@ -52,11 +58,13 @@ Rcpp::List core_resample(const Rcpp::List& study, const Rcpp::List& job,
   const Rcpp::IntegerVector halves = job["key"];
   const std::uint64_t key = static_cast<std::uint64_t>(halves[0]) << 32U |
                             static_cast<std::uint64_t>(halves[1]);
-  const invreg::Batch batch{as_statistic(job["statistic"]), key, first, count};
+
   const std::string method = job["method"];
   return invreg::guarded([&] {
-    const invreg::Study data = invreg::as_study(study);
+    const auto fitting = invreg::as_method(study, "");
+    const invreg::Study data = fitting->resampled(invreg::as_study(study));
     const invreg::Context context = invreg::as_context(settings);
+    const invreg::Batch batch{*fitting, as_statistic(job), key, first, count};
     invreg::Vector values;
     if (method == "pilot") {
       values =

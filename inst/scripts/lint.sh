@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs one linter, from the package's folder: lint.sh lintr|clang-format|clang-tidy
+# Runs one linter, from the package's folder: lint.sh lintr|clang-format|clang-tidy|includes
 set -euo pipefail
 
 sources() { find src -name "$1" ! -name 'RcppExports.*' ! -path 'src/units/*' | sort; }
@@ -21,6 +21,21 @@ tidy_folder() {
   tidy "$whole" >/dev/null 2>&1 || { echo "Reading $1 file by file"; tidy "${files[@]}"; }
 }
 
+# A folder includes only those before it here. So no map, test or interval can see
+# a study. Nothing but a binding includes, or so much as names, the paper's variants.
+includes() {
+  local stages=(numerics summary map inference data assignment missing outcome regression
+    influence variance adjuster analysis resample paper) allowed=tuning folder status=0
+  for folder in "${stages[@]}"; do
+    allowed+="|$folder"
+    grep -rnP "#include (\"(?!($allowed)[/.])|<Rcpp)" "src/$folder" && status=1
+    [ "$folder" = paper ] || ! grep -rniE 'logit|three.step|hc3' --include='*.h' --include='*.cpp' \
+      "src/$folder" || status=1
+  done
+  find src -mindepth 1 -type d | grep -vxE "src/($allowed|units)" && status=1
+  return "$status"
+}
+
 case "${1:-}" in
 lintr)
   # Tests and scripts call the helpers that are loaded beside them.
@@ -34,6 +49,9 @@ lintr)
     lints <- lintr::lint_package()
     print(lints)
     quit(status = length(lints) > 0)'
+  ;;
+includes)
+  includes
   ;;
 clang-format)
   { sources '*.cpp'; sources '*.h'; } | xargs clang-format --dry-run --Werror
@@ -49,7 +67,7 @@ clang-tidy)
   sources '*.cpp' | xargs dirname | sort -u | xargs -P 2 -I {} bash -c 'tidy_folder "$1"' _ {}
   ;;
 *)
-  echo "Usage: $0 lintr|clang-format|clang-tidy" >&2
+  echo "Usage: $0 lintr|clang-format|clang-tidy|includes" >&2
   exit 2
   ;;
 esac

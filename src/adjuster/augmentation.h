@@ -46,7 +46,7 @@ class Augmentation {
 
   const AugmentedArm& arm(const int z) const { return arms_[z]; }
   Vector effects() const { return arms_[1].mean - arms_[0].mean; }
-  Vector level() const {
+  Vector midpoints() const {
     return outcomes_.centre + (arms_[0].mean + arms_[1].mean) / 2;
   }
   // 2 (C0 + C1), which need not be positive definite.

@@ -3,20 +3,21 @@
 #include <optional>
 
 #include "adjuster/augmented_scores.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
 namespace {
 
 // For each predictor and arm, whether the arm's linear model has a slope on it.
-Matrix fitted_slopes(const Study& study, const Augmentation& augmentation) {
+Matrix kept_predictors(const Study& study, const Augmentation& augmentation) {
   const Index p = width(study.predictors);
-  Matrix slopes = Matrix::Zero(p, 2);
+  Matrix kept = Matrix::Zero(p, 2);
   for (int z = 0; z < 2 && p > 0; ++z) {
     if (!study.design.reweights(z)) continue;
-    slopes.col(z) =
+    kept.col(z) =
         augmentation.arm(z).model.information.kept().tail(p).cast<double>();
   }
-  return slopes;
+  return kept;
 }
 
 // A column less its centre, times the marks of an arm. A plain factor's column
@@ -37,15 +38,17 @@ Column confine(const Column& column, const double centre, const Array& marks,
   return confined;
 }
 
+}  // namespace
+
 // The weighted regression on the predictors, centred at the population's means,
 // with a slope for each arm. In a trial its contrast is the estimator's, and
 // otherwise it is near that. So it gives the leverages and the degrees of
 // freedom. Out-of-fold residuals were not fitted, and get no slopes.
-class SlopesByArm {
+class InteractedRegression {
  public:
-  SlopesByArm(const Assignment& assignment, const Augmentation& augmentation,
-              const Context& context)
-      : study_(with_slopes(assignment.study(), augmentation, context)),
+  InteractedRegression(const Assignment& assignment,
+                       const Augmentation& augmentation, const Context& context)
+      : study_(interacted(assignment.study(), augmentation, context)),
         assignment_(study_, assignment) {
     try {
       estimates_ = estimate_design(assignment_, context);
@@ -56,24 +59,24 @@ class SlopesByArm {
     }
   }
 
-  Model model() const { return {assignment_, estimates_, nullptr}; }
+  Model model() const { return {assignment_, estimates_}; }
 
  private:
-  Study with_slopes(Study study, const Augmentation& augmentation,
-                    const Context& context) {
+  Study interacted(Study study, const Augmentation& augmentation,
+                   const Context& context) {
     if (!study.predictions.empty()) return study;
-    const Matrix slopes = fitted_slopes(study, augmentation);
-    Columns in_one_arm(slopes.rows());
+    const Matrix kept = kept_predictors(study, augmentation);
+    Columns in_one_arm(kept.rows());
     for (int z = 0; z < 2; ++z) marks_[z] = (study.treated == z).cast<double>();
-    values_.resize(slopes.rows());
-    run_tasks(context, slopes.rows(), [&](const Index j, int /*worker*/) {
+    values_.resize(kept.rows());
+    run_tasks(context, kept.rows(), [&](const Index j, int /*worker*/) {
       in_one_arm[j] =
           confine(study.predictors[j], augmentation.target_means()[j],
-                  marks_[slopes(j, 1) > 0 ? 1 : 0], values_[j]);
+                  marks_[kept(j, 1) > 0 ? 1 : 0], values_[j]);
     });
     Columns in_both;
-    for (Index j = 0; j < slopes.rows(); ++j) {
-      const double arms = slopes.row(j).sum();
+    for (Index j = 0; j < kept.rows(); ++j) {
+      const double arms = kept.row(j).sum();
       if (arms > 0) study.covariates.push_back(in_one_arm[j]);
       if (arms > 1) in_both.push_back(study.predictors[j]);
     }
@@ -88,82 +91,91 @@ class SlopesByArm {
   Estimates estimates_;
 };
 
-}  // namespace
-
 // Which outcomes are collinear is judged by their own values. Those of a
 // flexible model need not show it.
-Augmented::Augmented(const Study& study, const Context& context)
-    : plain_(study, Link::kIdentity, context),
+Augmented::Augmented(const Study& study, const Request& request,
+                     const Context& context)
+    : Adjuster(request),
+      plain_(study, Request(), context),
       augmentation_(plain_.model().assignment, context),
-      estimates_(plain_.model().effects()) {
-  const Flags kept = estimates_.outcomes.kept();
-  const Matrix sigma = augmentation_.sigma();
-  const Array floors = kRankTolerance / 100 * sigma.diagonal().array().abs();
-  if (Cholesky(sigma, kept.select(floors, kInfinity)).rank() < kept.count()) {
-    throw Failure("indefinite");
-  }
+      estimates_(plain_.inverse()) {
   estimates_.effects =
       estimates_.varies.select(augmentation_.effects().array(), 0);
-  estimates_.set_sigma(sigma, kept);
-}
-
-ScoreSource Augmented::source(const Model& design,
-                              const Context& context) const {
-  const auto scores = [this, design, &context](
-                          const Vector& direction,
-                          const Array* const contrast) -> ScoreReader {
-    const SigmaDirection along(estimates_, direction);
-    const auto shared = std::make_shared<const AugmentedScores>(
-        plain_.model(), augmentation_, along.vector(), context);
-    return [this, design, along, shared, contrast, rows = ModelBlock()](
-               const Span span, ScoreBlock& block, View out) mutable {
-      const Index l = estimates_.size();
-      block.read(design, span);
-      shared->read(span, block, rows, out.leftCols(2 * l));
-      if (contrast != nullptr) {
-        const Array change =
-            contrast->segment(span.first, span.count) *
-            (estimates_.treatment_squares / design.estimates.treatment_squares);
-        shared->change_contrast(span, change, block, rows,
-                                out.middleCols(l, l));
-      }
-      along.complete(out);
-    };
-  };
-  ScoreSource source{design, estimates_, residuals(), scores};
-  source.outcomes = plain_.model().study().outcomes;
-  return source;
-}
-
-Matrix Augmented::means(const Context& /*context*/) const {
-  return means_about(augmentation_.level(), estimates_.effects);
-}
-
-Findings Augmented::findings(const Correction correction,
-                             const Context& context,
-                             GroupTable* const table) const {
-  std::optional<SlopesByArm> slopes;
-  if (correction == Correction::kLeverage) {
-    slopes.emplace(plain_.model().assignment, augmentation_, context);
+  if (request.composite) {
+    const Flags kept = estimates_.outcomes.kept();
+    const Matrix sigma = augmentation_.sigma();
+    const Array floors = kRankTolerance / 100 * sigma.diagonal().array().abs();
+    if (Cholesky(sigma, kept.select(floors, kInfinity)).rank() < kept.count())
+      throw Failure("indefinite");
+    estimates_.set_sigma(sigma, kept);
   }
-  const Model design = slopes ? slopes->model() : plain_.model();
-  return {estimates_,
-          sum_scores(source(design, context), correction, context, table),
-          nullptr};
+  if (request.corrected) {
+    by_arm_ = std::make_shared<const InteractedRegression>(
+        plain_.model().assignment, augmentation_, context);
+  }
 }
 
-Remarks Augmented::remarks(const Context& context) const {
-  const Model plain = plain_.model();
-  Remarks out = remark_on_design(plain, context);
-  out.slopes = fitted_slopes(plain.study(), augmentation_);
-  out.explained = augmentation_.explained();
+Model Augmented::design() const {
+  return by_arm_ ? by_arm_->model() : plain_.model();
+}
+
+Influence Augmented::influence() const {
+  Influence out{design(), estimates_,
+                [this](const ScoreRequest& request, const Context& context) {
+                  return scores(request, context);
+                },
+                residuals()};
+  out.outcomes = plain_.model().study().outcomes;
+  if (request().composite) out.add_composite(estimates_);
   return out;
 }
 
-std::vector<DominantRows> Augmented::dominant_rows(
-    const Meat& meat, const Context& context) const {
-  return find_dominant_rows(source(plain_.model(), context),
-                            suspect_outcomes(meat, 0), context);
+ScoreReader Augmented::scores(const ScoreRequest& request,
+                              const Context& context) const {
+  const SigmaDirection along(estimates_, request.direction);
+  // Of the effects, then of any controls' means.
+  std::vector<std::shared_ptr<const AugmentedScores>> parts(
+      request.at.arms ? 2 : 1);
+  independently(context, static_cast<Index>(parts.size()), [&](const Index k) {
+    parts[k] = std::make_shared<const AugmentedScores>(
+        plain_.model(), augmentation_, along.vector(),
+        k == 0 ? ByArms<double>{1, 1} : ByArms<double>{-1, 0}, context);
+  });
+  return [this, model = design(), along, parts, at = request.at,
+          contrast = request.contrast, rows = ModelBlock(), spare = Matrix()](
+             const Span span, ScoreBlock& block, View out) mutable {
+    const Index l = at.outcomes;
+    block.read(model, span);
+    const auto read = [&](const AugmentedScores& part, View both) {
+      part.read(span, block, rows, both);
+      if (contrast == nullptr) return;
+      const Array change =
+          contrast->segment(span.first, span.count) *
+          (estimates_.treatment_squares / model.estimates.treatment_squares);
+      part.change_contrast(span, change, block, rows, both.rightCols(l));
+    };
+    if (at.composite) {
+      read(*parts[0], out.leftCols(2 * l));
+      along.complete(out);
+    }
+    // The rest have no use for their scores of Sigma.
+    for (std::size_t k = at.composite ? 1 : 0; k < parts.size(); ++k) {
+      spare.resize(span.count, 2 * l);
+      read(*parts[k], spare);
+      out.middleCols(k == 0 ? at.effects : at.controls, l) = spare.rightCols(l);
+    }
+  };
+}
+
+Matrix Augmented::means() const {
+  return means_about(augmentation_.midpoints(), estimates_.effects);
+}
+
+Remarks Augmented::remarks(const Context& context) const {
+  Remarks out = plain_.remarks(context);
+  out.kept_predictors = kept_predictors(plain_.model().study(), augmentation_);
+  out.explained = augmentation_.explained();
+  return out;
 }
 
 ResidualReader Augmented::residuals() const {
@@ -173,12 +185,6 @@ ResidualReader Augmented::residuals() const {
     augmentation_.read(span, units, rows);
     augmentation_.centre_residuals(rows, out);
   };
-}
-
-Matrix Augmented::row_influences(const double /*r*/,
-                                 const Context& context) const {
-  const SlopesByArm slopes(plain_.model().assignment, augmentation_, context);
-  return deletion_changes(source(slopes.model(), context), 0, context);
 }
 
 }  // namespace invreg

@@ -2,34 +2,34 @@
 #ifndef INVREG_ADJUSTER_AUGMENTED_H_
 #define INVREG_ADJUSTER_AUGMENTED_H_
 
-#include "adjuster/adjuster.h"
 #include "adjuster/augmentation.h"
+#include "adjuster/regression.h"
 
 namespace invreg {
 
-// For complete rows on the raw scale, under the identity link, with no
-// covariates, and for any estimand but the overlap.
-class Augmented : public Estimator {
- public:
-  Augmented(const Study& study, const Context& context);
+class InteractedRegression;
 
-  Effects estimates() const override { return estimates_; }
-  Matrix means(const Context& context) const override;
-  Findings findings(Correction correction, const Context& context,
-                    GroupTable* table = nullptr) const override;
-  Remarks remarks(const Context& context) const override;
-  std::vector<DominantRows> dominant_rows(
-      const Meat& meat, const Context& context) const override;
+// For complete rows on the raw scale, with no covariates, and for any estimand
+// but the overlap.
+class Augmented : public Adjuster {
+ public:
+  Augmented(const Study& study, const Request& request, const Context& context);
+
+  Influence influence() const override;
+  Matrix means() const override;
+  const Inverse& inverse() const override { return estimates_; }
   // Those of the outcome model, less their arm's weighted mean.
   ResidualReader residuals() const override;
-  Matrix row_influences(double r, const Context& context) const override;
+  Remarks remarks(const Context& context) const override;
 
  private:
-  ScoreSource source(const Model& design, const Context& context) const;
+  Model design() const;
+  ScoreReader scores(const ScoreRequest& request, const Context& context) const;
 
-  Fitted plain_;  // with no outcome model
+  Regression plain_;  // with no outcome model
   Augmentation augmentation_;
-  Effects estimates_;
+  Inverse estimates_;
+  std::shared_ptr<const InteractedRegression> by_arm_;  // when corrected
 };
 
 }  // namespace invreg

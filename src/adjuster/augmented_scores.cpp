@@ -9,10 +9,11 @@ namespace invreg {
 AugmentedScores::AugmentedScores(const Model& plain,
                                  const Augmentation& augmentation,
                                  const Vector& direction,
+                                 const ByArms<double> signs,
                                  const Context& context)
     : augmentation_(augmentation),
       phi_(plain.estimates.treatment_squares),
-      slopes_(plain.study().slopes),
+      signs_(signs),
       direction_(direction),
       modelled_(Vector::Zero(direction.size())) {
   const Index l = direction.size();
@@ -37,16 +38,11 @@ AugmentedScores::AugmentedScores(const Model& plain,
   sensitivity_ = Sensitivity(plain, 2 * l, terms, context);
 }
 
-double AugmentedScores::slope(const Index outcome, const int arm) const {
-  return slopes_.size() > 0 ? slopes_(outcome, arm) : 1;
-}
-
 void AugmentedScores::centre_residuals(const ModelBlock& rows, View out) const {
   augmentation_.centre_residuals(rows, out);
-  for (Index j = 0; j < slopes_.rows(); ++j) {
-    out.col(j).array() *=
-        rows.in_arm[0] * slope(j, 0) + rows.in_arm[1] * slope(j, 1);
-  }
+  if (signs_ != ByArms<double>{1, 1})
+    scale_rows(out, rows.in_arm[0] * signs_[0] + rows.in_arm[1] * signs_[1],
+               out);
 }
 
 void AugmentedScores::residual_terms(const Array& weight,
@@ -84,8 +80,8 @@ void AugmentedScores::add_population_terms(const ModelBlock& rows,
     return
         [t = t.data(), v0 = rows.deviations[0].col(j).data(),
          v1 = rows.deviations[1].col(j).data(), d0 = along[0].data(),
-         d1 = along[1].data(), c = 2 * modelled_[j], s0 = slope(j, 0),
-         s1 = slope(j, 1), m0 = augmentation_.arm(0).mean_residual[j],
+         d1 = along[1].data(), c = 2 * modelled_[j], s0 = signs_[0],
+         s1 = signs_[1], m0 = augmentation_.arm(0).mean_residual[j],
          m1 = augmentation_.arm(1).mean_residual[j], sigma = out.col(j).data(),
          effect = out.col(l + j).data()](const Index i) {
           sigma[i] += v0[i] * d0[i] + v1[i] * d1[i] - c * t[i];
@@ -111,8 +107,8 @@ void AugmentedScores::add_model_terms(const Units& units, ModelBlock& rows,
     return [r = rows.residuals.col(j).data(), rd = r_along.data(),
             z = rows.in_arm[1].data(), on_effect = multipliers.col(0).data(),
             on_along = multipliers.col(1).data(),
-            on_own = multipliers.col(2 + j).data(), s0 = slope(j, 0),
-            s1 = slope(j, 1), sigma = out.col(j).data(),
+            on_own = multipliers.col(2 + j).data(), s0 = signs_[0],
+            s1 = signs_[1], sigma = out.col(j).data(),
             effect = out.col(l + j).data()](const Index i) {
       sigma[i] += r[i] * on_along[i] + rd[i] * on_own[i];
       effect[i] += r[i] * on_effect[i] * ((1 - z[i]) * s0 + z[i] * s1);

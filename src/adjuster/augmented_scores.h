@@ -6,7 +6,7 @@
 #define INVREG_ADJUSTER_AUGMENTED_SCORES_H_
 
 #include "adjuster/augmentation.h"
-#include "adjuster/regression_scores.h"
+#include "influence/sensitivity.h"
 
 namespace invreg {
 
@@ -14,8 +14,10 @@ class AugmentedScores {
  public:
   // `plain` is the study's regression with no outcome model. It and the
   // augmentation must outlive this. Scores are phi times the influences.
+  // Here tau is signs[1] m1 - signs[0] m0, for the arms' means m.
   AugmentedScores(const Model& plain, const Augmentation& augmentation,
-                  const Vector& direction, const Context& context);
+                  const Vector& direction, ByArms<double> signs,
+                  const Context& context);
 
   // out = the scores of Sigma d, then of tau, for a block whose design has been
   // read. This reads `rows`.
@@ -25,9 +27,7 @@ class AugmentedScores {
                        ModelBlock& rows, View out) const;
 
  private:
-  // Of an effect in this arm's mean; see Study.
-  double slope(Index outcome, int arm) const;
-  // out = the centred residuals, times their own arm's slopes.
+  // out = the centred residuals, times their own arm's sign.
   void centre_residuals(const ModelBlock& rows, View out) const;
   // out = the first part, with `weight` in the place of w.
   void residual_terms(const Array& weight, const ModelBlock& rows,
@@ -37,7 +37,7 @@ class AugmentedScores {
 
   const Augmentation& augmentation_;
   double phi_;
-  Matrix slopes_;
+  ByArms<double> signs_;
   Vector direction_;
   ByArms<Vector> observed_;  // times d, like the next
   Vector modelled_;          // of both arms

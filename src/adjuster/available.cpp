@@ -15,163 +15,158 @@ namespace {
 // that they give the single effects.
 constexpr double kNoisy = 3;
 
-Gaps residual_gaps(const Assignment& assignment, const Margins& margins,
+Gaps residual_gaps(const Assignment& assignment, const PerOutcome& per_outcome,
                    const Context& context) {
   const auto weigh = [&, units = Units()](const Span span, Array& out) mutable {
     assignment.read(span, units);
     out = units.weight;
   };
-  return {assignment.study(), margins.residuals(), weigh, context};
+  return {assignment.study(), per_outcome.residuals(), weigh, context};
+}
+
+// The scores give the effects' correlations. Each effect keeps the variance and
+// the law of its own analysis, whose leverages and groups can be others.
+void adopt_laws(const std::vector<OwnLaw>& laws, Summary& summary) {
+  const Index l = summary.size();
+  Vector variances(l);
+  Matrix& arms = summary.arms.by_kind;
+  for (Index j = 0; j < l; ++j) {
+    variances[j] = laws[j].variance;
+    summary.laws[j] = laws[j].law;
+    for (Index k = 0; k * l < arms.cols(); ++k)
+      arms.col(k * l + j) = laws[j].arms.col(k);
+  }
+  summary.adopt_variances(variances);
 }
 
 }  // namespace
 
-AvailableCases::Parts::Parts(const Study& study, const Context& context) {
-  independently(context, {[&] { margins = fit_margins(study, context); },
-                          [&] {
-                            design = estimate_design(
-                                assignment.emplace(study, context), context);
-                          }});
+AvailableCases::AvailableCases(const Study& study, const Request& request,
+                               const Context& context)
+    : Adjuster(request), study_(study) {
+  independently(
+      context,
+      {[&] { per_outcome_ = fit_per_outcome(study, request, context); },
+       [&] {
+         design_ =
+             estimate_design(assignment_.emplace(study, context), context);
+       }});
+  const Effects& own = per_outcome_->estimates;
+  const double phi = design_.treatment_squares;
+  estimates_ = design_;
+  estimates_.effects = own.effects;
+  estimates_.varies = own.varies;
+  estimates_.outcome_squares = phi * own.outcome_squares;
+  if (!request.composite) return;
+  const Gaps& gaps =
+      completion_
+          .emplace(residual_gaps(*assignment_, *per_outcome_, context), context)
+          .gaps();
+  together_ = gaps.together(gaps.counts).topLeftCorner(own.size(), own.size()) /
+              real(study.all_rows());
+  estimates_.set_sigma(completion_->covariance() * design_.moments.weight / phi,
+                       completion_->kept());
 }
 
-AvailableCases::AvailableCases(Parts parts, const Context& context)
-    : margins_(std::move(parts.margins)),
-      assignment_(std::move(*parts.assignment)),
-      design_(std::move(parts.design)),
-      completion_(residual_gaps(assignment_, *margins_, context), context),
-      together_(completion_.gaps()
-                    .together(completion_.gaps().counts)
-                    .topLeftCorner(margins_->effects.size(),
-                                   margins_->effects.size()) /
-                real(assignment_.study().all_rows())),
-      estimates_(static_cast<const Effects&>(design_)) {
-  estimates_.effects = margins_->effects;
-  estimates_.varies = margins_->varies;
-  estimates_.set_sigma(completion_.covariance() * design_.moments.weight /
-                           design_.treatment_squares,
-                       completion_.kept());
+Influence AvailableCases::influence() const {
+  Influence out{design(), estimates_,
+                [this](const ScoreRequest& request, const Context& context) {
+                  return scores(request, context, nullptr);
+                }};
+  out.gaps = true;
+  if (!completion_) return out;
+  out.residuals = filled_residuals();
+  out.add_composite(estimates_);
+  return out;
 }
 
-ScoreReader AvailableCases::scores(const Vector& direction,
+ScoreReader AvailableCases::scores(const ScoreRequest& request,
                                    const Context& context,
-                                   double& information) const {
-  const SigmaDirection along(estimates_, direction);
-  // Filling in a value gives it none of the variance that the others leave.
-  const double whole =
-      1 / std::sqrt(select(together_.diagonal(), completion_.kept()).mean());
+                                   double* const information) const {
+  const ScoreColumns& at = request.at;
+  std::optional<SigmaDirection> along;
+  double multiple = 1;
+  if (at.composite) {
+    along.emplace(estimates_, request.direction);
+    // Filling in a value gives it none of the variance that the others leave.
+    multiple /=
+        std::sqrt(select(together_.diagonal(), completion_->kept()).mean());
+  }
   std::shared_ptr<const SigmaScores> sigma;
   Sensitivity sensitivity;
-  InfluenceReader influences;
+  OwnScoreReader own;
   independently(
       context,
       {[&] {
+         if (!along) return;
          sigma = std::make_shared<const SigmaScores>(
-             design(), *margins_, completion_, along.vector(), context);
+             design(), *per_outcome_, *completion_, along->vector(), context);
        },
-       [&] { sensitivity = filled_sensitivity(whole, context); },
        [&] {
-         influences =
-             margins_->influences(estimates_.treatment_squares, context);
+         if (along) sensitivity = filled_sensitivity(multiple, context);
+       },
+       [&] {
+         own = per_outcome_->scores(at, estimates_.treatment_squares, context);
        }});
-  information = sigma->information();
-  return [this, sigma, along, whole, sensitivity, influences,
-          residuals = margins_->residuals(), gaps = GapBlock()](
+  if (sigma && information != nullptr) *information = sigma->information();
+  return [this, l = at.outcomes, sigma, along, multiple, sensitivity, own,
+          residuals = per_outcome_->residuals(), gaps = GapBlock()](
              const Span span, ScoreBlock& block, View out) mutable {
-    const Index l = estimates_.size();
-    const ScoreColumns at(l);
-    auto inverse = out.middleCols(at.inverse, l);
-    auto effects = out.middleCols(at.effects, l);
     block.read(design(), span);
-    gaps.read(assignment_.study(), residuals, span);
-    influences(span, gaps.filled.leftCols(l), effects);
-    gaps.fill(completion_, span);
-    sigma->read(span, block, gaps, inverse);
-    along.complete(out);
-
-    block.whole.resize(span.count, l);
-    gaps.contrast(completion_, whole * block.units.weight, block, block.whole);
-    sensitivity.add(span, block, block.whole);
+    gaps.read(study_, residuals, span);
+    own(span, gaps.filled.leftCols(l), out);
+    if (!along) return;
+    gaps.fill(*completion_, span);
+    sigma->read(span, block, gaps, out.leftCols(l));
+    along->complete(out);
+    block.filled.resize(span.count, l);
+    gaps.contrast(*completion_, multiple * block.units.weight, block,
+                  block.filled);
+    sensitivity.add(span, block, block.filled);
   };
 }
 
 // One estimated share adds nothing, since each arm's residuals have mean zero.
 Sensitivity AvailableCases::filled_sensitivity(const double multiple,
                                                const Context& context) const {
-  const Study& study = assignment_.study();
-  if (study.is_simple()) return {};
-  const auto terms = [&, read = margins_->residuals(), gaps = GapBlock()](
+  if (study_.is_simple()) return {};
+  const auto terms = [&, read = per_outcome_->residuals(), gaps = GapBlock()](
                          const Span span, ScoreBlock& block, View out) mutable {
-    gaps.read(study, read, span);
-    gaps.fill(completion_, span);
-    gaps.contrast(completion_, multiple * block.slope, block, out);
+    gaps.read(study_, read, span);
+    gaps.fill(*completion_, span);
+    gaps.contrast(*completion_, multiple * block.slope, block, out);
   };
   return {design(), estimates_.size(), terms, context};
 }
 
 ResidualReader AvailableCases::filled_residuals() const {
-  return [this, read = margins_->residuals(), gaps = GapBlock()](
+  return [this, read = per_outcome_->residuals(), gaps = GapBlock()](
              const Span span, View out) mutable {
-    gaps.read(assignment_.study(), read, span);
-    gaps.fill(completion_, span);
-    gaps.centre(completion_, out);
+    gaps.read(study_, read, span);
+    gaps.fill(*completion_, span);
+    gaps.centre(*completion_, out);
   };
 }
 
-Matrix AvailableCases::means(const Context& /*context*/) const {
-  return means_about(margins_->levels, margins_->effects);
-}
-
-Findings AvailableCases::findings(const Correction correction,
-                                  const Context& context,
-                                  GroupTable* const table) const {
+Summary AvailableCases::summary(const Context& context,
+                                GroupTable* const table) const {
   double information = 1;
-  const auto reader = [&](const Vector& direction, const Array* /*contrast*/) {
-    return scores(direction, context, information);
+  Influence joint = influence();
+  joint.scores = [&](const ScoreRequest& wanted, const Context& inner) {
+    return scores(wanted, inner, &information);
   };
-  Meat meat;
-  std::vector<MarginLaw> laws;
-  const bool corrected = correction == Correction::kLeverage;
+  Summary out;
+  std::vector<OwnLaw> laws;
   independently(context,
-                {[&] {
-                   meat = sum_scores(
-                       {design(), estimates_, filled_residuals(), reader, true},
-                       correction, context, table);
-                 },
+                {[&] { out = reduce(joint, request(), context, table); },
                  [&] {
-                   if (corrected) laws = margins_->laws(context);
+                   if (request().corrected) laws = per_outcome_->laws(context);
                  }});
-  if (corrected) {
-    adopt_margins(laws, meat);
-    thin(information, meat.profile);
-  }
-  return {estimates_, meat, nullptr};
-}
-
-// The scores give the effects' correlations. Each effect keeps the variance and
-// the repairs of its own analysis, whose leverages and groups can be others.
-void AvailableCases::adopt_margins(const std::vector<MarginLaw>& laws,
-                                   Meat& meat) const {
-  Profile& profile = meat.profile;
-  Skewness& skewness = profile.skewness;
-  const bool ranked = assignment_.study().design.scale == Scale::kRank;
-  skewness.ties.resize(ranked ? estimates_.size() : 0);
-  for (Index j = 0; j < estimates_.size(); ++j) {
-    const MarginLaw& law = laws[j];
-    const double joint = meat.joint(j, j);
-    const double scale = joint > 0 ? std::sqrt(law.variance / joint) : 0;
-    meat.joint.row(j) *= scale;
-    meat.joint.col(j) *= scale;
-    meat.joint(j, j) = law.variance;
-    profile.effect_df[j] = law.df;
-    profile.control_shares[j] = law.control_share;
-    profile.shortfall[j] = law.shortfall;
-    profile.events[j] = law.event;
-    profile.spread_excess[j] = law.spread_excess;
-    skewness.values[j] = law.skewness;
-    skewness.noise[j] = law.skewness_noise;
-    if (ranked) skewness.ties[j] = law.ties;
-  }
-  profile.effect_variance = sandwich(profile.direction, meat.effects())(0);
+  if (!request().corrected) return out;
+  adopt_laws(laws, out);
+  out.combinations = {};
+  if (out.composite) thin(information, out.composite->profile);
+  return out;
 }
 
 Matrix AvailableCases::inflation() const {
@@ -181,8 +176,8 @@ Matrix AvailableCases::inflation() const {
 
 Array AvailableCases::noise() const {
   const Index l = estimates_.size();
-  return (completion_.conditional().precision().topLeftCorner(l, l).array() *
-          completion_.covariance().array() * inflation().array())
+  return (completion_->conditional().precision().topLeftCorner(l, l).array() *
+          completion_->covariance().array() * inflation().array())
       .rowwise()
       .sum();
 }
@@ -209,7 +204,8 @@ void AvailableCases::thin(const double information, Profile& profile) const {
 
 Remarks AvailableCases::remarks(const Context& context) const {
   Remarks out = remark_on_design(design(), context);
-  out.counts = margins_->counts;
+  out.counts = per_outcome_->counts;
+  if (!completion_) return out;
   const Array own = estimates_.outcomes.kept().select(
       together_.diagonal().array().inverse(), 0);
   const Array excess = noise() - own;
@@ -220,17 +216,13 @@ Remarks AvailableCases::remarks(const Context& context) const {
 }
 
 std::vector<DominantRows> AvailableCases::dominant_rows(
-    const Meat& meat, const Context& context) const {
-  const std::vector<Index> suspects = suspect_outcomes(meat, 0);
+    const std::vector<Index>& suspects, const Context& context) const {
   std::vector<DominantRows> all;
   independently(
       context, static_cast<Index>(suspects.size()), [&](const Index k) {
-        const OutcomeStudy rows(assignment_.study(), suspects[k], context);
-        const Regression alone(rows.study(), Link::kIdentity, context);
-        const Effects own = alone.estimates();
-        for (DominantRows found :
-             find_dominant_rows(regression_scores(alone.model(), own, context),
-                                {0}, context)) {
+        const OutcomeStudy rows(study_, suspects[k], context);
+        for (DominantRows found : Regression(rows.study(), Request(), context)
+                                      .dominant_rows({0}, context)) {
           found.outcome = suspects[k];
           all.push_back(found);
         }
@@ -238,24 +230,17 @@ std::vector<DominantRows> AvailableCases::dominant_rows(
   return all;
 }
 
-Matrix AvailableCases::row_influences(const double /*r*/,
-                                      const Context& context) const {
-  const Study& study = assignment_.study();
+Matrix AvailableCases::deletion_changes(const Context& context) const {
   const Index l = estimates_.size();
-  double information = 1;
-  const auto reader = [&](const Vector& direction, const Array* /*contrast*/) {
-    return scores(direction, context, information);
-  };
-  Matrix changes =
-      deletion_changes({design(), estimates_, nullptr, reader}, 0, context);
-  changes.rightCols(l).setZero();
+  Matrix changes = Adjuster::deletion_changes(context);
+  changes.leftCols(l).setZero();
   for (Index j = 0; j < l; ++j) {
     if (!estimates_.varies[j]) continue;
-    const OutcomeStudy rows(study, j, context);
-    const Matrix own = Regression(rows.study(), Link::kIdentity, context)
-                           .row_influences(0, context);
+    const OutcomeStudy rows(study_, j, context);
+    const Matrix own = Regression(rows.study(), {false, true}, context)
+                           .deletion_changes(context);
     for (Index i = 0; i < own.rows(); ++i)
-      changes(rows.place(i), j + 1) = own(i, 1);
+      changes(rows.place(i), j) = own(i, 0);
   }
   return changes;
 }

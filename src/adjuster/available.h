@@ -12,38 +12,29 @@
 
 namespace invreg {
 
-// For the identity link, with no leading covariates.
-class AvailableCases : public Estimator {
+class AvailableCases : public Adjuster {
  public:
-  AvailableCases(const Study& study, const Context& context)
-      : AvailableCases(Parts(study, context), context) {}
+  AvailableCases(const Study& study, const Request& request,
+                 const Context& context);
 
-  Effects estimates() const override { return estimates_; }
-  Matrix means(const Context& context) const override;
-  Findings findings(Correction correction, const Context& context,
-                    GroupTable* table = nullptr) const override;
+  Influence influence() const override;
+  Matrix means() const override { return per_outcome_->means; }
+  const Inverse& inverse() const override { return estimates_; }
+  ResidualReader residuals() const override {
+    return per_outcome_->residuals();
+  }
   Remarks remarks(const Context& context) const override;
+  Summary summary(const Context& context, GroupTable* table) const override;
   std::vector<DominantRows> dominant_rows(
-      const Meat& meat, const Context& context) const override;
-  ResidualReader residuals() const override { return margins_->residuals(); }
-  Matrix row_influences(double r, const Context& context) const override;
+      const std::vector<Index>& suspects,
+      const Context& context) const override;
+  Matrix deletion_changes(const Context& context) const override;
 
  private:
-  // What is fitted before the gaps are.
-  struct Parts {
-    Parts(const Study& study, const Context& context);
-
-    std::unique_ptr<const Margins> margins;
-    std::optional<Assignment> assignment;
-    Estimates design;
-  };
-
-  AvailableCases(Parts parts, const Context& context);
-
-  Model design() const { return {assignment_, design_, nullptr}; }
-  // Also gives SigmaScores::information().
-  ScoreReader scores(const Vector& direction, const Context& context,
-                     double& information) const;
+  Model design() const { return {*assignment_, design_}; }
+  // Also sets any `information`, to SigmaScores::information().
+  ScoreReader scores(const ScoreRequest& request, const Context& context,
+                     double* information) const;
   // For the effect scores that the rows would have, with their gaps filled.
   Sensitivity filled_sensitivity(double multiple, const Context& context) const;
   ResidualReader filled_residuals() const;
@@ -51,15 +42,16 @@ class AvailableCases : public Estimator {
   Matrix inflation() const;
   // Each outcome's part in tr(Sigma^-1 V), where complete rows give it 1.
   Array noise() const;
-  void adopt_margins(const std::vector<MarginLaw>& laws, Meat& meat) const;
   void thin(double information, Profile& profile) const;
 
-  std::unique_ptr<const Margins> margins_;
-  Assignment assignment_;
+  const Study& study_;
+  std::unique_ptr<const PerOutcome> per_outcome_;
+  std::optional<Assignment> assignment_;
   Estimates design_;
-  Completion completion_;
+  Inverse estimates_;
+  // These are for the composite.
+  std::optional<Completion> completion_;
   Matrix together_;  // the share of the rows that has each pair of outcomes
-  Effects estimates_;
 };
 
 }  // namespace invreg

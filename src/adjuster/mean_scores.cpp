@@ -6,28 +6,54 @@
 
 namespace invreg {
 
-LevelScores::LevelScores(const Model& model, const Context& context)
-    : model_(model), level_(model, context) {
+MeanScores::MeanScores(const Model& model, const ArmMeans& means,
+                       const Context& context)
+    : model_(model), means_(means) {
   const Estimates& estimates = model.estimates;
-  const Index k = level_.shift.size();
+  const Index k = means_.shift.size();
   const Index l = model.outcomes();
-  pull_ = estimates.design.times(estimates.covariates.solve(level_.shift));
-  Matrix slopes = estimates.adjustment.rightCols(l);
+  const Vector pull = estimates.covariates.solve(means.shift);
+  pull_ = estimates.design.times(pull);
+  Matrix coefficients = estimates.adjustment.rightCols(l);
   add_product(estimates.adjustment.col(0), -estimates.effects.transpose(),
-              slopes);
-  slopes_ = estimates.design.times(slopes);
-  at_shift_ = cross(level_.shift, slopes);
-  const Matrix centres = estimates.moments.centres.colwise() - level_.centre;
+              coefficients);
+  predictions_ = estimates.design.times(coefficients);
+  at_shift_ = cross(means_.shift, coefficients);
+  const Matrix centres = estimates.moments.centres.colwise() - means_.centre;
   stratum_offsets_ = centres.bottomRows(l);
   add_product(-estimates.effects, centres.row(k), stratum_offsets_);
+  if (!estimates.moments.by_arm.empty()) {
+    sensitivity_ =
+        Sensitivity(model.assignment, arm_totals(pull, coefficients));
+    return;
+  }
   const auto terms = [this](const Span span, ScoreBlock& block, View out) {
     weighted_terms(span, block.slope, block, out);
   };
   sensitivity_ = Sensitivity(model, l, terms, context);
 }
 
-void LevelScores::weighted_terms(const Span span, const Array& weight,
-                                 const ScoreBlock& block, View out) const {
+Matrix MeanScores::arm_totals(const Vector& pull,
+                              const Matrix& coefficients) const {
+  const Estimates& estimates = model_.estimates;
+  const Index k = pull.size();
+  const Index l = estimates.size();
+  // From the frame and a one, to the terms' two factors.
+  Matrix map = Matrix::Zero(k + l + 2, l + 1);
+  if (model_.study().design.estimand != Estimand::kOverlap)
+    map.topLeftCorner(k, l) = -coefficients;
+  map.row(k).head(l) = -estimates.effects.transpose();
+  map.block(k + 1, 0, l, l).setIdentity();
+  map.col(l).head(k) = pull;
+  map(k + l + 1, l) = 1 / estimates.moments.weight;
+  Matrix totals(l, 2);
+  for (int arm = 0; arm < 2; ++arm)
+    totals.col(arm) = estimates.moments.arm_products(arm, map).col(l).head(l);
+  return totals;
+}
+
+void MeanScores::weighted_terms(const Span span, const Array& weight,
+                                const ScoreBlock& block, View out) const {
   const Study& study = model_.study();
   out = block.frame.rightCols(out.cols());
   add_product(block.frame.col(0), -model_.estimates.effects.transpose(), out);
@@ -37,7 +63,7 @@ void LevelScores::weighted_terms(const Span span, const Array& weight,
     pull_.add(block.design, pull);
     // The overlap population is weighted by w too.
     if (study.design.estimand == Estimand::kOverlap)
-      slopes_.add(block.design, out);
+      predictions_.add(block.design, out);
   }
   if (study.absorbs_strata())
     add_from_groups(stratum_offsets_, codes_at(study.stratum, span), nullptr,
@@ -45,24 +71,20 @@ void LevelScores::weighted_terms(const Span span, const Array& weight,
   scale_rows(out, weight * pull.array(), out);
 }
 
-void LevelScores::apply(const Span span, ScoreBlock& block,
-                        View effects) const {
+void MeanScores::read(const Span span, ScoreBlock& block,
+                      const ConstView& effects, View out) const {
   const Study& study = model_.study();
-  Matrix level(span.count, effects.cols());
-  weighted_terms(span, block.units.weight, block, level);
-  sensitivity_.add(span, block, level);
+  weighted_terms(span, block.units.weight, block, out);
+  sensitivity_.add(span, block, out);
   if (!study.covariates.empty() &&
       study.design.estimand != Estimand::kOverlap) {
-    const Array shares =
-        population_weights(study.design, block.units) / level_.population;
-    slopes_.add(block.design, shares, 0, level);
-    add_product(shares.matrix(), -at_shift_, level);
+    const Array shares = population_weights(study.design, block.units) /
+                         means_.population_weight;
+    predictions_.add(block.design, shares, 0, out);
+    add_product(shares.matrix(), -at_shift_, out);
   }
-  for (Index j = 0; j < effects.cols(); ++j) {
-    const double gap = study.slopes(j, 1) - study.slopes(j, 0);
-    effects.col(j) *= study.slopes.row(j).mean() + gap * level_.along_effect;
-    effects.col(j) += gap * model_.estimates.treatment_squares * level.col(j);
-  }
+  out =
+      model_.estimates.treatment_squares * out + means_.along_effect * effects;
 }
 
 }  // namespace invreg

@@ -1,34 +1,36 @@
-// Turns the scores of the effects into those of the study's `slopes`.
-//
-// d1 m1 - d0 m0 is (d1 + d0) / 2 times the effect, plus d1 - d0 times the
-// level. A row moves the level as a residual, as a member of the population,
-// through the probability e, and through the effect.
+// The regression's scores for the controls' means. A row moves them as a
+// residual, as a member of the population, through the probability e, and
+// through the effect.
 #ifndef INVREG_ADJUSTER_MEAN_SCORES_H_
 #define INVREG_ADJUSTER_MEAN_SCORES_H_
 
-#include "influence/sensitivity.h"
+#include "influence/influence.h"
 #include "regression/arm_means.h"
 
 namespace invreg {
 
-class LevelScores {
+class MeanScores {
  public:
-  LevelScores(const Model& model, const Context& context);
+  // The means must outlive this.
+  MeanScores(const Model& model, const ArmMeans& means, const Context& context);
 
-  // For a block that has been read.
-  void apply(Span span, ScoreBlock& block, View effects) const;
+  // For a block that has been read, and that has these scores of the effects.
+  void read(Span span, ScoreBlock& block, const ConstView& effects,
+            View out) const;
 
  private:
   // out = the part that w multiplies, with `weight` in its place.
   void weighted_terms(Span span, const Array& weight, const ScoreBlock& block,
                       View out) const;
+  // Its sums, with a column for each arm, from the moments' own.
+  Matrix arm_totals(const Vector& pull, const Matrix& coefficients) const;
 
   Model model_;
-  Level level_;
+  const ArmMeans& means_;
   TermMap pull_;            // of the covariates on a residual's multiplier
-  TermMap slopes_;          // of the outcomes on the covariates
+  TermMap predictions_;     // of the outcomes, from the covariates
   Matrix stratum_offsets_;  // each absorbed stratum's intercept, centred
-  Matrix at_shift_;         // the slopes times the level's shift, as one row
+  Matrix at_shift_;         // the predictions at the means' shift, as one row
   Sensitivity sensitivity_;
 };
 

@@ -12,24 +12,37 @@
 namespace invreg {
 namespace {
 
+// Runs `work` on an outcome's rows, and names that outcome in any failure.
+template <typename Work>
+void for_outcome(const Index outcome, const Work& work) {
+  try {
+    work();
+  } catch (const Failure& failure) {
+    throw Failure(failure.what(), failure.column(), outcome);
+  }
+}
+
 // The paper's estimator, on one outcome's rows.
-struct Margin {
-  Margin(const Study& parent, const Index outcome, const Context& context)
+struct OwnFit {
+  OwnFit(const Study& parent, const Index outcome, const Request& request,
+         const Context& context)
       : rows(parent, outcome, context) {
     try {
-      fit.emplace(rows.study(), Link::kIdentity, context);
+      fit.emplace(rows.study(), request, context);
     } catch (const Failure& failure) {
       if (std::string(failure.what()) != "constant_outcomes") throw;
     }
   }
 
-  double level(const Context& context) const {
-    if (fit) return Level(fit->model(), context).values[0];
+  Matrix means(const Context& context) const {
+    if (fit) return fit->means();
     // No effect is left, so both arms have the outcome's overall mean.
     const Assignment assignment(rows.study(), context);
-    return arm_moments(scale_outcomes(assignment, context).columns, assignment,
-                       context)
-        .weighted_means.mean();
+    return Matrix::Constant(
+        1, 2,
+        arm_moments(scale_outcomes(assignment, context).columns, assignment,
+                    context)
+            .weighted_means.mean());
   }
 
   // Moves the values of its rows within a span to their places there.
@@ -45,83 +58,88 @@ struct Margin {
   std::optional<Regression> fit;  // unless the outcome is constant
 };
 
-class FittedMargins : public Margins {
+class FittedPerOutcome : public PerOutcome {
  public:
-  FittedMargins(const Study& study, const Context& context) {
+  FittedPerOutcome(const Study& study, const Request& request,
+                   const Context& context) {
     const Index l = width(study.outcomes);
-    effects.resize(l);
-    levels.resize(l);
-    varies.resize(l);
+    estimates = {Vector::Zero(l), Flags::Constant(l, false), 1, Array::Zero(l)};
+    means.resize(l, 2);
     counts.resize(l, 3);
-    margins_.resize(l);
+    fits_.resize(l);
     independently(context, l, [&](const Index j) {
       for_outcome(j, [&] {
-        margins_[j] = std::make_unique<const Margin>(study, j, context);
+        fits_[j] = std::make_unique<const OwnFit>(study, j, request, context);
       });
-      const Margin& margin = *margins_[j];
-      varies[j] = margin.fit.has_value();
-      effects[j] = margin.fit ? margin.fit->model().estimates.effects[0] : 0;
-      levels[j] = margin.level(context);
+      const OwnFit& one = *fits_[j];
+      if (one.fit) {
+        const Effects& own = one.fit->inverse();
+        estimates.effects[j] = own.effects[0];
+        estimates.varies[j] = true;
+        estimates.outcome_squares[j] =
+            own.outcome_squares[0] / own.treatment_squares;
+      }
+      if (request.means()) means.row(j) = one.means(context);
       counts.row(j)
-          << cell_counts(margin.rows.study()).rowwise().sum().transpose(),
-          real(margin.rows.lost());
+          << cell_counts(one.rows.study()).rowwise().sum().transpose(),
+          real(one.rows.lost());
     });
   }
 
   ResidualReader residuals() const override {
     std::vector<ResidualReader> readers;
-    readers.reserve(margins_.size());
-    for (const auto& margin : margins_) {
-      readers.push_back(margin->fit ? margin->fit->residuals() : nullptr);
+    readers.reserve(fits_.size());
+    for (const auto& one : fits_) {
+      readers.push_back(one->fit ? one->fit->residuals() : nullptr);
     }
     return [this, readers, own = Vector()](const Span span, View out) mutable {
       out.setConstant(kNaN);
       for (Index j = 0; j < out.cols(); ++j) {
-        const Span rows = margins_[j]->rows.within(span);
+        const Span rows = fits_[j]->rows.within(span);
         own.setZero(rows.count);
         if (readers[j] && rows.count > 0) readers[j](rows, own);
-        margins_[j]->spread(span, own, out.col(j));
+        fits_[j]->spread(span, own, out.col(j));
       }
     };
   }
 
-  InfluenceReader influences(const double scale,
-                             const Context& context) const override {
-    std::vector<std::shared_ptr<const Scores>> scores(margins_.size());
-    independently(context, effects.size(), [&](const Index j) {
-      if (varies[j])
-        scores[j] =
-            std::make_shared<const Scores>(model(j), Vector::Zero(1), context);
+  OwnScoreReader scores(const ScoreColumns& at, const double scale,
+                        const Context& context) const override {
+    Request wanted;
+    wanted.arms = at.arms;
+    const ScoreColumns alone(1, wanted);
+    std::vector<ScoreReader> readers(fits_.size());
+    independently(context, at.outcomes, [&](const Index j) {
+      if (!estimates.varies[j]) return;
+      readers[j] = fit(j).influence().scores({alone, Vector::Zero(1)}, context);
     });
-    return
-        [this, scores, scale, block = ScoreBlock(), own = Matrix()](
-            const Span span, const ConstView& /*residuals*/, View out) mutable {
-          const ScoreColumns at(1);
-          out.setZero();
-          for (Index j = 0; j < out.cols(); ++j) {
-            const Span rows = margins_[j]->rows.within(span);
-            if (!varies[j] || rows.count == 0) continue;
-            own.resize(rows.count, at.count);
-            scores[j]->read(rows, block, own);
-            own.col(at.effects) *= scale / model(j).estimates.treatment_squares;
-            margins_[j]->spread(span, own.col(at.effects), out.col(j));
-          }
-        };
+    return [this, at, alone, readers, scale, block = ScoreBlock(),
+            own = Matrix()](const Span span, const ConstView& /*residuals*/,
+                            View out) mutable {
+      out.rightCols(at.count - at.effects).setZero();
+      for (Index j = 0; j < at.outcomes; ++j) {
+        const OwnFit& one = *fits_[j];
+        const Span rows = one.rows.within(span);
+        if (!readers[j] || rows.count == 0) continue;
+        own.setZero(rows.count, alone.count);
+        readers[j](rows, block, own);
+        own *= scale / fit(j).inverse().treatment_squares;
+        one.spread(span, own.col(alone.effects), out.col(at.effects + j));
+        if (at.arms)
+          one.spread(span, own.col(alone.controls), out.col(at.controls + j));
+      }
+    };
   }
 
-  std::vector<MarginLaw> laws(const Context& context) const override {
-    std::vector<MarginLaw> found(margins_.size());
-    independently(context, effects.size(), [&](const Index j) {
-      if (!varies[j]) return;
+  std::vector<OwnLaw> laws(const Context& context) const override {
+    std::vector<OwnLaw> found(fits_.size());
+    independently(context, estimates.size(), [&](const Index j) {
+      if (!estimates.varies[j]) return;
       for_outcome(j, [&] {
-        const Meat meat = fit(j).findings(Correction::kLeverage, context).meat;
-        const Profile& profile = meat.profile;
-        const Skewness& skewness = profile.skewness;
-        found[j] = {meat.joint(0, 0),          profile.effect_df[0],
-                    profile.control_shares[0], skewness.values[0],
-                    skewness.noise[0],         skewness.ties.sum(),
-                    profile.shortfall[0],      profile.events[0],
-                    profile.spread_excess[0]};
+        const Summary own = fit(j).summary(context, nullptr);
+        found[j].variance = own.covariance(0);
+        found[j].law = own.laws[0];
+        if (fit(j).request().arms) found[j].arms = own.arms.by_kind;
       });
     });
     return found;
@@ -129,9 +147,9 @@ class FittedMargins : public Margins {
 
   Vector through_ranks(const Matrix& derivatives) const override {
     Vector total = Vector::Zero(derivatives.rows());
-    for (Index j = 0; j < effects.size(); ++j) {
-      if (!varies[j] || !model(j).estimates.scaled.ranks) continue;
-      const OutcomeStudy& rows = margins_[j]->rows;
+    for (Index j = 0; j < estimates.size(); ++j) {
+      if (!estimates.varies[j] || !model(j).estimates.scaled.ranks) continue;
+      const OutcomeStudy& rows = fits_[j]->rows;
       const Array weights = model(j).assignment.all_weights();
       Matrix terms(1, weights.size());
       for (Index i = 0; i < weights.size(); ++i) {
@@ -147,20 +165,24 @@ class FittedMargins : public Margins {
   }
 
  private:
-  const Regression& fit(const Index j) const { return *margins_[j]->fit; }
+  const Regression& fit(const Index j) const { return *fits_[j]->fit; }
   Model model(const Index j) const { return fit(j).model(); }
 
-  std::vector<std::unique_ptr<const Margin>> margins_;
+  std::vector<std::unique_ptr<const OwnFit>> fits_;
 };
 
 }  // namespace
 
-std::unique_ptr<const Margins> fit_margins(const Study& study,
-                                           const Context& context) {
-  std::unique_ptr<const Margins> margins = fit_plain_margins(study, context);
-  if (!margins) margins = std::make_unique<const FittedMargins>(study, context);
-  if (!margins->varies.any()) throw Failure("constant_outcomes");
-  return margins;
+std::unique_ptr<const PerOutcome> fit_per_outcome(const Study& study,
+                                                  Request request,
+                                                  const Context& context) {
+  request.composite = request.combinations = false;
+  std::unique_ptr<const PerOutcome> fits =
+      fit_plain_per_outcome(study, context);
+  if (!fits)
+    fits = std::make_unique<const FittedPerOutcome>(study, request, context);
+  if (!fits->estimates.varies.any()) throw Failure("constant_outcomes");
+  return fits;
 }
 
 }  // namespace invreg

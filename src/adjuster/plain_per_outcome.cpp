@@ -6,6 +6,8 @@
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/simd.h"
+#include "outcome/events.h"
+#include "regression/arm_means.h"
 
 namespace invreg {
 namespace {
@@ -13,9 +15,9 @@ namespace {
 // A row for each arm, control first, and a column for each outcome.
 using ByArm = Eigen::Array2Xd;
 
-class PlainMargins : public Margins {
+class PlainPerOutcome : public PerOutcome {
  public:
-  PlainMargins(const Study& study, const Context& context)
+  PlainPerOutcome(const Study& study, const Context& context)
       : study_(study),
         assignment_(study, context),
         centre_(rough_centre(study.outcomes, study.rows())) {
@@ -28,20 +30,23 @@ class PlainMargins : public Margins {
     squares_ = second[0];
     cubes_ = second[1].colwise().sum().transpose();
 
-    effects = (means_.row(1) - means_.row(0)).transpose();
-    levels = centre_ + means_.colwise().mean().transpose().matrix();
-    varies.setConstant(l, true);
+    const Vector effects = (means_.row(1) - means_.row(0)).transpose();
+    estimates = {effects, Flags::Constant(l, true), 1,
+                 2 * (squares_ / sizes_).colwise().sum().transpose() +
+                     effects.array().square()};
+    means = means_about(centre_ + means_.colwise().mean().transpose().matrix(),
+                        effects);
     counts.setZero(l, 3);
     counts.leftCols(2) = sizes_.transpose();
   }
 
   bool is_regular() const {
     const ByArm variances = squares_ / sizes_;
-    const Array level = centre_.array().abs() + effects.array().abs();
+    const Array effects = estimates.effects;
+    const Array size = centre_.array().abs() + effects.abs();
     const Array least = variances.colwise().minCoeff().transpose();
     return (sizes_ > 1).all() && (variances < 1e100).all() &&
-           (least >
-            1e-100 + 1e-24 * level.square() + 1e-8 * effects.array().square())
+           (least > 1e-100 + 1e-24 * size.square() + 1e-8 * effects.square())
                .all();
   }
 
@@ -58,39 +63,46 @@ class PlainMargins : public Margins {
     };
   }
 
-  InfluenceReader influences(const double scale,
-                             const Context& /*context*/) const override {
-    return [this, scale, z = Array()](
+  OwnScoreReader scores(const ScoreColumns& at, const double scale,
+                        const Context& /*context*/) const override {
+    return [this, at, scale, z = Array()](
                const Span span, const ConstView& residuals, View out) mutable {
       z = study_.treated.segment(span.first, span.count).cast<double>();
-      each_in_columns(span.count, out.cols(), [&](const Index j) {
-        return [z = z.data(), c0 = scale / sizes_(0, j),
-                c1 = scale / sizes_(1, j), r = residuals.col(j).data(),
-                influence = out.col(j).data()](const Index i) {
-          influence[i] = (z[i] * c1 - (1 - z[i]) * c0) * r[i];
-        };
-      });
+      // Of signs[1] m1 - signs[0] m0, for the arms' means m.
+      const auto set = [&](const Index first, const Eigen::Array2d& signs) {
+        each_in_columns(span.count, at.outcomes, [&](const Index j) {
+          return [z = z.data(), c0 = signs[0] * scale / sizes_(0, j),
+                  c1 = signs[1] * scale / sizes_(1, j),
+                  r = residuals.col(j).data(),
+                  score = out.col(first + j).data()](const Index i) {
+            score[i] = (z[i] * c1 - (1 - z[i]) * c0) * r[i];
+          };
+        });
+      };
+      set(at.effects, {1, 1});
+      if (at.arms) set(at.controls, {-1, 0});
     };
   }
 
   // Welch's variance and degrees of freedom, and effect_skewness().
-  std::vector<MarginLaw> laws(const Context& context) const override {
+  std::vector<OwnLaw> laws(const Context& context) const override {
     const std::vector<Event> events =
         find_events(assignment_, study_.outcomes, context);
-    std::vector<MarginLaw> found(effects.size());
-    for (Index j = 0; j < effects.size(); ++j) {
+    std::vector<OwnLaw> found(estimates.size());
+    for (Index j = 0; j < estimates.size(); ++j) {
       const Eigen::Array2d sizes = sizes_.col(j);
       const Eigen::Array2d parts = squares_.col(j) / (sizes * (sizes - 1));
       const double n = sizes.sum();
       const double imbalance = (1 / square(sizes[1]) - 1 / square(sizes[0])) /
                                std::pow(sizes.inverse().sum(), 1.5);
       const double third = imbalance * n / ((n - 1) * (n - 2));
-      MarginLaw& law = found[j];
+      found[j].variance = parts.sum();
+      found[j].arms.diagonal().head(2) = parts;
+      EstimateLaw& law = found[j].law;
       law.event = events[j];
-      law.variance = parts.sum();
-      law.df = 1 / ((parts / law.variance).square() / (sizes - 1)).sum();
-      law.control_share = parts[0] / law.variance;
-      law.spread_excess = spread_excess(parts / law.variance, 1 - sizes / n);
+      law.kinds.shares.head(2) = 1 - sizes / n;
+      law.kinds.df.head(2) = sizes - 1;
+      law.share_out({parts[0], parts[1], 0});
       law.skewness =
           third * cubes_[j] / std::pow(squares_.col(j).sum() / (n - 1), 1.5);
       law.skewness_noise = std::sqrt(6 * imbalance * third);
@@ -106,7 +118,7 @@ class PlainMargins : public Margins {
   // The residuals' counts and sums; or if `higher`, their squares and cubes.
   Sums sum_by_arm(const Context& context, const bool higher) const {
     const Index l = width(study_.outcomes);
-    const auto body = [&, read = PlainMargins::residuals(), arms = Matrix(),
+    const auto body = [&, read = PlainPerOutcome::residuals(), arms = Matrix(),
                        seen = Matrix(),
                        values = Matrix()](const Span span, Sums& sums) mutable {
       seen.resize(span.count, l);
@@ -132,15 +144,14 @@ class PlainMargins : public Margins {
 
 }  // namespace
 
-std::unique_ptr<const Margins> fit_plain_margins(const Study& study,
-                                                 const Context& context) {
-  if (!study.is_simple() || study.all_clusters() > 0 || study.weighted() ||
-      study.slopes.size() > 0) {
+std::unique_ptr<const PerOutcome> fit_plain_per_outcome(
+    const Study& study, const Context& context) {
+  if (!study.is_simple() || study.all_clusters() > 0 || study.weighted()) {
     return nullptr;
   }
-  auto margins = std::make_unique<const PlainMargins>(study, context);
-  if (!margins->is_regular()) return nullptr;
-  return margins;
+  auto per_outcome = std::make_unique<const PlainPerOutcome>(study, context);
+  if (!per_outcome->is_regular()) return nullptr;
+  return per_outcome;
 }
 
 }  // namespace invreg

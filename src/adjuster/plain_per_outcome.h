@@ -9,8 +9,8 @@ namespace invreg {
 
 // Returns null for any other design, and for outcomes that are too few or
 // nearly constant in an arm: the general fit knows what to say about those.
-std::unique_ptr<const Margins> fit_plain_margins(const Study& study,
-                                                 const Context& context);
+std::unique_ptr<const PerOutcome> fit_plain_per_outcome(const Study& study,
+                                                        const Context& context);
 
 }  // namespace invreg
 

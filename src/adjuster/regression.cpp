@@ -2,29 +2,28 @@
 
 #include <cmath>
 
+#include "adjuster/mean_scores.h"
+#include "adjuster/regression_scores.h"
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
 
 namespace invreg {
 namespace {
 
-// For each column, the most that any of its rankings has.
-Array tie_skewness(const Ranks& ranks) {
-  Array most = Array::Zero(ranks.loadings().cols());
-  for (Index m = 0; m < ranks.loadings().rows(); ++m) {
-    const double size = std::abs(ranks.rankings()[m].skewness());
-    const Flags uses = ranks.loadings().row(m).transpose().array() != 0;
-    most = uses.select(most.max(size), most);
-  }
-  return most;
+Array tie_skewness(const Ranks& ranks, const Index outcomes) {
+  Array ties = Array::Zero(outcomes);
+  Index j = outcomes - static_cast<Index>(ranks.rankings().size());
+  for (const Ranking& ranking : ranks.rankings())
+    ties[j++] = std::abs(ranking.skewness());
+  return ties;
 }
 
-// See ScoreSource::by_arm. In a plain trial an effect's score is w Z R, and w Z
+// See Influence::by_arm. In a plain trial an effect's score is w Z R, and w Z
 // is the same throughout an arm.
 std::vector<Matrix> products_by_arm(const Model& model) {
   const Study& study = model.study();
   const Moments& moments = model.estimates.moments;
-  if (!study.is_simple() || moments.by_arm.empty() || study.weighted() ||
-      study.slopes.size() > 0)
+  if (!study.is_simple() || moments.by_arm.empty() || study.weighted())
     return {};
   const Index l = model.outcomes();
   const double share = moments.centres(0, 0);
@@ -47,79 +46,62 @@ std::vector<Matrix> products_by_arm(const Model& model) {
   return products;
 }
 
-Findings find(const Model& model, const Correction correction,
-              const Context& context, GroupTable* const table) {
-  Findings found{model.effects(), Meat(), nullptr};
-  ScoreSource source = regression_scores(model, found.estimates, context);
-  source.by_arm = products_by_arm(model);
-  source.outcomes = model.estimates.scaled.columns;
-  found.meat = sum_scores(source, correction, context, table);
-  if (correction == Correction::kLeverage && model.estimates.scaled.ranks) {
-    found.meat.profile.skewness.ties =
-        tie_skewness(*model.estimates.scaled.ranks);
-  }
-  return found;
-}
-
 }  // namespace
 
-ScoreSource regression_scores(const Model& model, const Effects& estimates,
-                              const Context& context) {
-  const auto scores = [model, &context](
-                          const Vector& direction,
-                          const Array* const contrast) -> ScoreReader {
-    const auto shared =
-        std::make_shared<const Scores>(model, direction, context, contrast);
-    return [shared](const Span span, ScoreBlock& block, View out) {
-      shared->read(span, block, out);
+Influence regression_influence(const Model& model,
+                               const ArmMeans* const means) {
+  const auto scores = [model, means](const ScoreRequest& request,
+                                     const Context& context) -> ScoreReader {
+    std::shared_ptr<const RegressionScores> own;
+    std::shared_ptr<const MeanScores> controls;
+    independently(context, {[&] {
+                              own = std::make_shared<const RegressionScores>(
+                                  model, request, context);
+                            },
+                            [&] {
+                              if (request.at.arms)
+                                controls = std::make_shared<const MeanScores>(
+                                    model, *means, context);
+                            }});
+    return [own, controls, at = request.at](const Span span, ScoreBlock& block,
+                                            View out) {
+      own->read(span, block, out);
+      if (!controls) return;
+      controls->read(span, block, out.middleCols(at.effects, at.outcomes),
+                     out.rightCols(at.outcomes));
     };
   };
-  return {model, estimates, model.estimates.residuals(model.study()), scores};
+  const Estimates& estimates = model.estimates;
+  Influence out{model, estimates, scores, estimates.residuals(model.study())};
+  out.outcomes = estimates.scaled.columns;
+  out.by_arm = products_by_arm(model);
+  if (estimates.scaled.ranks)
+    out.ties = tie_skewness(*estimates.scaled.ranks, estimates.size());
+  return out;
 }
 
-Matrix Regression::means(const Context& context) const {
-  return means_about(Level(model(), context).values, model().estimates.effects);
+Regression::Regression(const Study& study, const Request& request,
+                       const Context& context)
+    : Adjuster(request), assignment_(study, context) {
+  PopulationMeans population;
+  independently(context, {[&] { estimates_ = estimate(assignment_, context); },
+                          [&] {
+                            if (request.means())
+                              population = {assignment_, context};
+                          }});
+  if (request.means()) means_.emplace(model(), population);
 }
 
-Findings Regression::findings(const Correction correction,
-                              const Context& context,
-                              GroupTable* const table) const {
-  const Model fitted = model();
-  Findings found = find(fitted, correction, context, table);
-  if (fitted.logit != nullptr && correction == Correction::kLeverage) {
-    found.linear = std::make_shared<const Findings>(
-        find({fitted.assignment, fitted.estimates, nullptr}, correction,
-             context, nullptr));
-  }
-  return found;
+Influence Regression::influence() const {
+  Influence out = regression_influence(model(), means_ ? &*means_ : nullptr);
+  if (request().composite) out.add_composite(estimates_);
+  return out;
 }
 
-Remarks Regression::remarks(const Context& context) const {
-  return remark_on_design(model(), context);
-}
-
-std::vector<DominantRows> Regression::dominant_rows(
-    const Meat& meat, const Context& context) const {
-  const Effects& effects = model().estimates;
-  return find_dominant_rows(regression_scores(model(), effects, context),
-                            suspect_outcomes(meat, effects.leading), context);
-}
-
-ResidualReader Regression::residuals() const {
-  return model().estimates.residuals(model().study());
-}
-
-Matrix Regression::row_influences(const double r,
-                                  const Context& context) const {
-  const Design& design = model().study().design;
-  std::optional<InverseLeverage> inverse;
-  if (model().logit == nullptr && design.leading == 0 &&
-      design.scale == Scale::kRaw) {
-    inverse.emplace(model());
-  }
-  const Effects effects = estimates();
-  return deletion_changes(regression_scores(model(), effects, context), r,
-                          context, inverse ? &*inverse : nullptr);
+Matrix Regression::deletion_changes(const Context& context) const {
+  if (estimates_.scaled.ranks) return Adjuster::deletion_changes(context);
+  const InverseLeverage leverage(model());
+  return changes_without_rows(influence(), context, &leverage);
 }
 
 }  // namespace invreg

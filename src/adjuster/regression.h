@@ -1,34 +1,38 @@
-// The paper's estimator, for complete rows.
+// The paper's estimator, for complete rows: one weighted regression.
 #ifndef INVREG_ADJUSTER_REGRESSION_H_
 #define INVREG_ADJUSTER_REGRESSION_H_
 
 #include "adjuster/adjuster.h"
+#include "regression/arm_means.h"
 
 namespace invreg {
 
-// The estimates and the context must outlive the result.
-ScoreSource regression_scores(const Model& model, const Effects& estimates,
-                              const Context& context);
+// With the scores of the model's own inverse regression. `means` can be null if
+// the arms' scores are never asked for. Both must outlive the result.
+Influence regression_influence(const Model& model, const ArmMeans* means);
 
-class Regression : public Estimator {
+class Regression : public Adjuster {
  public:
-  Regression(const Study& study, const Link link, const Context& context)
-      : fitted_(study, link, context) {}
+  Regression(const Study& study, const Request& request,
+             const Context& context);
 
-  Model model() const { return fitted_.model(); }
+  Model model() const { return {assignment_, estimates_}; }
 
-  Effects estimates() const override { return model().effects(); }
-  Matrix means(const Context& context) const override;
-  Findings findings(Correction correction, const Context& context,
-                    GroupTable* table = nullptr) const override;
-  Remarks remarks(const Context& context) const override;
-  std::vector<DominantRows> dominant_rows(
-      const Meat& meat, const Context& context) const override;
-  ResidualReader residuals() const override;
-  Matrix row_influences(double r, const Context& context) const override;
+  Influence influence() const override;
+  Matrix means() const override { return means_->values; }
+  const Inverse& inverse() const override { return estimates_; }
+  ResidualReader residuals() const override {
+    return estimates_.residuals(assignment_.study());
+  }
+  Remarks remarks(const Context& context) const override {
+    return remark_on_design(model(), context);
+  }
+  Matrix deletion_changes(const Context& context) const override;
 
  private:
-  Fitted fitted_;
+  Assignment assignment_;
+  Estimates estimates_;
+  std::optional<ArmMeans> means_;
 };
 
 }  // namespace invreg

@@ -8,159 +8,125 @@
 
 namespace invreg {
 
-SigmaDirection::SigmaDirection(const Effects& estimates,
-                               const Vector& direction)
-    : estimates_(&estimates) {
-  const Vector& beta = estimates.inverse_coefficients;
-  const double overlap = beta.dot(direction);
-  along_beta_ = overlap != 0 || direction.isZero(0);
-  vector_ = along_beta_ ? beta : direction;
-  to_spread_ =
-      direction * (overlap != 0 ? direction.squaredNorm() / overlap : 1);
+void through_ranks(const Model& model, const Index count,
+                   const Sensitivity::Reader& quantities,
+                   const std::function<void(Index, const Matrix&)>& use,
+                   const Context& context) {
+  const Index rows = model.study().rows();
+  Matrix all(count, rows);
+  const auto body = [&, quantities, block = ScoreBlock(), part = Matrix()](
+                        const Span span, Sums& /*sums*/) mutable {
+    block.read(model, span);
+    block.slope = block.units.weight / model.estimates.moments.weight;
+    part.resize(span.count, count);
+    quantities(span, block, part);
+    all.middleCols(span.first, span.count) = part.transpose();
+  };
+  reduce_rows(context, {rows, count}, {}, body);
+  const std::vector<Ranking>& rankings =
+      model.estimates.scaled.ranks->rankings();
+  Index j = model.outcomes() - static_cast<Index>(rankings.size());
+  Matrix changes;
+  for (const Ranking& ranking : rankings) {
+    if (rows > kBlockRows) context.poll();
+    changes = all;
+    ranking.differentiate(changes);
+    use(j++, changes);
+  }
 }
 
-void SigmaDirection::complete(View scores) const {
-  const Index l = estimates_->size();
-  const ScoreColumns at(l);
-  auto inverse = scores.middleCols(at.inverse, l);
-  scores.rightCols(2).setZero();
-  add_product(inverse, to_spread_, scores.col(at.spread));
-  if (!along_beta_) inverse.setZero();
-  estimates_->change_inverse(inverse, scores.middleCols(at.effects, l));
-}
-
-Scores::Scores(const Model& model, Vector direction, const Context& context,
-               const Array* const contrast)
+RegressionScores::RegressionScores(const Model& model, ScoreRequest request,
+                                   const Context& context)
     : model_(model),
-      at_(model.outcomes()),
-      direction_(std::move(direction)),
-      contrast_(contrast),
+      at_(request.at),
+      direction_(std::move(request.direction)),
+      contrast_(request.contrast),
       combinations_(model.outcomes() + 1, 2) {
   combinations_.row(0) << 1, -direction_.dot(model.estimates.effects);
   combinations_.bottomRows(model.outcomes())
       << -model.estimates.inverse_coefficients,
       direction_;
-  if (model.logit != nullptr) {
-    logit_bread_ =
-        model.logit->information.inverse().rightCols(model.outcomes());
-    logit_multipliers_ = model.logit->terms.times(logit_bread_);
-  }
   if (model.estimates.scaled.ranks) rank_terms_ = sum_rank_terms(context);
   sensitivity_ = sum_sensitivities(context);
-  if (model.study().slopes.size() > 0) level_.emplace(model, context);
 }
 
-void Scores::read_residual(const Span span, ScoreBlock& block) const {
-  block.combined.setZero(span.count, 2);
+void RegressionScores::read_residual(ScoreBlock& block) const {
+  if (!at_.composite) return;
+  block.combined.setZero(block.frame.rows(), 2);
   add_product(block.frame, combinations_, block.combined);
-  if (model_.logit == nullptr) return;
-  model_.logit->terms.read(span, block.regressors);
-  block.combined.col(0) = block.units.treated -
-                          model_.logit->fitted.segment(span.first, span.count);
 }
 
-void Scores::read_multipliers(const ScoreBlock& block, View out) const {
-  if (model_.logit == nullptr) {
-    out = block.frame.rightCols(model_.outcomes());
-    return;
-  }
-  out.setZero();
-  logit_multipliers_.add(block.regressors, out);
-}
-
-// By the chain rule, through each outcome's mid-ranks in turn. The derivatives
-// of every G in an outcome are combinations of a few quantities.
-Matrix Scores::sum_rank_terms(const Context& context) const {
-  const Index l = model_.outcomes();
-  const Index rows = model_.study().rows();
-  enum : Index { kResidual, kTreatment, kAlong, kMultipliers };
-  Matrix quantities(kMultipliers + l, rows);
-  const auto body = [&, block = ScoreBlock(), part = Matrix()](
-                        const Span span, Sums& /*sums*/) mutable {
-    block.read(model_, span);
-    read_residual(span, block);
-    part.resize(span.count, kMultipliers + l);
-    part.col(kResidual) = block.residual();
-    part.col(kTreatment) = block.frame.col(0);
-    part.col(kAlong) = block.along();
-    read_multipliers(block, part.rightCols(l));
-    if (model_.logit != nullptr) {
-      const auto p = model_.logit->fitted.segment(span.first, span.count);
-      scale_rows(part.rightCols(l), p * (1 - p), part.rightCols(l));
+// By the chain rule. The derivatives of every G in an outcome are combinations
+// of Z, and for the composite of Y, eps and direction' R.
+Matrix RegressionScores::sum_rank_terms(const Context& context) const {
+  const Index l = at_.outcomes;
+  const auto quantities = [this](Span /*span*/, ScoreBlock& block, View out) {
+    read_residual(block);
+    if (at_.composite) {
+      out << block.frame, block.combined;
+    } else {
+      out = block.frame.col(0);
     }
-    scale_rows(part, block.units.weight / model_.estimates.moments.weight,
-               part);
-    quantities.middleCols(span.first, span.count) = part.transpose();
+    scale_rows(out, block.slope, out);
   };
-  reduce_rows(context, {rows, l}, {}, body);
-
-  const Ranks& ranks = *model_.estimates.scaled.ranks;
-  Matrix terms = Matrix::Zero(at_.count, rows);
-  const Vector weights = model_.effects().weights();
-  Matrix changes;
-  for (Index m = 0; m < ranks.loadings().rows(); ++m) {
-    if (rows > kBlockRows) context.poll();
-    const Vector loadings = ranks.loadings().row(m).transpose();
-    const Vector multipliers =
-        model_.logit == nullptr
-            ? loadings
-            : Vector(cross(logit_bread_.bottomRows(l), loadings));
-    const double coefficient = loadings.dot(weights);
-    const double along = 2 * loadings.dot(direction_);
-    changes = quantities;
-    ranks.rankings()[m].differentiate(changes);
-    for (Index i = 0; i < rows; ++i) {
-      terms.col(i).head(l) += changes(kResidual, i) * multipliers -
-                              coefficient * changes.col(i).tail(l);
-      terms.col(i).segment(at_.effects, l) += changes(kTreatment, i) * loadings;
-      terms(at_.spread, i) += changes(kAlong, i) * along;
-    }
-  }
+  Matrix terms = Matrix::Zero(count(), model_.study().rows());
+  const auto use = [&](const Index j, const Matrix& changes) {
+    terms.row(at_.effects + j) += changes.row(0);
+    if (!at_.composite) return;
+    terms.topRows(l) -=
+        model_.estimates.inverse_coefficients[j] * changes.middleRows(1, l);
+    terms.row(j) += changes.row(l + 1);
+    terms.row(at_.spread) += 2 * direction_[j] * changes.row(l + 2);
+  };
+  through_ranks(model_, at_.composite ? l + 3 : 1, quantities, use, context);
   return terms;
 }
 
-void Scores::weighted_terms(const Span span, const Array& weight,
-                            ScoreBlock& block, View out,
-                            const double* const shifts) const {
-  const Index l = model_.outcomes();
-  auto inverse = out.middleCols(at_.inverse, l);
-  if (model_.logit != nullptr) read_multipliers(block, inverse);
+void RegressionScores::weighted_terms(const Span span, const Array& weight,
+                                      ScoreBlock& block, View out,
+                                      const double* const shifts) const {
   const double* const w = weight.data();
   const double* const z = block.frame.data();
   const double* const u = shifts != nullptr ? block.factor.data() : w;
   const auto shift = [&](const Index column) {
     return shifts != nullptr ? shifts[column] : 0;
   };
-  each_in_columns(span.count, l, [&](const Index j) {
-    const double* const y = block.frame.col(j + 1).data();
-    double* const first = inverse.col(j).data();
-    return [w, z, u, y, first, second = out.col(at_.effects + j).data(),
-            multiplier = model_.logit != nullptr ? first : y,
-            eps = block.residual().data(), contrast = block.contrast.data(),
-            effect = model_.estimates.effects[j], a = shift(at_.inverse + j),
-            b = shift(at_.effects + j)](const Index i) {
-      const double product = w[i] * eps[i] * multiplier[i] + a * u[i];
-      second[i] = contrast[i] * (y[i] - effect * z[i]) + b * u[i];
-      first[i] = product;
-    };
-  });
-  each_index(span.count,
-             [=, along = block.along().data(), size = out.col(at_.size).data(),
-              spread = out.col(at_.spread).data(), a = shift(at_.size),
-              b = shift(at_.spread)](const Index i) {
-               size[i] = w[i] * z[i] * z[i] + a * u[i];
-               spread[i] =
-                   w[i] * (along[i] * along[i] - z[i] * z[i]) + b * u[i];
-             });
+  const auto effect_of = [&](const Index j) {
+    return
+        [z, u, y = block.frame.col(j + 1).data(),
+         score = out.col(at_.effects + j).data(),
+         contrast = block.contrast.data(), effect = model_.estimates.effects[j],
+         b = shift(at_.effects + j)](const Index i) {
+          score[i] = contrast[i] * (y[i] - effect * z[i]) + b * u[i];
+        };
+  };
+  if (at_.composite) {
+    each_in_columns(span.count, at_.outcomes, [&](const Index j) {
+      return [w, u, effect = effect_of(j), y = block.frame.col(j + 1).data(),
+              score = out.col(j).data(), eps = block.residual().data(),
+              a = shift(j)](const Index i) {
+        const double product = w[i] * eps[i] * y[i] + a * u[i];
+        effect(i);
+        score[i] = product;
+      };
+    });
+    each_index(span.count, [=, along = block.along().data(),
+                            spread = out.col(at_.spread).data(),
+                            b = shift(at_.spread)](const Index i) {
+      spread[i] = w[i] * (along[i] * along[i] - z[i] * z[i]) + b * u[i];
+    });
+  } else {
+    each_in_columns(span.count, at_.outcomes, effect_of);
+  }
   if (rank_terms_.size() == 0) return;
   out += weight.matrix().asDiagonal() *
          rank_terms_.middleCols(span.first, span.count).transpose();
 }
 
-Matrix Scores::arm_totals() const {
+Matrix RegressionScores::arm_totals() const {
   const Index l = model_.outcomes();
   const Vector& effects = model_.estimates.effects;
-  Matrix totals(at_.count, 2);
+  Matrix totals(2 * l + 1, 2);
   for (int arm = 0; arm < 2; ++arm) {
     const Matrix all = model_.estimates.arm_products(arm);
     const auto products = all.topLeftCorner(l + 1, l + 1);
@@ -170,19 +136,18 @@ Matrix Scores::arm_totals() const {
         is_least_squares() ? Vector((arm - 0.5) * all.col(l + 1).head(l + 1))
                            : products.col(0);
     totals.col(arm) << combined.col(0).tail(l),
-        contrast.tail(l) - contrast[0] * effects, products(0, 0),
+        contrast.tail(l) - contrast[0] * effects,
         combined.col(1).dot(combinations_.col(1)) - products(0, 0);
   }
-  return totals;
+  return at_.composite ? totals : totals.middleRows(l, l);
 }
 
-Sensitivity Scores::sum_sensitivities(const Context& context) const {
-  if (!model_.estimates.moments.by_arm.empty() && model_.logit == nullptr &&
-      rank_terms_.size() == 0) {
+Sensitivity RegressionScores::sum_sensitivities(const Context& context) const {
+  if (!model_.estimates.moments.by_arm.empty() && rank_terms_.size() == 0) {
     return {model_.assignment, arm_totals()};
   }
   const auto terms = [this](const Span span, ScoreBlock& block, View out) {
-    read_residual(span, block);
+    read_residual(block);
     if (is_least_squares()) {
       block.contrast = block.slope * (block.units.treated - 0.5);
     } else {
@@ -190,21 +155,21 @@ Sensitivity Scores::sum_sensitivities(const Context& context) const {
     }
     weighted_terms(span, block.slope, block, out);
   };
-  return {model_, at_.count, terms, context};
+  return {model_, count(), terms, context};
 }
 
 // Where the strata's means cannot reach an effect, estimated shares only say
 // which mean to take from R. With covariates they add a little more, which
 // least squares leaves out by holding its weights fixed. CR2 does the same.
-bool Scores::is_least_squares() const {
+bool RegressionScores::is_least_squares() const {
   const Study& study = model_.study();
   return contrast_ != nullptr &&
          study.design.propensity == Propensity::kShare &&
          (study.strata == 1 || study.absorbs_strata());
 }
 
-void Scores::correct_contrast(const Span span, ScoreBlock& block,
-                              View out) const {
+void RegressionScores::correct_contrast(const Span span, ScoreBlock& block,
+                                        View out) const {
   const Units& units = block.units;
   Array change = contrast_->segment(span.first, span.count);
   if (is_least_squares())
@@ -213,18 +178,19 @@ void Scores::correct_contrast(const Span span, ScoreBlock& block,
   sensitivity_.add_for_contrast(span, change, at_.effects, block, out);
 }
 
-void Scores::read(const Span span, ScoreBlock& block, View out) const {
+void RegressionScores::read(const Span span, ScoreBlock& block,
+                            View out) const {
   block.read(model_, span);
-  read_residual(span, block);
+  read_residual(block);
   block.contrast = block.units.weight * block.frame.col(0).array();
   if (contrast_ != nullptr)
     block.contrast += contrast_->segment(span.first, span.count);
   const double* const shifts = sensitivity_.shifts(block);
-  weighted_terms(span, block.units.weight, block, out, shifts);
-  if (shifts == nullptr) sensitivity_.add(span, block, out);
-  const auto effects = out.middleCols(at_.effects, model_.outcomes());
-  if (contrast_ != nullptr) correct_contrast(span, block, effects);
-  if (level_) level_->apply(span, block, effects);
+  const auto own = out.leftCols(count());
+  weighted_terms(span, block.units.weight, block, own, shifts);
+  if (shifts == nullptr) sensitivity_.add(span, block, own);
+  if (contrast_ != nullptr)
+    correct_contrast(span, block, out.middleCols(at_.effects, at_.outcomes));
 }
 
 }  // namespace invreg

@@ -35,10 +35,10 @@ void GapBlock::contrast(const Completion& completion, const Array& weights,
 }
 
 // Sigma is the completion's covariance times the sum of w, over phi.
-SigmaScores::SigmaScores(const Model& design, const Margins& margins,
+SigmaScores::SigmaScores(const Model& design, const PerOutcome& per_outcome,
                          const Completion& completion, const Vector& direction,
                          const Context& context)
-    : design_(design), margins_(margins), completion_(completion) {
+    : design_(design), per_outcome_(per_outcome), completion_(completion) {
   const Index l = direction.size();
   const Index size = l + 2;
   const Matrix& centring = completion.centring();
@@ -92,7 +92,7 @@ Sensitivity SigmaScores::sum_sensitivities(const std::vector<Matrix>& responses,
   const Study& study = design_.study();
   const Index l = quadratic_.cols();
   if (!study.is_simple()) {
-    const auto terms = [this, residuals = margins_.residuals(),
+    const auto terms = [this, residuals = per_outcome_.residuals(),
                         gaps = GapBlock()](const Span span, ScoreBlock& block,
                                            View out) mutable {
       gaps.read(design_.study(), residuals, span);
@@ -124,7 +124,7 @@ Matrix SigmaScores::sum_rank_terms(const std::vector<Matrix>& responses,
   const Conditional& conditional = completion_.conditional();
   const Array weights = design_.assignment.all_weights();
   GapBlock gaps;
-  gaps.read(design_.study(), margins_.residuals(), {0, rows});
+  gaps.read(design_.study(), per_outcome_.residuals(), {0, rows});
   gaps.fill(completion_, {0, rows});
   scale_rows(gaps.filled, 2 * weights, gaps.filled);
   Matrix terms(rows, quadratic_.cols());
@@ -135,7 +135,7 @@ Matrix SigmaScores::sum_rank_terms(const std::vector<Matrix>& responses,
     conditional.add_times(derivatives, completion_.gaps().pattern, -1,
                           gaps.scratch);
     add_product(gaps.scratch, conditional.precision(), derivatives);
-    terms.col(k) = margins_.through_ranks(derivatives).array() / weights;
+    terms.col(k) = per_outcome_.through_ranks(derivatives).array() / weights;
   }
   return terms;
 }

@@ -30,7 +30,7 @@ struct GapBlock {
 class SigmaScores {
  public:
   // All but the direction must outlive this.
-  SigmaScores(const Model& design, const Margins& margins,
+  SigmaScores(const Model& design, const PerOutcome& per_outcome,
               const Completion& completion, const Vector& direction,
               const Context& context);
 
@@ -50,7 +50,7 @@ class SigmaScores {
                         const Context& context) const;
 
   Model design_;
-  const Margins& margins_;
+  const PerOutcome& per_outcome_;
   const Completion& completion_;
   // The coefficients of each outcome in turn, times each column from it on.
   Matrix quadratic_;

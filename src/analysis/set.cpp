@@ -1,9 +1,9 @@
 #include "analysis/set.h"
 
-#include <numeric>
+#include <utility>
 
-#include "numerics/kernels.h"
-#include "summary/pooling.h"
+#include "numerics/ledger.h"
+#include "outcome/scales.h"
 
 namespace invreg {
 namespace {
@@ -11,8 +11,8 @@ namespace {
 // Scales the table's degrees of freedom to the fit's own, which can also allow
 // for the likeness of a cluster's rows, and for missing outcomes.
 void adopt_freedom(const Profile& profile, GroupTable& table) {
-  Eigen::Array3d sums = Eigen::Array3d::Zero();
-  Eigen::Array3d squares = sums;
+  ByKind sums = ByKind::Zero();
+  ByKind squares = sums;
   for (Index g = 0; g < table.kinds.size(); ++g) {
     sums[table.kinds[g]] += table.variances[g];
     squares[table.kinds[g]] += square(table.variances[g]) * table.inflation[g];
@@ -21,103 +21,90 @@ void adopt_freedom(const Profile& profile, GroupTable& table) {
                      profile.variance_df.sum();
 }
 
-// Leaves the table the influences on the effects and the composite, and returns
-// those estimates.
-Vector keep_reported(const Findings& found, GroupTable& table) {
-  const Effects& all = found.estimates;
-  const Index l = all.size();
-  const Index shown = l - all.leading;
-  const double r = three_step_coefficient(all, found.meat);
-  Matrix influences(table.influences.rows(), shown + 1);
-  influences << table.influences.middleCols(all.leading, shown),
-      table.influences.col(l + JointColumns::kOutcomes) -
-          r * table.influences.col(l + JointColumns::kCovariates);
-  table.influences.swap(influences);
-  Vector estimates(shown + 1);
-  estimates << all.effects.tail(shown), composite_effect(all, r);
+// Those that its GroupTable has the influences on.
+Vector tabulated_estimates(const Findings& found, const Request& request) {
+  const Summary& summary = found.summary;
+  if (request.arms)
+    return Eigen::Map<const Vector>(summary.means.data(), summary.means.size());
+  Vector estimates(summary.size() + 1);
+  estimates << summary.estimates, found.inference
+                                      ? found.inference->composite
+                                      : summary.composite->inverse.composite;
   return estimates;
 }
 
-Matrix composite_last(const Matrix& covariance) {
-  std::vector<Index> order(covariance.rows());
-  std::iota(order.begin(), order.end(), 1);
-  order.back() = 0;
-  return submatrix(covariance, order);
+void join_version(const SetFindings& set, std::vector<GroupTable>& tables,
+                  const Members& members, const Request& request,
+                  Joint& joint) {
+  Vector all;
+  joint.starts = {0};
+  for (Index m = 0; m < members.count; ++m) {
+    const Findings& found = set.members[m].back();
+    if (request.corrected && request.composite)
+      adopt_freedom(found.summary.composite->profile, tables[m]);
+    const Vector own = tabulated_estimates(found, request);
+    joint.starts.push_back(joint.size() + own.size());
+    all.conservativeResize(joint.size());
+    all.tail(own.size()) = own;
+  }
+  joint.add(all, stack_groups(tables, members.layout, joint.starts));
 }
 
 }  // namespace
 
-void Joint::add(const std::vector<Vector>& estimates,
-                const std::vector<GroupTable>& tables, const Layout& layout) {
-  starts = {0};
-  for (const Vector& one : estimates) starts.push_back(size() + one.size());
-  const Index k = by_imputation_.rows();
-  by_imputation_.conservativeResize(k + 1, size());
-  for (std::size_t m = 0; m < estimates.size(); ++m) {
-    by_imputation_.row(k).segment(starts[m], estimates[m].size()) =
-        estimates[m].transpose();
-  }
-  const std::vector<Cell> latest = stack_groups(tables, layout, starts);
-  if (k == 0) cells = latest;
-  if (latest.size() != cells.size()) throw Failure("damaged");
-  for (std::size_t c = 0; c < cells.size(); ++c) {
-    cells[c].products += (latest[c].products - cells[c].products) / real(k + 1);
-    cells[c].df += (latest[c].df - cells[c].df) / real(k + 1);
-  }
-}
-
-void Joint::finish(const std::vector<Matrix>& own) {
-  estimates = by_imputation_.colwise().mean();
-  added.setZero(size(), size());
-  if (by_imputation_.rows() > 1) {
-    added = between(by_imputation_);
-    added_df = real(by_imputation_.rows() - 1);
-  }
-  const Matrix seen = sum_cells(cells, size()) + added;
-  Matrix change = Matrix::Zero(size(), size());
-  const auto block = [&](auto& matrix, const std::size_t m) {
-    return matrix.block(starts[m], starts[m], own[m].rows(), own[m].rows());
-  };
-  for (std::size_t m = 0; m < own.size(); ++m) {
-    block(change, m) =
-        product(Cholesky(block(seen, m)).whitener(), Cholesky(own[m]).root());
-  }
-  for (Cell& cell : cells) {
-    cell.products = sandwich(submatrix(change, cell.columns), cell.products);
-  }
-  added = sandwich(change, added);
-  covariance = sum_cells(cells, size()) + added;
-  for (std::size_t m = 0; m < own.size(); ++m) block(covariance, m) = own[m];
-}
-
-JointAnalysis analyse_jointly(const Members& members,
-                              const Correction correction,
-                              const Context& context) {
-  JointAnalysis out;
-  std::vector<std::vector<Findings>> findings(members.count);
-  for (Index k = 0; k < members.imputations; ++k) {
-    std::vector<Vector> estimates;
+SetFindings find_members(const Members& members, const Request& request,
+                         const Context& context) {
+  const bool joined = !members.layout.units.empty();
+  SetFindings out{std::vector<std::vector<Findings>>(members.count), Joint()};
+  for (Index k = 0; k < members.versions.count(); ++k) {
     std::vector<GroupTable> tables(members.count);
     for (Index m = 0; m < members.count; ++m) {
-      context.poll();
+      if (m + k > 0) context.poll();
       const Study study = members.study(m, k);
-      const Findings& found = findings[m].emplace_back(
-          fit_estimator(study, study.design.link, context)
-              ->findings(correction, context, &tables[m]));
-      estimates.push_back(keep_reported(found, tables[m]));
-      if (correction == Correction::kLeverage) {
-        adopt_freedom(found.meat.profile, tables[m]);
-      }
+      Findings& found = out.members[m].emplace_back();
+      Scales scales;
+      independently(context, {[&] {
+                                found = members.method->find(
+                                    study, request, context,
+                                    joined ? &tables[m] : nullptr);
+                              },
+                              [&] {
+                                if (request.combinations)
+                                  scales = OutcomeScales(study, context).arms();
+                              }});
+      found.summary.scales = std::move(scales);
     }
-    out.joint.add(estimates, tables, members.layout);
+    if (joined) join_version(out, tables, members, request, out.joint);
   }
+  if (joined) out.joint.pool(members.versions);
+  return out;
+}
+
+Findings conclude(std::vector<Findings> all, const Versions versions) {
+  if (all.size() > 1) {
+    std::vector<Summary> summaries;
+    std::vector<Remarks> remarks;
+    for (Findings& one : all) {
+      summaries.push_back(std::move(one.summary));
+      remarks.push_back(std::move(one.remarks));
+    }
+    all[0] = {pool(summaries, versions), joint_remarks(remarks), std::nullopt};
+  }
+  if (!all[0].inference) all[0].inference = infer(all[0].summary);
+  return std::move(all[0]);
+}
+
+SetInference infer_jointly(const Members& members, const bool corrected,
+                           const Context& context) {
+  SetFindings found = find_members(members, {corrected, true}, context);
+  SetInference out{std::move(found.joint), {}, corrected};
   std::vector<Matrix> own;
-  for (const std::vector<Findings>& all : findings) {
-    out.members.push_back(infer(
-        all.size() == 1 ? all[0] : pool(all, correction).findings, correction));
-    own.push_back(composite_last(out.members.back().covariance));
+  for (std::vector<Findings>& member : found.members) {
+    out.members.push_back(
+        conclude(std::move(member), members.versions).inference.value());
+    own.push_back(out.members.back().covariance);
   }
-  out.joint.finish(own);
+  out.joint.adopt(own);
   return out;
 }
 

@@ -1,4 +1,4 @@
-// Weighted logistic regression, for the propensity model and the logit link.
+// Weighted logistic regression.
 #ifndef INVREG_ASSIGNMENT_LOGISTIC_H_
 #define INVREG_ASSIGNMENT_LOGISTIC_H_
 

@@ -3,6 +3,7 @@
 #define INVREG_DATA_COLUMNS_H_
 
 #include <cmath>
+#include <functional>
 #include <limits>
 #include <vector>
 
@@ -51,6 +52,9 @@ struct Rows : Span {
 };
 
 using Columns = std::vector<Column>;
+
+// out = these rows of the outcomes' residuals. Each thread uses its own copy.
+using ResidualReader = std::function<void(Span, View)>;
 
 inline Index width(const Columns& columns) {
   return static_cast<Index>(columns.size());

@@ -90,11 +90,11 @@ OutcomeStudy::OutcomeStudy(const Study& parent, const Index outcome,
   for (Index h = 0; h < sampling.drawn.size(); ++h) {
     sampling.drawn[h] = parent.sampling.drawn[old[h]];
   }
-  const Vector& removed = parent.after_ranking.removed_effects;
+  const Vector& removed = parent.removed_effects;
   if (removed.size() > 0) {
-    study_.after_ranking.removed_effects = removed.segment(outcome, 1);
+    study_.removed_effects = removed.segment(outcome, 1);
   }
-  if (parent.slopes.size() > 0) study_.slopes = parent.slopes.row(outcome);
+
   study_.totals = parent.totals;
   if (!is_large_enough(
           study_, count_units(counts, parent.all_clusters() > 0, context))) {

@@ -12,20 +12,15 @@ namespace invreg {
 // is held fixed, as a known one is.
 enum class Propensity { kShare, kKnown, kLogistic, kLearned };
 enum class Estimand { kAverage, kOverlap, kTreated, kControls };
-enum class Link { kIdentity, kLogit };
+
 enum class Scale { kRaw, kRank };
 enum class Cases { kComplete, kAvailable };
 
 struct Design {
   Propensity propensity = Propensity::kShare;
   Estimand estimand = Estimand::kAverage;
-  Link link = Link::kIdentity;
   Scale scale = Scale::kRaw;
   Cases cases = Cases::kComplete;
-  // The three-step adjustment treats the covariates as leading outcomes. This
-  // counts them, and r is their coefficient, or NaN to estimate it.
-  Index leading = 0;
-  double r = 0;
   // The weights take no divisor, e or 1 - e, to be below this.
   double clip = 0;
   bool augmented = false;  // by a model of the outcomes in each arm
@@ -46,12 +41,6 @@ struct Design {
     if (estimand == Estimand::kControls) return 0;
     return std::nullopt;
   }
-};
-
-// Changes to the outcomes that must wait until they are ranked.
-struct AfterRanking {
-  Vector removed_effects;  // taken from the treated rows, to impose the null
-  Vector combination;      // makes a single outcome of them
 };
 
 // How a survey drew the clusters, which are its primary sampling units.
@@ -95,10 +84,10 @@ struct Study {
   Codes cluster;
   Index clusters = 0;
   Sampling sampling;
-  AfterRanking after_ranking;
-  // A row (d0, d1) for each outcome, or none. The variances of the effects are
-  // then those of d1 m1 - d0 m0, for the arms' means m: a ratio, linearized.
-  Matrix slopes;
+  // On the rank scale: how many of the first outcomes keep their own, and what
+  // is taken from the treated rows' mid-ranks to impose the null.
+  Index unranked = 0;
+  Vector removed_effects;
   std::optional<Totals> totals;
 
   Index rows() const { return treated.size(); }

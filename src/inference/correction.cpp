@@ -4,8 +4,6 @@
 #include <cmath>
 
 #include "inference/newcombe.h"
-#include "numerics/kernels.h"
-#include "summary/pooling.h"
 #include "tuning.h"
 
 namespace invreg {
@@ -27,42 +25,48 @@ double material_widening(const double shortfall) {
 
 // Mid-ranks are symmetric but for ties. The skewness that an effect gives their
 // residuals is ignored, as it is by Brunner and Munzel's test.
-Array skewable(const Array& ties, const Index outcomes) {
-  if (ties.size() == 0) return Array::Ones(outcomes);
-  return ties.unaryExpr(
-      [](const double size) { return ramp(size, kLeastTieSkewness); });
+double skewable(const double ties) {
+  return std::isnan(ties) ? 1 : ramp(ties, kLeastTieSkewness);
+}
+
+// What counts of a skewness, from this threshold on.
+double material_skewness(const EstimateLaw& law, const double ties,
+                         const double least) {
+  const double chance = kLeastSkewnessErrors * law.skewness_noise;
+  return bounded(skewable(ties) * ramp(law.skewness, std::max(least, chance)) *
+                 law.skewness);
 }
 
 // The pooled skewness is right for arms of equal spread. If the larger arm
 // holds more of the variance, the smaller may have missed its extremes, which
 // adds to the growth. Or the larger varies more, and its skewness has the other
 // sign.
-Repair unequal_spreads(const double skewness, const double excess) {
+Correction unequal_spreads(const double skewness, const double excess) {
   const double same = bounded(std::abs(skewness) * (1 + excess));
   const double opposite = std::abs(skewness) * excess * kOppositeSkewness;
-  return skewness > 0 ? Repair{0, 1, opposite, same}
-                      : Repair{0, 1, same, opposite};
+  return skewness > 0 ? Correction{0, 1, opposite, same}
+                      : Correction{0, 1, same, opposite};
 }
 
 }  // namespace
 
 // A positive t puts the null below the estimate.
-double Repair::growth(const double t) const {
+double Correction::growth(const double t) const {
   return t > 0 ? std::max(below, -bounded(skewness))
                : std::max(above, bounded(skewness));
 }
 
-double Repair::apply(const double t) const {
+double Correction::apply(const double t) const {
   const double widened = t / widening;
   return widened / std::sqrt(1 + growth(t) * std::abs(widened));
 }
 
-double Repair::invert(const double repaired) const {
-  const double x = growth(repaired) * std::abs(repaired) / 2;
-  return widening * repaired * (x + std::hypot(1.0, x));
+double Correction::invert(const double corrected) const {
+  const double x = growth(corrected) * std::abs(corrected) / 2;
+  return widening * corrected * (x + std::hypot(1.0, x));
 }
 
-double Repair::apply_to_form(const double form) const {
+double Correction::apply_to_form(const double form) const {
   return square(apply(std::sqrt(form)));
 }
 
@@ -70,16 +74,15 @@ double material_growth(const double growth) {
   return ramp(growth, kLeastSkewness) * growth;
 }
 
-Repair combined_repair(const Vector& coefficients, const Matrix& covariance,
-                       const std::vector<Repair>& repairs) {
-  const Vector with_each = product(covariance, coefficients);
-  const double variance = coefficients.dot(with_each);
-  Repair out;
-  for (Index j = 0; j < coefficients.size() && variance > 0; ++j) {
-    if (!(covariance(j, j) > 0)) continue;
-    const double part = coefficients[j] * square(with_each[j]) /
-                        std::sqrt(covariance(j, j)) / std::pow(variance, 1.5);
-    const Repair& own = repairs[j];
+Correction combined_correction(const Vector& coefficients,
+                               const Matrix& covariance,
+                               const std::vector<Correction>& corrections) {
+  const Array parts = skewness_parts(coefficients, covariance);
+  Correction out;
+  for (Index j = 0; j < parts.size(); ++j) {
+    const double part = parts[j];
+    if (part == 0) continue;
+    const Correction& own = corrections[j];
     out.skewness += part * own.skewness;
     out.below += part * (part > 0 ? own.below : -own.above);
     out.above += part * (part > 0 ? own.above : -own.below);
@@ -87,61 +90,62 @@ Repair combined_repair(const Vector& coefficients, const Matrix& covariance,
   return out;
 }
 
-Repair mean_repair(const std::vector<Repair>& repairs) {
-  const auto mean = [&](const double Repair::*const member) {
-    return mean_of(repairs, [&](const Repair& one) { return one.*member; });
-  };
-  return {mean(&Repair::skewness), mean(&Repair::widening),
-          mean(&Repair::below), mean(&Repair::above)};
+std::vector<Correction> estimate_corrections(const Summary& summary) {
+  std::vector<Correction> all(summary.size());
+  for (Index j = 0; j < summary.size(); ++j) {
+    if (!summary.varies[j]) continue;
+    const EstimateLaw& law = summary.laws[j];
+    const double skewness = material_skewness(law, law.ties, kLeastSkewness);
+    all[j] = law.event.exists()
+                 ? difference_of_rates(law.event, summary.estimates[j],
+                                       summary.covariance(j, j))
+                 : unequal_spreads(skewness, law.spread_excess);
+    all[j].skewness = skewness;
+    all[j].widening = material_widening(law.shortfall);
+  }
+  return all;
 }
 
-Repairs material_repairs(const Effects& estimates, const Meat& meat) {
-  const Profile& profile = meat.profile;
-  const Index l = estimates.size();
-  const Array allowed = skewable(profile.skewness.ties, l);
-  const Array chance = kLeastSkewnessErrors * profile.skewness.noise;
-  Repairs result;
-  result.effects.resize(l);
-  std::vector<Repair> events(l);
-  bool all_events = true;
-  for (Index j = 0; j < l; ++j) {
-    if (!estimates.varies[j]) continue;
-    const double g = profile.skewness.values[j];
-    const double k =
-        bounded(allowed[j] * ramp(g, std::max(kLeastSkewness, chance[j])) * g);
-    Repair& repair = result.effects[j];
-    if (profile.events[j].exists()) {
-      repair = events[j] = difference_of_rates(
-          profile.events[j], estimates.effects[j], meat.joint(j, j));
-    } else {
-      repair = unequal_spreads(k, profile.spread_excess[j]);
-      all_events = false;
-    }
-    repair.skewness = k;
-    repair.widening = material_widening(profile.shortfall[j]);
-  }
+std::optional<Correction> log_ratio_correction(const EstimateLaw& law,
+                                               const double variance,
+                                               const bool odds) {
+  if (!(law.event.exists() && law.event.base == 0)) return std::nullopt;
+  Correction out =
+      odds ? Correction() : log_ratio_of_rates(law.event, variance);
+  out.widening = material_widening(law.shortfall);
+  return out;
+}
 
-  const double rank = real(estimates.outcomes.rank());
-  const auto counted = [&](const double least) {
-    const double g = profile.skewness.values[l];
-    return bounded(allowed.maxCoeff() * ramp(g, std::max(least, chance[l])) *
-                   g);
-  };
-  const double g = counted(kLeastSkewness);
+GlobalCorrections global_corrections(const Summary& summary) {
+  const Composite& composite = *summary.composite;
+  const Profile& profile = composite.profile;
+  const EstimateLaw& along = composite.along;
+  std::vector<Correction> events = estimate_corrections(summary);
+  bool all_events = true;
+  double ties = kNaN;
+  for (Index j = 0; j < summary.size(); ++j) {
+    ties = std::fmax(ties, summary.laws[j].ties);
+    if (!summary.varies[j] || summary.laws[j].event.exists()) continue;
+    events[j] = {};
+    all_events = false;
+  }
+  const double rank = real(composite.inverse.outcomes.rank());
+  const double g = material_skewness(along, ties, kLeastSkewness);
+  GlobalCorrections result;
   // The estimated direction is mostly noise, over which the other growths would
   // add up. One outcome's share of them still tames an arm with no events.
-  const Repair of_events =
-      combined_repair(profile.direction, meat.effects(), events);
-  const Repair spreads =
-      unequal_spreads(all_events ? 0 : g, profile.spread_excess[l]);
-  const Repair shared{0, material_widening(profile.shortfall[l]),
-                      std::max(of_events.below, spreads.below) / rank,
-                      std::max(of_events.above, spreads.above) / rank};
+  const Correction of_events = combined_correction(
+      composite.whitening.direction, summary.covariance, events);
+  const Correction spreads =
+      unequal_spreads(all_events ? 0 : g, along.spread_excess);
+  const Correction shared{0, material_widening(along.shortfall),
+                          std::max(of_events.below, spreads.below) / rank,
+                          std::max(of_events.above, spreads.above) / rank};
   result.composite = result.hotelling = shared;
   // Skewness acts through g t, and the t at which Hotelling's test rejects
   // grows with the root of the number of outcomes.
-  result.hotelling.skewness =
-      counted(kLeastSkewness * 2 / (1 + std::sqrt(rank)));
+  result.hotelling.skewness = material_skewness(
+      along, ties, kLeastSkewness * 2 / (1 + std::sqrt(rank)));
   const double others = 1 - 1 / rank;
   result.composite.skewness = g * (1 - (1 - kCompositeSkewness) * others);
   result.composite.below = std::max(

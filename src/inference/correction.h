@@ -1,4 +1,5 @@
-// Two repairs that bring a t statistic back to its t law. Neither can raise it.
+// Two corrections that bring a t statistic back to its t law. Neither can raise
+// it.
 //
 // A variance that is too small on average is widened. And where the variance
 // moves with the estimate, as it does for skewed outcomes and for events, the
@@ -8,15 +9,16 @@
 #ifndef INVREG_INFERENCE_CORRECTION_H_
 #define INVREG_INFERENCE_CORRECTION_H_
 
+#include <optional>
 #include <vector>
 
-#include "variance/reducer.h"
+#include "summary/summary.h"
 
 namespace invreg {
 
-// The defaults change nothing. They are used wherever a repair would not
+// The defaults change nothing. They are used wherever a correction would not
 // matter, which leaves Welch's test and its relatives as they are.
-struct Repair {
+struct Correction {
   // Of the estimate. It is the growth on the side of the longer tail.
   double skewness = 0;
   double widening = 1;  // of the standard error
@@ -26,7 +28,7 @@ struct Repair {
   double above = 0;
 
   double apply(double t) const;
-  double invert(double repaired) const;
+  double invert(double corrected) const;
   // A quadratic form is the square of the t statistic along the estimate.
   double apply_to_form(double form) const;
 
@@ -34,26 +36,33 @@ struct Repair {
   double growth(double t) const;
 };
 
-struct Repairs {
-  std::vector<Repair> effects;
-  // For the global tests, along the estimated effect.
-  Repair composite;
-  Repair hotelling;
+// Of each estimate's t statistic.
+std::vector<Correction> estimate_corrections(const Summary& summary);
+
+// The same for log ratios. For events, the logarithm takes out the skewness,
+// and a little more, so only a risk near 1 needs a correction, which odds do
+// not. Amounts can have far more skewness: they get nothing here, and are left
+// to Fieller's method.
+std::optional<Correction> log_ratio_correction(const EstimateLaw& law,
+                                               double variance, bool odds);
+
+// Along the estimated effect.
+struct GlobalCorrections {
+  Correction composite;
+  Correction hotelling;
   double signal_shift = 0;  // see Reference
 };
 
-Repairs material_repairs(const Effects& estimates, const Meat& meat);
+GlobalCorrections global_corrections(const Summary& summary);
 
 // A growth that is known without noise, or 0 if it is too small to matter.
 double material_growth(double growth);
 
-// The repair of a combination of estimates, from theirs, but with no widening.
-// It is exact if they are independent, or identical.
-Repair combined_repair(const Vector& coefficients, const Matrix& covariance,
-                       const std::vector<Repair>& repairs);
-
-// Over imputations.
-Repair mean_repair(const std::vector<Repair>& repairs);
+// The correction of a combination of estimates, from theirs, but with no
+// widening. It is exact if they are independent, or identical.
+Correction combined_correction(const Vector& coefficients,
+                               const Matrix& covariance,
+                               const std::vector<Correction>& corrections);
 
 }  // namespace invreg
 

@@ -37,9 +37,9 @@ struct Quotient {
 
 TResult ratio_inference(const double estimate, const double standard_error,
                         const double df, const Fieller& arms,
-                        const Repair repair, const double alpha) {
-  TResult out =
-      t_inference(estimate, standard_error, df, {0, repair.widening}, alpha);
+                        const Correction correction, const double alpha) {
+  TResult out = t_inference(estimate, standard_error, df,
+                            {0, correction.widening}, alpha);
   if (std::isnan(out.p_value)) return out;
   const double both = square(standard_error);
   const Quotient down{arms.treated, arms.control, both};
@@ -49,17 +49,18 @@ TResult ratio_inference(const double estimate, const double standard_error,
 
   const double t =
       (estimate > 0 ? down : up).statistic(std::exp(-std::abs(estimate)));
-  const double log_tail =
-      t_log_tail(std::abs(repair.apply(std::copysign(t, estimate))), own_df);
+  const double log_tail = t_log_tail(
+      std::abs(correction.apply(std::copysign(t, estimate))), own_df);
   if (2 * std::exp(log_tail) > out.p_value) {
     out.p_value = 2 * std::exp(log_tail);
     out.statistic = std::copysign(t_from_tail(out.p_value / 2, df), estimate);
   }
   const double critical = t_from_tail(alpha / 2, own_df);
-  out.interval = {std::min(out.interval.lower,
-                           estimate + down.log_share(repair.invert(critical))),
-                  std::max(out.interval.upper,
-                           estimate - up.log_share(repair.invert(-critical)))};
+  out.interval = {
+      std::min(out.interval.lower,
+               estimate + down.log_share(correction.invert(critical))),
+      std::max(out.interval.upper,
+               estimate - up.log_share(correction.invert(-critical)))};
   return out;
 }
 

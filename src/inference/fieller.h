@@ -17,10 +17,11 @@ struct Fieller {
   double df = kNaN;  // of the effect
 };
 
-// As t_inference(), with the effect's repair. The interval can be unbounded.
-// The statistic is the one that gives the p-value on `df`.
+// As t_inference(), with the effect's correction. The interval can be
+// unbounded. The statistic is the one that gives the p-value on `df`.
 TResult ratio_inference(double estimate, double standard_error, double df,
-                        const Fieller& arms, Repair repair, double alpha);
+                        const Fieller& arms, Correction correction,
+                        double alpha);
 
 }  // namespace invreg
 

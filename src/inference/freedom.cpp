@@ -9,12 +9,12 @@
 namespace invreg {
 
 Freedom effective_freedom(const Profile& profile) {
-  const double added = profile.added_share;
+  const double between = profile.between_share;
   const double within = 1 - profile.covariance_shares.sum();
   return {
-      1 / (square(1 - added) *
+      1 / (square(1 - between) *
                (profile.variance_shares.square() / profile.variance_df).sum() +
-           square(added) / profile.added_df),
+           square(between) / profile.between_df),
       1 / ((profile.covariance_shares.square() / profile.covariance_df).sum() +
            square(within) / std::max(profile.within_df, 1.0))};
 }

@@ -2,7 +2,7 @@
 #ifndef INVREG_INFERENCE_FREEDOM_H_
 #define INVREG_INFERENCE_FREEDOM_H_
 
-#include "variance/profile.h"
+#include "summary/composite.h"
 
 namespace invreg {
 

@@ -74,14 +74,15 @@ WeightedChiSquare spectrum_law(const Vector& spectrum) {
 }
 
 TResult t_inference(const double estimate, const double standard_error,
-                    const double df, const Repair repair, const double alpha) {
+                    const double df, const Correction correction,
+                    const double alpha) {
   if (!(standard_error > 0)) return {kNaN, kNaN, {kNaN, kNaN}};
-  const double t = repair.apply(estimate / standard_error);
+  const double t = correction.apply(estimate / standard_error);
   const double critical = t_from_tail(alpha / 2, df);
   return {t,
           2 * std::exp(t_log_tail(std::abs(t), df)),
-          {estimate - repair.invert(critical) * standard_error,
-           estimate - repair.invert(-critical) * standard_error}};
+          {estimate - correction.invert(critical) * standard_error,
+           estimate - correction.invert(-critical) * standard_error}};
 }
 
 double median_unbiased_composite(const Reference& reference) {

@@ -20,7 +20,7 @@ struct TResult {
 
 // Two-sided. Without a positive standard error, everything is NaN.
 TResult t_inference(double estimate, double standard_error, double df,
-                    Repair repair, double alpha);
+                    Correction correction, double alpha);
 
 // The true value at which the small-sample law has the estimate as its median,
 // or zero if the estimate is below the null's median.

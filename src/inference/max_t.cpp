@@ -215,6 +215,12 @@ Vector step_down_blocks(const Vector& p_values, const Blocks& blocks,
   return step_down(p_values, p_values.size(), any_extreme, context);
 }
 
+LargestT largest_t_test(const Vector& p_values, const Matrix& covariance,
+                        const Context& context) {
+  const Index place = smallest_first(p_values)[0];
+  return {place, step_down_p_values(p_values, covariance, 1, context)[place]};
+}
+
 double simultaneous_alpha(const double alpha, const Matrix& covariance,
                           const Context& context) {
   const UnionSampler sampler(covariance, context);

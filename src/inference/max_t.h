@@ -14,6 +14,15 @@ namespace invreg {
 Vector step_down_p_values(const Vector& p_values, const Matrix& covariance,
                           Index steps, const Context& context);
 
+struct LargestT {
+  Index place;  // of the smallest p-value
+  double p_value;
+};
+
+// The first of those steps, which tests that every effect is zero.
+LargestT largest_t_test(const Vector& p_values, const Matrix& covariance,
+                        const Context& context);
+
 // The two-sided error rate at which to make each interval, so that all of them
 // hold together with probability 1 - alpha.
 double simultaneous_alpha(double alpha, const Matrix& covariance,

@@ -37,24 +37,25 @@ double growth(const Event& event, const double variance, const Pair& slopes,
 
 }  // namespace
 
-Repair difference_of_rates(Event event, const double estimate,
-                           const double variance) {
+Correction difference_of_rates(Event event, const double estimate,
+                               const double variance) {
   const auto towards = [&](const Event& from, const double side) {
     return growth(
         from, variance, Pair::Constant(event.step),
         [&](const Pair& moves) -> Pair { return event.step * moves; }, side);
   };
-  Repair repair{0, 1, towards(event, -1), towards(event, 1)};
+  Correction correction{0, 1, towards(event, -1), towards(event, 1)};
   // An arm with one value can always move towards the null, even if an
   // adjustment has changed the estimate's sign.
   const bool positive = estimate > 0;
   const Pair far(real(!positive), real(positive));
   event.rates = (event.rates * (1 - event.rates) == 0).select(far, event.rates);
-  (positive ? repair.below : repair.above) = towards(event, positive ? -1 : 1);
-  return repair;
+  (positive ? correction.below : correction.above) =
+      towards(event, positive ? -1 : 1);
+  return correction;
 }
 
-Repair log_ratio_of_rates(const Event& event, const double variance) {
+Correction log_ratio_of_rates(const Event& event, const double variance) {
   const auto towards = [&](const double side) {
     return growth(
         event, variance, event.rates.inverse(),

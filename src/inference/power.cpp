@@ -83,6 +83,12 @@ double solve_plan(const Plan& plan) {
   return solve(&Plan::difference, {-1, 1, -30, 10, 1e-10});
 }
 
+// In a plain trial, the spectrum's mean is 1 / (4 n share (1 - share)).
+double design_effect(const Vector& spectrum, const double rows,
+                     const double share) {
+  return 4 * (rows - 2) * share * (1 - share) * spectrum.mean();
+}
+
 double standardized_difference(const Vector& effects,
                                const Matrix& correlation) {
   const Cholesky factor(correlation);

@@ -30,6 +30,9 @@ struct Plan {
 // NaN if the trial is too small to be analysed.
 double solve_plan(const Plan& plan);
 
+// Of a pilot, from the noise's spectrum in its Reference.
+double design_effect(const Vector& spectrum, double rows, double share);
+
 // sqrt(effects' correlation^-1 effects). It is NaN unless the matrix is
 // positive definite.
 double standardized_difference(const Vector& effects,

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "inference/freedom.h"
-#include "inference/statistics.h"
 #include "numerics/kernels.h"
 #include "numerics/wchisq.h"
 #include "tuning.h"
@@ -57,7 +56,7 @@ Array without_sampling_error(const Evidence& seen, const Array& variances) {
   const double rank = real(seen.spectrum.size());
   const double mean = seen.spectrum.mean();
   const double crossed =
-      (1 - profile.added_share) *
+      (1 - profile.between_share) *
       (profile.variance_shares * profile.covariance_shares / profile.crossed_df)
           .sum();
   const double mismatch = std::max(
@@ -73,10 +72,11 @@ Array without_sampling_error(const Evidence& seen, const Array& variances) {
 
 void set_denominator(const Evidence& seen, Reference& law) {
   const Array leverage = outcome_leverage(seen.profile, seen.others());
-  const double added = seen.profile.added_share;
+  const double between = seen.profile.between_share;
   law.denominator_mean =
-      1 / ((1 - added) * (seen.profile.variance_shares / (1 - leverage)).sum() +
-           added);
+      1 /
+      ((1 - between) * (seen.profile.variance_shares / (1 - leverage)).sum() +
+       between);
   // The spectrum's sum is estimated too, on the degrees of freedom of V.
   const double directions =
       square(law.spectrum.sum()) / law.spectrum.squaredNorm();
@@ -133,42 +133,44 @@ void set_signal(Evidence seen, const Index fitted_means, Reference& law) {
 
 // The estimate, with the skewness taken out of its root's distance from the
 // signal's. Above the estimate, the denominator's noise grows without limit. To
-// repair that share of the variance too would leave no upper limit.
-double repaired_odds(const Reference& law, const double signal,
-                     const double df) {
+// correction that share of the variance too would leave no upper limit.
+double corrected_odds(const Reference& law, const double signal,
+                      const double df) {
   const double root = std::sqrt(signal / law.denominator_mean);
   const double t = (std::sqrt(law.odds) - root) / law.standard_error;
   const double share =
       t > 0 ? 1 : 1 / (1 + square(root / law.standard_error) / (2 * df));
-  const double repaired = law.repair.apply(share * t);
-  return repaired == share * t
+  const double corrected = law.correction.apply(share * t);
+  return corrected == share * t
              ? law.odds
-             : square(root + law.standard_error * repaired / share);
+             : square(root + law.standard_error * corrected / share);
 }
 
 }  // namespace
 
-Reference composite_reference(const Effects& estimates, const Meat& meat,
-                              const Repairs& repairs) {
-  const Profile& profile = meat.profile;
-  const double composite = composite_effect(estimates, 0);
+Reference composite_reference(const Summary& summary,
+                              const GlobalCorrections& corrections) {
+  const Inverse& inverse = summary.composite->inverse;
+  const Profile& profile = summary.composite->profile;
+  const Whitening& whitening = summary.composite->whitening;
   Reference law;
-  law.odds = composite / (1 - composite);
-
-  const double widening = square(repairs.composite.widening);
-  const Matrix whitened = select_square(
-      sandwich(profile.whitener, meat.effects()), estimates.outcomes.kept());
-  const Evidence seen{profile, effective_freedom(profile),
-                      widening * eigenvalues(whitened).cwiseMax(0),
-                      widening * profile.effect_variance};
+  law.odds = inverse.composite / (1 - inverse.composite);
+  const double widening = square(corrections.composite.widening);
+  const Matrix whitened =
+      select_square(sandwich(whitening.whitener, summary.covariance),
+                    inverse.outcomes.kept());
+  const Evidence seen{
+      profile, effective_freedom(profile),
+      widening * eigenvalues(whitened).cwiseMax(0),
+      widening * sandwich(whitening.direction, summary.covariance)(0)};
   if (!(seen.spectrum.mean() > 0)) return law;
 
   law.spectrum = without_sampling_error(seen, seen.spectrum);
   set_denominator(seen, law);
-  set_signal(seen, estimates.adjustment_rank + 1, law);
-  law.signal_shift = repairs.signal_shift;
-  law.repair = repairs.composite;
-  law.repair.widening = 1;
+  set_signal(seen, inverse.adjustment_rank + 1, law);
+  law.signal_shift = corrections.signal_shift;
+  law.correction = corrections.composite;
+  law.correction.widening = 1;
   law.standard_error = std::sqrt(seen.along);
   return law;
 }
@@ -187,11 +189,10 @@ bool depends_on_unseen_tails(const Profile& profile,
          kurtosis_noise(profile, freedom) > kUnmeasuredTails;
 }
 
-double adjusted_composite(const Effects& estimates,
-                          const Reference& reference) {
+double adjusted_composite(const Inverse& inverse, const Reference& reference) {
   if (reference.spectrum.size() == 0) return kNaN;
   // Adjusted R-squared does not count the treatment among the fitted means.
-  const Index means = estimates.adjustment_rank;
+  const Index means = inverse.adjustment_rank;
   const double scale = reference.signal_scale *
                        covariance_shrinkage(means, reference.spectrum) /
                        covariance_shrinkage(means + 1, reference.spectrum);
@@ -212,7 +213,7 @@ double log_exceedance(const Reference& reference, const double true_odds) {
       {reference.signal_weight - reference.signal_skew * std::sqrt(signal),
        reference.signal_weight / 4, 1e-6 * reference.spectrum.mean()});
 
-  const double odds = repaired_odds(reference, signal, df);
+  const double odds = corrected_odds(reference, signal, df);
   std::vector<Term> terms;
   terms.reserve(reference.spectrum.size() + 2);
   for (Index j = 0; j < reference.spectrum.size(); ++j) {

@@ -6,7 +6,7 @@
 //   signal       a noncentral chi-square on no degrees of freedom;
 //   denominator  a scaled chi-square, from the error in Sigma.
 // With normal outcomes of equal covariance this is the exact noncentral F, and
-// with one outcome its null is Welch's. The estimate is first repaired as a t
+// with one outcome its null is Welch's. The estimate is first corrected as a t
 // statistic is, where that matters.
 #ifndef INVREG_INFERENCE_REFERENCE_H_
 #define INVREG_INFERENCE_REFERENCE_H_
@@ -31,7 +31,7 @@ struct Reference {
   double signal_skew = kNaN;
   double signal_shift = 0;
   // Of the root of the odds. Its widening is in the fields above.
-  Repair repair{};
+  Correction correction{};
   double standard_error = 1;
 
   // The signal's mean that the estimate suggests. It can be negative.
@@ -40,8 +40,8 @@ struct Reference {
   }
 };
 
-Reference composite_reference(const Effects& estimates, const Meat& meat,
-                              const Repairs& repairs);
+Reference composite_reference(const Summary& summary,
+                              const GlobalCorrections& corrections);
 
 // Whether the interval's width rests on a kurtosis that the sample cannot pin
 // down. Its coverage can then fall short.
@@ -49,7 +49,7 @@ bool depends_on_unseen_tails(const Profile& profile,
                              const Reference& reference);
 
 // The composite less its expected bias, in the manner of adjusted R-squared.
-double adjusted_composite(const Effects& estimates, const Reference& reference);
+double adjusted_composite(const Inverse& inverse, const Reference& reference);
 
 // log P(estimate >= the one observed), when the true odds are these.
 double log_exceedance(const Reference& reference, double true_odds);

@@ -75,39 +75,39 @@ ScaledChiSquare denominator_of(const std::vector<Cell>& cells,
 // cube of its part of the standard error, which is exact for a difference of
 // two. Where members move together, it counts by more. The other growths are
 // shared out over the `rank` contrasts, as in one fit.
-Repair repair_along(const JointAnalysis& set, const Vector& weights,
-                    const double rank) {
+Correction correction_along(const SetInference& set, const Vector& weights,
+                            const double rank) {
   const Joint& joint = set.joint;
   const Vector with_each = product(joint.covariance, weights);
   const double variance = weights.dot(with_each);
-  Repair repair{0, 0};
+  Correction correction{0, 0};
   for (std::size_t m = 0; m < set.members.size(); ++m) {
-    const Analysis& member = set.members[m];
-    repair.widening += member.global_repair.widening / real(set.members.size());
-    const Index l = member.effects.size();
+    const Inference& member = set.members[m];
+    correction.widening +=
+        member.composite_correction.widening / real(set.members.size());
+    const Index l = member.kept.size();
     const Vector own = weights.segment(joint.starts[m], l);
-    const Matrix covariance = member.covariance.bottomRightCorner(l, l);
+    const Matrix covariance = member.covariance.topLeftCorner(l, l);
     const double share = sandwich(own, covariance)(0) / variance;
     if (!(share > 0)) continue;
     const double explained =
         square(own.dot(with_each.segment(joint.starts[m], l)) / variance) /
         share;
-    const Repair combined = combined_repair(own, covariance, member.repairs);
+    const Correction combined =
+        combined_correction(own, covariance, member.corrections);
     const double part =
         std::min(std::sqrt(share) * std::max(share, explained), 1.0);
-    repair.skewness += part * combined.skewness;
-    repair.below += part * combined.below / rank;
+    correction.skewness += part * combined.skewness;
+    correction.below += part * combined.below / rank;
   }
-  return repair;
+  return correction;
 }
 
 // That these contrasts of the estimates are zero.
-Test test_contrasts(const JointAnalysis& set, const Matrix& contrasts,
-                    const Correction correction) {
+Test test_contrasts(const SetInference& set, const Matrix& contrasts) {
   const Joint& joint = set.joint;
   const Vector x = cross(contrasts, joint.estimates);
-  const Matrix within =
-      sandwich(contrasts, sum_cells(joint.cells, joint.size()));
+  const Matrix within = sandwich(contrasts, joint.within());
   const Array scale =
       cross(Matrix(contrasts.cwiseAbs()), Vector(joint.covariance.diagonal()));
   const Cholesky factor(within, kRedundantVariance * scale);
@@ -120,17 +120,15 @@ Test test_contrasts(const JointAnalysis& set, const Matrix& contrasts,
     return {kNaN, real(x.size()), kNaN, kNaN};
   }
   const double rank = real(factor.rank());
+  const QuadraticForm form = quadratic_form(
+      x, factor,
+      joint.between.size() > 0 ? sandwich(contrasts, joint.between) : Matrix());
+  if (!set.corrected) return hotelling_test(form, joint.between_df);
   const Matrix whitener = product(contrasts, factor.whitener()).transpose();
-  const Matrix precision = cross(whitener, whitener);
-  const double increase = precision.cwiseProduct(joint.added).sum() / rank;
-  QuadraticForm form{x.dot(solved) / (1 + increase), factor.rank(), increase};
-  if (correction != Correction::kLeverage) {
-    return chi_square_test(form, joint.added_df);
-  }
-  form.value = repair_along(set, product(contrasts, solved), rank)
-                   .apply_to_form(form.value);
-  return f_test(form, denominator_of(joint.cells, precision, rank),
-                joint.added_df);
+  return hotelling_test(
+      form, joint.between_df,
+      {{correction_along(set, product(contrasts, solved), rank),
+        denominator_of(joint.cells, cross(whitener, whitener), rank)}});
 }
 
 // The share of the blocks' estimated correlation that is not chance. Two
@@ -175,16 +173,15 @@ double real_dependence(const Joint& joint, const Matrix& whitener,
 
 }  // namespace
 
-Test test_all_zero(const JointAnalysis& set, const Correction correction) {
+Test test_all_zero(const SetInference& set) {
   const std::vector<Index> columns = effect_columns(set.joint);
   Matrix contrasts =
       Matrix::Zero(set.joint.size(), static_cast<Index>(columns.size()));
   for (Index j = 0; j < contrasts.cols(); ++j) contrasts(columns[j], j) = 1;
-  return test_contrasts(set, contrasts, correction);
+  return test_contrasts(set, contrasts);
 }
 
-Test test_equal(const JointAnalysis& set, const Codes& codes,
-                const Correction correction) {
+Test test_equal(const SetInference& set, const Codes& codes) {
   const std::vector<Index> columns = effect_columns(set.joint);
   if (codes.size() != static_cast<Index>(columns.size()))
     throw Failure("damaged");
@@ -201,12 +198,12 @@ Test test_equal(const JointAnalysis& set, const Codes& codes,
     contrasts(columns[j], count) = 1;
     contrasts(columns[first[codes[j]]], count++) = -1;
   }
-  return test_contrasts(set, contrasts.leftCols(count), correction);
+  return test_contrasts(set, contrasts.leftCols(count));
 }
 
-Blocks dependence(const JointAnalysis& set, const Correction correction) {
+Blocks dependence(const SetInference& set) {
   const Joint& joint = set.joint;
-  const Matrix within = sum_cells(joint.cells, joint.size());
+  const Matrix within = joint.within();
   Blocks blocks{Matrix(), Codes(set.members.size())};
   Matrix whitener = Matrix::Zero(joint.size(), joint.size());
   Index count = 0;
@@ -223,14 +220,14 @@ Blocks dependence(const JointAnalysis& set, const Correction correction) {
   }
   whitener.conservativeResize(Eigen::NoChange, count);
   blocks.correlation = sandwich(whitener, within);
-  if (correction == Correction::kLeverage && (blocks.sizes > 0).all()) {
+  if (set.corrected && (blocks.sizes > 0).all()) {
     blocks.correlation *= real_dependence(joint, whitener, blocks);
     blocks.correlation.diagonal().setOnes();
   }
   return blocks;
 }
 
-Test combine_composites(const JointAnalysis& set, const Blocks& blocks) {
+Test combine_composites(const SetInference& set, const Blocks& blocks) {
   Test test{0, real(blocks.sizes.sum()), kInfinity, kNaN};
   for (Index m = 0; m < blocks.sizes.size(); ++m) {
     const double p = set.members[m].composite_test.p_value;

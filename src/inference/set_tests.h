@@ -2,26 +2,33 @@
 #ifndef INVREG_INFERENCE_SET_TESTS_H_
 #define INVREG_INFERENCE_SET_TESTS_H_
 
-#include "analysis/set.h"
+#include "inference/inference.h"
 #include "inference/max_t.h"
+#include "summary/joint.h"
 
 namespace invreg {
 
+// Each member's columns are its effects, and then its composite.
+struct SetInference {
+  Joint joint;
+  std::vector<Inference> members;
+  bool corrected;
+};
+
 // Hotelling's test that every effect is zero.
-Test test_all_zero(const JointAnalysis& set, Correction correction);
+Test test_all_zero(const SetInference& set);
 
 // The same, that effects with the same code are equal. The codes count from
 // zero, and run through each member's effects in turn. Effects that have no
 // variance are left out.
-Test test_equal(const JointAnalysis& set, const Codes& codes,
-                Correction correction);
+Test test_equal(const SetInference& set, const Codes& codes);
 
 // The members' whitened effects.
-Blocks dependence(const JointAnalysis& set, Correction correction);
+Blocks dependence(const SetInference& set);
 
 // Each member's composite test becomes a chi-square on its number of outcomes.
 // Their sum is a weighted chi-square, with the eigenvalues of the `blocks`.
-Test combine_composites(const JointAnalysis& set, const Blocks& blocks);
+Test combine_composites(const SetInference& set, const Blocks& blocks);
 
 }  // namespace invreg
 

@@ -12,12 +12,11 @@ struct ScoreBlock {
   Matrix frame;           // Z, Y
   TermBlock design;       // see Estimates; read only if there are covariates
   TermBlock confounders;  // the propensity model's terms
-  TermBlock regressors;   // the logit link's
   Matrix combined;        // eps, and direction' R
   Array slope;            // dw/de
   Array contrast;         // R's multiplier in the effects' scores
   Array factor;
-  Matrix whole;  // see GroupScores
+  Matrix filled;  // see ProfiledGroups::for_sigma
 
   auto residual() const { return combined.col(0); }
   auto along() const { return combined.col(1); }

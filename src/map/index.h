@@ -2,37 +2,41 @@
 #ifndef INVREG_MAP_INDEX_H_
 #define INVREG_MAP_INDEX_H_
 
-#include "inference/correction.h"
-#include "outcome/scales.h"
+#include <vector>
+
+#include "summary/pooling.h"
 
 namespace invreg {
 
+// Whose covariance gives the weights: nobody's, the control arm's, the one
+// pooled within arms, or the whole sample's.
+enum class CovarianceSample { kNone, kControl, kPooled, kFull };
+
 struct IndexRequest {
-  Vector direction;         // 1 or -1
-  Vector weights;           // used when the sample is kNone
-  CovarianceSample sample;  // for inverse-covariance weights
-  bool corrected;
+  Vector direction;  // 1 or -1
+  Vector weights;    // unless a sample gives them
   // Standardizes by the whole sample instead, and leaves out constants. Those
   // scales do not depend on who was treated, so they cannot bias a test.
-  bool blind;
+  bool blind = false;
+  CovarianceSample sample = CovarianceSample::kNone;
+  std::vector<Matrix> covariances{};  // that sample's, in each version
 };
 
-struct IndexResult {
-  double estimate;
-  double standard_error;
-  double df;
-  Repair repair;
-  Vector weights;  // they sum to one
+struct SummaryIndex {
+  Summary summary;
+  Vector weights;       // they sum to one
+  Vector coefficients;  // of the effects
 };
 
 // The effect on the weighted mean of the outcomes, each divided by its
-// standard deviation in the control arm. The link is the identity, and there
-// are no leading covariates.
-IndexResult summary_index(const Study& study, const IndexRequest& request,
-                          const Context& context);
+// standard deviation in the control arm. The summaries need their Scales.
+SummaryIndex summary_index(const std::vector<Summary>& all, Versions versions,
+                           const IndexRequest& request);
 
-// By Rubin's rules, from each imputation's index.
-IndexResult pool_indices(const std::vector<IndexResult>& imputations);
+// The mean of a set's indices, where each counts by its outcomes. `joint` is
+// the covariance of all its effects.
+Summary mean_index(const std::vector<SummaryIndex>& members,
+                   const Matrix& joint);
 
 }  // namespace invreg
 

@@ -1,175 +1,117 @@
 #include "map/ratio.h"
 
-#include <cmath>
-
-#include "inference/newcombe.h"
-#include "summary/pooling.h"
+#include "summary/joint.h"
 
 namespace invreg {
 namespace {
 
-// One imputation of one member.
-struct Linearized {
-  // Of the arms' means or odds, with a column for each arm, control first.
-  Matrix logs;
-  Matrix arm_variances;  // of those; NaN unless Fieller's method needs them
-  Matrix covariance;     // of their differences
-  Vector df;
-  std::vector<Repair> repairs;
+// The logarithms of the means or odds, and their derivatives. Each has the
+// controls', then the treated's.
+struct Logarithm {
+  Logarithm(const Matrix& means, const Ratio ratio)
+      : at(Eigen::Map<const Array>(means.data(), means.size())),
+        values(at.log()),
+        derivatives(at.inverse()) {
+    if (ratio == Ratio::kMeans) return;
+    values -= (-at).log1p();
+    derivatives /= 1 - at;
+  }
 
-  Vector estimates() const { return logs.col(1) - logs.col(0); }
+  Array at;
+  Array values;
+  Array derivatives;
 };
 
-class Linearization {
- public:
-  Linearization(const Matrix& means, const Ratio ratio)
-      : means_(means),
-        ratio_(ratio),
-        slopes_(means.array().inverse()),
-        logs_(means.array().log()) {
-    if (ratio == Ratio::kOdds) {
-      logs_ -= (-means.array()).log1p();
-      slopes_ /= 1 - means.array();
-    }
-  }
-
-  Vector log_ratios() const { return logs_.col(1) - logs_.col(0); }
-
-  Linearized measure(Study study, const Correction correction,
-                     const Context& context, GroupTable* const table) const {
-    const Index l = logs_.rows();
-    const Index leading = study.design.leading;
-    if (width(study.outcomes) != leading + l) throw Failure("damaged");
-    // The scores stay in the outcomes' units, which rounding is judged by.
-    const Vector units = slopes_.rowwise().mean();
-    study.slopes.setOnes(leading + l, 2);
-    study.slopes.bottomRows(l) = slopes_.colwise() / units.array();
-    const auto estimator = fit_estimator(study, Link::kIdentity, context);
-    const Findings found = estimator->findings(correction, context, table);
-    Linearized out{
-        logs_ + slopes_ *
-                    (estimator->means(context).bottomRows(l) - means_).array(),
-        Matrix::Constant(l, 2, kNaN),
-        units.asDiagonal() * found.meat.joint.block(leading, leading, l, l) *
-            units.asDiagonal(),
-        Vector::Constant(l, kInfinity), std::vector<Repair>(l)};
-    if (table != nullptr) {
-      table->influences =
-          (table->influences.middleCols(leading, l) * units.asDiagonal())
-              .eval();
-    }
-    if (correction == Correction::kLeverage)
-      correct(study, found, context, out);
-    return out;
-  }
-
- private:
-  // For events, the logarithm takes out the skewness, and a little more. Only a
-  // risk near 1 needs a repair, which odds do not. Amounts can have far more
-  // skewness, and are left to Fieller's method.
-  void correct(const Study& study, const Findings& found,
-               const Context& context, Linearized& out) const {
-    const Profile& profile = found.meat.profile;
-    const Repairs repairs = material_repairs(found.estimates, found.meat);
-    out.df = profile.effect_df;
-    Flags amounts(logs_.rows());
-    for (Index j = 0; j < amounts.size(); ++j) {
-      const Event& event = profile.events[j];
-      const bool odds = ratio_ == Ratio::kOdds;
-      amounts[j] = !(event.base == 0 && event.exists());
-      if (!amounts[j] && !odds)
-        out.repairs[j] = log_ratio_of_rates(event, out.covariance(j, j));
-      out.repairs[j].widening = repairs.effects[j].widening;
-    }
-    for (int arm = 0; arm < 2 && amounts.any(); ++arm) {
-      Study alone = study;
-      alone.slopes.col(1 - arm).setZero();
-      const Meat meat = fit_estimator(alone, Link::kIdentity, context)
-                            ->findings(Correction::kLeverage, context)
-                            .meat;
-      out.arm_variances.col(arm) = amounts.select(
-          meat.effects().diagonal().array() * slopes_.rowwise().mean().square(),
-          kNaN);
-    }
-  }
-
-  Matrix means_;
-  Ratio ratio_;
-  Eigen::ArrayXXd slopes_;
-  Eigen::ArrayXXd logs_;
-};
-
-// By Rubin's rules.
-Linearized pool_linearized(const std::vector<Linearized>& all) {
-  if (all.size() == 1) return all[0];
-  Linearized pooled{
-      Matrix(),
-      mean_of(all, [](const Linearized& one) { return one.arm_variances; }),
-      mean_of(all, [](const Linearized& one) { return one.covariance; }),
-      mean_of(
-          all,
-          [](const Linearized& one) -> Vector { return one.df.cwiseInverse(); })
-          .cwiseInverse(),
-      {}};
-  const Index l = pooled.df.size();
-  Matrix logs(all.size(), 2 * l);
-  for (Index k = 0; k < logs.rows(); ++k) {
-    logs.row(k) << all[k].logs.col(0).transpose(),
-        all[k].logs.col(1).transpose();
-  }
-  const Matrix estimates = logs.rightCols(l) - logs.leftCols(l);
-  std::vector<Repair> repairs(all.size());
-  for (Index j = 0; j < l; ++j) {
-    pooled.df[j] =
-        Rubin(estimates.col(j), pooled.covariance(j, j), pooled.df[j]).df;
-    pooled.arm_variances(j, 0) += between(logs.col(j))(0);
-    pooled.arm_variances(j, 1) += between(logs.col(l + j))(0);
-    for (std::size_t k = 0; k < all.size(); ++k) repairs[k] = all[k].repairs[j];
-    pooled.repairs.push_back(mean_repair(repairs));
-  }
-  pooled.covariance += between(estimates);
-  return pooled;
+// Two members' covariance of the means, to that of their log ratios.
+Matrix log_ratio_covariance(const Logarithm& rows, const ConstView& covariance,
+                            const Logarithm& columns) {
+  const Matrix logs = rows.derivatives.matrix().asDiagonal() * covariance *
+                      columns.derivatives.matrix().asDiagonal();
+  const Index l = logs.rows() / 2;
+  const Index k = logs.cols() / 2;
+  const Matrix half = logs.bottomRows(l) - logs.topRows(l);
+  return half.rightCols(k) - half.leftCols(k);
 }
 
-template <typename Values>
-void append(const Values& more, Values& values) {
-  values.conservativeResize(values.rows() + more.rows(), more.cols());
-  values.bottomRows(more.rows()) = more;
+// Every version is linearized at the pooled means.
+Summary arm_logarithms(const Summary& arms, const Logarithm& log) {
+  const Index l = arms.size();
+  const Eigen::Map<const Array> means(arms.means.data(), 2 * l);
+  const Array variances =
+      arms.corrected
+          ? Array(arms.arms.by_kind.leftCols(2 * l).colwise().sum().transpose())
+          : Array(arms.arms.covariance.diagonal());
+  Summary out;
+  out.estimates = log.values + log.derivatives * (means - log.at);
+  out.varies = arms.varies.replicate(2, 1);
+  out.covariance = (variances * log.derivatives.square()).matrix().asDiagonal();
+  out.laws.resize(2 * l);
+  return out;
+}
+
+Summary ratio_of(const Summary& arms, const Summary& logs,
+                 const Logarithm& log) {
+  const Index l = arms.size();
+  Summary out;
+  out.estimates = logs.estimates.tail(l) - logs.estimates.head(l);
+  out.varies = arms.varies;
+  out.covariance = log_ratio_covariance(log, arms.arms.covariance, log);
+  out.laws = arms.laws;
+  out.corrected = arms.corrected;
+  Vector variances = out.covariance.diagonal();
+  for (Index j = 0; j < l; ++j) {
+    ByKind parts(variances[j], 0, 0);
+    if (arms.corrected) {
+      const Matrix& sums = arms.arms.by_kind;
+      const double d0 = log.derivatives[j];
+      const double d1 = log.derivatives[l + j];
+      parts = d0 * d0 * sums.col(j) + d1 * d1 * sums.col(l + j) -
+              2 * d0 * d1 * sums.col(2 * l + j);
+    }
+    const double terms = logs.covariance(j, j) + logs.covariance(l + j, l + j);
+    if (!(parts.sum() > kCancellation * terms)) parts.setZero();
+    variances[j] = parts.sum();
+    if (arms.corrected) out.laws[j].share_out(parts);
+  }
+  out.adopt_variances(variances);
+  return out;
 }
 
 }  // namespace
 
-LogRatios log_ratios(const Members& members, const std::vector<Matrix>& means,
-                     const Ratio ratio, const Correction correction,
-                     const Context& context) {
-  const bool several = members.count > 1;
-  std::vector<std::vector<Linearized>> measured(members.count);
-  Joint joint;
-  for (Index k = 0; k < members.imputations; ++k) {
-    std::vector<Vector> estimates;
-    std::vector<GroupTable> tables(members.count);
-    for (Index m = 0; m < members.count; ++m) {
-      measured[m].push_back(Linearization(means[m], ratio)
-                                .measure(members.study(m, k), correction,
-                                         context,
-                                         several ? &tables[m] : nullptr));
-      estimates.push_back(measured[m].back().estimates());
-    }
-    if (several) joint.add(estimates, tables, members.layout);
-  }
+LogRatios log_ratios(const std::vector<std::vector<Summary>>& set,
+                     const Versions versions, const std::vector<Matrix>& means,
+                     const Matrix& joint, const Ratio ratio) {
+  std::vector<Logarithm> logarithms;
+  std::vector<Summary> members;
   LogRatios out;
-  std::vector<Matrix> own;
-  for (Index m = 0; m < members.count; ++m) {
-    const Linearized pooled = pool_linearized(measured[m]);
-    append(Linearization(means[m], ratio).log_ratios(), out.estimates);
-    append(pooled.df, out.df);
-    append(pooled.arm_variances, out.arm_variances);
-    out.repairs.insert(out.repairs.end(), pooled.repairs.begin(),
-                       pooled.repairs.end());
-    own.push_back(pooled.covariance);
+  for (std::size_t m = 0; m < means.size(); ++m) {
+    const Logarithm& log = logarithms.emplace_back(means[m], ratio);
+    std::vector<Summary> logs;
+    std::vector<Summary> ratios;
+    for (const Summary& version : set[m]) {
+      logs.push_back(arm_logarithms(version, log));
+      ratios.push_back(ratio_of(version, logs.back(), log));
+    }
+    members.push_back(pool(ratios, versions));
+    const Index l = means[m].rows();
+    const Vector variances = pool(logs, versions).covariance.diagonal();
+    out.arm_variances.conservativeResize(out.arm_variances.rows() + l, 2);
+    out.arm_variances.bottomRows(l) << variances.head(l), variances.tail(l);
   }
-  if (several) joint.finish(own);
-  out.covariance = several ? joint.covariance : own[0];
+  const Index size = out.arm_variances.rows();
+  Matrix covariance = Matrix::Zero(size, size);
+  for (Index a = 0, i = 0; i < size && members.size() > 1; ++a) {
+    const Index l = members[a].size();
+    for (Index b = 0, j = 0; j < size; j += members[b++].size()) {
+      const Index k = members[b].size();
+      covariance.block(i, j, l, k) = log_ratio_covariance(
+          logarithms[a], joint.block(2 * i, 2 * j, 2 * l, 2 * k),
+          logarithms[b]);
+    }
+    i += l;
+  }
+  out.summary = side_by_side(members, covariance);
   return out;
 }
 

@@ -3,7 +3,9 @@
 #ifndef INVREG_MAP_RATIO_H_
 #define INVREG_MAP_RATIO_H_
 
-#include "analysis/set.h"
+#include <vector>
+
+#include "summary/pooling.h"
 
 namespace invreg {
 
@@ -11,19 +13,17 @@ enum class Ratio { kMeans, kOdds };
 
 // Each member's outcomes in turn.
 struct LogRatios {
-  Vector estimates;
-  Matrix covariance;
-  Vector df;
-  std::vector<Repair> repairs;
-  // See Fieller. A column for each arm, with NaN where the method is not used.
+  Summary summary;
+  // Of the logarithms of the arms' means or odds, with a column for each arm.
   Matrix arm_variances;
 };
 
-// `means` are the members' own, which must lie where the logarithm is finite.
-// A single member needs no layout. For the raw scale.
-LogRatios log_ratios(const Members& members, const std::vector<Matrix>& means,
-                     Ratio ratio, Correction correction,
-                     const Context& context);
+// Each member's versions need their Arms. Its `means` are pooled, and must lie
+// where the logarithm is finite. With several members, `joint` is the
+// covariance of all their means.
+LogRatios log_ratios(const std::vector<std::vector<Summary>>& set,
+                     Versions versions, const std::vector<Matrix>& means,
+                     const Matrix& joint, Ratio ratio);
 
 }  // namespace invreg
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "numerics/kernels.h"
+#include "numerics/linalg.h"
 
 namespace invreg {
 namespace {

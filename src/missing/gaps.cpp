@@ -8,6 +8,7 @@
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
+#include "numerics/linalg.h"
 
 namespace invreg {
 namespace {

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "data/study.h"
-#include "summary/inverse.h"
 
 namespace invreg {
 

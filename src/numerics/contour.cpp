@@ -34,7 +34,7 @@ struct Crossing {
   double log_height = 0;  // K(c) - c x
 };
 
-// Places c by a real number: its logit below the singularity at
+// Places c by a real number: its log odds below the singularity at
 // 1 / (2 largest), or its logarithm when there is none.
 void place(const std::vector<Term>& terms, const double x, const double largest,
            const double position, const bool with_height, Crossing& crossing) {

@@ -11,6 +11,8 @@ namespace invreg {
 // A column is redundant when the earlier ones leave less than this share of
 // its sum of squares. Cross-products lose about six digits at this limit.
 constexpr double kRankTolerance = 1e-10;
+// A sum below this share of its terms' sizes is rounding error.
+constexpr double kCancellation = 1e-14;
 
 // Cholesky factor that skips redundant columns, later ones first. (Eigen's
 // factors pivot by size, which would make the choice depend on the units.)

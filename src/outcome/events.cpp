@@ -14,7 +14,14 @@ namespace {
 constexpr double kStepTolerance = 1e-8;
 
 // What is added up for each arm. Values are taken from the outcome's centre.
-enum EventRow : Index { kWeight, kSquare, kTotal, kSecond, kOthers, kEventRows };
+enum EventRow : Index {
+  kWeight,
+  kSquare,
+  kTotal,
+  kSecond,
+  kOthers,
+  kEventRows
+};
 
 // An arm's first two values, with their weights.
 struct TwoValues {
@@ -104,7 +111,8 @@ std::vector<Event> find_events(const Assignment& assignment,
   const Vector centres = rough_centre(outcomes, assignment.study().rows());
   const auto step = [&](const Context& local) {
     Sums own{Matrix::Constant(2, l, kInfinity),
-             Matrix::Constant(2, l, -kInfinity), Matrix::Zero(kEventRows, 2 * l)};
+             Matrix::Constant(2, l, -kInfinity),
+             Matrix::Zero(kEventRows, 2 * l)};
     const auto task = [&](const Index j, int /*worker*/) {
       const std::array<TwoValues, 2> arms =
           tally_values(assignment, outcomes[j]);

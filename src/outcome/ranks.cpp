@@ -69,14 +69,14 @@ void Ranking::differentiate(Matrix& terms) const {
 
 Ranks::Ranks(const Assignment& assignment, const Context& context) {
   const Study& study = assignment.study();
-  const Index leading = study.design.leading;
-  const Index l = width(study.outcomes) - leading;
-  leading_.assign(study.outcomes.begin(), study.outcomes.begin() + leading);
+  const Index unranked = study.unranked;
+  const Index l = width(study.outcomes) - unranked;
+  unranked_.assign(study.outcomes.begin(), study.outcomes.begin() + unranked);
   rankings_.resize(l);
   values_.resize(study.rows(), l);
   const Array weights = assignment.all_weights();
   const auto rank = [&](const Index j) {
-    rankings_[j] = Ranking(study.outcomes[leading + j], weights);
+    rankings_[j] = Ranking(study.outcomes[unranked + j], weights);
     for (Index i = 0; i < study.rows(); ++i) {
       values_(i, j) = rankings_[j].of_row(i);
     }
@@ -88,19 +88,20 @@ Ranks::Ranks(const Assignment& assignment, const Context& context) {
               [&](const Index j, int /*worker*/) { rank(done + j); });
   }
 
-  const AfterRanking& after = study.after_ranking;
-  if (after.removed_effects.size() > 0) {
+  if (study.removed_effects.size() > 0) {
     add_product(study.treated.cast<double>().matrix(),
-                -after.removed_effects.transpose(), values_);
-  }
-  if (after.combination.size() > 0) {
-    loadings_ = after.combination;
-    values_ = product(values_, loadings_);
-  } else {
-    loadings_ = Matrix::Identity(leading + l, leading + l).bottomRows(l);
+                -study.removed_effects.transpose(), values_);
   }
 }
 
-Columns Ranks::columns() const { return join(leading_, columns_of(values_)); }
+Columns Ranks::columns() const { return join(unranked_, columns_of(values_)); }
+
+ScaledOutcomes scale_outcomes(const Assignment& assignment,
+                              const Context& context) {
+  const Study& study = assignment.study();
+  if (study.design.scale == Scale::kRaw) return {study.outcomes, nullptr};
+  const auto ranks = std::make_shared<const Ranks>(assignment, context);
+  return {ranks->columns(), ranks};
+}
 
 }  // namespace invreg

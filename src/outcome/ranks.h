@@ -6,6 +6,7 @@
 #ifndef INVREG_OUTCOME_RANKS_H_
 #define INVREG_OUTCOME_RANKS_H_
 
+#include <memory>
 #include <vector>
 
 #include "assignment/assignment.h"
@@ -39,20 +40,27 @@ class Ranks {
  public:
   Ranks(const Assignment& assignment, const Context& context);
 
-  // What is analysed: any leading covariates as they are, then the mid-ranks.
+  // What is analysed: any unranked outcomes as they are, then the mid-ranks.
   // The columns point into this object.
   Columns columns() const;
-  // The outcomes proper.
+  // Of the last columns.
   const std::vector<Ranking>& rankings() const { return rankings_; }
-  // What each ranking (a row) adds to each of the columns.
-  const Matrix& loadings() const { return loadings_; }
 
  private:
-  Columns leading_;
+  Columns unranked_;
   std::vector<Ranking> rankings_;
-  Matrix loadings_;
+
   Matrix values_;
 };
+
+// The outcomes on the scale of the analysis.
+struct ScaledOutcomes {
+  Columns columns;
+  std::shared_ptr<const Ranks> ranks;  // null on the raw scale
+};
+
+ScaledOutcomes scale_outcomes(const Assignment& assignment,
+                              const Context& context);
 
 }  // namespace invreg
 

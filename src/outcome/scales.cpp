@@ -100,4 +100,27 @@ Matrix OutcomeScales::mid_ranks(Matrix values) const {
   return values;
 }
 
+Sums outcome_extremes(const Study& study, const Context& context) {
+  return merge(context, {Merge::kLeast, Merge::kMost},
+               [&](const Context& local) {
+                 const Index l = width(study.outcomes);
+                 Sums own{Matrix::Constant(l, 2, kInfinity),
+                          Matrix::Constant(l, 2, -kInfinity)};
+                 run_tasks(local, l, [&](const Index j, int /*worker*/) {
+                   Eigen::Array2d least = own[0].row(j);
+                   Eigen::Array2d most = own[1].row(j);
+                   const Column& column = study.outcomes[j];
+                   for (Index i = 0; i < study.rows(); ++i) {
+                     if (column.missing(i)) continue;
+                     const int arm = study.treated[i];
+                     if (column[i] < least[arm]) least[arm] = column[i];
+                     if (column[i] > most[arm]) most[arm] = column[i];
+                   }
+                   own[0].row(j) = least;
+                   own[1].row(j) = most;
+                 });
+                 return own;
+               });
+}
+
 }  // namespace invreg

@@ -6,32 +6,21 @@
 #include <vector>
 
 #include "assignment/arms.h"
-#include "regression/estimates.h"
+#include "map/index.h"
+#include "outcome/ranks.h"
 
 namespace invreg {
-
-// Matrices have a row for each outcome, and a column for each arm.
-struct ArmScales {
-  Matrix means;
-  Matrix variances;
-  Matrix sizes;               // Kish's
-  Matrix weighted_variances;  // under the regression weights
-};
-
-// Whose covariance: the control arm's, the one pooled within arms, or the whole
-// sample's.
-enum class CovarianceSample { kNone, kControl, kPooled, kFull };
 
 class OutcomeScales {
  public:
   // The study must outlive this.
   OutcomeScales(const Study& study, const Context& context);
 
-  const ArmScales& arms() const { return arms_; }
+  const Scales& arms() const { return arms_; }
   // Up to a constant.
   Matrix covariance(CovarianceSample sample, const Context& context) const;
-  // The mid-ranks that these values would have, with a column for each outcome
-  // proper. NaN stays NaN.
+  // The mid-ranks that these values would have, with a column for each outcome.
+  // NaN stays NaN.
   Matrix mid_ranks(Matrix values) const;
 
  private:
@@ -42,8 +31,11 @@ class OutcomeScales {
   ScaledOutcomes outcomes_;
   std::vector<Ranking> rankings_;
   Matrix ranks_;  // behind `outcomes_`, on the rank scale with gaps
-  ArmScales arms_;
+  Scales arms_;
 };
+
+// The least values, then the largest, of the raw outcomes in each arm.
+Sums outcome_extremes(const Study& study, const Context& context);
 
 }  // namespace invreg
 

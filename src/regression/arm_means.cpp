@@ -20,34 +20,43 @@ Vector overall_centre(const Model& model) {
 
 }  // namespace
 
-Level::Level(const Model& model, const Context& context)
-    : centre(overall_centre(model)) {
-  const Study& study = model.study();
-  const Estimates& estimates = model.estimates;
+PopulationMeans::PopulationMeans(const Assignment& assignment,
+                                 const Context& context) {
+  const Study& study = assignment.study();
   const Index k = width(study.covariates);
+  if (k == 0 || study.design.estimand == Estimand::kOverlap) return;
+  centre = rough_centre(study.covariates, study.rows());
+  Vector centres(k + 1);
+  centres << centre, 0;
+  const Terms terms(join(study.covariates, {Column()}), centres);
+  const auto body = [&, units = Units(), x = TermBlock()](const Span span,
+                                                          Sums& sums) mutable {
+    assignment.read(span, units);
+    terms.read(span, x);
+    terms.add_cross(x, population_weights(study.design, units).matrix(),
+                    sums[0]);
+  };
+  const Vector totals = add_up(context, [&](const Context& local) {
+    return Sums{terms.finish_cross(reduce_to_matrix(
+        local, {study.rows(), k}, terms.cross_shape(1), body))};
+  })[0];
+  weight = totals[k];
+  offset = totals.head(k) / weight;
+}
+
+ArmMeans::ArmMeans(const Model& model, const PopulationMeans& population)
+    : centre(overall_centre(model)), population_weight(population.weight) {
+  const Estimates& estimates = model.estimates;
+  const Index k = width(model.study().covariates);
   const Index l = model.outcomes();
   shift.setZero(k);
-  if (k > 0 && study.design.estimand != Estimand::kOverlap) {
-    Vector centres = Vector::Zero(k + 1);
-    centres.head(k) = centre.head(k);
-    const Terms terms(join(study.covariates, {Column()}), centres);
-    const auto body = [&, units = Units(), x = TermBlock()](
-                          const Span span, Sums& sums) mutable {
-      model.assignment.read(span, units);
-      terms.read(span, x);
-      terms.add_cross(x, population_weights(study.design, units).matrix(),
-                      sums[0]);
-    };
-    const Vector totals = add_up(context, [&](const Context& local) {
-      return Sums{terms.finish_cross(reduce_to_matrix(
-          local, {study.rows(), k}, terms.cross_shape(1), body))};
-    })[0];
-    population = totals[k];
-    shift = totals.head(k) / population;
-  }
+  if (population.centre.size() > 0)
+    shift = (population.centre - centre.head(k)) + population.offset;
   const Vector moved = cross(estimates.adjustment, shift);
-  along_effect = 0.5 - centre[k] - moved[0];
-  values = centre.tail(l) + moved.tail(l) + along_effect * estimates.effects;
+  along_effect = -centre[k] - moved[0];
+  values = means_about(
+      centre.tail(l) + moved.tail(l) + (along_effect + 0.5) * estimates.effects,
+      estimates.effects);
 }
 
 Array population_weights(const Design& design, const Units& units) {
@@ -57,9 +66,9 @@ Array population_weights(const Design& design, const Units& units) {
              : units.sampling;
 }
 
-Matrix means_about(const Vector& level, const Vector& effects) {
-  Matrix means(level.size(), 2);
-  means << level - effects / 2, level + effects / 2;
+Matrix means_about(const Vector& midpoints, const Vector& effects) {
+  Matrix means(midpoints.size(), 2);
+  means << midpoints - effects / 2, midpoints + effects / 2;
   // An arm with no events, or only events, must not miss 0 or 1 by rounding.
   for (Index i = 0; i < means.size(); ++i) {
     const double rounding = 1e-10 * std::abs(effects[i % effects.size()]);

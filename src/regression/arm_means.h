@@ -1,8 +1,6 @@
-// The level of the outcomes: the point midway between the arms' means.
-//
-// It is the regression's prediction for half a treatment, at the covariates'
-// means in the population that the estimand describes. With no covariates, the
-// arms' means are then their weighted means.
+// The regression's predictions for each arm, at the covariates' means in the
+// population that the estimand describes. With no covariates, they are the
+// arms' weighted means.
 #ifndef INVREG_REGRESSION_ARM_MEANS_H_
 #define INVREG_REGRESSION_ARM_MEANS_H_
 
@@ -10,23 +8,33 @@
 
 namespace invreg {
 
-// The level is centre + adjustment' shift + along_effect tau.
-struct Level {
-  Level(const Model& model, const Context& context);
-
-  Vector centre;  // the frame's w-weighted means, over all strata
-  // The covariates' means in the population, less those.
-  Vector shift;
-  double population = 1;  // its weight, if there are covariates
-  double along_effect;
-  Vector values;
-};
-
-// t: each row's weight in the population that the estimand describes.
+// t: each row's weight in that population.
 Array population_weights(const Design& design, const Units& units);
 
+// The covariates' means there. They are left empty for the overlap, whose are
+// the regression's own.
+struct PopulationMeans {
+  PopulationMeans() = default;
+  PopulationMeans(const Assignment& assignment, const Context& context);
+
+  Vector centre;
+  Vector offset;      // from that
+  double weight = 1;  // the sum of t
+};
+
+// The controls' means are centre + adjustment' shift + along_effect tau.
+struct ArmMeans {
+  ArmMeans(const Model& model, const PopulationMeans& population);
+
+  Vector centre;  // the frame's w-weighted means, over all strata
+  Vector shift;   // the covariates' means in the population, less those
+  double population_weight;
+  double along_effect;
+  Matrix values;
+};
+
 // A row for each outcome, and a column for each arm, control first.
-Matrix means_about(const Vector& level, const Vector& effects);
+Matrix means_about(const Vector& midpoints, const Vector& effects);
 
 }  // namespace invreg
 

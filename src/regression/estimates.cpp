@@ -36,8 +36,6 @@ Estimates regress(const Assignment& assignment, ScaledOutcomes scaled,
   result.rows = assignment.study().all_rows();
   result.adjustment_rank =
       result.moments.centres.cols() + result.covariates.rank();
-  result.leading = assignment.study().design.leading;
-  result.r = assignment.study().design.r;
   result.treatment_squares = adjusted(0, 0);
   if (!(result.treatment_squares > floors[k])) {
     throw Failure("covariates_determine");
@@ -45,18 +43,14 @@ Estimates regress(const Assignment& assignment, ScaledOutcomes scaled,
   if (l == 0) return result;
   result.outcome_products = adjusted.bottomRightCorner(l, l);
   result.outcomes = Cholesky(result.outcome_products, floors.tail(l));
-  if (!result.outcomes.kept().tail(l - result.leading).any()) {
+  if (!result.outcomes.kept().any()) {
     throw Failure("constant_outcomes");
   }
   result.varies = result.outcome_products.diagonal().array() > floors.tail(l);
   const Vector with_treatment =  // g
       result.varies.select(adjusted.col(0).tail(l).array(), 0);
   result.effects = with_treatment / result.treatment_squares;
-  result.inverse_coefficients = result.outcomes.solve(with_treatment);
-  result.composite = result.inverse_coefficients.dot(result.effects);
-  if (!(result.composite < 1 - kRankTolerance)) {
-    throw Failure("outcomes_determine");
-  }
+  result.solve();
   return result;
 }
 
@@ -79,8 +73,7 @@ Matrix Estimates::arm_products(const int arm) const {
   Matrix map = Matrix::Zero(k + count + 1, count + 1);
   map.topLeftCorner(k, count) = -adjustment;
   map.bottomRows(count + 1).setIdentity();
-  map.bottomRows(1) -= cross(moments.shift, map.topRows(k + count));
-  return sandwich(map, moments.by_arm[arm]);
+  return moments.arm_products(arm, map);
 }
 
 ResidualReader Estimates::residuals(const Study& study) const {
@@ -97,14 +90,6 @@ ResidualReader Estimates::residuals(const Study& study) const {
   };
 }
 
-ScaledOutcomes scale_outcomes(const Assignment& assignment,
-                              const Context& context) {
-  const Study& study = assignment.study();
-  if (study.design.scale == Scale::kRaw) return {study.outcomes, nullptr};
-  const auto ranks = std::make_shared<const Ranks>(assignment, context);
-  return {ranks->columns(), ranks};
-}
-
 Estimates estimate(const Assignment& assignment, const Context& context) {
   return regress(assignment, scale_outcomes(assignment, context), context);
 }
@@ -112,21 +97,6 @@ Estimates estimate(const Assignment& assignment, const Context& context) {
 Estimates estimate_design(const Assignment& assignment,
                           const Context& context) {
   return regress(assignment, ScaledOutcomes(), context);
-}
-
-Logistic inverse_logistic(const Assignment& assignment,
-                          const Estimates& estimates, const Context& context) {
-  const Study& study = assignment.study();
-  const auto weights = assignment.cells(CellRows::kWeight);
-  const double share = weights.row(1).sum() / weights.sum();
-  std::optional<Logistic> model =
-      fit_logistic(join(study.covariates, estimates.scaled.columns),
-                   study.treated, assignment.all_weights(), share, context);
-  if (!model) throw Failure("outcome_separation");
-  const Flags kept = model->information.kept().tail(width(study.outcomes));
-  if ((kept != estimates.outcomes.kept()).any())
-    throw Failure("nearly_collinear");
-  return std::move(*model);
 }
 
 }  // namespace invreg

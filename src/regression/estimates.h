@@ -2,8 +2,6 @@
 #ifndef INVREG_REGRESSION_ESTIMATES_H_
 #define INVREG_REGRESSION_ESTIMATES_H_
 
-#include <memory>
-
 #include "data/terms.h"
 #include "outcome/ranks.h"
 #include "regression/moments.h"
@@ -11,17 +9,8 @@
 
 namespace invreg {
 
-// The outcomes on the scale of the analysis.
-struct ScaledOutcomes {
-  Columns columns;
-  std::shared_ptr<const Ranks> ranks;  // null on the raw scale
-};
-
-ScaledOutcomes scale_outcomes(const Assignment& assignment,
-                              const Context& context);
-
 // The effects, with the regression that gave them.
-struct Estimates : Effects {
+struct Estimates : Inverse {
   ScaledOutcomes scaled;
   Moments moments;
   Cholesky covariates;
@@ -46,11 +35,6 @@ Estimates estimate(const Assignment& assignment, const Context& context);
 
 // The same with no outcomes: the regression of the treatment alone.
 Estimates estimate_design(const Assignment& assignment, const Context& context);
-
-// The weighted logistic regression of the treatment on (covariates, outcomes).
-// It has a zero coefficient for each column that `estimates` dropped.
-Logistic inverse_logistic(const Assignment& assignment,
-                          const Estimates& estimates, const Context& context);
 
 }  // namespace invreg
 

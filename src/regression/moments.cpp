@@ -128,6 +128,11 @@ Sums sum_products_by_arm(const Assignment& assignment, const Columns& columns,
 
 }  // namespace
 
+Matrix Moments::arm_products(const int arm, Matrix map) const {
+  map.bottomRows(1) -= cross(shift, map.topRows(shift.size()));
+  return sandwich(map, by_arm[arm]);
+}
+
 Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,
                          const Context& context) {
   const Study& study = assignment.study();
@@ -169,12 +174,12 @@ Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,
   moments.rounding.resize(size);
   for (Index j = 0; j < size; ++j) {
     moments.products.col(j) -= moments.weight * mean[j] * mean;
-    const double level = moments.centres.row(j).cwiseAbs().maxCoeff();
-    moments.rounding[j] = moments.weight * square(16 * kEpsilon * level);
+    const double largest = moments.centres.row(j).cwiseAbs().maxCoeff();
+    moments.rounding[j] = moments.weight * square(16 * kEpsilon * largest);
     const double scale = sums(j, j) / moments.weight;
     const bool tiny =
         scale < kSmallestSquare &&
-        (scale > 0 || (level > 0 && square(level) < kSmallestSquare));
+        (scale > 0 || (largest > 0 && square(largest) < kSmallestSquare));
     if (tiny || !(scale < kLargestSquare)) throw Failure("magnitude", j);
   }
   return moments;

@@ -21,6 +21,9 @@ struct Moments {
   // for a v that ends in a one and is the centred frame plus `shift`.
   std::vector<Matrix> by_arm;
   Vector shift;
+
+  // Those sums for v = map' (the centred frame, 1).
+  Matrix arm_products(int arm, Matrix map) const;
 };
 
 Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,

@@ -3,7 +3,6 @@
 #include <cmath>
 #include <vector>
 
-#include "analysis/analysis.h"
 #include "resample/population.h"
 
 namespace invreg {
@@ -12,8 +11,7 @@ Vector simulate_from_pilot(const Study& pilot, const Batch& batch,
                            const double rows, const double difference,
                            const Context& context) {
   // In the population that the pilot's rows make, its estimate has no bias.
-  const double composite =
-      fit_estimator(pilot, Link::kIdentity, context)->estimates().composite;
+  const double composite = batch.method.statistic(pilot, Statistic(), context);
   const double own = 2 * std::sqrt(composite / (1 - composite));
   const Population population(
       pilot, {own > 0 ? difference / own : 0, rows / real(pilot.rows()), true},
@@ -30,9 +28,10 @@ Vector simulate_from_pilot(const Study& pilot, const Batch& batch,
     const Index treated = trial.treated.sum();
     if (treated < 2 || trial.rows() - treated < 2) continue;
     try {
-      const Findings found = fit_estimator(trial, Link::kIdentity, context)
-                                 ->findings(Correction::kLeverage, context);
-      p_values[k] = infer(found, Correction::kLeverage).composite_test.p_value;
+      p_values[k] =
+          infer(
+              batch.method.find(trial, {true, true}, context, nullptr).summary)
+              .composite_test.p_value;
     } catch (const Failure&) {
       continue;
     }

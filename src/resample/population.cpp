@@ -84,14 +84,13 @@ Population::Population(const Study& study, const Rescaling rescaling,
                    ? Grouping(study.stratum, study.strata)
                    : Grouping(row_units(study), study.units())),
       pools_(draw_pools(study, scheme_, rescaling.fixed_arms)) {
-  const Index leading = study.design.leading;
-  Vector removed =
-      (1 - rescaling.effects) *
-      fit_estimator(study, Link::kIdentity, context)->estimates().effects;
+  const Index unranked = study.unranked;
+  Vector removed = (1 - rescaling.effects) *
+                   fit_adjuster(study, Request(), context)->inverse().effects;
   if (study.design.scale == Scale::kRank) {
     // Each replicate is ranked afresh, so its mid-ranks lose the effects.
-    after_ranking_.removed_effects = removed.tail(removed.size() - leading);
-    removed.tail(removed.size() - leading).setZero();
+    removed_from_ranks_ = removed.tail(removed.size() - unranked);
+    removed.tail(removed.size() - unranked).setZero();
   }
   add_product(study.treated.cast<double>().matrix(), -removed.transpose(),
               outcomes_);
@@ -128,7 +127,8 @@ void Population::draw(Stream& stream, const bool merge,
 Study Population::assemble(const std::vector<Pick>& picks, Codes& rows) const {
   Study replicate;
   replicate.design = study_.design;
-  replicate.after_ranking = after_ranking_;
+  replicate.unranked = study_.unranked;
+  replicate.removed_effects = removed_from_ranks_;
   const Codes numbers = number_strata(picks, replicate.strata);
   Index size = 0;
   for (const Pick& pick : picks) size += numbers[pick.stratum] >= 0 ? 1 : 0;

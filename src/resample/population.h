@@ -65,7 +65,7 @@ class Population {
   const Study& study_;
   double size_;
   Draw scheme_;
-  AfterRanking after_ranking_;
+  Vector removed_from_ranks_;
   Matrix outcomes_;
   StoredTerms covariates_;
   StoredTerms confounders_;

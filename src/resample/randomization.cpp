@@ -98,12 +98,11 @@ class Dealer {
 
 // With equal arms in every stratum, no assignment changes the weights or the
 // outcomes' covariance. The composite is then |U'z|^2 for one matrix U.
-bool has_fixed_weights(const Study& study, const Statistic statistic) {
-  if (statistic != Statistic::kComposite ||
-      study.design.link != Link::kIdentity || study.design.leading > 0 ||
-      !study.covariates.empty() || study.design.augmented ||
-      study.weights.size() > 0 || study.clusters > 0 ||
-      (study.known != 0.5).any() || study.has_gaps()) {
+bool has_fixed_weights(const Study& study, const Batch& batch) {
+  if (batch.statistic.kind != Statistic::kComposite ||
+      !batch.method.least_squares() || !study.covariates.empty() ||
+      study.design.augmented || study.weights.size() > 0 ||
+      study.clusters > 0 || (study.known != 0.5).any() || study.has_gaps()) {
     return false;
   }
   Codes surplus = Codes::Zero(study.strata);
@@ -143,7 +142,7 @@ Vector randomize(const Study& study, const Batch& batch, const bool enumerate,
     return arms;
   };
 
-  if (has_fixed_weights(study, batch.statistic)) {
+  if (has_fixed_weights(study, batch)) {
     const Matrix basis = composite_basis(study, context);
     const auto body = [&, assign, arms = Matrix()](
                           const Index first, Eigen::Ref<Vector> out,
@@ -164,7 +163,7 @@ Vector randomize(const Study& study, const Batch& batch, const bool enumerate,
     const Codes& arms = assign(number);
     for (Index i = 0; i < study.rows(); ++i)
       replicate.treated[i] = arms[study.unit_of(i)];
-    out[0] = global_statistic(replicate, batch.statistic, inner);
+    out[0] = global_statistic(replicate, batch, inner);
   };
   return run_batch(study, batch, 1, body, context);
 }

@@ -5,45 +5,18 @@
 #include <string>
 #include <vector>
 
-#include "adjuster/adjuster.h"
-#include "inference/statistics.h"
-
 namespace invreg {
 namespace {
 
 // In rows times columns: about a tenth of a second.
 constexpr Index kCellsPerPoll = 10000000;
 
-double refit(const Study& study, const Statistic statistic,
-             const Context& context) {
-  const bool effects_only =
-      statistic == Statistic::kHotelling || statistic == Statistic::kMax;
-  const auto estimator = fit_estimator(
-      study, effects_only ? Link::kIdentity : study.design.link, context);
-  if (!needs_scores(statistic, study.design)) {
-    return composite_effect(estimator->estimates(), study.design.r);
-  }
-  const Findings found = estimator->findings(Correction::kNone, context);
-  const Effects& estimates = found.estimates;
-  const Meat& meat = found.meat;
-  if (statistic == Statistic::kWald)
-    return wald_statistic(estimates, meat).value;
-  if (statistic == Statistic::kMax) return largest_t(estimates, meat);
-  if (statistic == Statistic::kHotelling)
-    return hotelling_statistic(estimates, meat).value;
-  return composite_effect(estimates, three_step_coefficient(estimates, meat));
-}
-
 }  // namespace
 
-bool needs_scores(const Statistic statistic, const Design& design) {
-  return statistic != Statistic::kComposite || std::isnan(design.r);
-}
-
-double global_statistic(const Study& study, const Statistic statistic,
+double global_statistic(const Study& study, const Batch& batch,
                         const Context& context) {
   try {
-    return refit(study, statistic, context);
+    return batch.method.statistic(study, batch.statistic, context);
   } catch (const Failure& failure) {
     const std::string code = failure.what();
     if (code == "outcomes_determine" || code == "outcome_separation") {

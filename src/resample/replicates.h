@@ -4,27 +4,24 @@
 
 #include <cstdint>
 
+#include "analysis/method.h"
 #include "data/study.h"
 
 namespace invreg {
 
-enum class Statistic { kComposite, kWald, kHotelling, kMax };
-
 // Replicate k depends only on the key and k, so batches can run anywhere.
 struct Batch {
+  const Method& method;
   Statistic statistic;
   std::uint64_t key;
   Index first;
   Index count;
 };
 
-// Whether the statistic involves a variance, and not only point estimates.
-bool needs_scores(Statistic statistic, const Design& design);
-
 // Refits everything. The composite is not multiplied by n. The result is NaN
 // when the study cannot be analysed, and infinite when its outcomes tell the
 // arms apart perfectly.
-double global_statistic(const Study& study, Statistic statistic,
+double global_statistic(const Study& study, const Batch& batch,
                         const Context& context);
 
 // Fills a piece of the result, starting from this replicate number.

@@ -1,52 +1,48 @@
-// Multiple imputation: one set of findings from those of each completed study.
+// Multiple imputation: one summary from those of each completed study, by
+// Rubin's rules. Repeated splits into folds are pooled likewise.
 //
 // tau and Sigma are averaged, never the composites, which all share an upward
-// bias. What tau and Sigma vary by between imputations is added to their
-// variances, by Rubin's rules. Repeated splits into folds are pooled likewise.
+// bias.
 #ifndef INVREG_SUMMARY_POOLING_H_
 #define INVREG_SUMMARY_POOLING_H_
 
+#include <functional>
 #include <type_traits>
+#include <vector>
 
-#include "adjuster/adjuster.h"
+#include "summary/summary.h"
 
 namespace invreg {
 
 // The mean of part(item), summed from the first so that equal parts stay exact.
 template <typename Item, typename Part>
 auto mean_of(const std::vector<Item>& items, const Part& part) {
-  using Value = std::decay_t<decltype(part(items[0]))>;
-  const Value first = part(items[0]);
+  using Value = std::decay_t<std::invoke_result_t<Part, const Item&>>;
+  const Value first = std::invoke(part, items[0]);
   Value mean = first;
   for (const Item& item : items)
-    mean += (part(item) - first) / real(items.size());
+    mean += (std::invoke(part, item) - first) / real(items.size());
   return mean;
 }
 
-// The part of a covariance that lies between imputations, given as rows.
-Matrix between(Matrix rows);
+// The versions of a study: each imputation's splits in turn.
+struct Versions {
+  Index imputations = 1;
+  Index splits = 1;
 
-// One estimate's variance, over all the imputations.
-struct Rubin {
-  // `within` is the mean of their variances, which have `complete_df`.
-  Rubin(const Vector& estimates, double within, double complete_df);
-
-  double variance;
-  double df;
-  double missing_information;  // as a fraction
+  Index count() const { return imputations * splits; }
+  // The covariance that lies between the versions, each of which is a row. With
+  // both, it is that between an imputation's splits, plus that between the
+  // imputations' means.
+  Matrix between(const Matrix& rows) const;
+  // Of that covariance. With both, all of it has the imputations'.
+  double df() const {
+    return real(imputations > 1 ? imputations - 1 : splits - 1);
+  }
 };
 
-struct Pooled {
-  Findings findings;
-  Vector missing_information;  // of each effect
-};
-
-// At least two, of one design, under the identity link and with no leading
-// covariates.
-Pooled pool(const std::vector<Findings>& imputations, Correction correction);
-
-// The first's, with those on the models averaged, or at their worst.
-Remarks pool(const std::vector<Remarks>& imputations);
+// The result has no Arms or Combinations: a map comes before pooling.
+Summary pool(const std::vector<Summary>& all, Versions versions);
 
 }  // namespace invreg
 

@@ -106,48 +106,38 @@ ScoreCovariance within_sampling_strata(const ScoreCovariance& scores,
   return result;
 }
 
-// Of each outcome, then of all together once they are whitened. They come from
-// the analysis of variance, with equal weight on each cluster's mean: a large
-// cluster's own residual is too small to go by.
-Array intracluster_correlations(const Study& study, const Residuals& residuals,
-                                const Context& context) {
-  const Index l = residuals.estimates.size();
-  const Matrix whitener = residuals.estimates.outcomes.whitener();
+// By the analysis of variance, with equal weight on each cluster's mean: a
+// large cluster's own residual is too small to go by.
+Clustering variance_components(const Study& study, const Residuals& residuals,
+                               const Context& context) {
+  const Index l = residuals.outcomes;
   const auto body = [&, read = residuals.read, terms = Matrix()](
                         const Span span, Sums& sums) mutable {
-    terms.setZero(span.count, 2 * l + 1);
+    terms.resize(span.count, l + 1);
     read(span, terms.leftCols(l));
-    add_triangular_product(terms.leftCols(l), whitener, terms.middleCols(l, l));
-    terms.col(2 * l).setOnes();
+    terms.col(l).setOnes();
     add_by_group(terms, codes_at(study.cluster, span), sums[0]);
-    add_cross_power(terms.col(2 * l), terms.leftCols(2 * l), 2, sums[1]);
+    add_gram(terms.leftCols(l), sums[1]);
   };
-  // Each column's squares within the clusters, and those of the clusters'
-  // means.
+  // The products within the clusters, and those of the clusters' means.
   const Sums all = add_up(context, [&](const Context& local) {
-    const Sums sums =
-        reduce_rows(local, {study.rows(), 2 * l + 1},
-                    {{2 * l + 1, study.clusters}, {1, 2 * l}}, body);
-    const Array sizes = sums[0].row(2 * l).transpose();
-    Matrix squares(2, 2 * l);
-    for (Index j = 0; j < 2 * l; ++j) {
-      const Array means = sums[0].row(j).transpose().array() / sizes;
-      squares.col(j) << sums[1](j) - (sizes * means.square()).sum(),
-          means.square().sum();
-    }
-    return Sums{squares, Vector::Constant(1, sizes.inverse().sum())};
+    const Sums sums = reduce_rows(local, {study.rows(), l + 1},
+                                  {{l + 1, study.clusters}, {l, l}}, body);
+    const Array sizes = sums[0].row(l).transpose();
+    Matrix means = sums[0].topRows(l).transpose().array().colwise() / sizes;
+    Sums own{Matrix::Zero(l, l), Matrix::Zero(l, l),
+             Vector::Constant(1, sizes.inverse().sum())};
+    add_gram(means, own[1]);
+    add_weighted_gram(means, sizes, own[0]);
+    own[0] = sums[1] - own[0];
+    return own;
   });
-  const double within_df =
+  const Matrix within =
+      symmetric(all[0]) /
       std::max(real(study.all_rows() - study.all_clusters()), 1.0);
-  Array within = Array::Zero(l + 1);
-  Array between = Array::Zero(l + 1);
-  for (Index j = 0; j < 2 * l; ++j) {
-    const double variance = std::max(all[0](0, j), 0.0) / within_df;
-    within[std::min(j, l)] += variance;
-    between[std::min(j, l)] +=
-        (all[0](1, j) - variance * all[1](0)) / real(study.all_clusters());
-  }
-  return (between > 0).select(between / (between + within), 0);
+  return {within,
+          (symmetric(all[1]) - within * all[2](0)) / real(study.all_clusters()),
+          Matrix(2, 2)};
 }
 
 // Of the groups' c'c, and of their (c'1)^2.
@@ -185,14 +175,13 @@ struct Spread {
 
 ClusterLaw cluster_law(const Study& study, const Residuals& residuals,
                        const ClusterScores& scores, const Context& context) {
-  const Index l = residuals.estimates.size();
   const Spread spread(scores, context);
   std::optional<SamplingMap> survey;
   if (study.surveyed()) survey.emplace(study);
   if (spread.even) {
     const double df =
         spread.df * (survey ? real(survey->rank) / real(study.clusters) : 1);
-    return {df, single_chi_square(df), Array::Ones(l + 1)};
+    return {df, Clustering(), single_chi_square(df)};
   }
 
   // An effect that a cluster's rows share acts on its score as would white
@@ -202,14 +191,15 @@ ClusterLaw cluster_law(const Study& study, const Residuals& residuals,
       Array::Ones(scores.squares.size()),
       (scores.squares > 0).select(scores.shared / scores.squares, 0)};
   std::array<NoiseProducts, 2> products{scores.maker.white_products()};
-  Array rho;
-  independently(
-      context,
-      {[&] {
-         products[kCommon] =
-             scores.maker.noise_products(noise[kCommon], context);
-       },
-       [&] { rho = intracluster_correlations(study, residuals, context); }});
+  ClusterLaw out{};
+  independently(context, {[&] {
+                            products[kCommon] = scores.maker.noise_products(
+                                noise[kCommon], context);
+                          },
+                          [&] {
+                            out.clustering =
+                                variance_components(study, residuals, context);
+                          }});
   std::array<std::optional<ScoreCovariance>, 2> made;
   const auto under = [&](const std::size_t k) -> const ScoreCovariance& {
     if (made[k]) return *made[k];
@@ -218,10 +208,13 @@ ClusterLaw cluster_law(const Study& study, const Residuals& residuals,
     return *made[k];
   };
   // One outcome's test keeps CR2's degrees of freedom.
-  const double mix =
-      spread.cancels
-          ? 0
-          : rho[l] * (1 - 1 / real(residuals.estimates.outcomes.rank()));
+  double mix = 0;
+  if (residuals.inverse != nullptr) {
+    const Cholesky& outcomes = residuals.inverse->outcomes;
+    out.correlation = out.clustering.correlation(outcomes.whitener());
+    if (!spread.cancels)
+      mix = out.correlation * (1 - 1 / real(outcomes.rank()));
+  }
   const auto blended = [&]() -> ScoreCovariance {
     const auto blend = [&](const auto part) {
       return ((1 - mix) * (under(kWhite).*part) + mix * (under(kCommon).*part))
@@ -235,12 +228,14 @@ ClusterLaw cluster_law(const Study& study, const Residuals& residuals,
     return variance_law(source, spread.groups, context);
   };
   LawAndTrace white;
-  VarianceLaw joint;
+
   double common = 0;
   independently(
       context,
       {[&] { white = find_law([&] { return under(kWhite); }); },
-       [&] { joint = find_law(blended).law; },
+       [&] {
+         if (residuals.inverse != nullptr) out.joint = find_law(blended).law;
+       },
        [&] {
          common = add_up(context, [&](const Context&) {
            return Sums{Vector::Constant(1, under(kCommon).diagonal.sum())};
@@ -248,11 +243,10 @@ ClusterLaw cluster_law(const Study& study, const Residuals& residuals,
        }});
   // CR2 measures all of the variance under white noise.
   const double measured = survey ? white.trace : spread.own;
-  const Array shortfall =
-      spread.cancels ? Array(Array::Constant(l + 1, measured / spread.own))
-                     : ((1 - rho) * measured + rho * common) /
-                           ((1 - rho) * spread.own + rho * spread.shared);
-  return {white.law.effective_df(), joint, shortfall};
+  out.clustering.variances << measured, spread.cancels ? measured : common,
+      spread.own, spread.cancels ? spread.own : spread.shared;
+  out.df = white.law.effective_df();
+  return out;
 }
 
 }  // namespace invreg

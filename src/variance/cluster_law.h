@@ -9,30 +9,20 @@
 #ifndef INVREG_VARIANCE_CLUSTER_LAW_H_
 #define INVREG_VARIANCE_CLUSTER_LAW_H_
 
-#include <limits>
-
 #include "data/grouping.h"
+#include "summary/combinations.h"
+#include "summary/composite.h"
 #include "variance/residual_maker.h"
 
 namespace invreg {
 
-// A weighted sum of chi-squares with a mean of one.
-struct VarianceLaw {
-  Array weights;
-  Array df;
-  // The rank that a covariance from these groups can have, where it is known.
-  Index dimensions = std::numeric_limits<Index>::max();
-
-  // Satterthwaite's.
-  double effective_df() const { return 1 / (weights.square() * df).sum(); }
-};
-
 struct ClusterLaw {
-  double df;          // CR2's
-  VarianceLaw joint;  // for tests of all the outcomes together
-  // The estimated variance's mean over the true variance: for each outcome,
-  // then for a typical one.
-  Array shortfall;
+  double df;  // CR2's
+  Clustering clustering;
+  // For the composite: tests of all the outcomes together have this law, and a
+  // typical outcome this intracluster correlation.
+  VarianceLaw joint;
+  double correlation = 0;
 };
 
 // The scores as CR2 leaves them. A group is a cluster, or a matched set of
@@ -48,8 +38,9 @@ struct ClusterScores {
 
 // These give the intracluster correlations.
 struct Residuals {
-  const Effects& estimates;
-  const ResidualReader& read;
+  Index outcomes;
+  ResidualReader read;     // null if the law is not wanted
+  const Inverse* inverse;  // null without the composite
 };
 
 ClusterLaw cluster_law(const Study& study, const Residuals& residuals,

@@ -171,7 +171,7 @@ GroupCorrection correct_groups(const Model& design, const Residuals& residuals,
     scratch[worker] = std::move(group);
   };
   run_tasks(context, (groups.count + per_task - 1) / per_task, task);
-  if (study.clustered()) {
+  if (study.clustered() && residuals.read) {
     result.clusters = cluster_law(study, residuals, scores, context);
   }
   return result;

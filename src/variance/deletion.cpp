@@ -20,17 +20,16 @@ constexpr double kFarOut = 8;
 
 // Visits the scores of every block, in order.
 void scan_scores(
-    const ScoreSource& source, const ScoreReader& scores,
+    const Influence& influence, const Index columns, const ScoreReader& scores,
     const Context& context,
     const std::function<void(Span, ScoreBlock&, const Matrix&)>& visit) {
-  const Index l = source.estimates.size();
-  const Index rows = source.design.study().rows();
+  const Index rows = influence.design.study().rows();
   ScoreBlock block;
   Matrix table;
   for (Index first = 0; first < rows; first += kBlockRows) {
     if (first > 0 && first % (100 * kBlockRows) == 0) context.poll();
     const Span span{first, std::min(kBlockRows, rows - first)};
-    table.resize(span.count, ScoreColumns(l).count);
+    table.resize(span.count, columns);
     scores(span, block, table);
     visit(span, block, table);
   }
@@ -107,9 +106,9 @@ bool is_indicator(const Eigen::ArrayXXd& values) {
 }
 
 // The suspects' totals, then each one's farthest rows and first values.
-Sums search_rows(const ScoreSource& source, const ScoreReader& reader,
+Sums search_rows(const Influence& influence, const ScoreReader& reader,
                  const std::vector<Index>& suspects, const Context& context) {
-  const Study& study = source.design.study();
+  const Study& study = influence.design.study();
   const double treated = treated_share(study);
   const int* const used = study.outcomes.back().rows;
   const Index offset = study.totals ? study.totals->offset : 0;
@@ -120,7 +119,7 @@ Sums search_rows(const ScoreSource& source, const ScoreReader& reader,
     // These undo the larger scores of the smaller arm.
     const Array sizes = (1 - treated - block.units.treated).abs();
     for (Index k = 0; k < found[0].cols(); ++k) {
-      const auto column = scores.col(source.estimates.size() + suspects[k]);
+      const auto column = scores.col(suspects[k]);
       for (Index i = 0, row = span.first; i < span.count; ++i, ++row) {
         const Entry entry(
             square(column[i] * sizes[i]), square(column[i]),
@@ -131,7 +130,8 @@ Sums search_rows(const ScoreSource& source, const ScoreReader& reader,
       }
     }
   };
-  scan_scores(source, reader, context, visit);
+  scan_scores(influence, influence.plain(Request()).at.count, reader, context,
+              visit);
   for (std::size_t k = 0; k < suspects.size(); ++k) {
     found.push_back(extremes[k].entries());
     found.push_back(first_values(study.outcomes[suspects[k]], study.rows()));
@@ -141,23 +141,18 @@ Sums search_rows(const ScoreSource& source, const ScoreReader& reader,
 
 }  // namespace
 
-Matrix deletion_changes(const ScoreSource& source, const double r,
-                        const Context& context,
-                        const InverseLeverage* const inverse) {
-  const Study& study = source.design.study();
-  const Index l = source.estimates.size();
-  const Index shown = l - study.design.leading;
-  const Vector composite =
-      product(composite_map(source.estimates), Eigen::Vector2d(1, -r));
-  const Leverage leverage(source.design, false);
-
-  Matrix changes(study.rows(), shown + 1);
+Matrix changes_without_rows(const Influence& influence, const Context& context,
+                            const InverseLeverage* const inverse) {
+  const Index l = influence.estimates.size();
+  const ScoreRequest request = influence.plain({false, true});
+  const Leverage leverage(influence.design, false);
+  Matrix changes(influence.design.study().rows(), l + 1);
   Matrix terms;
   const auto visit = [&](const Span span, ScoreBlock& block,
                          const Matrix& scores) {
     auto out = changes.middleRows(span.first, span.count);
-    out.col(0) = product(scores.leftCols(2 * l), composite);
-    out.rightCols(shown) = scores.middleCols(2 * l - shown, shown);
+    out << scores.middleCols(l, l),
+        product(scores.leftCols(2 * l), influence.gradient);
     terms.resize(span.count, leverage.columns());
     leverage.read(span, block, terms);
     const Array inflation = (1 - Leverage::total(terms)).inverse();
@@ -165,42 +160,43 @@ Matrix deletion_changes(const ScoreSource& source, const double r,
     if (inverse == nullptr) return;
     // The residual sum of squares loses
     // w eps^2 / (1 - h), for the row's leverage h among the outcomes too.
-    out.col(0).array() -=
+    out.col(l).array() -=
         block.units.weight * block.residual().array().square() *
         ((1 - inverse->read(span, block)).inverse() - inflation);
   };
-  scan_scores(source, source.scores(Vector::Zero(l), nullptr), context, visit);
-  return changes / source.estimates.treatment_squares;
+  scan_scores(influence, request.at.count, influence.scores(request, context),
+              context, visit);
+  return changes / influence.estimates.treatment_squares;
 }
 
-std::vector<Index> suspect_outcomes(const Meat& meat, const Index leading) {
+std::vector<Index> suspect_outcomes(const Summary& summary) {
   std::vector<Index> suspects;
-  for (Index j = leading; j < meat.concentrations.size(); ++j) {
+  for (Index j = 0; j < summary.concentrations.size(); ++j) {
     // A handful that holds most of a variance leaves it this concentrated.
-    if (meat.joint(j, j) > 0 &&
-        meat.concentrations[j] > square(kMost) / kHandful) {
+    if (summary.covariance(j, j) > 0 &&
+        summary.concentrations[j] > square(kMost) / kHandful) {
       suspects.push_back(j);
     }
   }
   return suspects;
 }
 
-std::vector<DominantRows> find_dominant_rows(const ScoreSource& source,
+std::vector<DominantRows> find_dominant_rows(const Influence& influence,
                                              const std::vector<Index>& suspects,
                                              const Context& context) {
-  const Study& study = source.design.study();
+  const Study& study = influence.design.study();
   if (suspects.empty()) return {};
   const ScoreReader scores =
-      source.scores(Vector::Zero(source.estimates.size()), nullptr);
+      influence.scores(influence.plain(Request()), context);
   const Sums all =
       merge(context, {Merge::kAdd, Merge::kStack}, [&](const Context& local) {
-        return search_rows(source, scores, suspects, local);
+        return search_rows(influence, scores, suspects, local);
       });
   std::vector<DominantRows> found;
   for (Index k = 0; k < all[0].cols(); ++k) {
     DominantRows rows =
         far_out(all[2 * k + 1], all[0].col(k), study.all_rows());
-    rows.outcome = suspects[k] - study.design.leading;
+    rows.outcome = suspects[k];
     if (rows.share > kMost && !is_indicator(all[2 * k + 2]))
       found.push_back(rows);
   }

@@ -4,23 +4,21 @@
 
 #include <vector>
 
+#include "influence/influence.h"
 #include "variance/leverage.h"
-#include "variance/reducer.h"
 
 namespace invreg {
 
 // Each estimate less its value without the row, by one step of Newton's method:
-// the composite, then the effects of the outcomes proper. `r` is the three-step
-// coefficient. `inverse` is for the paper's estimator under the identity link,
-// whose composite is an R-squared.
-Matrix deletion_changes(const ScoreSource& source, double r,
-                        const Context& context,
-                        const InverseLeverage* inverse = nullptr);
+// the effects, then the composite. `inverse` is for a composite that is an
+// R-squared.
+Matrix changes_without_rows(const Influence& influence, const Context& context,
+                            const InverseLeverage* inverse = nullptr);
 
 // A handful of rows that lie far from the rest, and hold most of an effect's
 // variance.
 struct DominantRows {
-  Index outcome;  // among the outcomes proper
+  Index outcome;
   // Their numbers in the data, from one, and their values. The farthest is
   // first.
   std::vector<double> rows;
@@ -28,12 +26,12 @@ struct DominantRows {
   double share;
 };
 
-// The outcomes proper whose effects' variances are concentrated enough to be
+// The outcomes whose effects' variances are concentrated enough to be
 // worth the search.
-std::vector<Index> suspect_outcomes(const Meat& meat, Index leading);
+std::vector<Index> suspect_outcomes(const Summary& summary);
 
 // Searches the outcomes with these positions.
-std::vector<DominantRows> find_dominant_rows(const ScoreSource& source,
+std::vector<DominantRows> find_dominant_rows(const Influence& influence,
                                              const std::vector<Index>& suspects,
                                              const Context& context);
 

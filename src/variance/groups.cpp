@@ -7,14 +7,8 @@ namespace invreg {
 namespace {
 
 // What is counted in each stratum. A partition's counts of units stop at two.
-enum Count : Index {
-  kControls,
-  kTreated,
-  kUnits,
-  kShared,
-  kPartitions,
-  kCounts
-};
+// Its units in each arm come first.
+enum Count : Index { kUnits = 2, kShared, kPartitions, kCounts };
 
 Matrix count_units(const Study& study) {
   constexpr int kUnseen = -2;

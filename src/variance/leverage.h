@@ -10,7 +10,6 @@
 
 #include <optional>
 
-#include "adjuster/regression_scores.h"
 #include "influence/sensitivity.h"
 
 namespace invreg {
@@ -64,7 +63,7 @@ class Leverage {
   double effective_rows_ = 0;
 };
 
-// Leverages in the inverse regression itself, for HC3.
+// Leverages in the inverse regression itself.
 class InverseLeverage {
  public:
   explicit InverseLeverage(const Model& model);

@@ -34,50 +34,25 @@ enum Row : Index {
   kRows
 };
 
-constexpr Index kKinds = 3;
-
 }  // namespace
 
-double spread_excess(const Eigen::Array2d& found, const Eigen::Array2d& equal) {
-  const Index larger = equal[0] < equal[1] ? 0 : 1;
-  return std::fmax((found[larger] - equal[larger]) / (1 - equal[larger]), 0);
-}
-
-Profiler::Profiler(const Effects& estimates)
-    : treatment_squares_(estimates.treatment_squares),
-      rank_(real(estimates.outcomes.rank())) {
-  const Vector& effects = estimates.effects;
-  const Matrix sigma = estimates.sigma();
-  const Array floors =
-      estimates.outcomes.kept().select(Array::Zero(effects.size()), kInfinity);
-  const Cholesky factor(sigma, floors);
-  if (factor.rank() < estimates.outcomes.rank())
-    throw Failure("outcomes_determine");
-  whitener_ = factor.whitener();
-  precisions_ = factor.kept().select(sigma.diagonal().array().inverse(), 0);
-  Vector along = cross(whitener_, effects);
-  // With no effect at all, any direction will do.
-  if (along.norm() == 0) along = factor.kept().cast<double>();
-  direction_ = product(whitener_, along.normalized());
-}
-
-Shape Profiler::shape() const {
-  return {kKinds, kRows + 2 * direction_.size()};
-}
+Shape Profiler::shape() const { return {kKinds, kRows + 2 * outcomes_}; }
 
 Array Profiler::fourth_powers(const Matrix& sums) const {
-  return sums.row(1).tail(direction_.size()).transpose();
+  return sums.row(1).tail(outcomes_).transpose();
 }
 
-void Profiler::measure(const GroupScores& groups, ProfileBlock& block) const {
+void Profiler::measure(const ProfiledGroups& groups,
+                       ProfileBlock& block) const {
   using At = LeverageColumns;
   const Index n = groups.effects.rows();
-  const bool apart = groups.whole.cols() > 0;
+  const bool apart = groups.for_sigma.cols() > 0;
   block.parts.setZero(n, apart ? 4 : 2);
-  for (Index k = 0; k < block.parts.cols(); k += 2) {
-    const ConstView& scores = k == 0 ? groups.effects : groups.whole;
-    add_triangular_lengths(scores, whitener_, block.parts.col(k));
-    add_product(scores, direction_, block.parts.col(k + 1));
+  for (Index k = 0; k < block.parts.cols() && whitening_.whitener.size() > 0;
+       k += 2) {
+    const ConstView& scores = k == 0 ? groups.effects : groups.for_sigma;
+    add_triangular_lengths(scores, whitening_.whitener, block.parts.col(k));
+    add_product(scores, whitening_.direction, block.parts.col(k + 1));
   }
   block.kinds.resize(n, kKinds);
   block.weights.resize(n, kKinds + 2);
@@ -115,7 +90,7 @@ void Profiler::measure(const GroupScores& groups, ProfileBlock& block) const {
       });
 }
 
-void Profiler::add(const GroupScores& groups, ProfileBlock& block,
+void Profiler::add(const ProfiledGroups& groups, ProfileBlock& block,
                    Matrix& sums) const {
   using At = LeverageColumns;
   const Index n = groups.effects.rows();
@@ -166,36 +141,51 @@ void Profiler::add(const GroupScores& groups, ProfileBlock& block,
                value[kCC * n] = c * c;
              });
 
-  const Index kinds = groups.single_rows ? kKinds - 1 : kKinds;
+  const Index kinds = groups.single_rows ? kMixedArms : kKinds;
   add_cross(block.kinds.leftCols(kinds), block.values,
             sums.topLeftCorner(kinds, kRows));
   add_cross_power(block.weights.leftCols(kinds), groups.effects, 2,
                   sums.block(0, kRows, kinds, l));
   auto fourths = sums.topRightCorner(2, l);
-  const Index shared = groups.whole.cols() > 0 ? 1 : 2;
+  const Index shared = groups.for_sigma.cols() > 0 ? 1 : 2;
   add_cross_power(block.weights.rightCols(shared), groups.effects, 4,
                   fourths.bottomRows(shared));
-  add_cross_power(block.weights.col(kKinds), groups.whole, 4,
+  add_cross_power(block.weights.col(kKinds), groups.for_sigma, 4,
                   fourths.topRows(1));
 }
 
-Profile Profiler::finish(Matrix sums, const double within_df,
-                         const std::optional<ClusterLaw>& clusters) const {
-  Profile profile;
-  const auto squares = sums.middleCols(kRows, direction_.size()).array();
-  profile.control_shares =
-      (squares.row(0) / squares.colwise().sum()).transpose();
-  const auto arms = [&](const Index row) -> Eigen::Array2d {
-    return sums.col(row).head(2) / sums.col(row).sum();
-  };
-  profile.spread_excess.resize(direction_.size() + 1);
-  for (Index j = 0; j <= direction_.size(); ++j) {
-    profile.spread_excess[j] =
-        spread_excess(arms(j < direction_.size() ? kRows + j : kAA), arms(kV));
+void Profiler::finish(const Matrix& sums, const double within_df,
+                      const ClusterLaw* const clusters, Summary& out) const {
+  const ByKind v = sums.col(kV);
+  const Kinds kinds{v / v.sum(), v.square() / sums.col(kVV).array(),
+                    clusters != nullptr ? clusters->df : kNaN};
+  if (clusters != nullptr) out.combinations.clustering = clusters->clustering;
+  const Clustering& clustering = out.combinations.clustering;
+  for (Index j = 0; j < outcomes_; ++j) {
+    EstimateLaw& law = out.laws[j];
+    law.kinds = kinds;
+    law.share_out(sums.col(kRows + j));
+    law.shortfall = clustering.shortfall(clustering.correlation(j));
   }
-  const Array fourth = sums.row(0).tail(direction_.size()).transpose().array() *
-                       precisions_ * precisions_;
-  if (clusters) sums = sums.colwise().sum().eval();
+  if (!out.composite) return;
+  Composite& composite = *out.composite;
+  composite.along.kinds = kinds;
+  composite.along.share_out(sums.col(kAA));
+  composite.profile = profile(sums, real(composite.inverse.outcomes.rank()),
+                              clusters != nullptr);
+  composite.profile.within_df = within_df;
+  if (clusters == nullptr) return;
+  composite.along.shortfall = clustering.shortfall(clusters->correlation);
+  composite.profile.variance_df[0] = clusters->joint.effective_df();
+  composite.profile.cluster_law = clusters->joint;
+}
+
+Profile Profiler::profile(Matrix sums, const double rank,
+                          const bool clustered) const {
+  Profile profile;
+  const Array fourth = sums.row(0).tail(outcomes_).transpose().array() *
+                       whitening_.precisions.square();
+  if (clustered) sums = sums.colwise().sum().eval();
   const Flags occurs = sums.col(kV).array() > 0;
   const auto by_kind = [&](const Index row) -> Array {
     return select(sums.col(row), occurs);
@@ -205,31 +195,10 @@ Profile Profiler::finish(Matrix sums, const double within_df,
 
   profile.variance_shares = by_kind(kTrace) / total(kTrace);
   profile.covariance_shares =
-      by_kind(kLeverage) / std::max(rank_, total(kLeverage));
+      by_kind(kLeverage) / std::max(rank, total(kLeverage));
   profile.variance_df = by_kind(kV).square() / by_kind(kVV);
-  profile.effect_df.resize(direction_.size());
-  for (Index j = 0; j < direction_.size(); ++j) {
-    const Array shares = by_kind(kRows + j) / total(kRows + j);
-    // A sum of squares has at least one, though this approximation need not.
-    profile.effect_df[j] =
-        std::max(1 / (shares.square() / profile.variance_df).sum(), 1.0);
-  }
-  profile.shortfall.setOnes(direction_.size() + 1);
-  if (clusters) {
-    // An effect with no variance has no degrees of freedom either.
-    profile.effect_df = profile.effect_df.array().isNaN().select(
-        profile.effect_df, clusters->df);
-    profile.variance_df[0] = clusters->joint.effective_df();
-    profile.cluster_law = clusters->joint;
-    profile.shortfall = clusters->shortfall;
-  }
   profile.covariance_df = by_kind(kS).square() / by_kind(kSS);
   profile.crossed_df = by_kind(kV) * by_kind(kS) / by_kind(kVS);
-  profile.within_df = within_df;
-  profile.whitener = whitener_;
-  profile.direction = direction_;
-
-  profile.effect_variance = total(kAA) / phi_squared;
   profile.skew = total(kAB) / phi_squared;
   profile.cross_skew = total(kAO) / treatment_squares_;
   profile.cross_skew_noise = std::sqrt(total(kAAOO)) / treatment_squares_;

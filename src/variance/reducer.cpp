@@ -1,19 +1,14 @@
 #include "variance/reducer.h"
 
 #include <algorithm>
-#include <memory>
-#include <optional>
-#include <vector>
 
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
 #include "numerics/simd.h"
-#include "numerics/tables.h"
-#include "tuning.h"
-#include "variance/cr2.h"
-#include "variance/leverage.h"
-#include "variance/sampling.h"
+#include "outcome/events.h"
+#include "variance/group_scores.h"
+#include "variance/profile.h"
 #include "variance/skewness.h"
 
 namespace invreg {
@@ -24,340 +19,233 @@ constexpr double kNegligibleVariance = 1e-24;
 
 // Rounding leaves a trace of variance where there is none, as for an outcome
 // that is constant within pairs. Ratios of such traces would look like results.
-void erase_rounding(const Effects& estimates, Meat& meat) {
-  for (Index j = 0; j < estimates.effects.size(); ++j) {
+// The covariance has one or more blocks of the outcomes. Returns 0 for the
+// columns that it erased, and otherwise 1.
+Vector erase_rounding(const Effects& estimates, Matrix& covariance) {
+  Vector kept = Vector::Ones(covariance.cols());
+  for (Index k = 0; k < kept.size(); ++k) {
+    const Index j = k % estimates.size();
     const double scale =
-        estimates.outcome_products(j, j) / estimates.treatment_squares;
-    if (estimates.varies[j] && meat.joint(j, j) > kNegligibleVariance * scale) {
+        estimates.outcome_squares[j] / estimates.treatment_squares;
+    if (estimates.varies[j] && covariance(k, k) > kNegligibleVariance * scale)
       continue;
-    }
-    meat.joint.row(j).setZero();
-    meat.joint.col(j).setZero();
+    covariance.row(k).setZero();
+    covariance.col(k).setZero();
+    kept[k] = 0;
   }
-}
-
-// Scales a block's values, so that those of light rows fade out.
-void fade(const Assignment& assignment, const Span span, Units& units,
-          View values) {
-  Array presence;
-  assignment.read(span, units);
-  assignment.presence(units, presence);
-  scale_rows(values, (presence / kLightRow).min(1), values);
-}
-
-// The intracluster correlations take no weights. And CR2 gives every residual a
-// part in its group's score, however light the row.
-GroupCorrection correct_without_light_rows(const ScoreSource& source,
-                                           const Groups& groups,
-                                           const Context& context) {
-  const Assignment& assignment = source.design.assignment;
-  const ResidualReader faded = [&, read = source.residuals, units = Units()](
-                                   const Span span, View out) mutable {
-    read(span, out);
-    if (!assignment.even()) fade(assignment, span, units, out);
-  };
-  GroupCorrection out =
-      correct_groups(source.design, {source.estimates, faded}, groups, context);
-  if (assignment.even()) return out;
-  const auto body = [&, units = Units()](const Span span, Sums&) mutable {
-    fade(assignment, span, units,
-         Eigen::Map<Vector>(out.contrast.data() + span.first, span.count));
-  };
-  reduce_rows(context.local(), {out.contrast.size(), 1}, {}, body);
-  return out;
+  return kept;
 }
 
 // Scratch space for a block of groups.
-struct GroupBlock {
-  Matrix table;
+struct ProductBlock {
   Matrix composite;
-  Matrix weighted;
+  Matrix scratch;
+  Matrix arms;
   Array inflation;
   ProfileBlock profile;
 };
 
-// One pass: rows become scores, scores add up within groups, and groups add
-// their products to the sums.
-class ScorePass {
+// The sums of the groups' products.
+class Products {
  public:
-  ScorePass(const ScoreSource& source, const Correction correction,
-            const Context& context)
-      : at_(source.estimates.size()),
-        composite_map_(composite_map(source.estimates)
-                           .leftCols(source.estimates.leading > 0 ? 2 : 1)),
-        rows_(source.design.study().rows()),
-        all_rows_(source.design.study().all_rows()),
-        gaps_(source.gaps) {
-    const Model& design = source.design;
-    const Study& study = design.study();
-    if (correction == Correction::kLeverage) {
-      groups_ = matched_groups(design.assignment, context);
-      profiler_.emplace(source.estimates);
-      if (gaps_ || study.surveyed()) whole_ = at_.effects;
-      if (!groups_.single_rows()) {
-        grouped_ = std::make_unique<const GroupCorrection>(
-            correct_without_light_rows(source, groups_, context));
-      }
-      leverage_.emplace(design, grouped_ != nullptr);
-    } else {
-      groups_ = sampling_groups(study);
-    }
-    scores_ = source.scores(
-        profiler_ ? profiler_->direction() : Vector(Vector::Zero(at_.effects)),
-        grouped_ && !study.surveyed() ? &grouped_->contrast : nullptr);
-    if (study.surveyed()) survey_.emplace(study);
-    if (correction == Correction::kJackknife) jackknife_.emplace(design);
-    if (source.by_arm.empty() || jackknife_ || !groups_.single_rows()) return;
-    known_.setZero(at_.effects, at_.effects);
+  Products(const Influence& influence, const Request& request,
+           const Whitening& whitening, const GroupScores& groups)
+      : influence_(influence),
+        groups_(groups),
+        at_(groups.at()),
+        by_kind_(request.corrected && request.combinations && !influence.gaps) {
+    const Leverage* const leverage = groups.leverage();
+    if (leverage != nullptr) profiler_.emplace(influence, whitening);
+    if (influence.by_arm.empty() || !groups.groups().single_rows()) return;
+    known_.setZero(at_.outcomes, at_.outcomes);
     for (int arm = 0; arm < 2; ++arm) {
-      known_ +=
-          source.by_arm[arm] / (leverage_ ? 1 - leverage_->of_arm(arm) : 1);
+      known_ += influence.by_arm[arm] /
+                (leverage != nullptr ? 1 - leverage->of_arm(arm) : 1);
     }
   }
 
-  Meat run(const Context& context) const {
-    const Index l = at_.effects;
-    const Index joint = l + JointColumns::kCount;
+  void summarize(const Context& context, Summary& out) const {
+    const Index l = at_.outcomes;
+    const auto square_if = [](const bool wanted, const Index size) {
+      return wanted ? Shape{size, size} : Shape{0, 0};
+    };
     const std::vector<Shape> shapes{
-        {joint, joint}, {l, l}, profiler_ ? profiler_->shape() : Shape{1, l}};
+        {l + 1, l + 1},
+        square_if(at_.composite, l),
+        profiler_ ? profiler_->shape() : Shape{1, l},
+        square_if(at_.arms, 2 * l),
+        {kKinds, at_.arms && profiler_ ? 3 * l : 0},
+        {l, by_kind_ ? kKinds * l : 0}};
     Sums sums = add_up(context, [&](const Context& local) {
-      Sums own = groups_.single_rows() ? sum_rows(local, shapes)
-                                       : sum_groups(local, shapes);
-      own.emplace_back(Matrix::Constant(1, 1, real(groups_.count)));
+      Sums own =
+          groups_.sum(local, shapes,
+                      [this, block = ProductBlock()](
+                          Span /*groups*/, Matrix& table, Sums& into) mutable {
+                        add(table, block, into);
+                      });
+      own.emplace_back(Matrix::Constant(1, 1, real(groups_.groups().count)));
       return own;
     });
-    const auto count = static_cast<Index>(sums.back()(0));
-    if (known_.size() > 0) sums[0].topLeftCorner(l, l) = known_;
-    const Array fourths = profiler_ ? profiler_->fourth_powers(sums[2])
-                                    : Array(sums[2].transpose());
-    Meat meat{symmetric(sums[0]),
-              symmetric(sums[1]),
-              fourths / sums[0].diagonal().head(l).array().square(),
-              Profile(),
-              AddedMeat(),
-              count,
-              survey_ ? std::min(survey_->rank, count - 1) : count - 1};
+    out.groups = static_cast<Index>(sums.back()(0));
+    out.freedom = groups_.freedom(out.groups);
+    if (known_.size() > 0) sums[kJoint].topLeftCorner(l, l) = known_;
+    const Array fourths = profiler_ ? profiler_->fourth_powers(sums[kProfile])
+                                    : Array(sums[kProfile].transpose());
+    out.concentrations =
+        fourths / sums[kJoint].diagonal().head(l).array().square();
+    finish_products(sums, out);
     if (profiler_) {
-      // The scores miss what lies within groups, or what the strata or the
-      // propensity model explain.
-      const double spent =
-          count == all_rows_ ? 0 : real(count) / real(all_rows_);
-      const double within_df = leverage_->effective_rows() * (1 - spent);
-      meat.profile = profiler_->finish(
-          sums[2], within_df, grouped_ ? grouped_->clusters : std::nullopt);
+      profiler_->finish(sums[kProfile], groups_.within_df(out.groups),
+                        groups_.clusters(), out);
     }
-    return meat;
-  }
-
-  // The influences come multiplied by phi.
-  GroupTable tabulate(const Context& context) const {
-    const Index l = at_.effects;
-    const Index count = groups_.count;
-    GroupTable out{groups_, Matrix::Zero(count, l + JointColumns::kCount),
-                   Codes::Constant(count, GroupTable::kMixedArms),
-                   Array::Ones(count), Array::Ones(count)};
-    const Matrix totals = groups_.single_rows() ? Matrix() : gather(context);
-    const auto body = [&, scores = scores_, block = ScoreBlock(),
-                       table = Matrix()](const Span span, Sums&) mutable {
-      if (groups_.single_rows()) {
-        read(scores, span, block, table);
-      } else {
-        table = totals.middleCols(span.first, span.count).transpose();
-      }
-      auto influences = out.influences.middleRows(span.first, span.count);
-      influences.leftCols(l + 1) = table.middleCols(at_.effects, l + 1);
-      add_product(table.leftCols(2 * l), composite_map_,
-                  influences.middleCols(l + 1, composite_map_.cols()));
-      if (leverage_) describe(span, table.rightCols(leverage_->columns()), out);
-    };
-    reduce_rows(context, {count, columns()}, {}, body);
-    scale_rows(out.influences, out.inflation.sqrt(), out.influences);
-    return out;
   }
 
  private:
-  void describe(const Span span, const ConstView& terms,
-                GroupTable& out) const {
-    using At = LeverageColumns;
-    out.variances.segment(span.first, span.count) = terms.col(At::kVariance);
-    out.inflation.segment(span.first, span.count) =
-        (1 - Leverage::total(terms)).inverse();
-    if (grouped_ && grouped_->clusters) return;
-    for (Index i = 0; i < span.count; ++i) {
-      int& kind = out.kinds[span.first + i];
-      if (terms(i, At::kTreated) == 0) kind = GroupTable::kControls;
-      if (terms(i, At::kControls) == 0) kind = GroupTable::kTreated;
+  enum : std::size_t { kJoint, kMeat, kProfile, kArms, kArmsByKind, kByKind };
+
+  void finish_products(const Sums& sums, Summary& out) const {
+    const Index l = at_.outcomes;
+    const Effects& estimates = influence_.estimates;
+    const double scale = square(estimates.treatment_squares);
+    const Matrix joint = symmetric(sums[kJoint]) / scale;
+    out.covariance = joint.topLeftCorner(l, l);
+    const Vector kept = erase_rounding(estimates, out.covariance);
+    if (at_.composite) {
+      out.composite->covariances = joint.col(l);
+      out.composite->covariances.head(l).array() *= kept.array();
+      out.composite->meat = symmetric(sums[kMeat]);
     }
+    Matrix& by_kind = out.combinations.by_kind = sums[kByKind] / scale;
+    for (Index first = 0; first < by_kind.cols(); first += l) {
+      by_kind.middleCols(first, l) = kept.asDiagonal() *
+                                     symmetric(by_kind.middleCols(first, l)) *
+                                     kept.asDiagonal();
+    }
+    if (!at_.arms) return;
+    out.arms.covariance = symmetric(sums[kArms]) / scale;
+    const Vector arms = erase_rounding(estimates, out.arms.covariance);
+    if (!profiler_) return;
+    Vector factors(3 * l);
+    factors << arms, arms.head(l).cwiseProduct(arms.tail(l));
+    out.arms.by_kind = sums[kArmsByKind] * factors.asDiagonal() / scale;
   }
 
-  // A table holds the scores, one spare column, any that GroupScores calls
-  // `whole`, then the leverage terms.
-  Index whole_start() const { return at_.count + 1; }
-  Index leverage_start() const { return whole_start() + whole_; }
-  Index columns() const {
-    return leverage_start() + (leverage_ ? leverage_->columns() : 0);
-  }
-
-  void read(const ScoreReader& scores, const Span span, ScoreBlock& block,
-            Matrix& table) const {
-    table.resize(span.count, columns());
-    table.col(at_.count).setZero();
-    scores(span, block, table.leftCols(at_.count));
-    if (whole_ > 0) {
-      table.middleCols(whole_start(), whole_) =
-          gaps_ ? ConstView(block.whole)
-                : ConstView(table.middleCols(at_.effects, whole_));
-    }
-    if (leverage_) {
-      leverage_->read(span, block, table.rightCols(leverage_->columns()));
-    }
-    if (jackknife_) {
-      table.array().colwise() /= 1 - jackknife_->read(span, block);
-    }
-  }
-
-  void add_groups(GroupBlock& block, Sums& sums) const {
-    const Index l = at_.effects;
-    Matrix& table = block.table;
+  // This spoils the table.
+  void add(Matrix& table, ProductBlock& block, Sums& sums) const {
+    const Index l = at_.outcomes;
     const Index n = table.rows();
     const auto effects = table.middleCols(at_.effects, l);
-    block.composite.setZero(n, composite_map_.cols());
-    add_product(table.leftCols(2 * l), composite_map_, block.composite);
     Array& inflation = block.inflation;
-    if (leverage_) {
-      const auto terms = table.rightCols(leverage_->columns());
+    if (profiler_) {
+      const auto terms = groups_.leverage_terms(table);
       inflation = Leverage::total(terms);
       each_index(
           n, [x = inflation.data()](const Index i) { x[i] = 1 / (1 - x[i]); });
-      profiler_->add(
-          {effects, table.col(at_.spread), terms, inflation,
-           table.middleCols(whole_start(), whole_), groups_.single_rows()},
-          block.profile, sums[2]);
+      profiler_->add({effects, table.col(at_.spread), terms, inflation,
+                      groups_.for_sigma(table), groups_.groups().single_rows()},
+                     block.profile, sums[kProfile]);
     } else {
       inflation.setOnes(n);
-      add_cross_power(inflation.matrix(), effects, 4, sums[2]);
+      add_cross_power(inflation.matrix(), effects, 4, sums[kProfile]);
     }
-    add_joint(block, sums[0]);
-    if (leverage_) {
-      // The inverse regression also fits the outcomes. As in HC3, allow for it.
+    if (at_.arms) add_arms(table, block, sums);
+    for (Index k = 0; by_kind_ && k < kKinds; ++k) {
+      if (block.profile.kinds.col(k).isZero(0)) continue;
+      block.scratch = effects;
+      add_weighted_gram(block.scratch, block.profile.weights.col(k),
+                        sums[kByKind].middleCols(k * l, l));
+    }
+    add_joint(table, block, sums[kJoint]);
+    if (!at_.composite) return;
+    if (profiler_) {
+      // The inverse regression also fits the outcomes, which takes more noise.
       each_index(n, [x = inflation.data(), h = block.profile.others.data()](
                         const Index i) { x[i] /= square(1 - h[i]); });
     }
-    add_weighted_gram(table.middleCols(at_.inverse, l), inflation, sums[1]);
+    add_weighted_gram(table.leftCols(l), inflation, sums[kMeat]);
   }
 
-  // The composite's parts take the spread's column and the spare one.
-  void add_joint(GroupBlock& block, Matrix& sums) const {
-    const Index l = at_.effects;
-    const Index others = 1 + block.composite.cols();
-    auto joint = block.table.middleCols(at_.effects, l + others);
-    joint.rightCols(others - 1) = block.composite;
-    if (known_.size() == 0) {
-      return add_weighted_gram(joint, block.inflation,
-                               sums.topLeftCorner(l + others, l + others));
+  void add_arms(const Matrix& table, ProductBlock& block, Sums& sums) const {
+    const Index l = at_.outcomes;
+    Matrix& arms = block.arms;
+    groups_.read_arms(table, arms);
+    if (profiler_) {
+      const auto weights = block.profile.weights.leftCols(kKinds);
+      add_cross_power(weights, arms, 2, sums[kArmsByKind].leftCols(2 * l));
+      block.scratch = arms.leftCols(l).cwiseProduct(arms.rightCols(l));
+      add_cross(weights, block.scratch, sums[kArmsByKind].rightCols(l));
     }
-    block.weighted.resize(joint.rows(), others);
-    scale_rows(joint.rightCols(others), block.inflation, block.weighted);
-    add_cross(block.weighted, joint, sums.block(l, 0, others, l + others));
+    add_weighted_gram(arms, block.inflation, sums[kArms]);
   }
 
-  Sums sum_rows(const Context& context,
-                const std::vector<Shape>& shapes) const {
-    const auto body = [this, scores = scores_, rows = ScoreBlock(),
-                       block = GroupBlock()](const Span span,
-                                             Sums& sums) mutable {
-      read(scores, span, rows, block.table);
-      add_groups(block, sums);
-    };
-    return reduce_rows(context, {rows_, columns()}, shapes, body);
+  // The composite's score takes the spread's column.
+  void add_joint(Matrix& table, ProductBlock& block, Matrix& sums) const {
+    const Index l = at_.outcomes;
+    groups_.read_composite(table, block.composite);
+    table.col(at_.spread) = block.composite;
+    auto joint = table.middleCols(at_.effects, l + 1);
+    if (known_.size() == 0)
+      return add_weighted_gram(joint, block.inflation, sums);
+    scale_rows(block.composite, block.inflation, block.composite);
+    add_cross(block.composite, joint, sums.bottomRows(1));
   }
 
-  // The table's totals, with a column for each group.
-  Matrix gather(const Context& context) const {
-    const auto body = [this, scores = scores_, block = ScoreBlock(),
-                       table = Matrix()](const Span span, Sums& sums) mutable {
-      read(scores, span, block, table);
-      add_by_group(table, codes_at(groups_.codes, span), sums[0]);
-    };
-    Matrix totals = reduce_to_matrix(context, {rows_, columns()},
-                                     {columns(), groups_.count}, body);
-    if (grouped_)
-      totals.row(leverage_start() + LeverageColumns::kOwn) =
-          grouped_->leverages.transpose();
-    return totals;
-  }
-
-  Sums sum_groups(const Context& context,
-                  const std::vector<Shape>& shapes) const {
-    Matrix totals = gather(context);
-    if (survey_) survey_->apply(totals.topRows(at_.count));
-    const auto body = [&, block = GroupBlock()](const Span span,
-                                                Sums& sums) mutable {
-      block.table = totals.middleCols(span.first, span.count).transpose();
-      add_groups(block, sums);
-    };
-    return reduce_rows(context, {groups_.count, columns()}, shapes, body);
-  }
-
+  const Influence& influence_;
+  const GroupScores& groups_;
   ScoreColumns at_;
-  Groups groups_;
+  bool by_kind_;
   std::optional<Profiler> profiler_;
-  std::unique_ptr<const GroupCorrection> grouped_;
-  ScoreReader scores_;
-  std::optional<SamplingMap> survey_;
-  std::optional<Leverage> leverage_;
-  std::optional<InverseLeverage> jackknife_;
-  Matrix composite_map_;
-  Matrix known_;  // the effects' part of the joint sums, if the source has it
-  Index rows_;
-  Index all_rows_;
-  bool gaps_;
-  Index whole_ = 0;
+  Matrix known_;  // the effects' part of the joint sums, if it needs no pass
 };
 
 }  // namespace
 
-Matrix composite_map(const Effects& estimates) {
-  const Index l = estimates.size();
-  const Index leading = estimates.leading;
-  Matrix parts = Matrix::Zero(l, 2);
-  parts.col(0).tail(l - leading).setOnes();
-  parts.col(1).head(leading).setOnes();
-  Matrix map(2 * l, 2);
-  map.topRows(l) = product(estimates.inverse_bread(),
-                           Matrix(estimates.effects.asDiagonal() * parts));
-  map.bottomRows(l) = estimates.weights().asDiagonal() * parts;
-  map.topRows(l) *= estimates.treatment_squares;
-  return map;
-}
+Summary reduce(const Influence& influence, const Request& request,
+               const Context& context, GroupTable* const table) {
+  const Index l = influence.estimates.size();
+  const Assignment& assignment = influence.design.assignment;
+  Summary out;
+  out.estimates = influence.estimates.effects;
+  out.varies = influence.estimates.varies;
+  out.corrected = request.corrected;
+  out.laws.resize(l);
+  Whitening whitening{Matrix(), Vector::Zero(l), Array::Zero(l)};
+  if (request.composite) {
+    if (request.corrected) whitening = whiten(*influence.inverse);
+    out.composite.emplace().inverse = *influence.inverse;
+    out.composite->whitening = whitening;
+  }
 
-Meat sum_scores(const ScoreSource& source, const Correction correction,
-                const Context& context, GroupTable* const table) {
-  Meat meat;
-  Skewness skewness;
-  const auto sum = [&] {
-    const ScorePass pass(source, correction, context);
-    meat = pass.run(context);
-    if (table == nullptr) return;
-    *table = pass.tabulate(context);
-    table->influences /= source.estimates.treatment_squares;
+  const auto products = [&] {
+    const GroupScores groups(influence, request, whitening.direction, context);
+    Products(influence, request, whitening, groups).summarize(context, out);
+    if (table != nullptr) *table = groups.tabulate(context);
   };
-  const auto skew = [&] {
-    if (correction != Correction::kLeverage) return;
-    skewness = effect_skewness(source.design.assignment, source.residuals,
-                               Profiler(source.estimates).direction(), context);
+  const auto skewness = [&] {
+    if (!request.corrected || !influence.residuals) return;
+    Skewness found =
+        effect_skewness(assignment, influence.residuals, whitening.direction,
+                        request.combinations && !influence.gaps &&
+                            l <= Cumulants::kMostOutcomes,
+                        context);
+    for (Index j = 0; j < l + (request.composite ? 1 : 0); ++j) {
+      EstimateLaw& law = j < l ? out.laws[j] : out.composite->along;
+      law.skewness = found.values[j];
+      law.skewness_noise = found.noise;
+    }
+    out.combinations.cumulants = std::move(found.cumulants);
   };
-  std::vector<Event> events(source.estimates.size());
-  const auto count = [&] {
-    if (correction != Correction::kLeverage || source.outcomes.empty()) return;
-    events = find_events(source.design.assignment, source.outcomes, context);
+  const auto events = [&] {
+    if (!request.corrected || influence.outcomes.empty()) return;
+    const std::vector<Event> found =
+        find_events(assignment, influence.outcomes, context);
+    for (Index j = 0; j < l; ++j) {
+      out.laws[j].event = found[j];
+      if (influence.ties.size() > 0) out.laws[j].ties = influence.ties[j];
+    }
   };
-  independently(context, {sum, skew, count});
-  meat.profile.skewness = skewness;
-  meat.profile.events = events;
-  meat.joint /= square(source.estimates.treatment_squares);
-  erase_rounding(source.estimates, meat);
-  return meat;
+  independently(context, {products, skewness, events});
+  return out;
 }
 
 }  // namespace invreg

@@ -54,8 +54,25 @@ Matrix stratum_means(const Sample& sample, const Shape shape,
   return sums[0].array().rowwise() / totals.transpose();
 }
 
-// `draw` gives the sample, with this many columns, if it is needed.
-Skewness skewness_of(const Cells& cells, const Index columns,
+// Adds to the Cumulants of a block's columns, with each row's two `factors`.
+void add_cumulants(const ConstView& block, const Matrix& factors,
+                   Matrix& scratch, Matrix& second, Matrix& third) {
+  scratch.resize(block.rows(), block.cols());
+  scale_rows(block, factors.col(0), scratch);
+  add_cross(scratch, block, second);
+  double* next = third.data();
+  for (Index left = block.cols(); left > 0; next += left * left, --left) {
+    const auto later = block.rightCols(left);
+    scale_rows(later, factors.col(1).cwiseProduct(later.col(0)),
+               scratch.leftCols(left));
+    add_cross(scratch.leftCols(left), later,
+              Eigen::Map<Matrix>(next, left, left));
+  }
+}
+
+// `draw` gives the sample, with this many columns, if it is needed. The first
+// `joint` of them get their Cumulants.
+Skewness skewness_of(const Cells& cells, const Index columns, const Index joint,
                      const std::function<Sample()>& draw,
                      const Context& context) {
   const Array n = cells.sizes.colwise().sum().transpose();
@@ -68,7 +85,7 @@ Skewness skewness_of(const Cells& cells, const Index columns,
   const Array third = (n > 2).select(cubes * n / ((n - 1) * (n - 2)), 0);
   // A sample's skewness is below the root of its size.
   if (!(cubes.abs().sum() * std::sqrt(n.sum()) > kNegligible)) {
-    return {Vector::Zero(columns), Array::Zero(columns), {}};
+    return {Vector::Zero(columns)};
   }
 
   const Sample sample = draw();
@@ -78,7 +95,7 @@ Skewness skewness_of(const Cells& cells, const Index columns,
       several ? Matrix(-stratum_means(sample, {columns, n.size()}, n, context))
               : Matrix();
   const auto body = [&, read = sample.residuals, weigh = sample.presence,
-                     block = Matrix(), factors = Matrix(),
+                     block = Matrix(), factors = Matrix(), scratch = Matrix(),
                      presence = Array()](const Span span, Sums& sums) mutable {
     read(span, block);
     const int* const strata =
@@ -97,17 +114,22 @@ Skewness skewness_of(const Cells& cells, const Index columns,
     }
     add_cross_power(factors.col(0), block, 2, sums[0].topRows(1));
     add_cross_power(factors.col(1), block, 3, sums[0].bottomRows(1));
+    if (joint > 0)
+      add_cumulants(block.leftCols(joint), factors, scratch, sums[2], sums[3]);
   };
-  const Sums sums = reduce_rows(context, {sample.size, columns},
-                                {{2, columns}, {2, 1}}, body);
-  Eigen::ArrayXXd cumulants = sums[0].transpose();
-  if (sample.presence) {
-    cumulants.rowwise() *= n.sum() / sums[1].col(0).transpose().array();
-  }
-  return {(cumulants.col(0) > 0)
-              .select(cumulants.col(1) / cumulants.col(0).pow(1.5), 0),
-          Array::Constant(columns, std::sqrt(6 * (cubes * third).sum())),
-          {}};
+  const Sums sums = reduce_rows(
+      context, {sample.size, columns},
+      {{2, columns}, {2, 1}, {joint, joint}, {Cumulants::third_size(joint), 1}},
+      body);
+  Eigen::Array2d scales(1, 1);
+  if (sample.presence) scales = n.sum() / sums[1].array();
+  const Array variances = scales[0] * sums[0].row(0).transpose();
+  return {(variances > 0)
+              .select(scales[1] * sums[0].row(1).transpose().array() /
+                          variances.pow(1.5),
+                      0),
+          std::sqrt(6 * (cubes * third).sum()),
+          {scales[0] * sums[2], scales[1] * sums[3]}};
 }
 
 // One of the assignment's sums, by stratum or over all of them.
@@ -123,6 +145,7 @@ Eigen::ArrayXXd cell_sums(const Assignment& assignment, const Index sum,
 std::optional<Skewness> skewness_of_clusters(const Assignment& assignment,
                                              const Sample& rows,
                                              const Index columns,
+                                             const Index joint,
                                              const Context& context) {
   const Study& study = assignment.study();
   const Codes arms = unit_codes(study, study.treated);
@@ -175,16 +198,18 @@ std::optional<Skewness> skewness_of_clusters(const Assignment& assignment,
             }};
   };
   return skewness_of({sizes, sizes * c.square(), sizes * c.cube()}, columns,
-                     draw, context);
+                     joint, draw, context);
 }
 
 }  // namespace
 
 Skewness effect_skewness(const Assignment& assignment,
                          const ResidualReader& residuals,
-                         const Vector& direction, const Context& context) {
+                         const Vector& direction, const bool cumulants,
+                         const Context& context) {
   const Study& study = assignment.study();
   const Index l = direction.size();
+  const Index joint = cumulants ? l : 0;
   const Codes none;
   const bool by_stratum = study.fits_strata();
   Sample rows{study.rows(), by_stratum ? study.stratum : none,
@@ -202,7 +227,7 @@ Skewness effect_skewness(const Assignment& assignment,
   }
   if (study.clustered()) {
     const std::optional<Skewness> found =
-        skewness_of_clusters(assignment, rows, l + 1, context);
+        skewness_of_clusters(assignment, rows, l + 1, joint, context);
     if (found) return *found;
   }
   // A row's contrast is half its w.
@@ -210,7 +235,7 @@ Skewness effect_skewness(const Assignment& assignment,
       {cell_sums(assignment, CellRows::kSize, by_stratum),
        cell_sums(assignment, CellRows::kSquare, by_stratum) / 4,
        cell_sums(assignment, CellRows::kCube, by_stratum) / 8},
-      l + 1, [&] { return Sample(rows); }, context);
+      l + 1, joint, [&] { return Sample(rows); }, context);
 }
 
 }  // namespace invreg

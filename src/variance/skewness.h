@@ -11,22 +11,21 @@
 #define INVREG_VARIANCE_SKEWNESS_H_
 
 #include "assignment/assignment.h"
-#include "summary/inverse.h"
+#include "summary/combinations.h"
 
 namespace invreg {
 
 struct Skewness {
   // Of each outcome's effect, then of the effect on a combination of them.
   Vector values;
-  Array noise;  // their standard errors, for normal outcomes
-  // For each outcome, the size of the skewness that ties give its mid-ranks.
-  // It is empty on the raw scale.
-  Array ties;
+  double noise = 0;       // their standard error, for normal outcomes
+  Cumulants cumulants{};  // if they are wanted, and matter
 };
 
 Skewness effect_skewness(const Assignment& assignment,
                          const ResidualReader& residuals,
-                         const Vector& direction, const Context& context);
+                         const Vector& direction, bool cumulants,
+                         const Context& context);
 
 }  // namespace invreg
 

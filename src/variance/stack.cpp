@@ -12,7 +12,7 @@ namespace invreg {
 namespace {
 
 // The kind of a merged group that has no rows in a fit.
-constexpr int kAbsent = GroupTable::kMixedArms + 1;
+constexpr int kAbsent = kKinds;
 
 // Names each unit's merged group by one of its units.
 Codes merge_groups(const std::vector<GroupTable>& tables,
@@ -64,7 +64,7 @@ struct Placed {
       influences.col(row) += table.influences.row(g).transpose();
       kinds[row] = kinds[row] == kAbsent || kinds[row] == table.kinds[g]
                        ? table.kinds[g]
-                       : GroupTable::kMixedArms;
+                       : kMixedArms;
       variances[row] += table.variances[g];
       inflated[row] += table.variances[g] * table.inflation[g];
     }
@@ -157,18 +157,6 @@ std::vector<Cell> stack_groups(const std::vector<GroupTable>& tables,
       cells.push_back(sum_cell(fits, sorted[c], starts));
   }
   return cells;
-}
-
-Matrix sum_cells(const std::vector<Cell>& cells, const Index size) {
-  Matrix total = Matrix::Zero(size, size);
-  for (const Cell& cell : cells) {
-    for (Index j = 0; j < cell.products.cols(); ++j) {
-      for (Index i = 0; i < cell.products.rows(); ++i) {
-        total(cell.columns[i], cell.columns[j]) += cell.products(i, j);
-      }
-    }
-  }
-  return total;
 }
 
 }  // namespace invreg

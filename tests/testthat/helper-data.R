@@ -90,6 +90,15 @@ published <- function(fit) {
   lapply(report[c("coefficients", "inverse", "tests")], unname)
 }
 
+# What comes from a fit's or a set's summaries. The outcomes must be positive.
+mapped_results <- function(x) {
+  list(
+    tidy(x, TRUE, contrast = "ratio", adjust = "romano-wolf"),
+    global_test(x, "adaptive", direction = "b")[c("parts", "p.value")],
+    if (inherits(x, "invreg")) summary_index(x, 3:1, "c")
+  )
+}
+
 # The parts of that which do not depend on the outcomes' units.
 overall <- function(fit) {
   report <- summary(fit)

@@ -250,8 +250,11 @@ check_hc3 <- function(case, truth, fit, used) {
 # Simes's rule on three tests. The largest t and the index follow from the oracle's effects.
 check_adaptive <- function(case, truth, fit, used) {
   if ("resampling" %in% case$chosen) {
-    corrected <- global_test(fit, "adaptive", "corrected")
-    return(expect_lt(abs(used$test$p.value - corrected$p.value), 0.05))
+    # With one seed, its parts are the other statistics' own tests.
+    own <- function(statistic) withr::with_seed(1, global_test(fit, statistic, "bootstrap", 999))
+    parts <- used$test$parts
+    expect_equal(unname(parts[1:2]), c(own("composite")$p.value, own("max")$p.value))
+    return(expect_true(used$test$p.value >= min(parts) && used$test$p.value <= 3 * min(parts)))
   }
   box <- rep(qnorm(1 - min(t_test(truth$effects)) / 2), 3)
   correlation <- cov2cor(truth$effects$vcov)

@@ -54,7 +54,7 @@ test_that("it can be plotted, and plan a trial", {
 
 test_that("what needs the rows is refused", {
   fit <- invreg(abc, d, propensity = ~x1, weights = f, keep_rows = FALSE)
-  needs_rows <- c(predict, residuals, fitted, dfbeta, weights, model.frame, summary_index)
+  needs_rows <- c(predict, residuals, fitted, dfbeta, weights, model.frame)
   for (method in needs_rows) expect_refusal(method(fit), "rowless", "keep_rows = TRUE")
   expect_refusal(global_test(fit, method = "asymptotic"), "rowless")
   expect_refusal(confint(fit, method = "normal"), "rowless")

@@ -23,6 +23,46 @@ test_that("your own weights follow the fit's design", {
   }
 })
 
+# Skewed outcomes in unequal arms, with one cluster that holds much of its arm.
+skewed <- withr::with_seed(1, within(simulate_study(150), {
+  id <- pmax(seq_along(z) %/% 5, 4)
+  z <- as.integer(id %% 4 == 0)
+  shared <- rexp(30)[id]^2
+  a <- shared + rexp(150)
+  b <- shared * rexp(150)
+  c <- rexp(150)^2
+}))
+
+test_that("an index has the skewness and degrees of freedom that it has as an outcome", {
+  columns <- as.matrix(skewed[c("a", "b", "c")])
+  skewed$index <- drop(columns %*% (c(1, 2, -1) / 4 / apply(columns[skewed$z == 0, ], 2, sd)))
+  marks <- character()
+  for (options in c(designs[c(1, 3:6, 10:12)], list(list(clusters = ~id)))) {
+    fit <- function(...) suppressWarnings(fit_with(skewed, options, ...))
+    alone <- fit(formula = index ~ z)
+    expect_equal(unlist(summary_index(fit(), c(1, 2, 1), "c")[-1]), unlist(tidy(alone, TRUE)[2, -1]))
+    marks <- c(marks, correction_marks(alone)[2])
+  }
+  expect_match(marks, "[s]", fixed = TRUE)
+  expect_match(marks, "[c]", fixed = TRUE, all = FALSE)
+})
+
+test_that("an index of one event is tested as that event", {
+  fit <- invreg(cbind(rare = a > 6, b) ~ z, skewed[c("a", "b", "z")])
+  expect_gt(max(fit$repairs["rare", c("below", "above")]), 0)
+  for (direction in c(1, -1)) {
+    index <- summary_index(fit, c(1, 0), direction)
+    expect_equal(index$p.value, tidy(fit)$p.value[2])
+  }
+})
+
+test_that("past 30 outcomes, an index's skewness is still right if they move as one", {
+  copies <- skewed$c + withr::with_seed(1, matrix(rnorm(150 * 31, sd = 1e-3), 150))
+  index <- summary_index(suppressWarnings(invreg(copies ~ z, skewed)))
+  alone <- summary_index(suppressWarnings(invreg(c ~ z, skewed)))
+  expect_equal(index, alone, tolerance = 1e-3, ignore_attr = TRUE)
+})
+
 test_that("inverse-covariance weights come from the chosen sample", {
   fit <- invreg(abc, d, inference = "asymptotic")
   covariances <- list(

@@ -54,7 +54,7 @@ test_that("a fit outlives its data, and opens in a new process", {
 paths <- test_path("fixtures", sprintf("format-%d.rds", seq_len(fit$format_version)))
 saved <- do.call(c, lapply(paths, readRDS))
 
-# Before format 8, skewness had another repair. Only the rows that had it may change,
+# Before format 8, skewness had another correction. Only the rows that had it may change,
 # and a single effect's must change to the score test's.
 expect_saved_table <- function(x, old, adjust = "none") {
   new <- tidy(x, TRUE, adjust = adjust)
@@ -125,7 +125,15 @@ test_that("saved fits without rows still give their results", {
     expect_equal(nrow(results_table(case$fit)), 3)
     expect_output(print(summary(case$fit)), "Overall effect")
     expect_refusal(residuals(case$fit), "rowless")
+    # Format 9 was the first to keep what ratios and indices need.
+    if (case$fit$format_version < 9) {
+      expect_refusal(summary_index(case$fit), "rowless", "earlier version")
+    } else {
+      expect_equal(mapped_results(case$fit), case$mapped)
+    }
   }
+  set <- readRDS(test_path("fixtures", "format-9-rowless-set.rds"))
+  expect_equal(mapped_results(set$set), set$mapped)
 })
 
 test_that("saved sets still give their results", {

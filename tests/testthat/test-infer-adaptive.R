@@ -40,11 +40,35 @@ test_that("the largest t has an exact randomization test", {
   expect_equal(test$p.value, mean(all >= largest(small$z) - 1e-9))
 })
 
+test_that("so has the adaptive test, which refers Simes's p-value to its own values", {
+  small <- transform(d[1:10, ], z = rep(0:1, 5))
+  y <- as.matrix(small[c("a", "b", "c")])
+  statistics <- function(z) {
+    welch <- function(y) abs(t.test(y ~ z)$statistic)
+    c(summary(lm(z ~ y))$r.squared, max(apply(y, 2, welch)), welch(scale(y) %*% c(1, -1, 1)))
+  }
+  all <- combn(10, 5, function(treated) statistics(1:10 %in% treated))
+  parts <- function(own) rowMeans(all >= own - 1e-9)
+  simes <- function(own) min(p.adjust(parts(own), "BH"))
+  test <- global_test(invreg(abc, small), "adaptive", "randomization", direction = "b")
+  expect_equal(unname(test$parts), parts(statistics(small$z)))
+  expect_equal(test$p.value, mean(apply(all, 2, simes) <= simes(statistics(small$z)) + 1e-9))
+})
+
+test_that("a set's index counts each effect once, and a set of one has its member's test", {
+  for (design in designs) {
+    fit <- fit_with(d, design, inference = "asymptotic")
+    set <- function(...) do.call(invreg_set, c(list(abc, d, inference = "asymptotic", ...), design))
+    parts <- function(x) quietly(global_test(x, "adaptive", direction = "b"))$parts
+    expect_equal(parts(set()), parts(fit))
+    expect_equal(parts(set(families = list(one = "a", two = c("b", "c"))))[-1], parts(fit)[-1])
+  }
+})
+
 test_that("constant outcomes are passed over, and options that do not fit are refused", {
   fit <- invreg(abc, d)
   padded <- suppressWarnings(invreg(cbind(a, b, c, one = 0 * a) ~ z, d))
   expect_equal(global_test(padded, "adaptive")$parts, global_test(fit, "adaptive")$parts)
-  expect_refusal(global_test(fit, "adaptive", "bootstrap"), "conflict", "adaptive.*bootstrap")
   expect_refusal(global_test(fit, "max", direction = "a"), "conflict", "direction")
   expect_equal(global_test(fit, c("composite", "wald", "hotelling")), global_test(fit))
 })

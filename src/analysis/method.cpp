@@ -1,0 +1,90 @@
+#include "analysis/method.h"
+
+#include <cmath>
+
+#include "map/index.h"
+#include "numerics/ledger.h"
+#include "outcome/scales.h"
+
+namespace invreg {
+
+Findings findings_of(const Adjuster& adjuster, const Study& study,
+                     const Context& context, GroupTable* const table) {
+  const Request& request = adjuster.request();
+  Findings out;
+  std::vector<DominantRows> dominant;
+  Sums extremes(2);
+  independently(context, {[&] {
+                            out.summary = adjuster.summary(context, table);
+                            if (request.report)
+                              dominant = adjuster.dominant_rows(
+                                  suspect_outcomes(out.summary), context);
+                          },
+                          [&] {
+                            if (request.report)
+                              out.remarks = adjuster.remarks(context);
+                          },
+                          [&] {
+                            if (request.arms)
+                              extremes = outcome_extremes(study, context);
+                          }});
+  out.remarks.dominant_rows = dominant;
+  if (request.means()) out.summary.means = adjuster.means();
+  out.summary.arms.least = extremes[0];
+  out.summary.arms.most = extremes[1];
+  return out;
+}
+
+Findings Method::find(const Study& study, const Request& request,
+                      const Context& context, GroupTable* const table) const {
+  return findings_of(*fit_adjuster(study, request, context), study, context,
+                     table);
+}
+
+Matrix Method::deletion_changes(const Study& study,
+                                const Context& context) const {
+  return fit_adjuster(study, {true, true}, context)->deletion_changes(context);
+}
+
+Matrix Method::residuals(const Study& study, const Context& context) const {
+  const auto adjuster = fit_adjuster(study, Request(), context);
+  Matrix all(study.rows(), width(study.outcomes));
+  const auto body = [&, read = adjuster->residuals()](const Span span, Sums&) {
+    read(span, all.middleRows(span.first, span.count));
+  };
+  reduce_rows(context, {all.rows(), all.cols()}, {}, body);
+  return all;
+}
+
+double Method::statistic(const Study& study, const Statistic& statistic,
+                         const Context& context) const {
+  const bool index = statistic.kind == Statistic::kIndex;
+  const auto adjuster = fit_adjuster(study, {false, !index}, context);
+  if (statistic.kind == Statistic::kComposite)
+    return adjuster->inverse().composite;
+  Summary summary = adjuster->summary(context, nullptr);
+  if (statistic.kind == Statistic::kWald) return wald_form(summary).value;
+  if (statistic.kind == Statistic::kHotelling)
+    return hotelling_form(summary).value;
+  if (index) {
+    summary.scales = OutcomeScales(study, context).arms();
+    summary =
+        summary_index({summary}, Versions(),
+                      {statistic.direction, Vector::Ones(summary.size()), true})
+            .summary;
+  }
+  return largest_t(summary, summary.size());
+}
+
+double largest_t(const Summary& summary, const Index count) {
+  double largest = kNaN;
+  for (Index j = summary.size() - count; j < summary.size(); ++j) {
+    const double variance = summary.covariance(j, j);
+    if (!(variance > 0)) continue;
+    largest = std::fmax(largest,
+                        std::abs(summary.estimates[j]) / std::sqrt(variance));
+  }
+  return largest;
+}
+
+}  // namespace invreg

@@ -1,0 +1,55 @@
+// Several fits' estimates side by side, with their joint covariance.
+#ifndef INVREG_SUMMARY_JOINT_H_
+#define INVREG_SUMMARY_JOINT_H_
+
+#include <vector>
+
+#include "summary/pooling.h"
+
+namespace invreg {
+
+// The groups that enter the same fits, and are of the same Kind in each: the
+// controls that two arms share, say, or the treated who came to every visit.
+struct Cell {
+  std::vector<Index> fits;
+  std::vector<Index> columns;  // those fits' places among all the estimates
+  Matrix products;             // its part of their covariance
+  double groups;
+  double df;
+};
+
+class Joint {
+ public:
+  // One version of the study, with each member's estimates in turn.
+  void add(const Vector& version, std::vector<Cell> latest);
+  // After all the versions.
+  void pool(Versions versions);
+  // Gives each member its own covariance; see adopt_blocks().
+  void adopt(const std::vector<Matrix>& own);
+
+  Index size() const { return starts.back(); }
+  Matrix within() const;  // the cells' part of the covariance
+
+  std::vector<Index> starts;  // each member's first column, then their number
+  Vector estimates;
+  Matrix covariance;
+  std::vector<Cell> cells;
+  Matrix between;  // see Summary
+  double between_df = kInfinity;
+
+ private:
+  Matrix by_version_;
+};
+
+// Gives the blocks on a covariance's diagonal these values, and returns the map
+// that did so. A member's groups give it another covariance than its own where
+// merging made them coarser, or where each outcome has an analysis of its own.
+// Then only the members' correlations are kept.
+Matrix adopt_blocks(const std::vector<Matrix>& own, Matrix& covariance);
+
+// The members' estimates in one summary, with the correlations of `covariance`.
+Summary side_by_side(const std::vector<Summary>& members, Matrix covariance);
+
+}  // namespace invreg
+
+#endif  // INVREG_SUMMARY_JOINT_H_

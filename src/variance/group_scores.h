@@ -1,0 +1,78 @@
+// The scores of a study's independent groups, a block at a time.
+#ifndef INVREG_VARIANCE_GROUP_SCORES_H_
+#define INVREG_VARIANCE_GROUP_SCORES_H_
+
+#include <memory>
+#include <optional>
+
+#include "variance/cr2.h"
+#include "variance/leverage.h"
+#include "variance/reducer.h"
+#include "variance/sampling.h"
+
+namespace invreg {
+
+// A table has a row for each group. It holds their ScoreColumns, then any that
+// measure Sigma, then their LeverageColumns.
+class GroupScores {
+ public:
+  // Takes the groups' places and their table, which it may spoil. Each thread
+  // uses its own copy.
+  using Body = std::function<void(Span, Matrix&, Sums&)>;
+
+  // The influence must outlive this.
+  GroupScores(const Influence& influence, const Request& request,
+              const Vector& direction, const Context& context);
+
+  const ScoreColumns& at() const { return at_; }
+  const Groups& groups() const { return groups_; }
+  // These are null unless inference is corrected.
+  const Leverage* leverage() const { return leverage_ ? &*leverage_ : nullptr; }
+  const ClusterLaw* clusters() const {
+    return grouped_ && grouped_->clusters ? &*grouped_->clusters : nullptr;
+  }
+  // Given the number of groups in all the partitions: see Summary and Profile.
+  Index freedom(Index count) const;
+  double within_df(Index count) const;
+
+  // Visits this partition's groups, after any survey's map.
+  Sums sum(const Context& context, const std::vector<Shape>& shapes,
+           const Body& body) const {
+    return visit(context, shapes, body, survey_.has_value());
+  }
+  GroupTable tabulate(const Context& context) const;
+
+  // The parts of a table. The first is ProfiledGroups::for_sigma.
+  ConstView for_sigma(const Matrix& table) const {
+    return table.middleCols(at_.count, for_sigma_);
+  }
+  ConstView leverage_terms(const Matrix& table) const {
+    return table.rightCols(table.cols() - at_.count - for_sigma_);
+  }
+  void read_arms(const Matrix& table, Matrix& out) const;
+  // It is zero unless it is wanted.
+  void read_composite(const Matrix& table, Matrix& out) const;
+
+ private:
+  Index columns() const {
+    return at_.count + for_sigma_ + (leverage_ ? leverage_->columns() : 0);
+  }
+  void read(const ScoreReader& scores, Span span, ScoreBlock& block,
+            Matrix& table) const;
+  Sums visit(const Context& context, const std::vector<Shape>& shapes,
+             const Body& body, bool sampled) const;
+
+  const Influence& influence_;
+  const Study& study_;
+  ScoreColumns at_;
+  Index for_sigma_ = 0;
+  Groups groups_;
+  std::unique_ptr<const GroupCorrection> grouped_;
+  ScoreReader scores_;
+  std::optional<SamplingMap> survey_;
+  std::optional<Leverage> leverage_;
+};
+
+}  // namespace invreg
+
+#endif  // INVREG_VARIANCE_GROUP_SCORES_H_
