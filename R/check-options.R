@@ -58,7 +58,7 @@ conflicts <- rbind(
   ),
   refusal("resampling", "survey", "It would ignore the sampling strata. Use another `method`."),
   refusal(
-    "resampling", "set", "Each member would be drawn from its own rows, which loses what they share.",
+    "resampling", "set", "Each member is drawn from its own rows, which loses what they share.",
     "Resample a member of `$fits`, or use `method = \"corrected\"`."
   ),
   refusal(
@@ -70,7 +70,7 @@ conflicts <- rbind(
   ),
   refusal("survey", c("weights", "clusters"), "Give them to survey::svydesign()."),
   refusal("augmented", "covariates", "Put those terms in `outcome_model`."),
-  refusal("augmented", "overlap", "The propensity model defines that estimand, so it must be right."),
+  refusal("augmented", "overlap", "The propensity model defines that estimand, so must be right."),
   refusal(
     "augmented", "rank", "The ranks depend on the weights, so those would have to be right.",
     "Transform the outcomes, or leave out `outcome_model`."
@@ -84,9 +84,10 @@ conflicts <- rbind(
   refusal("balanced", "strata", "Give them to matchit() as `exact`, or to weightit() as `by`."),
   refusal("balanced", "survey", "Give the model's formula as `propensity`."),
   refusal("ratio", "rank", "Mean ranks have no natural zero. Use the raw scale."),
-  refusal("partitioned", "rank", "Ranks need all the rows at once. Transform the outcomes instead."),
+  refusal("partitioned", "rank", "Ranks need all the rows at once. Transform the outcomes."),
   refusal(
-    "partitioned", "folds", "Learners need all the rows at once. Use the linear one, with no `folds`."
+    "partitioned", "folds", "Learners need all the rows at once.",
+    "Use the linear one, with no `folds`."
   ),
   refusal("partitioned", "balanced", "Put its weights in a column, and give that as `weights`."),
   refusal("partitioned", "set", "Fit each comparison with invreg(), and a `subset`.")

@@ -99,9 +99,8 @@ needs_asymptotic <- function(study, inference) {
 #' @noRd
 forget_rows <- function(fit, summaries) {
   fit$summaries <- summaries
-  fit$variances <- lapply(c(sampling = "variances", regression = "weighted_variances"), function(x) {
-    over_versions(summaries, x, `+`) / length(summaries)
-  })
+  parts <- c(sampling = "variances", regression = "weighted_variances")
+  fit$variances <- lapply(parts, function(x) over_versions(summaries, x, `+`) / length(summaries))
   if (!is.null(fit$propensity)) fit$propensity["fitted"] <- list(NULL)
   if (!is.null(fit$asymptotic)) fit$asymptotic["propensity"] <- list(NULL)
   fit["na.action"] <- list(NULL)
@@ -136,7 +135,7 @@ check_has_rows <- function(fit) {
       } else {
         "A fit of partitions() has its estimates, tests, intervals and means; see its help."
       },
-      if (is.null(fit$summaries)) "An earlier version made it. A new one has ratios and indices too.",
+      if (is.null(fit$summaries)) "An earlier version made it. A new one has ratios and indices.",
       "For tests and intervals under the other `inference`, refit with that."
     )
   }

@@ -43,12 +43,12 @@
 #'   every assignment when there are at most `reps`. It is refused for a fitted
 #'   propensity model, or for known probabilities that vary within a stratum.
 #'
-#' Survey designs, imputed data, cross-fitting, and matchit and weightit objects cannot be resampled.
-#' Resampling uses the asymptotic statistics, and gives
+#' Survey designs, imputed data, cross-fitting, and matchit and weightit objects cannot be
+#' resampled. Resampling uses the asymptotic statistics, and gives
 #' p = (1 + replicates at least as large) / (1 + replicates). The adaptive test resamples its three
 #' statistics together, and refers Simes's combination of their p-values to its own values in the
-#' replicates. A replicate that cannot be analysed is left out of both counts, with a warning. [set.seed()]
-#' fixes the result, for any number of threads or workers. Replicates run on the
+#' replicates. A replicate that cannot be analysed is left out of both counts, with a warning.
+#' [set.seed()] fixes the result, for any number of threads or workers. Replicates run on the
 #' `future::plan()` in force, if there is one.
 #'
 #' @section Sets:

@@ -38,7 +38,8 @@ resampling_test <- function(fit, statistic, method, reps, direction) {
   if (anyNA(observed)) singular_warning(statistic, fit)
   if (all(is.na(observed))) reps <- 0L
   values <- vapply(statistics, function(name) {
-    if (is.na(observed[[name]])) rep(NA, reps) else run_batches(study, c(job, statistic = name), reps)
+    job$statistic <- name
+    if (is.na(observed[[name]])) rep(NA, reps) else run_batches(study, job, reps)
   }, numeric(reps))
   found <- core_resampled_test(observed, matrix(values, reps, length(observed)), exact)
   caution_degenerate(found$degenerate, reps)

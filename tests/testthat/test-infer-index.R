@@ -40,7 +40,8 @@ test_that("an index has the skewness and degrees of freedom that it has as an ou
   for (options in c(designs[c(1, 3:6, 10:12)], list(list(clusters = ~id)))) {
     fit <- function(...) suppressWarnings(fit_with(skewed, options, ...))
     alone <- fit(formula = index ~ z)
-    expect_equal(unlist(summary_index(fit(), c(1, 2, 1), "c")[-1]), unlist(tidy(alone, TRUE)[2, -1]))
+    index <- summary_index(fit(), c(1, 2, 1), "c")
+    expect_equal(unlist(index[-1]), unlist(tidy(alone, TRUE)[2, -1]))
     marks <- c(marks, correction_marks(alone)[2])
   }
   expect_match(marks, "[s]", fixed = TRUE)
