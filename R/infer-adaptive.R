@@ -2,12 +2,13 @@
 # that the composite test finds poorly.
 
 #' The largest t statistic, against the largest of correlated ones
-#' @param part List from `effects_of()`.
+#' @param x Fit or set, or a fit's results.
 #' @noRd
-largest_t <- function(part) {
+largest_t <- function(x) {
+  part <- effects_of(x)
   family <- family_of(part)
-  t <- core_t_table(part$estimate, sqrt(diag(part$vcov)), part$df, part$repairs, 0.05)
-  test <- core_largest_t(t[family$rows, , drop = FALSE], family$covariance, core_settings())
+  t <- t_table(part, 0.05)[family$rows, c("statistic", "p.value"), drop = FALSE]
+  test <- core_largest_t(t, family$covariance, core_settings())
   list(
     statistic = c("max |t|" = test[1]), parameter = c(outcomes = length(family$rows)),
     p.value = test[2]
@@ -23,12 +24,13 @@ largest_t <- function(part) {
 adaptive_test <- function(x, method, direction, test) {
   index <- index_of(x, method, 0.95, list(direction = direction, blind = TRUE))
   parts <- c(
-    composite = test("composite")$p.value, max = test("max")$p.value, index = index$p.value
+    composite = test("composite")$p.value, max = test("max")$p.value,
+    index = index$row[[1, "p.value"]]
   )
   # A part with no variance is left out. That does not depend on the effects.
   simes <- core_simes(parts)
   list(
     statistic = c("smallest p" = simes$smallest), parameter = c(tests = simes$tests),
-    p.value = simes$p.value, method = NULL, parts = parts
+    p.value = simes$p.value, method = method, parts = parts
   )
 }

@@ -133,7 +133,7 @@ test_fit <- function(fit, statistic, method, reps, hc3, direction) {
   test <- if (!method %in% c("corrected", "asymptotic")) {
     resampling_test(fit, statistic, method, check_reps(reps), direction)
   } else if (statistic == "adaptive") {
-    replace(adaptive_test(fit, method, direction, test_of), "method", method)
+    adaptive_test(fit, method, direction, test_of)
   } else {
     test_of(statistic)
   }
@@ -172,19 +172,12 @@ check_se_type <- function(se_type, statistic, method) {
 #' @noRd
 reference_test <- function(fit, statistic, method, hc3) {
   results <- results_under(fit, if (hc3) "HC3" else method)
-  if (statistic == "max") {
-    test <- largest_t(effects_of(list(results), results$vcov))
-    if (is.na(test$p.value)) singular_warning(statistic, results)
-    return(c(test, list(method = method)))
-  }
-  test <- results$tests[statistic, ]
-  if (is.na(test[["p.value"]])) singular_warning(statistic, results)
-  corrected <- method == "corrected"
-  composite <- statistic == "composite"
-  score <- corrected && fit$study$link == "logit"
-  name <- if (composite) paste0("n * ", if (score) "identity-link ", "composite")
+  score <- statistic != "max" && method == "corrected" && fit$study$link == "logit"
+  name <- if (statistic == "composite") paste0("n * ", if (score) "identity-link ", "composite")
+  test <- switch(statistic, max = largest_t(results), htest_parts(results$tests[statistic, ], name))
+  if (is.na(test$p.value)) singular_warning(statistic, results)
   method <- paste0(method, if (hc3) " (HC3)", if (score) " (the identity link's score test)")
-  c(htest_parts(test, name), list(method = method))
+  c(test, method = method)
 }
 
 #' @param test Numeric vector: a row of a fit's `tests`.

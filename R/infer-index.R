@@ -63,7 +63,7 @@ summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direc
     sample = if (estimated) covariance
   ))
   structure(
-    data.frame(term = paste(kind, "index"), index[names(index) != "weights"]),
+    data.frame(term = paste(kind, "index"), index$row),
     weights = stats::setNames(index$weights, outcomes),
     direction = index_direction(direction, outcomes)
   )
@@ -75,7 +75,7 @@ summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direc
 #' @param level Number.
 #' @param request List of the `direction`; any `weights`, or the `sample` whose covariance gives
 #'   them; and whether it is `blind` to the arms.
-#' @return List of the columns of `tidy()`, and the `weights`.
+#' @return List of its `row` from `t_table()`, and the `weights`.
 #' @noRd
 index_of <- function(x, inference, level, request) {
   outcomes <- lapply(members_of(x), function(fit) names(fit$inverse))
@@ -91,15 +91,12 @@ index_of <- function(x, inference, level, request) {
   }, members_of(x), outcomes)
   summaries <- summaries_of(x, inference, combinations = TRUE)
   if (is_set(x)) {
-    part <- effects_of(x$fits, joint_under(x, inference)$vcov)
+    part <- effects_of(joint_under(x, inference))
     summaries$joint <- part$vcov[!part$composite, !part$composite, drop = FALSE]
   }
   index <- unless_failed(core_index(summaries, requests), members_of(x)[[1]]$study)
-  t <- core_t_table(index$estimate, index$standard_error, index$df, index$correction, 1 - level)
-  list(
-    estimate = index$estimate, std.error = index$standard_error, statistic = t[1], df = index$df,
-    p.value = t[2], conf.low = t[3], conf.high = t[4], weights = index$weights
-  )
+  index$repairs <- index$correction
+  list(row = t_table(index, 1 - level, index$standard_error), weights = index$weights)
 }
 
 #' The same with direct adjustment in the place of three steps, and none of the results to reuse

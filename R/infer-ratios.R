@@ -26,13 +26,13 @@ no_effect <- function(contrast) {
   from_log_scale(0, contrast)
 }
 
-#' Put the ratios' logarithms in the place of the differences
-#' @param part List from `effects_of()`.
+#' The ratios' logarithms, in the place of the differences
 #' @param fit Fit or set.
 #' @param contrast String.
-#' @return The same list, with a matrix for Fieller's method as `fieller`.
+#' @return List as from `effects_of()`, with a matrix for Fieller's method as `fieller`.
 #' @noRd
-with_log_ratios <- function(part, fit, contrast) {
+log_ratios_of <- function(fit, contrast) {
+  part <- effects_of(fit)
   fits <- members_of(fit)
   check_pairs(c(chosen_options(fits[[1]]$study), ratio = TRUE))
   summaries <- summaries_of(fit, arms = TRUE)

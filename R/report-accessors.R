@@ -54,8 +54,7 @@ vcov.invreg <- function(object, type = c("effects", "inverse"), complete = TRUE,
 #' @param fit Fit or set.
 #' @param type The argument of `coef()`.
 #' @param contrast The argument of `tidy()`. Ratios are given as their logarithms.
-#' @return List, whose `composite` says which estimates are composites. With families, it also
-#'   has their `hypotheses`, from `hypothesis_codes()`.
+#' @return List, as from `effects_of()`.
 #' @noRd
 estimates_of <- function(fit, type, contrast = "difference") {
   fit <- check_analysis(fit)
@@ -69,20 +68,21 @@ estimates_of <- function(fit, type, contrast = "difference") {
       repairs = no_corrections(terms), composite = logical(length(terms)), contrast = contrast
     ))
   }
-  part <- effects_of(members_of(fit), fit$vcov)
-  if (is_set(fit)) part$hypotheses <- hypothesis_codes(fit)
-  if (contrast == "difference") part else with_log_ratios(part, fit, contrast)
+  if (contrast == "difference") effects_of(fit) else log_ratios_of(fit, contrast)
 }
 
-#' @param fits List of fits, or of their results.
-#' @param vcov Matrix: their joint covariance.
+#' @param x Fit or set, or a fit's results.
+#' @return List, whose `composite` says which estimates are composites. With families, it also
+#'   has their `hypotheses`, from `hypothesis_codes()`.
 #' @noRd
-effects_of <- function(fits, vcov) {
-  join <- function(field) unlist(lapply(unname(fits), `[[`, field))
+effects_of <- function(x) {
+  fits <- unname(members_of(x))
+  join <- function(field) unlist(lapply(fits, `[[`, field))
   list(
-    estimate = stats::setNames(join("coefficients"), rownames(vcov)), vcov = vcov,
-    df = join("df"), repairs = do.call(rbind, lapply(unname(fits), `[[`, "repairs")),
-    composite = names(join("coefficients")) == composite_term, contrast = "difference"
+    estimate = stats::setNames(join("coefficients"), rownames(x$vcov)), vcov = x$vcov,
+    df = join("df"), repairs = do.call(rbind, lapply(fits, `[[`, "repairs")),
+    composite = names(join("coefficients")) == composite_term, contrast = "difference",
+    hypotheses = hypothesis_codes(x)
   )
 }
 

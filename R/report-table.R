@@ -22,18 +22,12 @@ estimate_table <- function(fit, part, level, method, adjust) {
   if (!any(composite) && !is.null(method)) {
     conflict("`method` is for the composite, and `type = \"inverse\"` has none.")
   }
-  error <- sqrt(diag(part$vcov))
-  alpha <- each_alpha(1 - level, family_of(part)$covariance, adjust)
-  t <- core_t_table(part$estimate, error, part$df, part$repairs, alpha, part$fieller)
+  table <- t_table(part, each_alpha(1 - level, family_of(part)$covariance, adjust))
   if (any(composite) && fits[[1]]$study$scale == "rank") {
     # An adjusted estimate can itself lie outside the range of a chance.
-    t[, 3] <- pmax(t[, 3], pmin(part$estimate, -0.5))
-    t[, 4] <- pmin(t[, 4], pmax(part$estimate, 0.5))
+    table[, "conf.low"] <- pmax(table[, "conf.low"], pmin(part$estimate, -0.5))
+    table[, "conf.high"] <- pmin(table[, "conf.high"], pmax(part$estimate, 0.5))
   }
-  table <- cbind(
-    estimate = part$estimate, std.error = error, statistic = t[, 1], df = part$df,
-    p.value = t[, 2], conf.low = t[, 3], conf.high = t[, 4]
-  )
   for (m in seq_len(sum(composite))) {
     table[which(composite)[m], c("statistic", "p.value", "conf.low", "conf.high")] <- c(
       fits[[m]]$tests["composite", c("statistic", "p.value")],
@@ -48,6 +42,19 @@ estimate_table <- function(fit, part, level, method, adjust) {
   adjusted <- adjust_effects(table[, "p.value"], part, adjust)
   if (is_set(fit)) adjusted[composite] <- adjust_members(fit, adjust)
   cbind(table, adj.p.value = adjusted)
+}
+
+#' Each estimate's t test and interval
+#' @param part List of the `estimate`, its `df` and `repairs`, and any `fieller`.
+#' @param alpha Number: the error rate of each interval.
+#' @param error Numeric vector: the standard errors.
+#' @noRd
+t_table <- function(part, alpha, error = sqrt(diag(part$vcov))) {
+  t <- core_t_table(part$estimate, error, part$df, part$repairs, alpha, part$fieller)
+  cbind(
+    estimate = part$estimate, std.error = error, statistic = t[, 1], df = part$df,
+    p.value = t[, 2], conf.low = t[, 3], conf.high = t[, 4]
+  )
 }
 
 #' The effects that are adjusted together: every one that can be tested, once
@@ -85,8 +92,13 @@ first_copies <- function(part, tested) {
 #' @noRd
 adjust_effects <- function(p, part, adjust) {
   family <- family_of(part)
-  adjusted <- adjust_p_values(p[family$rows], family$covariance, adjust)
-  unname(adjusted[family$place])
+  p <- p[family$rows]
+  if (adjust != "romano-wolf") {
+    p <- stats::p.adjust(p, adjust)
+  } else if (length(p) > 1) {
+    p <- core_step_down(p, family$covariance, length(p), core_settings())
+  }
+  unname(p[family$place])
 }
 
 #' Corrections that leave every t statistic as it is
@@ -113,18 +125,4 @@ each_alpha <- function(alpha, covariance, adjust) {
     bonferroni = alpha / nrow(covariance),
     alpha
   )
-}
-
-#' @param p Numeric vector over the family.
-#' @param covariance Matrix over the family.
-#' @param adjust String.
-#' @noRd
-adjust_p_values <- function(p, covariance, adjust) {
-  if (length(p) < 2) {
-    return(p)
-  }
-  if (adjust != "romano-wolf") {
-    return(stats::p.adjust(p, adjust))
-  }
-  core_step_down(p, covariance, length(p), core_settings())
 }

@@ -104,7 +104,7 @@ caution_joint_singular <- function(tests) {
 #' @param set Set, with its joint results.
 #' @noRd
 caution_uncompared <- function(set) {
-  part <- effects_of(set$fits, set$vcov)
+  part <- effects_of(set)
   fixed <- !part$composite & diag(set$vcov) == 0
   if (any(fixed) && "equal" %in% rownames(set$tests)) {
     warn(

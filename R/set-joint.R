@@ -63,16 +63,14 @@ new_set <- function(fits, plan, call) {
     ),
     class = "invreg_set"
   )
-  results <- join_members(set, set$inference)
-  set[c(names(results), "means_vcov")] <- c(results, list(NULL))
-  notes <- c(caution_joint_singular(set$tests), caution_uncompared(set))
-  set["notes"] <- list(c(set$notes, notes))
-  set
+  set <- join_members(set, set$inference)
+  notes <- c(set$notes, caution_joint_singular(set$tests), caution_uncompared(set))
+  replace(set, c("means_vcov", "notes"), list(NULL, notes))
 }
 
 #' @param set Set, of which only the members and their layout are used.
 #' @param inference String.
-#' @return List of the joint `vcov`, the `tests`, and the members' `dependence`.
+#' @return The set, with the joint `vcov`, the `tests`, and the members' `dependence`.
 #' @noRd
 join_members <- function(set, inference) {
   equalities <- equality_codes(set)
@@ -82,13 +80,12 @@ join_members <- function(set, inference) {
   names <- paste0(rep(names(terms), lengths(terms)), ": ", unlist(terms))
   tests <- name_tests(result$tests, c("composite", "hotelling", names(equalities)))
   if (length(set$fits) == 1) tests[] <- results_under(set$fits[[1]], inference)$tests[c(1, 3), ]
-  list(
-    vcov = `dimnames<-`(result$covariance, list(names, names)), tests = tests,
-    dependence = result[c("correlation", "sizes")]
-  )
+  vcov <- `dimnames<-`(result$covariance, list(names, names))
+  dependence <- result[c("correlation", "sizes")]
+  replace(set, c("vcov", "tests", "dependence"), list(vcov, tests, dependence))
 }
 
-#' Those results under some inference, recomputed if it is not the set's own
+#' The set with those results under some inference, recomputed if it is not the set's own
 #' @inheritParams join_members
 #' @noRd
 joint_under <- function(set, inference) {
@@ -100,9 +97,19 @@ joint_under <- function(set, inference) {
 #' @return Named list of integer vectors over all the effects.
 #' @noRd
 equality_codes <- function(set) {
-  effects <- bind_members(set, function(fit, m) data.frame(term = names(fit$inverse)))
-  within <- function(...) group_codes(effects[names(effects) %in% c("term", "family", ...)], NULL)
+  within <- function(...) term_codes(set, "inverse", c("family", ...))
   codes <- list(equal = within(), arm = within("by"), by = within("arm"))
   possible <- vapply(codes, anyDuplicated, 0) > 0
   codes[possible & c(TRUE, all(possible), all(possible))]
+}
+
+#' Number the members' terms, alike where they have one name and their members agree
+#' @param field String: the members' field whose names are the terms.
+#' @param columns Character vector: the columns of `members` that must agree, if the set has them.
+#' @inheritParams join_members
+#' @noRd
+term_codes <- function(set, field, columns) {
+  terms <- lapply(unname(set$fits), function(fit) names(fit[[field]]))
+  described <- lapply(set$members[names(set$members) %in% columns], rep, lengths(terms))
+  group_codes(c(list(unlist(terms)), described), NULL)
 }

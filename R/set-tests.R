@@ -37,16 +37,15 @@ test_set <- function(set, statistic, method, null, direction) {
       "The test of equal effects is \"hotelling\", or \"wald\"."
     )
   }
-  results <- lapply(set$fits, results_under, method)
-  joint <- joint_under(set, method)
+  fits <- lapply(set$fits, results_under, method)
+  joint <- replace(joint_under(set, method), "fits", list(fits))
   test_of <- function(statistic) {
     if (statistic == "max") {
-      part <- c(effects_of(results, joint$vcov), list(hypotheses = hypothesis_codes(set)))
-      return(largest_t(part))
+      return(largest_t(joint))
     }
     row <- if (null != "zero") null else sub("wald", "hotelling", statistic)
     caution_joint_singular(joint$tests[row, , drop = FALSE])
-    name <- if (length(results) > 1) "sum of chi-squares" else "n * composite"
+    name <- if (length(fits) > 1) "sum of chi-squares" else "n * composite"
     htest_parts(joint$tests[row, ], if (row == "composite") name)
   }
   adaptive <- statistic == "adaptive"
@@ -65,14 +64,11 @@ test_set <- function(set, statistic, method, null, direction) {
 }
 
 #' Number a set's estimates, alike where only their families differ
-#' @param set Set from `invreg_set()`.
-#' @return Integer vector, or `NULL` for a set without families.
+#' @param x Fit or set.
+#' @return Integer vector, or `NULL` if there are no families.
 #' @noRd
-hypothesis_codes <- function(set) {
-  if (!is.null(set$members$family)) {
-    rows <- bind_members(set, function(fit, m) data.frame(term = names(fit$coefficients)))
-    group_codes(rows[names(rows) %in% c("term", "arm", "by")], NULL)
-  }
+hypothesis_codes <- function(x) {
+  if (!is.null(x$members$family)) term_codes(x, "coefficients", c("arm", "by"))
 }
 
 #' The members' composite tests, adjusted for there being several
