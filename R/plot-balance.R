@@ -10,10 +10,11 @@ balance_plot <- function(fit, labels) {
   balance <- mean_balance(stored_studies(fit))$balance
   check_has_terms(nrow(balance))
   balance <- balance[order(-abs(balance[, "before"])), , drop = FALSE]
+  check_labels(labels, rownames(balance), "terms")
   done <- if (identical(fit$study$external$source, "matchit")) "matching" else "weighting"
   stages <- paste(c("Before", "After"), done)
   points <- data.frame(
-    label = term_labels(rep(rownames(balance), 2), labels, "terms"), difference = c(balance),
+    label = term_labels(rep(rownames(balance), 2), labels), difference = c(balance),
     stage = factor(rep(stages, each = nrow(balance)), stages)
   )
   unit <- switch(fit$study$estimand, att = "treated-arm", atc = "control-arm", "pooled")

@@ -68,10 +68,8 @@ wrap_caption <- function(sentences) {
 #' Labels as a factor that reads from the top down, with long ones wrapped
 #' @param terms Character vector.
 #' @param labels Named character vector, or `NULL`.
-#' @param kind String: what the terms are.
 #' @noRd
-term_labels <- function(terms, labels, kind = "outcomes") {
-  check_labels(labels, terms, kind)
+term_labels <- function(terms, labels) {
   distinct <- unique(terms)
   known <- c(labels, stats::setNames(nm = distinct))
   wrap <- function(label) {

@@ -150,19 +150,31 @@ effect_columns <- function(x, digits, brief) {
   side <- ifelse(table[, "conf.high"] < none, "lower", "")
   side <- ifelse(table[, "conf.low"] > none, "higher", side)
   marks <- correction_marks(x)[-1]
-  columns <- list(
+  list(
     "n (T/C)" = if (!is.null(x$observed)) paste0(x$observed[, 2], "/", x$observed[, 1]),
     Effect = numbers[, 1],
     SE = if (!brief) numbers[, 4],
     df = if (!brief && !all(is.infinite(table[, "df"]))) sprintf("%.1f", table[, "df"]),
-    CI = paste(numbers[, 2], "to", numbers[, 3]),
-    p = format_p(table[, "p.value"], digits),
-    "adj. p" = if (x$adjust != "none") format_p(table[, "adj.p.value"], digits),
+    inference_columns(x, table, numbers, digits),
     FMI = if (!is.null(x$fmi)) sprintf("%.2f", x$fmi),
     " " = replace(side, is.na(side), ""), "  " = if (any(nzchar(marks))) marks
   )
-  names(columns)[names(columns) == "CI"] <- sprintf("%g%% CI", 100 * x$level)
-  columns
+}
+
+#' The interval, and the plain and adjusted p-values
+#' @param x Summary of a fit or set.
+#' @param table Matrix or data frame, with the columns of `estimate_table()`.
+#' @param numbers Character matrix: the estimates and their limits.
+#' @param digits Integer.
+#' @return Character matrix.
+#' @noRd
+inference_columns <- function(x, table, numbers, digits) {
+  interval <- cbind(paste(numbers[, 2], "to", numbers[, 3]))
+  cbind(
+    `colnames<-`(interval, sprintf("%g%% CI", 100 * x$level)),
+    p = format_p(table[, "p.value"], digits),
+    "adj. p" = if (x$adjust != "none") format_p(table[, "adj.p.value"], digits)
+  )
 }
 
 #' @param table Matrix from `estimate_table()`.
@@ -178,15 +190,20 @@ print_inverse <- function(table, digits) {
 #' @param digits Integer.
 #' @noRd
 print_tests <- function(tests, digits) {
-  reference <- describe_references(tests)
   names <- c("Composite", "Wald", "Hotelling")
   if (identical(tests["wald", ], tests["hotelling", ])) names <- c("Composite", "Hotelling (Wald)")
-  columns <- list(
-    Statistic = format_number(tests[, "statistic"], digits), Reference = reference,
+  cat("\nTests of no effect on any outcome\n")
+  print_columns(test_columns(tests[seq_along(names), ], digits), names)
+}
+
+#' @inheritParams print_tests
+#' @return The argument of `print_columns()`.
+#' @noRd
+test_columns <- function(tests, digits) {
+  list(
+    Statistic = format_number(tests[, "statistic"], digits), Reference = describe_references(tests),
     p = format_p(tests[, "p.value"], digits)
   )
-  cat("\nTests of no effect on any outcome\n")
-  print_columns(lapply(columns, `[`, seq_along(names)), names)
 }
 
 #' @param x Summary of a fit with an outcome model.
@@ -246,7 +263,7 @@ print_notes <- function(notes) {
   }
 }
 
-#' @param columns Named list of character vectors, or of `NULL` to skip one.
+#' @param columns List of named character vectors, of matrices, or of `NULL` to skip one.
 #' @param rows Character vector.
 #' @noRd
 print_columns <- function(columns, rows) {

@@ -96,14 +96,9 @@ describe_unplaced <- function(dropped) {
 #' @noRd
 print_joint_tests <- function(tests, digits, contrast = "difference") {
   titles <- joint_test_names[rownames(tests)]
+  if (is_ratio(contrast)) titles <- sub("Equal effects", "Equal differences", titles)
   cat("\nTests of the whole set\n")
-  print_columns(
-    list(
-      Statistic = format_number(tests[, "statistic"], digits),
-      Reference = describe_references(tests), p = format_p(tests[, "p.value"], digits)
-    ),
-    if (is_ratio(contrast)) sub("Equal effects", "Equal differences", titles) else titles
-  )
+  print_columns(test_columns(tests, digits), titles)
   if (!is_ratio(contrast)) print_remarks(describe_equality(tests, contrast))
 }
 
@@ -134,11 +129,8 @@ print_members <- function(x, digits) {
   columns <- list(
     "n (T/C)" = paste0(members$n.treated, "/", members$n.control),
     Dropped = if (any(dropped > 0)) with_commas(dropped),
-    Composite = numbers[, 1], CI = paste(numbers[, 2], "to", numbers[, 3]),
-    p = format_p(members$p.value, digits),
-    "adj. p" = if (x$adjust != "none") format_p(members$adj.p.value, digits)
+    Composite = numbers[, 1], inference_columns(x, members, numbers, digits)
   )
-  names(columns)[names(columns) == "CI"] <- sprintf("%g%% CI", 100 * x$level)
   cat("\nOverall effect in each member (", describe_composite(first$link), ")\n", sep = "")
   print_columns(columns, members$member)
   print_remarks(paste(collapse = " ", c(
