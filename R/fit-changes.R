@@ -71,12 +71,11 @@ changed_outcomes <- function(refit, fit) {
 #' @inheritParams caution_other_data
 #' @noRd
 changed_design <- function(refit, fit, replaced) {
-  used <- function(x) take_rows(seq_len(x$rows$total), x$rows$used)
-  common <- intersect(used(refit), used(fit))
-  same_rows <- identical(used(refit), used(fit))
+  common <- intersect(rows_used(refit), rows_used(fit))
+  same_rows <- identical(rows_used(refit), rows_used(fit))
   parts <- lapply(list(refit, fit), function(x) {
     study <- x$study
-    at <- match(common, used(x))
+    at <- match(common, rows_used(x))
     groups <- function(codes) if (!is.null(codes)) group_codes(list(codes), at)
     design <- list(
       weights = study$weights[at], propensity = study$known[at], strata = groups(study$stratum),
@@ -105,15 +104,14 @@ changed_design <- function(refit, fit, replaced) {
 #' @inheritParams caution_other_data
 #' @noRd
 recoded_terms <- function(refit, fit) {
-  blocks <- c(covariates = "covariates", propensity = "confounders", outcome_model = "predictors")
   terms <- function(x, name) strsplit(c(x$labels[[name]], "")[1], " + ", fixed = TRUE)[[1]]
-  unlist(lapply(names(blocks), function(name) {
+  unlist(Map(function(block, name) {
     kept <- all(terms(fit, name) %in% terms(refit, name))
-    gone <- setdiff(fit$study[[blocks[name]]]$names, refit$study[[blocks[name]]]$names)
+    gone <- setdiff(fit$study[[block]]$names, refit$study[[block]]$names)
     # An interaction's coding depends on the terms beside it.
     gone <- gone[!grepl(":", gone, fixed = TRUE)]
     if (kept && identical(refit$rows$used, fit$rows$used)) sprintf("`%s`", gone)
-  }))
+  }, names(term_arguments), term_arguments))
 }
 
 #' A block's columns at some of its rows, by name

@@ -56,7 +56,7 @@ pool_invreg <- function(fits) {
     list(study = held_studies(fit)[[1]], source = fit)
   })
   found[[1]]$source$call <- call
-  pool_studies(found, found[[1]]$source$inference)
+  fit_studies(found, found[[1]]$source$inference)
 }
 
 #' @param count Integer.
@@ -70,11 +70,12 @@ check_imputation_count <- function(count) {
   }
 }
 
+#' Fit one study, or pool the imputations if they agree
 #' @param found List of each imputation's `study` and `source`.
 #' @param inference String.
 #' @noRd
-pool_studies <- function(found, inference) {
-  first <- what_must_agree(found[[1]], found[[1]])
+fit_studies <- function(found, inference) {
+  first <- if (length(found) > 1) what_must_agree(found[[1]], found[[1]])
   for (k in seq_along(found)[-1]) {
     differs <- !mapply(identical, what_must_agree(found[[k]], found[[1]]), first)
     if (any(differs)) {
@@ -111,7 +112,7 @@ what_must_agree <- function(one, first) {
   c(
     list(
       "the outcomes" = list(study$outcomes$names, unlist(source$recipe[c("levels", "orders")])),
-      "the rows" = list(source$rows$total, take_rows(seq_len(source$rows$total), source$rows$used)),
+      "the rows" = list(source$rows$total, rows_used(source)),
       "the treatment" = list(source$treatment, source$arms, study$treated),
       "`covariates`" = study$covariates$names, "`strata`" = study$stratum,
       "`propensity`" = list(

@@ -103,14 +103,12 @@ refuse <- function(failure, study) {
   text <- refusals[[failure$failure]]
   alone <- failure$outcome > 0
   columns <- study$outcomes$names
-  if (alone && failure$failure == "magnitude") columns <- columns[failure$outcome]
   if (failure$failure == "magnitude") {
+    if (alone) columns <- columns[failure$outcome]
     columns <- c(study$covariates$names, "treatment", columns)
   }
   culprit <- if (failure$column > 0) listing(columns[failure$column]) else "a column"
-  lines <- vapply(text[-1], function(line) {
-    if (grepl("%s", line, fixed = TRUE)) sprintf(line, culprit) else line
-  }, "")
+  lines <- sub("%s", culprit, text[-1], fixed = TRUE)
   if (alone) lines <- append(lines, describe_own_rows(failure, study), after = 1)
   abort(text[1], lines, if (!alone) suspects_of(failure$failure, study))
 }

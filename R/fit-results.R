@@ -153,7 +153,13 @@ results_under <- function(fit, inference) {
       "Use asymptotic or resampling inference, or adjust directly with `r = NULL`."
     )
   }
-  members <- core_members(list(held_studies(fit)))
+  results <- results_from_rows(fit, inference)
   if (inference == "asymptotic") caution_tiny_strata(fit$study)
-  name_results(run_core(core_analyse, members, inference), fit$study)
+  results
+}
+
+#' @inheritParams results_under
+#' @noRd
+results_from_rows <- function(fit, inference) {
+  name_results(run_core(core_analyse, core_members(list(held_studies(fit))), inference), fit$study)
 }

@@ -67,8 +67,7 @@ without_rows <- function(x) {
   found <- summaries_of(x, arms = raw, combinations = TRUE)
   fits <- Map(function(fit, summaries) {
     if (needs_asymptotic(fit$study, fit$inference)) {
-      result <- run_core(core_analyse, core_members(list(held_studies(fit))), "asymptotic")
-      fit$asymptotic <- name_results(result, fit$study)
+      fit$asymptotic <- results_from_rows(fit, "asymptotic")
     }
     facts <- sapply(study_facts, study_fact, study = fit$study, simplify = FALSE)
     fit$study <- study_without_rows(fit$study, facts)

@@ -46,10 +46,7 @@ describe_source <- function(request, part, census, scope, doubts) {
 #' @noRd
 design_labels <- function(arguments, variables) {
   labels <- lapply(arguments[-1], `[[`, "label")
-  frames <- list(
-    covariates = variables$covariates, propensity = variables$confounders,
-    outcome_model = variables$predictors
-  )
+  frames <- stats::setNames(variables[names(term_arguments)], term_arguments)
   for (name in names(frames)[lengths(frames) > 0]) {
     labels[[name]] <- paste(attr(attr(frames[[name]], "terms"), "term.labels"), collapse = " + ")
   }
@@ -77,4 +74,11 @@ note_filters <- function(variables, varies) {
   if (length(filters) > 0) {
     sprintf("Not among the outcomes, because `subset` uses them: %s.", listing(filters))
   }
+}
+
+#' The positions in the data of the rows in use
+#' @param source List from `describe_source()`, or a fit that keeps its rows.
+#' @noRd
+rows_used <- function(source) {
+  take_rows(seq_len(source$rows$total), source$rows$used)
 }

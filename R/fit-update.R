@@ -102,12 +102,8 @@ reanalyse <- function(fit, changes) {
   stored <- c("estimand", "link", "r", "scale", "cases", "clip")
   options <- c(study[stored], inference = fit$requested_inference)
   options[names(changes)] <- changes
-  defaults <- list(
-    estimand = "ate", link = "identity", inference = "corrected", scale = "raw", clip = 0
-  )
-  for (name in names(defaults)) {
-    if (is.null(options[[name]])) options[[name]] <- defaults[[name]]
-  }
+  removed <- names(Filter(is.null, options))
+  options[removed] <- lapply(formals(invreg)[removed], eval)
   options <- do.call(check_options, options)
   check_ordinal(do.call(c, fit$recipe$orders), options$scale)
   check_combination(

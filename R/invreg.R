@@ -111,13 +111,3 @@ read_study <- function(request, variables, scope, question) {
     source = if (question) question_loss(source, study) else source
   )
 }
-
-#' @param found List of results of `read_study()`: one, or one for each imputation.
-#' @param inference String.
-#' @noRd
-fit_studies <- function(found, inference) {
-  if (length(found) > 1) {
-    return(pool_studies(found, inference))
-  }
-  new_fit(list(found[[1]]$study), inference, found[[1]]$source)
-}

@@ -29,7 +29,7 @@ replay_partitions <- function(reader, census, study, inferences) {
     if (identical(result[["failure"]], "matched_split")) {
       refuse_split_stratum(result, study, job$census$strata)
     }
-    if (!is.null(result[["failure"]])) refuse(result, study)
+    unless_failed(result, study)
     if (is.null(result$unsettled)) {
       return(c(result, list(allocation = allocation)))
     }

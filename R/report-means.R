@@ -60,9 +60,5 @@ arm_means <- function(fit) {
 #' @return Matrix with a column for each arm, control first.
 #' @noRd
 means_of <- function(fit) {
-  if (!is.null(fit$means)) {
-    return(fit$means)
-  }
-  result <- run_core(core_analyse, core_members(list(held_studies(fit))), "asymptotic")
-  name_results(result, fit$study)$means
+  if (is.null(fit$means)) results_from_rows(fit, "asymptotic")$means else fit$means
 }

@@ -71,7 +71,7 @@ print_overall <- function(x, digits) {
     sprintf("%s (%g%% CI %s to %s)", text[1], 100 * x$level, text[2], text[3])
   }
   composite <- x$coefficients[1, ]
-  paper <- composite[c("estimate", "conf.low", "conf.high")]
+  paper <- composite[estimate_columns]
   unbiased <- !is.null(x$unbiased)
   standardized <- if (unbiased) x$unbiased["std.difference", ] else x$standardized
   cat("\nOverall effect (", describe_composite(x$link), ")\n", sep = "")

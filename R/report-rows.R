@@ -5,10 +5,9 @@
 #' @param fit Fit from `invreg()`.
 #' @noRd
 by_row <- function(values, fit) {
-  every <- seq_len(fit$rows$total)
-  rows <- take_rows(every, fit$rows$used)
+  rows <- rows_used(fit)
   if (fit$rows$pad || inherits(fit$na.action, "exclude")) {
-    wanted <- take_rows(every, fit$rows$subset)
+    wanted <- take_rows(seq_len(fit$rows$total), fit$rows$subset)
     values <- values[match(wanted, rows)]
     rows <- wanted
   }
@@ -144,8 +143,7 @@ model.frame.invreg <- function(formula, ...) {
     frame[] <- Map(function(x, y) replace(x, which(x != y), NA), frame, study_frame(study, fit))
     frame
   }, held_studies(fit)[-1], study_frame(fit$study, fit))
-  rows <- take_rows(seq_len(fit$rows$total), fit$rows$used)
-  row.names(frame) <- make.unique(as.character(row_labels(rows, fit)))
+  row.names(frame) <- make.unique(as.character(row_labels(rows_used(fit), fit)))
   frame
 }
 

@@ -98,8 +98,9 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
   adjust <- check_adjust(adjust)
   table <- estimate_table(object, effects, level, method, adjust)
   study <- object$study
-  overall <- table[1, c("estimate", "conf.low", "conf.high")]
-  unbiased <- replace(overall, 1, unbiased_composite(object, interval_method(object, method)))
+  method <- interval_method(object, method)
+  overall <- table[1, estimate_columns]
+  unbiased <- replace(overall, 1, unbiased_composite(object, method))
   structure(
     list(
       coefficients = table,
@@ -107,8 +108,7 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
       standardized = if (study$link == "identity") standardized_difference(overall),
       adjusted = object$adjusted, tests = object$tests,
       propensity = object$propensity[names(object$propensity) != "fitted"],
-      level = level, adjust = adjust, method = interval_method(object, method),
-      inference = object$inference, link = study$link,
+      level = level, adjust = adjust, method = method, inference = object$inference, link = study$link,
       estimand = c(study$external$estimand, study$estimand)[1],
       r = object[["r"]], design = design_facts(object),
       treatment = object$treatment, arms = object$arms, sizes = object$sizes,

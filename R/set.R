@@ -139,7 +139,7 @@ read_members <- function(request, by, arguments, scope, first, collect) {
     request$call$subset <- plan$subsets[[m]]
     collect(plan$members$member[m], read_study(request, variables, scope, first))
   })
-  used <- lapply(studies, function(one) take_rows(seq_len(families[[1]]$n), one$source$rows$used))
+  used <- lapply(studies, function(one) rows_used(one$source))
   plan <- c(plan[c("members", "by", "dropped", "notes")], lay_out(used, families[[1]]))
   if (first) plan$notes <- c(plan$notes, caution_shared_units(studies, used, families[[1]], plan))
   list(plan = plan, studies = studies)
