@@ -49,6 +49,19 @@ attempt <- function(code) {
   tryCatch(list(value = code), error = function(error) list(error = bare_condition(error)))
 }
 
+#' Run user code where its conditions cannot be shown, as on a worker
+#' @param code Expression, evaluated lazily.
+#' @return List from `attempt()`, with the `warnings` as results of `bare_condition()`.
+#' @noRd
+attempt_quietly <- function(code) {
+  warnings <- list()
+  result <- withCallingHandlers(attempt(code), warning = function(warning) {
+    warnings[[length(warnings) + 1]] <<- bare_condition(warning)
+    invokeRestart("muffleWarning")
+  })
+  c(result, list(warnings = warnings))
+}
+
 #' A condition without its call, which can hold the data
 #' @param condition Condition.
 #' @noRd

@@ -44,19 +44,6 @@ evaluating <- function(code, label) {
   outcome[[1]]
 }
 
-#' Run user code where its conditions cannot be shown, as on a worker
-#' @param code Expression, evaluated lazily.
-#' @return List from `attempt()`, with the `warnings` as results of `bare_condition()`.
-#' @noRd
-attempt_quietly <- function(code) {
-  warnings <- list()
-  result <- withCallingHandlers(attempt(code), warning = function(warning) {
-    warnings[[length(warnings) + 1]] <<- bare_condition(warning)
-    invokeRestart("muffleWarning")
-  })
-  c(result, list(warnings = warnings))
-}
-
 #' @param expr Language object.
 #' @param scope List from `new_scope()`.
 #' @noRd
