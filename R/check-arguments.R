@@ -53,20 +53,26 @@ check_flag <- function(value, name) {
 #' @param most Number: the largest that is allowed.
 #' @noRd
 check_count <- function(value, name, most = .Machine$integer.max) {
-  whole <- is_single(value, is.numeric) && value == round(value)
-  if (!whole || value < 1) bad_argument(name, "a positive whole number", value)
+  check_number(value, name, value == round(value) && value >= 1, "a positive whole number")
   if (value > most) bad_argument(name, paste("a whole number of at most", with_commas(most)), value)
   as.integer(value)
+}
+
+#' @param value The argument, which must be one number.
+#' @param name String: its name.
+#' @param valid Logical, evaluated only if it is one.
+#' @param rule String: what it must be.
+#' @noRd
+check_number <- function(value, name, valid, rule) {
+  if (!is_single(value, is.numeric) || !valid) bad_argument(name, rule, value)
+  value
 }
 
 #' @param level The argument, which must be a number in (0, 1).
 #' @param name String: its name.
 #' @noRd
 check_level <- function(level, name = "level") {
-  if (!is_single(level, is.numeric) || level <= 0 || level >= 1) {
-    bad_argument(name, "a number between 0 and 1, such as 0.95", level)
-  }
-  level
+  check_number(level, name, level > 0 && level < 1, "a number between 0 and 1, such as 0.95")
 }
 
 #' Refuse arguments that would otherwise be ignored

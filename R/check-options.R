@@ -183,8 +183,6 @@ check_estimand <- function(estimand) {
 #' @param clip The argument, which must be a number in [0, 0.5).
 #' @noRd
 check_clip <- function(clip) {
-  if (!is_single(clip, is.numeric) || clip < 0 || clip >= 0.5) {
-    bad_argument("clip", "a number from 0 to below 0.5, such as 0.01", clip)
-  }
+  check_number(clip, "clip", clip >= 0 && clip < 0.5, "a number from 0 to below 0.5, such as 0.01")
   as.double(clip)
 }

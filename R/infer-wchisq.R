@@ -72,7 +72,7 @@ qwchisq <- function(p, lambda, df = 1, ncp = 0, lower.tail = TRUE, log.p = FALSE
 #' @export
 rwchisq <- function(n, lambda, df = 1, ncp = 0) {
   if (length(n) != 1) n <- length(n)
-  if (!is_single(n, is.numeric) || n < 0 || n == Inf) bad_argument("n", "a count", n)
+  check_number(n, "n", n >= 0 && n < Inf, "a count")
   check_at_most(n, most_values, "n", "draws")
   law <- check_law(lambda, df, ncp)
   if (!is.null(law) && length(law$lambda) > 0) {

@@ -30,18 +30,15 @@ read_delimited <- function(path, ...) {
     )
   }
   # fread() only warns when it leaves out lines. It must return, or its next call warns too.
-  problems <- character()
-  data <- withCallingHandlers(
-    data.table::fread(
-      file = path, header = TRUE, na.strings = c("NA", ""), blank.lines.skip = TRUE,
-      data.table = FALSE, showProgress = FALSE, ...
-    ),
-    warning = function(warning) {
-      problems <<- c(problems, conditionMessage(warning))
-      invokeRestart("muffleWarning")
-    }
-  )
-  if (length(problems) > 0) unreadable(paste("fread() stopped or warned:", problems[1]))
+  found <- attempt_quietly(data.table::fread(
+    file = path, header = TRUE, na.strings = c("NA", ""), blank.lines.skip = TRUE,
+    data.table = FALSE, showProgress = FALSE, ...
+  ))
+  if (!is.null(found$error)) stop(found$error$message, call. = FALSE)
+  if (length(found$warnings) > 0) {
+    unreadable(paste("fread() stopped or warned:", found$warnings[[1]]$message))
+  }
+  data <- found$value
   # With no warning, a quote that opens in the last column takes in the rest of the file.
   if (any(has_pattern(data[nrow(data), ncol(data)], "^\"(\"\")*+(?!\")"))) {
     unreadable(sprintf("a quotation mark in data row %d is never closed.", nrow(data)))

@@ -4,19 +4,14 @@
 #' @param name String: its name.
 #' @noRd
 check_share <- function(value, name) {
-  if (!is_single(value, is.numeric) || value < 0 || value >= 1) {
-    bad_argument(name, "a number from 0 to below 1, such as 0.1", value)
-  }
-  value
+  check_number(value, name, value >= 0 && value < 1, "a number from 0 to below 1, such as 0.1")
 }
 
 #' @param value The argument, which must be a finite number from 0 up.
 #' @inheritParams check_share
 #' @noRd
 check_amount <- function(value, name) {
-  if (!is_single(value, is.numeric) || !is.finite(value) || value < 0) {
-    bad_argument(name, "one number that is not negative", value)
-  }
+  check_number(value, name, value >= 0 && value < Inf, "one number that is not negative")
 }
 
 #' @param r2,covariates,cluster_size,icc,dropout The arguments of `power_invreg()`.
