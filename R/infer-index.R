@@ -95,7 +95,7 @@ index_of <- function(x, inference, level, request) {
     summaries$joint <- part$vcov[!part$composite, !part$composite, drop = FALSE]
   }
   index <- unless_failed(core_index(summaries, requests), members_of(x)[[1]]$study)
-  index$repairs <- index$correction
+  index$corrections <- index$correction
   list(row = t_table(index, 1 - level, index$standard_error), weights = index$weights)
 }
 

@@ -48,12 +48,12 @@ log_ratios_of <- function(fit, contrast) {
   part$fieller <- cbind(control = NA_real_, treated = NA_real_, df = part$df)
   part$fieller[effects, 1:2] <- ratios$arm_variances
   own <- is.na(ratios$arm_variances[, 1])
-  part$repairs[effects[own], ] <- ratios$corrections[own, ]
+  part$corrections[effects[own], ] <- ratios$corrections[own, ]
   part$estimate[effects] <- ratios$estimate
   part$df[effects] <- ratios$df
   part$vcov[effects, ] <- part$vcov[, effects] <- NA
   part$vcov[effects[!absent], effects[!absent]] <- ratios$vcov[!absent, !absent]
   part$estimate[effects[absent]] <- part$df[effects[absent]] <- NA
-  part$repairs[effects[absent], ] <- no_corrections(effects[absent])
+  part$corrections[effects[absent], ] <- no_corrections(effects[absent])
   replace(part, "contrast", contrast)
 }

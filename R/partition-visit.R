@@ -150,10 +150,10 @@ read_partition <- function(key, job) {
 #' @param ... Strings: more sentences.
 #' @noRd
 raise_in <- function(error, label, ...) {
-  levels <- identical(error$kind, "variable") && grepl("level|'labels'", error$message)
+  of_levels <- identical(error$kind, "variable") && grepl("level|'labels'", error$message)
   abort(
     c(error$kind, "partition")[1], error$message, sprintf("This concerns partition %s.", label),
-    if (levels) "A partition can lack some values, so give factor() all its `levels`.", ...
+    if (of_levels) "A partition can lack some values, so give factor() all its `levels`.", ...
   )
 }
 

@@ -65,7 +65,7 @@ estimates_of <- function(fit, type, contrast = "difference") {
     terms <- names(fit$inverse)
     return(list(
       estimate = fit$inverse, vcov = fit$inverse_vcov, df = rep(fit$inverse_df, length(terms)),
-      repairs = no_corrections(terms), composite = logical(length(terms)), contrast = contrast
+      corrections = no_corrections(terms), composite = logical(length(terms)), contrast = contrast
     ))
   }
   if (contrast == "difference") effects_of(fit) else log_ratios_of(fit, contrast)
@@ -80,7 +80,7 @@ effects_of <- function(x) {
   join <- function(field) unlist(lapply(fits, `[[`, field))
   list(
     estimate = stats::setNames(join("coefficients"), rownames(x$vcov)), vcov = x$vcov,
-    df = join("df"), repairs = do.call(rbind, lapply(fits, `[[`, "repairs")),
+    df = join("df"), corrections = do.call(rbind, lapply(fits, `[[`, "repairs")),
     composite = names(join("coefficients")) == composite_term, contrast = "difference",
     hypotheses = hypothesis_codes(x)
   )

@@ -108,15 +108,15 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
       standardized = if (study$link == "identity") standardized_difference(overall),
       adjusted = object$adjusted, tests = object$tests,
       propensity = object$propensity[names(object$propensity) != "fitted"],
-      level = level, adjust = adjust, method = method, inference = object$inference, link = study$link,
-      estimand = c(study$external$estimand, study$estimand)[1],
+      level = level, adjust = adjust, method = method, inference = object$inference,
+      link = study$link, estimand = c(study$external$estimand, study$estimand)[1],
       r = object[["r"]], design = design_facts(object),
       treatment = object$treatment, arms = object$arms, sizes = object$sizes,
       dropped = object$dropped, notes = c(coding_notes(object$recipe), object$notes),
       unbiased = if (!is.na(unbiased[[1]])) {
         rbind(composite = unbiased, std.difference = standardized_difference(unbiased))
       },
-      repairs = effects$repairs, scale = study$scale, observed = object$observed,
+      repairs = effects$corrections, scale = study$scale, observed = object$observed,
       imputations = if (!is.null(object$imputations)) length(object$imputations),
       fmi = object$missing_information, explained = object$explained,
       weighting = object$weighting, means = means_of(object), contrast = effects$contrast

@@ -45,12 +45,12 @@ estimate_table <- function(fit, part, level, method, adjust) {
 }
 
 #' Each estimate's t test and interval
-#' @param part List of the `estimate`, its `df` and `repairs`, and any `fieller`.
+#' @param part List of the `estimate`, its `df` and `corrections`, and any `fieller`.
 #' @param alpha Number: the error rate of each interval.
 #' @param error Numeric vector: the standard errors.
 #' @noRd
 t_table <- function(part, alpha, error = sqrt(diag(part$vcov))) {
-  t <- core_t_table(part$estimate, error, part$df, part$repairs, alpha, part$fieller)
+  t <- core_t_table(part$estimate, error, part$df, part$corrections, alpha, part$fieller)
   cbind(
     estimate = part$estimate, std.error = error, statistic = t[, 1], df = part$df,
     p.value = t[, 2], conf.low = t[, 3], conf.high = t[, 4]

@@ -76,8 +76,8 @@ caution_shared_units <- function(studies, used, variables, plan) {
   if (!is.null(note) || is.null(variables$strata)) {
     return(note)
   }
-  level <- rep(plan$members$by, lengths(used))[once]
-  cells <- max(group_codes(c(lapply(variables$strata, `[`, rows), list(level)), NULL))
+  subgroup <- rep(plan$members$by, lengths(used))[once]
+  cells <- max(group_codes(c(lapply(variables$strata, `[`, rows), list(subgroup)), NULL))
   arms <- length(unique(plan$members$arm)) + 1
   if (cells > max(group_codes(variables$strata, rows)) && length(rows) <= arms * cells) {
     warn(

@@ -11,36 +11,37 @@
 plan_members <- function(request, families, by, subset, scope) {
   variables <- families[[1]]
   arms <- read_arms(request, variables)
-  levels <- read_levels(by, variables, scope)
+  subgroups <- read_subgroups(by, variables, scope)
   several <- length(arms$values) > 2
   dropped <- find_missing(
-    c(if (several) name_each(list(variables$treatment), variables$name), levels$columns),
+    c(if (several) name_each(list(variables$treatment), variables$name), subgroups$columns),
     variables$subset, request$na_action
   )
   rows <- take_rows(seq_len(variables$n), drop_rows(variables$subset, dropped$rows))
-  check_set_size(families, length(arms$values), length(levels$labels))
+  check_set_size(families, length(arms$values), length(subgroups$labels))
   control_note <- if (arms$guessed) caution_control_choice(arms$labels)
   grid <- expand.grid(
-    family = seq_along(families), level = seq_along(levels$labels), arm = seq_along(arms$values)[-1]
+    family = seq_along(families), subgroup = seq_along(subgroups$labels),
+    arm = seq_along(arms$values)[-1]
   )
-  in_level <- split(rows, factor(levels$codes[rows], seq_along(levels$labels)))
-  present <- present_arms(grid, in_level, arms, levels)
+  in_subgroup <- split(rows, factor(subgroups$codes[rows], seq_along(subgroups$labels)))
+  present <- present_arms(grid, in_subgroup, arms, subgroups)
   grid <- grid[present$kept, ]
-  narrow <- function(level, arm) {
-    rows <- in_level[[level]]
+  narrow <- function(subgroup, arm) {
+    rows <- in_subgroup[[subgroup]]
     if (several) rows[arms$codes[rows] %in% c(1, arm)] else rows
   }
-  condition <- function(level, arm) {
+  condition <- function(subgroup, arm) {
     pair <- if (several) call("%in%", unwrap(request$formula[[3]]), arms$values[c(1, arm)])
-    member_subset(request$call$subset, subset, variables, c(pair, levels$conditions(level)))
+    member_subset(request$call$subset, subset, variables, c(pair, subgroups$conditions(subgroup)))
   }
   list(
-    members = name_members(grid, arms, levels, names(families)), by = levels$name,
-    family = grid$family, rows = Map(narrow, grid$level, grid$arm),
+    members = name_members(grid, arms, subgroups, names(families)), by = subgroups$name,
+    family = grid$family, rows = Map(narrow, grid$subgroup, grid$arm),
     treated = if (arms$chosen) as.list(arms$values[grid$arm]),
-    subsets = Map(condition, grid$level, grid$arm),
+    subsets = Map(condition, grid$subgroup, grid$arm),
     dropped = if (!is.null(dropped)) list(rows = sum(dropped$rows), columns = dropped$columns),
-    notes = c(attr(families, "note"), control_note, levels$notes, present$note)
+    notes = c(attr(families, "note"), control_note, subgroups$notes, present$note)
   )
 }
 
@@ -129,9 +130,9 @@ by_variables <- function(by, scope) {
 #' @return List of their `labels` and `titles`, the rows' `codes`, and a function that gives a
 #'   level's `conditions`.
 #' @noRd
-read_levels <- function(by, variables, scope) {
+read_subgroups <- function(by, variables, scope) {
   if (is.null(by$value)) {
-    return(list(labels = NA, conditions = function(level) NULL, codes = rep(1L, variables$n)))
+    return(list(labels = NA, conditions = function(subgroup) NULL, codes = rep(1L, variables$n)))
   }
   written <- by$written
   by <- unquote_argument(by, "by", scope, variables$n)
@@ -149,8 +150,8 @@ read_levels <- function(by, variables, scope) {
   list(
     name = toString(names), columns = columns, codes = crossed$codes, labels = join(labels),
     titles = join(Map(paste, names, "=", labels)),
-    conditions = function(level) {
-      Map(function(term, one) call("==", term, one$values[one$codes[first[level]]]), terms, each)
+    conditions = function(subgroup) {
+      Map(function(term, one) call("==", term, one$values[one$codes[first[subgroup]]]), terms, each)
     },
     notes = c(groups$notes, caution_blank_groups(vapply(columns, function(x) {
       sum(is_blank(x, variables$subset))
@@ -158,18 +159,18 @@ read_levels <- function(by, variables, scope) {
   )
 }
 
-#' @param arms,levels Integers: how many there are, with the control.
+#' @param arms,subgroups Integers: how many there are, with the control.
 #' @inheritParams plan_members
 #' @noRd
-check_set_size <- function(families, arms, levels) {
+check_set_size <- function(families, arms, subgroups) {
   outcomes <- vapply(families, function(variables) length(variables$outcomes$names), 0)
-  effects <- sum(outcomes) * (arms - 1) * levels
+  effects <- sum(outcomes) * (arms - 1) * subgroups
   if (effects > most_columns) {
     abort(
       "too_wide", sprintf("A set can have at most %s.", count_of(most_columns, "effect")),
       sprintf(
         "This one has %s, from %s and %s of `by`.", with_commas(effects),
-        count_of(arms, "arm"), count_of(levels, "level")
+        count_of(arms, "arm"), count_of(subgroups, "level")
       ),
       "If the treatment or `by` is a measurement, cut() it into a few groups."
     )
@@ -177,18 +178,18 @@ check_set_size <- function(families, arms, levels) {
 }
 
 #' Pass over an arm at a level that it is absent from, if another arm is compared there
-#' @param in_level List of each level's rows.
+#' @param in_subgroup List of each subgroup's rows.
 #' @param arms List from `read_arms()`.
-#' @param levels List from `read_levels()`.
-#' @param grid Data frame of each member's `family`, `level` and `arm`, as positions.
+#' @param subgroups List from `read_subgroups()`.
+#' @param grid Data frame of each member's `family`, `subgroup` and `arm`, as positions.
 #' @noRd
-present_arms <- function(grid, in_level, arms, levels) {
+present_arms <- function(grid, in_subgroup, arms, subgroups) {
   count <- length(arms$values)
-  seen <- vapply(in_level, function(rows) tabulate(arms$codes[rows], count) > 0, logical(count))
+  seen <- vapply(in_subgroup, function(rows) tabulate(arms$codes[rows], count) > 0, logical(count))
   others <- colSums(seen[-1, , drop = FALSE]) > 0
-  absent <- !seen[cbind(grid$arm, grid$level)] & others[grid$level]
+  absent <- !seen[cbind(grid$arm, grid$subgroup)] & others[grid$subgroup]
   list(kept = !absent, note = if (any(absent)) {
-    members <- name_members(grid[absent & grid$family == 1, ], arms, levels, NULL)$member
+    members <- name_members(grid[absent & grid$family == 1, ], arms, subgroups, NULL)$member
     warn("absent_arm", sprintf("Not compared, as the arm has no rows: %s.", listing(members, "\"")))
   })
 }
@@ -196,14 +197,15 @@ present_arms <- function(grid, in_level, arms, levels) {
 #' @param families Character vector of their names, or `NULL`.
 #' @inheritParams present_arms
 #' @noRd
-name_members <- function(grid, arms, levels, families) {
+name_members <- function(grid, arms, subgroups, families) {
   arm <- arms$labels[grid$arm]
   title <- ifelse(is_bare_value(arm), paste(arms$name, "=", arm), arm)
-  parts <- list(levels$titles[grid$level], families[grid$family])
+  parts <- list(subgroups$titles[grid$subgroup], families[grid$family])
   if (length(arms$values) > 2 || all(lengths(parts) == 0)) parts <- c(list(title), parts)
   columns <- list(
     member = make.unique(do.call(paste, c(parts[lengths(parts) > 0], sep = ", "))), arm = arm,
-    by = if (!is.null(levels$name)) levels$labels[grid$level], family = families[grid$family]
+    by = if (!is.null(subgroups$name)) subgroups$labels[grid$subgroup],
+    family = families[grid$family]
   )
   list2DF(columns[lengths(columns) > 0])
 }

@@ -21,7 +21,7 @@ summary.invreg_set <- function(object, level = 0.95, adjust = "romano-wolf", ...
   report <- summarize_members(object, level, adjust, adjusted)
   report$reports <- Map(function(own, m) {
     own$coefficients <- `rownames<-`(table[member == m, ], rownames(own$coefficients))
-    own$repairs <- part$repairs[member == m, ]
+    own$repairs <- part$corrections[member == m, ]
     own[c("adjust", "contrast")] <- list(report$adjust, part$contrast)
     own
   }, report$reports, seq_along(object$fits))

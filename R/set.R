@@ -94,8 +94,8 @@ invreg_set <- function(formula, data = NULL, ..., control = NULL, by = NULL, fam
   written <- substitute(by)
   cautions <- new_member_cautions()
   found <- read_data(request, function(scope, arguments, first) {
-    levels <- c(read_group_argument(written, by, scope, caller), list(written = written))
-    read_members(request, levels, arguments, scope, first, cautions$collect)
+    grouping <- c(read_group_argument(written, by, scope, caller), list(written = written))
+    read_members(request, grouping, arguments, scope, first, cautions$collect)
   })
   fits <- fit_members(found, request$options$inference, cautions$collect)
   cautions$give()

@@ -17,7 +17,7 @@ simulated_groups <- c("core", "hard", "further")
 #' The parts of summary() that are scored, in half of its time
 #' @param fit Fit from invreg().
 scored_parts <- function(fit) {
-  effects <- invreg:::effects_of(list(fit), fit$vcov)
+  effects <- invreg:::effects_of(fit)
   list(coefficients = invreg:::estimate_table(fit, effects, 0.95, NULL, "none"), tests = fit$tests)
 }
 

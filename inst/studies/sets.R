@@ -30,8 +30,8 @@ judge_set <- function(set, affected) {
   }
   part <- invreg:::estimates_of(set, "effects")
   effects <- !part$composite
-  p <- invreg:::core_t_table(part$estimate, sqrt(diag(part$vcov)), part$df, part$repairs, 0.05)
-  p <- replace(p[effects, 2], is.na(p[effects, 2]), 1)
+  p <- invreg:::t_table(part, 0.05)[effects, "p.value"]
+  p <- unname(replace(p, is.na(p), 1))
   null <- !(which(effects) - 1) %in% which(part$composite)[moved]
   covariance <- part$vcov[effects, effects] + diag(1e-300, sum(effects))
   steps <- sum(p <= min(p[null]))
