@@ -14,6 +14,21 @@ distinct_arms <- function(x, rows) {
   list(codes = found$codes, values = take_labelled(x, row_numbers(found$firsts, rows)))
 }
 
+#' A column's distinct values in some rows, in their natural order
+#' @param x Plain vector or factor.
+#' @param rows Integer vector, or `NULL` for all.
+#' @return List of the `values` as a call would write them, their `labels`, and the `codes` of
+#'   all the rows.
+#' @noRd
+distinct_values <- function(x, rows) {
+  plain <- as.vector(unclass(x))
+  values <- unique(take_rows(plain, rows))
+  values <- values[!is.na(values)]
+  values <- values[order(if (is.character(x)) enc2utf8(values) else values, method = "radix")]
+  labels <- arm_labels(values, x)
+  list(values = if (is.factor(x)) labels else values, labels = labels, codes = match(plain, values))
+}
+
 #' Say which value of the treatment is which arm. Text is in C order, whatever the locale.
 #' @param values Vector or factor of its distinct values, with any value labels.
 #' @param variables List from `read_variables()`.
