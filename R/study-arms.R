@@ -14,7 +14,7 @@ distinct_arms <- function(x, rows) {
   list(codes = found$codes, values = take_labelled(x, row_numbers(found$firsts, rows)))
 }
 
-#' A column's distinct values in some rows, in their natural order
+#' A column's distinct values in some rows, in their natural order: for text, that of C
 #' @param x Plain vector or factor.
 #' @param rows Integer vector, or `NULL` for all.
 #' @return List of the `values` as a call would write them, their `labels`, and the `codes` of
@@ -29,7 +29,7 @@ distinct_values <- function(x, rows) {
   list(values = if (is.factor(x)) labels else values, labels = labels, codes = match(plain, values))
 }
 
-#' Say which value of the treatment is which arm. Text is in C order, whatever the locale.
+#' Say which value of the treatment is which arm
 #' @param values Vector or factor of its distinct values, with any value labels.
 #' @param variables List from `read_variables()`.
 #' @param treated The user's choice of arm, or `NULL`.
@@ -45,19 +45,15 @@ settle_arms <- function(values, variables, treated, after_dropping) {
       "Give the arm that `propensity` is the probability of, as `treated = `."
     )
   }
-  plain <- c(unclass(values))
   if (length(values) != 2) {
-    found <- arm_labels(utils::head(plain, 100), values)
+    found <- arm_labels(utils::head(c(unclass(values)), 100), values)
     wrong_arm_count(found, length(values), variables$name, after_dropping)
   }
-  keys <- if (is.character(plain)) order(enc2utf8(plain), method = "radix") else plain
-  arms <- if (keys[1] < keys[2]) 1:2 else 2:1
-  labels <- arm_labels(plain[arms], values)
-  if (!is.null(treated) && arm_position(treated, plain[arms], labels, values, "treated") == 1) {
-    arms <- rev(arms)
-    labels <- rev(labels)
+  arms <- distinct_values(values, NULL)[c("values", "labels")]
+  if (is.null(treated) || arm_position(treated, arms$values, arms$labels, values, "treated") == 2) {
+    return(arms)
   }
-  list(values = as.vector(values)[arms], labels = labels)
+  lapply(arms, rev)
 }
 
 #' Whether a partition gives the code 0 to the second of two arms
