@@ -36,7 +36,7 @@ Pass evaluate(Logistic& model, const Codes& response, const Array& weights,
     eta.setZero(span.count);
     predictor.add(x, eta);
     // The odds of the less likely response, which cannot overflow.
-    falling_exp(eta, odds);
+    odds = (-eta.array().abs().min(700)).exp();
     weight.setOnes(span.count);
     if (weights.size() > 0) weight = weights.segment(span.first, span.count);
     // A block's product is at most 2^240.

@@ -11,7 +11,6 @@
 #include "numerics/linalg.h"
 #include "numerics/random.h"
 #include "numerics/roots.h"
-#include "numerics/tables.h"
 
 namespace invreg {
 namespace {
@@ -31,7 +30,7 @@ Matrix correlated_normals(const Matrix& correlation, const Index count,
                           const Context& context) {
   const Index size = correlation.rows();
   Stream stream(0, 0);
-  Matrix draws = zero_table({size, count});
+  Matrix draws(size, count);
   for (Index i = 0; i < draws.size(); ++i) draws(i) = stream.uniform();
   const Matrix root = square_root(correlation);
   const auto task = [&](const Index number, int /*worker*/) {

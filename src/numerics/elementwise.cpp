@@ -1,7 +1,6 @@
 #include "numerics/elementwise.h"
 
 #include <cmath>
-#include <cstdint>
 #include <cstring>
 #include <limits>
 
@@ -44,34 +43,6 @@ void scale_rows(const ConstView& a, const Array& factors, View out) {
   each_in_columns(a.rows(), a.cols(), [&](const Index j) {
     return [f = factors.data(), x = a.col(j).data(),
             y = out.col(j).data()](const Index i) { y[i] = x[i] * f[i]; };
-  });
-}
-
-// It is 2^k exp(r), for a whole k and an r so small that Taylor's series is
-// exact by its 14th term.
-void falling_exp(const Vector& x, Array& out) {
-  constexpr double kRounder =
-      0x1.8p52;  // leaves a whole number in the last bits
-  constexpr double kLog2High = 0x1.62e42fee00000p-1;
-  constexpr double kLog2Low = 0x1.a39ef35793c76p-33;
-  out = x.array().abs().min(700);
-  each_index(x.size(), [y = out.data()](const Index i) {
-    const double shifted = kRounder - y[i] * (1 / (kLog2High + kLog2Low));
-    const double k = shifted - kRounder;
-    const double r = -y[i] - k * kLog2High - k * kLog2Low;
-    const double s = r * r;
-    const double even =
-        1. / 2 +
-        s * (1. / 24 +
-             s * (1. / 720 + s * (1. / 40320 +
-                                  s * (1. / 3628800 + s * (1. / 479001600)))));
-    const double odd =
-        1. / 6 +
-        s * (1. / 120 +
-             s * (1. / 5040 + s * (1. / 362880 + s * (1. / 39916800 +
-                                                      s * (1. / 6227020800)))));
-    y[i] = (1 + (r + s * (even + r * odd))) *
-           bits_as<double>((bits_as<std::uint64_t>(shifted) + 1023) << 52U);
   });
 }
 

@@ -9,9 +9,6 @@ namespace invreg {
 // out = a with each row multiplied by its factor. They may be the same block.
 void scale_rows(const ConstView& a, const Array& factors, View out);
 
-// out = exp(-|x|), to within rounding, but no less than exp(-700).
-void falling_exp(const Vector& x, Array& out);
-
 // Sets each NaN of `values` to zero, and `seen` to 0 there and 1 elsewhere.
 void split_gaps(View values, View seen);
 

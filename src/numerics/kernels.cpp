@@ -264,7 +264,6 @@ enum class Job {
   kCubes,
   kFourths,
   kProduct,
-  kTriangular,
   kLengths,
   kTriangularLengths
 };
@@ -284,9 +283,7 @@ INVREG_INLINE void run(const Job job, const Operands& in, View& out) {
     case Job::kFourths:
       return cross_tiles<Pack, Change::kFourth>(in, false, out);
     case Job::kProduct:
-    case Job::kTriangular:
-      return product_tiles<Pack, false>(in.a, in.b, job == Job::kTriangular,
-                                        out);
+      return product_tiles<Pack, false>(in.a, in.b, false, out);
     case Job::kLengths:
     case Job::kTriangularLengths:
       return product_tiles<Pack, true>(in.a, in.b, job != Job::kLengths, out);
@@ -370,10 +367,6 @@ void add_weighted_gram(View a, const Array& weights, View out) {
 
 void add_product(const ConstView& a, const ConstView& b, View out) {
   dispatch(Job::kProduct, a, b, out);
-}
-
-void add_triangular_product(const ConstView& a, const ConstView& b, View out) {
-  dispatch(Job::kTriangular, a, b, out);
 }
 
 void add_lengths(const ConstView& a, const ConstView& b, View out) {

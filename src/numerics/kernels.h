@@ -24,10 +24,8 @@ void add_weighted_gram(View a, const Array& weights, View out);
 // out += ab
 void add_product(const ConstView& a, const ConstView& b, View out);
 
-// out += ab, for an upper triangular b.
-void add_triangular_product(const ConstView& a, const ConstView& b, View out);
-
-// out += the squared length of each row of those two products.
+// out += the squared length of each row of ab. In the second, b is upper
+// triangular.
 void add_lengths(const ConstView& a, const ConstView& b, View out);
 void add_triangular_lengths(const ConstView& a, const ConstView& b, View out);
 

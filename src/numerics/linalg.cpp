@@ -1,6 +1,7 @@
 #include "numerics/linalg.h"
 
-#include <Eigen/Eigenvalues>
+#include <Eigen/Householder>
+#include <Eigen/Jacobi>
 #include <algorithm>
 #include <cmath>
 
@@ -10,9 +11,8 @@
 namespace invreg {
 namespace {
 
-// Eigen's solver cannot be interrupted, so it has only the matrices up to this
-// size. Larger ones take the same steps here (Golub and Van Loan, section 8.3).
-constexpr Index kMostUninterrupted = 256;
+// Eigen's solver cannot be interrupted, and is no quicker. These are the same
+// steps (Golub and Van Loan, section 8.3).
 
 // Householder's reduction, which sets the tridiagonal's diagonal as the values,
 // and the reflections' product as any vectors. Returns the entries beside it.
@@ -70,26 +70,13 @@ void qr_step(const Index first, const Index last, Vector& beside,
   }
 }
 
-// The values are in no particular order.
-Eigensystem eigensystem(const Matrix& matrix, const bool with_vectors) {
-  const Index size = matrix.rows();
-  if (size <= kMostUninterrupted) {
-    const Eigen::SelfAdjointEigenSolver<Matrix> solver(
-        matrix,
-        with_vectors ? Eigen::ComputeEigenvectors : Eigen::EigenvaluesOnly);
-    return {solver.eigenvalues(),
-            with_vectors ? solver.eigenvectors() : Matrix()};
-  }
-  Eigensystem out;
-  if (with_vectors) out.vectors.setIdentity(size, size);
-  const double largest = matrix.cwiseAbs().maxCoeff();
-  const double scale = largest > 0 ? largest : 1;
-  Vector beside = tridiagonalize(matrix / scale, out);
+// For a tridiagonal whose entries are of order one at most.
+void diagonalize(Vector beside, Eigensystem& out) {
   // NaN joins nothing, so it cannot keep the steps going.
   const auto joined = [&](const Index k) {
     return std::abs(beside[k]) > kEpsilon * (1 + std::abs(out.values[k]));
   };
-  for (Index last = size - 1; last > 0;) {
+  for (Index last = beside.size(); last > 0;) {
     Index first = last;
     while (first > 0 && joined(first - 1)) --first;
     if (first > 0) beside[first - 1] = 0;
@@ -100,6 +87,16 @@ Eigensystem eigensystem(const Matrix& matrix, const bool with_vectors) {
       qr_step(first, last, beside, out);
     }
   }
+}
+
+// The values are in no particular order.
+Eigensystem eigensystem(const Matrix& matrix, const bool with_vectors) {
+  Eigensystem out;
+  if (matrix.size() == 0) return out;
+  if (with_vectors) out.vectors.setIdentity(matrix.rows(), matrix.rows());
+  const double largest = matrix.cwiseAbs().maxCoeff();
+  const double scale = largest > 0 ? largest : 1;
+  diagonalize(tridiagonalize(matrix / scale, out), out);
   out.values *= scale;
   return out;
 }
@@ -206,9 +203,9 @@ Vector eigenvalues(const Matrix& matrix) {
 
 Eigensystem tridiagonal_eigensystem(const Vector& diagonal,
                                     const Vector& beside) {
-  Eigen::SelfAdjointEigenSolver<Matrix> solver;
-  solver.computeFromTridiagonal(diagonal, beside);
-  return {solver.eigenvalues(), solver.eigenvectors()};
+  Eigensystem out{diagonal, Matrix::Identity(diagonal.size(), diagonal.size())};
+  diagonalize(beside, out);
+  return out;
 }
 
 Matrix square_root(const Matrix& matrix) {

@@ -58,6 +58,7 @@ struct Eigensystem {
 };
 
 // Of the symmetric matrix with this diagonal, and these entries beside it.
+// They must be of order one at most.
 Eigensystem tridiagonal_eigensystem(const Vector& diagonal,
                                     const Vector& beside);
 

@@ -7,7 +7,6 @@
 
 #include "numerics/interrupt.h"
 #include "numerics/ledger.h"
-#include "numerics/tables.h"
 
 namespace invreg {
 namespace {
@@ -68,7 +67,8 @@ Sums reduce_own_rows(const Context& context, const Shape table,
     if (rows > kBlockRows) context.poll();
     run_tasks(context, lanes, [&](const Index lane, const int worker) {
       for (std::size_t k = sums[lane].size(); k < shapes.size(); ++k) {
-        sums[lane].push_back(zero_table(shapes[k]));
+        sums[lane].emplace_back(
+            Matrix::Zero(shapes[k].rows, shapes[k].columns));
       }
       const Index start = lane * lane_blocks;
       const Index stop =

@@ -3,13 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
-#include <memory>
 #include <type_traits>
 #include <utility>
-
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
 
 #include "numerics/kernels.h"
 #include "numerics/simd.h"
@@ -122,20 +117,6 @@ INVREG_INLINE void gather(const ConstView& table, const int* const codes,
 }
 
 }  // namespace
-
-Matrix zero_table(const Shape shape) {
-  Matrix table(shape.rows, shape.columns);
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kPage = std::size_t{1} << 21U;
-  void* first = table.data();
-  std::size_t bytes = table.size() * sizeof(double);
-  if (std::align(kPage, kPage, first, bytes) != nullptr) {
-    madvise(first, bytes - bytes % kPage, MADV_HUGEPAGE);
-  }
-#endif
-  table.setZero();
-  return table;
-}
 
 void add_by_group(const ConstView& values, const int* const codes, View table) {
   if (values.size() == 0) return;

@@ -7,10 +7,6 @@
 
 namespace invreg {
 
-// A table of zeros. A large one asks for large pages of memory, which are
-// quicker to obtain and to reach at random.
-Matrix zero_table(Shape shape);
-
 // Adds each row of `values` to its group's column of `table`. Null `codes` mean
 // a single group.
 void add_by_group(const ConstView& values, const int* codes, View table);

@@ -1,5 +1,7 @@
 #include "outcome/scales.h"
 
+#include <cmath>
+
 #include "data/outcome_study.h"
 #include "missing/completion.h"
 #include "numerics/elementwise.h"
@@ -7,6 +9,14 @@
 #include "numerics/ledger.h"
 
 namespace invreg {
+namespace {
+
+double coarsened(const double value) {
+  if (value == 0 || value == 1 || std::isinf(value)) return value;
+  return value < 0 ? -1 : (value < 1 ? 0.5 : 2);
+}
+
+}  // namespace
 
 OutcomeScales::OutcomeScales(const Study& study, const Context& context)
     : assignment_(study, context), gaps_(study.has_gaps()) {
@@ -116,8 +126,8 @@ Sums outcome_extremes(const Study& study, const Context& context) {
                      if (column[i] < least[arm]) least[arm] = column[i];
                      if (column[i] > most[arm]) most[arm] = column[i];
                    }
-                   own[0].row(j) = least;
-                   own[1].row(j) = most;
+                   own[0].row(j) = least.unaryExpr(&coarsened);
+                   own[1].row(j) = most.unaryExpr(&coarsened);
                  });
                  return own;
                });

@@ -34,7 +34,8 @@ class OutcomeScales {
   Scales arms_;
 };
 
-// The least values, then the largest, of the raw outcomes in each arm.
+// The least values, then the largest, of the raw outcomes in each arm, as
+// Arms has them.
 Sums outcome_extremes(const Study& study, const Context& context);
 
 }  // namespace invreg

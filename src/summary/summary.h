@@ -40,7 +40,8 @@ struct Arms {
   // When corrected, a row for each Kind: its part of the variances of those
   // means, then of the covariances of each outcome's two.
   Matrix by_kind;
-  // The outcomes' extremes.
+  // Where the outcomes' extremes lie beside 0 and 1, as -1, 0, 0.5, 1 or 2. So
+  // they show nobody's own value.
   Matrix least;
   Matrix most;
 };

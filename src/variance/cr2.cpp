@@ -18,10 +18,6 @@ constexpr Index kMostGroupsPerTask = 512;
 // a rounding error, whose direction must not give the group a leverage.
 constexpr double kNegligibleResidual = 1e-9;
 
-// Within this distance of the identity, five terms of a power series give the
-// inverse square root to the last digit.
-constexpr double kNearIdentity = 5e-4;
-
 // Applies B^(-1/2) to a group's contrast by Lanczos's method. B is the identity
 // but for a few directions, so one step or a few are enough.
 class ContrastSolver {
@@ -80,30 +76,11 @@ class ContrastSolver {
   // out = the first column of T^(-1/2), for the tridiagonal T that the steps
   // gave.
   void find_inverse_root(Eigen::Ref<Vector> out) const {
-    double distance = 0;
-    for (Index k = 0; k < steps_; ++k) {
-      distance = std::max(distance, std::abs(1 - diagonal_[k]) +
-                                        (k > 0 ? 2 * beside_[k - 1] : 0));
-    }
-    if (distance > kNearIdentity) {
-      const Eigensystem small = tridiagonal_eigensystem(
-          diagonal_.head(steps_), beside_.head(steps_ - 1));
-      out = small.vectors.lazyProduct(
-          Vector(small.values.unaryExpr(&inverse_root)
-                     .cwiseProduct(small.vectors.row(0).transpose())));
-      return;
-    }
-    // By Horner's rule, in I - T.
-    out.setZero();
-    for (const double coefficient : {35.0 / 128, 5.0 / 16, 3.0 / 8, 0.5, 1.0}) {
-      double before = coefficient;
-      for (Index k = 0; k < steps_; ++k) {
-        const double own = out[k];
-        out[k] = before + (1 - diagonal_[k]) * own -
-                 (k + 1 < steps_ ? beside_[k] * out[k + 1] : 0);
-        before = -beside_[k] * own;
-      }
-    }
+    const Eigensystem small = tridiagonal_eigensystem(diagonal_.head(steps_),
+                                                      beside_.head(steps_ - 1));
+    out = small.vectors.lazyProduct(
+        Vector(small.values.unaryExpr(&inverse_root)
+                   .cwiseProduct(small.vectors.row(0).transpose())));
   }
 
   Matrix basis_;
