@@ -31,8 +31,9 @@
 #' Each row's predictions come from the other `folds`. By default there are 5, or none for the
 #' linear learner without `repeats`. Drawn folds keep clusters whole, and each holds both arms.
 #' `repeats` draws them up to 10,000 times, and pools the splits as imputations are pooled, so
-#' their variation is counted. [set.seed()] or given folds fix the result, on any
-#' `future::plan()`; the learners run on its workers.
+#' their variation is counted. With imputed data, each data set's splits are pooled first.
+#' [set.seed()] or given folds fix the result, on any `future::plan()`; the learners run on its
+#' workers.
 #'
 #' @seealso `vignette("observational")`
 #' @examplesIf requireNamespace("MASS", quietly = TRUE)

@@ -8,14 +8,16 @@
 #' `update(fit, inference = "corrected")` analyses its rows afresh.
 #'
 #' @section Fits without rows:
-#' With `keep_rows = FALSE`, a fit is a few kilobytes to save and share. A set from [invreg_set()]
-#' takes that argument too, and a fit to [partitions()] never keeps rows. Its notes can still name a
-#' stratum, or quote a few extreme values.
+#' With `keep_rows = FALSE`, a fit is easy to save and share: its size follows the number of
+#' outcomes, and not of rows. A set from [invreg_set()] takes that argument too, and a fit to
+#' [partitions()] never keeps rows. Its notes can still name a stratum, or quote a few extreme
+#' values.
 #'
 #' Such a fit has all that [summary.invreg()] prints, with any adjustment for multiplicity, ratios,
-#' the adaptive test, the plots of estimates, [arm_means()], [results_table()], and
-#' [predict.invreg()] for new data on the raw scale. Whatever goes back to the rows is refused:
-#' results by row, the other plots, [summary_index()], resampling, and tests or intervals under the
-#' other `inference`. [update.invreg()] evaluates the call again.
+#' the adaptive test, [summary_index()], the plots of estimates, [arm_means()], [results_table()],
+#' and [predict.invreg()] for new data on the raw scale. Whatever goes back to the rows is refused:
+#' results by row, the other plots, resampling, inverse-covariance weights, an index or the adaptive
+#' test after the three-step adjustment, and tests or intervals under the other `inference`.
+#' [update.invreg()] evaluates the call again.
 #' @name invreg_saving
 NULL
