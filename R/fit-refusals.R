@@ -38,6 +38,10 @@ refusals <- list(
     "%s does not, so it cannot be standardized.",
     "Leave it out, or give it a weight of 0."
   ),
+  index_cancels = c(
+    "constant", "An index must vary, after any adjustment.",
+    "With these weights and directions, its outcomes cancel.", "Leave out one that mirrors another."
+  ),
   index_singular = c(
     "collinear", "Inverse-covariance weights need a covariance of full rank.",
     "In this sample, the other outcomes determine %s.",

@@ -15,9 +15,10 @@
 #' outcomes. With `covariance = "full"` none is needed: the estimate shrinks too.
 #' The three-step adjustment is replaced by direct adjustment.
 #'
-#' On complete rows with up to 30 outcomes, the index is tested just as it would be if it were the
-#' fit's one outcome. With more, its skewness is approximated from the outcomes' own. With available
-#' cases, so are its degrees of freedom.
+#' On complete rows with up to 30 outcomes, the index has the skewness and degrees of freedom that
+#' it would have as the fit's one outcome. With more, its skewness is approximated from the
+#' outcomes' own. With available cases, so are its degrees of freedom. It gets the correction for
+#' binary outcomes only if it is one of those, or copies of one.
 #'
 #' @param fit Fit from [invreg()].
 #' @param weights String: `"equal"` (Kling, Liebman and Katz) or
@@ -79,8 +80,12 @@ summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direc
 #' @noRd
 index_of <- function(x, inference, level, request) {
   outcomes <- lapply(members_of(x), function(fit) names(fit$inverse))
-  direction <- index_direction(request$direction, unique(unlist(outcomes)))
-  x <- adjusted_directly(x)
+  direction <- request$direction
+  placed <- is.numeric(direction) && length(direction) > 1 && is.null(names(direction))
+  if (placed && !is.null(x$members$family)) {
+    bad_argument("direction", "named, since families give the outcomes no one order", direction)
+  }
+  direction <- index_direction(direction, unique(unlist(outcomes)))
   requests <- Map(function(fit, own) {
     covariance <- function(study) run_core(core_covariance, study, request$sample)$covariance
     list(
@@ -91,23 +96,22 @@ index_of <- function(x, inference, level, request) {
   }, members_of(x), outcomes)
   summaries <- summaries_of(x, inference, combinations = TRUE)
   if (is_set(x)) {
-    part <- effects_of(joint_under(x, inference))
+    part <- effects_of(joint_under(adjusted_directly(x), inference))
     summaries$joint <- part$vcov[!part$composite, !part$composite, drop = FALSE]
   }
   index <- unless_failed(core_index(summaries, requests), members_of(x)[[1]]$study)
-  index$corrections <- index$correction
   list(row = t_table(index, 1 - level, index$standard_error), weights = index$weights)
 }
 
-#' The same with direct adjustment in the place of three steps, and none of the results to reuse
-#' @inheritParams index_of
+#' A set with direct adjustment in the place of three steps, and then no results to reuse
+#' @param set Set from `invreg_set()`.
 #' @noRd
-adjusted_directly <- function(x) {
-  if (is.null(members_of(x)[[1]]$study$r)) {
-    return(x)
+adjusted_directly <- function(set) {
+  for (m in if (!is.null(set$fits[[1]]$study$r)) seq_along(set$fits)) {
+    set$fits[[m]]$study["r"] <- list(NULL)
+    set$fits[[m]]$inference <- set$inference <- "none"
   }
-  if (is_set(x)) x$fits <- lapply(x$fits, adjusted_directly) else x$study["r"] <- list(NULL)
-  replace(x, "inference", "none")
+  set
 }
 
 #' @param weights Numeric vector.

@@ -35,7 +35,8 @@ resampling_test <- function(fit, statistic, method, reps, direction) {
   }
   # With one key, every statistic meets the same replicates.
   job$key <- if (exact) c(0L, 0L) else sample.int(.Machine$integer.max, 2, replace = TRUE)
-  if (anyNA(observed)) singular_warning(statistic, fit)
+  failed <- setdiff(statistics[is.na(observed)], "index")
+  if (length(failed) > 0) singular_warning(failed, fit)
   if (all(is.na(observed))) reps <- 0L
   values <- vapply(statistics, function(name) {
     job$statistic <- name

@@ -40,8 +40,9 @@ if the rows have any.
 Each row's predictions come from the other \code{folds}. By default there are 5, or none for the
 linear learner without \code{repeats}. Drawn folds keep clusters whole, and each holds both arms.
 \code{repeats} draws them up to 10,000 times, and pools the splits as imputations are pooled, so
-their variation is counted. \code{\link[=set.seed]{set.seed()}} or given folds fix the result, on any
-\code{future::plan()}; the learners run on its workers.
+their variation is counted. With imputed data, each data set's splits are pooled first.
+\code{\link[=set.seed]{set.seed()}} or given folds fix the result, on any \code{future::plan()}; the learners run on its
+workers.
 }
 
 \examples{

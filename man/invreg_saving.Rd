@@ -14,14 +14,16 @@ corrections that it was saved with, in their present form, until
 }
 \section{Fits without rows}{
 
-With \code{keep_rows = FALSE}, a fit is a few kilobytes to save and share. A set from \code{\link[=invreg_set]{invreg_set()}}
-takes that argument too, and a fit to \code{\link[=partitions]{partitions()}} never keeps rows. Its notes can still name a
-stratum, or quote a few extreme values.
+With \code{keep_rows = FALSE}, a fit is easy to save and share: its size follows the number of
+outcomes, and not of rows. A set from \code{\link[=invreg_set]{invreg_set()}} takes that argument too, and a fit to
+\code{\link[=partitions]{partitions()}} never keeps rows. Its notes can still name a stratum, or quote a few extreme
+values.
 
 Such a fit has all that \code{\link[=summary.invreg]{summary.invreg()}} prints, with any adjustment for multiplicity, ratios,
-the adaptive test, the plots of estimates, \code{\link[=arm_means]{arm_means()}}, \code{\link[=results_table]{results_table()}}, and
-\code{\link[=predict.invreg]{predict.invreg()}} for new data on the raw scale. Whatever goes back to the rows is refused:
-results by row, the other plots, \code{\link[=summary_index]{summary_index()}}, resampling, and tests or intervals under the
-other \code{inference}. \code{\link[=update.invreg]{update.invreg()}} evaluates the call again.
+the adaptive test, \code{\link[=summary_index]{summary_index()}}, the plots of estimates, \code{\link[=arm_means]{arm_means()}}, \code{\link[=results_table]{results_table()}},
+and \code{\link[=predict.invreg]{predict.invreg()}} for new data on the raw scale. Whatever goes back to the rows is refused:
+results by row, the other plots, resampling, inverse-covariance weights, a set's adaptive test
+after the three-step adjustment, and tests or intervals under the other \code{inference}.
+\code{\link[=update.invreg]{update.invreg()}} evaluates the call again.
 }
 

@@ -55,9 +55,10 @@ inference scales the variance back up, by the factor that holds for normal
 outcomes. With \code{covariance = "full"} none is needed: the estimate shrinks too.
 The three-step adjustment is replaced by direct adjustment.
 
-On complete rows with up to 30 outcomes, the index is tested just as it would be if it were the
-fit's one outcome. With more, its skewness is approximated from the outcomes' own. With available
-cases, so are its degrees of freedom.
+On complete rows with up to 30 outcomes, the index has the skewness and degrees of freedom that
+it would have as the fit's one outcome. With more, its skewness is approximated from the
+outcomes' own. With available cases, so are its degrees of freedom. It gets the correction for
+binary outcomes only if it is one of those, or copies of one.
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec, carb) ~ am, mtcars)

@@ -49,7 +49,7 @@ Rcpp::NumericMatrix to_r(const std::vector<Correction>& corrections);
 // They must have their inference.
 Rcpp::List to_r(const Findings& findings);
 // The parts that a map needs, as a fit without rows stores them.
-Rcpp::List to_r(const Summary& summary);
+Rcpp::List summary_to_r(const Findings& findings);
 Summary as_summary(const Rcpp::List& summary);
 
 // Runs `work`. A Failure comes back as list(failure, column, outcome), for R to

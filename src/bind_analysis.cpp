@@ -74,8 +74,9 @@ Rcpp::NumericMatrix composites_first(const invreg::Matrix& covariance,
 }  // namespace
 
 Rcpp::List invreg::to_r(const Findings& findings) {
-  const auto& [summary, remarks, optional] = findings;
-  const Inference& inference = optional.value();
+  const Summary& summary = findings.summary;
+  const Remarks& remarks = findings.remarks;
+  const Inference& inference = findings.inference.value();
   Vector df(summary.size());
   for (Index j = 0; j < df.size(); ++j) df[j] = summary.laws[j].df;
   // List::create() takes at most 20 elements.
@@ -172,7 +173,7 @@ Rcpp::List core_summarize(const Rcpp::List& members, const Rcpp::List& wanted,
     for (const std::vector<invreg::Findings>& member : found.members) {
       List versions;
       for (const invreg::Findings& one : member)
-        versions.push_back(to_r(one.summary));
+        versions.push_back(invreg::summary_to_r(one));
       all.push_back(versions);
     }
     return List::create(Named("members") = all,

@@ -20,7 +20,8 @@ using Rcpp::Named;
 namespace {
 
 struct Summaries {
-  explicit Summaries(const List& set) : joint(invreg::as_matrix(set["joint"])) {
+  Summaries(const List& set, const bool indices)
+      : joint(invreg::as_matrix(set["joint"])) {
     const List all = set["members"];
     const int splits = set["splits"];
     require(all.size() > 0 && splits > 0);
@@ -28,7 +29,9 @@ struct Summaries {
     for (SEXP member : all) {
       require(Rf_xlength(member) == versions.count() && versions.count() > 0);
       std::vector<Summary>& own = members.emplace_back();
-      for (SEXP version : List(member)) {
+      for (List version : List(member)) {
+        if (indices && version.containsElementNamed("for_indices"))
+          version = version["for_indices"];
         own.push_back(invreg::as_summary(version));
         require(own.back().size() == own[0].size());
       }
@@ -80,15 +83,14 @@ invreg::SummaryIndex member_index(const std::vector<Summary>& all,
 Rcpp::List core_log_ratios(const Rcpp::List& summaries, const Rcpp::List& means,
                            const bool odds) {
   return invreg::guarded([&] {
-    const Summaries set(summaries);
+    const Summaries set(summaries, false);
     set.require_joint(2);
     std::vector<Matrix> at;
     for (const std::vector<Summary>& member : set.members) {
       at.push_back(invreg::as_matrix(means.at(at.size())));
       for (const Summary& one : member) {
         require(one.means.size() == at.back().size() &&
-                one.arms.covariance.size() > 0 &&
-                (one.arms.by_kind.size() > 0 || !one.corrected));
+                one.arms.covariance.size() > 0 && one.arms.by_kind.size() > 0);
       }
     }
     auto [summary, arm_variances] =
@@ -117,7 +119,7 @@ Rcpp::List core_log_ratios(const Rcpp::List& summaries, const Rcpp::List& means,
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_index(const Rcpp::List& summaries, const Rcpp::List& requests) {
   return invreg::guarded([&] {
-    const Summaries set(summaries);
+    const Summaries set(summaries, true);
     set.require_joint(1);
     std::vector<invreg::SummaryIndex> members;
     members.reserve(set.members.size());
@@ -130,7 +132,7 @@ Rcpp::List core_index(const Rcpp::List& summaries, const Rcpp::List& requests) {
         Named("estimate") = index.estimates[0],
         Named("standard_error") = to_r(std::sqrt(index.covariance(0))),
         Named("df") = to_r(index.laws[0].df),
-        Named("correction") = to_r(invreg::estimate_corrections(index)),
+        Named("corrections") = to_r(invreg::estimate_corrections(index)),
         Named("weights") = to_r(members[0].weights));
   });
 }

@@ -84,7 +84,7 @@ Rcpp::List core_replay(const Rcpp::List& study, const Rcpp::List& job,
     List results;
     for (const invreg::Findings& one : found) results.push_back(to_r(one));
     return List::create(Named("analyses") = results,
-                        Named("summary") = to_r(found[0].summary));
+                        Named("summary") = invreg::summary_to_r(found[0]));
   });
 }
 

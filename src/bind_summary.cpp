@@ -38,9 +38,7 @@ Matrix read_part(const Rcpp::List& list, const char* const name,
   return part;
 }
 
-}  // namespace
-
-Rcpp::List to_r(const Summary& summary) {
+Rcpp::List parts_to_r(const Summary& summary) {
   Matrix laws(summary.size(), EstimateLaw::kFields);
   for (Index j = 0; j < laws.rows(); ++j) {
     EstimateLaw law = summary.laws[j];
@@ -56,6 +54,15 @@ Rcpp::List to_r(const Summary& summary) {
             [&](const char* const name, const Matrix& part, Index, Index) {
               if (part.size() > 0) list[name] = to_r(part);
             });
+  return list;
+}
+
+}  // namespace
+
+Rcpp::List summary_to_r(const Findings& findings) {
+  Rcpp::List list = parts_to_r(findings.summary);
+  if (findings.for_indices)
+    list["for_indices"] = parts_to_r(*findings.for_indices);
   return list;
 }
 

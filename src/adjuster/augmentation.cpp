@@ -7,10 +7,11 @@
 
 namespace invreg {
 
-Augmentation::Augmentation(const Assignment& assignment, const Context& context)
+Augmentation::Augmentation(const Assignment& assignment,
+                           const Columns& outcomes, const Context& context)
     : assignment_(assignment),
       predictors_(assignment.study().predictors, assignment.study().rows()),
-      outcomes_(assignment.study().outcomes, assignment.study().rows()) {
+      outcomes_(outcomes, assignment.study().rows()) {
   const Columns& given = assignment.study().predictions;
   const Index l = outcomes_.size();
   for (int z = 0; z < 2; ++z) {

@@ -42,7 +42,8 @@ struct AugmentedArm {
 class Augmentation {
  public:
   // The assignment must outlive this.
-  Augmentation(const Assignment& assignment, const Context& context);
+  Augmentation(const Assignment& assignment, const Columns& outcomes,
+               const Context& context);
 
   const AugmentedArm& arm(const int z) const { return arms_[z]; }
   Vector effects() const { return arms_[1].mean - arms_[0].mean; }

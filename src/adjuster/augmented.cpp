@@ -97,7 +97,8 @@ Augmented::Augmented(const Study& study, const Request& request,
                      const Context& context)
     : Adjuster(request),
       plain_(study, Request(), context),
-      augmentation_(plain_.model().assignment, context),
+      augmentation_(plain_.model().assignment,
+                    plain_.model().estimates.scaled.columns, context),
       estimates_(plain_.inverse()) {
   estimates_.effects =
       estimates_.varies.select(augmentation_.effects().array(), 0);
@@ -125,7 +126,7 @@ Influence Augmented::influence() const {
                   return scores(request, context);
                 },
                 residuals()};
-  out.outcomes = plain_.model().study().outcomes;
+  out.outcomes = plain_.model().estimates.scaled.columns;
   if (request().composite) out.add_composite(estimates_);
   return out;
 }

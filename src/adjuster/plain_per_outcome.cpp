@@ -97,7 +97,7 @@ class PlainPerOutcome : public PerOutcome {
                                std::pow(sizes.inverse().sum(), 1.5);
       const double third = imbalance * n / ((n - 1) * (n - 2));
       found[j].variance = parts.sum();
-      found[j].arms.diagonal().head(2) = parts;
+      found[j].arms.diagonal().head(2) = found[j].arms.col(2).head(2) = parts;
       EstimateLaw& law = found[j].law;
       law.event = events[j];
       law.kinds.shares.head(2) = 1 - sizes / n;

@@ -15,7 +15,9 @@ struct Findings {
   Remarks remarks;
   // The method's own, if infer() does not give it. Such findings are not
   // pooled.
-  std::optional<Inference> inference;
+  std::optional<Inference> inference{};
+  // What its indices are made from, if that is another summary.
+  std::optional<Summary> for_indices{};
 };
 
 // Also fills any `table`.

@@ -72,6 +72,7 @@ SetFindings find_members(const Members& members, const Request& request,
                                 if (request.combinations)
                                   scales = OutcomeScales(study, context).arms();
                               }});
+      if (found.for_indices) found.for_indices->scales = scales;
       found.summary.scales = std::move(scales);
     }
     if (joined) join_version(out, tables, members, request, out.joint);
@@ -88,7 +89,7 @@ Findings conclude(std::vector<Findings> all, const Versions versions) {
       summaries.push_back(std::move(one.summary));
       remarks.push_back(std::move(one.remarks));
     }
-    all[0] = {pool(summaries, versions), joint_remarks(remarks), std::nullopt};
+    all[0] = {pool(summaries, versions), joint_remarks(remarks)};
   }
   if (!all[0].inference) all[0].inference = infer(all[0].summary);
   return std::move(all[0]);

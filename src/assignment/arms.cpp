@@ -2,6 +2,7 @@
 
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
+#include "numerics/tables.h"
 
 namespace invreg {
 namespace {
@@ -30,13 +31,13 @@ Sums describe_fitted(const Assignment& assignment) {
   return {least, most, extreme, Eigen::Vector2d(clipped, errors)};
 }
 
-}  // namespace
-
-ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,
-                       const Context& context) {
-  const Index rows = assignment.study().rows();
+// Under the sampling weights in each arm, then under the regression weights:
+// the weights' squares, and the columns' sums and squares about their
+// `centres`, of which there is one for both arms or one for each.
+Sums sum_powers(const Columns& columns, const Matrix& centres,
+                const Assignment& assignment, const Context& context) {
+  const Study& study = assignment.study();
   const Index size = width(columns);
-  const Vector centre = rough_centre(columns, rows);
   const auto body = [&, units = Units(), x = Matrix(), by_arm = Matrix()](
                         const Span span, Sums& sums) mutable {
     assignment.read(span, units);
@@ -47,30 +48,42 @@ ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,
     by_arm.col(3) = units.weight * units.treated;
     add_cross_power(Vector::Ones(span.count), by_arm, 2, sums[0]);
     x.resize(span.count, size);
-    read_block(columns, span, centre, x);
+    read_block(columns, span, centres,
+               centres.cols() > 1 ? codes_at(study.treated, span) : nullptr, x);
     add_cross(by_arm, x, sums[1]);
     add_cross_power(by_arm, x, 2, sums[2]);
   };
-  const Sums sums = reduce_rows(context, {rows, size + 4},
-                                {{1, 4}, {4, size}, {4, size}}, body);
+  return reduce_rows(context, {study.rows(), size + 4},
+                     {{1, 4}, {4, size}, {4, size}}, body);
+}
 
-  // Under the sampling weights in each arm, then under the regression weights.
+}  // namespace
+
+ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,
+                       const Context& context) {
   Eigen::Array4d totals;
   totals << assignment.cells(CellRows::kSampling).rowwise().sum(),
       assignment.cells(CellRows::kWeight).rowwise().sum();
-  const Vector sizes = totals.square() / sums[0].transpose().array();
-  Matrix means(size, 4);
-  Matrix variances(size, 4);
-  for (Index k = 0; k < 4; ++k) {
-    const Array mean = sums[1].row(k).transpose() / totals[k];
-    const Array second = sums[2].row(k).transpose() / totals[k];
-    const Array spread = second - mean.square();
-    means.col(k) = centre + mean.matrix();
-    variances.col(k) =
-        (spread > 1e-12 * second).select(spread, 0) / (1 - 1 / sizes[k]);
+  for (Matrix centres = rough_centre(columns, assignment.study().rows());;) {
+    const Sums sums = sum_powers(columns, centres, assignment, context);
+    const Eigen::Array4d sizes = totals.square() / sums[0].transpose().array();
+    const Eigen::ArrayXXd mean = sums[1].array().colwise() / totals;
+    const Eigen::ArrayXXd second = sums[2].array().colwise() / totals;
+    const Eigen::ArrayXXd spread = second - mean.square();
+    const Matrix means =
+        centres.replicate(1, 4 / centres.cols()) + mean.matrix().transpose();
+    // An arm that lies far from the centre is measured again from its own mean.
+    if (centres.cols() == 1 && (spread < 1e-6 * second).any()) {
+      centres = means.leftCols(2);
+      continue;
+    }
+    const Matrix variances =
+        ((spread > 1e-12 * second).select(spread, 0).colwise() /
+         (1 - 1 / sizes))
+            .transpose();
+    return {means.leftCols(2), variances.leftCols(2), means.rightCols(2),
+            variances.rightCols(2), sizes.head(2)};
   }
-  return {means.leftCols(2), variances.leftCols(2), means.rightCols(2),
-          variances.rightCols(2), sizes.head(2)};
 }
 
 Matrix standardized_differences(const ArmMoments& before, const Matrix& after,

@@ -158,11 +158,11 @@ Vector combine(const Columns& columns, const Index rows,
   Vector total = Vector::Zero(rows);
   for (Index j = 0; j < width(columns); ++j) {
     if (coefficients[j] == 0) continue;
-    const bool whole = columns[j].reals == nullptr;
+    const bool integers = columns[j].reals == nullptr;
     for (Index i = 0; i < rows; ++i) {
       const double value = columns[j][i];
       total[i] +=
-          whole && value == kMissingInteger ? kNaN : coefficients[j] * value;
+          integers && value == kMissingInteger ? kNaN : coefficients[j] * value;
     }
   }
   return total;

@@ -53,9 +53,9 @@ class Inversion {
 };
 
 Interval normal_interval(const AsymptoticLaw& law, const double alpha) {
-  const double margin =
+  const double reach =
       normal_from_log_tail(std::log(alpha / 2)) * law.standard_error;
-  return {law.estimate - margin, law.estimate + margin};
+  return {law.estimate - reach, law.estimate + reach};
 }
 
 Interval chi_square_interval(const AsymptoticLaw& law, const double alpha) {

@@ -18,13 +18,15 @@ Pair to_limits(const Pair& rates, const Pair& sizes, const double side) {
   return (pull * (0.5 - rates) + Pair(-side, side) * half) / (1 + pull);
 }
 
-// `slopes` are the derivatives of what is compared in the rates, and `change`
+// The `derivatives` are those of what is compared in the rates, and `change`
 // gives what it moves by as they do.
 template <typename Change>
-double growth(const Event& event, const double variance, const Pair& slopes,
-              const Change& change, const double side) {
+double growth(const Event& event, const double variance,
+              const Pair& derivatives, const Change& change,
+              const double side) {
   const Pair& p = event.rates;
-  const double binomial = (slopes.square() * p * (1 - p) / event.sizes).sum();
+  const double binomial =
+      (derivatives.square() * p * (1 - p) / event.sizes).sum();
   // A design that adds variance, as clusters do, has that many fewer rows. What
   // one takes away, as pairs do, is not counted on for events that were unseen.
   const double loss = std::max(variance / binomial, 1.0);

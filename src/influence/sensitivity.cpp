@@ -64,12 +64,12 @@ Sensitivity::Sensitivity(const Model& model, const Index count,
 
 Sensitivity::Sensitivity(const Assignment& assignment, const Matrix& totals)
     : study_(&assignment.study()) {
-  // The slopes of log w.
+  // The derivatives of log w.
   const double e = assignment.shares()[0];
   const double carried = assignment.carried_shares()[0];
-  const Eigen::Vector2d slopes =
+  const Eigen::Vector2d derivatives =
       Eigen::Vector2d(carried, carried - 1) / (e * (1 - e));
-  by_stratum_ = product(totals, slopes) / assignment.stratum_sizes()[0];
+  by_stratum_ = product(totals, derivatives) / assignment.stratum_sizes()[0];
 }
 
 const double* Sensitivity::shifts(ScoreBlock& block) const {

@@ -33,16 +33,17 @@ EstimateLaw averaged_law(const Summary& summary, const Vector& coefficients) {
   return out;
 }
 
-// A multiple of one event is an event.
+// Events that move as one add up to an event.
 Event combined_event(const Summary& summary, const Vector& coefficients) {
-  const Array used = summary.varies.select(coefficients.array().abs(), 0);
-  if ((used > 0).count() != 1) return {};
-  Index j = 0;
-  const double size = used.maxCoeff(&j);
-  Event event = summary.laws[j].event;
-  event.step *= size;
-  if (coefficients[j] < 0) event.rates = 1 - event.rates;
-  return event;
+  Event sum{0};
+  for (Index j = 0; j < summary.size(); ++j) {
+    if (coefficients[j] == 0 || !summary.varies[j]) continue;
+    const Event& event = summary.laws[j].event;
+    sum = {sum.step + std::abs(coefficients[j]) * event.step, kNaN,
+           coefficients[j] > 0 ? event.rates : (1 - event.rates).eval(),
+           event.sizes};
+  }
+  return sum;
 }
 
 }  // namespace
@@ -51,15 +52,17 @@ Summary combination(const Summary& summary, const Vector& coefficients) {
   const Index l = summary.size();
   Summary out;
   out.estimates = cross(coefficients, summary.estimates);
-  out.varies.setConstant(1, true);
+
   out.covariance = sandwich(coefficients, summary.covariance);
   out.corrected = summary.corrected;
   const double terms = square(
       coefficients.cwiseAbs().dot(summary.covariance.diagonal().cwiseSqrt()));
-  if (!(out.covariance(0) > kCancellation * terms)) out.covariance.setZero();
+  out.varies.setConstant(1, out.covariance(0) >= kRankTolerance * terms);
+  if (!out.varies[0]) out.covariance.setZero();
 
   EstimateLaw& law = out.laws.emplace_back(averaged_law(summary, coefficients));
-  law.event = combined_event(summary, coefficients);
+  if (out.covariance(0) > (1 - kRankTolerance) * terms)
+    law.event = combined_event(summary, coefficients);
   const auto& [by_kind, cumulants, clustering] = summary.combinations;
   if (by_kind.size() == 0) return out;
   ByKind parts;

@@ -7,7 +7,8 @@
 namespace invreg {
 
 // Its law is exact if the summary has its Combinations. Otherwise it has the
-// estimates' own, averaged by their parts in its standard error.
+// estimates' own, averaged by their parts in its standard error. It does not
+// vary if they cancel.
 Summary combination(const Summary& summary, const Vector& coefficients);
 
 }  // namespace invreg

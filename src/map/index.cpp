@@ -73,6 +73,7 @@ SummaryIndex summary_index(const std::vector<Summary>& all,
     weights /= weights.sum();
     const Vector coefficients = weights.cwiseProduct(scale);
     Summary& index = indices.emplace_back(combination(all[k], coefficients));
+    if (!index.varies[0] && !request.blind) throw Failure("index_cancels");
     if (index.corrected) {
       index.covariance *= overfitting_factor(all[k].scales, request.sample,
                                              index.laws[0].control_share);

@@ -38,9 +38,7 @@ Summary arm_logarithms(const Summary& arms, const Logarithm& log) {
   const Index l = arms.size();
   const Eigen::Map<const Array> means(arms.means.data(), 2 * l);
   const Array variances =
-      arms.corrected
-          ? Array(arms.arms.by_kind.leftCols(2 * l).colwise().sum().transpose())
-          : Array(arms.arms.covariance.diagonal());
+      arms.arms.by_kind.leftCols(2 * l).colwise().sum().transpose();
   Summary out;
   out.estimates = log.values + log.derivatives * (means - log.at);
   out.varies = arms.varies.replicate(2, 1);
@@ -58,18 +56,20 @@ Summary ratio_of(const Summary& arms, const Summary& logs,
   out.covariance = log_ratio_covariance(log, arms.arms.covariance, log);
   out.laws = arms.laws;
   out.corrected = arms.corrected;
-  Vector variances = out.covariance.diagonal();
+  Vector variances(l);
   for (Index j = 0; j < l; ++j) {
-    ByKind parts(variances[j], 0, 0);
-    if (arms.corrected) {
-      const Matrix& sums = arms.arms.by_kind;
-      const double d0 = log.derivatives[j];
-      const double d1 = log.derivatives[l + j];
-      parts = d0 * d0 * sums.col(j) + d1 * d1 * sums.col(l + j) -
-              2 * d0 * d1 * sums.col(2 * l + j);
-    }
-    const double terms = logs.covariance(j, j) + logs.covariance(l + j, l + j);
-    if (!(parts.sum() > kCancellation * terms)) parts.setZero();
+    // With the effect's variance in the place of the means' covariance, this
+    // keeps its precision in close pairs.
+    const double d0 = log.derivatives[j];
+    const double d1 = log.derivatives[l + j];
+    const Matrix& sums = arms.arms.by_kind;
+    const ByKind effect = d0 * d1 * sums.col(2 * l + j);
+    const ByKind control = (d1 - d0) * d0 * sums.col(j);
+    const ByKind treated = (d1 - d0) * d1 * sums.col(l + j);
+    ByKind parts = effect + treated - control;
+    if (!(parts.sum() >
+          kCancellation * (effect + (treated + control).abs()).sum()))
+      parts.setZero();
     variances[j] = parts.sum();
     if (arms.corrected) out.laws[j].share_out(parts);
   }

@@ -27,11 +27,10 @@ double refine(const std::function<double(double)>& function, Point a, Point b,
               const double tolerance) {
   double fraction = std::isfinite(a.y - b.y) ? a.y / (a.y - b.y) : 0.5;
   for (int iteration = 0; iteration < 300; ++iteration) {
-    const double margin =
+    const double least =
         (tolerance + 2 * kEpsilon * std::abs(a.x)) / std::abs(b.x - a.x);
-    if (margin >= 0.5 || a.y == 0 || b.y == 0) break;
-    const double x =
-        a.x + std::clamp(fraction, margin, 1 - margin) * (b.x - a.x);
+    if (least >= 0.5 || a.y == 0 || b.y == 0) break;
+    const double x = a.x + std::clamp(fraction, least, 1 - least) * (b.x - a.x);
     const Point latest{x, function(x)};
     if (std::isnan(latest.y)) return kNaN;
     const bool same_side = (latest.y > 0) == (a.y > 0);

@@ -151,11 +151,23 @@ class ThreeStep : public Method {
       table->influences =
           table->influences.rightCols(width(study.outcomes) + 1).eval();
     };
-    independently(context, {composite, [&] {
-                              found = Method::find(
-                                  unadjusted(study), effects, context,
-                                  request.composite ? nullptr : table);
-                            }});
+    std::optional<Summary> direct;
+    independently(
+        context, {composite,
+                  [&] {
+                    found = Method::find(unadjusted(study), effects, context,
+                                         request.composite ? nullptr : table);
+                  },
+                  [&] {
+                    // An index adjusts for the covariates directly.
+                    if (!request.combinations) return;
+                    direct = Method::find(
+                                 study,
+                                 {request.corrected, false, false, false, true},
+                                 context, nullptr)
+                                 .summary;
+                  }});
+    found.for_indices = direct;
     found.inference = inference;
     found.remarks.kept_covariates = kept;
     return found;
@@ -184,7 +196,6 @@ class ThreeStep : public Method {
   double statistic(const Study& study, const Statistic& statistic,
                    const Context& context) const override {
     if (statistic.kind == Statistic::kIndex) {
-      // An index adjusts for the covariates directly.
       Study direct = study;
       const auto first = study.outcomes.begin() + leading_;
       direct.covariates.assign(study.outcomes.begin(), first);

@@ -37,8 +37,8 @@ struct Scales {
 // What a map needs that treats the arms' means differently.
 struct Arms {
   Matrix covariance;  // of the controls' means, then the treated's
-  // When corrected, a row for each Kind: its part of the variances of those
-  // means, then of the covariances of each outcome's two.
+  // A row for each Kind: its part of the variances of those means, then of the
+  // effects'. Unless inference is corrected, the first has it all.
   Matrix by_kind;
   // Where the outcomes' extremes lie beside 0 and 1, as -1, 0, 0.5, 1 or 2. So
   // they show nobody's own value.

@@ -74,7 +74,7 @@ class Products {
         square_if(at_.composite, l),
         profiler_ ? profiler_->shape() : Shape{1, l},
         square_if(at_.arms, 2 * l),
-        {kKinds, at_.arms && profiler_ ? 3 * l : 0},
+        {kKinds, at_.arms ? 3 * l : 0},
         {l, by_kind_ ? kKinds * l : 0}};
     Sums sums = add_up(context, [&](const Context& local) {
       Sums own =
@@ -124,9 +124,8 @@ class Products {
     if (!at_.arms) return;
     out.arms.covariance = symmetric(sums[kArms]) / scale;
     const Vector arms = erase_rounding(estimates, out.arms.covariance);
-    if (!profiler_) return;
     Vector factors(3 * l);
-    factors << arms, arms.head(l).cwiseProduct(arms.tail(l));
+    factors << arms, kept;
     out.arms.by_kind = sums[kArmsByKind] * factors.asDiagonal() / scale;
   }
 
@@ -169,12 +168,13 @@ class Products {
     const Index l = at_.outcomes;
     Matrix& arms = block.arms;
     groups_.read_arms(table, arms);
-    if (profiler_) {
-      const auto weights = block.profile.weights.leftCols(kKinds);
-      add_cross_power(weights, arms, 2, sums[kArmsByKind].leftCols(2 * l));
-      block.scratch = arms.leftCols(l).cwiseProduct(arms.rightCols(l));
-      add_cross(weights, block.scratch, sums[kArmsByKind].rightCols(l));
-    }
+    const ConstView weights =
+        profiler_ ? ConstView(block.profile.weights.leftCols(kKinds))
+                  : ConstView(block.inflation.matrix());
+    auto by_kind = sums[kArmsByKind].topRows(weights.cols());
+    add_cross_power(weights, arms, 2, by_kind.leftCols(2 * l));
+    add_cross_power(weights, table.middleCols(at_.effects, l), 2,
+                    by_kind.rightCols(l));
     add_weighted_gram(arms, block.inflation, sums[kArms]);
   }
 

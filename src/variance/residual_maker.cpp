@@ -51,13 +51,13 @@ void ResidualMaker::weigh_means() {
   Eigen::ArrayXXd cells = assignment_.cells(CellRows::kWeight);
   if (!stratified_) cells = cells.rowwise().sum().eval();
   mean_weights_.setZero(3, cells.cols());
-  auto slopes = mean_weights_.topRows(2);
-  slopes.setOnes();
+  auto factors = mean_weights_.topRows(2);
+  factors.setOnes();
   if (assignment_.study().design.propensity == Propensity::kShare) {
-    slopes.row(0) = assignment_.carried_shares().transpose();
-    slopes.row(1) -= slopes.row(0);
+    factors.row(0) = assignment_.carried_shares().transpose();
+    factors.row(1) -= factors.row(0);
   }
-  slopes.rowwise() /= (slopes * cells).colwise().sum().eval();
+  factors.rowwise() /= (factors * cells).colwise().sum().eval();
   // The contrast sums to zero in a stratum, so a group that holds all of one
   // has the same score whatever mean is removed. Only the plain mean keeps the
   // contrast among the combinations that the residuals can measure.

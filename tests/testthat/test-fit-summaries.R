@@ -8,13 +8,15 @@ d <- withr::with_seed(1, within(simulate_arms(240), {
   c <- as.integer(c > 1.5)
 }))
 mapped <- function(data, ...) suppressWarnings(mapped_results(fit_with(data, ...)))
-# An index adjusts directly, so after three steps it needs the rows.
-direct <- designs[names(designs) != "three_step"]
 
 test_that("without rows and on partitions, they are those of the fit that keeps its rows", {
   parts <- function(d) partitions(split(d, d$id %% 3))
-  more <- list(list(clusters = ~id), list(covariates = ~x1, estimand = "att", weights = ~f))
-  for (options in c(direct, more, list(list(inference = "asymptotic")))) {
+  more <- list(
+    list(clusters = ~id), list(covariates = ~x1, estimand = "att", weights = ~f),
+    list(inference = "asymptotic")
+  )
+  designs$three_step$inference <- "asymptotic"
+  for (options in c(designs, more)) {
     expected <- mapped(d, options)
     expect_equal(mapped(d, options, keep_rows = FALSE), expected)
     expect_equal(mapped(parts(d), options), expected)
@@ -70,10 +72,8 @@ test_that("what no summary holds is refused, and so is a summary that was altere
   light <- suppressWarnings(fit_with(d, keep_rows = FALSE))
   expect_refusal(summary_index(light, "inverse-covariance"), "rowless", "keep_rows = TRUE")
   stepped <- fit_with(d, designs$three_step, keep_rows = FALSE)
-  expect_refusal(global_test(stepped, "adaptive"), "rowless")
-  expect_equal(
-    tidy(stepped, contrast = "ratio"), tidy(fit_with(d, designs$three_step), contrast = "ratio")
-  )
+  # Its index is corrected, as was asked, though the fit cannot be.
+  expect_refusal(summary_index(stepped), "rowless", "other `inference`")
   for (name in c("covariance", "laws", "arm_covariance", "third")) {
     altered <- light
     altered$summaries[[1]][[name]] <- diag(2)

@@ -63,6 +63,8 @@ test_that("a set's index counts each effect once, and a set of one has its membe
     expect_equal(parts(set()), parts(fit))
     expect_equal(parts(set(families = list(one = "a", two = c("b", "c"))))[-1], parts(fit)[-1])
   }
+  split <- invreg_set(abc, d, families = list(one = "c", two = c("b", "a")))
+  expect_refusal(global_test(split, "adaptive", direction = c(1, 1, -1)), "argument", "named")
 })
 
 test_that("constant outcomes are passed over, and options that do not fit are refused", {

@@ -55,6 +55,9 @@ test_that("an index of one event is tested as that event", {
     index <- summary_index(fit, c(1, 0), direction)
     expect_equal(index$p.value, tidy(fit)$p.value[2])
   }
+  mirrored <- suppressWarnings(update(fit, cbind(rare = a > 6, common = a <= 6) ~ z))
+  expect_equal(summary_index(mirrored, direction = "common")$p.value, tidy(fit)$p.value[2])
+  expect_refusal(summary_index(mirrored), "constant", "cancel")
 })
 
 test_that("past 30 outcomes, an index's skewness is still right if they move as one", {

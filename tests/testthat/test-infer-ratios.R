@@ -192,3 +192,18 @@ test_that("ratios are refused by name where the means make them meaningless", {
   set <- invreg_set(b + loss ~ z, d, by = site)
   expect_refusal(tidy(set, contrast = "ratio"), "contrast", "member \"site = 1\"")
 })
+
+test_that("a ratio keeps its precision in very close pairs, and between very unequal arms", {
+  withr::local_seed(1)
+  z <- rep(0:1, 30)
+  pair <- rep(1:30, each = 2)
+  y <- 1e8 * runif(30, 1, 2)[pair] + rnorm(60) + z
+  scores <- y[z == 1] / mean(y[z == 1]) - y[z == 0] / mean(y[z == 0])
+  paired <- tidy(invreg(y ~ z, strata = pair), contrast = "ratio")
+  expect_relative(paired$std.error[2], sd(scores) / sqrt(30), 1e-6)
+  for (factor in c(1e-7, 1e7)) {
+    y <- rexp(60) * factor^z
+    table <- tidy(suppressWarnings(invreg(y ~ z)), contrast = "ratio")
+    expect_relative(table$std.error[2]^2, sum(tapply(y, z, var) / tapply(y, z, mean)^2) / 30, 1e-6)
+  }
+})

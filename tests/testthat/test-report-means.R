@@ -51,3 +51,13 @@ test_that("the summary prints them with enough digits to tell them apart", {
   expect_output(print(summary(invreg(big ~ z, d))), "each arm\n.*big +5000[.]\\d+ +5000[.]\\d+")
   expect_output(print(summary(invreg(a ~ z, d, covariates = ~x1))), "adjusted as the effects are")
 })
+
+test_that("an arm's spread is right however far it lies from the other arm", {
+  far <- withr::with_seed(1, data.frame(z = rep(0:1, 50), y = rexp(100) * c(1, 1e7)))
+  far$flat <- ifelse(far$z == 1, far$y, 0.1)
+  for (data in list(far, partitions(split(far, far$z)))) {
+    means <- arm_means(suppressWarnings(invreg(cbind(y, flat) ~ z, data)))
+    expect_relative(means$sd[1:2], tapply(far$y, far$z, sd), 1e-8)
+    expect_identical(means$sd[3], 0)
+  }
+})
