@@ -13,7 +13,7 @@ namespace {
 constexpr int kMostCycles = 3000;
 // On a step's change in the correlations. Rounding can put the first out of
 // reach, and then the second will do.
-constexpr double kConverged = 1e-12;
+constexpr double kSettled = 1e-12;
 constexpr double kStalled = 1e-7;
 constexpr int kPatience = 30;
 
@@ -92,7 +92,7 @@ void Completion::maximise(const Context& context) {
     if (!(first.deviance < kInfinity)) break;
     if (size < least) idle = 0;
     least = std::min(least, size);
-    if (size < kConverged || (idle > kPatience && size < kStalled)) return;
+    if (size < kSettled || (idle > kPatience && size < kStalled)) return;
 
     const Step second = step(first.next, context);
     const Matrix bend = second.next - first.next - change;

@@ -1,4 +1,6 @@
 // From columns to weights, compiled as one; see Makevars.
+#include "units/unit.h"
+
 #include "numerics/contour.cpp"
 #include "numerics/elementwise.cpp"
 #include "numerics/interrupt.cpp"
@@ -21,3 +23,6 @@
 #include "assignment/arms.cpp"
 #include "assignment/assignment.cpp"
 #include "assignment/logistic.cpp"
+#include "missing/completion.cpp"
+#include "missing/conditional.cpp"
+#include "missing/gaps.cpp"
