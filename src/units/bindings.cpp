@@ -1,6 +1,4 @@
 // To and from R, compiled as one; see Makevars.
-#include "units/unit.h"
-
 #include "bind.cpp"
 #include "bind_analysis.cpp"
 #include "bind_columns.cpp"

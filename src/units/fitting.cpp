@@ -1,6 +1,4 @@
 // From a study to its findings, compiled as one; see Makevars.
-#include "units/unit.h"
-
 #include "adjuster/adjuster.cpp"
 #include "adjuster/augmentation.cpp"
 #include "adjuster/augmented.cpp"

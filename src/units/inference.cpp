@@ -1,6 +1,4 @@
 // From a summary to its tests, compiled as one; see Makevars.
-#include "units/unit.h"
-
 #include "summary/combinations.cpp"
 #include "summary/inverse.cpp"
 #include "summary/joint.cpp"

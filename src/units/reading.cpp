@@ -1,6 +1,4 @@
 // From columns to weights, compiled as one; see Makevars.
-#include "units/unit.h"
-
 #include "numerics/contour.cpp"
 #include "numerics/elementwise.cpp"
 #include "numerics/interrupt.cpp"

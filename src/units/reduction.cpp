@@ -1,6 +1,4 @@
 // From weights to a summary, compiled as one; see Makevars.
-#include "units/unit.h"
-
 #include "outcome/events.cpp"
 #include "outcome/ranks.cpp"
 #include "outcome/scales.cpp"
