@@ -28,8 +28,7 @@ std::vector<Matrix> products_by_arm(const Model& model) {
   const Index l = model.outcomes();
   const double share = moments.centres(0, 0);
   std::vector<Matrix> products;
-  Array kept = Array::Zero(l);
-  Array summed = Array::Zero(l);
+
   for (int arm = 0; arm < 2; ++arm) {
     const Matrix& sums = moments.by_arm[arm];
     const double weight = sums(l + 1, l + 1);
@@ -37,12 +36,11 @@ std::vector<Matrix> products_by_arm(const Model& model) {
                           model.assignment.cells(CellRows::kSize)(arm, 0);
     const Vector totals = sums.col(l + 1).segment(1, l);
     products.emplace_back(factor * sums.block(1, 1, l, l));
-    summed += products.back().diagonal().array();
+    const Array summed = products.back().diagonal();
     add_product(totals, -factor / weight * totals.transpose(), products.back());
-    kept += products.back().diagonal().array();
+    // The rows' own residuals are more precise, if the arms are far apart.
+    if (!(products.back().diagonal().array() >= 1e-3 * summed).all()) return {};
   }
-  // The rows' own residuals are more precise, if the arms are far apart.
-  if (!(kept > 1e-3 * summed).all()) return {};
   return products;
 }
 

@@ -1,5 +1,6 @@
 #include "outcome/scales.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "data/outcome_study.h"
@@ -10,6 +11,27 @@
 
 namespace invreg {
 namespace {
+
+// The least above the most, with a column for each arm.
+Eigen::Array22d extremes_of(const Study& study, const Columns& outcome) {
+  Eigen::Array22d found;
+  found << kInfinity, kInfinity, -kInfinity, -kInfinity;
+  const Vector zero = Vector::Zero(1);
+  Vector values(kBlockRows);
+  for (Index first = 0; first < study.rows(); first += kBlockRows) {
+    const Span span{first, std::min(kBlockRows, study.rows() - first)};
+    read_with_gaps(outcome, span, zero, values.head(span.count));
+    for (Index i = 0; i < span.count; ++i) {
+      double* const arm = &found(0, study.treated[first + i]);
+      // A new extreme is rare, and NaN is none.
+      if (values[i] < arm[0] || values[i] > arm[1]) {
+        arm[0] = std::min(arm[0], values[i]);
+        arm[1] = std::max(arm[1], values[i]);
+      }
+    }
+  }
+  return found;
+}
 
 double coarsened(const double value) {
   if (value == 0 || value == 1 || std::isinf(value)) return value;
@@ -111,26 +133,17 @@ Matrix OutcomeScales::mid_ranks(Matrix values) const {
 }
 
 Sums outcome_extremes(const Study& study, const Context& context) {
-  return merge(context, {Merge::kLeast, Merge::kMost},
-               [&](const Context& local) {
-                 const Index l = width(study.outcomes);
-                 Sums own{Matrix::Constant(l, 2, kInfinity),
-                          Matrix::Constant(l, 2, -kInfinity)};
-                 run_tasks(local, l, [&](const Index j, int /*worker*/) {
-                   Eigen::Array2d least = own[0].row(j);
-                   Eigen::Array2d most = own[1].row(j);
-                   const Column& column = study.outcomes[j];
-                   for (Index i = 0; i < study.rows(); ++i) {
-                     if (column.missing(i)) continue;
-                     const int arm = study.treated[i];
-                     if (column[i] < least[arm]) least[arm] = column[i];
-                     if (column[i] > most[arm]) most[arm] = column[i];
-                   }
-                   own[0].row(j) = least.unaryExpr(&coarsened);
-                   own[1].row(j) = most.unaryExpr(&coarsened);
-                 });
-                 return own;
-               });
+  const Index l = width(study.outcomes);
+  const auto step = [&](const Context& local) {
+    Sums own(2, Matrix(l, 2));
+    run_tasks(local, l, [&](const Index j, int /*worker*/) {
+      const Eigen::Array22d found = extremes_of(study, {study.outcomes[j]});
+      own[0].row(j) = found.row(0).unaryExpr(&coarsened);
+      own[1].row(j) = found.row(1).unaryExpr(&coarsened);
+    });
+    return own;
+  };
+  return merge(context, {Merge::kLeast, Merge::kMost}, step);
 }
 
 }  // namespace invreg

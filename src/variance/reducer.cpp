@@ -45,6 +45,12 @@ struct ProductBlock {
   ProfileBlock profile;
 };
 
+// Where each arm's products are known, neither its means nor its part of the
+// effects' covariance need a pass.
+bool has_known_products(const Influence& influence) {
+  return !influence.by_arm.empty() && !influence.design.study().clustered();
+}
+
 // The sums of the groups' products.
 class Products {
  public:
@@ -53,14 +59,14 @@ class Products {
       : influence_(influence),
         groups_(groups),
         at_(groups.at()),
+        arms_(request.arms),
         by_kind_(request.corrected && request.combinations && !influence.gaps) {
     const Leverage* const leverage = groups.leverage();
     if (leverage != nullptr) profiler_.emplace(influence, whitening);
-    if (influence.by_arm.empty() || !groups.groups().single_rows()) return;
-    known_.setZero(at_.outcomes, at_.outcomes);
-    for (int arm = 0; arm < 2; ++arm) {
-      known_ += influence.by_arm[arm] /
-                (leverage != nullptr ? 1 - leverage->of_arm(arm) : 1);
+    for (int arm = 0; arm < 2 && has_known_products(influence); ++arm) {
+      known_.emplace_back(
+          influence.by_arm[arm] /
+          (leverage != nullptr ? 1 - leverage->of_arm(arm) : 1));
     }
   }
 
@@ -73,8 +79,8 @@ class Products {
         {l + 1, l + 1},
         square_if(at_.composite, l),
         profiler_ ? profiler_->shape() : Shape{1, l},
-        square_if(at_.arms, 2 * l),
-        {kKinds, at_.arms ? 3 * l : 0},
+        square_if(arms_, 2 * l),
+        {kKinds, arms_ ? 3 * l : 0},
         {l, by_kind_ ? kKinds * l : 0}};
     Sums sums = add_up(context, [&](const Context& local) {
       Sums own =
@@ -88,7 +94,7 @@ class Products {
     });
     out.groups = static_cast<Index>(sums.back()(0));
     out.freedom = groups_.freedom(out.groups);
-    if (known_.size() > 0) sums[kJoint].topLeftCorner(l, l) = known_;
+    if (!known_.empty()) take_known(sums);
     const Array fourths = profiler_ ? profiler_->fourth_powers(sums[kProfile])
                                     : Array(sums[kProfile].transpose());
     out.concentrations =
@@ -102,6 +108,19 @@ class Products {
 
  private:
   enum : std::size_t { kJoint, kMeat, kProfile, kArms, kArmsByKind, kByKind };
+
+  void take_known(Sums& sums) const {
+    const Index l = at_.outcomes;
+    sums[kJoint].topLeftCorner(l, l) = known_[0] + known_[1];
+    for (Index arm = 0; arm < 2; ++arm) {
+      if (by_kind_) sums[kByKind].middleCols(arm * l, l) = known_[arm];
+      if (!arms_) continue;
+      sums[kArms].block(arm * l, arm * l, l, l) = known_[arm];
+      auto parts = sums[kArmsByKind].row(profiler_ ? arm : 0);
+      parts.segment(arm * l, l) = known_[arm].diagonal();
+      parts.tail(l) += known_[arm].diagonal();
+    }
+  }
 
   void finish_products(const Sums& sums, Summary& out) const {
     const Index l = at_.outcomes;
@@ -121,7 +140,7 @@ class Products {
                                      symmetric(by_kind.middleCols(first, l)) *
                                      kept.asDiagonal();
     }
-    if (!at_.arms) return;
+    if (!arms_) return;
     out.arms.covariance = symmetric(sums[kArms]) / scale;
     const Vector arms = erase_rounding(estimates, out.arms.covariance);
     Vector factors(3 * l);
@@ -147,8 +166,8 @@ class Products {
       inflation.setOnes(n);
       add_cross_power(inflation.matrix(), effects, 4, sums[kProfile]);
     }
-    if (at_.arms) add_arms(table, block, sums);
-    for (Index k = 0; by_kind_ && k < kKinds; ++k) {
+    if (arms_ && known_.empty()) add_arms(table, block, sums);
+    for (Index k = 0; by_kind_ && known_.empty() && k < kKinds; ++k) {
       if (block.profile.kinds.col(k).isZero(0)) continue;
       block.scratch = effects;
       add_weighted_gram(block.scratch, block.profile.weights.col(k),
@@ -184,8 +203,7 @@ class Products {
     groups_.read_composite(table, block.composite);
     table.col(at_.spread) = block.composite;
     auto joint = table.middleCols(at_.effects, l + 1);
-    if (known_.size() == 0)
-      return add_weighted_gram(joint, block.inflation, sums);
+    if (known_.empty()) return add_weighted_gram(joint, block.inflation, sums);
     scale_rows(block.composite, block.inflation, block.composite);
     add_cross(block.composite, joint, sums.bottomRows(1));
   }
@@ -193,9 +211,10 @@ class Products {
   const Influence& influence_;
   const GroupScores& groups_;
   ScoreColumns at_;
+  bool arms_;
   bool by_kind_;
   std::optional<Profiler> profiler_;
-  Matrix known_;  // the effects' part of the joint sums, if it needs no pass
+  std::vector<Matrix> known_;  // by arm, if has_known_products()
 };
 
 }  // namespace
@@ -217,7 +236,9 @@ Summary reduce(const Influence& influence, const Request& request,
   }
 
   const auto products = [&] {
-    const GroupScores groups(influence, request, whitening.direction, context);
+    Request scored = request;
+    if (table == nullptr && has_known_products(influence)) scored.arms = false;
+    const GroupScores groups(influence, scored, whitening.direction, context);
     Products(influence, request, whitening, groups).summarize(context, out);
     if (table != nullptr) *table = groups.tabulate(context);
   };

@@ -203,7 +203,10 @@ test_that("a ratio keeps its precision in very close pairs, and between very une
   expect_relative(paired$std.error[2], sd(scores) / sqrt(30), 1e-6)
   for (factor in c(1e-7, 1e7)) {
     y <- rexp(60) * factor^z
-    table <- tidy(suppressWarnings(invreg(y ~ z)), contrast = "ratio")
-    expect_relative(table$std.error[2]^2, sum(tapply(y, z, var) / tapply(y, z, mean)^2) / 30, 1e-6)
+    variance <- sum(tapply(y, z, var) / tapply(y, z, mean)^2) / 30
+    for (data in list(data.frame(y, z), partitions(split(data.frame(y, z), pair %% 2)))) {
+      table <- tidy(suppressWarnings(invreg(y ~ z, data)), contrast = "ratio")
+      expect_relative(table$std.error[2]^2, variance, 1e-6)
+    }
   }
 })
