@@ -1,4 +1,6 @@
 // To and from R, compiled as one; see Makevars.
+#include "units/untracked.h"
+
 #include "bind.cpp"
 #include "bind_analysis.cpp"
 #include "bind_columns.cpp"

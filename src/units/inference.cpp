@@ -1,4 +1,6 @@
 // From a summary to its tests, compiled as one; see Makevars.
+#include "units/untracked.h"
+
 #include "summary/combinations.cpp"
 #include "summary/inverse.cpp"
 #include "summary/joint.cpp"

@@ -1,4 +1,6 @@
 // From weights to a summary, compiled as one; see Makevars.
+#include "units/untracked.h"
+
 #include "outcome/events.cpp"
 #include "outcome/ranks.cpp"
 #include "outcome/scales.cpp"
