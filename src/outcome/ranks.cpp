@@ -96,12 +96,4 @@ Ranks::Ranks(const Assignment& assignment, const Context& context) {
 
 Columns Ranks::columns() const { return join(unranked_, columns_of(values_)); }
 
-ScaledOutcomes scale_outcomes(const Assignment& assignment,
-                              const Context& context) {
-  const Study& study = assignment.study();
-  if (study.design.scale == Scale::kRaw) return {study.outcomes, nullptr};
-  const auto ranks = std::make_shared<const Ranks>(assignment, context);
-  return {ranks->columns(), ranks};
-}
-
 }  // namespace invreg

@@ -6,7 +6,6 @@
 #ifndef INVREG_OUTCOME_RANKS_H_
 #define INVREG_OUTCOME_RANKS_H_
 
-#include <memory>
 #include <vector>
 
 #include "assignment/assignment.h"
@@ -52,15 +51,6 @@ class Ranks {
 
   Matrix values_;
 };
-
-// The outcomes on the scale of the analysis.
-struct ScaledOutcomes {
-  Columns columns;
-  std::shared_ptr<const Ranks> ranks;  // null on the raw scale
-};
-
-ScaledOutcomes scale_outcomes(const Assignment& assignment,
-                              const Context& context);
 
 }  // namespace invreg
 

@@ -7,7 +7,7 @@
 
 #include "assignment/arms.h"
 #include "map/index.h"
-#include "outcome/ranks.h"
+#include "outcome/scaled.h"
 
 namespace invreg {
 

@@ -3,7 +3,7 @@
 #define INVREG_REGRESSION_ESTIMATES_H_
 
 #include "data/terms.h"
-#include "outcome/ranks.h"
+#include "outcome/scaled.h"
 #include "regression/moments.h"
 #include "summary/inverse.h"
 

@@ -9,5 +9,6 @@
 #include "bind_partitions.cpp"
 #include "bind_power.cpp"
 #include "bind_resample.cpp"
+#include "bind_study.cpp"
 #include "bind_summary.cpp"
 #include "bind_wchisq.cpp"

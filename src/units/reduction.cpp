@@ -3,6 +3,7 @@
 
 #include "outcome/events.cpp"
 #include "outcome/ranks.cpp"
+#include "outcome/scaled.cpp"
 #include "outcome/scales.cpp"
 #include "regression/arm_means.cpp"
 #include "regression/estimates.cpp"

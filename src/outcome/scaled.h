@@ -1,0 +1,22 @@
+// The one place where an outcome's type is chosen.
+#ifndef INVREG_OUTCOME_SCALED_H_
+#define INVREG_OUTCOME_SCALED_H_
+
+#include <memory>
+
+#include "outcome/ranks.h"
+
+namespace invreg {
+
+// The outcomes on the scale of the analysis.
+struct ScaledOutcomes {
+  Columns columns;
+  std::shared_ptr<const Ranks> ranks;  // null on the raw scale
+};
+
+ScaledOutcomes scale_outcomes(const Assignment& assignment,
+                              const Context& context);
+
+}  // namespace invreg
+
+#endif  // INVREG_OUTCOME_SCALED_H_
