@@ -107,6 +107,7 @@ Rcpp::List invreg::to_r(const Findings& findings) {
       Named("groups") =
           NumericVector{real(summary.groups), real(inference.most_outcomes)});
   result["remarks"] = List::create(
+      Named("treatment_variance") = remarks.treatment_variance,
       Named("kept_covariates") = to_r(remarks.kept_covariates),
       Named("kept_confounders") = to_r(remarks.kept_confounders),
       Named("kept_predictors") = to_r(remarks.kept_predictors),

@@ -186,6 +186,8 @@ Study as_study(const Rcpp::List& study) {
   if (is(study, "estimand", "overlap")) design.estimand = Estimand::kOverlap;
   if (is(study, "estimand", "att")) design.estimand = Estimand::kTreated;
   if (is(study, "estimand", "atc")) design.estimand = Estimand::kControls;
+  if (is(study, "estimand", "regression"))
+    design.estimand = Estimand::kRegression;
   design.clip = Rcpp::as<double>(study["clip"]);
   require(result.known.size() == rows ||
           (design.propensity != Propensity::kKnown &&

@@ -40,7 +40,7 @@ Matrix MeanScores::arm_totals(const Vector& pull,
   const Index l = estimates.size();
   // From the frame and a one, to the terms' two factors.
   Matrix map = Matrix::Zero(k + l + 2, l + 1);
-  if (model_.study().design.estimand != Estimand::kOverlap)
+  if (!model_.study().design.population_is_weighted())
     map.topLeftCorner(k, l) = -coefficients;
   map.row(k).head(l) = -estimates.effects.transpose();
   map.block(k + 1, 0, l, l).setIdentity();
@@ -61,8 +61,7 @@ void MeanScores::weighted_terms(const Span span, const Array& weight,
       Vector::Constant(span.count, 1 / model_.estimates.moments.weight);
   if (!study.covariates.empty()) {
     pull_.add(block.design, pull);
-    // The overlap population is weighted by w too.
-    if (study.design.estimand == Estimand::kOverlap)
+    if (study.design.population_is_weighted())
       predictions_.add(block.design, out);
   }
   if (study.absorbs_strata())
@@ -76,8 +75,7 @@ void MeanScores::read(const Span span, ScoreBlock& block,
   const Study& study = model_.study();
   weighted_terms(span, block.units.weight, block, out);
   sensitivity_.add(span, block, out);
-  if (!study.covariates.empty() &&
-      study.design.estimand != Estimand::kOverlap) {
+  if (!study.covariates.empty() && !study.design.population_is_weighted()) {
     const Array shares = population_weights(study.design, block.units) /
                          means_.population_weight;
     predictions_.add(block.design, shares, 0, out);

@@ -9,6 +9,8 @@ namespace invreg {
 Remarks remark_on_design(const Model& design, const Context& context) {
   const Study& study = design.study();
   Remarks out;
+  out.treatment_variance =
+      design.estimates.treatment_squares / design.estimates.moments.weight;
   out.kept_covariates = design.estimates.covariates.kept();
   if (!study.design.fits_propensity()) return out;
   const Index confounders = width(study.confounders);
@@ -24,6 +26,7 @@ Remarks remark_on_design(const Model& design, const Context& context) {
 
 Remarks joint_remarks(const std::vector<Remarks>& versions) {
   Remarks pooled = versions[0];
+  pooled.treatment_variance = mean_of(versions, &Remarks::treatment_variance);
   pooled.explained = mean_of(versions, &Remarks::explained);
   if (!pooled.diagnostics) return pooled;
   Diagnostics& diagnostics = *pooled.diagnostics;

@@ -12,6 +12,7 @@ namespace invreg {
 
 struct Remarks {
   std::vector<DominantRows> dominant_rows;
+  double treatment_variance = kNaN;  // what the adjustment leaves, under w
   Flags kept_covariates;
   Flags kept_confounders;
   Array fitted_propensity;

@@ -87,6 +87,21 @@ Array Assignment::carried_shares() const {
   return Array::Constant(shares_.size(), real(estimand == Estimand::kTreated));
 }
 
+Eigen::ArrayXXd Assignment::balanced_cells(const Index sum) const {
+  Eigen::ArrayXXd sums = cells(sum);
+  if (!study_.design.is_regression()) return sums;
+  for (Index power = CellRows::kWeight; power <= sum; power += 2) {
+    sums.row(0) *= shares_.transpose();
+    sums.row(1) *= 1 - shares_.transpose();
+  }
+  return sums;
+}
+
+Array Assignment::balancing_weights(const Units& units) const {
+  if (!study_.design.is_regression()) return units.weight;
+  return units.weight * (units.treated - units.probability).abs();
+}
+
 void Assignment::read_design(const Rows rows, Units& units) const {
   units.treated.resize(rows.count);
   units.sampling.resize(rows.count);
@@ -143,6 +158,8 @@ void Assignment::weigh(Units& units) const {
       return by([](double f, double z, double p) {
         return f * (z * (1 - p) / p + (1 - z));
       });
+    case Estimand::kRegression:
+      units.weight = units.sampling;
   }
 }
 
@@ -162,6 +179,8 @@ void Assignment::weight_slope(const Units& units, Array& slope) const {
     case Estimand::kControls:
       slope = -units.sampling * z / e.square();
       break;
+    case Estimand::kRegression:
+      slope.setZero(e.size());
   }
   if (study_.design.clip > 0) {
     slope = (e < lowest_ || e > highest_).select(0, slope);

@@ -64,7 +64,13 @@ class Assignment {
   // that weight that the treated rows carry, under Propensity::kShare.
   Array carried_shares() const;
 
+  // Those sums of w, for the weights under which the arms are alike.
+  Eigen::ArrayXXd balanced_cells(Index sum) const;
+
   void read(Rows rows, Units& units) const;
+  // These rows' weights under which the arms are alike. They are w, but least
+  // squares compares its strata's arms as the overlap weights do.
+  Array balancing_weights(const Units& units) const;
   // dw/de
   void weight_slope(const Units& units, Array& slope) const;
 

@@ -119,7 +119,7 @@ Matrix OutcomeStudy::choose_rows(const Study& parent, const Column& outcome,
   Codes numbers = Codes::Constant(parent.strata, -1);
   int strata = 0;
   for (Index s = 0; s < parent.strata; ++s) {
-    if (all.col(s).minCoeff() > 0)
+    if (parent.design.uses_stratum(all(0, s), all(1, s)))
       counts.col(numbers[s] = strata++) = all.col(s);
   }
   lost_ = static_cast<Index>(all.sum() - counts.sum());

@@ -11,7 +11,8 @@ namespace invreg {
 // Where the probability of treatment comes from. One that was learned elsewhere
 // is held fixed, as a known one is.
 enum class Propensity { kShare, kKnown, kLogistic, kLearned };
-enum class Estimand { kAverage, kOverlap, kTreated, kControls };
+// The last is least squares as it stands, whose w is f.
+enum class Estimand { kAverage, kOverlap, kTreated, kControls, kRegression };
 
 enum class Scale { kRaw, kRank };
 enum class Cases { kComplete, kAvailable };
@@ -34,6 +35,19 @@ struct Design {
   bool reweights(const int arm) const {
     return estimand == Estimand::kAverage ||
            estimand == (arm == 1 ? Estimand::kControls : Estimand::kTreated);
+  }
+  bool is_regression() const { return estimand == Estimand::kRegression; }
+  // Whether w depends on the strata's estimated shares.
+  bool weighs_by_shares() const {
+    return propensity == Propensity::kShare && !is_regression();
+  }
+  // Whether w describes the population too. The regression then absorbs strata.
+  bool population_is_weighted() const {
+    return estimand == Estimand::kOverlap || is_regression();
+  }
+  // Whether a stratum with this many rows in each arm has a part in the fit.
+  bool uses_stratum(const double controls, const double treated) const {
+    return is_regression() ? controls + treated > 0 : controls * treated > 0;
   }
   // The arm whose rows are the population, if just one's are.
   std::optional<int> population_arm() const {
@@ -62,8 +76,8 @@ struct Totals {
 };
 
 // Values are finite, but outcomes can be missing under Cases::kAvailable.
-// Weights are positive. Every stratum has both arms. Codes count from zero, and
-// an optional vector is empty when it is absent.
+// Weights are positive. The design uses every stratum. Codes count from zero,
+// and an optional vector is empty when it is absent.
 struct Study {
   Design design;
   Columns outcomes;
@@ -130,7 +144,7 @@ struct Study {
            (design.propensity == Propensity::kShare && stratified());
   }
   bool absorbs_strata() const {
-    return design.estimand == Estimand::kOverlap && stratified();
+    return design.population_is_weighted() && stratified();
   }
 };
 

@@ -30,7 +30,7 @@ Sensitivity::Sensitivity(const Model& model, const Index count,
     : study_(&model.study()) {
   const Study& study = model.study();
   const bool logistic = study.design.propensity == Propensity::kLogistic;
-  if (!logistic && study.design.propensity != Propensity::kShare) return;
+  if (!logistic && !study.design.weighs_by_shares()) return;
   const Logistic& propensity = model.assignment.model();
   const auto body = [&, terms, block = ScoreBlock(), table = Matrix()](
                         const Span span, Sums& sums) mutable {
@@ -64,6 +64,7 @@ Sensitivity::Sensitivity(const Model& model, const Index count,
 
 Sensitivity::Sensitivity(const Assignment& assignment, const Matrix& totals)
     : study_(&assignment.study()) {
+  if (!study_->design.weighs_by_shares()) return;
   // The derivatives of log w.
   const double e = assignment.shares()[0];
   const double carried = assignment.carried_shares()[0];

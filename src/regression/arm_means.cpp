@@ -24,7 +24,7 @@ PopulationMeans::PopulationMeans(const Assignment& assignment,
                                  const Context& context) {
   const Study& study = assignment.study();
   const Index k = width(study.covariates);
-  if (k == 0 || study.design.estimand == Estimand::kOverlap) return;
+  if (k == 0 || study.design.population_is_weighted()) return;
   centre = rough_centre(study.covariates, study.rows());
   Vector centres(k + 1);
   centres << centre, 0;
@@ -60,7 +60,7 @@ ArmMeans::ArmMeans(const Model& model, const PopulationMeans& population)
 }
 
 Array population_weights(const Design& design, const Units& units) {
-  if (design.estimand == Estimand::kOverlap) return units.weight;
+  if (design.population_is_weighted()) return units.weight;
   const std::optional<int> arm = design.population_arm();
   return arm ? (units.treated == *arm).select(units.sampling, 0)
              : units.sampling;

@@ -11,8 +11,8 @@ namespace invreg {
 // t: each row's weight in that population.
 Array population_weights(const Design& design, const Units& units);
 
-// The covariates' means there. They are left empty for the overlap, whose are
-// the regression's own.
+// The covariates' means there. They are left empty where they are the
+// regression's own.
 struct PopulationMeans {
   PopulationMeans() = default;
   PopulationMeans(const Assignment& assignment, const Context& context);

@@ -181,7 +181,9 @@ Codes Population::number_strata(const std::vector<Pick>& picks,
   Codes numbers(strata);
   count = 0;
   for (Index s = 0; s < strata; ++s) {
-    numbers[s] = present.col(s).all() ? static_cast<int>(count++) : -1;
+    const bool used =
+        study_.design.uses_stratum(real(present(0, s)), real(present(1, s)));
+    numbers[s] = used ? static_cast<int>(count++) : -1;
   }
   return numbers;
 }

@@ -59,7 +59,7 @@ class Population {
   Study assemble(const std::vector<Pick>& picks, Codes& rows) const;
 
  private:
-  // New numbers for the strata that have both arms, and -1 for the others.
+  // New numbers for the strata that the design uses, and -1 for the others.
   Codes number_strata(const std::vector<Pick>& picks, Index& count) const;
 
   const Study& study_;

@@ -40,7 +40,7 @@ Groups sampling_groups(const Study& study) {
 Groups matched_groups(const Assignment& assignment, const Context& context) {
   const Study& study = assignment.study();
   Groups groups = sampling_groups(study);
-  if (study.strata == 1 ||
+  if (study.strata == 1 || study.design.is_regression() ||
       (groups.single_rows() && (assignment.cells(CellRows::kSize) > 1).all()))
     return groups;
   const Eigen::ArrayXXd counts = add_up(

@@ -24,8 +24,9 @@ Groups sampling_groups(const Study& study);
 
 // As above, but a stratum with a single unit in an arm becomes one group, as a
 // pair does in the paired t test: nothing within it measures that arm's noise.
-// A stratum that shares a cluster with another is left as it is.
-// Fails if such a group lies in several partitions.
+// A stratum that shares a cluster with another is left as it is, and so is
+// every one under least squares, whose errors are then HC2. Fails if such a
+// group lies in several partitions.
 Groups matched_groups(const Assignment& assignment, const Context& context);
 
 }  // namespace invreg

@@ -82,9 +82,18 @@ void Leverage::weigh_cells() {
   const auto squares = model_.assignment.cells(CellRows::kSquare);
   effective_rows_ = square(cells.sum()) / squares.sum();
   if (!model_.study().fits_strata()) cells = cells.rowwise().sum().eval();
+  const Design& design = model_.study().design;
+  if (design.is_regression()) {
+    // The same, in a form that holds for a stratum with one arm.
+    const Eigen::RowVectorXd totals = cells.colwise().sum();
+    const Eigen::ArrayXXd shares = cells.rowwise() / totals.array();
+    cell_parts_ = shares.colwise().reverse().square() /
+                  (shares.row(0) * cells.row(1)).sum();
+    cell_parts_.rowwise() += totals.cwiseInverse();
+    return;
+  }
   Array variance = cells.inverse().colwise().sum().transpose();
   Array carried = (cells.row(0) / cells.colwise().sum()).transpose();
-  const Design& design = model_.study().design;
   if (design.propensity == Propensity::kShare) {
     carried = model_.assignment.carried_shares();
     if (const std::optional<int> arm = design.population_arm()) {

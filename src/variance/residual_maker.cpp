@@ -53,7 +53,7 @@ void ResidualMaker::weigh_means() {
   mean_weights_.setZero(3, cells.cols());
   auto factors = mean_weights_.topRows(2);
   factors.setOnes();
-  if (assignment_.study().design.propensity == Propensity::kShare) {
+  if (assignment_.study().design.weighs_by_shares()) {
     factors.row(0) = assignment_.carried_shares().transpose();
     factors.row(1) -= factors.row(0);
   }

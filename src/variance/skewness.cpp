@@ -79,7 +79,7 @@ Skewness skewness_of(const Cells& cells, const Index columns, const Index joint,
   const double scale = cells.squares.sum();
   // These turn sums of squares and cubes into unbiased cumulants.
   const Array second =
-      cells.squares.colwise().sum().transpose() / scale / (n - 1);
+      cells.squares.colwise().sum().transpose() / scale / (n - 1).max(1);
   const Array cubes = (cells.cubes.row(1) - cells.cubes.row(0)).transpose() /
                       std::pow(scale, 1.5);
   const Array third = (n > 2).select(cubes * n / ((n - 1) * (n - 2)), 0);
@@ -135,8 +135,9 @@ Skewness skewness_of(const Cells& cells, const Index columns, const Index joint,
 // One of the assignment's sums, by stratum or over all of them.
 Eigen::ArrayXXd cell_sums(const Assignment& assignment, const Index sum,
                           const bool by_stratum) {
-  if (by_stratum) return assignment.cells(sum);
-  return assignment.cells(sum).rowwise().sum();
+  const Eigen::ArrayXXd sums = assignment.balanced_cells(sum);
+  if (by_stratum) return sums;
+  return sums.rowwise().sum();
 }
 
 // Clusters are taken as drawn at random, sizes and all. So a cluster's value is
@@ -169,7 +170,7 @@ std::optional<Skewness> skewness_of_clusters(const Assignment& assignment,
       sizes.colwise().sum();
   const Eigen::ArrayXXd c =
       cell_sums(assignment, CellRows::kWeight, by_stratum) /
-      (2 * sizes * mean_sizes.replicate(2, 1));
+      (2 * sizes.max(1) * mean_sizes.replicate(2, 1));
 
   // A propensity can make a row light, whatever its sampling weight.
   const bool shares = study.design.propensity == Propensity::kShare;
