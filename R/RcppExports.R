@@ -69,6 +69,10 @@ core_arm_variances <- function(study, settings) {
     .Call(`_invreg_core_arm_variances`, study, settings)
 }
 
+core_scaled_outcomes <- function(study, settings) {
+    .Call(`_invreg_core_scaled_outcomes`, study, settings)
+}
+
 core_mid_ranks <- function(study, values, settings) {
     .Call(`_invreg_core_mid_ranks`, study, values, settings)
 }

@@ -200,6 +200,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_scaled_outcomes
+Rcpp::List core_scaled_outcomes(const Rcpp::List& study, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_scaled_outcomes(SEXP studySEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_scaled_outcomes(study, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_mid_ranks
 Rcpp::List core_mid_ranks(const Rcpp::List& study, const Rcpp::NumericMatrix& values, const Rcpp::List& settings);
 RcppExport SEXP _invreg_core_mid_ranks(SEXP studySEXP, SEXP valuesSEXP, SEXP settingsSEXP) {
@@ -535,6 +546,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_balance", (DL_FUNC) &_invreg_core_balance, 3},
     {"_invreg_core_learn", (DL_FUNC) &_invreg_core_learn, 2},
     {"_invreg_core_arm_variances", (DL_FUNC) &_invreg_core_arm_variances, 2},
+    {"_invreg_core_scaled_outcomes", (DL_FUNC) &_invreg_core_scaled_outcomes, 2},
     {"_invreg_core_mid_ranks", (DL_FUNC) &_invreg_core_mid_ranks, 3},
     {"_invreg_core_vector_width", (DL_FUNC) &_invreg_core_vector_width, 1},
     {"_invreg_core_composite_p_value", (DL_FUNC) &_invreg_core_composite_p_value, 1},

@@ -207,6 +207,20 @@ Rcpp::List core_arm_variances(const Rcpp::List& study,
   });
 }
 
+// The outcomes as they are analysed.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_scaled_outcomes(const Rcpp::List& study,
+                                const Rcpp::List& settings) {
+  return invreg::guarded([&] {
+    const invreg::Study data = invreg::as_study(study);
+    const invreg::OutcomeScales scales(data, invreg::as_context(settings));
+    invreg::Matrix values(data.rows(), invreg::width(data.outcomes));
+    invreg::read_with_gaps(scales.columns(), {0, data.rows()},
+                           invreg::Vector::Zero(values.cols()), values);
+    return List::create(Named("values") = to_r(values));
+  });
+}
+
 // The mid-ranks that these values would have among the study's outcomes.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_mid_ranks(const Rcpp::List& study,

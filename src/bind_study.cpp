@@ -1,5 +1,6 @@
 // From R's lists to the core's columns, studies and sets.
 #include <algorithm>
+#include <cmath>
 #include <string>
 
 #include "numerics/elementwise.h"
@@ -33,6 +34,10 @@ Columns study_columns(const Rcpp::List& block, const Index rows) {
   const Array centres = read_reals(block["centres"], width(columns));
   for (Index j = 0; j < centres.size(); ++j) columns[j].centre = centres[j];
   return columns;
+}
+
+bool has(const Rcpp::List& list, const char* const field) {
+  return list.containsElementNamed(field) && SEXP(list[field]) != R_NilValue;
 }
 
 // From list(codes, table, times).
@@ -73,6 +78,38 @@ void read_totals(const Rcpp::List& parts, Study& study) {
                   Rcpp::as<bool>(parts["stratified"]),
                   Rcpp::as<bool>(parts["gaps"]),
                   count("offset")};
+}
+
+// From list(companion, horizon, baselines). These have an element for each
+// outcome: its place in the study's `companions` or NA; a time or NA; and its
+// places in the study's `baselines`.
+std::vector<Definition> read_definitions(const Rcpp::List& study,
+                                         const Index outcomes,
+                                         const Index rows) {
+  if (!has(study, "definitions")) return {};
+  const Rcpp::List given = study["definitions"];
+  const Rcpp::IntegerVector companion = given["companion"];
+  const Rcpp::NumericVector horizon = given["horizon"];
+  const Rcpp::List own = given["baselines"];
+  require(companion.size() == outcomes && horizon.size() == outcomes &&
+          own.size() == outcomes);
+  const Columns companions = study_columns(study["companions"], rows);
+  const Columns baselines = study_columns(study["baselines"], rows);
+  const auto at = [](const Columns& columns, const int place) {
+    require(place >= 1 && place <= width(columns));
+    return columns[place - 1];
+  };
+  std::vector<Definition> all(outcomes);
+  for (Index j = 0; j < outcomes; ++j) {
+    for (const int place : Rcpp::IntegerVector(own[j]))
+      all[j].baselines.push_back(at(baselines, place));
+    if (companion[j] == NA_INTEGER) continue;
+    all[j].kind =
+        std::isnan(horizon[j]) ? Definition::kRate : Definition::kSurvival;
+    all[j].companion = at(companions, companion[j]);
+    all[j].horizon = horizon[j];
+  }
+  return all;
 }
 
 bool is(const Rcpp::List& study, const char* const field,
@@ -153,6 +190,7 @@ Study as_study(const Rcpp::List& study) {
   require(arms.least >= 0 && arms.most <= 1);
   result.treated = Eigen::Map<const Codes>(INTEGER_RO(treated), rows);
   result.outcomes = study_columns(study["outcomes"], rows);
+  result.definitions = read_definitions(study, width(result.outcomes), rows);
   result.covariates = study_columns(study["covariates"], rows);
   result.confounders = study_columns(study["confounders"], rows);
   result.design.augmented = SEXP(study["learner"]) != R_NilValue;

@@ -146,7 +146,8 @@ class PlainPerOutcome : public PerOutcome {
 
 std::unique_ptr<const PerOutcome> fit_plain_per_outcome(
     const Study& study, const Context& context) {
-  if (!study.is_simple() || study.all_clusters() > 0 || study.weighted()) {
+  if (!study.is_simple() || !study.definitions.empty() ||
+      study.all_clusters() > 0 || study.weighted()) {
     return nullptr;
   }
   auto per_outcome = std::make_unique<const PlainPerOutcome>(study, context);

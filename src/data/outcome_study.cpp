@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "data/grouping.h"
+#include "data/subset.h"
 #include "numerics/ledger.h"
 
 namespace invreg {
@@ -62,54 +63,38 @@ bool is_large_enough(const Study& study, const Vector& units) {
 
 }  // namespace
 
-template <typename Values>
-Values OutcomeStudy::take(const Values& values) const {
-  if (values.size() == 0) return {};
-  return places_.unaryExpr([&](const int place) { return values[place - 1]; });
-}
-
 OutcomeStudy::OutcomeStudy(const Study& parent, const Index outcome,
                            const Context& context) {
-  const Matrix counts = choose_rows(parent, parent.outcomes[outcome], context);
-  study_.design = parent.design;
+  const bool complete = parent.design.cases == Cases::kComplete;
+  if (complete) study_ = parent;
+  const Matrix counts =
+      complete ? Matrix()
+               : choose_rows(parent, parent.outcomes[outcome], context);
   study_.design.cases = Cases::kComplete;
-  study_.outcomes = narrow({parent.outcomes[outcome]});
-  study_.covariates = narrow(parent.covariates);
-  study_.confounders = narrow(parent.confounders);
-  study_.treated = take(parent.treated);
-  study_.weights = take(parent.weights);
-  study_.known = take(parent.known);
-  study_.cluster = take(parent.cluster);
-  study_.clusters = count_afresh(study_.cluster, parent.clusters);
+  study_.outcomes = {study_.outcomes[outcome]};
+  if (!study_.definitions.empty()) {
+    study_.definitions = {study_.definitions[outcome]};
+    study_.covariates = join(
+        study_.covariates, std::exchange(study_.definitions[0].baselines, {}));
+  }
+  if (parent.removed_effects.size() > 0)
+    study_.removed_effects = parent.removed_effects.segment(outcome, 1);
 
-  Sampling& sampling = study_.sampling;
-  sampling.stratum = take(parent.sampling.stratum);
-  const std::vector<int> old =
-      renumber(sampling.stratum, parent.sampling.drawn.size());
-  sampling.drawn.resize(static_cast<Index>(old.size()));
-  for (Index h = 0; h < sampling.drawn.size(); ++h) {
-    sampling.drawn[h] = parent.sampling.drawn[old[h]];
-  }
-  const Vector& removed = parent.removed_effects;
-  if (removed.size() > 0) {
-    study_.removed_effects = removed.segment(outcome, 1);
-  }
-
-  study_.totals = parent.totals;
-  if (!is_large_enough(
-          study_, count_units(counts, parent.all_clusters() > 0, context))) {
-    throw Failure("outcome_too_few");
-  }
+  // Complete rows have the parent's units, which have been counted.
+  const Vector units =
+      complete ? Vector::Constant(3, kInfinity)
+               : count_units(counts, parent.all_clusters() > 0, context);
+  if (!is_large_enough(study_, units)) throw Failure("outcome_too_few");
 }
 
 Matrix OutcomeStudy::choose_rows(const Study& parent, const Column& outcome,
                                  const Context& context) {
   Eigen::Array2Xi own = Eigen::Array2Xi::Zero(2, parent.strata);
-  places_.resize(parent.rows());
+  Codes places(parent.rows());
   Index seen = 0;
   for (int i = 0; i < parent.rows(); ++i) {
     const int has = static_cast<int>(!outcome.missing(i));
-    places_[seen] = i + 1;
+    places[seen] = i + 1;
     seen += has;
     own(parent.treated[i], parent.stratum_of(i)) += has;
   }
@@ -126,22 +111,29 @@ Matrix OutcomeStudy::choose_rows(const Study& parent, const Column& outcome,
   const auto is_lost = [&](const int place) {
     return numbers[parent.stratum_of(place - 1)] < 0;
   };
-  int* const first = places_.data();
-  places_.conservativeResize(std::remove_if(first, first + seen, is_lost) -
-                             first);
+  int* const first = places.data();
+  places.conservativeResize(std::remove_if(first, first + seen, is_lost) -
+                            first);
+  study_ = take_rows(parent, std::move(places));
+  places_ = study_.lists[0]->data();
+
   study_.strata = std::max(strata, 1);
   study_.stratum =
-      take(parent.stratum).unaryExpr([&](const int s) { return numbers[s]; });
+      study_.stratum.unaryExpr([&](const int s) { return numbers[s]; });
+  study_.clusters = count_afresh(study_.cluster, parent.clusters);
+  Sampling& sampling = study_.sampling;
+  const std::vector<int> old =
+      renumber(sampling.stratum, sampling.drawn.size());
+  sampling.drawn.resize(static_cast<Index>(old.size()));
+  for (Index h = 0; h < sampling.drawn.size(); ++h) {
+    sampling.drawn[h] = parent.sampling.drawn[old[h]];
+  }
   return counts.leftCols(study_.strata);
 }
 
 Vector OutcomeStudy::count_units(const Matrix& counts, const bool clustered,
                                  const Context& context) {
-  std::vector<Column*> columns;
-  for (Columns* const block :
-       {&study_.outcomes, &study_.covariates, &study_.confounders}) {
-    for (Column& column : *block) columns.push_back(&column);
-  }
+  const std::vector<Column*> columns = all_columns(study_);
   const Sums sums =
       merge(context, {Merge::kAdd, Merge::kStack}, [&](const Context&) {
         Vector centres(columns.size());
@@ -162,25 +154,10 @@ Vector OutcomeStudy::count_units(const Matrix& counts, const bool clustered,
                          counts.sum());
 }
 
-Columns OutcomeStudy::narrow(Columns columns) {
-  for (Column& column : columns) {
-    const int* const rows = column.rows;
-    column.rows = places_.data();
-    if (rows == nullptr) continue;
-    Codes& list = lists_[rows];
-    if (list.size() < places_.size()) {
-      list =
-          places_.unaryExpr([&](const int place) { return rows[place - 1]; });
-    }
-    column.rows = list.data();
-  }
-  return columns;
-}
-
 Span OutcomeStudy::within(const Span places) const {
-  const int* const first = places_.data();
+  if (places_ == nullptr) return places;
   const auto before = [&](const Index place) -> Index {
-    return std::upper_bound(first, first + places_.size(), place) - first;
+    return std::upper_bound(places_, places_ + study_.rows(), place) - places_;
   };
   const Index start = before(places.first);
   return {start, before(places.first + places.count) - start};

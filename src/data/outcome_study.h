@@ -1,9 +1,7 @@
 // The rows of a study that have one of its outcomes, as a study of that outcome
-// alone. It reads the same columns, through a list of those rows.
+// alone, with its own baselines among the covariates.
 #ifndef INVREG_DATA_OUTCOME_STUDY_H_
 #define INVREG_DATA_OUTCOME_STUDY_H_
-
-#include <map>
 
 #include "data/study.h"
 
@@ -21,26 +19,22 @@ class OutcomeStudy {
   // The rows that have the outcome, but lie in the strata that were dropped.
   Index lost() const { return lost_; }
   // A row's place in the parent study.
-  Index place(const Index row) const { return places_[row] - 1; }
+  Index place(const Index row) const {
+    return places_ != nullptr ? places_[row] - 1 : row;
+  }
   // The rows whose places lie in this span.
   Span within(Span places) const;
 
  private:
-  // Also numbers the strata. Returns their cell_counts().
+  // Takes them from the parent. Returns their cell_counts().
   Matrix choose_rows(const Study& parent, const Column& outcome,
                      const Context& context);
-
   // Returns the units in each arm, then all units. Partitions agree on the
   // columns' centres in the same pass.
   Vector count_units(const Matrix& counts, bool clustered,
                      const Context& context);
-  Columns narrow(Columns columns);
-  template <typename Values>
-  Values take(const Values& values) const;
 
-  Codes places_;  // counting from one
-  // For columns that already had a list of rows: that list, narrowed.
-  std::map<const int*, Codes> lists_;
+  const int* places_ = nullptr;  // counting from one; null if it has every row
   Index lost_ = 0;
   Study study_;
 };

@@ -2,7 +2,9 @@
 #ifndef INVREG_DATA_STUDY_H_
 #define INVREG_DATA_STUDY_H_
 
+#include <memory>
 #include <optional>
+#include <vector>
 
 #include "data/columns.h"
 
@@ -75,18 +77,44 @@ struct Totals {
   Index offset = 0;  // the rows of the earlier partitions, in use or not
 };
 
-// Values are finite, but outcomes can be missing under Cases::kAvailable.
-// Weights are positive. The design uses every stratum. Codes count from zero,
-// and an optional vector is empty when it is absent.
-struct Study {
+// What an outcome is, beyond its values. Its other columns can be missing only
+// where it is.
+struct Definition {
+  enum Kind { kMean, kRate, kSurvival };
+  Kind kind = kMean;
+  // A rate's denominators; or 1 where a time is an event's, and 0 if censored.
+  Column companion{};
+  double horizon = kNaN;  // of a survival time
+  Columns baselines{};    // its own covariates
+};
+
+// The part of a study that holds no value for each row.
+struct Outline {
   Design design;
   Columns outcomes;
+  std::vector<Definition> definitions;  // one for each, or none at all
   Columns covariates;
   Columns confounders;
   // The outcome model's terms, if it is linear. Out-of-fold predictions take
   // the place of its own: every outcome under control, then under treatment.
   Columns predictors;
   Columns predictions;
+  Index strata = 1;
+  Index clusters = 0;
+  // On the rank scale, how many of the first outcomes keep their own.
+  Index unranked = 0;
+  // Whether this is a replicate of another study. To impose the null, any
+  // `removed_effects` are taken from its treated rows, in the outcomes that are
+  // ranked or linearized afresh.
+  bool replicate = false;
+  Vector removed_effects;
+  std::optional<Totals> totals;
+};
+
+// Values are finite, but outcomes can be missing unless the cases are complete.
+// Weights are positive. The design uses every stratum. Codes count from zero,
+// and an optional vector is empty when it is absent.
+struct Study : Outline {
   Codes treated;
   Array weights;  // f
   // Where f includes weights that balance the arms: the rest of it, which gives
@@ -94,15 +122,10 @@ struct Study {
   Array population;
   Array known;  // e; beside a logistic model, its out-of-fold values
   Codes stratum;
-  Index strata = 1;
   Codes cluster;
-  Index clusters = 0;
   Sampling sampling;
-  // On the rank scale: how many of the first outcomes keep their own, and what
-  // is taken from the treated rows' mid-ranks to impose the null.
-  Index unranked = 0;
-  Vector removed_effects;
-  std::optional<Totals> totals;
+  // The lists of rows that its columns are read through, if it made them.
+  std::vector<std::shared_ptr<const Codes>> lists;
 
   Index rows() const { return treated.size(); }
 
@@ -114,6 +137,15 @@ struct Study {
   }
   bool stratified() const {
     return totals ? totals->stratified : stratum.size() > 0;
+  }
+
+  Definition::Kind kind(const Index outcome) const {
+    return definitions.empty() ? Definition::kMean : definitions[outcome].kind;
+  }
+  // Whether an outcome is analysed as the values that it has.
+  bool stands(const Index outcome) const {
+    return kind(outcome) == Definition::kMean &&
+           (design.scale == Scale::kRaw || outcome < unranked);
   }
 
   Index stratum_of(const Index row) const {

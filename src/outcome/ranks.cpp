@@ -90,7 +90,7 @@ Ranks::Ranks(const Assignment& assignment, const Context& context) {
 
   if (study.removed_effects.size() > 0) {
     add_product(study.treated.cast<double>().matrix(),
-                -study.removed_effects.transpose(), values_);
+                -study.removed_effects.tail(l).transpose(), values_);
   }
 }
 

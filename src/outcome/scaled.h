@@ -12,8 +12,11 @@ namespace invreg {
 struct ScaledOutcomes {
   Columns columns;
   std::shared_ptr<const Ranks> ranks;  // null on the raw scale
+  std::shared_ptr<const Matrix>
+      linearized;  // the rates, then the survival times
 };
 
+// Each column's mean in an arm, under the design's weights, is the estimand.
 ScaledOutcomes scale_outcomes(const Assignment& assignment,
                               const Context& context);
 

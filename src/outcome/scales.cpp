@@ -13,7 +13,8 @@ namespace invreg {
 namespace {
 
 // The least above the most, with a column for each arm.
-Eigen::Array22d extremes_of(const Study& study, const Columns& outcome) {
+Eigen::Array22d extremes_of(const Study& study, const Index j) {
+  const Columns outcome{study.outcomes[j]};
   Eigen::Array22d found;
   found << kInfinity, kInfinity, -kInfinity, -kInfinity;
   const Vector zero = Vector::Zero(1);
@@ -21,6 +22,8 @@ Eigen::Array22d extremes_of(const Study& study, const Columns& outcome) {
   for (Index first = 0; first < study.rows(); first += kBlockRows) {
     const Span span{first, std::min(kBlockRows, study.rows() - first)};
     read_with_gaps(outcome, span, zero, values.head(span.count));
+    for (Index i = 0; study.kind(j) == Definition::kRate && i < span.count; ++i)
+      values[i] /= study.definitions[j].companion[first + i];
     for (Index i = 0; i < span.count; ++i) {
       double* const arm = &found(0, study.treated[first + i]);
       // A new extreme is rare, and NaN is none.
@@ -51,9 +54,12 @@ OutcomeScales::OutcomeScales(const Study& study, const Context& context)
              arms.weighted_variances};
     return;
   }
-  const bool ranked = study.design.scale == Scale::kRank;
-  if (ranked) ranks_.setConstant(study.rows(), l, kNaN);
-  outcomes_.columns = ranked ? columns_of(ranks_) : study.outcomes;
+  outcomes_.columns = study.outcomes;
+  for (Index j = 0; j < l; ++j) {
+    if (study.stands(j)) continue;
+    if (values_.size() == 0) values_.setConstant(study.rows(), l, kNaN);
+    outcomes_.columns[j] = {values_.col(j).data()};
+  }
   arms_ = {Matrix(l, 2), Matrix(l, 2), Matrix(l, 2), Matrix(l, 2)};
   independently(context, l, [&](const Index j) { measure_alone(j, context); });
 }
@@ -65,10 +71,11 @@ void OutcomeScales::measure_alone(const Index outcome, const Context& context) {
   arms_.variances.row(outcome) = alone.arms_.variances;
   arms_.sizes.row(outcome) = alone.arms_.sizes;
   arms_.weighted_variances.row(outcome) = alone.arms_.weighted_variances;
-  if (!alone.outcomes_.ranks) return;
-  rankings_.push_back(alone.outcomes_.ranks->rankings()[0]);
+  if (alone.outcomes_.ranks)
+    rankings_.push_back(alone.outcomes_.ranks->rankings()[0]);
+  if (assignment_.study().stands(outcome)) return;
   for (Index i = 0; i < rows.study().rows(); ++i) {
-    ranks_(rows.place(i), outcome) = rankings_.back().of_row(i);
+    values_(rows.place(i), outcome) = alone.columns()[0][i];
   }
 }
 
@@ -137,7 +144,7 @@ Sums outcome_extremes(const Study& study, const Context& context) {
   const auto step = [&](const Context& local) {
     Sums own(2, Matrix(l, 2));
     run_tasks(local, l, [&](const Index j, int /*worker*/) {
-      const Eigen::Array22d found = extremes_of(study, {study.outcomes[j]});
+      const Eigen::Array22d found = extremes_of(study, j);
       own[0].row(j) = found.row(0).unaryExpr(&coarsened);
       own[1].row(j) = found.row(1).unaryExpr(&coarsened);
     });

@@ -17,6 +17,8 @@ class OutcomeScales {
   OutcomeScales(const Study& study, const Context& context);
 
   const Scales& arms() const { return arms_; }
+  // As they are analysed, with NaN in any gaps.
+  const Columns& columns() const { return outcomes_.columns; }
   // Up to a constant.
   Matrix covariance(CovarianceSample sample, const Context& context) const;
   // The mid-ranks that these values would have, with a column for each outcome.
@@ -30,12 +32,12 @@ class OutcomeScales {
   bool gaps_;
   ScaledOutcomes outcomes_;
   std::vector<Ranking> rankings_;
-  Matrix ranks_;  // behind `outcomes_`, on the rank scale with gaps
+  Matrix values_;  // behind those `outcomes_` that have gaps, and do not stand
   Scales arms_;
 };
 
 // The least values, then the largest, of the raw outcomes in each arm, as
-// Arms has them.
+// Arms has them. A rate's are those of the rows' own rates.
 Sums outcome_extremes(const Study& study, const Context& context);
 
 }  // namespace invreg

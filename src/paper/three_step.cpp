@@ -190,6 +190,9 @@ class ThreeStep : public Method {
     Study folded = unadjusted(study);
     folded.outcomes = join(study.covariates, study.outcomes);
     folded.unranked = leading_;
+    if (!study.definitions.empty())
+      folded.definitions.insert(folded.definitions.begin(), leading_,
+                                Definition());
     return folded;
   }
 
@@ -201,6 +204,9 @@ class ThreeStep : public Method {
       direct.covariates.assign(study.outcomes.begin(), first);
       direct.outcomes.assign(first, study.outcomes.end());
       direct.unranked = 0;
+      if (!study.definitions.empty())
+        direct.definitions.assign(study.definitions.begin() + leading_,
+                                  study.definitions.end());
       return Method::statistic(direct, statistic, context);
     }
     const bool composite = statistic.kind == Statistic::kComposite;

@@ -12,12 +12,12 @@ Vector bootstrap(const Study& study, const Batch& batch,
   const bool merge = batch.statistic.kind == Statistic::kComposite &&
                      !batch.method.composite_needs_scores() &&
                      !study.has_gaps();
-  const auto body = [&, picks = std::vector<Pick>(), rows = Codes()](
+  const auto body = [&, picks = std::vector<Pick>()](
                         const Index number, Eigen::Ref<Vector> out,
                         const Context& inner) mutable {
     Stream stream(batch.key, number);
     population.draw(stream, merge, picks);
-    const Study replicate = population.assemble(picks, rows);
+    const Study replicate = population.assemble(picks);
     out[0] =
         replicate.rows() > 0 ? global_statistic(replicate, batch, inner) : kNaN;
   };

@@ -18,13 +18,13 @@ Vector simulate_from_pilot(const Study& pilot, const Batch& batch,
       context);
   Vector p_values = Vector::Constant(batch.count, kNaN);
   std::vector<Pick> picks;
-  Codes places;
+
   // The tests call R's distribution functions, so trials cannot share threads.
   for (Index k = 0; k < batch.count; ++k) {
     context.poll();
     Stream stream(batch.key, batch.first + k);
     population.draw(stream, false, picks);
-    const Study trial = population.assemble(picks, places);
+    const Study trial = population.assemble(picks);
     const Index treated = trial.treated.sum();
     if (treated < 2 || trial.rows() - treated < 2) continue;
     try {

@@ -1,10 +1,10 @@
 #include "resample/population.h"
 
 #include <algorithm>
-#include <iterator>
+#include <utility>
 
 #include "adjuster/adjuster.h"
-#include "numerics/kernels.h"
+#include "data/subset.h"
 
 namespace invreg {
 namespace {
@@ -12,21 +12,6 @@ namespace {
 // Whether there are this many strata, with fewer units than this on average.
 bool has_small_strata(const Study& study, const Index count, const Index size) {
   return study.strata >= count && study.units() < size * study.strata;
-}
-
-// Centring is optional, since its rounding could make ties.
-Matrix dense(const Columns& columns, const Index rows,
-             const bool centre = true) {
-  Matrix values(rows, width(columns));
-  read_with_gaps(
-      columns, {0, rows},
-      centre ? rough_centre(columns, rows) : Vector::Zero(width(columns)),
-      values);
-  return values;
-}
-
-bool stays(const Column& column) {
-  return column.table != nullptr && column.rows == nullptr;
 }
 
 // Items are drawn within their strata, and any fixed arms that they lie in.
@@ -43,24 +28,6 @@ Grouping draw_pools(const Study& study, const Draw scheme,
 
 }  // namespace
 
-StoredTerms::StoredTerms(const Columns& columns, const Index rows)
-    : columns_(columns) {
-  Columns copied;
-  std::remove_copy_if(columns.begin(), columns.end(),
-                      std::back_inserter(copied), stays);
-  copies_ = dense(copied, rows);
-}
-
-Columns StoredTerms::at(const int* const rows) const {
-  Columns columns = columns_;
-  Index next = 0;
-  for (Column& column : columns) {
-    if (!stays(column)) column = {copies_.col(next++).data()};
-    column.rows = rows;
-  }
-  return columns;
-}
-
 Draw bootstrap_scheme(const Study& study) {
   if (study.strata == 1 || (unit_codes(study, study.stratum) == kMixed).any()) {
     return Draw::kUnits;
@@ -72,28 +39,29 @@ Draw bootstrap_scheme(const Study& study) {
 
 Population::Population(const Study& study, const Rescaling rescaling,
                        const Context& context)
-    : study_(study),
+    : outcomes_(study.rows(), width(study.outcomes)),
+      study_(study),
       size_(rescaling.size),
       scheme_(bootstrap_scheme(study)),
-      outcomes_(dense(study.outcomes, study.rows(),
-                      study.design.scale == Scale::kRaw)),
-      covariates_(study.covariates, study.rows()),
-      confounders_(study.confounders, study.rows()),
-      predictors_(study.predictors, study.rows()),
       members_(scheme_ == Draw::kStrata
                    ? Grouping(study.stratum, study.strata)
                    : Grouping(row_units(study), study.units())),
       pools_(draw_pools(study, scheme_, rescaling.fixed_arms)) {
-  const Index unranked = study.unranked;
-  Vector removed = (1 - rescaling.effects) *
-                   fit_adjuster(study, Request(), context)->inverse().effects;
-  if (study.design.scale == Scale::kRank) {
-    // Each replicate is ranked afresh, so its mid-ranks lose the effects.
-    removed_from_ranks_ = removed.tail(removed.size() - unranked);
-    removed.tail(removed.size() - unranked).setZero();
+  study_.replicate = true;
+  Vector& removed = study_.removed_effects =
+      (1 - rescaling.effects) *
+      fit_adjuster(study, Request(), context)->inverse().effects;
+  Vector centres = rough_centre(study.outcomes, study.rows());
+  // The rounding of a centre could make ties.
+  for (Index j = 0; j < centres.size(); ++j)
+    centres[j] *= real(study.stands(j));
+  read_with_gaps(study.outcomes, {0, study.rows()}, centres, outcomes_);
+  study_.outcomes = columns_of(outcomes_);
+  for (Index j = 0; j < centres.size(); ++j) {
+    if (study.stands(j))
+      outcomes_.col(j) -=
+          std::exchange(removed[j], 0) * study.treated.cast<double>().matrix();
   }
-  add_product(study.treated.cast<double>().matrix(), -removed.transpose(),
-              outcomes_);
 }
 
 void Population::draw(Stream& stream, const bool merge,
@@ -124,32 +92,25 @@ void Population::draw(Stream& stream, const bool merge,
   }
 }
 
-Study Population::assemble(const std::vector<Pick>& picks, Codes& rows) const {
-  Study replicate;
-  replicate.design = study_.design;
-  replicate.unranked = study_.unranked;
-  replicate.removed_effects = removed_from_ranks_;
-  const Codes numbers = number_strata(picks, replicate.strata);
+Study Population::assemble(const std::vector<Pick>& picks) const {
+  Index strata = 0;
+  const Codes numbers = number_strata(picks, strata);
+  Codes rows(picks.size());
   Index size = 0;
-  for (const Pick& pick : picks) size += numbers[pick.stratum] >= 0 ? 1 : 0;
-  rows.resize(size);
-  replicate.treated.resize(size);
-  replicate.weights.resize(size);
-  if (study_.known.size() > 0) replicate.known.resize(size);
-  if (study_.stratum.size() > 0) replicate.stratum.resize(size);
-  if (study_.clusters > 0) replicate.cluster.resize(size);
+  for (const Pick& pick : picks) {
+    if (numbers[pick.stratum] >= 0) rows[size++] = pick.row + 1;
+  }
+  Study replicate = take_rows(study_, rows.head(size));
+  replicate.strata = strata;
+  replicate.clusters = 0;
+  if (study_.weights.size() == 0) replicate.weights.setOnes(size);
+
   Codes renamed = Codes::Constant(study_.clusters, -1);
   Codes renamed_in = renamed;
-
   Index i = 0;
   for (const Pick& pick : picks) {
     if (numbers[pick.stratum] < 0) continue;
-    rows[i] = pick.row + 1;
-    replicate.treated[i] = study_.treated[pick.row];
-    replicate.weights[i] =
-        pick.copies *
-        (study_.weights.size() > 0 ? study_.weights[pick.row] : 1);
-    if (study_.known.size() > 0) replicate.known[i] = study_.known[pick.row];
+    replicate.weights[i] *= pick.copies;
     if (study_.stratum.size() > 0) replicate.stratum[i] = numbers[pick.stratum];
     if (study_.clusters > 0) {
       // Each copy of a cluster is a cluster of its own.
@@ -162,10 +123,6 @@ Study Population::assemble(const std::vector<Pick>& picks, Codes& rows) const {
     }
     ++i;
   }
-  replicate.outcomes = columns_of(outcomes_, rows.data());
-  replicate.covariates = covariates_.at(rows.data());
-  replicate.confounders = confounders_.at(rows.data());
-  replicate.predictors = predictors_.at(rows.data());
   return replicate;
 }
 

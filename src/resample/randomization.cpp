@@ -101,8 +101,9 @@ class Dealer {
 bool has_fixed_weights(const Study& study, const Batch& batch) {
   if (batch.statistic.kind != Statistic::kComposite ||
       !batch.method.least_squares() || !study.covariates.empty() ||
-      study.design.augmented || study.weights.size() > 0 ||
-      study.clusters > 0 || (study.known != 0.5).any() || study.has_gaps()) {
+      study.design.augmented || !study.definitions.empty() ||
+      study.weights.size() > 0 || study.clusters > 0 ||
+      (study.known != 0.5).any() || study.has_gaps()) {
     return false;
   }
   Codes surplus = Codes::Zero(study.strata);
@@ -157,13 +158,14 @@ Vector randomize(const Study& study, const Batch& batch, const bool enumerate,
     return run_batch(study, batch, kAssignmentsPerProduct, body, context);
   }
 
-  const auto body = [&, assign, replicate = study](
-                        const Index number, Eigen::Ref<Vector> out,
-                        const Context& inner) mutable {
+  const auto body = [&, assign, dealt = study](const Index number,
+                                               Eigen::Ref<Vector> out,
+                                               const Context& inner) mutable {
     const Codes& arms = assign(number);
+    dealt.replicate = true;
     for (Index i = 0; i < study.rows(); ++i)
-      replicate.treated[i] = arms[study.unit_of(i)];
-    out[0] = global_statistic(replicate, batch, inner);
+      dealt.treated[i] = arms[study.unit_of(i)];
+    out[0] = global_statistic(dealt, batch, inner);
   };
   return run_batch(study, batch, 1, body, context);
 }

@@ -17,6 +17,7 @@
 #include "data/numbering.cpp"
 #include "data/outcome_study.cpp"
 #include "data/scan.cpp"
+#include "data/subset.cpp"
 #include "data/terms.cpp"
 #include "assignment/arms.cpp"
 #include "assignment/assignment.cpp"

@@ -3,8 +3,10 @@
 
 #include "outcome/events.cpp"
 #include "outcome/ranks.cpp"
+#include "outcome/rates.cpp"
 #include "outcome/scaled.cpp"
 #include "outcome/scales.cpp"
+#include "outcome/survival.cpp"
 #include "regression/arm_means.cpp"
 #include "regression/estimates.cpp"
 #include "regression/least_squares.cpp"
