@@ -109,6 +109,7 @@ Rcpp::List invreg::to_r(const Findings& findings) {
   result["remarks"] = List::create(
       Named("treatment_variance") = remarks.treatment_variance,
       Named("kept_covariates") = to_r(remarks.kept_covariates),
+      Named("kept_baselines") = to_r(remarks.kept_baselines),
       Named("kept_confounders") = to_r(remarks.kept_confounders),
       Named("kept_predictors") = to_r(remarks.kept_predictors),
       Named("propensity") = propensity_to_r(remarks),

@@ -1,6 +1,7 @@
 // From R's lists to the core's columns, studies and sets.
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <string>
 
 #include "numerics/elementwise.h"
@@ -112,6 +113,17 @@ std::vector<Definition> read_definitions(const Rcpp::List& study,
   return all;
 }
 
+// Baselines that every outcome has are covariates.
+void share_baselines(Study& study) {
+  if (study.definitions.empty()) return;
+  const Columns first = study.definitions[0].baselines;
+  for (const Definition& one : study.definitions) {
+    if (one.baselines != first) return;
+  }
+  study.covariates = join(study.covariates, first);
+  for (Definition& one : study.definitions) one.baselines.clear();
+}
+
 bool is(const Rcpp::List& study, const char* const field,
         const char* const value) {
   return Rcpp::as<std::string>(study[field]) == value;
@@ -198,8 +210,13 @@ Study as_study(const Rcpp::List& study) {
     result.predictors = study_columns(study["predictors"], rows);
   }
   if (study.containsElementNamed("predictions")) {
-    result.predictions = study_columns(study["predictions"], rows);
-    require(width(result.predictions) == 2 * width(result.outcomes));
+    // Each arm's can end with those of outcomes that the study has left out.
+    const Columns all = study_columns(study["predictions"], rows);
+    require(width(all) % 2 == 0 && width(all) >= 2 * width(result.outcomes));
+    for (const Index first : {Index{0}, width(all) / 2}) {
+      std::copy_n(all.begin() + first, result.outcomes.size(),
+                  std::back_inserter(result.predictions));
+    }
   }
   result.weights = read_reals(study["weights"], rows);
   if (!partial && result.weights.size() > 0)
@@ -233,6 +250,12 @@ Study as_study(const Rcpp::List& study) {
 
   if (is(study, "scale", "rank")) design.scale = Scale::kRank;
   if (is(study, "cases", "available")) design.cases = Cases::kAvailable;
+  if (is(study, "cases", "likelihood")) design.cases = Cases::kLikelihood;
+  if (has(study, "auxiliary"))
+    result.auxiliary = Rcpp::as<int>(study["auxiliary"]);
+  require(result.auxiliary == 0 ||
+          (result.auxiliary > 0 && result.auxiliary < width(result.outcomes)));
+  share_baselines(result);
   return result;
 }
 

@@ -2,9 +2,7 @@
 
 #include <cmath>
 
-#include "adjuster/regression.h"
 #include "adjuster/sigma_scores.h"
-#include "data/outcome_study.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
 
@@ -24,47 +22,21 @@ Gaps residual_gaps(const Assignment& assignment, const PerOutcome& per_outcome,
   return {assignment.study(), per_outcome.residuals(), weigh, context};
 }
 
-// The scores give the effects' correlations. Each effect keeps the variance and
-// the law of its own analysis, whose leverages and groups can be others.
-void adopt_laws(const std::vector<OwnLaw>& laws, Summary& summary) {
-  const Index l = summary.size();
-  Vector variances(l);
-  Matrix& arms = summary.arms.by_kind;
-  for (Index j = 0; j < l; ++j) {
-    variances[j] = laws[j].variance;
-    summary.laws[j] = laws[j].law;
-    for (Index k = 0; k * l < arms.cols(); ++k)
-      arms.col(k * l + j) = laws[j].arms.col(k);
-  }
-  summary.adopt_variances(variances);
-}
-
 }  // namespace
 
 AvailableCases::AvailableCases(const Study& study, const Request& request,
                                const Context& context)
-    : Adjuster(request), study_(study) {
-  independently(
-      context,
-      {[&] { per_outcome_ = fit_per_outcome(study, request, context); },
-       [&] {
-         design_ =
-             estimate_design(assignment_.emplace(study, context), context);
-       }});
-  const Effects& own = per_outcome_->estimates;
-  const double phi = design_.treatment_squares;
-  estimates_ = design_;
-  estimates_.effects = own.effects;
-  estimates_.varies = own.varies;
-  estimates_.outcome_squares = phi * own.outcome_squares;
+    : SeparateEffects(study, request, context) {
   if (!request.composite) return;
   const Gaps& gaps =
       completion_
           .emplace(residual_gaps(*assignment_, *per_outcome_, context), context)
           .gaps();
-  together_ = gaps.together(gaps.counts).topLeftCorner(own.size(), own.size()) /
+  together_ = gaps.together(gaps.counts)
+                  .topLeftCorner(estimates_.size(), estimates_.size()) /
               real(study.all_rows());
-  estimates_.set_sigma(completion_->covariance() * design_.moments.weight / phi,
+  estimates_.set_sigma(completion_->covariance() * design_.moments.weight /
+                           design_.treatment_squares,
                        completion_->kept());
 }
 
@@ -148,24 +120,16 @@ ResidualReader AvailableCases::filled_residuals() const {
   };
 }
 
-Summary AvailableCases::summary(const Context& context,
-                                GroupTable* const table) const {
+Summary AvailableCases::joint_summary(const Context& context,
+                                      GroupTable* const table) const {
   double information = 1;
   Influence joint = influence();
   joint.scores = [&](const ScoreRequest& wanted, const Context& inner) {
     return scores(wanted, inner, &information);
   };
-  Summary out;
-  std::vector<OwnLaw> laws;
-  independently(context,
-                {[&] { out = reduce(joint, request(), context, table); },
-                 [&] {
-                   if (request().corrected) laws = per_outcome_->laws(context);
-                 }});
-  if (!request().corrected) return out;
-  adopt_laws(laws, out);
-  out.combinations = {};
-  if (out.composite) thin(information, out.composite->profile);
+  Summary out = reduce(joint, request(), context, table);
+  if (request().corrected && out.composite)
+    thin(information, out.composite->profile);
   return out;
 }
 
@@ -196,16 +160,17 @@ void AvailableCases::thin(const double information, Profile& profile) const {
   }
   // The variance that gaps add to V has little to do with the error in Sigma.
   // Only the part of that error which V shares can bias the noise's spectrum.
-  profile.shared_error = std::min(loss * rank / noise().sum(), 1.0);
+  const double trace =
+      per_outcome_->stand_alone() ? noise().sum() : per_outcome_->noise;
+  profile.shared_error = std::min(loss * rank / trace, 1.0);
   profile.covariance_df *= information / profile.shared_error;
   profile.crossed_df *= information / profile.shared_error;
   profile.within_df *= information / profile.shared_error;
 }
 
 Remarks AvailableCases::remarks(const Context& context) const {
-  Remarks out = remark_on_design(design(), context);
-  out.counts = per_outcome_->counts;
-  if (!completion_) return out;
+  Remarks out = SeparateEffects::remarks(context);
+  if (!completion_ || !per_outcome_->stand_alone()) return out;
   const Array own = estimates_.outcomes.kept().select(
       together_.diagonal().array().inverse(), 0);
   const Array excess = noise() - own;
@@ -213,36 +178,6 @@ Remarks AvailableCases::remarks(const Context& context) const {
     out.noisy = excess > excess.maxCoeff() / kNoisy;
   }
   return out;
-}
-
-std::vector<DominantRows> AvailableCases::dominant_rows(
-    const std::vector<Index>& suspects, const Context& context) const {
-  std::vector<DominantRows> all;
-  independently(
-      context, static_cast<Index>(suspects.size()), [&](const Index k) {
-        const OutcomeStudy rows(study_, suspects[k], context);
-        for (DominantRows found : Regression(rows.study(), Request(), context)
-                                      .dominant_rows({0}, context)) {
-          found.outcome = suspects[k];
-          all.push_back(found);
-        }
-      });
-  return all;
-}
-
-Matrix AvailableCases::deletion_changes(const Context& context) const {
-  const Index l = estimates_.size();
-  Matrix changes = Adjuster::deletion_changes(context);
-  changes.leftCols(l).setZero();
-  for (Index j = 0; j < l; ++j) {
-    if (!estimates_.varies[j]) continue;
-    const OutcomeStudy rows(study_, j, context);
-    const Matrix own = Regression(rows.study(), {false, true}, context)
-                           .deletion_changes(context);
-    for (Index i = 0; i < own.rows(); ++i)
-      changes(rows.place(i), j) = own(i, 0);
-  }
-  return changes;
 }
 
 }  // namespace invreg

@@ -1,8 +1,10 @@
 #include "adjuster/per_outcome.h"
 
+#include <exception>
 #include <optional>
 #include <string>
 
+#include "adjuster/likelihood.h"
 #include "adjuster/plain_per_outcome.h"
 #include "adjuster/regression.h"
 #include "data/grouping.h"
@@ -12,23 +14,54 @@
 namespace invreg {
 namespace {
 
-// Runs `work` on an outcome's rows, and names that outcome in any failure.
-template <typename Work>
-void for_outcome(const Index outcome, const Work& work) {
-  try {
-    work();
-  } catch (const Failure& failure) {
-    throw Failure(failure.what(), failure.column(), outcome);
+constexpr Index kOutcomesPerThread = 8;  // between two looks for an interrupt
+
+// Runs `work` for each outcome, and names that outcome in any failure. In
+// memory, each thread takes whole outcomes if there are enough.
+void each_outcome(const Index count, const Context& context,
+                  const std::function<void(Index, const Context&)>& work) {
+  const auto named = [&](const Index j, const Context& inner) {
+    try {
+      work(j, inner);
+    } catch (const Failure& failure) {
+      throw Failure(failure.what(), failure.column(), j);
+    }
+  };
+  const Index round = kOutcomesPerThread * context.threads;
+  if (context.ledger != nullptr || context.threads == 1 || count < round) {
+    return independently(context, count,
+                         [&](const Index j) { named(j, context); });
+  }
+  for (Index done = 0; done < count; done += round) {
+    context.poll();
+    std::vector<std::exception_ptr> failures(std::min(round, count - done));
+    run_tasks(context, static_cast<Index>(failures.size()),
+              [&](const Index k, int /*worker*/) {
+                try {
+                  named(done + k, Context());
+                } catch (const Failure&) {
+                  failures[k] = std::current_exception();
+                }
+              });
+    for (const std::exception_ptr& failure : failures) {
+      if (failure) std::rethrow_exception(failure);
+    }
   }
 }
 
 // The paper's estimator, on one outcome's rows.
 struct OwnFit {
-  OwnFit(const Study& parent, const Index outcome, const Request& request,
+  // Any `shared` assignment is for the very rows that the outcome has.
+  OwnFit(const Study& parent, const Index outcome,
+         const Assignment* const shared, const Request& request,
          const Context& context)
       : rows(parent, outcome, context) {
     try {
-      fit.emplace(rows.study(), request, context);
+      if (shared != nullptr) {
+        fit.emplace(rows.study(), *shared, request, context);
+      } else {
+        fit.emplace(rows.study(), request, context);
+      }
     } catch (const Failure& failure) {
       if (std::string(failure.what()) != "constant_outcomes") throw;
     }
@@ -45,9 +78,19 @@ struct OwnFit {
             .weighted_means.mean());
   }
 
+  // Those that it has a slope on. A constant outcome has no use for any.
+  Flags kept_baselines(const Index count) const {
+    if (!fit) return Flags::Constant(count, true);
+    return fit->model().estimates.covariates.kept().tail(count);
+  }
+
   // Moves the values of its rows within a span to their places there.
   void spread(const Span span, const ConstView& values,
               Eigen::Ref<Vector> out) const {
+    if (values.rows() == span.count) {
+      out = values.col(0);
+      return;
+    }
     const Index first = rows.within(span).first;
     for (Index i = 0; i < values.rows(); ++i) {
       out[rows.place(first + i) - span.first] = values(i, 0);
@@ -60,17 +103,16 @@ struct OwnFit {
 
 class FittedPerOutcome : public PerOutcome {
  public:
-  FittedPerOutcome(const Study& study, const Request& request,
-                   const Context& context) {
+  FittedPerOutcome(const Study& study, const Assignment* const shared,
+                   const Request& request, const Context& context) {
     const Index l = width(study.outcomes);
     estimates = {Vector::Zero(l), Flags::Constant(l, false), 1, Array::Zero(l)};
     means.resize(l, 2);
     counts.resize(l, 3);
     fits_.resize(l);
-    independently(context, l, [&](const Index j) {
-      for_outcome(j, [&] {
-        fits_[j] = std::make_unique<const OwnFit>(study, j, request, context);
-      });
+    each_outcome(l, context, [&](const Index j, const Context& inner) {
+      fits_[j] =
+          std::make_unique<const OwnFit>(study, j, shared, request, inner);
       const OwnFit& one = *fits_[j];
       if (one.fit) {
         const Effects& own = one.fit->inverse();
@@ -79,11 +121,17 @@ class FittedPerOutcome : public PerOutcome {
         estimates.outcome_squares[j] =
             own.outcome_squares[0] / own.treatment_squares;
       }
-      if (request.means()) means.row(j) = one.means(context);
+      if (request.means()) means.row(j) = one.means(inner);
       counts.row(j)
           << cell_counts(one.rows.study()).rowwise().sum().transpose(),
           real(one.rows.lost());
     });
+    for (Index j = 0; j < l && !study.definitions.empty(); ++j) {
+      const Index count = width(study.definitions[j].baselines);
+      kept_baselines.conservativeResize(kept_baselines.size() + count);
+      kept_baselines.tail(count) = fits_[j]->kept_baselines(count);
+    }
+    own_terms = (kept_baselines.count() + l / 2) / l;
   }
 
   ResidualReader residuals() const override {
@@ -109,10 +157,12 @@ class FittedPerOutcome : public PerOutcome {
     wanted.arms = at.arms;
     const ScoreColumns alone(1, wanted);
     std::vector<ScoreReader> readers(fits_.size());
-    independently(context, at.outcomes, [&](const Index j) {
-      if (!estimates.varies[j]) return;
-      readers[j] = fit(j).influence().scores({alone, Vector::Zero(1)}, context);
-    });
+    each_outcome(
+        at.outcomes, context, [&](const Index j, const Context& inner) {
+          if (!estimates.varies[j]) return;
+          readers[j] =
+              fit(j).influence().scores({alone, Vector::Zero(1)}, inner);
+        });
     return [this, at, alone, readers, scale, block = ScoreBlock(),
             own = Matrix()](const Span span, const ConstView& /*residuals*/,
                             View out) mutable {
@@ -133,15 +183,14 @@ class FittedPerOutcome : public PerOutcome {
 
   std::vector<OwnLaw> laws(const Context& context) const override {
     std::vector<OwnLaw> found(fits_.size());
-    independently(context, estimates.size(), [&](const Index j) {
-      if (!estimates.varies[j]) return;
-      for_outcome(j, [&] {
-        const Summary own = fit(j).summary(context, nullptr);
-        found[j].variance = own.covariance(0);
-        found[j].law = own.laws[0];
-        if (fit(j).request().arms) found[j].arms = own.arms.by_kind;
-      });
-    });
+    each_outcome(estimates.size(), context,
+                 [&](const Index j, const Context& inner) {
+                   if (!estimates.varies[j]) return;
+                   const Summary own = fit(j).summary(inner, nullptr);
+                   found[j].variance = own.covariance(0);
+                   found[j].law = own.laws[0];
+                   if (fit(j).request().arms) found[j].arms = own.arms.by_kind;
+                 });
     return found;
   }
 
@@ -174,14 +223,22 @@ class FittedPerOutcome : public PerOutcome {
 }  // namespace
 
 std::unique_ptr<const PerOutcome> fit_per_outcome(const Study& study,
+                                                  const Model* const design,
                                                   Request request,
                                                   const Context& context) {
   request.composite = request.combinations = false;
+  const Cases cases = study.design.cases;
+  if (cases == Cases::kLikelihood)
+    return fit_likelihood(*design, request, context);
   std::unique_ptr<const PerOutcome> fits =
       fit_plain_per_outcome(study, context);
   if (!fits)
-    fits = std::make_unique<const FittedPerOutcome>(study, request, context);
-  if (!fits->estimates.varies.any()) throw Failure("constant_outcomes");
+    fits = std::make_unique<const FittedPerOutcome>(
+        study, cases == Cases::kComplete ? &design->assignment : nullptr,
+        request, context);
+  if (!fits->estimates.varies.head(width(study.outcomes) - study.auxiliary)
+           .any())
+    throw Failure("constant_outcomes");
   return fits;
 }
 

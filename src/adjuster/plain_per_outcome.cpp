@@ -110,10 +110,6 @@ class PlainPerOutcome : public PerOutcome {
     return found;
   }
 
-  Vector through_ranks(const Matrix& derivatives) const override {
-    return Vector::Zero(derivatives.rows());
-  }
-
  private:
   // The residuals' counts and sums; or if `higher`, their squares and cubes.
   Sums sum_by_arm(const Context& context, const bool higher) const {

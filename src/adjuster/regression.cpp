@@ -81,13 +81,23 @@ Influence regression_influence(const Model& model,
 Regression::Regression(const Study& study, const Request& request,
                        const Context& context)
     : Adjuster(request), assignment_(study, context) {
+  fit(context);
+}
+
+Regression::Regression(const Study& study, const Assignment& shared,
+                       const Request& request, const Context& context)
+    : Adjuster(request), assignment_(study, shared) {
+  fit(context);
+}
+
+void Regression::fit(const Context& context) {
   PopulationMeans population;
   independently(context, {[&] { estimates_ = estimate(assignment_, context); },
                           [&] {
-                            if (request.means())
+                            if (request().means())
                               population = {assignment_, context};
                           }});
-  if (request.means()) means_.emplace(model(), population);
+  if (request().means()) means_.emplace(model(), population);
 }
 
 Influence Regression::influence() const {

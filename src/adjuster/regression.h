@@ -16,6 +16,10 @@ class Regression : public Adjuster {
   Regression(const Study& study, const Request& request,
              const Context& context);
 
+  // For a study with the rows and the design that gave `shared`.
+  Regression(const Study& study, const Assignment& shared,
+             const Request& request, const Context& context);
+
   Model model() const { return {assignment_, estimates_}; }
 
   Influence influence() const override;
@@ -30,6 +34,8 @@ class Regression : public Adjuster {
   Matrix deletion_changes(const Context& context) const override;
 
  private:
+  void fit(const Context& context);
+
   Assignment assignment_;
   Estimates estimates_;
   std::optional<ArmMeans> means_;

@@ -14,6 +14,7 @@ struct Remarks {
   std::vector<DominantRows> dominant_rows;
   double treatment_variance = kNaN;  // what the adjustment leaves, under w
   Flags kept_covariates;
+  Flags kept_baselines;  // each outcome's in turn
   Flags kept_confounders;
   Array fitted_propensity;
   std::optional<Diagnostics> diagnostics;

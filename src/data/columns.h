@@ -33,6 +33,11 @@ struct Column {
     return table == nullptr ? integers[row] : factor * table[integers[row] - 1];
   }
 
+  // Whether they read the same values.
+  bool operator==(const Column& other) const {
+    return reals == other.reals && integers == other.integers &&
+           rows == other.rows && table == other.table;
+  }
   bool missing(const Index i) const {
     const double value = (*this)[i];
     return reals != nullptr ? std::isnan(value) : value == kMissingInteger;

@@ -72,6 +72,8 @@ OutcomeStudy::OutcomeStudy(const Study& parent, const Index outcome,
                : choose_rows(parent, parent.outcomes[outcome], context);
   study_.design.cases = Cases::kComplete;
   study_.outcomes = {study_.outcomes[outcome]};
+  study_.auxiliary =
+      outcome + parent.auxiliary >= width(parent.outcomes) ? 1 : 0;
   if (!study_.definitions.empty()) {
     study_.definitions = {study_.definitions[outcome]};
     study_.covariates = join(

@@ -2,6 +2,7 @@
 #ifndef INVREG_DATA_STUDY_H_
 #define INVREG_DATA_STUDY_H_
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -17,7 +18,7 @@ enum class Propensity { kShare, kKnown, kLogistic, kLearned };
 enum class Estimand { kAverage, kOverlap, kTreated, kControls, kRegression };
 
 enum class Scale { kRaw, kRank };
-enum class Cases { kComplete, kAvailable };
+enum class Cases { kComplete, kAvailable, kLikelihood };
 
 struct Design {
   Propensity propensity = Propensity::kShare;
@@ -103,6 +104,8 @@ struct Outline {
   Index clusters = 0;
   // On the rank scale, how many of the first outcomes keep their own.
   Index unranked = 0;
+  // How many of the last outcomes have effects, but no part in the composite.
+  Index auxiliary = 0;
   // Whether this is a replicate of another study. To impose the null, any
   // `removed_effects` are taken from its treated rows, in the outcomes that are
   // ranked or linearized afresh.
@@ -142,6 +145,11 @@ struct Study : Outline {
   Definition::Kind kind(const Index outcome) const {
     return definitions.empty() ? Definition::kMean : definitions[outcome].kind;
   }
+  bool has_baselines() const {
+    return std::any_of(
+        definitions.begin(), definitions.end(),
+        [](const Definition& one) { return !one.baselines.empty(); });
+  }
   // Whether an outcome is analysed as the values that it has.
   bool stands(const Index outcome) const {
     return kind(outcome) == Definition::kMean &&
@@ -157,7 +165,7 @@ struct Study : Outline {
   }
   Index units() const { return clusters > 0 ? clusters : rows(); }
   bool has_gaps() const {
-    return design.cases == Cases::kAvailable &&
+    return design.cases != Cases::kComplete &&
            (totals ? totals->gaps : any_missing(outcomes, rows()));
   }
   // Whether the arms are compared as they stand, with no design but weights and

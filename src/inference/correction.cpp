@@ -123,7 +123,7 @@ GlobalCorrections global_corrections(const Summary& summary) {
   std::vector<Correction> events = estimate_corrections(summary);
   bool all_events = true;
   double ties = kNaN;
-  for (Index j = 0; j < summary.size(); ++j) {
+  for (Index j = 0; j < summary.size() - composite.inverse.auxiliary; ++j) {
     ties = std::fmax(ties, summary.laws[j].ties);
     if (!summary.varies[j] || summary.laws[j].event.exists()) continue;
     events[j] = {};

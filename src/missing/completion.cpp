@@ -34,7 +34,9 @@ Completion::Completion(Gaps gaps, const Context& context)
   const Vector scales = together.diagonal().cwiseSqrt().cwiseInverse();
   prior_ = scales.asDiagonal() * cross(gaps_.values, gaps_.values) *
            scales.asDiagonal();
-  kept_ = Cholesky(prior_).kept();
+  Array floors = kRankTolerance * prior_.diagonal();
+  floors.head(floors.size() - 2).tail(gaps_.auxiliary) = kInfinity;
+  kept_ = Cholesky(prior_, floors).kept();
   for (Index j = 0; j < kept_.size(); ++j) {
     for (Index k = 0; k < j; ++k) {
       if (kept_[j] && kept_[k] && together(j, k) == 0) {

@@ -16,8 +16,8 @@ namespace invreg {
 
 class Completion {
  public:
-  // Outcomes that are constant, or that earlier ones determine in the same
-  // rows, are left out. Fails if two others are never seen together.
+  // Outcomes that are auxiliary or constant, or that earlier ones determine in
+  // the same rows, are left out. Fails if two others are never seen together.
   Completion(Gaps gaps, const Context& context);
 
   const Gaps& gaps() const { return gaps_; }

@@ -224,7 +224,8 @@ void read_arms(const Study& study, const Span span, View out) {
 }
 
 Gaps::Gaps(const Study& study, const ResidualReader& read,
-           const WeightReader& weigh, const Context& context) {
+           const WeightReader& weigh, const Context& context)
+    : auxiliary(study.auxiliary) {
   const Shape table{study.rows(), width(study.outcomes)};
   const Keys keys = read_keys(read, table, context);
   pattern = number_patterns(keys);

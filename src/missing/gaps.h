@@ -27,6 +27,7 @@ struct Gaps {
   // patterns that have them both.
   Matrix together(const Array& amounts) const;
 
+  Index auxiliary;                        // see Study
   Codes pattern;                          // by row
   std::vector<std::vector<int>> missing;  // by pattern, like the next two
   Array counts;

@@ -90,7 +90,7 @@ void diagonalize(Vector beside, Eigensystem& out) {
 }
 
 // The values are in no particular order.
-Eigensystem eigensystem(const Matrix& matrix, const bool with_vectors) {
+Eigensystem decompose(const Matrix& matrix, const bool with_vectors) {
   Eigensystem out;
   if (matrix.size() == 0) return out;
   if (with_vectors) out.vectors.setIdentity(matrix.rows(), matrix.rows());
@@ -196,9 +196,13 @@ Matrix submatrix(const Matrix& matrix, const std::vector<Index>& places) {
 }
 
 Vector eigenvalues(const Matrix& matrix) {
-  Vector values = eigensystem(matrix, false).values;
+  Vector values = decompose(matrix, false).values;
   if (!values.hasNaN()) std::sort(values.data(), values.data() + values.size());
   return values;
+}
+
+Eigensystem eigensystem(const Matrix& matrix) {
+  return decompose(matrix, true);
 }
 
 Eigensystem tridiagonal_eigensystem(const Vector& diagonal,
@@ -210,7 +214,7 @@ Eigensystem tridiagonal_eigensystem(const Vector& diagonal,
 
 Matrix square_root(const Matrix& matrix) {
   // The symmetric root does not depend on the signs of the eigenvectors.
-  const Eigensystem system = eigensystem(matrix, true);
+  const Eigensystem system = eigensystem(matrix);
   const Vector roots = system.values.cwiseMax(0).cwiseSqrt();
   const Matrix rotation = system.vectors.transpose();
   return cross(rotation, Matrix(roots.asDiagonal() * rotation));

@@ -57,6 +57,8 @@ struct Eigensystem {
   Matrix vectors;
 };
 
+// In no order.
+Eigensystem eigensystem(const Matrix& matrix);
 // Of the symmetric matrix with this diagonal, and these entries beside it.
 // They must be of order one at most.
 Eigensystem tridiagonal_eigensystem(const Vector& diagonal,

@@ -19,9 +19,10 @@ constexpr double kLogitSlope = 4;
 Logistic inverse_logistic(const Model& model, const Context& context) {
   const Study& study = model.study();
   const auto weights = model.assignment.cells(CellRows::kWeight);
+  Columns columns = join(study.covariates, model.estimates.scaled.columns);
+  std::fill(columns.end() - study.auxiliary, columns.end(), Column());
   std::optional<Logistic> fit =
-      fit_logistic(join(study.covariates, model.estimates.scaled.columns),
-                   study.treated, model.assignment.all_weights(),
+      fit_logistic(columns, study.treated, model.assignment.all_weights(),
                    weights.row(1).sum() / weights.sum(), context);
   if (!fit) throw Failure("outcome_separation");
   if ((fit->information.kept().tail(model.outcomes()) !=

@@ -17,7 +17,7 @@ Estimates regress(const Assignment& assignment, ScaledOutcomes scaled,
   const Index l = width(result.scaled.columns);
   result.moments = weighted_moments(assignment, result.scaled.columns, context);
   const Matrix& products = result.moments.products;
-  const Array floors =
+  Array floors =
       kRankTolerance * products.diagonal().array() + result.moments.rounding;
 
   result.covariates = Cholesky(products.topLeftCorner(k, k), floors.head(k));
@@ -42,11 +42,12 @@ Estimates regress(const Assignment& assignment, ScaledOutcomes scaled,
   }
   if (l == 0) return result;
   result.outcome_products = adjusted.bottomRightCorner(l, l);
-  result.outcomes = Cholesky(result.outcome_products, floors.tail(l));
-  if (!result.outcomes.kept().any()) {
-    throw Failure("constant_outcomes");
-  }
   result.varies = result.outcome_products.diagonal().array() > floors.tail(l);
+  const Index auxiliary = result.auxiliary = assignment.study().auxiliary;
+  if (!result.varies.head(auxiliary < l ? l - auxiliary : l).any())
+    throw Failure("constant_outcomes");
+  floors.tail(auxiliary) = kInfinity;
+  result.outcomes = Cholesky(result.outcome_products, floors.tail(l));
   const Vector with_treatment =  // g
       result.varies.select(adjusted.col(0).tail(l).array(), 0);
   result.effects = with_treatment / result.treatment_squares;

@@ -17,7 +17,8 @@ void Inverse::set_sigma(const Matrix& sigma, const Flags& allowed) {
   outcome_products = sigma;
   add_product(effects, effects.transpose(), outcome_products);
   outcome_products *= treatment_squares;
-  const Array floors = kRankTolerance * outcome_products.diagonal();
+  Array floors = kRankTolerance * outcome_products.diagonal();
+  floors.tail(auxiliary) = kInfinity;
   outcomes = Cholesky(outcome_products, allowed.select(floors, kInfinity));
   solve();
 }

@@ -26,6 +26,8 @@ struct Inverse : Effects {
   Cholesky outcomes;            // its factor
   Vector inverse_coefficients;  // beta
   double composite = 0;         // beta' tau
+  // How many of the last outcomes are kept out of it, whatever they hold.
+  Index auxiliary = 0;
   Index rows = 0;
   // The number of adjustment columns, with the intercept or absorbed strata.
   Index adjustment_rank = 0;

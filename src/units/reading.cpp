@@ -25,3 +25,4 @@
 #include "missing/completion.cpp"
 #include "missing/conditional.cpp"
 #include "missing/gaps.cpp"
+#include "missing/normal_model.cpp"
