@@ -101,6 +101,10 @@ core_t_table <- function(estimate, standard_error, df, corrections, alpha, fiell
     .Call(`_invreg_core_t_table`, estimate, standard_error, df, corrections, alpha, fieller)
 }
 
+core_complier_table <- function(instruments, df, corrections, alpha) {
+    .Call(`_invreg_core_complier_table`, instruments, df, corrections, alpha)
+}
+
 core_step_down <- function(p_values, covariance, steps, settings) {
     .Call(`_invreg_core_step_down`, p_values, covariance, steps, settings)
 }
@@ -131,6 +135,10 @@ core_log_ratios <- function(summaries, means, odds) {
 
 core_index <- function(summaries, requests) {
     .Call(`_invreg_core_index`, summaries, requests)
+}
+
+core_compliers <- function(estimates, covariance, effects, uptakes) {
+    .Call(`_invreg_core_compliers`, estimates, covariance, effects, uptakes)
 }
 
 core_covariance <- function(study, sample, settings) {

@@ -291,6 +291,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_complier_table
+Rcpp::NumericMatrix core_complier_table(const Rcpp::NumericMatrix& instruments, const Rcpp::NumericVector& df, const Rcpp::NumericMatrix& corrections, const double alpha);
+RcppExport SEXP _invreg_core_complier_table(SEXP instrumentsSEXP, SEXP dfSEXP, SEXP correctionsSEXP, SEXP alphaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type instruments(instrumentsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type df(dfSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type corrections(correctionsSEXP);
+    Rcpp::traits::input_parameter< const double >::type alpha(alphaSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_complier_table(instruments, df, corrections, alpha));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_step_down
 Rcpp::NumericVector core_step_down(const Rcpp::NumericVector& p_values, const Rcpp::NumericMatrix& covariance, const int steps, const Rcpp::List& settings);
 RcppExport SEXP _invreg_core_step_down(SEXP p_valuesSEXP, SEXP covarianceSEXP, SEXP stepsSEXP, SEXP settingsSEXP) {
@@ -383,6 +396,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type summaries(summariesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type requests(requestsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_index(summaries, requests));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_compliers
+Rcpp::List core_compliers(const Rcpp::NumericVector& estimates, const Rcpp::NumericMatrix& covariance, const Rcpp::NumericVector& effects, const Rcpp::NumericVector& uptakes);
+RcppExport SEXP _invreg_core_compliers(SEXP estimatesSEXP, SEXP covarianceSEXP, SEXP effectsSEXP, SEXP uptakesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type estimates(estimatesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type effects(effectsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type uptakes(uptakesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_compliers(estimates, covariance, effects, uptakes));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -554,6 +580,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_inversion_interval", (DL_FUNC) &_invreg_core_inversion_interval, 2},
     {"_invreg_core_asymptotic_interval", (DL_FUNC) &_invreg_core_asymptotic_interval, 3},
     {"_invreg_core_t_table", (DL_FUNC) &_invreg_core_t_table, 6},
+    {"_invreg_core_complier_table", (DL_FUNC) &_invreg_core_complier_table, 4},
     {"_invreg_core_step_down", (DL_FUNC) &_invreg_core_step_down, 4},
     {"_invreg_core_simultaneous_alpha", (DL_FUNC) &_invreg_core_simultaneous_alpha, 3},
     {"_invreg_core_step_down_blocks", (DL_FUNC) &_invreg_core_step_down_blocks, 4},
@@ -562,6 +589,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_resampled_test", (DL_FUNC) &_invreg_core_resampled_test, 3},
     {"_invreg_core_log_ratios", (DL_FUNC) &_invreg_core_log_ratios, 3},
     {"_invreg_core_index", (DL_FUNC) &_invreg_core_index, 2},
+    {"_invreg_core_compliers", (DL_FUNC) &_invreg_core_compliers, 4},
     {"_invreg_core_covariance", (DL_FUNC) &_invreg_core_covariance, 3},
     {"_invreg_core_replay", (DL_FUNC) &_invreg_core_replay, 3},
     {"_invreg_core_centres", (DL_FUNC) &_invreg_core_centres, 2},

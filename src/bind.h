@@ -20,6 +20,8 @@ Context as_context(const Rcpp::List& settings);
 Columns as_columns(const Rcpp::List& block);
 Index source_length(const Rcpp::List& block);
 
+Counted as_counted(const Rcpp::List& study);
+// With a row for each person.
 Study as_study(const Rcpp::List& study);
 // The study's own, for "corrected", "asymptotic" or "HC3" inference.
 std::unique_ptr<const Method> as_method(const Rcpp::List& study,

@@ -199,11 +199,14 @@ Rcpp::List core_learn(const Rcpp::List& model, const Rcpp::List& settings) {
 Rcpp::List core_arm_variances(const Rcpp::List& study,
                               const Rcpp::List& settings) {
   return invreg::guarded([&] {
-    const invreg::Study data = invreg::as_study(study);
-    const invreg::OutcomeScales scales(data, invreg::as_context(settings));
-    return List::create(
-        Named("sampling") = to_r(scales.arms().variances),
-        Named("regression") = to_r(scales.arms().weighted_variances));
+    invreg::Scales arms;
+    invreg::analyse_people(
+        invreg::as_counted(study), invreg::as_context(settings),
+        [&](const invreg::Study& data, const invreg::Context& context) {
+          arms = invreg::OutcomeScales(data, context).arms();
+        });
+    return List::create(Named("sampling") = to_r(arms.variances),
+                        Named("regression") = to_r(arms.weighted_variances));
   });
 }
 

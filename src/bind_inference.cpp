@@ -3,6 +3,7 @@
 #include <string>
 
 #include "inference/adaptive.h"
+#include "inference/anderson_rubin.h"
 #include "inference/fieller.h"
 #include "inference/intervals.h"
 #include "inference/max_t.h"
@@ -30,6 +31,15 @@ invreg::Reference as_reference(const List& reference) {
           reference["signal_shift"],
           {reference["skewness"], 1, reference["below"], reference["above"]},
           reference["standard_error"]};
+}
+
+invreg::Correction as_correction(const Rcpp::NumericMatrix& table,
+                                 const invreg::Index row) {
+  return {table(row, 0), table(row, 1), table(row, 2), table(row, 3)};
+}
+
+Eigen::RowVector4d t_row(const invreg::TResult& t) {
+  return {t.statistic, t.p_value, t.interval.lower, t.interval.upper};
 }
 
 NumericVector interval_to_r(const invreg::Interval interval) {
@@ -89,8 +99,7 @@ Rcpp::NumericMatrix core_t_table(
       fieller.isNull() ? invreg::Matrix::Constant(table.rows(), 3, invreg::kNaN)
                        : invreg::as_matrix(fieller.get());
   for (invreg::Index j = 0; j < table.rows(); ++j) {
-    const invreg::Correction correction{corrections(j, 0), corrections(j, 1),
-                                        corrections(j, 2), corrections(j, 3)};
+    const invreg::Correction correction = as_correction(corrections, j);
     const invreg::TResult t =
         std::isnan(arms(j, 0))
             ? invreg::t_inference(estimate[j], standard_error[j], df[j],
@@ -98,7 +107,24 @@ Rcpp::NumericMatrix core_t_table(
             : invreg::ratio_inference(estimate[j], standard_error[j], df[j],
                                       {arms(j, 0), arms(j, 1), arms(j, 2)},
                                       correction, alpha);
-    table.row(j) << t.statistic, t.p_value, t.interval.lower, t.interval.upper;
+    table.row(j) = t_row(t);
+  }
+  return to_r(table);
+}
+
+// The same for effects on compliers. `instruments` has a row for each, with the
+// fields of an Instrument.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_complier_table(const Rcpp::NumericMatrix& instruments,
+                                        const Rcpp::NumericVector& df,
+                                        const Rcpp::NumericMatrix& corrections,
+                                        const double alpha) {
+  const invreg::Matrix x = invreg::as_matrix(instruments);
+  invreg::Matrix table(x.rows(), 4);
+  for (invreg::Index j = 0; j < table.rows(); ++j) {
+    table.row(j) = t_row(invreg::complier_inference(
+        {x(j, 0), x(j, 1), x(j, 2), x(j, 3), x(j, 4)}, df[j],
+        as_correction(corrections, j), alpha));
   }
   return to_r(table);
 }

@@ -1,8 +1,9 @@
-// Bindings for ratios and indices. Each takes list(members, splits, joint),
+// Bindings for the maps. Ratios and indices take list(members, splits, joint),
 // with the summaries of each member's versions.
 #include <string>
 #include <vector>
 
+#include "map/compliers.h"
 #include "map/index.h"
 #include "map/ratio.h"
 #include "outcome/scales.h"
@@ -133,7 +134,32 @@ Rcpp::List core_index(const Rcpp::List& summaries, const Rcpp::List& requests) {
         Named("standard_error") = to_r(std::sqrt(index.covariance(0))),
         Named("df") = to_r(index.laws[0].df),
         Named("corrections") = to_r(invreg::estimate_corrections(index)),
-        Named("weights") = to_r(members[0].weights));
+        Named("weights") = to_r(members[0].weights),
+        Named("coefficients") = to_r(members[0].coefficients));
+  });
+}
+
+// `effects` and `uptakes` are places among the estimates; an uptake can be 0.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_compliers(const Rcpp::NumericVector& estimates,
+                          const Rcpp::NumericMatrix& covariance,
+                          const Rcpp::NumericVector& effects,
+                          const Rcpp::NumericVector& uptakes) {
+  return invreg::guarded([&] {
+    const invreg::Codes above =
+        invreg::as_vector(effects).cast<int>().array() - 1;
+    const invreg::Codes below =
+        invreg::as_vector(uptakes).cast<int>().array() - 1;
+    require(
+        above.size() == below.size() && covariance.nrow() == estimates.size() &&
+        covariance.ncol() == estimates.size() &&
+        (above >= 0 && above.max(below) < static_cast<int>(estimates.size()))
+            .all());
+    const invreg::Compliers found = invreg::effects_on_compliers(
+        invreg::as_vector(estimates), invreg::as_matrix(covariance), above,
+        below);
+    return List::create(Named("estimate") = to_r(found.estimates),
+                        Named("vcov") = to_r(found.covariance));
   });
 }
 

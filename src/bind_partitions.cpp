@@ -62,12 +62,13 @@ Rcpp::List core_replay(const Rcpp::List& study, const Rcpp::List& job,
         Rcpp::as<std::vector<std::string>>(job["inferences"]);
     std::vector<invreg::Findings> found(inferences.size());
     const auto find = [&](const invreg::Index k) {
-      const invreg::Members fit{
-          invreg::as_method(study, inferences[k]),
-          1,
-          {},
-          [&](invreg::Index, invreg::Index) { return invreg::as_study(study); },
-          {}};
+      const invreg::Members fit{invreg::as_method(study, inferences[k]),
+                                1,
+                                {},
+                                [&](invreg::Index, invreg::Index) {
+                                  return invreg::as_counted(study);
+                                },
+                                {}};
       found[k] = invreg::conclude(
           invreg::find_members(
               fit, {inferences[k] == "corrected", true, true, k == 0, k == 0},

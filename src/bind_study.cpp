@@ -192,8 +192,9 @@ Sampling as_sampling(SEXP survey, const Index rows) {
   return sampling;
 }
 
-Study as_study(const Rcpp::List& study) {
-  Study result;
+Counted as_counted(const Rcpp::List& study) {
+  Counted counted;
+  Study& result = counted.study;
   SEXP treated = study["treated"];
   const bool partial = study.containsElementNamed("totals");
   require(TYPEOF(treated) == INTSXP && (partial || Rf_xlength(treated) > 0));
@@ -256,7 +257,16 @@ Study as_study(const Rcpp::List& study) {
   require(result.auxiliary == 0 ||
           (result.auxiliary > 0 && result.auxiliary < width(result.outcomes)));
   share_baselines(result);
-  return result;
+  if (has(study, "frequency")) {
+    const Array& counts =
+        counted.counts.emplace(read_reals(study["frequency"], rows));
+    require((counts >= 1 && counts == counts.floor()).all());
+  }
+  return counted;
+}
+
+Study as_study(const Rcpp::List& study) {
+  return list_people(as_counted(study));
 }
 
 std::unique_ptr<const Method> as_method(const Rcpp::List& study,
@@ -281,22 +291,20 @@ Members as_members(const Rcpp::List& members, const std::string& inference) {
               {first.size() / splits, splits},
               nullptr,
               {}};
-  std::vector<Index> rows;
   SEXP given = members["layout"];
   if (given != R_NilValue) {
     const Rcpp::List layout(given);
     for (SEXP one : Rcpp::List(layout["units"])) {
-      rows.push_back(Rf_xlength(one));
       out.layout.count = std::max(
           out.layout.count,
-          read_codes(one, rows.back(), out.layout.units.emplace_back()));
+          read_codes(one, Rf_xlength(one), out.layout.units.emplace_back()));
     }
     out.layout.sampling = as_sampling(layout["survey"], out.layout.count);
   }
-  out.study = [studies, rows](const Index member, const Index version) {
-    Study study = as_study(Rcpp::List(studies[member])[version]);
-    require(rows.empty() || rows.at(member) == study.rows());
-    return study;
+  require(out.layout.units.empty() ||
+          static_cast<Index>(out.layout.units.size()) == out.count);
+  out.study = [studies](const Index member, const Index version) {
+    return as_counted(Rcpp::List(studies[member])[version]);
   };
   return out;
 }

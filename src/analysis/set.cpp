@@ -60,18 +60,26 @@ SetFindings find_members(const Members& members, const Request& request,
     std::vector<GroupTable> tables(members.count);
     for (Index m = 0; m < members.count; ++m) {
       if (m + k > 0) context.poll();
-      const Study study = members.study(m, k);
       Findings& found = out.members[m].emplace_back();
       Scales scales;
-      independently(context, {[&] {
-                                found = members.method->find(
-                                    study, request, context,
-                                    joined ? &tables[m] : nullptr);
-                              },
-                              [&] {
-                                if (request.combinations)
-                                  scales = OutcomeScales(study, context).arms();
-                              }});
+      const auto work = [&](const Study& study, const Context& inner) {
+        const auto find = [&] {
+          found = members.method->find(study, request, inner,
+                                       joined ? &tables[m] : nullptr);
+        };
+        const auto measure = [&] {
+          if (request.combinations) scales = OutcomeScales(study, inner).arms();
+        };
+        independently(inner, {find, measure});
+      };
+      if (joined) {
+        const Study study = list_people(members.study(m, k));
+        if (study.rows() != members.layout.units[m].size())
+          throw Failure("damaged");
+        work(study, context);
+      } else {
+        analyse_people(members.study(m, k), context, work);
+      }
       if (found.for_indices) found.for_indices->scales = scales;
       found.summary.scales = std::move(scales);
     }

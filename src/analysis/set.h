@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "analysis/method.h"
+#include "data/people.h"
 #include "inference/set_tests.h"
 #include "variance/stack.h"
 
@@ -18,7 +19,7 @@ struct Members {
   Index count;
   Versions versions;
   // Gives each study in turn, so that only one need exist at a time.
-  std::function<Study(Index member, Index version)> study;
+  std::function<Counted(Index member, Index version)> study;
   Layout layout;  // empty if they are not to be joined
 };
 

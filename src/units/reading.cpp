@@ -16,6 +16,7 @@
 #include "data/grouping.cpp"
 #include "data/numbering.cpp"
 #include "data/outcome_study.cpp"
+#include "data/people.cpp"
 #include "data/scan.cpp"
 #include "data/subset.cpp"
 #include "data/terms.cpp"

@@ -1,0 +1,41 @@
+#include "inference/anderson_rubin.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "numerics/distributions.h"
+
+namespace invreg {
+
+TResult complier_inference(const Instrument& instrument, const double df,
+                           const Correction correction, const double alpha) {
+  const auto [effect, uptake, effect_variance, uptake_variance, covariance] =
+      instrument;
+  TResult out =
+      t_inference(effect, std::sqrt(effect_variance), df, correction, alpha);
+  if (std::isnan(out.p_value)) return out;
+  const double estimate = effect / uptake;
+  const double sign = std::copysign(1.0, uptake);
+  // At a distance x above the estimate, the variance is
+  // least - 2 x slope + x^2 uptake_variance.
+  const double slope = covariance - estimate * uptake_variance;
+  const double least =
+      std::max(effect_variance - estimate * (covariance + slope), 0.0);
+  const double critical = t_from_tail(alpha / 2, df);
+
+  const auto reach = [&](const double side) {
+    const double bound = square(correction.invert(-side * sign * critical));
+    const double strength = square(uptake) - bound * uptake_variance;
+    const bool excludes_zero = out.p_value < alpha && side * estimate < 0;
+    if (!(strength > 0) && !excludes_zero) return kInfinity;
+    const double half = side * bound * slope;
+    const double root =
+        std::sqrt(std::max(square(half) + strength * bound * least, 0.0));
+    return half > 0 ? bound * least / (half + root) : (root - half) / strength;
+  };
+  out.interval = {estimate - reach(-1), estimate + reach(1)};
+  out.statistic *= sign;
+  return out;
+}
+
+}  // namespace invreg
