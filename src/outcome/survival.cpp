@@ -33,7 +33,8 @@ double integrate(std::vector<Moment>& moments, const double later,
   for (auto moment = moments.rbegin(); moment != moments.rend(); ++moment) {
     const double survivors = at_risk + moment->censored;
     moment->at_risk = at_risk = survivors + moment->events;
-    moment->area = area + end - std::exchange(end, moment->time);
+    moment->area = area + (end - moment->time);
+    end = moment->time;
     area = at_risk > 0 ? moment->area * survivors / at_risk : moment->area;
   }
   double curve = 1;
