@@ -8,7 +8,7 @@ check_options <- function(estimand, link, inference, r, scale, cases, clip) {
     link = check_choice(link, c("identity", "logit"), "link"),
     inference = check_choice(inference, c("corrected", "asymptotic"), "inference"),
     r = check_r(r), scale = check_choice(scale, c("raw", "rank"), "scale"),
-    cases = check_choice(cases, c("complete", "available"), "cases")
+    cases = check_choice(cases, c("complete", "available", "likelihood"), "cases")
   )
 }
 
@@ -22,7 +22,9 @@ option_labels <- c(
   overlap = "`estimand = \"overlap\"`", rank = "`scale = \"rank\"`",
   ratio = "a ratio as `contrast`", set = "invreg_set()", pilot = "use as a `pilot`",
   simulation = "power that is simulated by `reps`", rowless = "a fit that keeps no rows",
-  partitioned = "partitions()"
+  partitioned = "partitions()", regression = "`estimand = \"regression\"`",
+  likelihood = "`cases = \"likelihood\"`", baseline = "`baseline`", per = "`per`",
+  survival = "a `Surv()` outcome", received = "`received`", frequency = "`frequency`"
 )
 
 #' Rows of `conflicts`
@@ -37,17 +39,21 @@ refusal <- function(option, others, ...) {
 # pair, are made from this. The first three rules are for the paper's variants.
 conflicts <- rbind(
   refusal(
-    "logit", c("available", "imputed", "augmented", "r", "pilot"),
+    "logit", c("available", "likelihood", "baseline", "imputed", "augmented", "r", "pilot"),
     "That composite has no covariance of the outcomes to complete, pool, augment or standardize",
     "by. Use the identity link."
   ),
   refusal(
-    "r", c("available", "imputed", "pilot"),
+    "r", c("available", "likelihood", "baseline", "received", "imputed", "pilot"),
     "Its composite is a difference of two, from one regression on complete rows, and has no",
     "unbiased estimate. Adjust directly, with `r = NULL`."
   ),
   refusal(
-    "hc3", c("available", "augmented", "logit", "clusters", "survey", "set", "rowless"),
+    "hc3",
+    c(
+      "available", "likelihood", "baseline", "augmented", "logit", "clusters", "survey", "set",
+      "rowless"
+    ),
     "HC3 needs the leverage of each independent, complete row in one least-squares regression.",
     "Use `method = \"corrected\"`."
   ),
@@ -69,15 +75,49 @@ conflicts <- rbind(
     "rowless", c("resampling", "simulation"), "That draws from the rows. Refit with them in memory."
   ),
   refusal("survey", c("weights", "clusters"), "Give them to survey::svydesign()."),
-  refusal("augmented", "covariates", "Put those terms in `outcome_model`."),
+  refusal("augmented", c("covariates", "baseline"), "Put those terms in `outcome_model`."),
   refusal("augmented", "overlap", "The propensity model defines that estimand, so must be right."),
   refusal(
     "augmented", "rank", "The ranks depend on the weights, so those would have to be right.",
     "Transform the outcomes, or leave out `outcome_model`."
   ),
   refusal(
-    "augmented", "available", "To stay doubly robust, it would need a model of who is missing.",
+    "augmented", c("available", "likelihood"),
+    "To stay doubly robust, it would need a model of who is missing.",
     "Impute the missing outcomes, or use complete rows."
+  ),
+  refusal(
+    "augmented", c("per", "survival"),
+    "An arm's rate or survival curve depends on the weights, so those would have to be right.",
+    "Adjust with `covariates` or `baseline`."
+  ),
+  refusal(
+    "regression", c("augmented", "clip", "balanced"),
+    "That is one regression, with no model of the treatment and none for each arm.",
+    "Put the terms in `covariates`, or choose another `estimand`."
+  ),
+  refusal(
+    "regression", "pilot", "Its composite depends on the pilot's own allocation.",
+    "Refit the pilot with `estimand = \"ate\"`."
+  ),
+  refusal(
+    "likelihood", c("rank", "per", "survival"),
+    "A rank, rate or survival curve is made from the rows that were seen, which dropout makes",
+    "untypical. Impute, or use `cases = \"available\"`."
+  ),
+  refusal(
+    "rank", c("per", "survival"),
+    "A rate is a ratio of totals, and a censored time has no known order. Use the raw scale."
+  ),
+  refusal(
+    "received", c("rank", "per", "ratio"),
+    "Only a difference in means is the compliers' own effect times their share.",
+    "Leave out `received`, for the effect of assignment."
+  ),
+  refusal(
+    "frequency", c("survey", "balanced", "folds"),
+    "Sampling units, balancing weights and folds belong to whole rows, and not to their people.",
+    "Repeat each row as many times as it counts."
   ),
   refusal("clip", "overlap", "Overlap weights divide by no probability, so need no clipping."),
   refusal("balanced", "weights", "Give them to matchit() or weightit(), as `s.weights`."),
@@ -88,6 +128,10 @@ conflicts <- rbind(
   refusal(
     "partitioned", "folds", "Learners need all the rows at once.",
     "Use the linear one, with no `folds`."
+  ),
+  refusal(
+    "partitioned", c("survival", "likelihood"),
+    "A survival curve and the likelihood need all the rows at once. Read them into memory."
   ),
   refusal("partitioned", "balanced", "Put its weights in a column, and give that as `weights`."),
   refusal("partitioned", "set", "Fit each comparison with invreg(), and a `subset`.")
@@ -117,7 +161,21 @@ chosen_options <- function(options) {
     clip = options$clip > 0, augmented = !is.null(options[["learner"]]),
     folds = !is.null(options[["splits"]]),
     balanced = any(options[["external"]]$source %in% c("matchit", "weightit")),
-    rowless = !is.null(options[["totals"]])
+    rowless = !is.null(options[["totals"]]), regression = options$estimand == "regression",
+    likelihood = options$cases == "likelihood", defined_options(options)
+  )
+}
+
+#' The same, for the options that come with columns of their own
+#' @param x A study, or a list from `read_variables()`.
+#' @noRd
+defined_options <- function(x) {
+  definitions <- x[["definitions"]]
+  received <- x[["received"]]
+  c(
+    baseline = any(nzchar(definitions[["baseline"]])), per = any(nzchar(definitions$per)),
+    survival = !all(is.na(definitions$horizon)), frequency = !is.null(x[["frequency"]]),
+    received = if (is.list(received)) has_received(x) else !is.null(received)
   )
 }
 
@@ -129,14 +187,21 @@ conflict_rows <- function() {
 }
 
 #' Refuse the options of `invreg()` that do not go together
-#' @param has Named logical vector: whether there are `strata`, `covariates`, a
-#'   `fitted` propensity model, and an outcome model, as `augmented`.
+#' @param has Named logical vector: whether there are `strata`, `covariates`, any
+#'   `propensity` and a `fitted` one, an outcome model as `augmented`, and `defined_options()`.
 #' @param options List from `check_options()`.
 #' @noRd
 check_combination <- function(has, options) {
   check_pairs(c(chosen_options(options), has))
   if (options$clip > 0 && !has[["fitted"]]) {
     conflict("`clip` is for a fitted `propensity` model, and this call has none.")
+  }
+  if (options$estimand == "regression" && has[["propensity"]]) {
+    conflict(
+      "These do not go together: `estimand = \"regression\"` and `propensity`.",
+      "Least squares does not weight by the probability of treatment.",
+      "Put its terms in `covariates`, or choose another `estimand`."
+    )
   }
   overlap <- options$estimand == "overlap"
   logit <- options$link == "logit"
@@ -146,9 +211,11 @@ check_combination <- function(has, options) {
       "Put the strata in the model instead, as in `propensity = ~ x + site`."
     )
   }
-  if (all(has["strata"], overlap, logit)) {
+  if (all(has["strata"], absorbs_strata(options), logit)) {
     conflict(
-      "`link = \"logit\"` cannot absorb `strata` as `estimand = \"overlap\"` does.",
+      sprintf(
+        "`link = \"logit\"` cannot absorb `strata` as `estimand = \"%s\"` does.", options$estimand
+      ),
       "Use `estimand = \"ate\"`, or the identity link."
     )
   }
@@ -158,6 +225,13 @@ check_combination <- function(has, options) {
       "It needs `strata`, `covariates` and `estimand = \"overlap\"`."
     )
   }
+}
+
+#' Whether any strata get intercepts of their own
+#' @inheritParams chosen_options
+#' @noRd
+absorbs_strata <- function(options) {
+  options$estimand %in% c("overlap", "regression")
 }
 
 #' @param r The argument: `NULL`, "optimal" or a finite number.
@@ -177,7 +251,7 @@ check_r <- function(r) {
 check_estimand <- function(estimand) {
   # These abbreviations were once unambiguous.
   if (is_single(estimand, is.character) && estimand %in% c("a", "at")) estimand <- "ate"
-  check_choice(estimand, c("ate", "overlap", "att", "atc"), "estimand")
+  check_choice(estimand, c("ate", "overlap", "att", "atc", "regression"), "estimand")
 }
 
 #' @param clip The argument, which must be a number in [0, 0.5).

@@ -8,9 +8,14 @@
 #' @noRd
 give_cautions <- function(result, results, study, inference) {
   remarks <- result$remarks
+  # The core counts baselines among the covariates if every outcome has the same.
+  shared <- seq_along(remarks$kept_covariates) <= length(study$covariates$names)
+  kept_own <- c(remarks$kept_covariates[!shared], remarks$kept_baselines)
+  own <- study$baselines$names[unlist(study$definitions$baselines)]
   c(
     caution_outcomes(study$outcomes$names, result$kept, result$varies),
-    caution_terms(study$covariates$names[!remarks$kept_covariates], "covariates"),
+    caution_terms(study$covariates$names[!remarks$kept_covariates[shared]], "covariates"),
+    caution_terms(unique(own[which(!kept_own[seq_along(own)])]), "baseline"),
     caution_terms(study$confounders$names[!remarks$kept_confounders], "propensity"),
     caution_predictors(remarks$kept_predictors, study),
     caution_overlap(remarks$propensity, study),
@@ -19,6 +24,7 @@ give_cautions <- function(result, results, study, inference) {
     caution_lost_strata(remarks$counts, study$outcomes$names),
     caution_noisy(study$outcomes$names[remarks$noisy]),
     caution_singular(results, result$varies, study$scale),
+    caution_weak_uptake(result$assigned, study),
     if (result$heavy_tails) caution_heavy_tails(study),
     if (inference == "asymptotic") caution_tiny_strata(study)
   )
@@ -169,7 +175,7 @@ caution_noisy <- function(names) {
 #' @noRd
 caution_singular <- function(results, varies, scale) {
   failed <- is.na(results$tests[, "p.value"])
-  fixed <- varies & diag(results$vcov)[-1] == 0
+  fixed <- varies & diag(assigned_vcov(results))[-1] == 0
   if (!any(failed, fixed)) {
     return(NULL)
   }
@@ -223,7 +229,8 @@ singular_warning <- function(statistics, results, detail = NULL) {
 #' @param study List from `new_study()`.
 #' @noRd
 can_rank <- function(study) {
-  study$scale == "raw" && is.null(study$learner) && is.null(study$totals)
+  chosen <- chosen_options(study)
+  !any(chosen[c("rank", "augmented", "rowless", "likelihood", "per", "survival", "received")])
 }
 
 #' @param study List from `new_study()`.
@@ -246,7 +253,7 @@ caution_heavy_tails <- function(study) {
 caution_tiny_strata <- function(study) {
   strata <- study_fact(study, "strata")
   units <- count_units(study)
-  fits_strata <- study$propensity == "share" || study$estimand == "overlap"
+  fits_strata <- study$propensity == "share" || absorbs_strata(study)
   if (fits_strata && strata > 1 && units < 10 * strata) {
     warn(
       "tiny_strata",

@@ -3,7 +3,7 @@
 # The arguments that have a say in which rows are used.
 choosing_arguments <- c(
   "formula", "subset", "covariates", "strata", "propensity", "weights", "clusters", "cases",
-  "outcome_model"
+  "outcome_model", "baseline", "per", "received", "frequency"
 )
 
 #' @param refit,fit Fits from `invreg()`: the new and the old.
@@ -16,11 +16,16 @@ caution_other_data <- function(refit, fit, replaced) {
     replaced <- c(replaced, "propensity", "weights", "clusters")
   }
   fields <- c("total", if (!"subset" %in% replaced) "subset")
+  blanked <- any(c("baseline", "per", "cases") %in% replaced) && any(vapply(
+    list(refit$study, fit$study), function(x) x$cases != "complete" && !is.null(x$definitions), NA
+  ))
   changed <- if (length(c(refit$study$totals, fit$study$totals)) > 0) {
     changed_without_rows(refit, fit, replaced)
   } else if (identical(refit$rows[fields], fit$rows[fields])) {
     unique(c(
-      changed_outcomes(refit, fit), changed_design(refit, fit, replaced), recoded_terms(refit, fit)
+      # With gaps, an outcome is blank wherever a column that defines it is.
+      if (!blanked) changed_outcomes(refit, fit),
+      changed_design(refit, fit, replaced), recoded_terms(refit, fit)
     ))
   } else {
     "the rows"
@@ -45,7 +50,8 @@ changed_without_rows <- function(refit, fit, replaced) {
   }
   comparable <- all(
     same_rows, refit$treatment == fit$treatment, c(refit$study$scale, fit$study$scale) == "raw",
-    !c("subset", "weights", "treated") %in% replaced,
+    !c("subset", "weights", "treated", "frequency") %in% replaced,
+    is.na(c(refit$study$definitions$companion, fit$study$definitions$companion)),
     is.null(fit$study$external) || !"estimand" %in% replaced
   )
   if (comparable) {
@@ -79,7 +85,8 @@ changed_design <- function(refit, fit, replaced) {
     groups <- function(codes) if (!is.null(codes)) group_codes(list(codes), at)
     design <- list(
       weights = study$weights[at], propensity = study$known[at], strata = groups(study$stratum),
-      clusters = groups(study$cluster), survey = groups(study$survey$stratum)
+      clusters = groups(study$cluster), survey = groups(study$survey$stratum),
+      frequency = study$frequency[at]
     )
     c(
       stats::setNames(list(unname(x$arms)[study$treated[at] + 1]), x$treatment),
@@ -91,9 +98,9 @@ changed_design <- function(refit, fit, replaced) {
   lost <- function(x) {
     counts <- c(x$dropped$columns, numeric())[shared]
     counts[is.na(counts)] <- 0
-    stats::setNames(counts + (shared == "weights") * x$dropped$zero_weight, shared)
+    stats::setNames(counts + (shared %in% c("weights", "frequency")) * x$dropped$zero_weight, shared)
   }
-  comparable <- !any(c("subset", "weights") %in% replaced)
+  comparable <- !any(c("subset", "weights", "frequency") %in% replaced)
   changed <- c(differing(parts[[1]], parts[[2]]), if (comparable) differing(lost(refit), lost(fit)))
   # Only the data can have changed the rows, if no argument that picks them did.
   chosen <- any(choosing_arguments %in% replaced)

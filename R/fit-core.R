@@ -1,6 +1,8 @@
 # Calls into the compiled core.
 
-column_blocks <- c("outcomes", "covariates", "confounders", "predictors")
+column_blocks <- c(
+  "outcomes", "covariates", "confounders", "predictors", "baselines", "companions", "received"
+)
 
 #' Call a core function on a study, and raise its failure as an error
 #' @param core Function of the study, `...` and the settings.

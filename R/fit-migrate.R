@@ -14,9 +14,9 @@ migrate_fit <- function(fit) {
 #' @param set List of class `"invreg_set"`. Format 6 was the first to have them.
 #' @noRd
 migrate_set <- function(set) {
-  if (isTRUE(set$format_version %in% 6:8)) {
+  if (isTRUE(set$format_version %in% 6:9)) {
+    set[c(if (set$format_version < 9) "means_vcov", "assigned")] <- list(NULL)
     set$format_version <- fit_format
-    set["means_vcov"] <- list(NULL)
     set$fits <- lapply(set$fits, migrate_fit)
   }
   check_format(set)
@@ -136,5 +136,19 @@ from_format_8 <- function(fit) {
   fit$study <- rename(fit$study)
   if (!is.null(fit$imputations)) fit$imputations <- lapply(fit$imputations, rename)
   fit["summaries"] <- list(NULL)
+  fit
+}
+
+#' Format 9 had only plain outcomes, effects of assignment, and one person in each row
+#' @param fit Fit of format 9.
+#' @noRd
+from_format_9 <- function(fit) {
+  none <- new_block(list(), NULL, character())
+  added <- list(
+    frequency = NULL, received = none, definitions = NULL, companions = none, baselines = none
+  )
+  fit$study <- c(fit$study, added)
+  if (!is.null(fit$imputations)) fit$imputations <- lapply(fit$imputations, c, added)
+  fit[c("assigned", "treatment_variance")] <- list(NULL)
   fit
 }

@@ -122,7 +122,9 @@ what_must_agree <- function(one, first) {
       "`outcome_model`" = study$predictors$names,
       "`folds`" = length(unique(study$splits[[1]]$fold)), "`repeats`" = length(study$splits),
       "`weights`" = numbers("weights", "weights"), "`clusters`" = study$cluster,
-      "the survey design" = study$survey
+      "the survey design" = study$survey, "`frequency`" = study$frequency,
+      "`baseline`, `per` and `horizon`" = list(study$definitions, study$baselines$names),
+      "`received`" = study$received$names
     ),
     stats::setNames(options, sprintf("`%s`", names(options)))
   )

@@ -95,6 +95,24 @@ refusals <- list(
     "One arm's model would have to predict far outside its own rows.",
     "Remove the term that encodes the treatment."
   ),
+  no_denominator = c(
+    "no_denominator", "A rate needs a denominator above zero in each arm.",
+    "That of %s is zero throughout one.", "Check `per`."
+  ),
+  horizon = c(
+    "horizon", "The `horizon` must lie within each arm's follow-up.",
+    "That of %s does not, and nothing shows what happens later."
+  ),
+  no_maximum = c(
+    "no_maximum", "The outcomes' likelihood has no maximum.",
+    "Too few rows have some of them together, or some determine each other.",
+    "Leave out a total or copy, or the outcomes that are most often missing."
+  ),
+  too_many_people = c(
+    "too_many_people", "This analysis lists the people that `frequency` counts, up to 50,000,000.",
+    "These are more. Larger counts can have a single fit of complete rows on the raw scale, with",
+    "no clusters, pairs, survival times or resampling."
+  ),
   damaged = c(
     "format", "This fit is not as invreg() made it.", "Call invreg() again."
   )
@@ -107,14 +125,32 @@ refuse <- function(failure, study) {
   text <- refusals[[failure$failure]]
   alone <- failure$outcome > 0
   columns <- study$outcomes$names
+  if (alone) columns <- columns[failure$outcome]
   if (failure$failure == "magnitude") {
-    if (alone) columns <- columns[failure$outcome]
-    columns <- c(study$covariates$names, "treatment", columns)
+    sets <- unique(if (alone) study$definitions$baselines[failure$outcome] else study$definitions$baselines)
+    own <- if (length(sets) == 1) study$baselines$names[sets[[1]]]
+    columns <- c(study$covariates$names, own, "treatment", columns)
   }
   culprit <- if (failure$column > 0) listing(columns[failure$column]) else "a column"
   lines <- sub("%s", culprit, text[-1], fixed = TRUE)
   if (alone) lines <- append(lines, describe_own_rows(failure, study), after = 1)
+  if (failure$failure == "horizon") {
+    lines <- c(lines, describe_follow_up(if (alone) failure$outcome else failure$column, study))
+  }
   abort(text[1], lines, if (!alone) suspects_of(failure$failure, study))
+}
+
+#' @param outcome Integer: a survival time's position.
+#' @inheritParams refuse
+#' @noRd
+describe_follow_up <- function(outcome, study) {
+  
+  times <- take_rows(block_column(study$outcomes, outcome), study$outcomes$rows)
+  last <- tapply(times, study$treated, max, na.rm = TRUE)
+  sprintf(
+    "It is %.7g. Follow-up ends at %.7g in the treated arm, and %.7g in the control.",
+    study$definitions$horizon[outcome], last[2], last[1]
+  )
 }
 
 #' Say which outcome's rows a failure concerns
@@ -130,11 +166,15 @@ describe_own_rows <- function(failure, study) {
     return(sprintf("This concerns %s.", name))
   }
   seen <- !is.na(take_rows(block_column(block, failure$outcome), block$rows))
-  counts <- tabulate(study$treated[seen] + 1, 2)
+  counts <- tabulate_people(study$treated[seen] + 1, 2, study$frequency[seen])
   sprintf(
     "This concerns %s, which is seen in %s treated and %s%s.", name, with_commas(counts[2]),
     count_of(counts[1], "control row"),
-    if (!is.null(study$stratum)) ", before strata with one arm are dropped" else ""
+    if (!is.null(study$stratum) && study$estimand != "regression") {
+      ", before strata with one arm are dropped"
+    } else {
+      ""
+    }
   )
 }
 

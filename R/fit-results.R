@@ -1,7 +1,7 @@
 # The fit: a plain list. A change to its fields needs a new format version, and
 # a migration in fit-migrate.R for the fits that users have saved.
 
-fit_format <- 9L
+fit_format <- 10L
 composite_term <- "(composite)"
 statistic_names <- c(composite = "composite", wald = "Wald", hotelling = "Hotelling")
 correction_names <- c("skewness", "widening", "below", "above")
@@ -15,7 +15,7 @@ test_names <- c(statistic_names, max = "largest t", adaptive = "adaptive")
 new_fit <- function(studies, inference, source) {
   study <- studies[[1]]
   check_arm_sizes(study)
-  members <- core_members(list(studies))
+  members <- core_members(list(studies), uptake = TRUE)
   lapply(members$studies[[1]], check_learned)
   result <- run_core(core_analyse, members, inference_used(study, inference))
   assemble_fit(result, studies, inference, source)
@@ -34,6 +34,7 @@ inference_used <- function(study, inference) {
 assemble_fit <- function(result, studies, inference, source) {
   study <- studies[[1]]
   used <- inference_used(study, inference)
+  result <- divide_by_uptake(result, study)
   results <- name_results(result, study)
   # Between one data set's splits, no information is missing.
   if (length(studies) == 1) results["missing_information"] <- list(NULL)
@@ -84,14 +85,17 @@ name_results <- function(result, study) {
     spectrum = result$spectrum,
     reference = result$reference,
     propensity = name_diagnostics(result$remarks$propensity, study),
-    observed = if (study$cases == "available") count_observed(result$remarks$counts, study),
+    observed = if (study$cases != "complete") count_observed(result$remarks$counts, study),
     missing_information = if (length(result$missing_information) > 0) {
       stats::setNames(result$missing_information, outcomes)
     },
     explained = if (!is.null(study$learner)) {
       `dimnames<-`(result$remarks$explained, list(outcomes, c("control", "treated")))
     },
-    means = `dimnames<-`(result$means, list(outcomes, c("control", "treated")))
+    means = `dimnames<-`(result$means, list(outcomes, c("control", "treated"))),
+    assigned = result$assigned,
+    # Elsewhere the weights make it 1/4.
+    treatment_variance = if (study$estimand == "regression") result$remarks$treatment_variance
   )
 }
 
@@ -128,7 +132,7 @@ name_diagnostics <- function(propensity, study) {
   }
   arms <- c("control", "treated")
   list(
-    fitted = propensity$fitted,
+    fitted = for_each_row(propensity$fitted, study),
     range = `dimnames<-`(t(propensity$range), list(arms, c("min", "max"))),
     effective_size = stats::setNames(propensity$effective_size, arms),
     balance = `dimnames<-`(propensity$balance, list(study$confounders$names, c("before", "after"))),
@@ -161,5 +165,6 @@ results_under <- function(fit, inference) {
 #' @inheritParams results_under
 #' @noRd
 results_from_rows <- function(fit, inference) {
-  name_results(run_core(core_analyse, core_members(list(held_studies(fit))), inference), fit$study)
+  members <- core_members(list(held_studies(fit)), uptake = TRUE)
+  name_results(divide_by_uptake(run_core(core_analyse, members, inference), fit$study), fit$study)
 }

@@ -9,7 +9,11 @@ study_fact <- function(study, name) {
     return(study$totals[[name]])
   }
   switch(name,
-    sizes = c(length(study$treated), 0L) + c(-1L, 1L) * as.integer(core_tally(study$treated)$sum),
+    sizes = if (is.null(study$frequency)) {
+      c(length(study$treated), 0L) + c(-1L, 1L) * as.integer(core_tally(study$treated)$sum)
+    } else {
+      as_counts(tabulate_people(study$treated + 1L, 2, study$frequency))
+    },
     strata = as.double(core_tally(as.integer(study$stratum))$most),
     clusters = as.double(core_tally(as.integer(study$cluster))$most),
     # The rows or clusters of each arm.
@@ -38,7 +42,8 @@ study_without_rows <- function(study, totals) {
     study[[name]] <- new_block(list(matrix(0, 0, length(names))), NULL, names)
   }
   by_row <- intersect(
-    c("treated", "weights", "known", "stratum", "cluster", "population"), names(study)
+    c("treated", "weights", "known", "stratum", "cluster", "population", "frequency"),
+    names(study)
   )
   study[by_row] <- lapply(study[by_row], function(x) unname(x[0]))
   if (!is.null(study$survey)) study$survey$stratum <- integer()
@@ -63,8 +68,8 @@ without_values <- function(values) {
 #' @param x Fit or set.
 #' @noRd
 without_rows <- function(x) {
-  raw <- members_of(x)[[1]]$study$scale == "raw"
-  found <- summaries_of(x, arms = raw, combinations = TRUE)
+  ratios <- !any(chosen_options(members_of(x)[[1]]$study)[c("rank", "received")])
+  found <- summaries_of(x, arms = ratios, combinations = TRUE)
   fits <- Map(function(fit, summaries) {
     if (needs_asymptotic(fit$study, fit$inference)) {
       fit$asymptotic <- results_from_rows(fit, "asymptotic")
@@ -99,7 +104,9 @@ needs_asymptotic <- function(study, inference) {
 forget_rows <- function(fit, summaries) {
   fit$summaries <- summaries
   parts <- c(sampling = "variances", regression = "weighted_variances")
-  fit$variances <- lapply(parts, function(x) over_versions(summaries, x, `+`) / length(summaries))
+  fit$variances <- lapply(parts, function(x) {
+    take_rows(over_versions(summaries, x, `+`), seq_along(fit$inverse)) / length(summaries)
+  })
   if (!is.null(fit$propensity)) fit$propensity["fitted"] <- list(NULL)
   if (!is.null(fit$asymptotic)) fit$asymptotic["propensity"] <- list(NULL)
   fit["na.action"] <- list(NULL)

@@ -19,6 +19,11 @@ describe_source <- function(request, part, census, scope, doubts) {
     value <- arguments[[name]]$value
     if (inherits(value, "formula") && is.null(arguments[[name]]$bare)) call[[name]] <- value
   }
+  # A family's call refers to its own outcomes alone.
+  for (name in intersect(names(variables[["own"]]), names(call))) {
+    own <- variables[["own"]][[name]]
+    call[[name]] <- if (length(own) > 0) as.call(c(if (name == "horizon") quote(c) else quote(list), own))
+  }
   list(
     call = call, formula = formula, recipe = variables$outcomes$recipe,
     labels = design_labels(arguments, variables),

@@ -4,11 +4,13 @@
 #' The members, as the core takes them
 #' @param studies List for each member of its studies, one for each imputation.
 #' @param layout List from `lay_out()`, or `NULL` if they are not to be joined.
+#' @param uptake Logical: whether any treatment received is analysed too.
 #' @noRd
-core_members <- function(studies, layout = NULL) {
+core_members <- function(studies, layout = NULL, uptake = FALSE) {
+  if (uptake) studies <- lapply(studies, lapply, with_uptake)
   list(
     studies = lapply(unname(studies), each_split), splits = count_splits(studies[[1]][[1]]),
-    layout = layout
+    layout = layout_of_people(layout, lapply(studies, `[[`, 1))
   )
 }
 

@@ -2,8 +2,9 @@
 #'
 #' A change to `inference`, `estimand`, `link`, `r`, `scale` or `clip` alone reuses
 #' the rows and any predictions that the fit holds, even if the data have since
-#' changed or gone. The exception is `estimand` after cross-fitting, or with another
-#' package's object. Any other change, or none, evaluates the call again, as [update()]
+#' changed or gone. The exception is `estimand` after cross-fitting, with another
+#' package's object, or where it decides whether strata with one arm stay in.
+#' Any other change, or none, evaluates the call again, as [update()]
 #' does for `lm()`. A warning says if that finds other data than the fit had, in any
 #' column, unless `data` is given. A fit that keeps no rows is always evaluated again, and
 #' can compare only the numbers of rows and, where those agree, the outcomes' variances.
@@ -35,7 +36,8 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
     return(call)
   }
   from_list <- identical(call[[1]], quote(invreg::pool_invreg))
-  fixed <- !is.null(object$study$splits) || !is.null(object$study$external)
+  fixed <- !is.null(object$study$splits) || !is.null(object$study$external) ||
+    changes_strata(object, if ("estimand" %in% names(changes)) ...elt(match("estimand", names(changes))))
   options <- c("inference", if (!fixed) "estimand", "link", "r", "scale", "clip")
   if (all(is.null(object$study$totals), length(changes) > 0, names(changes) %in% options)) {
     if (!from_list) object$call <- call
@@ -54,6 +56,22 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
   refit <- eval(call, original_objects(object, names(changes)), parent.frame())
   if (!"data" %in% names(changes)) caution_other_data(refit, object, names(changes))
   refit
+}
+
+#' Whether another estimand would use other strata, since only least squares keeps those of one arm
+#' @param fit Fit from `invreg()`.
+#' @param estimand The new argument, or `NULL`.
+#' @noRd
+changes_strata <- function(fit, estimand) {
+  study <- fit$study
+  if (is.null(study$stratum) || !is.null(study$totals)) {
+    return(FALSE)
+  }
+  if (!is.null(estimand) && check_estimand(estimand) == "regression") {
+    sum(fit$dropped$by_arm["one_arm_strata", ]) > 0
+  } else {
+    min(core_cell_counts(study$stratum, study$treated)) == 0
+  }
 }
 
 #' Refuse a call that has one of `code_alone()`'s placeholders
@@ -109,6 +127,7 @@ reanalyse <- function(fit, changes) {
   check_combination(
     c(
       strata = !is.null(study$stratum), fitted = fits_propensity(study),
+      propensity = study$propensity != "share", defined_options(study),
       covariates = length(study$covariates$names) > 0, augmented = !is.null(study$learner)
     ),
     options

@@ -86,21 +86,28 @@ index_of <- function(x, inference, level, request) {
     bad_argument("direction", "named, since families give the outcomes no one order", direction)
   }
   direction <- index_direction(direction, unique(unlist(outcomes)))
-  requests <- Map(function(fit, own) {
+  summaries <- summaries_of(x, inference, combinations = TRUE)
+  requests <- Map(function(fit, own, versions) {
+    # The summary of partitions ends with any uptakes.
+    extra <- numeric(length(versions[[1]]$estimates) - length(own))
     covariance <- function(study) run_core(core_covariance, study, request$sample)$covariance
     list(
-      direction = direction[own], weights = c(request$weights, rep(1, length(own)))[seq_along(own)],
+      direction = c(direction[own], extra),
+      weights = c(c(request$weights, rep(1, length(own)))[seq_along(own)], extra),
       blind = isTRUE(request$blind), sample = c(request$sample, "none")[1],
       covariances = lapply(if (!is.null(request$sample)) stored_studies(fit), covariance)
     )
-  }, members_of(x), outcomes)
-  summaries <- summaries_of(x, inference, combinations = TRUE)
+  }, members_of(x), outcomes, summaries$members)
   if (is_set(x)) {
     part <- effects_of(joint_under(adjusted_directly(x), inference))
     summaries$joint <- part$vcov[!part$composite, !part$composite, drop = FALSE]
   }
   index <- unless_failed(core_index(summaries, requests), members_of(x)[[1]]$study)
-  list(row = t_table(index, 1 - level, index$standard_error), weights = index$weights)
+  if (!is.null(x$assigned) && !isTRUE(request$blind)) index <- index_of_compliers(index, x)
+  list(
+    row = t_table(index, 1 - level, index$standard_error),
+    weights = index$weights[seq_along(outcomes[[1]])]
+  )
 }
 
 #' A set with direct adjustment in the place of three steps, and then no results to reuse

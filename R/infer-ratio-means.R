@@ -45,7 +45,8 @@ judge_means <- function(fit, summaries, contrast) {
   least <- over_versions(summaries, "least", pmin)
   most <- over_versions(summaries, "most", pmax)
   signed <- rowSums(least < 0) > 0
-  outside <- odds & (signed | rowSums(most > 1) > 0)
+  timed <- seq_along(names) %in% which(!is.na(fit$study$definitions$horizon))
+  outside <- odds & (signed | timed | rowSums(most > 1) > 0)
   if (any(outside)) {
     refuse_ratios(
       contrast, sprintf("`%s`", names[outside]),

@@ -1,7 +1,8 @@
 # Every variable that a call names, over all rows.
 
 column_arguments <- c(
-  "subset", "covariates", "strata", "propensity", "weights", "clusters", "outcome_model", "folds"
+  "subset", "covariates", "strata", "propensity", "weights", "clusters", "outcome_model", "folds",
+  "baseline", "per", "received", "frequency"
 )
 
 #' Evaluate the arguments that can name columns
@@ -19,6 +20,9 @@ read_arguments <- function(frame, scope, caller, earlier) {
     }
     if (!is.null(earlier) && !mentions_column(written, scope)) {
       return(earlier[[name]])
+    }
+    if (name %in% own_arguments) {
+      return(read_own_argument(written, frame[[name]], name, scope, caller))
     }
     if (selects_terms(written, name, scope)) {
       terms <- selection_formula(written, scope, caller)
@@ -42,7 +46,7 @@ read_variables <- function(formula, arguments, scope, options, family = NULL) {
   right <- unwrap(formula[[3]])
   treatment <- read_treatment(formula, scope)
   n <- length(treatment)
-  for (name in names(arguments)[lengths(arguments) > 0]) {
+  for (name in setdiff(names(arguments)[lengths(arguments) > 0], own_arguments)) {
     arguments[[name]] <- unquote_argument(arguments[[name]], name, scope, n)
   }
   object <- read_object(arguments$propensity$value, treatment, scope)
@@ -56,15 +60,19 @@ read_variables <- function(formula, arguments, scope, options, family = NULL) {
   if ("." %in% used && "." %in% typed) {
     conflict("`.` can stand for the outcomes or for other terms, not for both.")
   }
-  read <- function(computed) read_left(formula[[2]], scope, n, used, family, options, computed)
+  defined <- length(c(value$baseline, value$per, options$horizon)) > 0
+  read <- function(computed) {
+    read_left(formula[[2]], scope, n, used, family, options, computed, defined)
+  }
   # A call is tried for names only if it is no outcome, so that an outcome is computed just once.
   selected <- tryCatch(read(FALSE), invreg_error = function(error) read(TRUE))
   formula[[2]] <- selected$left
   outcomes <- selected$outcomes
-  taken <- c(
-    selected$variables, all.vars(right), unlist(named[c("strata", "weights", "clusters", "folds")])
-  )
+  designed <- c("strata", "weights", "clusters", "folds", "per", "received", "frequency")
+  taken <- c(selected$variables, all.vars(right), unlist(named[designed]))
   for (name in c("covariates", "outcome_model")) check_baseline(value[[name]], name, right)
+  own <- match_definitions(arguments, options$horizon, selected$all)
+  for (terms in own$baseline) check_baseline(terms, "baseline", right)
   propensity <- read_propensity(value$propensity, object, scope, n, taken)
   subset <- subset_rows(value$subset, n, scope$row_names)
   arms <- blank_arm_to_missing(treatment, subset, label_of(right))
@@ -81,16 +89,25 @@ read_variables <- function(formula, arguments, scope, options, family = NULL) {
     predictors = read_terms(value$outcome_model, "outcome_model", scope, n, taken),
     folds = read_folds(value$folds, scope, n),
     weights = design_numbers(value$weights, "weights", scope, n),
+    frequency = design_numbers(value$frequency, "frequency", scope, n),
+    received = read_received(value$received, scope, n),
     survey = scope$survey, formula = formula, arguments = arguments, typed = typed,
+    own = if (!is.null(family)) lapply(own, function(x) x[names(x) %in% outcomes$names]),
     other_outcomes = selected$others,
     unused = scope$columns[!names(scope$columns) %in% c(roles, "")],
     remarks = c(note_passed(setdiff(selected$passed, all.vars(right))), strata$crossing),
     notes = c(arms$note, strata$notes, clusters$notes)
   )
+  parts <- c("baselines", "companions", "definitions")
+  variables[parts] <- read_definitions(own, outcomes, scope, n, taken)[parts]
+  if (keeps_gaps(options$cases, outcomes)) variables$outcomes$values <- blank_undefined(variables)
   check_combination(
     c(
       strata = !is.null(variables$strata), fitted = variables$fitted,
-      covariates = !is.null(variables$covariates), augmented = variables$augmented
+      propensity = !is.null(value$propensity), balanced = any(object$source != "glm"),
+      covariates = !is.null(variables$covariates), augmented = variables$augmented,
+      survey = !is.null(scope$survey), defined_options(variables),
+      folds = !is.null(variables$folds) || learns_in_folds(options$learning)
     ),
     options
   )
@@ -101,19 +118,30 @@ read_variables <- function(formula, arguments, scope, options, family = NULL) {
 
 #' @inheritParams expand_selections
 #' @inheritParams read_variables
+#' @param defined Logical: whether some arguments refer to the outcomes.
 #' @return List from `expand_selections()`, with the `outcomes`, any `others` that are outside
-#'   the family, and the `variables` of them all.
+#'   the family, and the `variables` of them all. With `all`, they are matched to arguments.
 #' @noRd
-read_left <- function(left, scope, n, used, family, options, computed) {
+read_left <- function(left, scope, n, used, family, options, computed, defined) {
   found <- expand_selections(left, scope, n, used, computed)
   found$variables <- all.vars(found$left)
   terms <- outcome_terms(found$left, scope, used)
+  chosen <- list(terms = terms)
   if (!is.null(family)) {
     chosen <- family_terms(terms, family, scope)
-    terms <- chosen$terms
-    found[c("left", "others")] <- list(as.call(c(quote(cbind), terms)), chosen$others)
+    found[c("left", "others")] <- list(as.call(c(quote(cbind), chosen$terms)), chosen$others)
   }
-  c(found, list(outcomes = read_outcomes(terms, scope, n, options$scale)))
+  found$all <- found$outcomes <- read_outcomes(chosen$terms, scope, n, options$scale)
+  if (!is.null(family) && defined) found$all <- read_outcomes(terms, scope, n, options$scale)
+  found
+}
+
+#' Whether a row that lacks only some of the outcomes is used
+#' @param cases String.
+#' @param outcomes List from `read_outcomes()`.
+#' @noRd
+keeps_gaps <- function(cases, outcomes) {
+  cases != "complete" && length(outcomes$names) > 1
 }
 
 #' The frames of a call's models, by argument
@@ -122,7 +150,8 @@ read_left <- function(left, scope, n, used, family, options, computed) {
 model_frames <- function(variables) {
   list(
     propensity = if (is.null(variables$object)) variables$confounders else variables$object$frame,
-    covariates = variables$covariates, outcome_model = variables$predictors
+    covariates = variables$covariates, outcome_model = variables$predictors,
+    baseline = variables$baselines
   )
 }
 
@@ -176,7 +205,7 @@ check_baseline <- function(terms, name, treatment) {
     conflict(
       sprintf("`%s` must not involve the treatment.", name),
       sprintf("It is `%s`.", deparse1(terms)),
-      if (name == "covariates") {
+      if (name != "outcome_model") {
         "To compare subgroups, give them to invreg_set() as `by`."
       } else {
         "The model is fitted in each arm separately."

@@ -1,4 +1,4 @@
-# The design's numbers: sampling weights and known probabilities.
+# The design's numbers: sampling weights, counts and known probabilities.
 
 #' @param formula Any object, which must be a one-sided formula.
 #' @param name String: the argument's name.
@@ -13,13 +13,14 @@ check_one_sided <- function(formula, name) {
   formula
 }
 
-#' Sampling weights or known probabilities
+#' One column of numbers
 #' @param value Formula, vector or `NULL`.
 #' @param name String: the argument's name.
 #' @param scope List from `new_scope()`.
 #' @param n Integer: the number of rows.
+#' @param copy Logical: whether to give doubles that the fit owns, and not the column itself.
 #' @noRd
-design_numbers <- function(value, name, scope, n) {
+design_numbers <- function(value, name, scope, n, copy = TRUE) {
   if (is.null(value)) {
     return(NULL)
   }
@@ -33,14 +34,15 @@ design_numbers <- function(value, name, scope, n) {
     value <- evaluate(value[[2]], formula_scope(value, scope))
   }
   x <- check_length(check_vector(plain_values(value), name), name, n)
+  if (!copy && is.logical(x)) x <- as.integer(x)
   if (!is.numeric(x) && !all(is.na(x))) {
     abort(
       "type", sprintf("`%s` must be numbers.", name),
       sprintf("It is a %s.", class(x)[1]), "Convert it to numbers."
     )
   }
-  # Adding zero makes a copy that the fit owns.
-  as.double(x) + 0
+  # Adding zero makes a copy.
+  if (copy || !is.numeric(x)) as.double(x) + 0 else x
 }
 
 #' @param weights Numeric vector over the rows in use, or `NULL`.

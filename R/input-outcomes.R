@@ -1,8 +1,8 @@
 # The outcomes, as columns that the core can read where they lie.
 
 censoring_advice <- paste(
-  "Mean times and events depend on the censoring. Use survival to a time that",
-  "everyone was followed to, or pseudo-values such as survival::pseudo() gives."
+  "Mean times and events depend on the censoring.",
+  "Give `survival::Surv(time, event)` as the outcome, with a `horizon`."
 )
 
 #' Evaluate the outcomes
@@ -10,15 +10,20 @@ censoring_advice <- paste(
 #' @param scope List from `new_scope()`.
 #' @param n Integer: the number of rows.
 #' @param scale String.
-#' @return List of `values` (vectors and matrices), their columns' `names`, and
-#'   the `recipe` that gives the same outcomes from new data.
+#' @return List of `values` (vectors and matrices), their columns' `names`, the marks of any
+#'   survival times' `events` by name, and the `recipe` that gives the same outcomes from new data.
 #' @noRd
 read_outcomes <- function(terms, scope, n, scale) {
   labels <- term_names(terms)
-  values <- names <- levels <- orders <- vector("list", length(terms))
+  values <- names <- levels <- orders <- events <- vector("list", length(terms))
   for (j in seq_along(terms)) {
     raw <- without_na_level(evaluate(terms[[j]], scope))
     if (is.call(terms[[j]])) terms[[j]] <- stats::makepredictcall(raw, terms[[j]])
+    if (inherits(raw, "Surv")) {
+      events[[j]] <- survival_events(raw, labels[j])
+      raw <- replace(unclass(raw)[, 1], is.na(events[[j]]), NA)
+      events[[j]][is.na(events[[j]])] <- 0L
+    }
     if (is.factor(raw)) levels[[j]] <- levels(raw)
     orders[[j]] <- ordinal_levels(raw, labels[j])
     values[[j]] <- check_length(outcome_numbers(raw, labels[j], scale), labels[j], n)
@@ -30,15 +35,36 @@ read_outcomes <- function(terms, scope, n, scale) {
       "It has none, or every column is used elsewhere in the call."
     )
   }
+  distinct <- make.unique(c(composite_term, unlist(names)), sep = "_")[-1]
+  names(events) <- distinct[pmax(cumsum(lengths(names)), 1)]
   list(
-    values = values,
-    names = make.unique(c(composite_term, unlist(names)), sep = "_")[-1],
+    values = values, names = distinct, events = Filter(Negate(is.null), events),
     recipe = list(
       terms = unname(terms), labels = labels, levels = levels,
       parts = names, orders = orders,
       columns = intersect(unlist(lapply(terms, free_variables)), names(scope$columns))
     )
   )
+}
+
+#' 1 where a survival time is an event's, and 0 where it is censored
+#' @param x Object from `survival::Surv()`.
+#' @param label String that names it.
+#' @noRd
+survival_events <- function(x, label) {
+  kinds <- c(
+    left = "is censored on the left", interval = "is censored within intervals",
+    counting = "has times of entry", mright = "has competing events", mcounting = "has several states"
+  )
+  type <- attr(x, "type")
+  if (!identical(type, "right")) {
+    abort(
+      "outcome_type", "A survival time must have one kind of event, and be censored only on the right.",
+      sprintf("`%s` %s.", label, c(kinds[names(kinds) %in% type], "is of another kind")[1]),
+      "Write it as Surv(time, event), with an event that is logical, or 0 and 1."
+    )
+  }
+  as.integer(unclass(x)[, 2])
 }
 
 #' @param terms List of expressions, some of which may have been given names.
@@ -88,7 +114,7 @@ outcome_numbers <- function(x, label, scale) {
   }
   if (inherits(x, c("Surv", "Surv2", "Hist", "Event"))) {
     abort(
-      "outcome_type", "An outcome cannot be a censored time.",
+      "outcome_type", "A censored time must be a Surv() that is a term by itself.",
       sprintf("`%s` is a %s object.", label, class(x)[1]), censoring_advice
     )
   }

@@ -9,6 +9,7 @@ read_request <- function(frame, call, caller) {
   options <- check_options(
     frame$estimand, frame$link, frame$inference, frame$r, frame$scale, frame$cases, frame$clip
   )
+  options$horizon <- check_horizon(evaluating(frame$horizon, "horizon"))
   options$estimand_given <- length(frame$estimand) == 1
   options$learning <- list(
     learner = check_learner(frame$learner),

@@ -7,10 +7,12 @@
 #'
 #' @section Topics:
 #' * [invreg_outcomes]: choosing outcomes, ranks, and reading the composite.
-#' * [invreg_designs]: strata, covariates, weights, clusters and surveys.
+#' * [invreg_definitions]: own baselines, rates and survival times.
+#' * [invreg_compliers]: effects on those who take the treatment.
+#' * [invreg_designs]: strata, covariates, least squares, weights, counts, clusters and surveys.
 #' * [invreg_learners]: doubly robust estimates and cross-fitting.
 #' * [invreg_objects]: results of MatchIt, WeightIt and `glm()`.
-#' * [invreg_missing]: complete rows, available cases and imputation.
+#' * [invreg_missing]: complete rows, available cases, the likelihood and imputation.
 #' * [invreg_warnings]: the signs of a mistaken call.
 #' * [invreg_saving]: saved fits, and fits without rows.
 #' * [invreg_limits]: where inference is weak, and what is refused.
@@ -28,7 +30,7 @@
 #' @param weights Column, one-sided formula or numeric vector: sampling weights.
 #' @param clusters Column, one-sided formula or vector: groups of rows that are not independent.
 #' @param estimand String: the effect on everyone (`"ate"`), the treated (`"att"`), the controls
-#'   (`"atc"`), or where the arms `"overlap"`.
+#'   (`"atc"`), or where the arms `"overlap"`. Or `"regression"`: ordinary least squares.
 #' @param link String. `"logit"` weights the composite by a logistic regression.
 #' @param inference String. `"corrected"` allows for the sample size. `"asymptotic"` rejects too
 #'   often without hundreds of rows for each outcome.
@@ -37,7 +39,8 @@
 #' @param r `"optimal"` or a number: the coefficient of the three-step adjustment.
 #' @param ... Must be empty.
 #' @param scale String. `"rank"` suits ordinal or heavy-tailed outcomes.
-#' @param cases String. `"available"` keeps the rows that lack some outcomes.
+#' @param cases String. `"available"` keeps the rows that lack some outcomes. So does
+#'   `"likelihood"`, the mixed model for repeated measures.
 #' @param outcome_model As `covariates`: terms that predict the outcomes in each arm.
 #' @param learner String or function: how the models are fitted.
 #' @param folds Integer: the number of folds for cross-fitting. Or a column, one-sided formula or
@@ -45,6 +48,15 @@
 #' @param repeats Integer: the number of times to draw the folds.
 #' @param clip Number: how far fitted probabilities are kept from 0 and 1.
 #' @param keep_rows Logical. `FALSE` makes a small fit that holds none of the data.
+#' @param baseline Column names or a list of one-sided formulas, named by outcome or one for each:
+#'   its own covariates, as in `c(pain = "pain0")`.
+#' @param per As `baseline`: the denominators of rates, as in `c(clicks = "views")`.
+#' @param horizon Number, or numbers named by outcome: the time up to which the mean of a
+#'   `survival::Surv()` outcome is taken.
+#' @param received Column, one-sided formula or vector: the treatment taken, where the formula's is
+#'   the one assigned. Effects are then those on compliers.
+#' @param frequency Column, one-sided formula or numeric vector: how many people each row stands
+#'   for.
 #'
 #' @return A list of class `"invreg"`. Use it through [summary.invreg()], [coef.invreg()],
 #'   [confint.invreg()], [global_test()], [predict.invreg()], [residuals.invreg()],
@@ -63,11 +75,14 @@ invreg <- function(formula, data = NULL, subset = NULL,
                    na.action = getOption("na.action", "na.omit"), # nolint: object_name_linter.
                    covariates = NULL, strata = NULL, propensity = NULL,
                    weights = NULL, clusters = NULL,
-                   estimand = c("ate", "overlap", "att", "atc"), link = c("identity", "logit"),
+                   estimand = c("ate", "overlap", "att", "atc", "regression"),
+                   link = c("identity", "logit"),
                    inference = c("corrected", "asymptotic"),
                    treated = NULL, r = NULL, ..., scale = c("raw", "rank"),
-                   cases = c("complete", "available"), outcome_model = NULL,
-                   learner = "linear", folds = NULL, repeats = 1, clip = 0, keep_rows = TRUE) {
+                   cases = c("complete", "available", "likelihood"), outcome_model = NULL,
+                   learner = "linear", folds = NULL, repeats = 1, clip = 0, keep_rows = TRUE,
+                   baseline = NULL, per = NULL, horizon = NULL, received = NULL,
+                   frequency = NULL) {
   check_no_dots(...)
   request <- read_request(environment(), match.call(), parent.frame())
   if (is_partitions(request$data)) {
@@ -91,7 +106,7 @@ invreg <- function(formula, data = NULL, subset = NULL,
 read_study <- function(request, variables, scope, question) {
   options <- request$options
   part <- open_part(variables, options$cases, request$na_action)
-  census <- take_census(tally_part(part), variables, request$treated)
+  census <- take_census(tally_part(part), variables, request$treated, options$estimand)
   if (!is.null(census$lone)) {
     part <- drop_strata(part, census$lone)
     census$levels <- tally_part(part)$levels

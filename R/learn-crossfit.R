@@ -25,7 +25,7 @@ cross_fit <- function(study, learning, variables, rows) {
   } else {
     replicate(learning$repeats, draw_folds(c(folds, default_folds)[1], study), simplify = FALSE)
   }
-  job <- learning_job(study, learning$learner, folds)
+  job <- learning_job(with_uptake(study), learning$learner, folds)
   unseen <- caution_unseen_levels(variables, rows, job)
   results <- run_learners(job)
   study$splits <- lapply(seq_along(folds), gather_split, job, results)

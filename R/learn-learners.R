@@ -92,6 +92,13 @@ learner_name <- function(learner) {
   if (is.function(learner)) "function" else learner
 }
 
+#' Whether the models are cross-fitted, even with no `folds`
+#' @param learning List of the `learner` and `repeats`.
+#' @noRd
+learns_in_folds <- function(learning) {
+  !identical(learning$learner, "linear") || learning$repeats > 1
+}
+
 #' Refuse what cannot be learned, before any work is done
 #' @param learning List of the `learner` and `repeats`.
 #' @param variables List from `read_variables()`.

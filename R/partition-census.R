@@ -8,7 +8,7 @@
 #' @noRd
 census_partitions <- function(reader, job, treated) {
   found <- tally_partitions(reader, job, treated)
-  census <- take_census(found$tally, found$tally$template, treated)
+  census <- take_census(found$tally, found$tally$template, treated, job$options$estimand)
   if (!is.null(census$lone)) {
     found <- tally_partitions(reader, c(found$job, census["lone"]), treated)
     census$levels <- found$tally$levels

@@ -3,10 +3,10 @@
 #' @param request List from `read_request()`.
 #' @noRd
 check_partition_options <- function(request) {
-  learning <- request$options$learning
-  folds <- !identical(learning$learner, "linear") || !is.null(request$call$folds)
+  options <- request$options
   check_pairs(c(
-    chosen_options(request$options), partitioned = TRUE, folds = folds || learning$repeats > 1
+    chosen_options(options), partitioned = TRUE, survival = !is.null(options$horizon),
+    folds = learns_in_folds(options$learning) || !is.null(request$call$folds)
   ))
   if (!is.null(request$call$keep_rows) && request$keep_rows) {
     conflict("These do not go together: partitions() and `keep_rows = TRUE`.", "Leave it out.")
@@ -24,6 +24,13 @@ check_partition_options <- function(request) {
 new_job <- function(request, columns) {
   scope <- new_scope(columns, request$home)
   arguments <- sapply(column_arguments, partition_argument, request, scope, simplify = FALSE)
+  # Each outcome's own formula goes the way of the others, under a name of its own.
+  own <- arguments[own_arguments]
+  keys <- Map(function(one, name) sprintf("%s %d", name, seq_along(one)), own, own_arguments)
+  arguments <- c(
+    arguments[!names(arguments) %in% own_arguments],
+    stats::setNames(c(list(), own$baseline, own$per), unlist(keys))
+  )
   named <- c(all.vars(request$formula[[3]]), unlist(lapply(arguments, all.vars)))
   # Quoted names are settled here: in a partition with as many rows, they would pass for values.
   selected <- expand_selections(request$formula[[2]], scope, -1, named)
@@ -36,6 +43,8 @@ new_job <- function(request, columns) {
   homes <- lapply(formulas, function(one) portable(one, environment(one), names(columns)))
   moved <- Map(`environment<-`, formulas, homes)
   arguments[names(moved)[-1]] <- moved[-1]
+  own <- Map(function(one, keys) stats::setNames(arguments[keys], names(one)), own, keys)
+  arguments <- c(arguments[!names(arguments) %in% unlist(keys)], own)
   pieces <- Map(function(expr, name) {
     env <- if (name %in% names(homes)) homes[[name]] else caller
     lapply(computed_pieces(expr, new_scope(columns, env)), function(piece) {
@@ -54,7 +63,7 @@ new_job <- function(request, columns) {
     ),
     options = request$options, na_action = request$na_action,
     notes = note_passed(setdiff(selected$passed, all.vars(formula[[3]]))),
-    here = list(formulas = formulas, code = Map(function(expr, env) {
+    here = list(formulas = formulas[!names(formulas) %in% unlist(keys)], code = Map(function(expr, env) {
       as.function(list(expr), list2env(columns[nzchar(names(columns))], parent = env))
     }, c(listed, formulas), c(caller, homes)))
   )
@@ -67,6 +76,9 @@ new_job <- function(request, columns) {
 #' @noRd
 partition_argument <- function(name, request, scope) {
   written <- do.call(substitute, list(as.name(name), request$frame))
+  if (name %in% own_arguments) {
+    return(read_own_argument(written, request$frame[[name]], name, scope, request$caller)$value)
+  }
   if (selects_terms(written, name, scope)) {
     return(selection_formula(written, scope, request$caller))
   }
@@ -152,7 +164,7 @@ taken_as_numbers <- function(code, columns) {
     ordering <- is_call_to(expr, c("<", ">", "<=", ">=", "pmin", "pmax"))
     unlist(lapply(as.list(expr)[-1], within, ordering || (bare && is_call_to(expr, joining))))
   }
-  found <- unlist(Map(within, code, !names(code) %in% c("strata", "clusters")))
+  found <- unlist(Map(within, code, !names(code) %in% c("strata", "clusters", "received")))
   columns["." %in% found | columns %in% found]
 }
 

@@ -23,6 +23,7 @@ replay_partitions <- function(reader, census, study, inferences) {
     study[[name]]$centres <- unname(centres)
   }
   job$ledger <- list(settled = list(), wanted = character(), inferences = inferences)
+  study <- with_uptake(study)
   allocation <- NULL
   repeat {
     result <- core_replay(study, replace(job$ledger, "wanted", list(character())), core_settings())

@@ -96,14 +96,16 @@ tally_partition <- function(data, job) {
 #' @param variables List from `partition_variables()`.
 #' @noRd
 variables_template <- function(variables) {
-  template <- variables[c("name", "fitted", "augmented", "outcomes")]
+  template <- variables[c("name", "fitted", "augmented", "outcomes", "definitions")]
   template[c("n", "treatment")] <- list(0L, integer())
   template$outcomes$values <- without_values(variables$outcomes$values)
   for (name in names(term_arguments)[lengths(variables[names(term_arguments)]) > 0]) {
     terms <- `environment<-`(attr(variables[[name]], "terms"), baseenv())
     template[[name]] <- structure(lapply(variables[[name]], take_rows, NA_integer_), terms = terms)
   }
-  template[c("weights", "known")] <- lapply(variables[c("weights", "known")], `[`, 0)
+  by_row <- c("weights", "known", "frequency", "received")
+  template[by_row] <- lapply(variables[by_row], `[`, 0)
+  template$companions <- lapply(variables$companions, `[`, 0)
   template[c("strata", "clusters")] <- lapply(variables[c("strata", "clusters")], function(x) {
     if (!is.null(x)) list(integer())
   })
@@ -137,7 +139,7 @@ replay_partition <- function(data, k, job) {
   }
   part <- open_partition(conform_columns(columns, job), job, job$finite[k])
   study <- partition_study(part, k, job)
-  result <- core_replay(study, job$ledger, core_settings())
+  result <- core_replay(with_uptake(study), job$ledger, core_settings())
   if (!identical(as.character(names(result$unsettled)), job$ledger$wanted)) {
     abort(
       "partition", "Every partition must take the same steps in the analysis, and one did not.",

@@ -188,7 +188,9 @@ fit_partitions <- function(request) {
   source$call[names(job$here$formulas)] <- job$here$formulas
   study$totals <- study$totals[study_facts]
   fit <- assemble_fit(found$analyses[[1]], list(study), request$options$inference, source)
-  if (length(inferences) > 1) fit$asymptotic <- name_results(found$analyses[[2]], study)
+  if (length(inferences) > 1) {
+    fit$asymptotic <- name_results(divide_by_uptake(found$analyses[[2]], study), study)
+  }
   fit$partitions <- c(count = length(request$data$keys), passes = reader$passes)
   forget_rows(fit, list(found$summary))
 }

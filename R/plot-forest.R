@@ -30,7 +30,7 @@ forest_plot <- function(fits, standardize = FALSE, level = 0.95, adjust = "none"
   if (columns == length(fits)) columns <- min(columns, if (numbers) 3 else 6)
   headings <- panel_headings(overall, fits, c(labels[own], "Composite")[[1]], columns)
   draw_forest(rows, no_effect(contrast), headings, columns, panels$families) +
-    effect_axis(fits[[1]], contrast, units, interval_caption(level, adjust), columns) +
+    effect_axis(fits, contrast, units, interval_caption(level, adjust), columns) +
     ggplot2::labs(caption = wrap_caption(c(
       composite_caption(overall, fits, level), logit_caption(fits[[1]], contrast),
       if (numbers && !is.null(units)) "The numbers are in the outcomes' own units."
@@ -121,16 +121,23 @@ composite_caption <- function(overall, fits, level) {
   )
 }
 
-#' @param fit Fit from `invreg()`.
+#' @param fits List of fits.
 #' @param contrast String.
 #' @param units List from `standard_units()`, or `NULL`.
 #' @param interval String from `interval_caption()`.
 #' @inheritParams panel_headings
 #' @noRd
-effect_axis <- function(fit, contrast, units, interval, columns) {
-  effect <- describe_effects(fit$study$scale, contrast)
-  if (!is.null(units)) effect <- sprintf("treated minus control, in %s SDs", units$name)
-  title <- paste0(sub("^(.)", "\\U\\1", effect, perl = TRUE), interval)
+effect_axis <- function(fits, contrast, units, interval, columns) {
+  compliers <- vapply(fits, function(fit) !is.null(fit$assigned), NA)
+  effect <- paste(collapse = ", or ", c(
+    if (!all(compliers)) describe_effects(fits[[1]]$study$scale, contrast),
+    if (any(compliers)) "effect on compliers"
+  ))
+  if (!is.null(units)) {
+    if (!any(compliers)) effect <- "treated minus control"
+    effect <- sprintf("%s, in %s SDs", effect, units$name)
+  }
+  title <- paste0(capitalized(effect), interval)
   ticks <- if (columns > 4) 3 else 5
   if (contrast %in% c("ratio", "odds-ratio")) {
     breaks <- function(limits) grDevices::axisTicks(log10(limits), TRUE, nint = ticks)

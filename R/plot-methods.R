@@ -98,7 +98,7 @@ composite_plot <- function(fit) {
   if (!all(0:1 %in% treated[seen])) {
     conflict(
       "`type = \"composite\"` needs rows that have every outcome, in both arms.",
-      "This fit of `cases = \"available\"` lacks them."
+      sprintf("This fit of `cases = \"%s\"` lacks them.", fit$study$cases)
     )
   }
   title <- paste0("Composite outcome", if (!all(seen)) ", in the rows that have every outcome")
@@ -116,7 +116,8 @@ overlap_plot <- function(fit) {
     )
   }
   check_has_rows(fit)
-  weights <- if (is.null(fit$study$weights)) rep(1, sum(fit$sizes)) else fit$study$weights
+  weights <- as_weighted(fit$study)$weights
+  if (is.null(weights)) weights <- rep(1, sum(fit$sizes))
   arm_histograms(fit, fit$propensity$fitted, weights, fit$study$treated) +
     ggplot2::labs(x = "Fitted probability of treatment", y = "Share of the arm")
 }

@@ -21,8 +21,8 @@ with_pilot <- function(plan, pilot, level, given, reps) {
   rows <- sum(pilot$sizes)
   share <- pilot$sizes[["treated"]] / rows
   if (!"share" %in% given) plan$share <- share
-  if (length(study$covariates$names) > 0) {
-    plan$covariates <- length(study$covariates$names)
+  if (count_covariates(study) > 0) {
+    plan$covariates <- count_covariates(study)
     plan$notes <- "d is in the standard deviations that the pilot's covariates leave."
   }
   if (has_design_effect(pilot)) {
@@ -30,14 +30,21 @@ with_pilot <- function(plan, pilot, level, given, reps) {
   }
   # With all the others known, it is `d` that is wanted.
   if (is.null(plan$d) && any(lengths(plan[c("n", "power", "sig.level")]) == 0)) {
-    plan$d <- standardized_difference(core_unbiased_composite(reference))
-    plan$d.range <- standardized_difference(core_inversion_interval(reference, level))
+    plan$d <- standardized_difference(core_unbiased_composite(reference), pilot)
+    plan$d.range <- standardized_difference(core_inversion_interval(reference, level), pilot)
     plan$notes <- c(plan$notes, sprintf(
       "d is the pilot's median-unbiased estimate, and the ranges follow from its %g%% interval.",
       100 * level
     ))
   }
   plan
+}
+
+#' The most that any outcome has
+#' @param study List from `new_study()`.
+#' @noRd
+count_covariates <- function(study) {
+  length(study$covariates$names) + max(lengths(study$definitions$baselines), 0L)
 }
 
 #' The pilot's clusters or matched sets, as parts of a plan
@@ -77,7 +84,7 @@ check_pilot_design <- function(study, groups, given, reps) {
   adjusting <- c("r2", "covariates")
   clustering <- c("cluster_size", "icc")
   own <- c(
-    if (length(study$covariates$names) > 0 || !is.null(study$learner)) adjusting,
+    if (count_covariates(study) > 0 || !is.null(study$learner)) adjusting,
     if (!is.null(groups)) clustering, if (isTRUE(groups$paired)) "share"
   )
   if (any(own %in% given)) {

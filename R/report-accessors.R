@@ -14,7 +14,7 @@
 #' @param type String. For `coef()` and `vcov()`, `"inverse"` gives the inverse
 #'   regression's coefficients, which weight the outcomes in the composite; a
 #'   negative one is not a harmful effect. For `weights()`, `"regression"` gives
-#'   the weights of the inverse regression, which include the sampling weights,
+#'   the weights of the inverse regression, which include the sampling weights and any `frequency`,
 #'   and `"sampling"` gives those alone, or `NULL`. Fixed weights from MatchIt or
 #'   WeightIt count among the sampling weights. With available cases, the
 #'   regression weights are those of all the rows; each effect has its own.
@@ -68,7 +68,10 @@ estimates_of <- function(fit, type, contrast = "difference") {
       corrections = no_corrections(terms), composite = logical(length(terms)), contrast = contrast
     ))
   }
-  if (contrast == "difference") effects_of(fit) else log_ratios_of(fit, contrast)
+  if (contrast != "difference") {
+    return(log_ratios_of(fit, contrast))
+  }
+  if (is.null(fit$assigned)) effects_of(fit) else compliers_of(fit)
 }
 
 #' @param x Fit or set, or a fit's results.
@@ -78,8 +81,9 @@ estimates_of <- function(fit, type, contrast = "difference") {
 effects_of <- function(x) {
   fits <- unname(members_of(x))
   join <- function(field) unlist(lapply(fits, `[[`, field))
+  estimate <- if (is.null(x$assigned)) join("coefficients") else x$assigned$estimate[x$assigned$effects]
   list(
-    estimate = stats::setNames(join("coefficients"), rownames(x$vcov)), vcov = x$vcov,
+    estimate = stats::setNames(estimate, rownames(x$vcov)), vcov = assigned_vcov(x),
     df = join("df"), corrections = do.call(rbind, lapply(fits, `[[`, "repairs")),
     composite = names(join("coefficients")) == composite_term, contrast = "difference",
     hypotheses = hypothesis_codes(x)
@@ -123,6 +127,7 @@ weights.invreg <- function(object, type = c("regression", "sampling"), ...) {
 #' @param study List from `new_study()`.
 #' @noRd
 regression_weights <- function(study) {
+  study <- as_weighted(study)
   # The core scales the sampling weights to a largest of 1.
   scale <- if (is.null(study$weights)) 1 else max(study$weights)
   scale * run_core(core_weights, study)$weights

@@ -10,6 +10,7 @@ balance_rows <- function(study) {
     rows$terms <- with_references(rows$terms, study$references)
     return(c(rows, list(after = replace(study$weights[rows$used], is.na(rows$used), 0))))
   }
+  study <- as_weighted(study)
   blocks <- unname(study[c("confounders", "predictors", "covariates")])
   terms <- do.call(cbind, lapply(blocks, named_matrix, length(study$treated)))
   list(

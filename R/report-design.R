@@ -62,7 +62,8 @@ describe_groups <- function(design) {
     } else if (any(design$clusters > 0)) {
       named(count_of(design$clusters, "cluster"), "clusters")
     },
-    if (weighted) named("sampling weights", "weights")
+    if (weighted) named("sampling weights", "weights"),
+    if (isTRUE(design$counted)) named("each row counted as its people", "frequency")
   )
 }
 
@@ -76,6 +77,7 @@ describe_estimand <- function(x) {
       "average effect over both arms"
     },
     overlap = "overlap-weighted effect",
+    regression = "by ordinary least squares",
     att = "effect on the treated",
     atc = "effect on the controls",
     sprintf("WeightIt's %s estimand", toupper(x$estimand))

@@ -4,7 +4,8 @@
 #' the row's score and leverage, with no refitting. That is exact for a single
 #' effect in a plain trial, and an approximation otherwise. In matched pairs it
 #' is the change from leaving out the row's pair. To leave out a cluster, add up
-#' its rows, which understates the change if the cluster is a large one.
+#' its rows, which understates the change if the cluster is a large one. With `frequency`, it is
+#' the change from leaving out one of the row's people.
 #'
 #' @section The note on influential rows:
 #' A fit's printout has a note when at most ten rows hold over half of an
@@ -29,10 +30,18 @@ dfbeta.invreg <- function(model, ...) {
   check_no_dots(...)
   model <- check_fit(model, "model")
   changes <- from_rows(model, function(study) {
-    run_core(core_deletion_changes, replace(study, "r", model["r"]))$changes
+    found <- run_core(core_deletion_changes, with_uptake(replace(study, "r", model["r"])))
+    for_each_row(found$changes, study)
   })
   composite <- ncol(changes)
-  matrix_by_row(cbind(changes[, composite], changes[, -composite]), model, names(model$df))
+  changes <- cbind(changes[, composite], changes[, -composite])
+  assigned <- model$assigned
+  if (!is.null(assigned)) {
+    without <- assigned$estimate - t(changes)
+    ratios <- without[assigned$effects[-1], , drop = FALSE] / without[assigned$uptakes, , drop = FALSE]
+    changes <- cbind(changes[, 1], t(model$coefficients[-1] - ratios))
+  }
+  matrix_by_row(changes, model, names(model$df))
 }
 
 #' @param found List: the `outcome`, `rows`, `values` and `share` that the core found.

@@ -44,7 +44,7 @@ print_heading <- function(x) {
     Treated = arms[2], Control = arms[1], Design = describe_design(x),
     Models = describe_models(x$design), Clipped = describe_clipping(x),
     Dropped = describe_dropped(x), Missing = describe_missing(x),
-    Cases = describe_cases(x),
+    Cases = describe_cases(x), Received = describe_uptake(list(x)),
     Imputed = if (!is.null(x$imputations)) paste(x$imputations, "data sets, pooled"),
     Read = describe_partitions_read(x$design$partitions), Inference = describe_inference(x)
   ))
@@ -125,10 +125,11 @@ mean_columns <- function(x, digits) {
 #' @param brief Logical: whether to leave out standard errors.
 #' @noRd
 print_effects <- function(x, digits, brief) {
-  cat("\nEffect on each outcome (", describe_effects(x$scale, x$contrast), ")\n", sep = "")
+  effects <- describe_effects(x$scale, x$contrast, x$uptake$name)
+  cat("\nEffect on each outcome (", effects, ")\n", sep = "")
   print_columns(effect_columns(x, digits, brief), rownames(x$coefficients)[-1])
   print_remarks(c(
-    describe_adjustment(x$adjust, nrow(x$inverse)), describe_columns(x),
+    describe_definitions(x), describe_adjustment(x$adjust, nrow(x$inverse)), describe_columns(x),
     if (!brief && is_ratio(x$contrast)) "SE: the standard error of the ratio's logarithm.",
     describe_marks(correction_marks(x), x)
   ))

@@ -16,6 +16,9 @@
 #' @param digits Integer: significant digits.
 #' @inheritParams tidy.invreg
 #' @return A data frame of text. It ends with these columns, where they apply:
+#' * `Measure`: where some outcomes are rates or survival times, what each one's means are.
+#' * `Adjusted for`: each outcome's own `baseline`.
+#' * `Uptake`: assignment's effect on `received`, which its effect on the outcome is divided by.
 #' * `Level counted`: for a factor of two levels, the one that counts as 1.
 #' * `Rows dropped`: the rows of the comparison that the effect does not use, for missing values,
 #'   a stratum with one arm, a weight of zero or the lack of a match. The fit prints which.
@@ -54,6 +57,9 @@ results_table <- function(fit, level = 0.95, adjust = "romano-wolf", contrast = 
   )
   unplaced <- if (is_set(fit)) fit$dropped$rows
   columns <- c(columns, list(
+    Measure = if (any(arms$measure != "mean")) capitalized(arms$measure),
+    "Adjusted for" = if (any(nzchar(arms$baseline))) arms$baseline,
+    Uptake = if (!is.null(fit$assigned)) format_number(part$instruments[effects, "uptake"], digits),
     "Level counted" = if (any(nzchar(arms$counted))) arms$counted,
     "Rows dropped" = if (any(arms$dropped > 0)) with_commas(arms$dropped),
     "Rows in no comparison" = if (!is.null(unplaced)) rep(with_commas(unplaced), nrow(arms))
@@ -70,7 +76,8 @@ arm_columns <- function(fit, m) {
   reach <- abs(fit$coefficients[-1]) + 2 * sqrt(diag(fit$vcov)[-1])
   data.frame(
     term = rownames(means), means, n = counts, reach = reach, counted = counted_levels(fit$recipe),
-    dropped = rows_dropped(fit) + sum(fit$sizes) - rowSums(counts), row.names = NULL
+    dropped = rows_dropped(fit) + sum(fit$sizes) - rowSums(counts),
+    definition_table(fit$study, always = TRUE)[-1], row.names = NULL
   )
 }
 
@@ -105,7 +112,13 @@ effect_name <- function(fit, contrast) {
   if (fit$study$scale == "rank") {
     return("Difference in mean mid-ranks")
   }
-  sub("^(.)", "\\U\\1", chartr("-", " ", contrast), perl = TRUE)
+  if (has_received(fit$study)) "Effect on compliers" else capitalized(chartr("-", " ", contrast))
+}
+
+#' @param text Character vector.
+#' @noRd
+capitalized <- function(text) {
+  sub("^(.)", "\\U\\1", text, perl = TRUE)
 }
 
 #' As journals write them

@@ -18,7 +18,8 @@ by_row <- function(values, fit) {
 #'
 #' Each row's outcomes, weighted by the inverse coefficients and added up. It
 #' has no intercept. The treatment's effect on it is the composite effect, except
-#' that the three-step adjustment then subtracts its term for the covariates. On
+#' that the three-step adjustment then subtracts its term for the covariates, and that it has no
+#' adjustment for `baseline`. Rates and survival times enter as in [invreg_definitions]. On
 #' the rank scale, each value first becomes its mid-rank among the fit's rows.
 #'
 #' @param object Fit from [invreg()].
@@ -39,6 +40,12 @@ predict.invreg <- function(object, newdata = NULL, ...) {
   object <- check_fit(object)
   if (is.null(newdata)) {
     return(by_row(from_rows(object, function(study) composite_outcome(study, object)), object))
+  }
+  if (length(object$study$companions$names) > 0) {
+    conflict(
+      "These do not go together: `newdata` and a rate or survival time.",
+      "Its value in a row depends on the rest of that row's arm."
+    )
   }
   if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
   if (!is.list(newdata) || is_partitions(newdata)) {
@@ -73,15 +80,27 @@ check_newdata <- function(recipe, columns) {
 
 #' @param study List from `stored_studies()`.
 #' @param fit Fit from `invreg()`.
-#' @param block List from `new_block()`: the outcomes.
+#' @param block List from `new_block()`: new rows' outcomes, or `NULL` for the study's own.
 #' @param n Integer: its number of rows in use.
 #' @noRd
-composite_outcome <- function(study, fit, block = study$outcomes, n = sum(fit$sizes)) {
-  if (study$scale == "rank") {
-    values <- block_matrix(block)
-    block <- new_block(list(run_core(core_mid_ranks, study, values)$ranks), NULL, NULL)
+composite_outcome <- function(study, fit, block = NULL, n = length(study$treated)) {
+  if (is.null(block)) {
+    block <- scaled_outcomes(study)
+  } else if (study$scale == "rank") {
+    ranks <- run_core(core_mid_ranks, as_weighted(study), block_matrix(block))$ranks
+    block <- new_block(list(ranks), NULL, NULL)
   }
   core_combine(block, replace(fit$inverse, is.na(fit$inverse), 0), n)
+}
+
+#' The outcomes as they are analysed, as a block
+#' @inheritParams composite_outcome
+#' @noRd
+scaled_outcomes <- function(study) {
+  if (study$scale == "raw" && length(study$companions$names) == 0) {
+    return(study$outcomes)
+  }
+  new_block(list(run_core(core_scaled_outcomes, as_weighted(study))$values), NULL, NULL)
 }
 
 #' The rows of a fit, and each outcome's fitted values and residuals
@@ -105,7 +124,8 @@ composite_outcome <- function(study, fit, block = study$outcomes, n = sum(fit$si
 #'
 #'   `model.frame()` gives a data frame of the rows used: the outcomes as numbers,
 #'   the treatment, the columns of the covariates' and the models' matrices,
-#'   and any `(weights)`, known `(propensity)`, and numbered `(strata)` and
+#'   any denominators, marks of events and treatment received,
+#'   and any `(weights)`, `(frequency)`, known `(propensity)`, and numbered `(strata)` and
 #'   `(clusters)`. A value that differs between imputations is `NA`.
 #' @examples
 #' fit <- invreg(cbind(mpg, qsec) ~ am, mtcars, covariates = ~ wt)
@@ -117,7 +137,7 @@ residuals.invreg <- function(object, type = "response", ...) {
   check_no_dots(...)
   check_choice(type, "response", "type")
   object <- check_fit(object)
-  values <- from_rows(object, function(study) run_core(core_residuals, study)$residuals)
+  values <- from_rows(object, study_residuals)
   matrix_by_row(values, object)
 }
 
@@ -127,11 +147,15 @@ fitted.invreg <- function(object, ...) {
   check_no_dots(...)
   object <- check_fit(object)
   values <- from_rows(object, function(study) {
-    values <- block_matrix(study$outcomes)
-    if (study$scale == "rank") values <- run_core(core_mid_ranks, study, values)$ranks
-    values - run_core(core_residuals, study)$residuals
+    block_matrix(scaled_outcomes(study)) - study_residuals(study)
   })
   matrix_by_row(values, object)
+}
+
+#' @inheritParams composite_outcome
+#' @noRd
+study_residuals <- function(study) {
+  run_core(core_residuals, as_weighted(study))$residuals
 }
 
 #' @rdname residuals.invreg
@@ -158,10 +182,11 @@ study_frame <- function(study, fit) {
   if (!identical(as.character(arms), unname(fit$arms)) || is.character(arms)) {
     arms <- factor(unname(fit$arms), unique(fit$arms))
   }
-  terms <- c(columns(study$covariates), columns(study$confounders), columns(study$predictors))
+  terms <- do.call(c, lapply(unname(study[column_blocks[-1]]), columns))
+  
   design <- list(
     "(weights)" = study$weights, "(propensity)" = study$known, "(strata)" = study$stratum,
-    "(clusters)" = study$cluster
+    "(clusters)" = study$cluster, "(frequency)" = study$frequency
   )
   list2DF(c(
     columns(study$outcomes), stats::setNames(list(arms[study$treated + 1]), fit$treatment),

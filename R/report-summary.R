@@ -82,7 +82,10 @@
 #' * `explained`: with an `outcome_model`, a matrix of its R-squared for each outcome
 #'   and arm. After cross-fitting, all the R-squareds are out of fold, and can be
 #'   negative. An arm that needs no model has `NA`.
-#' * `observed`: with available cases, a matrix of each outcome's rows by arm.
+#' * `observed`: unless `cases` are complete, a matrix of each outcome's rows by arm.
+#' * `definitions`: with `baseline`, `per` or `horizon`, a data frame of each outcome's `term`,
+#'   the `measure` that is compared, and its own `baseline`.
+#' * `uptake`: with `received`, its `name`, and its `means` in each arm as each outcome has them.
 #' * `imputations` and `fmi`: after imputation, their number, and each effect's
 #'   fraction of missing information.
 #' @examples
@@ -105,7 +108,7 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
     list(
       coefficients = table,
       inverse = estimate_table(object, estimates_of(object, "inverse"), level, NULL, "none"),
-      standardized = if (study$link == "identity") standardized_difference(overall),
+      standardized = if (study$link == "identity") standardized_difference(overall, object),
       adjusted = object$adjusted, tests = object$tests,
       propensity = object$propensity[names(object$propensity) != "fitted"],
       level = level, adjust = adjust, method = method, inference = object$inference,
@@ -114,12 +117,13 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
       treatment = object$treatment, arms = object$arms, sizes = object$sizes,
       dropped = object$dropped, notes = c(coding_notes(object$recipe), object$notes),
       unbiased = if (!is.na(unbiased[[1]])) {
-        rbind(composite = unbiased, std.difference = standardized_difference(unbiased))
+        rbind(composite = unbiased, std.difference = standardized_difference(unbiased, object))
       },
       repairs = effects$corrections, scale = study$scale, observed = object$observed,
       imputations = if (!is.null(object$imputations)) length(object$imputations),
       fmi = object$missing_information, explained = object$explained,
-      weighting = object$weighting, means = means_of(object), contrast = effects$contrast
+      weighting = object$weighting, means = means_of(object), contrast = effects$contrast,
+      cases = study$cases, definitions = definition_table(study), uptake = uptake_of(object)
     ),
     class = "summary.invreg"
   )
@@ -127,10 +131,11 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
 
 #' The distance between the arms on the composite outcome, in its standard deviations
 #' @param composite Numeric vector.
+#' @param fit Fit from `invreg()`.
 #' @noRd
-standardized_difference <- function(composite) {
+standardized_difference <- function(composite, fit) {
   composite[which(composite < 0 | composite > 1)] <- NA
-  2 * sqrt(composite / (1 - composite))
+  sqrt(composite / (1 - composite)) / sqrt(c(fit$treatment_variance, 1 / 4)[1])
 }
 
 #' @param fit Fit from `invreg()`.
@@ -147,6 +152,7 @@ design_facts <- function(fit) {
     repeats = length(study$splits), clip = study$clip,
     external = study$external[setdiff(names(study$external), "before")]
   )
+  facts$counted <- if (!is.null(study$frequency)) TRUE
   facts$partitions <- fit$partitions
   facts
 }

@@ -45,12 +45,17 @@ estimate_table <- function(fit, part, level, method, adjust) {
 }
 
 #' Each estimate's t test and interval
-#' @param part List of the `estimate`, its `df` and `corrections`, and any `fieller`.
+#' @param part List of the `estimate`, its `df` and `corrections`, and any `fieller` or
+#'   `instruments`.
 #' @param alpha Number: the error rate of each interval.
 #' @param error Numeric vector: the standard errors.
 #' @noRd
 t_table <- function(part, alpha, error = sqrt(diag(part$vcov))) {
   t <- core_t_table(part$estimate, error, part$df, part$corrections, alpha, part$fieller)
+  if (!is.null(part$instruments)) {
+    rows <- !is.na(part$instruments[, "uptake"])
+    t[rows, ] <- core_complier_table(part$instruments, part$df, part$corrections, alpha)[rows, ]
+  }
   cbind(
     estimate = part$estimate, std.error = error, statistic = t[, 1], df = part$df,
     p.value = t[, 2], conf.low = t[, 3], conf.high = t[, 4]
@@ -62,6 +67,7 @@ t_table <- function(part, alpha, error = sqrt(diag(part$vcov))) {
 #' @return List of their `rows`, their `covariance`, and each estimate's `place` among them.
 #' @noRd
 family_of <- function(part) {
+  if (!is.null(part$tested)) part$vcov <- part$tested
   tested <- which(diag(part$vcov) > 0 & !part$composite)
   first <- first_copies(part, tested)
   rows <- tested[first[tested] == tested]

@@ -52,7 +52,7 @@ generics::glance
 #'   For a set it has the number of `members`; the `statistic`, `df` and `p.value` of the
 #'   test of no effect anywhere; the `equal.p.value` of equal effects; and `nobs`. Effects are
 #'   compared as differences, so a ratio as `contrast` gets a warning, and the column
-#'   `equal.contrast` to say so.
+#'   `equal.contrast` to say so. With `received`, that column says that they are of assignment.
 #' @examples
 #' fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars)
 #' tidy(fit, conf.int = TRUE, adjust = "romano-wolf")
@@ -109,10 +109,11 @@ glance.invreg <- function(x, ...) {
   identity <- x$study$link == "identity"
   data.frame(
     composite = composite, adj.composite = x$adjusted,
-    std.difference = if (identity) standardized_difference(composite) else NA_real_,
+    std.difference = if (identity) standardized_difference(composite, x) else NA_real_,
     statistic = x$tests["composite", "statistic"], p.value = x$tests["composite", "p.value"],
     df = sum(!is.na(x$inverse)), df.residual = residual_df(x), nobs = sum(x$sizes),
-    unbiased.composite = unbiased, unbiased.std.difference = standardized_difference(unbiased)
+    unbiased.composite = unbiased,
+    unbiased.std.difference = standardized_difference(unbiased, x)
   )
 }
 
@@ -130,6 +131,7 @@ glance.invreg_set <- function(x, ...) {
     equal.p.value = unname(p["equal"]), nobs = x$nobs
   )
   contrast <- if (!is.null(extras[["contrast"]])) check_contrast(extras[["contrast"]])
+  if (!is.null(x$assigned) && "equal" %in% names(p)) row$equal.contrast <- "assignment"
   if (is_ratio(contrast) && "equal" %in% names(p)) {
     # modelsummary hides warnings, and shows columns.
     row$equal.contrast <- "difference"

@@ -59,8 +59,12 @@ describe_references <- function(tests) {
 #' What a single effect is
 #' @param scale String.
 #' @param contrast String, or `NULL` for a difference.
+#' @param received String: the name of any treatment received.
 #' @noRd
-describe_effects <- function(scale, contrast = NULL) {
+describe_effects <- function(scale, contrast = NULL, received = NULL) {
+  if (length(received) > 0) {
+    return(paste("of", received, "on compliers"))
+  }
   if (identical(scale, "rank")) {
     return("chance that treated is higher, less 1/2")
   }
@@ -74,9 +78,13 @@ describe_effects <- function(scale, contrast = NULL) {
 #' @noRd
 describe_means <- function(x) {
   design <- x$design
+  adjusted <- any(
+    design$adjusted && is.null(x[["r"]]), !is.null(design$learner), nzchar(x$definitions$baseline),
+    x$cases == "likelihood"
+  )
   done <- c(
     if (any(design$weighted, design$strata > 0, design$propensity != "share")) "weighted",
-    if ((design$adjusted && is.null(x[["r"]])) || !is.null(design$learner)) "adjusted"
+    if (adjusted) "adjusted"
   )
   paste0(
     if (x$scale == "rank") "Mean mid-rank" else "Mean", " in each arm",
@@ -117,7 +125,8 @@ describe_outside <- function(estimate, low, high) {
 describe_dropped <- function(x) {
   dropped <- x$dropped
   matched <- identical(x$design$external$source, "matchit")
-  weightless <- if (matched) "unmatched" else "of zero weight"
+  weightless <- if (isTRUE(x$design$counted)) "of zero weight or count" else "of zero weight"
+  if (matched) weightless <- "unmatched"
   by_arm <- function(reason, text) {
     counts <- dropped$by_arm[reason, c("treated", "control", "unknown")]
     if (sum(counts) > 0) {
@@ -158,7 +167,8 @@ describe_missing <- function(x) {
   if (length(counts) == 0) {
     return(NULL)
   }
-  for (name in intersect(names(counts), c("strata", "clusters", "weights", "propensity"))) {
+  design <- c("strata", "clusters", "weights", "propensity", "received", "frequency")
+  for (name in intersect(names(counts), design)) {
     label <- if (!name %in% rownames(x$inverse)) x$design$labels[[name]]
     if (!is.null(label)) names(counts)[names(counts) == name] <- label
   }
@@ -173,17 +183,29 @@ describe_cases <- function(x) {
   }
   all <- as.double(sum(x$sizes)) * nrow(x$observed)
   sprintf(
-    "available; the effects use %s of these rows' %s outcome values",
+    "%s; the effects use %s of these rows' %s outcome values", name_cases(x),
     with_commas(sum(as.double(x$observed))), with_commas(all)
   )
 }
 
-#' The columns that missing values add to the table of effects
+#' @inheritParams describe_cases
+#' @noRd
+name_cases <- function(x) {
+  if (identical(x$cases, "likelihood")) "all, by the normal likelihood" else "available"
+}
+
+#' What the table of effects needs explained
 #' @param x Summary of a fit.
 #' @noRd
 describe_columns <- function(x) {
   c(
-    if (!is.null(x$observed)) "n (T/C): the treated and control rows that the effect uses.",
+    if (!is.null(x$observed)) {
+      paste(
+        "n (T/C): the treated and control rows that",
+        if (identical(x$cases, "likelihood")) "have the outcome." else "the effect uses."
+      )
+    },
+    if (!is.null(x$uptake)) "The p-values are those of assignment, and the intervals invert them.",
     if (!is.null(x$fmi)) "FMI: the fraction of the information on the effect that is missing."
   )
 }

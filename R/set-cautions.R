@@ -105,7 +105,7 @@ caution_joint_singular <- function(tests) {
 #' @noRd
 caution_uncompared <- function(set) {
   part <- effects_of(set)
-  fixed <- !part$composite & diag(set$vcov) == 0
+  fixed <- !part$composite & diag(part$vcov) == 0
   if (any(fixed) && "equal" %in% rownames(set$tests)) {
     warn(
       "uncompared",
@@ -114,6 +114,17 @@ caution_uncompared <- function(set) {
         listing(names(part$estimate)[fixed], "\"")
       ),
       "So it cannot show that they differ from the other members'."
+    )
+  }
+}
+
+#' @inheritParams caution_uncompared
+#' @noRd
+note_assigned <- function(set) {
+  if (!is.null(set$assigned) && "equal" %in% rownames(set$tests)) {
+    paste(
+      "The test of equal effects compares those of assignment.",
+      "They can differ because compliance does, where the effects on compliers are equal."
     )
   }
 }

@@ -47,7 +47,7 @@ lay_out <- function(used, variables) {
   by_row <- replace(integer(variables$n), rows, unit)
   list(
     layout = list(units = lapply(used, function(own) by_row[own]), survey = survey),
-    nobs = length(rows)
+    nobs = if (is.null(variables$frequency)) length(rows) else as_counts(sum(variables$frequency[rows]))
   )
 }
 
@@ -64,7 +64,7 @@ new_set <- function(fits, plan, call) {
     class = "invreg_set"
   )
   set <- join_members(set, set$inference)
-  notes <- c(set$notes, caution_joint_singular(set$tests), caution_uncompared(set))
+  notes <- c(set$notes, caution_joint_singular(set$tests), caution_uncompared(set), note_assigned(set))
   replace(set, c("means_vcov", "notes"), list(NULL, notes))
 }
 
@@ -80,9 +80,19 @@ join_members <- function(set, inference) {
   names <- paste0(rep(names(terms), lengths(terms)), ": ", unlist(terms))
   tests <- name_tests(result$tests, c("composite", "hotelling", names(equalities)))
   if (length(set$fits) == 1) tests[] <- results_under(set$fits[[1]], inference)$tests[c(1, 3), ]
-  vcov <- `dimnames<-`(result$covariance, list(names, names))
-  dependence <- result[c("correlation", "sizes")]
-  replace(set, c("vcov", "tests", "dependence"), list(vcov, tests, dependence))
+  vcov <- result$covariance
+  assigned <- NULL
+  if (has_received(set$fits[[1]]$study)) {
+    members <- core_members(lapply(set$fits, held_studies), set$layout, uptake = TRUE)
+    assigned <- assigned_effects(
+      lapply(set$fits, function(fit) fit$assigned$estimate),
+      run_core(core_join, members, list(), inference)$covariance, lapply(set$fits, `[[`, "study")
+    )
+    vcov <- effects_on_compliers(assigned, set$fits[[1]]$study)$vcov
+  }
+  replace(set, c("vcov", "tests", "dependence", "assigned"), list(
+    `dimnames<-`(vcov, list(names, names)), tests, result[c("correlation", "sizes")], assigned
+  ))
 }
 
 #' The set with those results under some inference, recomputed if it is not the set's own

@@ -15,7 +15,8 @@ plan_members <- function(request, families, by, subset, scope) {
   several <- length(arms$values) > 2
   dropped <- find_missing(
     c(if (several) name_each(list(variables$treatment), variables$name), subgroups$columns),
-    variables$subset, request$na_action
+    variables$subset, request$na_action,
+    frequency = variables$frequency
   )
   rows <- take_rows(seq_len(variables$n), drop_rows(variables$subset, dropped$rows))
   check_set_size(families, length(arms$values), length(subgroups$labels))

@@ -49,7 +49,7 @@ print_set_heading <- function(x) {
     Design = describe_design(first), Models = describe_models(first$design),
     Population = describe_populations(first, length(unique(members$arm)) > 1, x$by),
     Dropped = describe_unplaced(x$dropped),
-    Cases = if (!is.null(first$observed)) "available",
+    Cases = if (!is.null(first$observed)) name_cases(first), Received = describe_uptake(x$reports),
     Imputed = if (!is.null(first$imputations)) paste(first$imputations, "data sets, pooled"),
     Inference = describe_inference(first)
   ))
@@ -66,6 +66,7 @@ describe_populations <- function(report, several, by) {
     ate = c(own("the rows of that arm and the control"), "the rows of both arms"),
     att = c(own("that arm's own rows"), "the treated rows"),
     atc = "the controls",
+    regression = "each comparison's rows, as least squares weights them",
     overlap = c(own("the rows where that arm and the control overlap"), "where the arms overlap"),
     describe_estimand(report)
   )[1]
@@ -147,7 +148,7 @@ print_members <- function(x, digits) {
 print_member_effects <- function(x, digits) {
   first <- x$reports[[1]]
   cat("\n", describe_means(first), ", and effect (", sep = "")
-  cat(describe_effects(first$scale, first$contrast), ")\n", sep = "")
+  cat(describe_effects(first$scale, first$contrast, if (!is.null(first$uptake)) "receipt"), ")\n", sep = "")
   for (member in names(x$reports)) {
     report <- x$reports[[member]]
     cat("\n", member, "\n", sep = "")
@@ -158,7 +159,7 @@ print_member_effects <- function(x, digits) {
   print_remarks(c(
     describe_adjustment(x$adjust, nrow(x$coefficients) - length(x$reports)),
     if (x$adjust != "none") "The adjustment covers every effect of every member.",
-    describe_columns(first),
+    unique(unlist(lapply(x$reports, describe_definitions))), describe_columns(first),
     describe_marks(unlist(lapply(x$reports, function(own) correction_marks(own)[-1])), first)
   ))
 }

@@ -56,6 +56,8 @@ test_set <- function(set, statistic, method, null, direction) {
   )
   test$alternative <- if (null == "zero") {
     "the treatment affects at least one outcome in at least one member"
+  } else if (!is.null(set$assigned)) {
+    "the effect of assignment on at least one outcome differs (not the effect on compliers)"
   } else {
     "the effect on at least one outcome differs, as a difference in means (not as a ratio)"
   }

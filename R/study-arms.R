@@ -81,11 +81,13 @@ arm_labels <- function(values, x) {
 #' The number of some rows that have each value of the treatment, named by its label
 #' @param x The treatment.
 #' @param rows Integer vector, or `NULL` for none.
+#' @param frequency Numeric vector of every row's people, or `NULL`.
 #' @noRd
-count_labels <- function(x, rows) {
+count_labels <- function(x, rows, frequency) {
   if (length(rows) > 0) {
     arms <- distinct_arms(x, rows)
-    stats::setNames(tabulate(arms$codes + 1L), arm_labels(c(unclass(arms$values)), x))
+    counts <- tabulate_people(arms$codes + 1L, length(arms$values), take_rows(frequency, rows))
+    stats::setNames(counts, arm_labels(c(unclass(arms$values)), x))
   }
 }
 

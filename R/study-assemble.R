@@ -4,7 +4,7 @@
 #' @param variables List from `read_variables()`.
 #' @noRd
 term_variables <- function(variables) {
-  c(variables$covariates, variables$confounders, variables$predictors)
+  c(variables$covariates, variables$confounders, variables$predictors, variables$baselines)
 }
 
 #' A partition's study, with the codes and levels that all share
@@ -33,12 +33,18 @@ new_study <- function(part, census, options) {
     estimand = options$estimand, link = options$link, r = options$r, scale = options$scale,
     cases = options$cases, clip = options$clip,
     learner = if (variables$augmented) learner_name(options$learning$learner),
-    splits = NULL, external = NULL
+    splits = NULL, external = NULL, frequency = take_rows(variables$frequency, rows),
+    received = received_block(variables, rows, census), definitions = NULL,
+    companions = new_block(
+      unname(as.list(variables$companions)), if (length(variables$companions) > 0) rows,
+      as.character(names(variables$companions))
+    )
   )
   study$totals <- census$totals
   widths <- function(name) term_widths(variables[[name]], census$levels[[name]])
   check_size(study, census$arms$labels, widths("covariates"), widths("confounders"))
   check_width(widths("predictors"))
+  check_width(widths("baselines"))
   for (name in names(term_arguments)) {
     levels <- census$levels[[name]]
     study[[name]] <- term_block(variables[[name]], rows, term_arguments[[name]], levels)
@@ -47,11 +53,32 @@ new_study <- function(part, census, options) {
     census$levels$covariates, census$levels$confounders, census$levels$predictors,
     frame_levels(variables$object$frame, NULL)
   ))
+  if (!is.null(variables$definitions)) study <- with_definitions(study, variables$definitions)
+  check_likelihood_size(study)
   study
 }
 
+#' Give a study its `definitions`, which have the columns of each outcome's `baselines`
+#' @param study List from `new_study()`.
+#' @param definitions List from `read_definitions()`.
+#' @noRd
+with_definitions <- function(study, definitions) {
+  values <- study$baselines$values
+  term <- rep(seq_along(values), value_widths(values))
+  columns <- split(seq_along(term), term)
+  definitions$baselines <- lapply(definitions$terms, function(own) {
+    as.integer(unlist(columns[own], use.names = FALSE))
+  })
+  # A factor's codes cannot be missing.
+  if (study$cases != "complete") {
+    study$baselines$values <- lapply(values, function(x) if (is.list(x)) written_out(x) else x)
+  }
+  replace(study, "definitions", list(definitions[names(definitions) != "terms"]))
+}
+
 term_arguments <- c(
-  covariates = "covariates", confounders = "propensity", predictors = "outcome_model"
+  covariates = "covariates", confounders = "propensity", predictors = "outcome_model",
+  baselines = "baseline"
 )
 
 #' Whether the probabilities of treatment come from a model

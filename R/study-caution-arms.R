@@ -50,6 +50,8 @@ allocation_sums <- function(probability, study) {
     first <- !duplicated(study$cluster)
     terms <- terms[first, , drop = FALSE]
     band <- band[first]
+  } else if (!is.null(study$frequency)) {
+    terms <- terms * study$frequency
   }
   found <- rowsum(terms, band)
   sums <- matrix(0, 6, 4)

@@ -13,7 +13,7 @@ selected_rows_advice <- paste(
 caution_undefined <- function(study, variables, lost) {
   block <- variables$outcomes
   count <- length(block$names)
-  if (count == 1 || study$cases == "available" || is.null(lost)) {
+  if (count == 1 || study$cases != "complete" || is.null(lost)) {
     return(NULL)
   }
   # In large data, a few thousand rows show any NaN that is common enough to matter.

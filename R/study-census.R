@@ -3,19 +3,20 @@
 #' @param tally List from `tally_part()` or `merge_tallies()`.
 #' @param variables List from `read_variables()`, whose rows are not needed.
 #' @param treated The user's choice of arm, or `NULL`.
+#' @param estimand String. Least squares keeps the strata that hold one arm.
 #' @return List of the `arms`, the `strata` that hold both, their `cells`, the models' `levels`, the
 #'   counts of rows that are `dropped`, and `notes`. Any `lone` strata hold one arm. Their rows must
 #'   then be dropped from each partition, and the `levels` tallied again.
 #' @noRd
-take_census <- function(tally, variables, treated) {
+take_census <- function(tally, variables, treated, estimand) {
   if (tally$used == 0) no_rows_left(tally$missing)
   arms <- settle_arms(tally$arms, variables, treated, tally$used < tally$total)
   cells <- tally$cells
   if (is_flipped(tally$arms, arms$values)) cells <- cells[2:1, , drop = FALSE]
   census <- list(strata = tally$strata, cells = cells, levels = tally$levels)
   lost <- c(0, 0)
-  if (min(cells) == 0) {
-    lone <- which(cells[1, ] == 0 | cells[2, ] == 0)
+  lone <- if (min(cells) == 0) which(cells[1, ] == 0 | cells[2, ] == 0)
+  if (length(lone) > 0 && (estimand != "regression" || length(lone) == ncol(cells))) {
     lost <- rowSums(cells[, lone, drop = FALSE])
     census$notes <- note_one_arm_strata(group_labels(tally$strata, lone), ncol(cells), sum(lost))
     census$lone <- lapply(tally$strata, take_labelled, lone)

@@ -15,12 +15,16 @@ open_part <- function(variables, cases, na_action, partial = FALSE, finite = FAL
   suspects <- suspect_columns(variables, scan, cases)
   weights <- take_rows(variables$weights, variables$subset)
   check_weights(weights)
+  frequency <- take_rows(variables$frequency, variables$subset)
+  check_frequency(frequency)
   weightless <- weights %in% 0
+  if (!is.null(frequency)) weightless <- frequency %in% 0 | if (is.null(weights)) FALSE else weightless
   weighted <- drop_rows(variables$subset, weightless)
-  absent <- find_missing(suspects, weighted, na_action, partial)
+  absent <- find_missing(suspects, weighted, na_action, partial, variables$frequency)
   rows <- drop_rows(weighted, absent$rows)
   check_finite(suspects, rows)
   check_probabilities(take_rows(variables$known, rows))
+  check_definitions(variables, rows)
   place_rows(rows, list(
     variables = variables, scan = scan, absent = absent, zero_weight = sum(weightless),
     incomplete = if (!is.null(absent)) row_numbers(which(absent$rows), weighted)
@@ -36,9 +40,15 @@ suspect_columns <- function(variables, scan, cases) {
   # An object's terms are all missing in a row that its model left out.
   object <- variables$object
   confounders <- if (is.null(object)) variables$confounders else list(propensity = object$treat)
+  outcomes <- variables$outcomes
+  # One outcome's missing values cost no rows, but its infinite ones are refused.
+  if_infinite <- function(x) if (anyNA(x)) replace(x, is.na(x), 0) else x
+  own <- c(variables$baselines, variables$companions)
+  if (keeps_gaps(cases, outcomes)) own <- lapply(Filter(is.double, own), if_infinite)
   others <- c(
     name_each(list(variables$treatment), variables$name),
     variables$covariates, confounders, variables$predictors,
+    own, variables[c("received", "frequency")],
     list(propensity = variables$known, weights = variables$weights),
     name_each(variables$strata, "strata"), name_each(variables$clusters, "clusters")
   )
@@ -55,12 +65,10 @@ suspect_columns <- function(variables, scan, cases) {
   if (any(plain)) {
     flawed[plain] <- run_core(core_scan, new_block(others[plain], NULL, NULL))$nonfinite
   }
-  outcomes <- variables$outcomes
-  if (cases == "complete" || length(outcomes$names) == 1) {
+  if (!keeps_gaps(cases, outcomes)) {
     return(c(flagged_columns(outcomes, scan$nonfinite), others[flawed]))
   }
-  # One outcome's missing values cost no rows, but its infinite ones are refused.
-  infinite <- lapply(flagged_columns(outcomes, scan$infinite), function(x) replace(x, is.na(x), 0))
+  infinite <- lapply(flagged_columns(outcomes, scan$infinite), if_infinite)
   blank <- if (all(scan$nonfinite)) core_blank_rows(new_block(outcomes$values, NULL, NULL))
   if (length(blank) > 0) blank <- list("every outcome" = replace(logical(variables$n), blank, NA))
   c(infinite, blank, others[flawed])
@@ -97,21 +105,27 @@ tally_part <- function(part) {
   variables <- part$variables
   list(
     total = variables$n, used = length(part$arms$codes), zero_weight = part$zero_weight,
-    missing = part$absent$columns, lost = count_labels(variables$treatment, part$incomplete),
+    missing = part$absent$columns,
+    lost = count_labels(variables$treatment, part$incomplete, variables$frequency),
     arms = part$arms$values, strata = part$strata$values,
-    cells = count_cells(part$arms, part$strata$codes),
+    cells = count_cells(part$arms, part$strata$codes, take_rows(variables$frequency, part$rows)),
     levels = lapply(variables[names(term_arguments)], frame_levels, part$rows)
   )
 }
 
 #' @param arms List from `distinct_arms()`.
 #' @param groups Integer vector of the rows' codes, or `NULL` for one group.
+#' @param frequency Numeric vector of the rows' people, or `NULL`.
 #' @return Matrix of each arm's rows, with a column for each group. It is `NULL` for no rows, or
 #'   for more than two arms.
 #' @noRd
-count_cells <- function(arms, groups) {
+count_cells <- function(arms, groups, frequency = NULL) {
   if (!length(arms$values) %in% 1:2) {
     return(NULL)
+  }
+  if (!is.null(frequency)) {
+    cells <- 2L * (if (is.null(groups)) 1L else groups) - 1L + arms$codes
+    return(matrix(tabulate_people(cells, 2 * max(groups, 1), frequency), 2))
   }
   if (!is.null(groups)) {
     return(core_cell_counts(groups, arms$codes))

@@ -49,16 +49,17 @@ drop_rows <- function(rows, drop) {
 #' @param rows Integer vector, or `NULL`.
 #' @param na_action Function, or its name.
 #' @param partial Logical: whether all of them may.
+#' @param frequency Numeric vector of every row's people, or `NULL`.
 #' @return `NULL` if none has. Else a list of that logical vector, the
 #'   `columns` responsible, and the class that `na_action` gives to omissions.
 #' @noRd
-find_missing <- function(suspects, rows, na_action, partial = FALSE) {
+find_missing <- function(suspects, rows, na_action, partial = FALSE, frequency = NULL) {
   absent <- FALSE
   counts <- stats::setNames(numeric(length(suspects)), names(suspects))
   for (j in seq_along(suspects)) {
     here <- take_rows(is.na(suspects[[j]]), rows)
     if (is.matrix(here)) here <- rowSums(here) > 0
-    counts[j] <- sum(here)
+    counts[j] <- tabulate_people(rep(1L, sum(here)), 1, take_rows(frequency, rows)[here])
     absent <- absent | here
   }
   if (!any(absent)) {
@@ -133,11 +134,17 @@ flagged_columns <- function(block, nonfinite) {
 #' @param j Integer: its position.
 #' @noRd
 block_column <- function(block, j) {
-  widths <- vapply(block$values, function(x) NCOL(if (is.list(x)) x$table else x), 0L)
+  widths <- value_widths(block$values)
   ends <- cumsum(widths)
   source <- which(ends >= j)[1]
   x <- block$values[[source]]
   if (is.list(x) || is.matrix(x)) written_out(x, j - ends[source] + widths[source])[, 1] else x
+}
+
+#' @param values List: a block's.
+#' @noRd
+value_widths <- function(values) {
+  vapply(values, function(x) NCOL(if (is.list(x)) x$table else x), 0L)
 }
 
 #' Some columns of one of a block's values, as a matrix

@@ -1,6 +1,7 @@
 # Whether the model is small enough, and the data large enough.
 
 most_columns <- 5000
+most_parameters <- 2000
 
 #' Refuse a model that is too wide, before any of it is built
 #' @param widths Named numeric vector: each term's number of columns.
@@ -38,13 +39,36 @@ check_size <- function(study, labels, covariates, confounders) {
       )
     )
   }
-  means <- if (study$estimand == "overlap") max(study_fact(study, "strata"), 1) else 1
+  means <- if (absorbs_strata(study)) max(study_fact(study, "strata"), 1) else 1
   adjustment <- max(sum(covariates) + means, sum(confounders) + 1 - outcomes)
   if (rows <= outcomes + adjustment) {
     too_few(rows, "row", outcomes + adjustment + 1, outcomes, c(covariates, confounders))
   }
   if (unit == "cluster" && count_units(study) < outcomes + 2) {
     too_few(count_units(study), unit, outcomes + 2, outcomes, NULL)
+  }
+}
+
+#' Refuse a likelihood with too many slopes and covariances to maximise
+#' @param study List from `new_study()`.
+#' @noRd
+check_likelihood_size <- function(study) {
+  if (study$cases != "likelihood") {
+    return(invisible())
+  }
+  outcomes <- length(study$outcomes$names)
+  terms <- max(study_fact(study, "strata"), 1) + 1 + length(study$covariates$names)
+  count <- outcomes * (terms + (outcomes + 1) / 2) + sum(lengths(study$definitions$baselines))
+  if (count > most_parameters) {
+    abort(
+      "too_wide",
+      sprintf("The likelihood can have at most %s.", count_of(most_parameters, "parameter")),
+      sprintf(
+        "This one has %s, from %s with %s each, counting the strata.", with_commas(count),
+        count_of(outcomes, "outcome"), count_of(terms, "term")
+      ),
+      "Use fewer outcomes or terms, give small strata as `clusters`, or impute."
+    )
   }
 }
 

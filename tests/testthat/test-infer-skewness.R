@@ -46,7 +46,7 @@ test_that("the repair leaves the composite an upper limit", {
   expect_gt(fit$repairs[1, "skewness"], 0.3)
   # With one outcome, the composite is a function of the effect over the pooled SD.
   widest <- confint(fit)["y", 2] / sqrt(mean(tapply(d$y, d$z, var)))
-  expect_lt(standardized_difference(confint(fit)[1, 2]), 2 * widest)
+  expect_lt(standardized_difference(confint(fit)[1, 2], fit), 2 * widest)
 })
 
 test_that("under weights, the skewness is that of the population", {

@@ -1,0 +1,233 @@
+# Effects on compliers. The treatment received is analysed as a last outcome that has no part in
+# the composite, and the effect on it is the uptake. A fit or set holds all those effects of
+# assignment as `assigned`, and their ratios as its `coefficients` and `vcov`.
+
+# A first-stage F below this is commonly called weak.
+least_strength <- 10
+
+#' @param value The argument `received`, evaluated.
+#' @inheritParams design_numbers
+#' @noRd
+read_received <- function(value, scope, n) {
+  if (inherits(value, "formula")) {
+    if (is_call_to(check_one_sided(value, "received")[[2]], "+")) {
+      bad_argument("received", "a single variable", deparse1(value))
+    }
+    value <- evaluate(value[[2]], formula_scope(value, scope))
+  }
+  if (!is.null(value)) {
+    check_length(check_vector(without_na_level(plain_values(value)), "received"), "received", n)
+  }
+}
+
+#' The treatment received as numbers, in a block for the core
+#' @param variables List from `read_variables()`.
+#' @param rows Integer vector, or `NULL` for all.
+#' @param census List from `take_census()`.
+#' @noRd
+received_block <- function(variables, rows, census) {
+  x <- variables$received
+  name <- c(variables$arguments$received$label, "received")[1]
+  arms <- census$arms$labels
+  if (is.null(x) || !(is.factor(x) || is.character(x))) {
+    return(if (is.null(x)) new_block(list(), NULL, character()) else new_block(list(x), rows, name))
+  }
+  # A partition need not have both of a factor's levels, nor have them in the others' order.
+  own <- is.null(census$totals) && nlevels(x) == 2 && !any(levels(x) %in% arms)
+  if (own) arms <- levels(x)
+  others <- setdiff(as.character(unique(take_rows(x, rows))), arms)
+  if (length(others) > 0) {
+    abort(
+      "received", "`received` must be numbers or logicals, or name the arm whose treatment was taken.",
+      sprintf("It has %s, and the arms are %s.", listing(others, "\""), listing(arms, "\"")),
+      "Give a condition that is true for those who took the treatment."
+    )
+  }
+  new_block(list(x == arms[2]), rows, sprintf("%s = %s", name, arms[2]))
+}
+
+#' @param study List from `new_study()`.
+#' @noRd
+has_received <- function(study) {
+  length(study$received$names) > 0
+}
+
+#' Which uptake each outcome's effect is divided by
+#'
+#' It is estimated as that outcome is: with its baselines, and for available cases on its rows.
+#' @inheritParams has_received
+#' @noRd
+uptake_numbers <- function(study) {
+  count <- length(study$outcomes$names)
+  sets <- if (is.null(study$definitions)) rep(list(NULL), count) else study$definitions$baselines
+  if (study$cases == "available") seq_len(count) else match(sets, unique(sets))
+}
+
+#' The study with any treatment received as its last outcomes
+#' @inheritParams has_received
+#' @noRd
+with_uptake <- function(study) {
+  if (!has_received(study)) {
+    return(study)
+  }
+  like <- which(!duplicated(uptake_numbers(study)))
+  block <- study$outcomes
+  taken <- lapply(like, function(j) {
+    lacking <- switch(study$cases,
+      available = which(is.na(block_column(block, j))),
+      likelihood = unlist(lapply(study$definitions$baselines[[j]], function(k) {
+        absent <- is.na(take_rows(block_column(study$baselines, k), study$baselines$rows))
+        row_numbers(which(absent), block$rows)
+      }))
+    )
+    if (length(lacking) > 0) replace(study$received$values[[1]], lacking, NA) else study$received$values[[1]]
+  })
+  block$values <- c(block$values, taken)
+  block$names <- c(block$names, rep(study$received$names, length(like)))
+  block$centres <- c(block$centres, rep(study$received$centres, length(like)))
+  study$outcomes <- block
+  study$auxiliary <- length(like)
+  if (!is.null(study$definitions)) {
+    own <- study$definitions
+    study$definitions <- list(
+      baselines = c(own$baselines, own$baselines[like]),
+      companion = c(own$companion, rep(NA, length(like))),
+      horizon = c(own$horizon, rep(NA, length(like)))
+    )
+  }
+  study
+}
+
+#' The core's analysis of `with_uptake()`, cut to the study's own outcomes
+#' @param result List: that analysis.
+#' @inheritParams has_received
+#' @return That list, with the effects on compliers, and with `assigned` as in `assigned_effects()`.
+#' @noRd
+divide_by_uptake <- function(result, study) {
+  if (!has_received(study)) {
+    return(result)
+  }
+  own <- seq_along(study$outcomes$names)
+  result$assigned <- c(
+    assigned_effects(list(c(result$composite, result$effects)), result$covariance, list(study)),
+    list(means = result$means[-own, , drop = FALSE])
+  )
+  cut <- function(x) if (length(x) > 0) take_rows(x, own) else x
+  by_outcome <- c(
+    "inverse", "effect_df", "kept", "varies", "means", "corrections", "missing_information"
+  )
+  result[by_outcome] <- lapply(result[by_outcome], cut)
+  result$inverse_covariance <- result$inverse_covariance[own, own, drop = FALSE]
+  remarks <- c("counts", "noisy", "explained")
+  result$remarks[remarks] <- lapply(result$remarks[remarks], cut)
+  result$remarks$dominant_rows <- Filter(function(x) x$outcome %in% own, result$remarks$dominant_rows)
+  ratios <- effects_on_compliers(result$assigned, study)
+  replace(result, c("effects", "covariance"), list(ratios$estimate[-1], ratios$vcov))
+}
+
+#' @param estimates List of each member's composite, effects and uptakes.
+#' @param vcov Matrix: the covariance of them all.
+#' @param studies List of the members' studies.
+#' @return List of the `estimate` and `vcov`; the places of the composites and `effects` among
+#'   them; and for each of those, that of its uptake in `uptakes`, or 0.
+#' @noRd
+assigned_effects <- function(estimates, vcov, studies) {
+  starts <- cumsum(lengths(estimates)) - lengths(estimates)
+  numbers <- lapply(unname(studies), uptake_numbers)
+  list(
+    estimate = unlist(estimates, use.names = FALSE), vcov = vcov,
+    effects = unlist(Map(function(own, start) start + seq_len(1 + length(own)), numbers, starts)),
+    uptakes = unlist(Map(function(own, start) c(0, start + 1 + length(own) + own), numbers, starts))
+  )
+}
+
+#' @param assigned List from `assigned_effects()`.
+#' @inheritParams has_received
+#' @return List of the `estimate` and `vcov`.
+#' @noRd
+effects_on_compliers <- function(assigned, study) {
+  found <- core_compliers(assigned$estimate, assigned$vcov, assigned$effects, assigned$uptakes)
+  if (!is.null(found$failure)) {
+    abort(
+      "no_compliers", "An effect on compliers needs some, and there are none.",
+      sprintf("Assignment makes no difference to `%s`.", study$received$names),
+      "Check that `received` is the treatment that was taken. Without it, effects are of assignment."
+    )
+  }
+  found
+}
+
+#' For each of the effects, what `core_complier_table()` takes; or `NA` for a composite
+#' @inheritParams effects_on_compliers
+#' @noRd
+instruments_of <- function(assigned) {
+  above <- assigned$effects
+  below <- replace(assigned$uptakes, assigned$uptakes == 0, NA)
+  entries <- function(rows, columns) assigned$vcov[cbind(rows, columns)]
+  cbind(
+    effect = assigned$estimate[above], uptake = assigned$estimate[below],
+    effect_variance = entries(above, above), uptake_variance = entries(below, below),
+    covariance = entries(above, below)
+  )
+}
+
+#' The covariance of the composites and of assignment's effects
+#' @param x Fit or set, or a list from `name_results()`.
+#' @noRd
+assigned_vcov <- function(x) {
+  places <- x$assigned$effects
+  if (is.null(places)) x$vcov else `dimnames<-`(x$assigned$vcov[places, places], dimnames(x$vcov))
+}
+
+#' What `effects_of()` gives, for compliers. It keeps assignment's covariance as `tested`.
+#' @param x Fit or set.
+#' @noRd
+compliers_of <- function(x) {
+  part <- effects_of(x)
+  part$estimate[] <- unlist(lapply(members_of(x), `[[`, "coefficients"))
+  c(replace(part, "vcov", list(x$vcov)), list(
+    tested = part$vcov, instruments = instruments_of(x$assigned)
+  ))
+}
+
+#' The effect on compliers' index, whose uptake is its outcomes', under the same weights
+#' @param index List from `core_index()`.
+#' @param fit Fit from `invreg()`.
+#' @return That list, for `t_table()`.
+#' @noRd
+index_of_compliers <- function(index, fit) {
+  assigned <- fit$assigned
+  own <- seq_along(fit$inverse)
+  map <- matrix(0, length(assigned$estimate), 2)
+  map[1 + own, 1] <- index$coefficients[own]
+  map[unique(assigned$uptakes[-1]), 2] <- rowsum(index$weights[own], assigned$uptakes[-1], FALSE)
+  vcov <- crossprod(map, assigned$vcov %*% map)
+  # The index has a standard error of its own, and keeps this correlation.
+  scales <- c(if (vcov[1] > 0) index$standard_error / sqrt(vcov[1]) else 0, 1)
+  pair <- list(
+    estimate = c(index$estimate, sum(map[, 2] * assigned$estimate)),
+    vcov = vcov * tcrossprod(scales), effects = 1, uptakes = 2
+  )
+  ratio <- effects_on_compliers(pair, fit$study)
+  index[c("estimate", "standard_error")] <- list(ratio$estimate, sqrt(ratio$vcov[1]))
+  c(index, list(instruments = instruments_of(pair)))
+}
+
+#' @param assigned List from `assigned_effects()`, or `NULL`.
+#' @inheritParams has_received
+#' @noRd
+caution_weak_uptake <- function(assigned, study) {
+  found <- if (!is.null(assigned)) instruments_of(assigned)[-1, , drop = FALSE]
+  strength <- found[, "uptake"]^2 / found[, "uptake_variance"]
+  if (any(strength < least_strength)) {
+    warn(
+      "weak_compliance",
+      sprintf(
+        "Compliance is weak: assignment changes `%s` by %.3g, which is only %.1f standard errors.",
+        study$received$names, found[which.min(strength), "uptake"], sqrt(min(strength))
+      ),
+      "The effects on compliers and their standard errors are unreliable.",
+      "The p-values and intervals allow for that, so an interval can be unbounded."
+    )
+  }
+}

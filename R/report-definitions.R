@@ -1,0 +1,69 @@
+# What each outcome is, and whose effects a fit gives, in words.
+
+#' @param definitions List: a study's, or `NULL`.
+#' @return For each outcome, what is compared; or `NULL` if all are means.
+#' @noRd
+describe_measures <- function(definitions) {
+  if (all(is.na(definitions$companion))) {
+    return(NULL)
+  }
+  horizons <- vapply(definitions$horizon, format, "", digits = 7, scientific = FALSE)
+  measures <- ifelse(nzchar(definitions$per), paste("rate per", definitions$per), "mean")
+  ifelse(is.na(definitions$horizon), measures, paste("restricted mean time to", horizons))
+}
+
+#' A sentence for each outcome that is not a plain mean, or for several that are alike
+#' @param x Summary of a fit.
+#' @noRd
+describe_definitions <- function(x) {
+  own <- x$definitions
+  if (is.null(own)) {
+    return(NULL)
+  }
+  words <- paste0(
+    own$measure, ifelse(nzchar(own$baseline), paste(", adjusted for", own$baseline), "")
+  )
+  kinds <- setdiff(words, "mean")
+  sprintf("%s: %s.", vapply(kinds, function(kind) toString(own$term[words == kind]), ""), kinds)
+}
+
+#' Each outcome's `term`, `measure` and `baseline`; or `NULL` if all are plain means
+#' @param study List from `new_study()`.
+#' @param always Logical: whether to give them even then.
+#' @noRd
+definition_table <- function(study, always = FALSE) {
+  own <- study$definitions
+  if (always || !is.null(own)) {
+    terms <- study$outcomes$names
+    data.frame(
+      term = terms, measure = c(describe_measures(own), rep("mean", length(terms)))[seq_along(terms)],
+      baseline = if (is.null(own)) "" else own$baseline
+    )
+  }
+}
+
+#' The `name` of the treatment received, and its `means` in each arm; or `NULL`
+#' @param fit Fit from `invreg()`.
+#' @return The means have a row for each outcome, since those can differ in their rows.
+#' @noRd
+uptake_of <- function(fit) {
+  if (has_received(fit$study)) {
+    means <- fit$assigned$means[uptake_numbers(fit$study), , drop = FALSE]
+    list(name = fit$study$received$names, means = `dimnames<-`(means, dimnames(fit$means)))
+  }
+}
+
+#' @param reports List of summaries of fits.
+#' @noRd
+describe_uptake <- function(reports) {
+  means <- do.call(rbind, lapply(reports, function(x) x$uptake$means))
+  if (is.null(means)) {
+    return(NULL)
+  }
+  span <- function(values) paste(unique(signif(range(values), 3)), collapse = " to ")
+  sprintf(
+    "%s, whose mean is %s in the treated arm and %s in the control. %s",
+    toString(unique(vapply(reports, function(x) x$uptake$name, ""))), span(means[, 2]),
+    span(means[, 1]), "The arms' means, the composite and the global tests are those of assignment"
+  )
+}
