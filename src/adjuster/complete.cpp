@@ -11,20 +11,19 @@ namespace {
 
 // The quantities R R'd - Z^2 Sigma d, whose sums under w are zero.
 struct SigmaTerms {
-  // Takes a block that has been read, and multiplies each row by its `weight`.
-  void operator()(const Span span, const Array& weight, const ScoreBlock& block,
+  // Takes a block that has been read, and its residuals in `out`. Multiplies
+  // each row by its `weight`.
+  void operator()(const Array& weight, const ScoreBlock& block,
                   View out) const {
-    residuals(span, out);
     const Array along = weight * product(out, direction).array();
     const Array squares = weight * block.frame.col(0).array().square();
-    each_in_columns(span.count, out.cols(), [&](const Index j) {
+    each_in_columns(out.rows(), out.cols(), [&](const Index j) {
       return [r = out.col(j).data(), along = along.data(),
               squares = squares.data(), mean = sigma_direction[j]](
                  const Index i) { r[i] = r[i] * along[i] - mean * squares[i]; };
     });
   }
 
-  ResidualReader residuals;
   Vector direction;
   Vector sigma_direction;
 };
@@ -74,27 +73,33 @@ ScoreReader CompleteCases::scores(const ScoreRequest& request,
   if (at.composite) {
     const Vector& direction =
         along.emplace(estimates_, request.direction).vector();
-    terms = {residuals(), direction, product(estimates_.sigma(), direction)};
+    terms = {direction, product(estimates_.sigma(), direction)};
   }
   Sensitivity sensitivity;
   OwnScoreReader own;
   const auto sum_sensitivity = [&] {
     if (!along) return;
-    const auto read = [terms](const Span span, ScoreBlock& block, View out) {
-      terms(span, block.slope, block, out);
+    const auto quantities = [terms, read = residuals()](
+                                const Span span, ScoreBlock& block, View out) {
+      read(span, out);
+      terms(block.slope, block, out);
     };
-    sensitivity = Sensitivity(design(), at.outcomes, read, context);
+    sensitivity = Sensitivity(design(), at.outcomes, quantities, context);
   };
   independently(context, {sum_sensitivity, [&] {
                             own = per_outcome_->scores(
                                 at, estimates_.treatment_squares, context);
                           }});
-  return [this, l = at.outcomes, along, terms, sensitivity, own](
-             const Span span, ScoreBlock& block, View out) {
+  return [this, l = at.outcomes, along, terms, sensitivity, own,
+          read = residuals(), spare = Matrix()](
+             const Span span, ScoreBlock& block, View out) mutable {
     block.read(design(), span);
-    own(span, Matrix(), out);
+    spare.resize(span.count, along ? 0 : l);
+    const View residuals = along ? View(out.leftCols(l)) : View(spare);
+    read(span, residuals);
+    own(span, residuals, out);
     if (!along) return;
-    terms(span, block.units.weight, block, out.leftCols(l));
+    terms(block.units.weight, block, out.leftCols(l));
     sensitivity.add(span, block, out.leftCols(l));
     along->complete(out);
   };

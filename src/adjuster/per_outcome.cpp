@@ -5,6 +5,7 @@
 #include <string>
 
 #include "adjuster/likelihood.h"
+#include "adjuster/plain_baselines.h"
 #include "adjuster/plain_per_outcome.h"
 #include "adjuster/regression.h"
 #include "data/grouping.h"
@@ -231,7 +232,8 @@ std::unique_ptr<const PerOutcome> fit_per_outcome(const Study& study,
   if (cases == Cases::kLikelihood)
     return fit_likelihood(*design, request, context);
   std::unique_ptr<const PerOutcome> fits =
-      fit_plain_per_outcome(study, context);
+      cases == Cases::kComplete ? fit_plain_baselines(*design, request, context)
+                                : fit_plain_per_outcome(study, context);
   if (!fits)
     fits = std::make_unique<const FittedPerOutcome>(
         study, cases == Cases::kComplete ? &design->assignment : nullptr,

@@ -18,7 +18,7 @@ struct OwnLaw {
 
 // Sets these rows' scores for the effects, and for any arms. They are zero
 // where an outcome is missing. The second argument is their residuals, with
-// zeros there too; only a plain trial's gaps need it. Each thread uses its own
+// zeros there too. Each thread uses its own
 // copy.
 using OwnScoreReader = std::function<void(Span, const ConstView&, View)>;
 

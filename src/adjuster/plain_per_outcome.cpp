@@ -8,6 +8,7 @@
 #include "numerics/simd.h"
 #include "outcome/events.h"
 #include "regression/arm_means.h"
+#include "variance/skewness.h"
 
 namespace invreg {
 namespace {
@@ -92,20 +93,14 @@ class PlainPerOutcome : public PerOutcome {
     for (Index j = 0; j < estimates.size(); ++j) {
       const Eigen::Array2d sizes = sizes_.col(j);
       const Eigen::Array2d parts = squares_.col(j) / (sizes * (sizes - 1));
-      const double n = sizes.sum();
-      const double imbalance = (1 / square(sizes[1]) - 1 / square(sizes[0])) /
-                               std::pow(sizes.inverse().sum(), 1.5);
-      const double third = imbalance * n / ((n - 1) * (n - 2));
       found[j].variance = parts.sum();
       found[j].arms.diagonal().head(2) = found[j].arms.col(2).head(2) = parts;
       EstimateLaw& law = found[j].law;
       law.event = events[j];
-      law.kinds.shares.head(2) = 1 - sizes / n;
+      law.kinds.shares.head(2) = 1 - sizes / sizes.sum();
       law.kinds.df.head(2) = sizes - 1;
       law.share_out({parts[0], parts[1], 0});
-      law.skewness =
-          third * cubes_[j] / std::pow(squares_.col(j).sum() / (n - 1), 1.5);
-      law.skewness_noise = std::sqrt(6 * imbalance * third);
+      set_plain_skewness(sizes, squares_.col(j).sum(), cubes_[j], law);
     }
     return found;
   }

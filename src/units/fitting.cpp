@@ -8,6 +8,7 @@
 #include "adjuster/likelihood.cpp"
 #include "adjuster/mean_scores.cpp"
 #include "adjuster/per_outcome.cpp"
+#include "adjuster/plain_baselines.cpp"
 #include "adjuster/plain_per_outcome.cpp"
 #include "adjuster/regression.cpp"
 #include "adjuster/regression_scores.cpp"

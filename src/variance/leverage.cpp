@@ -142,10 +142,9 @@ void Leverage::read(const Span span, ScoreBlock& block, View out) const {
   block.factor.setZero(span.count);
   if (!grouped_) read_cells(span, units, block.factor.data());
 
-  // Z is kept away from zero, where covariates could put it, because sums of
-  // w Z^2 are divisors.
   const double least =
-      std::sqrt(estimates.treatment_squares / estimates.moments.weight) / 8;
+      std::sqrt(estimates.treatment_squares / estimates.moments.weight) *
+      kLeastTreatment;
   each_index(span.count,
              [least, w = units.weight.data(), treated = units.treated.data(),
               z = block.frame.data(), factor = block.factor.data(),

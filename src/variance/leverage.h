@@ -26,6 +26,10 @@ struct LeverageColumns {
   };
 };
 
+// |Z| counts as at least this share of its root mean square. Covariates could
+// put it at zero, and sums of w Z^2 are divisors.
+constexpr double kLeastTreatment = 0.125;
+
 class Leverage {
  public:
   Leverage(const Model& model, bool grouped);

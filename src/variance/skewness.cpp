@@ -239,4 +239,14 @@ Skewness effect_skewness(const Assignment& assignment,
       l + 1, joint, [&] { return Sample(rows); }, context);
 }
 
+void set_plain_skewness(const Eigen::Array2d& sizes, const double squares,
+                        const double cubes, EstimateLaw& law) {
+  const double n = sizes.sum();
+  const double imbalance = (1 / square(sizes[1]) - 1 / square(sizes[0])) /
+                           std::pow(sizes.inverse().sum(), 1.5);
+  const double third = imbalance * n / ((n - 1) * (n - 2));
+  law.skewness = third * cubes / std::pow(squares / (n - 1), 1.5);
+  law.skewness_noise = std::sqrt(6 * imbalance * third);
+}
+
 }  // namespace invreg

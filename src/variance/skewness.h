@@ -12,6 +12,7 @@
 
 #include "assignment/assignment.h"
 #include "summary/combinations.h"
+#include "summary/law.h"
 
 namespace invreg {
 
@@ -26,6 +27,11 @@ Skewness effect_skewness(const Assignment& assignment,
                          const ResidualReader& residuals,
                          const Vector& direction, bool cumulants,
                          const Context& context);
+
+// The same in a plain trial whose arms have these sizes, from the sums of an
+// outcome's squared and cubed residuals.
+void set_plain_skewness(const Eigen::Array2d& sizes, double squares,
+                        double cubes, EstimateLaw& law);
 
 }  // namespace invreg
 
