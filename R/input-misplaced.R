@@ -1,7 +1,7 @@
 # Terms and arguments that other functions take, and where they go here. What was meant cannot be
 # told from the data, so no call is composed.
 
-offset_advice <- "There is no offset. For a count k over an exposure t, use the rate, I(k / t)."
+offset_advice <- "There is no offset. For a count k over an exposure t, give `per = c(k = \"t\")`."
 
 #' @param right Language object: a right side that is not a single variable.
 #' @noRd
@@ -11,7 +11,10 @@ misplaced_terms <- function(right) {
     sprintf("It is `%s`.", deparse1(right)),
     "Outcomes go on the left, and baseline terms in `covariates`, `propensity` or `outcome_model`.",
     if (is_call_to(right, "|")) {
-      "After `|` may come an instrument, which no argument takes, or groups: see ?invreg_designs."
+      c(
+        "After `|` may come groups: see ?invreg_designs. Or an instrument, which goes right of `~`,",
+        "with the treatment taken as `received`."
+      )
     } else {
       "Groups go in `strata` if treatment was randomized within them, or `clusters` if dependent."
     },

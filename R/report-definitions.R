@@ -8,23 +8,24 @@ describe_measures <- function(definitions) {
     return(NULL)
   }
   horizons <- vapply(definitions$horizon, format, "", digits = 7, scientific = FALSE)
-  measures <- ifelse(nzchar(definitions$per), paste("rate per", definitions$per), "mean")
+  measures <- ifelse(nzchar(definitions$per), paste("rate per unit of", definitions$per), "mean")
   ifelse(is.na(definitions$horizon), measures, paste("restricted mean time to", horizons))
 }
 
-#' A sentence for each outcome that is not a plain mean, or for several that are alike
+#' A sentence for each measure but the mean, and one for the baselines
 #' @param x Summary of a fit.
 #' @noRd
 describe_definitions <- function(x) {
   own <- x$definitions
-  if (is.null(own)) {
-    return(NULL)
-  }
-  words <- paste0(
-    own$measure, ifelse(nzchar(own$baseline), paste(", adjusted for", own$baseline), "")
+  kinds <- setdiff(own$measure, "mean")
+  adjusted <- own[nzchar(own$baseline), ]
+  c(
+    sprintf("%s: %s.", vapply(kinds, function(x) toString(own$term[own$measure == x]), ""), kinds),
+    if (NROW(adjusted) > 0) {
+      pairs <- paste(adjusted$term, "for", adjusted$baseline, collapse = "; ")
+      sprintf("Adjusted for their own baselines: %s.", pairs)
+    }
   )
-  kinds <- setdiff(words, "mean")
-  sprintf("%s: %s.", vapply(kinds, function(kind) toString(own$term[words == kind]), ""), kinds)
 }
 
 #' Each outcome's `term`, `measure` and `baseline`; or `NULL` if all are plain means

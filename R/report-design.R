@@ -8,6 +8,7 @@ describe_design <- function(x) {
   paste(collapse = "; ", c(
     describe_assignment(design), describe_groups(design),
     if (design$adjusted) paste("adjusted for", design$labels$covariates),
+    if (any(nzchar(x$definitions$baseline))) "outcomes adjusted for their own baselines",
     if (!is.null(x[["r"]])) {
       sprintf("in three steps with r = %.3g (single effects are unadjusted)", x[["r"]])
     },

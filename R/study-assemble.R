@@ -132,7 +132,8 @@ question_part <- function(study, part, scope) {
     note_object(study, variables), if (is.null(study$totals)) caution_matched(study, scope, rows),
     caution_identifiers(variables, top), caution_censored(variables$outcomes, top),
     caution_adjusted_outcomes(variables, top, scope),
-    caution_blanks(variables, rows), caution_undefined(study, variables, part$incomplete),
+    caution_counted_weights(study, variables, scope), caution_blanks(variables, rows),
+    caution_undefined(study, variables, part$incomplete),
     caution_reused_clusters(study, take_rows(variables$clusters[[1]], rows), variables$arguments),
     stacked, if (is.null(stacked)) caution_repeated_units(study, variables$unused, rows),
     caution_finite_population(variables$survey, rows), caution_certain_units(variables$survey, rows)

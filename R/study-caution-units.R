@@ -1,4 +1,31 @@
-# Signs that rows are repeated measures of units that the call does not name.
+# Signs that a row is not one unit: that it is a repeated measure, or a count of many.
+
+#' Whole weights count people if their name says so, or if the data are the cells of a table
+#' @param study List from `new_study()`.
+#' @param variables List from `read_variables()`.
+#' @param scope List from `new_scope()`.
+#' @noRd
+caution_counted_weights <- function(study, variables, scope) {
+  weights <- study$weights
+  label <- variables$arguments$weights$label
+  some <- weights[scattered_rows(length(weights))]
+  if (is.null(label) || !is.null(study$frequency) || any(some %% 1 != 0) || max(some, 1) == 1) {
+    return(NULL)
+  }
+  is_table <- function(columns) {
+    few <- function(x) is.atomic(x) && is.null(dim(x)) && length(unique(x)) <= variables$n / 2
+    length(columns) > 1 && all(vapply(columns, few, NA)) && !anyDuplicated(list2DF(columns))
+  }
+  others <- scope$columns[!names(scope$columns) %in% variables$arguments$weights$variables]
+  small <- is.null(study$totals) && variables$n <= 5000
+  if (has_pattern(label, "(?i)(^|[$])(n|freq|frequency|counts?)$") || (small && is_table(others))) {
+    warn(
+      "counted_weights", sprintf("`%s` looks like counts of people, but is given as `weights`.", label),
+      "Those are sampling weights, so each row is one person, and the standard errors are far too",
+      "large. If they are counts, give them as `frequency`."
+    )
+  }
+}
 
 #' Look for a column whose values repeat, each of them in one arm only
 #' @param study List from `new_study()`.
