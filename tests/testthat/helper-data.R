@@ -12,6 +12,22 @@ simulate_study <- function(n = 120, seed = 1) {
   d
 }
 
+# The columns that a study's plan can name: a further baseline, a denominator with zeros, whether
+# a time ended in an event, the treatment that was taken, and a count of people.
+with_plan <- function(d, seed = 4) {
+  withr::local_seed(seed)
+  n <- nrow(d)
+  d$x3 <- rnorm(n) + 0.5 * d$b
+  d$v <- rpois(n, 2 + d$z)
+  d$ended <- rbinom(n, 1, 0.8 - 0.2 * d$z)
+  d$took <- rbinom(n, 1, 0.1 + 0.75 * d$z)
+  d$m <- sample(0:3, n, TRUE, c(1, 12, 3, 1))
+  d
+}
+
+# A row for each person.
+expand_rows <- function(d, counts = d$m) d[rep(seq_len(nrow(d)), counts), , drop = FALSE]
+
 # Each row keeps at least one outcome.
 with_gaps <- function(d, rate = 0.15, seed = 2) {
   withr::local_seed(seed)
@@ -43,6 +59,7 @@ simulate_arms <- function(n = 180, seed = 1) {
 }
 
 abc <- cbind(a, b, c) ~ z
+abc_censored <- cbind(a, b, c = survival::Surv(c, ended)) ~ z
 
 # Every design, as arguments of invreg() for the data above.
 designs <- list(

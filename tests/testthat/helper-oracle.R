@@ -16,11 +16,54 @@ oracle_weights <- function(d, f, options) {
     e <- logistic_fit(model.matrix(options$propensity, d), d$z, f)$fitted.values
   }
   estimand <- c(options$estimand, "ate")[1]
+  if (estimand == "regression") {
+    return(f)
+  }
   clip <- c(options$clip, 0)[1]
   if (estimand != "att") e <- pmax(e, clip)
   if (estimand != "atc") e <- pmin(e, 1 - clip)
   tilt <- switch(estimand, ate = 1, overlap = e * (1 - e), att = e, atc = 1 - e)
   f * tilt / ifelse(d$z == 1, e, 1 - e)
+}
+
+# The area under the Kaplan-Meier curve.
+restricted_mean <- function(time, ended, w, horizon) {
+  steps <- sort(unique(time[ended == 1 & time < horizon]))
+  falls <- vapply(steps, function(t) sum(w[time == t & ended == 1]) / sum(w[time >= t]), 0)
+  sum(cumprod(c(1, 1 - falls)) * diff(c(0, steps, horizon)))
+}
+
+# Each arm's value of `measure(rows, weights)`, plus each row's influence on it.
+linearized <- function(d, w, measure) {
+  unsplit(lapply(split(seq_along(w), d$z), function(rows) {
+    arm <- d[rows, ]
+    shares <- proportions(w[rows])
+    moved <- function(i, step) measure(arm, shares + step * (seq_along(rows) == i))
+    slope <- function(i) (moved(i, 1e-6) - moved(i, -1e-6)) / 2e-6
+    measure(arm, shares) + vapply(seq_along(rows), slope, 0)
+  }), d$z)
+}
+
+# What `per` makes of `b`, and a `horizon` of `c`.
+oracle_measures <- function(options) {
+  Filter(Negate(is.null), list(
+    b = if (!is.null(options[["per"]])) function(d, w) sum(w * d$b) / sum(w * d$v),
+    c = if (!is.null(options$horizon)) {
+      function(d, w) restricted_mean(d$c, d$ended, w, options$horizon)
+    }
+  ))
+}
+
+# The data with those outcomes as plain columns.
+oracle_columns <- function(d, f, options) {
+  measures <- oracle_measures(options)
+  if (identical(options$estimand, "regression")) options$estimand <- "overlap"
+  for (name in names(measures)) {
+    has <- !is.na(d[[name]])
+    w <- oracle_weights(d[has, ], f[has], options)
+    d[[name]][has] <- linearized(d[has, ], w, measures[[name]])
+  }
+  d
 }
 
 # A function of the arm. Predictions that the data hold, as `under0` and `under1`, count as fixed.
@@ -53,7 +96,10 @@ oracle_augmented <- function(d, f, options, w = oracle_weights(d, f, options),
 # A column for each arm: predictions under it, averaged over the estimand's population.
 oracle_means <- function(d, f, options) {
   y <- oracle_outcomes(d)
-  if (anyNA(y)) {
+  if (identical(options$cases, "likelihood")) {
+    return(oracle_likelihood(d, f, options)$means)
+  }
+  if (anyNA(y) || (ncol(y) > 1 && !is.null(options$baseline))) {
     return(t(vapply(colnames(y), function(name) {
       has <- !is.na(y[, name])
       oracle_means(d[has, !names(d) %in% setdiff(colnames(y), name)], f[has], options)
@@ -61,12 +107,11 @@ oracle_means <- function(d, f, options) {
   }
   w <- oracle_weights(d, f, options)
   if (identical(options[["scale"]], "rank")) y <- apply(y, 2, oracle_ranks, w)
-  estimand <- c(options$estimand, "ate")[1]
-  target <- switch(estimand, ate = f, att = f * d$z, atc = f * (1 - d$z), overlap = w)
+  target <- oracle_population(d, f, w, options)
   average <- function(values, weights) colSums(proportions(weights) * values)
   if (is.null(options$outcome_model)) {
     x <- oracle_intercepts(d, options)
-    if (is.null(options[["r"]])) x <- cbind(x, oracle_covariates(d, options))
+    if (is.null(options[["r"]])) x <- cbind(x, oracle_covariates(d, options, colnames(y)[1]))
     slopes <- lm.wfit(cbind(d$z, x), y, w)$coefficients
     under <- function(arm) average(cbind(arm, x) %*% slopes, target)
   } else {
@@ -74,6 +119,10 @@ oracle_means <- function(d, f, options) {
     under <- function(arm) average(mu(arm), target) + average(y - mu(arm), w * (d$z == arm))
   }
   cbind(under(0), under(1))
+}
+
+oracle_population <- function(d, f, w, options) {
+  switch(c(options$estimand, "ate")[1], ate = f, att = f * d$z, atc = f * (1 - d$z), w)
 }
 
 from_moments <- function(tau, sigma) {
@@ -87,12 +136,64 @@ oracle_ranks <- function(y, w) {
 }
 
 oracle_intercepts <- function(d, options) {
-  absorb <- identical(options$estimand, "overlap") && !is.null(options$strata)
+  absorb <- any(options$estimand %in% c("overlap", "regression")) && !is.null(options$strata)
   if (absorb) 1 * outer(d$site, unique(d$site), "==") else matrix(1, nrow(d))
 }
 
-oracle_covariates <- function(d, options) {
-  if (!is.null(options$covariates)) model.matrix(options$covariates, d)[, -1, drop = FALSE]
+# With the baselines of any `outcome`.
+oracle_covariates <- function(d, options, outcome = "") {
+  columns <- function(terms) if (!is.null(terms)) model.matrix(terms, d)[, -1, drop = FALSE]
+  cbind(columns(options$covariates), columns(options$baseline[[outcome]]))
+}
+
+# Generalised least squares and a step of EM, in turn. `sloped` says which of `x` each outcome has.
+normal_slopes <- function(y, x, sloped, w) {
+  seen <- !is.na(y)
+  both <- cbind(x, replace(y, !seen, 0)) * sqrt(w)
+  own <- seq_len(ncol(x))
+  patterns <- lapply(split(seq_along(w), drop(seen %*% 2^seq_len(ncol(y)))), function(rows) {
+    list(has = seen[rows[1], ], size = sum(w[rows]), sums = crossprod(both[rows, , drop = FALSE]))
+  })
+  term <- row(sloped)[sloped]
+  outcome <- col(sloped)[sloped]
+  slopes <- 0 * sloped
+  s <- diag(ncol(y))
+  for (step in 1:2000) {
+    left <- right <- change <- 0
+    for (k in seq_along(patterns)) {
+      one <- patterns[[k]]
+      precision <- 0 * s
+      precision[one$has, one$has] <- chol2inv(chol(s[one$has, one$has]))
+      patterns[[k]]$precision <- precision
+      left <- left + precision[outcome, outcome] * one$sums[term, term]
+      right <- right + one$sums[own, -own, drop = FALSE] %*% precision
+    }
+    slopes[sloped] <- solve(left, right[sloped])
+    for (one in patterns) {
+      scaled <- rbind(-slopes, diag(ncol(y))) %*% one$precision
+      change <- change + crossprod(scaled, one$sums %*% scaled) - one$size * one$precision
+    }
+    change <- s %*% change %*% s / sum(w)
+    s <- s + (change + t(change)) / 2
+    if (max(abs(change)) < 1e-13) break
+  }
+  slopes
+}
+
+# As `oracle_forward()`, with the arms' `means`. Each arm keeps the sum of its sampling weights.
+oracle_likelihood <- function(d, f, options) {
+  y <- oracle_outcomes(d)
+  w <- oracle_weights(d, f, options)
+  strata <- oracle_intercepts(d, replace(options, "estimand", "regression"))
+  shared <- cbind(d$z, strata, oracle_covariates(d, options))
+  own <- lapply(colnames(y), oracle_covariates, d = d, options = options["baseline"])
+  x <- do.call(cbind, c(list(shared), own))
+  owner <- rep(seq(0, ncol(y)), c(ncol(shared), lengths(own) / nrow(d)))
+  sloped <- outer(owner, seq_len(ncol(y)), function(owner, j) owner == 0 | owner == j)
+  slopes <- normal_slopes(y, x, sloped, w * ave(f, d$z) / ave(w, d$z))
+  typical <- colSums(proportions(oracle_population(d, f, w, options)) * x)[-1]
+  means <- t(cbind(0:1, rbind(typical, typical)) %*% slopes)
+  list(tau = slopes[1, ], residuals = y - x %*% slopes, w = w, means = unname(means))
 }
 
 # Plain EM for the mean products of columns with gaps, with one row of prior.
@@ -119,15 +220,19 @@ oracle_products <- function(y, w) {
 
 # Each outcome's regression on the rows that have it: the effects, and the residuals.
 oracle_forward <- function(d, f, options) {
+  if (identical(options$cases, "likelihood")) {
+    return(oracle_likelihood(d, f, options))
+  }
   residuals <- oracle_outcomes(d)
   tau <- numeric(ncol(residuals))
-  x <- cbind(d$z, oracle_intercepts(d, options), oracle_covariates(d, options))
+  shared <- cbind(d$z, oracle_intercepts(d, options), oracle_covariates(d, options))
   every <- oracle_weights(d, f, options)
   for (j in seq_along(tau)) {
     has <- !is.na(residuals[, j])
     w <- if (all(has)) every else oracle_weights(d[has, ], f[has], options)
     y <- residuals[has, j]
     if (identical(options[["scale"]], "rank")) y <- oracle_ranks(y, w)
+    x <- cbind(shared, oracle_covariates(d, options["baseline"], colnames(residuals)[j]))
     own <- lm.wfit(x[has, ], y, w)
     tau[j] <- own$coefficients[1]
     residuals[has, j] <- own$residuals
@@ -142,7 +247,7 @@ oracle_moments <- function(d, f, options) {
   }
   forward <- oracle_forward(d, f, options)
   w <- forward$w
-  if (identical(options$cases, "available")) {
+  if (!is.null(options$cases)) {
     s <- oracle_products(cbind(forward$residuals, d$z, 1 - d$z), w)
     own <- seq_along(forward$tau)
     within <- s[own, own] - s[own, -own] %*% solve(s[-own, -own], s[-own, own])
@@ -169,13 +274,34 @@ oracle_regressions <- function(d, f, options) {
 
 # The composite, the effects, then the inverse coefficients.
 oracle_estimates <- function(d, f, options) {
-  if (identical(options$cases, "available") || !is.null(options$outcome_model)) {
+  if (any(c("cases", "baseline", "outcome_model") %in% names(options))) {
     return(do.call(from_moments, oracle_moments(d, f, options)))
   }
   both <- oracle_regressions(d, f, options)
   own <- seq_along(both$tau) > length(both$tau) - ncol(oracle_outcomes(d))
   signs <- ifelse(own, 1, -c(options[["r"]], 0)[1])
   unname(c(sum(signs * both$beta * both$tau), both$tau[own], both$beta[own]))
+}
+
+# Assignment's effect on the treatment that was taken, estimated as each outcome's effect is. The
+# likelihood has no part for it, so it has least squares with the likelihood's weights.
+oracle_uptake <- function(d, f, options) {
+  outcomes <- colnames(oracle_outcomes(d))
+  if (identical(options$cases, "likelihood")) {
+    w <- oracle_weights(d, f, options)
+    f <- w * ave(f, d$z) / ave(w, d$z)
+    options[c("cases", "estimand")] <- list(NULL, "regression")
+    d[outcomes] <- 0
+  }
+  d[outcomes] <- 0 * d[outcomes] + d$took
+  for (under in intersect(c("under0", "under1"), names(d))) {
+    d[[under]][, outcomes] <- d[[under]][, "took"]
+  }
+  if (is.null(options$outcome_model)) {
+    oracle_forward(d, f, options)$tau
+  } else {
+    oracle_augmented(d, f, options, finish = function(tau, sigma) tau)
+  }
 }
 
 # A unit's influence is the derivative with respect to the logarithm of its weight. Differences

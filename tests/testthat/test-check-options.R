@@ -1,9 +1,13 @@
 # Every pair of the options in the help's table of conflicts is refused by name, or else agrees
 # with the oracle.
 
-d <- simulate_study(48)
+d <- with_plan(simulate_study(48))
+# A dose, so that a learner can tell it from the treatment by its values.
+d$took <- d$took + 0.1 * d$x2
 # Ratios need positive means, and weak effects give p-values that can be told apart.
 d[c("a", "b", "c")] <- d[c("a", "b", "c")] + 5 - outer(d$z, c(0.4, 0, 0))
+# It also serves as a survival time.
+d$c <- abs(d$c)
 gappy <- with_gaps(d, 0.1)
 completed <- fill_gaps(gappy, 2)
 families <- list(first = c("a", "b"), second = "c")
@@ -15,13 +19,18 @@ arguments <- list(
   augmented = list(outcome_model = ~x1), folds = list(folds = 2), repeats = list(repeats = 2),
   clip = list(clip = 0.4, propensity = ~x1), covariates = list(covariates = ~x1),
   strata = list(strata = ~site), overlap = list(estimand = "overlap"),
-  rowless = list(keep_rows = FALSE)
+  rowless = list(keep_rows = FALSE), regression = list(estimand = "regression"),
+  likelihood = list(cases = "likelihood"), baseline = list(baseline = list(a = ~x2, b = ~x3)),
+  per = list(per = c(b = "v")), survival = list(horizon = 5.5), received = list(received = ~took),
+  frequency = list(frequency = ~m)
 )
 needs <- list(
   r = c("strata", "covariates", "overlap"), folds = "augmented", repeats = c("folds", "augmented"),
   simulation = "pilot", partitioned = "rowless"
 )
 arguments_of <- function(chosen) c(list(), do.call(c, unname(arguments[chosen])))
+formula_of <- function(chosen) if ("survival" %in% chosen) abc_censored else abc
+data_of <- function(chosen) if (any(c("available", "likelihood") %in% chosen)) gappy else d
 
 # The labels of each refused pair among these options, as the rows of a matrix.
 refused_pairs <- function(chosen) {
@@ -40,7 +49,7 @@ fit_options <- function(chosen, inference) {
   splits <- list()
   if (has("folds")) {
     options$learner <- function(x, y, newx, weights, probability) {
-      name <- Find(function(name) y[1] %in% d[[name]], c("z", "a", "b", "c"))
+      name <- Find(function(name) y[1] %in% d[[name]], c("z", "a", "b", "c", "took"))
       held <- d$x1 %in% newx[, 1]
       if (held[1]) splits[[name]] <<- union(splits[[name]], list(held))
       learn_line(x[, 1], y, newx[, 1], weights, probability)
@@ -54,12 +63,12 @@ fit_options <- function(chosen, inference) {
     if (has("survey")) data <- survey::svydesign(~1, weights = ~f, data = data)
     if (has("partitioned")) data <- partitions(split(data, data$id %% 2))
     if (!has("set")) {
-      return(fit_with(data, options))
+      return(fit_with(data, options, formula = formula_of(chosen)))
     }
-    do.call(invreg_set, c(list(abc, data, families = families), options))
+    do.call(invreg_set, c(list(formula_of(chosen), data, families = families), options))
   }
   fit <- if (!has("imputed")) {
-    fit(if (has("available")) gappy else d)
+    fit(data_of(chosen))
   } else if (any(has(c("set", "rowless")))) {
     fit(as_mids(gappy, completed))
   } else {
@@ -96,14 +105,16 @@ use_options <- function(fit, chosen) {
 # The oracle's side ----
 
 # The `options` as the oracle reads them, the weights `f`, and the `data`: for each imputation,
-# a data frame for each split.
+# a data frame for each split, with a row for each person and a plain column for each outcome.
 oracle_case <- function(chosen, splits) {
   has <- function(name) name %in% chosen
   options <- arguments_of(setdiff(chosen, "rowless"))
   if (has("survey")) options$weights <- ~f
   if (has("balanced")) options$propensity <- ~x1
-  f <- if (is.null(options$weights)) rep(1, nrow(d)) else d$f
-  data <- if (has("imputed")) completed else list(if (has("available")) gappy else d)
+  data <- if (has("imputed")) completed else list(data_of(chosen))
+  if (has("frequency")) data <- lapply(data, expand_rows)
+  f <- if (is.null(options$weights)) rep(1, nrow(data[[1]])) else data[[1]]$f
+  data <- lapply(data, oracle_columns, f, options)
   # A formula's propensity is cross-fitted. Another package's model is used as it is.
   if (has("folds") && has("clip")) options$propensity <- quote(e)
   repeats <- c(options$repeats, 1)[1]
@@ -122,7 +133,8 @@ cross_fitted <- function(d, f, folds) {
     ifelse(fold, learn(rows & !fold), learn(rows & fold))
   }
   if (!is.null(folds$z)) d$e <- predicted("z", TRUE)
-  for (arm in 0:1) d[[paste0("under", arm)]] <- sapply(c("a", "b", "c"), predicted, d$z == arm)
+  learned <- setdiff(names(folds), "z")
+  for (arm in 0:1) d[[paste0("under", arm)]] <- sapply(learned, predicted, d$z == arm)
   d
 }
 
@@ -159,25 +171,53 @@ expected_moments <- function(outcomes, case) {
   list(tau = average_of(each, "tau"), sigma = average_of(each, "sigma"))
 }
 
-# Each member's composite, effects and inverse coefficients, as `kind` says. With gaps or pooling,
-# only the effects' covariance is a derivative or Rubin's rule of one; the others' is left out.
+# Each member's composite, effects and inverse coefficients, as `kind` says. With gaps, baselines or
+# pooling, only the effects' covariance is a derivative or Rubin's rule of one; the others' is left
+# out. `effects` are always those of assignment.
 expected_fit <- function(case) {
   kind <- unlist(lapply(outcomes_of(case), function(outcomes) {
     rep(c("composite", "effect", "inverse"), c(1, length(outcomes), length(outcomes)))
   }), use.names = FALSE)
-  if (any(c("available", "imputed", "repeats") %in% case$chosen)) {
-    effects <- if ("augmented" %in% case$chosen) oracle_moments else oracle_forward
-    truth <- expected(case, function(...) effects(...)$tau)
-    moments <- lapply(outcomes_of(case), expected_moments, case)
-    truth$estimates <- unlist(lapply(moments, do.call, what = from_moments), use.names = FALSE)
-    measured <- kind[kind == "effect"]
-  } else {
-    truth <- expected(case, oracle_estimates)
-    measured <- kind
-  }
+  partly <- any(c("available", "likelihood", "baseline", "imputed", "repeats") %in% case$chosen)
+  forward <- if ("augmented" %in% case$chosen) oracle_moments else oracle_forward
+  quantity <- if (partly) function(...) forward(...)$tau else oracle_estimates
+  measured <- kind[!partly | kind == "effect"]
   own <- measured == "effect"
-  effects <- list(estimates = truth$estimates[kind == "effect"], vcov = truth$vcov[own, own])
-  c(truth, list(measured = measured, effects = c(effects, truth["between"])))
+  if ("received" %in% case$chosen) {
+    truth <- expected_compliers(case, quantity, own)
+  } else {
+    truth <- expected(case, quantity)
+    truth$effects <- part_of(truth, own)
+  }
+  if (partly) {
+    moments <- lapply(outcomes_of(case), expected_moments, case)
+    all <- unlist(lapply(moments, do.call, what = from_moments), use.names = FALSE)
+    truth$estimates <- replace(all, kind == "effect", truth$estimates)
+  }
+  c(truth, list(measured = measured))
+}
+
+part_of <- function(result, at) {
+  list(
+    estimates = result$estimates[at], vcov = result$vcov[at, at], between = result$between[at, at]
+  )
+}
+
+# The delta method, on the pooled effects and uptakes. The effects are `own` among the quantities.
+expected_compliers <- function(case, quantity, own) {
+  both <- expected(case, function(...) c(quantity(...), oracle_uptake(...)))
+  # Each member's uptakes follow its other quantities.
+  sizes <- lengths(outcomes_of(case))
+  others <- if (all(own)) sizes else 1 + 2 * sizes
+  below <- rep(rep(c(FALSE, TRUE), length(sizes)), rbind(others, sizes))
+  divided <- function(x) x[!below] / replace(rep(1, length(own)), own, x[below])
+  slopes <- apply(diag(1e-6, length(below)), 2, function(step) {
+    (divided(both$estimates + step) - divided(both$estimates - step)) / 2e-6
+  })
+  list(
+    estimates = divided(both$estimates), vcov = slopes %*% both$vcov %*% t(slopes),
+    effects = part_of(both, which(!below)[own])
+  )
 }
 
 # Pairs that differ only in what is done with a fit share its derivatives.
@@ -205,7 +245,8 @@ check_estimates <- function(case, truth, large, small) {
     expect_covariance(vcov(large, "inverse"), truth$vcov[!forward, !forward])
   }
   # The corrections have tests of their own. In this many rows, they are modest.
-  expect_relative(effects_in(tidy(small))$std.error, sqrt(diag(truth$effects$vcov)), 0.25)
+  errors <- sqrt(diag(truth$vcov))[truth$measured == "effect"]
+  expect_relative(effects_in(tidy(small))$std.error, errors, 0.25)
 }
 
 # Every entry, on the scale of a correlation.
@@ -261,6 +302,7 @@ check_adaptive <- function(case, truth, fit, used) {
   inside <- mvtnorm::pmvnorm(-box, box, corr = correlation, algorithm = mvtnorm::Miwa(4096))
   # The index adjusts directly, and holds each data set's standard deviations fixed.
   case$options$r <- NULL
+  case$chosen <- setdiff(case$chosen, "received")
   index <- oracle_pool(lapply(unlist(case$data, recursive = FALSE), function(d) {
     y <- oracle_outcomes(d)
     if ("rank" %in% case$chosen) y <- apply(y, 2, oracle_ranks, oracle_weights(d, case$f, list()))
@@ -293,23 +335,25 @@ check_resampling <- function(case, truth, fit, used) {
   y <- oracle_outcomes(null)
   if ("rank" %in% case$chosen) y <- apply(y, 2, oracle_ranks, oracle_weights(null, case$f, list()))
   null[colnames(y)] <- y - outer(null$z, truth$effects$estimates)
-  units <- split(seq_len(nrow(d)), if ("clusters" %in% case$chosen) d$id else seq_len(nrow(d)))
-  pools <- split(units, if ("strata" %in% case$chosen) d$site else 1)
+  n <- nrow(null)
+  units <- split(seq_len(n), if ("clusters" %in% case$chosen) null$id else seq_len(n))
+  pools <- split(units, if ("strata" %in% case$chosen) null$site else 1)
   options <- case$options[names(case$options) != "scale"]
   looped <- replicate(100, {
     rows <- unlist(lapply(pools, sample, replace = TRUE))
     oracle_estimates(null[rows, ], case$f[rows], options)[1]
   })
-  expect_equal(used$test$statistic[[1]], nrow(d) * truth$estimates[1], tolerance = 1e-7)
+  expect_equal(used$test$statistic[[1]], n * truth$estimates[1], tolerance = 1e-7)
   p <- used$test$p.value
   expect_lt(abs(p - mean(looped >= truth$estimates[1])), 3 * sqrt(p * (1 - p) / 90))
 }
 
 # The noncentral F, with the design effect of the pilot's covariance over a plain trial's.
 check_pilot <- function(case, truth, fit, used) {
-  share <- mean(d$z)
+  z <- case$data[[1]][[1]]$z
+  share <- mean(z)
   sigma <- expected_moments(c("a", "b", "c"), case)$sigma
-  design <- 4 * nrow(d) * share * (1 - share) * mean(diag(solve(sigma, truth$effects$vcov)))
+  design <- 4 * length(z) * share * (1 - share) * mean(diag(solve(sigma, truth$effects$vcov)))
   # The package's design effect has the small-sample corrections, which move it by up to 10%.
   ncp <- 300 * share * (1 - share) * 0.4^2 / design * c(0.88, 1.12)
   limits <- pf(qf(0.95, 3, 296), 3, 296, ncp, lower.tail = FALSE)
@@ -348,12 +392,13 @@ check_allowed <- function(chosen) {
 
 # The first two ask for different tests, so no call can hold both. The help gives
 # the third below its table: strata beside a fitted propensity. A pilot is one fit,
-# and `data` is one object.
+# and `data`, `estimand` and `cases` are one thing each; `r` needs the overlap estimand.
 exclusive <- c(
   "resampling hc3", "hc3 adaptive", "clip strata", "set pilot", "set simulation",
-  "imputed partitioned", "survey partitioned"
+  "imputed partitioned", "survey partitioned", "overlap regression", "r regression",
+  "available likelihood"
 )
-packages <- c(survey = "survey", balanced = "WeightIt", adaptive = "mvtnorm")
+packages <- c(survey = "survey", balanced = "WeightIt", adaptive = "mvtnorm", survival = "survival")
 
 for (pair in combn(names(option_labels), 2, simplify = FALSE)) {
   label <- paste(pair, collapse = " ")
