@@ -1,4 +1,4 @@
-#' Designs: strata, covariates, weights, clusters and surveys
+#' Designs: strata, covariates, weights, counts, clusters and surveys
 #'
 #' The arguments of [invreg()] say how the treatment was assigned, and how the rows were sampled.
 #'
@@ -12,15 +12,20 @@
 #' | Matched or weighted by another package | `propensity = ` its object; see [invreg_objects] |
 #' | Survey sample | `data = survey::svydesign(...)` |
 #' | Adjusted | add `covariates = ~ x1 + x2` |
+#' | Adjusted for each outcome's own baseline | add `baseline`; see [invreg_definitions] |
 #' | Adjusted in each arm | add `outcome_model = ~ x1 + x2`; see [invreg_learners] |
+#' | Ordinary least squares, or ANCOVA | `covariates = ~ x, estimand = "regression"` |
+#' | Not everyone complies | add `received = ~ took`; see [invreg_compliers] |
+#' | A table of counts | add `frequency = ~ n` |
 #'
 #' A column's name can be bare or quoted. `~ a + b`, `a + b` and `c("a", "b")` cross two variables
 #' into groups; `I(a + b)` adds them.
 #'
 #' @section Strata and probabilities of treatment:
 #' `strata` are strata of randomization, not of sampling. One that has a single arm is dropped,
-#' with a warning. The probability of treatment, e, is by default the treated share of each stratum.
-#' Standard errors count the uncertainty of that share, or of a `propensity` model.
+#' with a warning, except under least squares. The probability of treatment, e, is by default the
+#' treated share of each stratum. Standard errors count the uncertainty of that share, or of a
+#' `propensity` model.
 #'
 #' `estimand = "overlap"` weights by e(1 - e), and gives each stratum its own intercept. `clip`
 #' bounds fitted probabilities on the sides that the weights divide by, which trades bias for
@@ -29,7 +34,8 @@
 #' @section Covariates:
 #' `covariates` are fitted with the design's weights: by default, the inverse of each arm's
 #' share of the rows. So both arms count alike in the slopes. ANCOVA, as by [lm()], lets the
-#' larger arm count for more, so its effects differ when the arms are unequal.
+#' larger arm count for more, so its effects differ when the arms are unequal. For those, use
+#' `estimand = "regression"`.
 #'
 #' A selection such as `starts_with("x")` takes every column that it matches. A column that
 #' earlier ones determine, to within 1e-10 of its variance, is dropped with a warning.
@@ -38,11 +44,36 @@
 #' `strata`, `covariates` and `estimand = "overlap"`. Its inference is asymptotic, its single
 #' effects are unadjusted, and its composite can be negative.
 #'
-#' @section Weights and clusters:
-#' `weights` are sampling weights, not counts: multiplying them by a constant changes nothing, and
-#' a row of weight 0 is left out. They enter the propensity model, the treated shares and the
-#' inverse regression.
+#' @section Least squares:
+#' With `estimand = "regression"`, each effect is the treatment's coefficient in
+#' `lm(y ~ treatment + covariates + factor(strata))`, with any sampling `weights` and no others.
+#' Standard errors are HC2, or CR2 with `clusters`, as in `estimatr::lm_robust()`. Without clusters
+#' the degrees of freedom are of Welch's kind, and not the residual ones, so p-values can differ
+#' from that function's. Asymptotic errors are HC0 or CR0, which are too small with tiny strata.
 #'
+#' Where the effect and the treated share both vary, between strata or with covariates, this is not
+#' the effect on everyone: evenly split groups count for more. Without randomization, it also
+#' assumes that the linear model is right.
+#'
+#' The composite is then the outcomes' partial R-squared in the same regression of the treatment. It
+#' shrinks as the arms become unequal, so compare trials by the standardized difference.
+#'
+#' @section Weights and counts:
+#' `weights` are sampling weights: multiplying them by a constant changes nothing, and a row of
+#' weight 0 is left out. They enter the propensity model, the treated shares and the inverse
+#' regression. **Counts given as `weights` get standard errors that are far too large.**
+#'
+#' `frequency` is for counts: whole numbers of people who share all of a row's values. Results are
+#' those of a row for each person, so the people are independent unless they have `clusters`. A row
+#' that holds a group's means or totals is not such a row. The printout, `nobs()` and
+#' [arm_means()] count people, but [residuals.invreg()] and other results by row keep the data's
+#' rows. `weights` can be given too, and are then each person's.
+#'
+#' A single fit of complete rows on the raw scale takes counts of up to a trillion, in a time that
+#' hardly depends on them. With clusters, pairs, ranks, survival times, missing outcomes, the
+#' likelihood, sets or resampling, the people are listed in memory, up to 50 million.
+#'
+#' @section Clusters:
 #' `clusters` are the independent units: the groups that were randomized, or people who were
 #' measured more than once. Rows with the same value are one cluster, even in different strata.
 #' Effects remain averages over rows. Asymptotic standard errors are the usual cluster-robust ones.

@@ -8,8 +8,10 @@
 #' * Observational results assume that every confounder was measured, and that the arms overlap.
 #'   Weighting also needs a correct propensity model. With `outcome_model`, either model can be
 #'   wrong, but not both.
-#' * Nothing corrects dropout that depends on values that were not observed. After imputation, a
-#'   test is only as good as the imputation model.
+#' * Nothing corrects dropout that depends on values that were not observed. After imputation or
+#'   with the likelihood, a test is only as good as that model; see [invreg_missing].
+#' * Survival times assume independent censoring within each arm; see [invreg_definitions].
+#' * Effects on compliers assume the exclusion restriction, and no defiers; see [invreg_compliers].
 #'
 #' @section Too many rejections:
 #' * **A very small arm** beside a large one. With fewer than about ten rows in it, the global tests
@@ -33,19 +35,21 @@
 #'   zero ones, the median-unbiased composite runs high.
 #' * With very few or very unequal clusters, Hotelling's test is conservative, and the
 #'   median-unbiased composite runs high.
-#' * With `estimand = "overlap"` and tiny strata, the strata's intercepts use up much of the
-#'   outcomes' variance, half of it in pairs. The composite that [coef.invreg()] gives is then too
-#'   large at any sample size. The interval and the median-unbiased and adjusted composites allow
-#'   for that, and so lie below it.
+#' * With `estimand = "overlap"` or `"regression"` and tiny strata, the strata's intercepts use up
+#'   much of the outcomes' variance, half of it in pairs. The composite that [coef.invreg()] gives
+#'   is then too large at any sample size. The interval and the median-unbiased and adjusted
+#'   composites allow for that, and so lie below it.
 #'
 #' @eval c(
 #'   "@section Options that do not go together:", "| Option | Is refused with |", "|---|---|",
 #'   conflict_rows(), "",
 #'   "Every other pair of these works. So does each with any `propensity` and `estimand`,",
-#'   "with three exceptions. `strata` beside a fitted `propensity` need",
-#'   "`estimand = \"overlap\"`. The logit link cannot have `strata` under that estimand. And `r`",
-#'   "needs both of those, with `covariates`. [global_test()] says which designs have a",
-#'   "randomization test."
+#'   "with these exceptions:", "",
+#'   "* `estimand = \"regression\"` takes no `propensity`.",
+#'   "* `strata` beside a fitted `propensity` need `estimand = \"overlap\"`.",
+#'   "* The logit link cannot have `strata` under either of those estimands.",
+#'   "* `r` needs `strata`, `covariates` and `estimand = \"overlap\"`.",
+#'   "* [global_test()] says which designs have a randomization test."
 #' )
 #' @name invreg_limits
 NULL

@@ -14,9 +14,9 @@
 #' `data` are found where the formula was written. Labelled columns from Stata or SPSS count as
 #' their numbers.
 #'
-#' Outcomes are numbers, logicals or two-level factors, whose second level counts as 1. They cannot
-#' be censored times. One that earlier outcomes determine, to within 1e-10 of its variance, leaves
-#' the composite with a warning, but keeps its own effect.
+#' Outcomes are numbers, logicals or two-level factors, whose second level counts as 1. For rates
+#' and censored times, see [invreg_definitions]. An outcome that earlier ones determine, to within
+#' 1e-10 of its variance, leaves the composite with a warning, but keeps its own effect.
 #'
 #' @section The treated arm:
 #' By default it is 1, `TRUE`, the larger number, the later factor level, or the later text in
@@ -39,7 +39,8 @@
 #' 2 sqrt(t / (1 - t)): the distance between the arms, in standard deviations, on the combination
 #' of outcomes that separates them best. That is at least as large as any one outcome's, so rules
 #' of thumb for single outcomes do not apply. With `link = "logit"`, the composite effect is in log
-#' odds, and has no upper limit.
+#' odds, and has no upper limit. With `estimand = "regression"`, the factor 2 becomes one over the
+#' treatment's residual standard deviation.
 #'
 #' The composite's weights are the *inverse coefficients*. **A negative one is not a harmful
 #' effect**: an outcome gets one when it helps to cancel the noise in another. For direction, read

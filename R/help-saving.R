@@ -15,9 +15,9 @@
 #'
 #' Such a fit has all that [summary.invreg()] prints, with any adjustment for multiplicity, ratios,
 #' the adaptive test, [summary_index()], the plots of estimates, [arm_means()], [results_table()],
-#' and [predict.invreg()] for new data on the raw scale. Whatever goes back to the rows is refused:
-#' results by row, the other plots, resampling, inverse-covariance weights, a set's adaptive test
-#' after the three-step adjustment, and tests or intervals under the other `inference`.
-#' [update.invreg()] evaluates the call again.
+#' and [predict.invreg()] for new data, except with ranks, rates or survival times. Whatever goes
+#' back to the rows is refused: results by row, the other plots, resampling, inverse-covariance
+#' weights, a set's adaptive test after the three-step adjustment, and tests or intervals under the
+#' other `inference`. [update.invreg()] evaluates the call again.
 #' @name invreg_saving
 NULL

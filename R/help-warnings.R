@@ -17,10 +17,11 @@
 #' | `text_numbers` | A model's term is text or a factor, and looks like a measurement |
 #' | `unseen_levels` | In cross-fitting, a fold's model has no row of some level to learn from |
 #' | `control_treated` | An arm named like "placebo" counts as treated, and `treated` is not given |
-#' | `outcome_adjusted` | An outcome is also a term of a model, or in `covariates` or `strata` |
+#' | `outcome_adjusted` | An outcome is also in a model, `covariates`, `baseline` or `strata` |
 #' | `matched` | The data look like `match.data()`'s, and the call does not use their `weights` |
+#' | `counted_weights` | `weights` look like counts of people, which go in `frequency` |
 #' | `identifier` | An outcome counts the rows, or is named like an identifier |
-#' | `censored` | Outcomes are named like a follow-up time and its event indicator |
+#' | `censored` | Outcomes are named like a follow-up time and its event, outside `Surv()` |
 #' | `repeated_units` | A column's values repeat, each in one arm, and there are no `clusters` |
 #' | `stacked_imputations` | The data are several imputations, one below another |
 #' | `alignment` | It cannot be checked that `data` is in the order of an object in `propensity` |

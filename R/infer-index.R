@@ -5,7 +5,8 @@
 #' control arm (under any sampling weights), and turned so that higher is
 #' better. The index is their weighted mean, so its effect is in control-arm
 #' standard deviations. It is not standardized again. On the rank scale, the
-#' outcomes are their mid-ranks.
+#' outcomes are their mid-ranks, and rates and survival times are their linearized values; see
+#' [invreg_definitions]. With `received`, the effect is that on compliers.
 #'
 #' The effect is estimated under the fit's design, rows and `inference`. As in
 #' the published methods, the standard deviations count as fixed. So do the
@@ -17,8 +18,8 @@
 #'
 #' On complete rows with up to 30 outcomes, the index has the skewness and degrees of freedom that
 #' it would have as the fit's one outcome. With more, its skewness is approximated from the
-#' outcomes' own. With available cases, so are its degrees of freedom. It gets the correction for
-#' binary outcomes only if it is one of those, or copies of one.
+#' outcomes' own. With available cases, own baselines or the likelihood, so are its degrees of
+#' freedom. It gets the correction for binary outcomes only if it is one of those, or copies of one.
 #'
 #' @param fit Fit from [invreg()].
 #' @param weights String: `"equal"` (Kling, Liebman and Katz) or

@@ -3,7 +3,8 @@
 #' Single effects get t intervals under corrected inference (Welch's in a plain
 #' two-arm trial, the paired one in matched pairs), and normal intervals under
 #' asymptotic inference. A corrected interval is not symmetric where it allows for
-#' skewness or rare events; see [summary.invreg()]. The composite gets one of these:
+#' skewness or rare events; see [summary.invreg()]. Effects on compliers get Anderson and Rubin's
+#' intervals, which can be unbounded; see [invreg_compliers]. The composite gets one of these:
 #'
 #' * `"inversion"`, the default when corrected: the true values that the
 #'   small-sample test does not reject. It is valid whether the effect is zero,

@@ -70,8 +70,9 @@
 #' a warning says when the partitions leave it in doubt.
 #'
 #' @section What can be fitted:
-#' Every design and estimand, with complete or available cases, and a linear `outcome_model`.
-#' Ranks, cross-fitting, other packages' objects and [invreg_set()] need all the rows at once,
+#' Every design and estimand, with complete or available cases, a linear `outcome_model`,
+#' `baseline`, `per`, `received` and `frequency`. Ranks, survival times, `cases = "likelihood"`,
+#' cross-fitting, other packages' objects and [invreg_set()] need all the rows at once,
 #' and are refused. Design arguments name columns; they cannot be vectors. The fit keeps no rows:
 #' see [invreg_saving]. The warnings about likely slips look at one partition
 #' at a time, and in Parquet files only at the columns that the call uses. So they cannot see

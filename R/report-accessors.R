@@ -22,7 +22,8 @@
 #'   were left out of the composite.
 #' @param ... Must be empty.
 #' @return `coef()` and `weights()` give numeric vectors, and `vcov()` a matrix.
-#'   `nobs()` gives the number of rows used. `df.residual()` gives the inverse
+#'   `nobs()` gives the number of rows used, or of people with `frequency`.
+#'   `df.residual()` gives the inverse
 #'   regression's residual degrees of freedom, but at most the number of
 #'   clusters or matched sets less one.
 #' @examples

@@ -2,9 +2,11 @@
 #'
 #' The means that the fit compares: they differ by exactly its effects. In a plain
 #' trial they are the ordinary means. Otherwise they carry the design's weights, so
-#' both describe the population of the `estimand`. With `covariates` or an
-#' `outcome_model`, they are predictions averaged over that population. On the rank
-#' scale they are mean mid-ranks.
+#' both describe the population of the `estimand`. With `covariates`, `baseline`, an
+#' `outcome_model` or the likelihood, they are predictions averaged over that population. On the
+#' rank scale they are mean mid-ranks. A rate's is the arm's rate, and a survival time's its
+#' restricted mean. With `received` they are the assigned arms', so they differ by the effects of
+#' assignment, and ratios are refused.
 #'
 #' @section Ratios:
 #' [tidy.invreg()], [confint.invreg()], [summary.invreg()], [plot.invreg()] and
@@ -13,7 +15,7 @@
 #' | `contrast` | Effect | Needs |
 #' |---|---|---|
 #' | `"difference"` | Treated minus control | |
-#' | `"ratio"` | Treated over control: for events, the risk ratio | Positive means |
+#' | `"ratio"` | Treated over control: the risk ratio, or the rate ratio | Positive means |
 #' | `"lift"` | The ratio less 1 | Positive means |
 #' | `"odds-ratio"` | The ratio of the arms' odds | Values from 0 to 1, and means between |
 #'
@@ -37,8 +39,9 @@
 #' @param fit Fit from [invreg()], or set from [invreg_set()].
 #' @return A data frame with two rows for each outcome, control first: its `term`, the `arm`,
 #'   the `n` rows in use, the `mean` and the `sd`. The standard deviation has the design's
-#'   weights, but no adjustment. After imputation, the means and variances are averaged. A set's
-#'   rows begin with their `member`, and any `by` and `family`.
+#'   weights, but no adjustment, and is of the values that were seen. For a rate or survival time it
+#'   is of the linearized values in [invreg_definitions]. After imputation, the means and variances
+#'   are averaged. A set's rows begin with their `member`, and any `by` and `family`.
 #' @examples
 #' fit <- invreg(cbind(mpg, vs) ~ am, mtcars)
 #' arm_means(fit)

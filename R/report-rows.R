@@ -24,7 +24,7 @@ by_row <- function(values, fit) {
 #'
 #' @param object Fit from [invreg()].
 #' @param newdata Data frame with the outcomes' variables, or `NULL` for the
-#'   rows of the fit.
+#'   rows of the fit. It is refused for a fit with rates or survival times.
 #' @param ... Must be empty.
 #' @return A named numeric vector, with `NA` where an outcome is missing. With
 #'   `na.action = na.exclude`, it also has `NA` for the rows that the fit left
@@ -106,11 +106,14 @@ scaled_outcomes <- function(study) {
 #' The rows of a fit, and each outcome's fitted values and residuals
 #'
 #' Each outcome's effect is the treatment's coefficient in a weighted regression,
-#' with the [weights()] of the fit, on the treatment and any covariates. Under
-#' `estimand = "overlap"` each stratum has its own intercept there. `fitted()` and
-#' `residuals()` are those of these regressions, and add up to the outcomes, or to
-#' their mid-ranks on the rank scale. With an `outcome_model` they are that model's,
-#' out of fold if it is cross-fitted, and shifted so that each arm's weighted residuals
+#' with the [weights()] of the fit, on the treatment, any covariates and its `baseline`. Under
+#' `estimand = "overlap"` or `"regression"`, each stratum has its own intercept there. `fitted()`
+#' and `residuals()` are those of these regressions, and add up to the outcomes: to their mid-ranks
+#' on the rank scale, and for rates and survival times to the linearized values in
+#' [invreg_definitions]. With `received`, the treatment is still the one assigned.
+#'
+#' With `cases = "likelihood"` they are of that model's means. With an `outcome_model` they are that
+#' model's, out of fold if it is cross-fitted, and shifted so that each arm's weighted residuals
 #' have a mean of zero. For the composite, see [predict.invreg()].
 #'
 #' All three come from the rows that the fit holds, even if the data have changed.

@@ -35,7 +35,8 @@ generics::glance
 #' @return A data frame. `tidy()` has the columns `term`, `estimate`,
 #'   `std.error`, `statistic`, `df` and `p.value`, then `conf.low` and
 #'   `conf.high`. Where the printout marks an effect, its `statistic` is the
-#'   corrected t; see [summary.invreg()]. Available cases add each effect's
+#'   corrected t; see [summary.invreg()]. With `received`, it and `p.value` are assignment's; see
+#'   [invreg_compliers]. Available cases and the likelihood add each effect's
 #'   `n.control` and `n.treated`, and imputation its fraction of missing
 #'   information, `fmi`. A set's rows begin with their `member`, and its `arm`, `by` and
 #'   `family`. There, a composite's `adj.p.value` is adjusted across the members.

@@ -7,7 +7,8 @@
 #' and adjustments for the study as a whole.
 #'
 #' **Give `clusters` when the levels of `by` are visits of the same people.** Rows are otherwise
-#' taken to be independent.
+#' taken to be independent. Each visit uses only its own rows. For the mixed model, in which earlier
+#' visits inform later ones, make the visits columns: see [invreg_missing].
 #'
 #' @section What a set answers:
 #' | Question | Call |
@@ -25,7 +26,8 @@
 #' if its families give it different estimates, as when they drop different rows, each is another
 #' test and is counted. `cases = "available"` gives it the same rows in all of them.
 #'
-#' The test of equal effects compares differences in means, whatever `contrast` is.
+#' The test of equal effects compares differences in means, whatever `contrast` is. With `received`,
+#' they are the effects of assignment, which can differ just because compliance does.
 #'
 #' @section Whose effects:
 #' A member sees only its own two arms, at its own level of `by`. If everyone had the same
@@ -45,8 +47,9 @@
 #' have at most 5,000 effects.
 #'
 #' @param formula,data As in [invreg()], but the treatment can take any number of values.
-#' @param ... Other arguments of [invreg()], which every member is given. For `print()` and the
-#'   other methods, they must be empty.
+#' @param ... Other arguments of [invreg()], which every member is given. `baseline`, `per` and
+#'   `horizon` refer to the outcomes of `formula`. For `print()` and the other methods, they must be
+#'   empty.
 #' @param control Single value, or value label, of the arm that the others are compared with. By
 #'   default, the first factor level or the lowest number. Text with over two values needs it.
 #' @param by Column name, bare or quoted, one-sided formula or vector: the subgroups or visits.

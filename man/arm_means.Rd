@@ -12,15 +12,18 @@ arm_means(fit)
 \value{
 A data frame with two rows for each outcome, control first: its \code{term}, the \code{arm},
 the \code{n} rows in use, the \code{mean} and the \code{sd}. The standard deviation has the design's
-weights, but no adjustment. After imputation, the means and variances are averaged. A set's
-rows begin with their \code{member}, and any \code{by} and \code{family}.
+weights, but no adjustment, and is of the values that were seen. For a rate or survival time it
+is of the linearized values in \link{invreg_definitions}. After imputation, the means and variances
+are averaged. A set's rows begin with their \code{member}, and any \code{by} and \code{family}.
 }
 \description{
 The means that the fit compares: they differ by exactly its effects. In a plain
 trial they are the ordinary means. Otherwise they carry the design's weights, so
-both describe the population of the \code{estimand}. With \code{covariates} or an
-\code{outcome_model}, they are predictions averaged over that population. On the rank
-scale they are mean mid-ranks.
+both describe the population of the \code{estimand}. With \code{covariates}, \code{baseline}, an
+\code{outcome_model} or the likelihood, they are predictions averaged over that population. On the
+rank scale they are mean mid-ranks. A rate's is the arm's rate, and a survival time's its
+restricted mean. With \code{received} they are the assigned arms', so they differ by the effects of
+assignment, and ratios are refused.
 }
 \section{Ratios}{
 
@@ -28,7 +31,7 @@ scale they are mean mid-ranks.
 \code{\link[=results_table]{results_table()}} compare these means as \code{contrast} says:\tabular{lll}{
    \code{contrast} \tab Effect \tab Needs \cr
    \code{"difference"} \tab Treated minus control \tab  \cr
-   \code{"ratio"} \tab Treated over control: for events, the risk ratio \tab Positive means \cr
+   \code{"ratio"} \tab Treated over control: the risk ratio, or the rate ratio \tab Positive means \cr
    \code{"lift"} \tab The ratio less 1 \tab Positive means \cr
    \code{"odds-ratio"} \tab The ratio of the arms' odds \tab Values from 0 to 1, and means between \cr
 }

@@ -27,7 +27,7 @@
 \item{type}{String. For \code{coef()} and \code{vcov()}, \code{"inverse"} gives the inverse
 regression's coefficients, which weight the outcomes in the composite; a
 negative one is not a harmful effect. For \code{weights()}, \code{"regression"} gives
-the weights of the inverse regression, which include the sampling weights,
+the weights of the inverse regression, which include the sampling weights and any \code{frequency},
 and \code{"sampling"} gives those alone, or \code{NULL}. Fixed weights from MatchIt or
 WeightIt count among the sampling weights. With available cases, the
 regression weights are those of all the rows; each effect has its own.}
@@ -39,7 +39,8 @@ were left out of the composite.}
 }
 \value{
 \code{coef()} and \code{weights()} give numeric vectors, and \code{vcov()} a matrix.
-\code{nobs()} gives the number of rows used. \code{df.residual()} gives the inverse
+\code{nobs()} gives the number of rows used, or of people with \code{frequency}.
+\code{df.residual()} gives the inverse
 regression's residual degrees of freedom, but at most the number of
 clusters or matched sets less one.
 }

@@ -56,7 +56,8 @@ has \code{NA} limits.
 Single effects get t intervals under corrected inference (Welch's in a plain
 two-arm trial, the paired one in matched pairs), and normal intervals under
 asymptotic inference. A corrected interval is not symmetric where it allows for
-skewness or rare events; see \code{\link[=summary.invreg]{summary.invreg()}}. The composite gets one of these:
+skewness or rare events; see \code{\link[=summary.invreg]{summary.invreg()}}. Effects on compliers get Anderson and Rubin's
+intervals, which can be unbounded; see \link{invreg_compliers}. The composite gets one of these:
 }
 \details{
 \itemize{

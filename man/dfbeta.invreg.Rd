@@ -20,7 +20,8 @@ A matrix with a row for each row of the fit, and a column for each of
 the row's score and leverage, with no refitting. That is exact for a single
 effect in a plain trial, and an approximation otherwise. In matched pairs it
 is the change from leaving out the row's pair. To leave out a cluster, add up
-its rows, which understates the change if the cluster is a large one.
+its rows, which understates the change if the cluster is a large one. With \code{frequency}, it is
+the change from leaving out one of the row's people.
 }
 \section{The note on influential rows}{
 

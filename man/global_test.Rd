@@ -48,7 +48,8 @@ p-values.
 \description{
 One test for all the outcomes of a fit or a set. Like every p-value and interval in the
 package, it is for one look at the data. It does not allow for interim analyses or continuous
-monitoring.
+monitoring. With \code{received}, it tests the effects of assignment, which are zero just when those
+on compliers are.
 }
 \section{Statistics}{
 
@@ -95,6 +96,10 @@ can reject too often when the arms' spreads differ. It lists
 every assignment when there are at most \code{reps}. It is refused for a fitted
 propensity model, or for known probabilities that vary within a stratum.
 }
+
+Replicates make rates and survival curves afresh. A curve that ends before its \code{horizon} is
+continued level. With survival times, the sharp null covers the censoring too, so prefer another
+method if that differs between the arms. With \code{frequency}, the people are resampled.
 
 Survey designs, imputed data, cross-fitting, and matchit and weightit objects cannot be
 resampled. Resampling uses the asymptotic statistics, and gives

@@ -14,20 +14,25 @@ invreg(
   propensity = NULL,
   weights = NULL,
   clusters = NULL,
-  estimand = c("ate", "overlap", "att", "atc"),
+  estimand = c("ate", "overlap", "att", "atc", "regression"),
   link = c("identity", "logit"),
   inference = c("corrected", "asymptotic"),
   treated = NULL,
   r = NULL,
   ...,
   scale = c("raw", "rank"),
-  cases = c("complete", "available"),
+  cases = c("complete", "available", "likelihood"),
   outcome_model = NULL,
   learner = "linear",
   folds = NULL,
   repeats = 1,
   clip = 0,
-  keep_rows = TRUE
+  keep_rows = TRUE,
+  baseline = NULL,
+  per = NULL,
+  horizon = NULL,
+  received = NULL,
+  frequency = NULL
 )
 }
 \arguments{
@@ -53,7 +58,7 @@ or vector: its known probabilities. Or a matchit, weightit or glm object.}
 \item{clusters}{Column, one-sided formula or vector: groups of rows that are not independent.}
 
 \item{estimand}{String: the effect on everyone (\code{"ate"}), the treated (\code{"att"}), the controls
-(\code{"atc"}), or where the arms \code{"overlap"}.}
+(\code{"atc"}), or where the arms \code{"overlap"}. Or \code{"regression"}: ordinary least squares.}
 
 \item{link}{String. \code{"logit"} weights the composite by a logistic regression.}
 
@@ -69,7 +74,8 @@ or larger value.}
 
 \item{scale}{String. \code{"rank"} suits ordinal or heavy-tailed outcomes.}
 
-\item{cases}{String. \code{"available"} keeps the rows that lack some outcomes.}
+\item{cases}{String. \code{"available"} keeps the rows that lack some outcomes. So does
+\code{"likelihood"}, the mixed model for repeated measures.}
 
 \item{outcome_model}{As \code{covariates}: terms that predict the outcomes in each arm.}
 
@@ -83,6 +89,20 @@ vector: each row's fold.}
 \item{clip}{Number: how far fitted probabilities are kept from 0 and 1.}
 
 \item{keep_rows}{Logical. \code{FALSE} makes a small fit that holds none of the data.}
+
+\item{baseline}{Column names or a list of one-sided formulas, named by outcome or one for each:
+its own covariates, as in \code{c(pain = "pain0")}.}
+
+\item{per}{As \code{baseline}: the denominators of rates, as in \code{c(clicks = "views")}.}
+
+\item{horizon}{Number, or numbers named by outcome: the time up to which the mean of a
+\code{survival::Surv()} outcome is taken.}
+
+\item{received}{Column, one-sided formula or vector: the treatment taken, where the formula's is
+the one assigned. Effects are then those on compliers.}
+
+\item{frequency}{Column, one-sided formula or numeric vector: how many people each row stands
+for.}
 }
 \value{
 A list of class \code{"invreg"}. Use it through \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=coef.invreg]{coef.invreg()}},
@@ -99,10 +119,12 @@ reported beside it. \strong{The composite has no sign}: harm counts as much as b
 
 \itemize{
 \item \link{invreg_outcomes}: choosing outcomes, ranks, and reading the composite.
-\item \link{invreg_designs}: strata, covariates, weights, clusters and surveys.
+\item \link{invreg_definitions}: own baselines, rates and survival times.
+\item \link{invreg_compliers}: effects on those who take the treatment.
+\item \link{invreg_designs}: strata, covariates, least squares, weights, counts, clusters and surveys.
 \item \link{invreg_learners}: doubly robust estimates and cross-fitting.
 \item \link{invreg_objects}: results of MatchIt, WeightIt and \code{glm()}.
-\item \link{invreg_missing}: complete rows, available cases and imputation.
+\item \link{invreg_missing}: complete rows, available cases, the likelihood and imputation.
 \item \link{invreg_warnings}: the signs of a mistaken call.
 \item \link{invreg_saving}: saved fits, and fits without rows.
 \item \link{invreg_limits}: where inference is weak, and what is refused.

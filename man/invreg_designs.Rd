@@ -2,7 +2,7 @@
 % Please edit documentation in R/help-designs.R
 \name{invreg_designs}
 \alias{invreg_designs}
-\title{Designs: strata, covariates, weights, clusters and surveys}
+\title{Designs: strata, covariates, weights, counts, clusters and surveys}
 \description{
 The arguments of \code{\link[=invreg]{invreg()}} say how the treatment was assigned, and how the rows were sampled.
 }
@@ -17,7 +17,11 @@ The arguments of \code{\link[=invreg]{invreg()}} say how the treatment was assig
    Matched or weighted by another package \tab \verb{propensity = } its object; see \link{invreg_objects} \cr
    Survey sample \tab \code{data = survey::svydesign(...)} \cr
    Adjusted \tab add \code{covariates = ~ x1 + x2} \cr
+   Adjusted for each outcome's own baseline \tab add \code{baseline}; see \link{invreg_definitions} \cr
    Adjusted in each arm \tab add \code{outcome_model = ~ x1 + x2}; see \link{invreg_learners} \cr
+   Ordinary least squares, or ANCOVA \tab \verb{covariates = ~ x, estimand = "regression"} \cr
+   Not everyone complies \tab add \code{received = ~ took}; see \link{invreg_compliers} \cr
+   A table of counts \tab add \code{frequency = ~ n} \cr
 }
 
 
@@ -27,8 +31,9 @@ into groups; \code{I(a + b)} adds them.
 \section{Strata and probabilities of treatment}{
 
 \code{strata} are strata of randomization, not of sampling. One that has a single arm is dropped,
-with a warning. The probability of treatment, e, is by default the treated share of each stratum.
-Standard errors count the uncertainty of that share, or of a \code{propensity} model.
+with a warning, except under least squares. The probability of treatment, e, is by default the
+treated share of each stratum. Standard errors count the uncertainty of that share, or of a
+\code{propensity} model.
 
 \code{estimand = "overlap"} weights by e(1 - e), and gives each stratum its own intercept. \code{clip}
 bounds fitted probabilities on the sides that the weights divide by, which trades bias for
@@ -39,7 +44,8 @@ variance. The printout counts the rows that it changed.
 
 \code{covariates} are fitted with the design's weights: by default, the inverse of each arm's
 share of the rows. So both arms count alike in the slopes. ANCOVA, as by \code{\link[=lm]{lm()}}, lets the
-larger arm count for more, so its effects differ when the arms are unequal.
+larger arm count for more, so its effects differ when the arms are unequal. For those, use
+\code{estimand = "regression"}.
 
 A selection such as \code{starts_with("x")} takes every column that it matches. A column that
 earlier ones determine, to within 1e-10 of its variance, is dropped with a warning.
@@ -49,11 +55,40 @@ earlier ones determine, to within 1e-10 of its variance, is dropped with a warni
 effects are unadjusted, and its composite can be negative.
 }
 
-\section{Weights and clusters}{
+\section{Least squares}{
 
-\code{weights} are sampling weights, not counts: multiplying them by a constant changes nothing, and
-a row of weight 0 is left out. They enter the propensity model, the treated shares and the
-inverse regression.
+With \code{estimand = "regression"}, each effect is the treatment's coefficient in
+\code{lm(y ~ treatment + covariates + factor(strata))}, with any sampling \code{weights} and no others.
+Standard errors are HC2, or CR2 with \code{clusters}, as in \code{estimatr::lm_robust()}. Without clusters
+the degrees of freedom are of Welch's kind, and not the residual ones, so p-values can differ
+from that function's. Asymptotic errors are HC0 or CR0, which are too small with tiny strata.
+
+Where the effect and the treated share both vary, between strata or with covariates, this is not
+the effect on everyone: evenly split groups count for more. Without randomization, it also
+assumes that the linear model is right.
+
+The composite is then the outcomes' partial R-squared in the same regression of the treatment. It
+shrinks as the arms become unequal, so compare trials by the standardized difference.
+}
+
+\section{Weights and counts}{
+
+\code{weights} are sampling weights: multiplying them by a constant changes nothing, and a row of
+weight 0 is left out. They enter the propensity model, the treated shares and the inverse
+regression. \strong{Counts given as \code{weights} get standard errors that are far too large.}
+
+\code{frequency} is for counts: whole numbers of people who share all of a row's values. Results are
+those of a row for each person, so the people are independent unless they have \code{clusters}. A row
+that holds a group's means or totals is not such a row. The printout, \code{nobs()} and
+\code{\link[=arm_means]{arm_means()}} count people, but \code{\link[=residuals.invreg]{residuals.invreg()}} and other results by row keep the data's
+rows. \code{weights} can be given too, and are then each person's.
+
+A single fit of complete rows on the raw scale takes counts of up to a trillion, in a time that
+hardly depends on them. With clusters, pairs, ranks, survival times, missing outcomes, the
+likelihood, sets or resampling, the people are listed in memory, up to 50 million.
+}
+
+\section{Clusters}{
 
 \code{clusters} are the independent units: the groups that were randomized, or people who were
 measured more than once. Rows with the same value are one cluster, even in different strata.

@@ -14,8 +14,10 @@ Where the results of \code{\link[=invreg]{invreg()}} should not be taken at face
 \item Observational results assume that every confounder was measured, and that the arms overlap.
 Weighting also needs a correct propensity model. With \code{outcome_model}, either model can be
 wrong, but not both.
-\item Nothing corrects dropout that depends on values that were not observed. After imputation, a
-test is only as good as the imputation model.
+\item Nothing corrects dropout that depends on values that were not observed. After imputation or
+with the likelihood, a test is only as good as that model; see \link{invreg_missing}.
+\item Survival times assume independent censoring within each arm; see \link{invreg_definitions}.
+\item Effects on compliers assume the exclusion restriction, and no defiers; see \link{invreg_compliers}.
 }
 }
 
@@ -47,35 +49,44 @@ small-sample correction. The output says so.
 zero ones, the median-unbiased composite runs high.
 \item With very few or very unequal clusters, Hotelling's test is conservative, and the
 median-unbiased composite runs high.
-\item With \code{estimand = "overlap"} and tiny strata, the strata's intercepts use up much of the
-outcomes' variance, half of it in pairs. The composite that \code{\link[=coef.invreg]{coef.invreg()}} gives is then too
-large at any sample size. The interval and the median-unbiased and adjusted composites allow
-for that, and so lie below it.
+\item With \code{estimand = "overlap"} or \code{"regression"} and tiny strata, the strata's intercepts use up
+much of the outcomes' variance, half of it in pairs. The composite that \code{\link[=coef.invreg]{coef.invreg()}} gives
+is then too large at any sample size. The interval and the median-unbiased and adjusted
+composites allow for that, and so lie below it.
 }
 }
 
 \section{Options that do not go together}{
 \tabular{ll}{
    Option \tab Is refused with \cr
-   \code{link = "logit"} \tab \code{cases = "available"}; imputed data; \code{outcome_model}; the three-step adjustment (\code{r}); use as a \code{pilot} \cr
-   the three-step adjustment (\code{r}) \tab \code{cases = "available"}; imputed data; use as a \code{pilot} \cr
-   \code{se_type = "HC3"} \tab \code{cases = "available"}; \code{outcome_model}; \code{link = "logit"}; \code{clusters}; a survey design; invreg_set(); a fit that keeps no rows \cr
+   \code{link = "logit"} \tab \code{cases = "available"}; \code{cases = "likelihood"}; \code{baseline}; imputed data; \code{outcome_model}; the three-step adjustment (\code{r}); use as a \code{pilot} \cr
+   the three-step adjustment (\code{r}) \tab \code{cases = "available"}; \code{cases = "likelihood"}; \code{baseline}; \code{received}; imputed data; use as a \code{pilot} \cr
+   \code{se_type = "HC3"} \tab \code{cases = "available"}; \code{cases = "likelihood"}; \code{baseline}; \code{outcome_model}; \code{link = "logit"}; \code{clusters}; a survey design; invreg_set(); a fit that keeps no rows \cr
    a bootstrap or randomization \code{method} \tab imputed data; cross-fitting; a matchit or weightit object; a survey design; invreg_set() \cr
    power that is simulated by \code{reps} \tab imputed data; cross-fitting; a matchit or weightit object; a survey design \cr
    a fit that keeps no rows \tab a bootstrap or randomization \code{method}; power that is simulated by \code{reps} \cr
    a survey design \tab \code{weights}; \code{clusters} \cr
-   \code{outcome_model} \tab \code{covariates}; \code{estimand = "overlap"}; \code{scale = "rank"}; \code{cases = "available"} \cr
+   \code{outcome_model} \tab \code{covariates}; \code{baseline}; \code{estimand = "overlap"}; \code{scale = "rank"}; \code{cases = "available"}; \code{cases = "likelihood"}; \code{per}; a \code{Surv()} outcome \cr
+   \code{estimand = "regression"} \tab \code{outcome_model}; \code{clip}; a matchit or weightit object; use as a \code{pilot} \cr
+   \code{cases = "likelihood"} \tab \code{scale = "rank"}; \code{per}; a \code{Surv()} outcome \cr
+   \code{scale = "rank"} \tab \code{per}; a \code{Surv()} outcome \cr
+   \code{received} \tab \code{scale = "rank"}; \code{per}; a ratio as \code{contrast} \cr
+   \code{frequency} \tab a survey design; a matchit or weightit object; cross-fitting \cr
    \code{clip} \tab \code{estimand = "overlap"} \cr
    a matchit or weightit object \tab \code{weights}; \code{strata}; a survey design \cr
    a ratio as \code{contrast} \tab \code{scale = "rank"} \cr
-   partitions() \tab \code{scale = "rank"}; cross-fitting; a matchit or weightit object; invreg_set() \cr
+   partitions() \tab \code{scale = "rank"}; cross-fitting; a \code{Surv()} outcome; \code{cases = "likelihood"}; a matchit or weightit object; invreg_set() \cr
 }
 
 
 Every other pair of these works. So does each with any \code{propensity} and \code{estimand},
-with three exceptions. \code{strata} beside a fitted \code{propensity} need
-\code{estimand = "overlap"}. The logit link cannot have \code{strata} under that estimand. And \code{r}
-needs both of those, with \code{covariates}. \code{\link[=global_test]{global_test()}} says which designs have a
-randomization test.
+with these exceptions:
+\itemize{
+\item \code{estimand = "regression"} takes no \code{propensity}.
+\item \code{strata} beside a fitted \code{propensity} need \code{estimand = "overlap"}.
+\item The logit link cannot have \code{strata} under either of those estimands.
+\item \code{r} needs \code{strata}, \code{covariates} and \code{estimand = "overlap"}.
+\item \code{\link[=global_test]{global_test()}} says which designs have a randomization test.
+}
 }
 

@@ -21,9 +21,9 @@ values.
 
 Such a fit has all that \code{\link[=summary.invreg]{summary.invreg()}} prints, with any adjustment for multiplicity, ratios,
 the adaptive test, \code{\link[=summary_index]{summary_index()}}, the plots of estimates, \code{\link[=arm_means]{arm_means()}}, \code{\link[=results_table]{results_table()}},
-and \code{\link[=predict.invreg]{predict.invreg()}} for new data on the raw scale. Whatever goes back to the rows is refused:
-results by row, the other plots, resampling, inverse-covariance weights, a set's adaptive test
-after the three-step adjustment, and tests or intervals under the other \code{inference}.
-\code{\link[=update.invreg]{update.invreg()}} evaluates the call again.
+and \code{\link[=predict.invreg]{predict.invreg()}} for new data, except with ranks, rates or survival times. Whatever goes
+back to the rows is refused: results by row, the other plots, resampling, inverse-covariance
+weights, a set's adaptive test after the three-step adjustment, and tests or intervals under the
+other \code{inference}. \code{\link[=update.invreg]{update.invreg()}} evaluates the call again.
 }
 

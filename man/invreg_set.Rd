@@ -44,8 +44,9 @@ invreg_set(
 
 \item{adjust}{String: as in \code{\link[=summary.invreg]{summary.invreg()}}, but across all the members.}
 
-\item{...}{Other arguments of \code{\link[=invreg]{invreg()}}, which every member is given. For \code{print()} and the
-other methods, they must be empty.}
+\item{...}{Other arguments of \code{\link[=invreg]{invreg()}}, which every member is given. \code{baseline}, \code{per} and
+\code{horizon} refer to the outcomes of \code{formula}. For \code{print()} and the other methods, they must be
+empty.}
 
 \item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
 \code{\link[=arm_means]{arm_means()}}.}
@@ -83,7 +84,8 @@ and adjustments for the study as a whole.
 }
 \details{
 \strong{Give \code{clusters} when the levels of \code{by} are visits of the same people.} Rows are otherwise
-taken to be independent.
+taken to be independent. Each visit uses only its own rows. For the mixed model, in which earlier
+visits inform later ones, make the visits columns: see \link{invreg_missing}.
 }
 \section{What a set answers}{
 \tabular{ll}{
@@ -103,7 +105,8 @@ Every adjustment counts an outcome once in each comparison, however many familie
 if its families give it different estimates, as when they drop different rows, each is another
 test and is counted. \code{cases = "available"} gives it the same rows in all of them.
 
-The test of equal effects compares differences in means, whatever \code{contrast} is.
+The test of equal effects compares differences in means, whatever \code{contrast} is. With \code{received},
+they are the effects of assignment, which can differ just because compliance does.
 }
 
 \section{Whose effects}{

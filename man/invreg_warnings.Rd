@@ -20,10 +20,11 @@ pass the class to \code{suppressWarnings(classes = )}, with \code{invreg_warning
    \code{text_numbers} \tab A model's term is text or a factor, and looks like a measurement \cr
    \code{unseen_levels} \tab In cross-fitting, a fold's model has no row of some level to learn from \cr
    \code{control_treated} \tab An arm named like "placebo" counts as treated, and \code{treated} is not given \cr
-   \code{outcome_adjusted} \tab An outcome is also a term of a model, or in \code{covariates} or \code{strata} \cr
+   \code{outcome_adjusted} \tab An outcome is also in a model, \code{covariates}, \code{baseline} or \code{strata} \cr
    \code{matched} \tab The data look like \code{match.data()}'s, and the call does not use their \code{weights} \cr
+   \code{counted_weights} \tab \code{weights} look like counts of people, which go in \code{frequency} \cr
    \code{identifier} \tab An outcome counts the rows, or is named like an identifier \cr
-   \code{censored} \tab Outcomes are named like a follow-up time and its event indicator \cr
+   \code{censored} \tab Outcomes are named like a follow-up time and its event, outside \code{Surv()} \cr
    \code{repeated_units} \tab A column's values repeat, each in one arm, and there are no \code{clusters} \cr
    \code{stacked_imputations} \tab The data are several imputations, one below another \cr
    \code{alignment} \tab It cannot be checked that \code{data} is in the order of an object in \code{propensity} \cr

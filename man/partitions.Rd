@@ -96,8 +96,9 @@ a warning says when the partitions leave it in doubt.
 
 \section{What can be fitted}{
 
-Every design and estimand, with complete or available cases, and a linear \code{outcome_model}.
-Ranks, cross-fitting, other packages' objects and \code{\link[=invreg_set]{invreg_set()}} need all the rows at once,
+Every design and estimand, with complete or available cases, a linear \code{outcome_model},
+\code{baseline}, \code{per}, \code{received} and \code{frequency}. Ranks, survival times, \code{cases = "likelihood"},
+cross-fitting, other packages' objects and \code{\link[=invreg_set]{invreg_set()}} need all the rows at once,
 and are refused. Design arguments name columns; they cannot be vectors. The fit keeps no rows:
 see \link{invreg_saving}. The warnings about likely slips look at one partition
 at a time, and in Parquet files only at the columns that the call uses. So they cannot see

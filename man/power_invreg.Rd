@@ -101,8 +101,10 @@ the pilot's interval imply. It is often wide, and has no upper end if the interv
 
 The trial is taken to have the pilot's outcomes and design. What any weights, strata, models,
 clusters or missing values did to the pilot's variance is shown as a \code{design_effect}. Rows that
-the pilot dropped are not counted: give those as \code{dropout}. If the pilot has \code{covariates}, \code{d}
-is measured as its own is: in the standard deviations that they leave.
+the pilot dropped are not counted: give those as \code{dropout}. If the pilot has \code{covariates} or
+\code{baseline}, \code{d} is measured as its own is: in the standard deviations that they leave. With
+\code{received}, \code{d} is the effect of assignment, so the plan assumes the pilot's compliance. With
+rates or survival times, it assumes the pilot's follow-up. A least-squares fit cannot be a pilot.
 
 \code{reps} also simulates that many trials from the pilot's rows, which keeps their skewness and
 unequal variances. Rows, clusters or matched sets are drawn with replacement, and the pilot's

@@ -10,7 +10,7 @@
 \item{object}{Fit from \code{\link[=invreg]{invreg()}}.}
 
 \item{newdata}{Data frame with the outcomes' variables, or \code{NULL} for the
-rows of the fit.}
+rows of the fit. It is refused for a fit with rates or survival times.}
 
 \item{...}{Must be empty.}
 }
@@ -22,7 +22,8 @@ out.
 \description{
 Each row's outcomes, weighted by the inverse coefficients and added up. It
 has no intercept. The treatment's effect on it is the composite effect, except
-that the three-step adjustment then subtracts its term for the covariates. On
+that the three-step adjustment then subtracts its term for the covariates, and that it has no
+adjustment for \code{baseline}. Rates and survival times enter as in \link{invreg_definitions}. On
 the rank scale, each value first becomes its mid-rank among the fit's rows.
 }
 \examples{

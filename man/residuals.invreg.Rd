@@ -26,19 +26,23 @@ left out are \code{NA} too.
 
 \code{model.frame()} gives a data frame of the rows used: the outcomes as numbers,
 the treatment, the columns of the covariates' and the models' matrices,
-and any \code{(weights)}, known \code{(propensity)}, and numbered \code{(strata)} and
+any denominators, marks of events and treatment received,
+and any \code{(weights)}, \code{(frequency)}, known \code{(propensity)}, and numbered \code{(strata)} and
 \code{(clusters)}. A value that differs between imputations is \code{NA}.
 }
 \description{
 Each outcome's effect is the treatment's coefficient in a weighted regression,
-with the \code{\link[=weights]{weights()}} of the fit, on the treatment and any covariates. Under
-\code{estimand = "overlap"} each stratum has its own intercept there. \code{fitted()} and
-\code{residuals()} are those of these regressions, and add up to the outcomes, or to
-their mid-ranks on the rank scale. With an \code{outcome_model} they are that model's,
-out of fold if it is cross-fitted, and shifted so that each arm's weighted residuals
-have a mean of zero. For the composite, see \code{\link[=predict.invreg]{predict.invreg()}}.
+with the \code{\link[=weights]{weights()}} of the fit, on the treatment, any covariates and its \code{baseline}. Under
+\code{estimand = "overlap"} or \code{"regression"}, each stratum has its own intercept there. \code{fitted()}
+and \code{residuals()} are those of these regressions, and add up to the outcomes: to their mid-ranks
+on the rank scale, and for rates and survival times to the linearized values in
+\link{invreg_definitions}. With \code{received}, the treatment is still the one assigned.
 }
 \details{
+With \code{cases = "likelihood"} they are of that model's means. With an \code{outcome_model} they are that
+model's, out of fold if it is cross-fitted, and shifted so that each arm's weighted residuals
+have a mean of zero. For the composite, see \code{\link[=predict.invreg]{predict.invreg()}}.
+
 All three come from the rows that the fit holds, even if the data have changed.
 }
 \examples{

@@ -31,6 +31,9 @@ results_table(
 \value{
 A data frame of text. It ends with these columns, where they apply:
 \itemize{
+\item \code{Measure}: where some outcomes are rates or survival times, what each one's means are.
+\item \verb{Adjusted for}: each outcome's own \code{baseline}.
+\item \code{Uptake}: assignment's effect on \code{received}, which its effect on the outcome is divided by.
 \item \verb{Level counted}: for a factor of two levels, the one that counts as 1.
 \item \verb{Rows dropped}: the rows of the comparison that the effect does not use, for missing values,
 a stratum with one arm, a weight of zero or the lack of a match. The fit prints which.

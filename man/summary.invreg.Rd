@@ -73,7 +73,10 @@ and \code{balance}. Unmatched rows count before weighting.
 \item \code{explained}: with an \code{outcome_model}, a matrix of its R-squared for each outcome
 and arm. After cross-fitting, all the R-squareds are out of fold, and can be
 negative. An arm that needs no model has \code{NA}.
-\item \code{observed}: with available cases, a matrix of each outcome's rows by arm.
+\item \code{observed}: unless \code{cases} are complete, a matrix of each outcome's rows by arm.
+\item \code{definitions}: with \code{baseline}, \code{per} or \code{horizon}, a data frame of each outcome's \code{term},
+the \code{measure} that is compared, and its own \code{baseline}.
+\item \code{uptake}: with \code{received}, its \code{name}, and its \code{means} in each arm as each outcome has them.
 \item \code{imputations} and \code{fmi}: after imputation, their number, and each effect's
 fraction of missing information.
 }

@@ -44,7 +44,8 @@ on the effects. Each outcome is divided by its standard deviation in the
 control arm (under any sampling weights), and turned so that higher is
 better. The index is their weighted mean, so its effect is in control-arm
 standard deviations. It is not standardized again. On the rank scale, the
-outcomes are their mid-ranks.
+outcomes are their mid-ranks, and rates and survival times are their linearized values; see
+\link{invreg_definitions}. With \code{received}, the effect is that on compliers.
 }
 \details{
 The effect is estimated under the fit's design, rows and \code{inference}. As in
@@ -57,8 +58,8 @@ The three-step adjustment is replaced by direct adjustment.
 
 On complete rows with up to 30 outcomes, the index has the skewness and degrees of freedom that
 it would have as the fit's one outcome. With more, its skewness is approximated from the
-outcomes' own. With available cases, so are its degrees of freedom. It gets the correction for
-binary outcomes only if it is one of those, or copies of one.
+outcomes' own. With available cases, own baselines or the likelihood, so are its degrees of
+freedom. It gets the correction for binary outcomes only if it is one of those, or copies of one.
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec, carb) ~ am, mtcars)

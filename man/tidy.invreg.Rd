@@ -67,7 +67,8 @@ number, which mice and modelsummary pass.}
 A data frame. \code{tidy()} has the columns \code{term}, \code{estimate},
 \code{std.error}, \code{statistic}, \code{df} and \code{p.value}, then \code{conf.low} and
 \code{conf.high}. Where the printout marks an effect, its \code{statistic} is the
-corrected t; see \code{\link[=summary.invreg]{summary.invreg()}}. Available cases add each effect's
+corrected t; see \code{\link[=summary.invreg]{summary.invreg()}}. With \code{received}, it and \code{p.value} are assignment's; see
+\link{invreg_compliers}. Available cases and the likelihood add each effect's
 \code{n.control} and \code{n.treated}, and imputation its fraction of missing
 information, \code{fmi}. A set's rows begin with their \code{member}, and its \code{arm}, \code{by} and
 \code{family}. There, a composite's \code{adj.p.value} is adjusted across the members.
@@ -85,7 +86,7 @@ the composite as \code{df}, \code{df.residual} and \code{nobs}.
 For a set it has the number of \code{members}; the \code{statistic}, \code{df} and \code{p.value} of the
 test of no effect anywhere; the \code{equal.p.value} of equal effects; and \code{nobs}. Effects are
 compared as differences, so a ratio as \code{contrast} gets a warning, and the column
-\code{equal.contrast} to say so.
+\code{equal.contrast} to say so. With \code{received}, that column says that they are of assignment.
 }
 }
 \description{
