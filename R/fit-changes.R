@@ -16,16 +16,12 @@ caution_other_data <- function(refit, fit, replaced) {
     replaced <- c(replaced, "propensity", "weights", "clusters")
   }
   fields <- c("total", if (!"subset" %in% replaced) "subset")
-  blanked <- any(c("baseline", "per", "cases") %in% replaced) && any(vapply(
-    list(refit$study, fit$study), function(x) x$cases != "complete" && !is.null(x$definitions), NA
-  ))
   changed <- if (length(c(refit$study$totals, fit$study$totals)) > 0) {
     changed_without_rows(refit, fit, replaced)
   } else if (identical(refit$rows[fields], fit$rows[fields])) {
     unique(c(
-      # With gaps, an outcome is blank wherever a column that defines it is.
-      if (!blanked) changed_outcomes(refit, fit),
-      changed_design(refit, fit, replaced), recoded_terms(refit, fit)
+      changed_outcomes(refit, fit, replaced), changed_design(refit, fit, replaced),
+      recoded_terms(refit, fit)
     ))
   } else {
     "the rows"
@@ -65,7 +61,12 @@ changed_without_rows <- function(refit, fit, replaced) {
 
 #' @inheritParams caution_other_data
 #' @noRd
-changed_outcomes <- function(refit, fit) {
+changed_outcomes <- function(refit, fit, replaced) {
+  # With gaps, an outcome is blank wherever a column that defines it is.
+  blanks <- function(x) x$study$cases != "complete" && !is.null(x$study$definitions)
+  if (any(c(own_arguments, "cases") %in% replaced) && (blanks(refit) || blanks(fit))) {
+    return(NULL)
+  }
   digests <- function(x) {
     names <- x$study$outcomes$names
     stats::setNames(x$study$digests[seq_along(names)], names)
@@ -98,7 +99,8 @@ changed_design <- function(refit, fit, replaced) {
   lost <- function(x) {
     counts <- c(x$dropped$columns, numeric())[shared]
     counts[is.na(counts)] <- 0
-    stats::setNames(counts + (shared %in% c("weights", "frequency")) * x$dropped$zero_weight, shared)
+    weighs <- shared %in% c("weights", "frequency")
+    stats::setNames(counts + weighs * x$dropped$zero_weight, shared)
   }
   comparable <- !any(c("subset", "weights", "frequency") %in% replaced)
   changed <- c(differing(parts[[1]], parts[[2]]), if (comparable) differing(lost(refit), lost(fit)))

@@ -5,53 +5,6 @@
 # A first-stage F below this is commonly called weak.
 least_strength <- 10
 
-#' @param value The argument `received`, evaluated.
-#' @inheritParams design_numbers
-#' @noRd
-read_received <- function(value, scope, n) {
-  if (inherits(value, "formula")) {
-    if (is_call_to(check_one_sided(value, "received")[[2]], "+")) {
-      bad_argument("received", "a single variable", deparse1(value))
-    }
-    value <- evaluate(value[[2]], formula_scope(value, scope))
-  }
-  if (!is.null(value)) {
-    check_length(check_vector(without_na_level(plain_values(value)), "received"), "received", n)
-  }
-}
-
-#' The treatment received as numbers, in a block for the core
-#' @param variables List from `read_variables()`.
-#' @param rows Integer vector, or `NULL` for all.
-#' @param census List from `take_census()`.
-#' @noRd
-received_block <- function(variables, rows, census) {
-  x <- variables$received
-  name <- c(variables$arguments$received$label, "received")[1]
-  arms <- census$arms$labels
-  if (is.null(x) || !(is.factor(x) || is.character(x))) {
-    return(if (is.null(x)) new_block(list(), NULL, character()) else new_block(list(x), rows, name))
-  }
-  # A partition need not have both of a factor's levels, nor have them in the others' order.
-  own <- is.null(census$totals) && nlevels(x) == 2 && !any(levels(x) %in% arms)
-  if (own) arms <- levels(x)
-  others <- setdiff(as.character(unique(take_rows(x, rows))), arms)
-  if (length(others) > 0) {
-    abort(
-      "received", "`received` must be numbers or logicals, or name the arm whose treatment was taken.",
-      sprintf("It has %s, and the arms are %s.", listing(others, "\""), listing(arms, "\"")),
-      "Give a condition that is true for those who took the treatment."
-    )
-  }
-  new_block(list(x == arms[2]), rows, sprintf("%s = %s", name, arms[2]))
-}
-
-#' @param study List from `new_study()`.
-#' @noRd
-has_received <- function(study) {
-  length(study$received$names) > 0
-}
-
 #' Which uptake each outcome's effect is divided by
 #'
 #' It is estimated as that outcome is: with its baselines, and for available cases on its rows.
@@ -72,6 +25,7 @@ with_uptake <- function(study) {
   }
   like <- which(!duplicated(uptake_numbers(study)))
   block <- study$outcomes
+  received <- study$received$values[[1]]
   taken <- lapply(like, function(j) {
     lacking <- switch(study$cases,
       available = which(is.na(block_column(block, j))),
@@ -80,7 +34,7 @@ with_uptake <- function(study) {
         row_numbers(which(absent), block$rows)
       }))
     )
-    if (length(lacking) > 0) replace(study$received$values[[1]], lacking, NA) else study$received$values[[1]]
+    if (length(lacking) > 0) replace(received, lacking, NA) else received
   })
   block$values <- c(block$values, taken)
   block$names <- c(block$names, rep(study$received$names, length(like)))
@@ -120,7 +74,8 @@ divide_by_uptake <- function(result, study) {
   result$inverse_covariance <- result$inverse_covariance[own, own, drop = FALSE]
   remarks <- c("counts", "noisy", "explained")
   result$remarks[remarks] <- lapply(result$remarks[remarks], cut)
-  result$remarks$dominant_rows <- Filter(function(x) x$outcome %in% own, result$remarks$dominant_rows)
+  is_own <- function(found) found$outcome %in% own
+  result$remarks$dominant_rows <- Filter(is_own, result$remarks$dominant_rows)
   ratios <- effects_on_compliers(result$assigned, study)
   replace(result, c("effects", "covariance"), list(ratios$estimate[-1], ratios$vcov))
 }
@@ -151,7 +106,7 @@ effects_on_compliers <- function(assigned, study) {
     abort(
       "no_compliers", "An effect on compliers needs some, and there are none.",
       sprintf("Assignment makes no difference to `%s`.", study$received$names),
-      "Check that `received` is the treatment that was taken. Without it, effects are of assignment."
+      "Check that it is the treatment taken. Without `received`, effects are those of assignment."
     )
   }
   found

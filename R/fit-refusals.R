@@ -127,9 +127,13 @@ refuse <- function(failure, study) {
   columns <- study$outcomes$names
   if (alone) columns <- columns[failure$outcome]
   if (failure$failure == "magnitude") {
-    sets <- unique(if (alone) study$definitions$baselines[failure$outcome] else study$definitions$baselines)
+    sets <- unique(study$definitions$baselines[if (alone) failure$outcome else TRUE])
     own <- if (length(sets) == 1) study$baselines$names[sets[[1]]]
     columns <- c(study$covariates$names, own, "treatment", columns)
+  }
+  # The three-step adjustment counts its covariates as its first outcomes.
+  if (!is.null(study[["r"]]) && failure$failure %in% c("horizon", "no_denominator")) {
+    failure$column <- failure$column - length(study$covariates$names)
   }
   culprit <- if (failure$column > 0) listing(columns[failure$column]) else "a column"
   lines <- sub("%s", culprit, text[-1], fixed = TRUE)
@@ -144,7 +148,6 @@ refuse <- function(failure, study) {
 #' @inheritParams refuse
 #' @noRd
 describe_follow_up <- function(outcome, study) {
-  
   times <- take_rows(block_column(study$outcomes, outcome), study$outcomes$rows)
   last <- tapply(times, study$treated, max, na.rm = TRUE)
   sprintf(
@@ -167,14 +170,11 @@ describe_own_rows <- function(failure, study) {
   }
   seen <- !is.na(take_rows(block_column(block, failure$outcome), block$rows))
   counts <- tabulate_people(study$treated[seen] + 1, 2, study$frequency[seen])
+  drops <- !is.null(study$stratum) && study$estimand != "regression"
   sprintf(
     "This concerns %s, which is seen in %s treated and %s%s.", name, with_commas(counts[2]),
     count_of(counts[1], "control row"),
-    if (!is.null(study$stratum) && study$estimand != "regression") {
-      ", before strata with one arm are dropped"
-    } else {
-      ""
-    }
+    if (drops) ", before strata with one arm are dropped" else ""
   )
 }
 

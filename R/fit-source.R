@@ -22,7 +22,7 @@ describe_source <- function(request, part, census, scope, doubts) {
   # A family's call refers to its own outcomes alone.
   for (name in intersect(names(variables[["own"]]), names(call))) {
     own <- variables[["own"]][[name]]
-    call[[name]] <- if (length(own) > 0) as.call(c(if (name == "horizon") quote(c) else quote(list), own))
+    call[[name]] <- if (length(own) > 0) as.call(c(quote(c), own))
   }
   list(
     call = call, formula = formula, recipe = variables$outcomes$recipe,

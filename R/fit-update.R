@@ -2,10 +2,10 @@
 #'
 #' A change to `inference`, `estimand`, `link`, `r`, `scale` or `clip` alone reuses
 #' the rows and any predictions that the fit holds, even if the data have since
-#' changed or gone. The exception is `estimand` after cross-fitting, with another
-#' package's object, or where it decides whether strata with one arm stay in.
-#' Any other change, or none, evaluates the call again, as [update()]
-#' does for `lm()`. A warning says if that finds other data than the fit had, in any
+#' changed or gone. The exception is `estimand` after cross-fitting, with another package's object,
+#' or where it decides whether strata with one arm stay in. Any other change, or none, evaluates
+#' the call again, as [update()] does for `lm()`.
+#' A warning says if that finds other data than the fit had, in any
 #' column, unless `data` is given. A fit that keeps no rows is always evaluated again, and
 #' can compare only the numbers of rows and, where those agree, the outcomes' variances.
 #'
@@ -36,8 +36,9 @@ update.invreg <- function(object, formula., ..., evaluate = TRUE) { # nolint: ob
     return(call)
   }
   from_list <- identical(call[[1]], quote(invreg::pool_invreg))
-  fixed <- !is.null(object$study$splits) || !is.null(object$study$external) ||
-    changes_strata(object, if ("estimand" %in% names(changes)) ...elt(match("estimand", names(changes))))
+  estimand <- if ("estimand" %in% names(changes)) ...elt(match("estimand", names(changes)))
+  fixed <- length(c(object$study$splits, object$study$external)) > 0 ||
+    changes_strata(object, estimand)
   options <- c("inference", if (!fixed) "estimand", "link", "r", "scale", "clip")
   if (all(is.null(object$study$totals), length(changes) > 0, names(changes) %in% options)) {
     if (!from_list) object$call <- call

@@ -72,25 +72,25 @@ check_horizon <- function(horizon) {
 #' @param kind String: what those outcomes are called.
 #' @noRd
 name_by_outcome <- function(values, outcomes, name, kind = "outcome") {
-  given <- names(values)
-  if (length(values) == 0 || (is.null(given) && length(values) == length(outcomes))) {
-    return(stats::setNames(as.list(values), outcomes[seq_along(values)]))
+  values <- as.list(values)
+  if (is.null(names(values)) && length(values) %in% c(0, length(outcomes))) {
+    return(stats::setNames(values, outcomes[seq_along(values)]))
   }
-  unknown <- setdiff(given, outcomes)
-  if (is.null(given) || length(unknown) > 0 || anyDuplicated(given)) {
+  given <- c(names(values), character(length(values)))[seq_along(values)]
+  faults <- c(
+    if ("" %in% given) sprintf("Without names, it needs one for each: %d.", length(outcomes)),
+    if (!all(given %in% outcomes)) {
+      sprintf("These match no %s: %s.", kind, listing(setdiff(given, outcomes)))
+    },
+    if (anyDuplicated(given)) sprintf("Repeated: %s.", listing(unique(given[duplicated(given)])))
+  )
+  if (length(faults) > 0) {
     abort(
-      "argument", sprintf("`%s` must name each %s that it is for, once.", name, kind),
-      if (is.null(given) || "" %in% given) {
-        sprintf("Without names, it needs one part for each: %d in all.", length(outcomes))
-      } else if (length(unknown) > 0) {
-        sprintf("These match no %s: %s.", kind, listing(unknown))
-      } else {
-        sprintf("Repeated: %s.", listing(unique(given[duplicated(given)])))
-      },
+      "argument", sprintf("`%s` must name each %s that it is for, once.", name, kind), faults[1],
       sprintf("The %ss are %s.", kind, listing(outcomes))
     )
   }
-  as.list(values)
+  values
 }
 
 #' Those three arguments, each as a list by outcome
@@ -135,11 +135,13 @@ read_definitions <- function(own, outcomes, scope, n, used) {
   if (all(lengths(do.call(c, own)) == 0)) {
     return(list())
   }
-  labels <- lapply(own[own_arguments], vapply, function(x) if (is.null(x)) "" else label_of(x[[2]]), "")
+  label <- function(formula) if (is.null(formula)) "" else label_of(formula[[2]])
+  labels <- lapply(own[own_arguments], vapply, label, "")
   rates <- which(nzchar(labels$per))
+  denominators <- lapply(own$per[rates], design_numbers, "per", scope, n, copy = FALSE)
   events <- outcomes$events
   companions <- c(
-    stats::setNames(lapply(own$per[rates], read_denominator, scope, n), labels$per[rates]),
+    stats::setNames(denominators, labels$per[rates]),
     stats::setNames(events, sprintf("(event) %s", names(events)))
   )
   baselines <- read_baselines(own$baseline, scope, n, used)
@@ -151,13 +153,6 @@ read_definitions <- function(own, outcomes, scope, n, used) {
       horizon = vapply(own$horizon, function(time) as.double(c(time, NA)[1]), 0)
     ))
   )
-}
-
-#' @param formula One-sided formula.
-#' @inheritParams read_terms
-#' @noRd
-read_denominator <- function(formula, scope, n) {
-  design_numbers(formula, "per", scope, n, copy = FALSE)
 }
 
 #' An outcome is missing wherever a column that defines it is

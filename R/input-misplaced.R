@@ -12,8 +12,8 @@ misplaced_terms <- function(right) {
     "Outcomes go on the left, and baseline terms in `covariates`, `propensity` or `outcome_model`.",
     if (is_call_to(right, "|")) {
       c(
-        "After `|` may come groups: see ?invreg_designs. Or an instrument, which goes right of `~`,",
-        "with the treatment taken as `received`."
+        "After `|` may come groups: see ?invreg_designs. Or an instrument, which is the treatment",
+        "here, with the treatment taken as `received`."
       )
     } else {
       "Groups go in `strata` if treatment was randomized within them, or `clusters` if dependent."

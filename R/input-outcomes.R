@@ -54,12 +54,14 @@ read_outcomes <- function(terms, scope, n, scale) {
 survival_events <- function(x, label) {
   kinds <- c(
     left = "is censored on the left", interval = "is censored within intervals",
-    counting = "has times of entry", mright = "has competing events", mcounting = "has several states"
+    counting = "has times of entry", mright = "has competing events",
+    mcounting = "has several states"
   )
   type <- attr(x, "type")
   if (!identical(type, "right")) {
     abort(
-      "outcome_type", "A survival time must have one kind of event, and be censored only on the right.",
+      "outcome_type",
+      "A survival time must have one kind of event, and be censored only on the right.",
       sprintf("`%s` %s.", label, c(kinds[names(kinds) %in% type], "is of another kind")[1]),
       "Write it as Surv(time, event), with an event that is logical, or 0 and 1."
     )

@@ -26,7 +26,8 @@ tabulate_people <- function(codes, bins, frequency) {
   if (is.null(frequency)) {
     return(tabulate(codes, bins))
   }
-  replace(numeric(bins), unique(codes), rowsum(replace(frequency, is.na(frequency), 1), codes, FALSE))
+  totals <- rowsum(replace(frequency, is.na(frequency), 1), codes, reorder = FALSE)
+  replace(numeric(bins), unique(codes), totals)
 }
 
 #' The study with its counts among its weights, which gives the same estimates from its own rows

@@ -52,6 +52,7 @@ new_job <- function(request, columns) {
     })
   }, c(formulas, bare), names(c(formulas, bare)))
   mentioned <- c(all.vars(formula), named)
+  in_call <- !names(formulas) %in% unlist(keys)
   open <- "." %in% mentioned || !is_spelt_out(request$formula[[2]])
   list(
     formula = moved$formula, arguments = arguments, caller = caller,
@@ -63,7 +64,7 @@ new_job <- function(request, columns) {
     ),
     options = request$options, na_action = request$na_action,
     notes = note_passed(setdiff(selected$passed, all.vars(formula[[3]]))),
-    here = list(formulas = formulas[!names(formulas) %in% unlist(keys)], code = Map(function(expr, env) {
+    here = list(formulas = formulas[in_call], code = Map(function(expr, env) {
       as.function(list(expr), list2env(columns[nzchar(names(columns))], parent = env))
     }, c(listed, formulas), c(caller, homes)))
   )
@@ -86,10 +87,7 @@ partition_argument <- function(name, request, scope) {
     caution_shadowed(written, scope, request$caller)
     return(written)
   }
-  owner <- if (is_call_to(written, c("$", "[["))) attempt(eval(written[[2]], request$caller))$value
-  if (is_partitions(owner)) {
-    not_a_column(name, sprintf("Give the column's bare name, not `%s`.", label_of(written)))
-  }
+  check_not_from_partitions(written, name, request$caller)
   argument <- read_argument(written, request$frame[[name]], scope, request$caller)
   value <- argument$value
   if (name != "subset" && is_names(value, scope, -1)) {
@@ -98,6 +96,17 @@ partition_argument <- function(name, request, scope) {
   }
   check_from_columns(value, name)
   value
+}
+
+#' @param written Language object.
+#' @param name String: the argument.
+#' @param caller Environment that the call was made in.
+#' @noRd
+check_not_from_partitions <- function(written, name, caller) {
+  owner <- if (is_call_to(written, c("$", "[["))) attempt(eval(written[[2]], caller))$value
+  if (is_partitions(owner)) {
+    not_a_column(name, sprintf("Give the column's bare name, not `%s`.", label_of(written)))
+  }
 }
 
 #' Refuse a value that is neither a formula nor the same for every row

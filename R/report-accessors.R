@@ -82,7 +82,8 @@ estimates_of <- function(fit, type, contrast = "difference") {
 effects_of <- function(x) {
   fits <- unname(members_of(x))
   join <- function(field) unlist(lapply(fits, `[[`, field))
-  estimate <- if (is.null(x$assigned)) join("coefficients") else x$assigned$estimate[x$assigned$effects]
+  assigned <- x$assigned
+  estimate <- if (is.null(assigned)) join("coefficients") else assigned$estimate[assigned$effects]
   list(
     estimate = stats::setNames(estimate, rownames(x$vcov)), vcov = assigned_vcov(x),
     df = join("df"), corrections = do.call(rbind, lapply(fits, `[[`, "repairs")),

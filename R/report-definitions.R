@@ -1,12 +1,9 @@
 # What each outcome is, and whose effects a fit gives, in words.
 
-#' @param definitions List: a study's, or `NULL`.
-#' @return For each outcome, what is compared; or `NULL` if all are means.
+#' For each outcome, what is compared
+#' @param definitions List: a study's.
 #' @noRd
 describe_measures <- function(definitions) {
-  if (all(is.na(definitions$companion))) {
-    return(NULL)
-  }
   horizons <- vapply(definitions$horizon, format, "", digits = 7, scientific = FALSE)
   measures <- ifelse(nzchar(definitions$per), paste("rate per unit of", definitions$per), "mean")
   ifelse(is.na(definitions$horizon), measures, paste("restricted mean time to", horizons))
@@ -37,7 +34,7 @@ definition_table <- function(study, always = FALSE) {
   if (always || !is.null(own)) {
     terms <- study$outcomes$names
     data.frame(
-      term = terms, measure = c(describe_measures(own), rep("mean", length(terms)))[seq_along(terms)],
+      term = terms, measure = if (is.null(own)) "mean" else describe_measures(own),
       baseline = if (is.null(own)) "" else own$baseline
     )
   }

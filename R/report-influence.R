@@ -37,9 +37,9 @@ dfbeta.invreg <- function(model, ...) {
   changes <- cbind(changes[, composite], changes[, -composite])
   assigned <- model$assigned
   if (!is.null(assigned)) {
-    without <- assigned$estimate - t(changes)
-    ratios <- without[assigned$effects[-1], , drop = FALSE] / without[assigned$uptakes, , drop = FALSE]
-    changes <- cbind(changes[, 1], t(model$coefficients[-1] - ratios))
+    without <- t(assigned$estimate - t(changes))
+    ratios <- without[, assigned$effects[-1]] / without[, assigned$uptakes]
+    changes <- cbind(changes[, 1], t(model$coefficients[-1] - t(cbind(ratios))))
   }
   matrix_by_row(changes, model, names(model$df))
 }

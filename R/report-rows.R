@@ -186,7 +186,6 @@ study_frame <- function(study, fit) {
     arms <- factor(unname(fit$arms), unique(fit$arms))
   }
   terms <- do.call(c, lapply(unname(study[column_blocks[-1]]), columns))
-  
   design <- list(
     "(weights)" = study$weights, "(propensity)" = study$known, "(strata)" = study$stratum,
     "(clusters)" = study$cluster, "(frequency)" = study$frequency

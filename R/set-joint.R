@@ -47,7 +47,7 @@ lay_out <- function(used, variables) {
   by_row <- replace(integer(variables$n), rows, unit)
   list(
     layout = list(units = lapply(used, function(own) by_row[own]), survey = survey),
-    nobs = if (is.null(variables$frequency)) length(rows) else as_counts(sum(variables$frequency[rows]))
+    nobs = as_counts(tabulate_people(rep(1L, length(rows)), 1, variables$frequency[rows]))
   )
 }
 
@@ -64,7 +64,9 @@ new_set <- function(fits, plan, call) {
     class = "invreg_set"
   )
   set <- join_members(set, set$inference)
-  notes <- c(set$notes, caution_joint_singular(set$tests), caution_uncompared(set), note_assigned(set))
+  notes <- c(
+    set$notes, caution_joint_singular(set$tests), caution_uncompared(set), note_assigned(set)
+  )
   replace(set, c("means_vcov", "notes"), list(NULL, notes))
 }
 

@@ -148,7 +148,8 @@ print_members <- function(x, digits) {
 print_member_effects <- function(x, digits) {
   first <- x$reports[[1]]
   cat("\n", describe_means(first), ", and effect (", sep = "")
-  cat(describe_effects(first$scale, first$contrast, if (!is.null(first$uptake)) "receipt"), ")\n", sep = "")
+  received <- if (!is.null(first$uptake)) "the treatment received"
+  cat(describe_effects(first$scale, first$contrast, received), ")\n", sep = "")
   for (member in names(x$reports)) {
     report <- x$reports[[member]]
     cat("\n", member, "\n", sep = "")

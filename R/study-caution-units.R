@@ -8,23 +8,30 @@
 caution_counted_weights <- function(study, variables, scope) {
   weights <- study$weights
   label <- variables$arguments$weights$label
-  some <- weights[scattered_rows(length(weights))]
-  if (is.null(label) || !is.null(study$frequency) || any(some %% 1 != 0) || max(some, 1) == 1) {
+  some <- as.double(weights[scattered_rows(length(weights))])
+  if (!all(!is.null(label), is.null(study$frequency), some %% 1 == 0, any(some > 1))) {
     return(NULL)
   }
-  is_table <- function(columns) {
-    few <- function(x) is.atomic(x) && is.null(dim(x)) && length(unique(x)) <= variables$n / 2
-    length(columns) > 1 && all(vapply(columns, few, NA)) && !anyDuplicated(list2DF(columns))
-  }
   others <- scope$columns[!names(scope$columns) %in% variables$arguments$weights$variables]
-  small <- is.null(study$totals) && variables$n <= 5000
-  if (has_pattern(label, "(?i)(^|[$])(n|freq|frequency|counts?)$") || (small && is_table(others))) {
+  named <- has_pattern(label, "(?i)(^|[$])(n|freq|frequency|counts?)$")
+  if (named || (is.null(study$totals) && is_table(others, variables$n))) {
     warn(
-      "counted_weights", sprintf("`%s` looks like counts of people, but is given as `weights`.", label),
+      "counted_weights",
+      sprintf("`%s` looks like counts of people, but is given as `weights`.", label),
       "Those are sampling weights, so each row is one person, and the standard errors are far too",
       "large. If they are counts, give them as `frequency`."
     )
   }
+}
+
+#' Whether the rows are distinct combinations of columns that have few values
+#' @param columns List.
+#' @param n Integer: their number of rows.
+#' @noRd
+is_table <- function(columns, n) {
+  few <- function(x) is.atomic(x) && length(x) == n && length(unique(x)) <= n / 2
+  all(n <= 5000, length(columns) > 1) && all(vapply(columns, few, NA)) &&
+    !anyDuplicated(list2DF(columns))
 }
 
 #' Look for a column whose values repeat, each of them in one arm only

@@ -17,8 +17,7 @@ open_part <- function(variables, cases, na_action, partial = FALSE, finite = FAL
   check_weights(weights)
   frequency <- take_rows(variables$frequency, variables$subset)
   check_frequency(frequency)
-  weightless <- weights %in% 0
-  if (!is.null(frequency)) weightless <- frequency %in% 0 | if (is.null(weights)) FALSE else weightless
+  weightless <- as_weighted(list(weights = weights, frequency = frequency))$weights %in% 0
   weighted <- drop_rows(variables$subset, weightless)
   absent <- find_missing(suspects, weighted, na_action, partial, variables$frequency)
   rows <- drop_rows(weighted, absent$rows)
