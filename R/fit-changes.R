@@ -62,9 +62,7 @@ changed_without_rows <- function(refit, fit, replaced) {
 #' @inheritParams caution_other_data
 #' @noRd
 changed_outcomes <- function(refit, fit, replaced) {
-  # With gaps, an outcome is blank wherever a column that defines it is.
-  blanks <- function(x) x$study$cases != "complete" && !is.null(x$study$definitions)
-  if (any(c(own_arguments, "cases") %in% replaced) && (blanks(refit) || blanks(fit))) {
+  if (blanks_differ(refit, fit, replaced)) {
     return(NULL)
   }
   digests <- function(x) {
@@ -72,6 +70,14 @@ changed_outcomes <- function(refit, fit, replaced) {
     stats::setNames(x$study$digests[seq_along(names)], names)
   }
   differing(digests(refit), digests(fit))
+}
+
+#' With gaps, a missing baseline or denominator blanks its outcome, and costs no row
+#' @inheritParams caution_other_data
+#' @noRd
+blanks_differ <- function(refit, fit, replaced) {
+  blanks <- function(x) x$study$cases != "complete" && !is.null(x$study$definitions)
+  any(c(own_arguments, "cases") %in% replaced) && (blanks(refit) || blanks(fit))
 }
 
 #' Compare the rest on the rows that both fits use, and by the rows that it cost
@@ -102,7 +108,8 @@ changed_design <- function(refit, fit, replaced) {
     weighs <- shared %in% c("weights", "frequency")
     stats::setNames(counts + weighs * x$dropped$zero_weight, shared)
   }
-  comparable <- !any(c("subset", "weights", "frequency") %in% replaced)
+  comparable <- !any(c("subset", "weights", "frequency") %in% replaced) &&
+    !blanks_differ(refit, fit, replaced)
   changed <- c(differing(parts[[1]], parts[[2]]), if (comparable) differing(lost(refit), lost(fit)))
   # Only the data can have changed the rows, if no argument that picks them did.
   chosen <- any(choosing_arguments %in% replaced)

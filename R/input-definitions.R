@@ -10,11 +10,20 @@ own_arguments <- c("baseline", "per")
 #' @noRd
 read_own_argument <- function(expr, value, name, scope, caller) {
   read <- function(expr) {
-    if (is_call_to(expr, "all_of")) expr <- expr[[2]]
-    code <- if (mentions_column(expr, scope)) call("~", expr) else expr
+    code <- if (is_call_to(expr, "all_of")) expr[[2]] else expr
+    if (identical(code, expr) && mentions_column(expr, scope)) code <- call("~", expr)
     evaluating(eval(code, caller), label_of(expr))
   }
-  value <- if (!mentions_column(expr, scope)) {
+  if (is_selection(expr, scope) && !is_spelt_out(expr)) {
+    abort(
+      "argument", sprintf("`%s` must say which column goes with which outcome.", name),
+      sprintf("`%s` is a selection, which follows the order of the data.", label_of(expr)),
+      "Give a column's name for each outcome, as paste0(outcomes, \"_0\") might."
+    )
+  }
+  value <- if (is_call_to(expr, "all_of")) {
+    read(expr)
+  } else if (!mentions_column(expr, scope)) {
     evaluating(value, name)
   } else if (is_call_to(expr, c("c", "list"))) {
     lapply(as.list(expr)[-1], read)

@@ -45,7 +45,7 @@ paired_times <- function(ours, theirs, runs) {
     1000 * as.numeric(Sys.time() - started, units = "secs")
   }
   times <- replicate(runs + 1, c(time(ours), time(theirs)))
-  apply(times[, -1], 1, stats::median)
+  apply(times[, -1, drop = FALSE], 1, stats::median)
 }
 
 #' @param work,beside Strings: what is compared.

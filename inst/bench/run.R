@@ -5,7 +5,8 @@
 file <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 here <- dirname(gsub("~+~", " ", file, fixed = TRUE))
 source(file.path(here, "..", "scripts", "packages.R"))
-install_missing(c("estimatr", "fixest", "coin", "CompQuadForm", "callr"))
+install_missing(c("estimatr", "fixest", "coin", "CompQuadForm", "callr", "survival", "nlme"))
+install_missing("mmrm", required = FALSE)
 source(file.path(here, "measure.R"))
 
 library(invreg)
@@ -227,11 +228,72 @@ available_cases <- function(rate, design = "none") {
   )
 }
 
+#' A baseline, or a denominator, for each of 100 outcomes
+own_columns <- function() {
+  d <- simulate_trial(1e5, 100)
+  outcomes <- names(d)[-1]
+  own <- paste0("x", seq_along(outcomes))
+  d[own] <- lapply(d[outcomes], function(y) exp(y / 4 + stats::rnorm(length(y), sd = 0.2)))
+  plain <- function() summary(invreg(outcomes ~ z, d))
+  beside_plain <- function(name, ours) {
+    times <- paired_times(ours, plain, 15)
+    table_row(
+      sprintf("`%s` for each outcome, n = 100,000, L = 100", name), "a plain fit", times,
+      "times as long", times[1] / times[2], 3, FALSE
+    )
+  }
+  rbind(
+    beside_plain("baseline", function() summary(invreg(outcomes ~ z, d, baseline = own))),
+    beside_plain("per", function() summary(invreg(outcomes ~ z, d, per = own)))
+  )
+}
+
+survival_time <- function() {
+  d <- data.frame(z = rep_len(0:1, 1e6), death = stats::rexp(1e6), end = stats::runif(1e6, 0, 3))
+  model <- survival::Surv(pmin(death, end), death < end) ~ z
+  faster(
+    "A survival time, n = 1,000,000", "survfit", 1,
+    function() summary(invreg(model, d, horizon = 2)),
+    function() summary(survival::survfit(model, d), rmean = 2)$table, 3
+  )
+}
+
+#' Eight visits and a covariate, with dropout that follows the last visit
+repeated_measures <- function() {
+  d <- simulate_trial(1000, 8)
+  visits <- names(d)[-1]
+  d$x <- d$y1 + stats::rnorm(1000)
+  for (j in 2:8) {
+    last <- d[[visits[j - 1]]]
+    d[[visits[j]]][is.na(last) | stats::runif(1000) < stats::plogis(last - 3)] <- NA
+  }
+  long <- stats::na.omit(stats::reshape(d, visits, "y", direction = "long"))
+  long[c("visit", "id")] <- lapply(long[c("time", "id")], factor)
+  ours <- function() summary(invreg(visits ~ z, d, covariates = ~x, cases = "likelihood"))
+  work <- "The likelihood, n = 1,000, 8 visits"
+  rbind(
+    faster(work, "gls", 50, ours, runs = 1, function() {
+      nlme::gls(
+        y ~ visit * (z + x), long, nlme::corSymm(form = ~ time | id),
+        nlme::varIdent(form = ~ 1 | visit),
+        method = "ML"
+      )
+    }),
+    if (length(absent("mmrm")) == 0) {
+      faster(work, "mmrm", 1, ours, function() {
+        mmrm::mmrm(y ~ visit * (z + x) + us(visit | id), long, reml = FALSE)
+      })
+    }
+  )
+}
+
 results <- rbind(
   large_trial(1e6, 10, 10), large_trial(1e5, 100, 12), large_trial(136, 14, 1, runs = 201),
   untidy_groups(), large_factor(), observational(), romano_wolf(),
   resampling(), distribution(), memory(),
   scaling("none"), scaling("strata"), scaling("clusters"),
-  available_cases(0.08), available_cases(0.2), available_cases(0.08, "strata")
+  available_cases(0.08), available_cases(0.2), available_cases(0.08, "strata"),
+  own_columns(), survival_time(), repeated_measures()
 )
-report_table(results, c("estimatr", "fixest", "coin", "CompQuadForm"))
+peers <- c("estimatr", "fixest", "coin", "CompQuadForm", "survival", "nlme", "mmrm")
+report_table(results, setdiff(peers, absent(peers)))
