@@ -23,10 +23,10 @@ A fit, or a call.
 \description{
 A change to \code{inference}, \code{estimand}, \code{link}, \code{r}, \code{scale} or \code{clip} alone reuses
 the rows and any predictions that the fit holds, even if the data have since
-changed or gone. The exception is \code{estimand} after cross-fitting, with another
-package's object, or where it decides whether strata with one arm stay in.
-Any other change, or none, evaluates the call again, as \code{\link[=update]{update()}}
-does for \code{lm()}. A warning says if that finds other data than the fit had, in any
+changed or gone. The exception is \code{estimand} after cross-fitting, with another package's object,
+or where it decides whether strata with one arm stay in. Any other change, or none, evaluates
+the call again, as \code{\link[=update]{update()}} does for \code{lm()}.
+A warning says if that finds other data than the fit had, in any
 column, unless \code{data} is given. A fit that keeps no rows is always evaluated again, and
 can compare only the numbers of rows and, where those agree, the outcomes' variances.
 }
