@@ -101,9 +101,8 @@ conflicts <- rbind(
     "Refit the pilot with `estimand = \"ate\"`."
   ),
   refusal(
-    "likelihood", c("rank", "per", "survival"),
-    "A rank, rate or survival curve is made from the rows that were seen, which dropout makes",
-    "untypical. Impute, or use `cases = \"available\"`."
+    "likelihood", "rank", "Ranks are among the rows that were seen, which dropout makes untypical.",
+    "Transform the outcomes, or impute."
   ),
   refusal(
     "rank", c("per", "survival"),

@@ -6,6 +6,7 @@
 
 #include "missing/normal_model.h"
 #include "numerics/kernels.h"
+#include "outcome/scales.h"
 #include "regression/arm_means.h"
 
 namespace invreg {
@@ -40,7 +41,8 @@ Study available_cases(const Assignment& assignment) {
 // The columns x are the strata's marks, the treatment, the covariates, and each
 // outcome's baselines in turn. All but the first two kinds are centred.
 struct Table {
-  Table(const Study& study, const Flags& varies) : treatment(study.strata) {
+  Table(const Study& study, const Flags& varies, const Context& context)
+      : treatment(study.strata) {
     const Index n = study.rows();
     const Index l = width(study.outcomes);
     Columns terms = study.covariates;
@@ -51,12 +53,14 @@ struct Table {
     data.x.col(treatment) = study.treated.cast<double>();
     read_with_gaps(terms, {0, n}, rough_centre(terms, n),
                    data.x.rightCols(width(terms)));
-    centres = rough_centre(study.outcomes, n);
+    const OutcomeScales scaled(study, context);
+    centres = rough_centre(scaled.columns(), n);
     data.y.resize(n, l);
-    read_with_gaps(study.outcomes, {0, n}, centres, data.y);
+    read_with_gaps(scaled.columns(), {0, n}, centres, data.y);
     data.weights = study.weighted() ? study.weights : Array::Ones(n);
     data.apart = !varies;
-    data.apart.tail(study.auxiliary) = true;
+    for (Index j = 0; j < l; ++j)
+      data.apart[j] |= !study.stands(j) || j + study.auxiliary >= l;
 
     const Index shared = treatment + 1 + width(study.covariates);
     data.sloped.setConstant(data.x.cols(), l, false);
@@ -113,7 +117,7 @@ class Likelihood : public PerOutcome {
         alone_->own_terms +
         (design.study().absorbs_strata() ? 0 : design.study().strata - 1);
 
-    const Table table(available_, estimates.varies);
+    const Table table(available_, estimates.varies, context);
     const NormalModel model(table.data, context);
     Matrix target = Matrix::Zero(table.data.x.cols(), estimates.size());
     target.row(table.treatment) = estimates.varies.cast<double>();

@@ -4,6 +4,9 @@
 // Each outcome has a mean for each stratum, an effect, and slopes on the
 // covariates and its own baselines. The weights are w, scaled so that each arm
 // keeps its sum of f. In a plain trial they are f.
+//
+// A rate or survival time is made from the rows that have it, and is far from
+// normal. So it neither borrows from the others nor lends to them.
 #ifndef INVREG_ADJUSTER_LIKELIHOOD_H_
 #define INVREG_ADJUSTER_LIKELIHOOD_H_
 
@@ -13,7 +16,7 @@
 
 namespace invreg {
 
-// For outcomes that stand, with all their rows in memory. The design must
+// For the raw scale, with all their rows in memory. The design must
 // outlive the result.
 std::unique_ptr<const PerOutcome> fit_likelihood(const Model& design,
                                                  const Request& request,
