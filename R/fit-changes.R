@@ -3,7 +3,7 @@
 # The arguments that have a say in which rows are used.
 choosing_arguments <- c(
   "formula", "subset", "covariates", "strata", "propensity", "weights", "clusters", "cases",
-  "outcome_model", "baseline", "per", "received", "frequency"
+  "estimand", "outcome_model", "baseline", "per", "received", "frequency"
 )
 
 #' @param refit,fit Fits from `invreg()`: the new and the old.
