@@ -105,8 +105,7 @@ changed_design <- function(refit, fit, replaced) {
   lost <- function(x) {
     counts <- c(x$dropped$columns, numeric())[shared]
     counts[is.na(counts)] <- 0
-    weighs <- shared %in% c("weights", "frequency")
-    stats::setNames(counts + weighs * x$dropped$zero_weight, shared)
+    stats::setNames(counts + (shared == "weights") * x$dropped$zero_weight, shared)
   }
   comparable <- !any(c("subset", "weights", "frequency") %in% replaced) &&
     !blanks_differ(refit, fit, replaced)

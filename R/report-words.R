@@ -125,8 +125,7 @@ describe_outside <- function(estimate, low, high) {
 describe_dropped <- function(x) {
   dropped <- x$dropped
   matched <- identical(x$design$external$source, "matchit")
-  weightless <- if (isTRUE(x$design$counted)) "of zero weight or count" else "of zero weight"
-  if (matched) weightless <- "unmatched"
+  weightless <- if (matched) "unmatched" else "of zero weight"
   by_arm <- function(reason, text) {
     counts <- dropped$by_arm[reason, c("treated", "control", "unknown")]
     if (sum(counts) > 0) {

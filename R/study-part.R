@@ -25,7 +25,8 @@ open_part <- function(variables, cases, na_action, partial = FALSE, finite = FAL
   check_probabilities(take_rows(variables$known, rows))
   check_definitions(variables, rows)
   place_rows(rows, list(
-    variables = variables, scan = scan, absent = absent, zero_weight = sum(weightless),
+    variables = variables, scan = scan, absent = absent,
+    zero_weight = as_counts(sum(if (is.null(frequency)) weightless else frequency[weightless])),
     incomplete = if (!is.null(absent)) row_numbers(which(absent$rows), weighted)
   ))
 }

@@ -1,7 +1,5 @@
 #include "map/compliers.h"
 
-#include <cmath>
-
 #include "numerics/linalg.h"
 
 namespace invreg {
@@ -18,9 +16,7 @@ Compliers effects_on_compliers(const Vector& estimates,
   for (Index j = 0; j < count; ++j) {
     if (uptakes[j] >= 0) {
       const double uptake = estimates[below[j]];
-      if (!(std::abs(uptake) >
-            kRankTolerance * std::sqrt(covariance(below[j], below[j]))))
-        throw Failure("no_compliers", j);
+      if (uptake == 0) throw Failure("no_compliers", j);
       by_effect[j] = 1 / uptake;
       by_uptake[j] = -estimates[effects[j]] / (uptake * uptake);
     }

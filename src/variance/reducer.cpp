@@ -1,6 +1,7 @@
 #include "variance/reducer.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
@@ -34,6 +35,15 @@ Vector erase_rounding(const Effects& estimates, Matrix& covariance) {
     kept[k] = 0;
   }
   return kept;
+}
+
+// An auxiliary effect is a divisor, so rounding must not pass for one.
+void erase_auxiliary_rounding(const Inverse& inverse, Vector& effects) {
+  for (Index j = effects.size() - inverse.auxiliary; j < effects.size(); ++j) {
+    const double spread =
+        std::sqrt(inverse.outcome_squares[j] / inverse.treatment_squares);
+    if (std::abs(effects[j]) <= kRankTolerance * spread) effects[j] = 0;
+  }
 }
 
 // Scratch space for a block of groups.
@@ -233,6 +243,7 @@ Summary reduce(const Influence& influence, const Request& request,
     if (request.corrected) whitening = whiten(*influence.inverse);
     out.composite.emplace().inverse = *influence.inverse;
     out.composite->whitening = whitening;
+    erase_auxiliary_rounding(*influence.inverse, out.estimates);
   }
 
   const auto products = [&] {
