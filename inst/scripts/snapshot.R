@@ -51,6 +51,11 @@ simulate_data <- function(kind) {
   d$arm <- factor(ifelse(third, 2, d$z), 0:2, c("none", "low", "high"))
   d$half <- ifelse(d$x2 > 0.5, "upper", "lower")
   d$pair <- ave(d$z, d$z, FUN = seq_along)
+  # These take no random numbers, so older records keep their gaps and folds.
+  d$v <- floor(8 * d$x2)
+  d$ended <- seq_len(n) %% 5 > d$z
+  d$took <- ifelse(seq_len(n) %% 7 == 0, 1 - d$z, d$z)
+  d$m <- ceiling(d$f^2)
   d
 }
 
@@ -154,6 +159,21 @@ single <- list(
   matchit = list(needs = "MatchIt", propensity = \(d) MatchIt::matchit(z ~ x1 + x2, d))
 )
 
+# The options of a study's plan are crossed with a few designs and variants.
+plans <- list(
+  regression = list(estimand = "regression", strata = ~site, covariates = ~x1),
+  baseline = list(baseline = c(a = "x1", b = "x2")),
+  likelihood = list(prepare = with_gaps, cases = "likelihood"),
+  per = list(per = c(b = "v")),
+  survival = list(
+    formula = cbind(a = survival::Surv(abs(a) + x2, ended), b, c) ~ z, horizon = 0.9,
+    needs = "survival"
+  ),
+  received = list(received = ~took),
+  frequency = list(frequency = ~m),
+  crowd = list(frequency = ~ I(1e6 * m))
+)
+
 kinds <- c("normal", "skewed", "events", "few")
 
 #' Cross designs with variants. The pairs take the kinds of data in turn, as in a Latin square.
@@ -174,6 +194,8 @@ cases <- c(
   cross(designs[-1], variants, 2),
   cross(designs[c("plain", "observational", "overlap")], further),
   cross(single, list(alone = list()), 2),
+  cross(plans, c(designs[c("plain", "observational", "strata")], further["set_by"])),
+  cross(plans, variants[c("asymptotic", "weights", "clusters", "imputed", "rowless")]),
   list("plain/partitions/large" = c(variants$partitions, kind = "large"))
 )
 

@@ -57,6 +57,10 @@ oracle_measures <- function(options) {
 # The data with those outcomes as plain columns.
 oracle_columns <- function(d, f, options) {
   measures <- oracle_measures(options)
+  if (identical(options$cases, "likelihood")) {
+    f <- likelihood_weights(d, f, options)
+    options[c("estimand", "propensity", "clip")] <- list("regression", NULL, NULL)
+  }
   if (identical(options$estimand, "regression")) options$estimand <- "overlap"
   for (name in names(measures)) {
     has <- !is.na(d[[name]])
@@ -151,7 +155,8 @@ normal_slopes <- function(y, x, sloped, w) {
   seen <- !is.na(y)
   both <- cbind(x, replace(y, !seen, 0)) * sqrt(w)
   own <- seq_len(ncol(x))
-  patterns <- lapply(split(seq_along(w), drop(seen %*% 2^seq_len(ncol(y)))), function(rows) {
+  codes <- drop(seen %*% 2^seq_len(ncol(y)))
+  patterns <- lapply(split(which(codes > 0), codes[codes > 0]), function(rows) {
     list(has = seen[rows[1], ], size = sum(w[rows]), sums = crossprod(both[rows, , drop = FALSE]))
   })
   term <- row(sloped)[sloped]
@@ -180,7 +185,12 @@ normal_slopes <- function(y, x, sloped, w) {
   slopes
 }
 
-# As `oracle_forward()`, with the arms' `means`. Each arm keeps the sum of its sampling weights.
+# Each arm keeps the sum of its sampling weights.
+likelihood_weights <- function(d, f, options, w = oracle_weights(d, f, options)) {
+  w * ave(f, d$z) / ave(w, d$z)
+}
+
+# As `oracle_forward()`, with the arms' `means`. A rate or a time has a model to itself.
 oracle_likelihood <- function(d, f, options) {
   y <- oracle_outcomes(d)
   w <- oracle_weights(d, f, options)
@@ -190,7 +200,11 @@ oracle_likelihood <- function(d, f, options) {
   x <- do.call(cbind, c(list(shared), own))
   owner <- rep(seq(0, ncol(y)), c(ncol(shared), lengths(own) / nrow(d)))
   sloped <- outer(owner, seq_len(ncol(y)), function(owner, j) owner == 0 | owner == j)
-  slopes <- normal_slopes(y, x, sloped, w * ave(f, d$z) / ave(w, d$z))
+  slopes <- 0 * sloped
+  scaled <- likelihood_weights(d, f, options, w)
+  for (j in split(seq_len(ncol(y)), match(colnames(y), names(oracle_measures(options)), 0))) {
+    slopes[, j] <- normal_slopes(y[, j, drop = FALSE], x, sloped[, j, drop = FALSE], scaled)
+  }
   typical <- colSums(proportions(oracle_population(d, f, w, options)) * x)[-1]
   means <- t(cbind(0:1, rbind(typical, typical)) %*% slopes)
   list(tau = slopes[1, ], residuals = y - x %*% slopes, w = w, means = unname(means))
@@ -288,8 +302,7 @@ oracle_estimates <- function(d, f, options) {
 oracle_uptake <- function(d, f, options) {
   outcomes <- colnames(oracle_outcomes(d))
   if (identical(options$cases, "likelihood")) {
-    w <- oracle_weights(d, f, options)
-    f <- w * ave(f, d$z) / ave(w, d$z)
+    f <- likelihood_weights(d, f, options)
     options[c("cases", "estimand")] <- list(NULL, "regression")
     d[outcomes] <- 0
   }

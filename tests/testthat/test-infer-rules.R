@@ -11,6 +11,10 @@ awkward_study <- function(seed) {
   d$a <- rlnorm(n, sdlog = 1.8) * sample(c(0.2, 1, 5), 1)^d$z + d$id
   d$b <- replace(rbinom(n, 1, sample(c(0.03, 0.3, 0.97), 1)), sample(n, 2), 0:1)
   d$c <- rbinom(n, 1, 0.4) * rlnorm(n) + 0.5 * rbinom(n, 1, 0.5) * d$z
+  d$v <- rbinom(n, 1, 0.8) * rlnorm(n)
+  d$ended <- rbinom(n, 1, sample(c(0.9, 0.4), 2)[d$z + 1])
+  d$took <- rbinom(n, 1, 0.1 + sample(c(0.2, 0.5, 0.85), 1) * d$z)
+  d$m <- sample(c(1, 2, 30), n, TRUE, c(10, 5, 1))
   d
 }
 
@@ -47,7 +51,38 @@ analyses <- c(
     }
   )
 )
+
+# The options of a study's plan, each alone and in some harder designs.
+censored <- list(formula = cbind(a = survival::Surv(a, ended), b, c) ~ z, horizon = 5)
+plans <- list(
+  regression = list(estimand = "regression", strata = ~ pmin(id, 4), covariates = ~x1),
+  baseline = list(baseline = c(a = "x2", b = "x1")), rate = list(per = c(b = "v", c = "v")),
+  received = list(received = ~took), frequency = list(frequency = ~m), survival = censored,
+  likelihood = list(cases = "likelihood")
+)
+settings <- list(alone = list(), weighted = list(weights = ~f), clustered = list(clusters = ~id))
+planned <- c(
+  unlist(lapply(plans, function(plan) lapply(settings, c, plan)), recursive = FALSE),
+  list(
+    baseline.available = c(plans$baseline, cases = "available", strata = ~site),
+    rate.propensity = c(plans$rate, propensity = ~x1, plans$baseline),
+    received.available = c(plans$received, plans$baseline, cases = "available"),
+    likelihood.adjusted = c(plans$likelihood, plans$baseline, strata = ~site)
+  )
+)
+analyses <- c(analyses, lapply(planned, function(options) {
+  options <- utils::modifyList(list(formula = abc), options)
+  function(d) do.call(invreg, c(options, list(if (is.null(options$cases)) d else with_gaps(d))))
+}))
+analyses$received.set <- function(d) invreg_set(abc, d, by = site, received = took)
 if (!requireNamespace("survey", quietly = TRUE)) analyses$survey_design <- NULL
+if (!requireNamespace("survival", quietly = TRUE)) {
+  analyses[grep("survival", names(analyses))] <- NULL
+}
+on_compliers <- grep("received", names(analyses), value = TRUE)
+
+# With these data, an effect on compliers is that of assignment.
+all_complying <- function(d) replace(d, "took", d["z"])
 
 # Tiny data are often refused, or warned of. That is not what is tested here.
 unless_refused <- function(code) tryCatch(suppressWarnings(code), invreg_error = function(e) NULL)
@@ -86,7 +121,7 @@ single_results <- function(fit, level = 0.95) {
 }
 
 test_that("no effect, ratio or index is bolder than the plain t test, or at odds with itself", {
-  expect_rules(function(analyse, d) {
+  expect_rules(kinds = setdiff(names(analyses), on_compliers), function(analyse, d) {
     fit <- analyse(d)
     level <- c(0.5, 0.95, 0.999)[1 + sum(d$z) %% 3]
     rows <- subset(single_results(fit, level), std.error > 0)
@@ -104,6 +139,31 @@ test_that("no effect, ratio or index is bolder than the plain t test, or at odds
   })
 })
 
+test_that("no effect on compliers is bolder than the plain t test of assignment's effect", {
+  expect_rules(kinds = on_compliers, seeds = 1:12, function(analyse, d) {
+    level <- c(0.5, 0.95, 0.999)[1 + sum(d$z) %% 3]
+    fit <- analyse(d)
+    rows <- effect_rows(fit, conf.level = level)
+    all <- subset(single_results(fit, level), std.error > 0)
+    assigned <- effect_rows(analyse(all_complying(d)))
+    plain <- 2 * pt(-abs(assigned$estimate / assigned$std.error), assigned$df)
+    # At a limit b, the plain test of assignment's effect on y - b * took must reject.
+    rejects <- function(j, b) {
+      d[[rows$term[j]]] <- d[[rows$term[j]]] - b * d$took
+      moved <- effect_rows(analyse(all_complying(d)))[j, ]
+      at_least(abs(moved$estimate / moved$std.error), qt((1 + level) / 2, rows$df[j]) - 1e-6)
+    }
+    limits <- cbind(rows$conf.low, rows$conf.high)
+    finite <- which(is.finite(limits) & rows$std.error > 0)
+    with(all, c(
+      complete = !anyNA(all), df = all(df >= 1), p = at_least(rows$p.value, plain),
+      wider = all(unlist(Map(rejects, row(limits)[finite], limits[finite]))),
+      holds = all(conf.low <= estimate & estimate <= conf.high),
+      agrees = all((p.value < 1 - level) == (conf.low > 0 | conf.high < 0))
+    ))
+  })
+})
+
 test_that("a limit is the null value just when the level matches the p-value", {
   expect_rules(seeds = 1:2, function(analyse, d) {
     fit <- analyse(d)
@@ -115,7 +175,8 @@ test_that("a limit is the null value just when the level matches the p-value", {
 })
 
 test_that("global tests are no bolder than their unrepaired laws, and intervals agree", {
-  expect_rules(kinds = setdiff(names(analyses), c("set", "logit")), function(analyse, d) {
+  single <- setdiff(names(analyses), c("set", "received.set", "logit"))
+  expect_rules(kinds = single, function(analyse, d) {
     fit <- analyse(d)
     report <- summary(fit)
     p <- report$tests["composite", "p.value"]
@@ -124,8 +185,9 @@ test_that("global tests are no bolder than their unrepaired laws, and intervals 
     plain <- core_inversion_interval(unrepaired, 0.95)
     hotelling <- as.list(report$tests["hotelling", ])
     kept <- 1 + which(!is.na(fit$inverse))
+    assigned <- if (is.null(fit$assigned)) fit else analyse(all_complying(d))
     form <- tryCatch(
-      mahalanobis(coef(fit)[kept], FALSE, vcov(fit)[kept, kept], tol = 0),
+      mahalanobis(coef(assigned)[kept], FALSE, vcov(assigned)[kept, kept], tol = 0),
       error = function(e) NA
     )
     c(
@@ -152,13 +214,18 @@ test_that("with one outcome, no global test is bolder than the plain t test", {
 })
 
 test_that("a larger effect with the same residuals never has a larger p-value", {
-  on_raw_scale <- grep("ranks", names(analyses), value = TRUE, invert = TRUE)
+  # No change of the times moves a restricted mean and keeps its residuals. Its fit is that of a
+  # plain column, as test-fit-survival.R shows.
+  on_raw_scale <- grep("ranks|survival", names(analyses), value = TRUE, invert = TRUE)
   expect_rules(kinds = on_raw_scale, seeds = 1:3, function(analyse, d) {
-    first <- analyse(d)
+    first <- analyse(all_complying(d))
+    # A rate keeps its residuals if the numerator moves in proportion to the denominator.
+    rates <- grepl("^Rate", c(results_table(first, adjust = "none")$Measure, "", "", "")[1:3])
+    moved <- d$z * outer(d$v, rates, `^`)
     # In a set, the first member's effects are the ones that are scaled.
     effects <- coef(first)[2:4]
     p <- vapply(c(0.3, 0.9, 1, 1.1, 3, 30), function(times) {
-      d[c("a", "b", "c")] <- d[c("a", "b", "c")] + outer(d$z, (times - 1) * effects)
+      d[c("a", "b", "c")] <- d[c("a", "b", "c")] + sweep(moved, 2, (times - 1) * effects, "*")
       fit <- analyse(d)
       member <- members_of(fit)[[1]]
       c(tidy(member)$p.value, member$tests["hotelling", "p.value"], summary_index(member)$p.value)
@@ -179,7 +246,7 @@ test_that("a row's outcomes stop mattering as its weight goes to zero", {
     d[1:8, c("b", "c")] <- c(0, 1, 0, 1, 1, 1, 1, 1, 1:8)
     d$f[nrow(d)] <- 1e-10
     before <- everything(analyse(d))
-    d[nrow(d), c("a", "b", "c")] <- c(500, 150, 90)
+    d[nrow(d), c("a", "b", "c", "v", "took")] <- c(500, 150, 90, 70, 1 - d$took[nrow(d)])
     after <- everything(analyse(d))
     c(same = at_least(after + 1e-4 * (1 + abs(after)), before) &&
       at_least(before + 1e-4 * (1 + abs(before)), after) && all(is.na(before) == is.na(after)))

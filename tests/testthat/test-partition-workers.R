@@ -36,6 +36,21 @@ test_that("the fit is identical for any number of workers", {
   expect_same_fit(alone[[1]], invreg(abc, d, strata = site, weights = f))
 })
 
+test_that("workers follow a study's plan, and get the objects that it names", {
+  d <- with_plan(d)
+  paths <- write_parts(split(d, d$site), "rds")
+  year <- 365
+  least <- 0.5
+  fits <- function(data) {
+    list(
+      invreg(abc, data, baseline = list(a = ~ I(x3 > least)), per = c(b = v / year), frequency = m),
+      invreg(abc, data, received = took > least, estimand = "regression", cases = "available")
+    )
+  }
+  local_cluster(2)
+  expect_equal(lapply(fits(partitions(paths)), all_results), lapply(fits(d), all_results))
+})
+
 test_that("workers read a database, and get what the user's code needs", {
   skip_if_not_installed("RSQLite")
   database <- withr::local_tempfile()
