@@ -47,9 +47,10 @@ new_job <- function(request, columns) {
   arguments <- c(arguments[!names(arguments) %in% unlist(keys)], own)
   pieces <- Map(function(expr, name) {
     env <- if (name %in% names(homes)) homes[[name]] else caller
-    lapply(computed_pieces(expr, new_scope(columns, env)), function(piece) {
-      list(expr = piece, env = env, argument = name)
-    })
+    # A partition can have no value of a baseline, and must then be told its type.
+    plain <- if (name %in% keys$baseline) intersect(all.vars(expr), names(columns))
+    found <- c(computed_pieces(expr, new_scope(columns, env)), lapply(plain, as.name))
+    lapply(found, function(piece) list(expr = piece, env = env, argument = name))
   }, c(formulas, bare), names(c(formulas, bare)))
   mentioned <- c(all.vars(formula), named)
   in_call <- !names(formulas) %in% unlist(keys)

@@ -113,7 +113,7 @@ caution_adjusted_outcomes <- function(variables, top, scope) {
 #' @param top Matrix from `first_rows()`.
 #' @noRd
 copies <- function(x, block, top) {
-  if (!is.numeric(x) || is.matrix(x)) {
+  if (!is.numeric(x) || is.matrix(x) || (is.na(x[1]) && all(is.na(x)))) {
     return(NULL)
   }
   differences <- colSums(top != as.vector(x[seq_len(nrow(top))]), na.rm = TRUE)
