@@ -31,7 +31,8 @@
 #' The effect is the difference in rates, and `contrast = "ratio"` gives their ratio. Standard
 #' errors allow for the denominators being random, and assume no Poisson variance. A row whose
 #' denominator is zero stays in. In contrast, `I(falls / years)` is the mean of each person's own
-#' rate, which gives a short follow-up as much weight as a long one.
+#' rate, which gives a short follow-up as much weight as a long one. Very uneven denominators
+#' cost degrees of freedom, and can widen a test, which the printout marks.
 #'
 #' The treatment can change a rate through its denominator, so consider that as an outcome too. If
 #' follow-up is cut short, a rate describes the time that was observed. It stands for the rest only

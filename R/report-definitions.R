@@ -9,6 +9,12 @@ describe_measures <- function(definitions) {
   ifelse(is.na(definitions$horizon), measures, paste("restricted mean time to", horizons))
 }
 
+#' @param x Summary of a fit.
+#' @noRd
+has_rates <- function(x) {
+  any(startsWith(as.character(x$definitions$measure), "rate"))
+}
+
 #' A sentence for each measure but the mean, and one for the baselines
 #' @param x Summary of a fit.
 #' @noRd

@@ -94,12 +94,19 @@ describe_means <- function(x) {
 
 #' @param marks Character vector from `correction_marks()`.
 #' @param x Summary of a fit.
+#' @param rates Logical: whether any of the marked outcomes can be a rate.
 #' @noRd
-describe_marks <- function(marks, x) {
+describe_marks <- function(marks, x, rates = has_rates(x)) {
   units <- if (is.null(x$design$survey)) "clusters" else "sampling units"
+  if (x$design$clusters == 0) units <- "rows"
   c(
     if (any(grepl("s", marks))) "[s] Allows for skewed outcomes, or for events near 0% or 100%.",
-    if (any(grepl("c", marks))) sprintf("[c] Widened, because a few %s hold much of an arm.", units)
+    if (any(grepl("c", marks))) {
+      sprintf(
+        "[c] Widened, because a few %s hold much of an arm%s.", units,
+        if (rates) ", or of its denominators" else ""
+      )
+    }
   )
 }
 

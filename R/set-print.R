@@ -161,6 +161,9 @@ print_member_effects <- function(x, digits) {
     describe_adjustment(x$adjust, nrow(x$coefficients) - length(x$reports)),
     if (x$adjust != "none") "The adjustment covers every effect of every member.",
     unique(unlist(lapply(x$reports, describe_definitions))), describe_columns(first),
-    describe_marks(unlist(lapply(x$reports, function(own) correction_marks(own)[-1])), first)
+    describe_marks(
+      unlist(lapply(x$reports, function(own) correction_marks(own)[-1])), first,
+      any(vapply(x$reports, has_rates, NA))
+    )
   ))
 }

@@ -153,11 +153,7 @@ void AvailableCases::thin(const double information, Profile& profile) const {
   const Matrix raised = select_square(inflation(), kept);
   const double rank = real(raised.rows());
   const double loss = (raised.sum() + raised.trace()) / (rank * (rank + 1));
-  profile.variance_df /= loss;
-  if (profile.cluster_law) {
-    profile.cluster_law->df /= loss;
-    profile.cluster_law->weights *= loss;
-  }
+  profile.thin_variance(loss);
   // The variance that gaps add to V has little to do with the error in Sigma.
   // Only the part of that error which V shares can bias the noise's spectrum.
   const double trace =

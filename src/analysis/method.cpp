@@ -5,6 +5,7 @@
 #include "map/index.h"
 #include "numerics/ledger.h"
 #include "outcome/scales.h"
+#include "variance/denominators.h"
 
 namespace invreg {
 
@@ -29,6 +30,7 @@ Findings findings_of(const Adjuster& adjuster, const Study& study,
                               extremes = outcome_extremes(study, context);
                           }});
   out.remarks.dominant_rows = dominant;
+  share_unevenness(out.summary);
   if (request.means()) out.summary.means = adjuster.means();
   out.summary.arms.least = extremes[0];
   out.summary.arms.most = extremes[1];

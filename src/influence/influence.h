@@ -58,7 +58,8 @@ struct Influence {
   // scores and the effects' to the composite's.
   const Inverse* inverse = nullptr;
   Vector gradient{};
-  // The outcomes as they were analysed, if events are to be looked for in them.
+  // The outcomes as they were analysed, if they are the design's own, and
+  // are to be searched for events and uneven denominators.
   Columns outcomes{};
   Array ties{};  // see EstimateLaw; empty on the raw scale
   // Whether some effects' scores have gaps. For the composite, the reader then

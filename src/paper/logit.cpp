@@ -7,6 +7,7 @@
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
 #include "paper/variants.h"
+#include "variance/denominators.h"
 
 namespace invreg {
 namespace {
@@ -142,7 +143,9 @@ class LogitRegression : public Regression {
     Influence linear =
         regression_influence({model().assignment, estimates}, nullptr);
     linear.add_composite(inverse());
-    return reduce(linear, {request().corrected, true}, context);
+    Summary out = reduce(linear, {request().corrected, true}, context);
+    share_unevenness(out);
+    return out;
   }
 
   QuadraticForm wald_form(const Summary& null) const {

@@ -51,6 +51,14 @@ struct Profile {
   double cross_skew_noise = 0;  // a bound on its standard error
   // What var b would be along a typical single outcome.
   double typical_spread_variance = 0;
+
+  // Divides the degrees of freedom of V.
+  void thin_variance(const double loss) {
+    variance_df /= loss;
+    if (!cluster_law) return;
+    cluster_law->df /= loss;
+    cluster_law->weights *= loss;
+  }
 };
 
 struct Composite {

@@ -19,6 +19,15 @@ void EstimateLaw::share_out(const ByKind& parts) {
   if (!std::isnan(df + kinds.cluster_df)) df = kinds.cluster_df;
 }
 
+void EstimateLaw::count_unevenness(const Unevenness found) {
+  unevenness = found;
+  shortfall *= found.variance;
+  kinds.df *= found.df;
+  // A NaN stays as it is.
+  for (double* const own : {&df, &kinds.cluster_df})
+    *own = std::max(*own * found.df, std::min(*own, 1.0));
+}
+
 std::array<double*, EstimateLaw::kFields> EstimateLaw::fields() {
   return {&df,
           &control_share,

@@ -36,6 +36,13 @@ struct Event {
   bool exists() const { return step > 0; }
 };
 
+// The shares of its degrees of freedom, and of its variance, that a rate's
+// denominators leave an estimate.
+struct Unevenness {
+  double df = 1;
+  double variance = 1;
+};
+
 // The defaults are those of asymptotic inference.
 struct EstimateLaw {
   double df = kInfinity;
@@ -50,11 +57,14 @@ struct EstimateLaw {
   double shortfall = 1;  // the estimated variance's mean, over the true one
   Event event;
   Kinds kinds;
+  Unevenness unevenness{};  // already counted in the rest
 
   // Sets the first three, from each kind's part of the variance.
   void share_out(const ByKind& parts);
 
-  // Every number above. Fits store them in this order.
+  void count_unevenness(Unevenness found);
+
+  // Every number above but the unevenness. Fits store them in this order.
   static constexpr Index kFields = 20;
   std::array<double*, kFields> fields();
 };

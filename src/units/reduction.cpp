@@ -16,6 +16,7 @@
 #include "variance/cluster_law.cpp"
 #include "variance/cr2.cpp"
 #include "variance/deletion.cpp"
+#include "variance/denominators.cpp"
 #include "variance/group_scores.cpp"
 #include "variance/groups.cpp"
 #include "variance/leverage.cpp"

@@ -8,6 +8,7 @@
 #include "numerics/ledger.h"
 #include "numerics/simd.h"
 #include "outcome/events.h"
+#include "variance/denominators.h"
 #include "variance/group_scores.h"
 #include "variance/profile.h"
 #include "variance/skewness.h"
@@ -276,7 +277,14 @@ Summary reduce(const Influence& influence, const Request& request,
       if (influence.ties.size() > 0) out.laws[j].ties = influence.ties[j];
     }
   };
-  independently(context, {products, skewness, events});
+  std::vector<Unevenness> uneven;
+  const auto denominators = [&] {
+    if (request.corrected && !influence.outcomes.empty())
+      uneven = measure_denominators(assignment, context);
+  };
+  independently(context, {products, skewness, events, denominators});
+  for (std::size_t j = 0; j < uneven.size(); ++j)
+    out.laws[j].count_unevenness(uneven[j]);
   return out;
 }
 
