@@ -8,12 +8,14 @@
 #include "numerics/kernels.h"
 #include "outcome/scales.h"
 #include "regression/arm_means.h"
+#include "tuning.h"
 
 namespace invreg {
 namespace {
 
-// The rows that show a direction keep at least this share of their noise.
-constexpr double kLeastResidualShare = 0.25;
+// One direction is wholly better known than another if its factor is lower by
+// this share. At a tie it counts as half, so that no result jumps.
+constexpr double kClearlyBetter = 0.05;
 
 // The likelihood's weight over w, in each arm.
 Eigen::Array2d arm_scales(const Assignment& assignment) {
@@ -39,7 +41,8 @@ Study available_cases(const Assignment& assignment) {
 }
 
 // The columns x are the strata's marks, the treatment, the covariates, and each
-// outcome's baselines in turn. All but the first two kinds are centred.
+// outcome's baselines in turn. All but the first two kinds are centred, and a
+// missing baseline takes its mean.
 struct Table {
   Table(const Study& study, const Flags& varies, const Context& context)
       : treatment(study.strata) {
@@ -75,7 +78,12 @@ struct Table {
               .cast<double>();
       first += count;
     }
-    data.x = data.x.array().isNaN().select(0, data.x);
+    for (Index a = treatment + 1; a < data.x.cols(); ++a) {
+      auto x = data.x.col(a).array();
+      const double mean = x.isNaN().select(0, data.weights * x).sum() /
+                          x.isNaN().select(0, data.weights).sum();
+      x = x.isNaN().select(mean, x);
+    }
     for (Index j = 0; j < l; ++j) {
       drop_collinear(j);
       for (Index i = 0; i < n; ++i)
@@ -252,13 +260,18 @@ class Likelihood : public PerOutcome {
         sizes.square().inverse().sum() / sizes.inverse().sum();
     Vector roots(factors.size());
     for (Index d = 0; d < roots.size(); ++d) {
-      const double better =
-          real((factors < factors[d]).count() - (!modelled).count());
+      const auto counts_as = [&](const double factor) {
+        return std::clamp(
+            (1 + std::log(factors[d] / factor) / kClearlyBetter) / 2, 0.0, 1.0);
+      };
+      const double better = factors.unaryExpr(counts_as).sum() -
+                            counts_as(factors[d]) -
+                            real((!modelled).count()) * counts_as(1);
       const double leverage =
           factors[d] *
           (of_means + (terms + std::max(better, 0.0)) / sizes.sum());
-      const double lost = (1 - 1 / factors[d]) * leverage /
-                          std::max(1 - leverage, kLeastResidualShare);
+      const double lost =
+          (1 - 1 / factors[d]) * leverage / std::max(1 - leverage, kLeastLeft);
       roots[d] = std::sqrt(1 + lost) - 1;
     }
     const Matrix change = raised.vectors * roots.asDiagonal();
@@ -266,9 +279,8 @@ class Likelihood : public PerOutcome {
     add_product(product(factor.whitener(), change),
                 cross(raised.vectors, factor.root()), widening_);
     // The design's leverages leave out the baselines.
-    widening_ /=
-        std::sqrt(std::max(1 - real(alone_->own_terms) / (sizes.sum() - terms),
-                           kLeastResidualShare));
+    widening_ /= std::sqrt(std::max(
+        1 - real(alone_->own_terms) / (sizes.sum() - terms), kLeastLeft));
   }
 
   Model design_;
