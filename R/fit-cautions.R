@@ -24,7 +24,8 @@ give_cautions <- function(result, results, study, inference) {
     caution_lost_strata(remarks$counts, study$outcomes$names),
     caution_noisy(study$outcomes$names[remarks$noisy]),
     caution_singular(results, result$varies, study$scale),
-    caution_weak_uptake(result$assigned, study),
+    caution_uptake(result$assigned, study),
+    if (study$cases == "likelihood") caution_few_together(study),
     if (result$heavy_tails) caution_heavy_tails(study),
     if (inference == "asymptotic") caution_tiny_strata(study)
   )
@@ -165,6 +166,29 @@ caution_noisy <- function(names) {
       ),
       "That makes the composite noisy, and its test weak. Hotelling's test does not suffer.",
       "Leave out a total or near copy, or impute."
+    )
+  }
+}
+
+#' The likelihood predicts a gap from the other outcomes, by a regression in the rows that have both
+#' @param study List from `new_study()`.
+#' @noRd
+caution_few_together <- function(study) {
+  modelled <- !seq_along(study$outcomes$names) %in% which(!is.na(study$definitions$companion))
+  seen <- !is.na(block_matrix(study$outcomes)[, modelled, drop = FALSE])
+  together <- crossprod(seen, seen * if (is.null(study$frequency)) 1 else study$frequency)
+  terms <- max(study_fact(study, "strata"), 1) + count_covariates(study) + ncol(seen)
+  if (ncol(seen) > 1 && !all(seen) && min(together) < terms + 10) {
+    fewest <- arrayInd(which.min(together), dim(together))
+    pair <- study$outcomes$names[modelled][sort(unique(c(fewest)))]
+    warn(
+      "few_together",
+      sprintf(
+        "Only %s %s, to fit %s.", count_of(min(together), "row has", "rows have"),
+        paste(encodeString(pair, quote = "`"), collapse = " and "), count_of(terms, "term")
+      ),
+      "The likelihood can then have several peaks, and its tests can reject far too often.",
+      "Leave out the outcome that is most often missing, or use `cases = \"available\"`."
     )
   }
 }

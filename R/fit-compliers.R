@@ -168,13 +168,24 @@ index_of_compliers <- function(index, fit) {
   c(index, list(instruments = instruments_of(pair)))
 }
 
+#' Question an uptake that is weak, or whose sign suggests a slip in its coding
 #' @param assigned List from `assigned_effects()`, or `NULL`.
 #' @inheritParams has_received
 #' @noRd
-caution_weak_uptake <- function(assigned, study) {
-  found <- if (!is.null(assigned)) instruments_of(assigned)[-1, , drop = FALSE]
+caution_uptake <- function(assigned, study) {
+  if (is.null(assigned)) {
+    return(NULL)
+  }
+  found <- instruments_of(assigned)[-1, , drop = FALSE]
   strength <- found[, "uptake"]^2 / found[, "uptake_variance"]
-  if (any(strength < least_strength)) {
+  if (all(found[, "uptake"] < 0, strength >= least_strength)) {
+    warn(
+      "negative_uptake",
+      sprintf("Assignment lowers `%s`, by %.3g.", study$received$names, -found[1, "uptake"]),
+      "Effects are those of raising it, so their signs are the opposite of assignment's.",
+      "If that is not meant, give a condition that is true for those who took the treatment."
+    )
+  } else if (any(strength < least_strength)) {
     warn(
       "weak_compliance",
       sprintf(

@@ -8,6 +8,7 @@
 #' |---|---|
 #' | `baseline = c(pain = "pain0")` | Adjust `pain`, and no other outcome, for `pain0` |
 #' | `baseline = list(pain = ~ pain0 + age)` | The same, with several terms |
+#' | `baseline = c(rate = clicks0 / views0)` | With no `~`, one column that is computed |
 #' | `baseline = c("pain0", NA, "sleep0")` | One for each outcome in turn, with `NA` for none |
 #' | `per = c(falls = "years")` | `falls` is a rate, with that denominator |
 #' | `horizon = 365` | Take every survival time's mean up to 365 |

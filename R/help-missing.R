@@ -30,7 +30,8 @@
 #' Estimates are by maximum likelihood, not REML, and standard errors are robust ones, corrected for
 #' small samples. So results differ a little from those of software that uses REML and Kenward and
 #' Roger's method. The model can have 2,000 parameters, which allows about 60 outcomes; each stratum
-#' or covariate adds one for each outcome.
+#' or covariate adds one for each outcome. Each pair of outcomes needs about ten more rows in common
+#' than an outcome has terms, counting the other outcomes. Fewer get a warning.
 #'
 #' @section Imputation:
 #' A `mids` object from mice, as `data`, is analysed once for each imputation and pooled; see

@@ -11,7 +11,10 @@ own_arguments <- c("baseline", "per")
 read_own_argument <- function(expr, value, name, scope, caller) {
   read <- function(expr) {
     code <- if (is_call_to(expr, "all_of")) expr[[2]] else expr
-    if (identical(code, expr) && mentions_column(expr, scope)) code <- call("~", expr)
+    if (identical(code, expr) && mentions_column(expr, scope)) {
+      # With no `~`, an operator is arithmetic.
+      code <- call("~", if (is_call_to(unwrap(expr), group_operators)) call("I", expr) else expr)
+    }
     evaluating(eval(code, caller), label_of(expr))
   }
   if (is_selection(expr, scope) && !is_spelt_out(expr)) {

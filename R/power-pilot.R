@@ -40,13 +40,6 @@ with_pilot <- function(plan, pilot, level, given, reps) {
   plan
 }
 
-#' The most that any outcome has
-#' @param study List from `new_study()`.
-#' @noRd
-count_covariates <- function(study) {
-  length(study$covariates$names) + max(lengths(study$definitions$baselines), 0L)
-}
-
 #' The pilot's clusters or matched sets, as parts of a plan
 #' @inheritParams with_pilot
 #' @return List of their `cluster_size` and whether they are `paired`, or `NULL`.

@@ -72,6 +72,13 @@ check_likelihood_size <- function(study) {
   }
 }
 
+#' The most covariates that any outcome has, with its baselines
+#' @param study List from `new_study()`.
+#' @noRd
+count_covariates <- function(study) {
+  length(study$covariates$names) + max(lengths(study$definitions$baselines), 0L)
+}
+
 #' The clusters, or else the rows
 #' @param study List from `new_study()`.
 #' @noRd
