@@ -67,7 +67,8 @@
 #' those of a row for each person, so the people are independent unless they have `clusters`. A row
 #' that holds a group's means or totals is not such a row. The printout, `nobs()` and
 #' [arm_means()] count people, but [residuals.invreg()] and other results by row keep the data's
-#' rows. `weights` can be given too, and are then each person's.
+#' rows. `weights` can be given too, and are then each person's. A term that looks at other rows,
+#' such as `y > median(y)` or `scale(y)`, is computed from the rows, without their counts.
 #'
 #' A single fit of complete rows on the raw scale takes counts of up to a trillion, in a time that
 #' hardly depends on them. With clusters, pairs, ranks, survival times, missing outcomes, the

@@ -50,6 +50,12 @@ for_each_row <- function(values, study) {
   if (listed) take_rows(values, cumsum(study$frequency)) else values
 }
 
+#' @param ... Numbers of people who are to be listed one by one.
+#' @noRd
+check_listable <- function(...) {
+  if (max(...) > most_listed) do.call(abort, as.list(refusals$too_many_people))
+}
+
 #' A set's layout, with a unit for each person
 #' @param layout List from `lay_out()`, or `NULL`.
 #' @param studies List with a study for each member.
@@ -60,9 +66,7 @@ layout_of_people <- function(layout, studies) {
     return(layout)
   }
   sizes <- replace(numeric(), unlist(layout$units), unlist(counts))
-  if (max(sum(sizes), vapply(counts, sum, 0)) > most_listed) {
-    do.call(abort, as.list(refusals$too_many_people))
-  }
+  check_listable(sum(sizes), vapply(counts, sum, 0))
   layout$units <- Map(function(units, own) {
     clustered <- !is.null(studies[[1]]$cluster)
     if (clustered) rep(units, own) else sequence(own, (cumsum(sizes) - sizes + 1)[units])

@@ -10,13 +10,18 @@ balance_rows <- function(study) {
     rows$terms <- with_references(rows$terms, study$references)
     return(c(rows, list(after = replace(study$weights[rows$used], is.na(rows$used), 0))))
   }
-  study <- as_weighted(study)
   blocks <- unname(study[c("confounders", "predictors", "covariates")])
   terms <- do.call(cbind, lapply(blocks, named_matrix, length(study$treated)))
-  list(
+  rows <- list(
     treated = study$treated, terms = with_references(terms, study$references),
     sampling = study$weights, after = regression_weights(study)
   )
+  if (is.null(study$frequency)) {
+    return(rows)
+  }
+  check_listable(sum(study$frequency))
+  rows$after <- rows$after / study$frequency
+  lapply(rows, take_rows, rep(seq_along(study$frequency), study$frequency))
 }
 
 #' Each term once, and every level of a factor: its first can be the worst balanced
