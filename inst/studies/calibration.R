@@ -14,13 +14,6 @@ settings <- study_options(list(datasets = 4000, seed = 90000, nhanes = ""))
 cells <- c(population_cells(), rank_cells(settings$nhanes), calibration_cells())
 simulated_groups <- c("core", "hard", "further")
 
-#' The parts of summary() that are scored, in half of its time
-#' @param fit Fit from invreg().
-scored_parts <- function(fit) {
-  effects <- invreg:::effects_of(fit)
-  list(coefficients = invreg:::estimate_table(fit, effects, 0.95, NULL, "none"), tests = fit$tests)
-}
-
 #' Each test's rejection, and the default interval's coverage and width
 #' @param report List from `scored_parts()`.
 #' @param truth Number.
@@ -38,18 +31,6 @@ score_fit <- function(report, truth) {
 score_effects <- function(report, effects) {
   table <- report$coefficients[-1, , drop = FALSE]
   mean(table[, "conf.low"] > effects | table[, "conf.high"] < effects, na.rm = TRUE)
-}
-
-#' Whether each familywise adjustment claims an effect. Bonferroni's makes a
-#' claim when Holm's does, and Hochberg's only when Hommel's does.
-#' @param fit Fit from invreg().
-#' @param report List from `scored_parts()`.
-score_family <- function(fit, report) {
-  p <- stats::na.omit(report$coefficients[-1, "p.value"])
-  claims <- function(method) any(stats::p.adjust(p, method) < 0.05)
-  # The smallest of Romano and Wolf's p-values lies between these two.
-  largest <- claims("holm") || (claims("none") && global_test(fit, "max")$p.value < 0.05)
-  c(claims("holm"), claims("hommel"), largest)
 }
 
 #' Hotelling's exact test, and the equal-tailed interval from the noncentral F

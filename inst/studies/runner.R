@@ -1,4 +1,4 @@
-# What the simulation studies share: options, and a resumable loop over tasks.
+# What the simulation studies share: options, a resumable loop over tasks, and quick fits.
 
 library(invreg)
 
@@ -78,6 +78,16 @@ run_batch <- function(tasks, run, parallel) {
   lapply(futures, function(one) invreg:::worker_value(future::value(one)))
 }
 
+#' Analyse a fit again with other outcomes, which have the same shape and gaps
+#' @param fit Fit from invreg().
+#' @param values List of numeric vectors or matrices.
+refit_outcomes <- function(fit, values) {
+  study <- fit$study
+  study$outcomes$values <- values
+  digests <- invreg:::block_digests(study, "outcomes")
+  invreg:::new_fit(list(invreg:::seal_study(study, digests, FALSE)), fit$inference, fit)
+}
+
 #' A function that fits data sets in turn, from the arguments of invreg() for `y ~ z`
 #'
 #' Reading a call takes most of a small fit's time. So where only complete outcomes differ
@@ -90,15 +100,31 @@ new_fitter <- function() {
     design <- arguments
     design$data$y <- dim(as.matrix(y))
     if (identical(design, last, ignore.environment = TRUE) && !anyNA(y)) {
-      study <- fit$study
-      study$outcomes$values <- list(y + 0)
-      digests <- invreg:::block_digests(study, "outcomes")
-      return(invreg:::new_fit(list(invreg:::seal_study(study, digests, FALSE)), fit$inference, fit))
+      return(refit_outcomes(fit, list(y + 0)))
     }
     fit <<- do.call(invreg, c(y ~ z, arguments))
     last <<- if (!anyNA(y)) design
     fit
   }
+}
+
+#' The parts of summary() that are scored, in half of its time
+#' @param fit Fit from invreg().
+scored_parts <- function(fit) {
+  effects <- invreg:::estimates_of(fit, "effects", "difference")
+  list(coefficients = invreg:::estimate_table(fit, effects, 0.95, NULL, "none"), tests = fit$tests)
+}
+
+#' Whether each familywise adjustment claims an effect. Bonferroni's makes a
+#' claim when Holm's does, and Hochberg's only when Hommel's does.
+#' @param fit Fit from invreg().
+#' @param report List from `scored_parts()`.
+score_family <- function(fit, report) {
+  p <- stats::na.omit(report$coefficients[-1, "p.value"])
+  claims <- function(method) any(stats::p.adjust(p, method) < 0.05)
+  # The smallest of Romano and Wolf's p-values lies between these two.
+  largest <- claims("holm") || (claims("none") && global_test(fit, "max")$p.value < 0.05)
+  c(claims("holm"), claims("hommel"), largest)
 }
 
 #' @param results Data frame.
