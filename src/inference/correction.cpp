@@ -96,10 +96,14 @@ std::vector<Correction> estimate_corrections(const Summary& summary) {
     if (!summary.varies[j]) continue;
     const EstimateLaw& law = summary.laws[j];
     const double skewness = material_skewness(law, law.ties, kLeastSkewness);
-    all[j] = law.event.exists()
-                 ? difference_of_rates(law.event, summary.estimates[j],
-                                       summary.covariance(j, j))
-                 : unequal_spreads(skewness, law.spread_excess);
+    if (!law.event.is_exact())
+      all[j] = unequal_spreads(skewness, law.spread_excess);
+    if (law.event.exists()) {
+      const Correction of_event = difference_of_rates(
+          law.event, summary.estimates[j], summary.covariance(j, j));
+      all[j].below = std::max(all[j].below, of_event.below);
+      all[j].above = std::max(all[j].above, of_event.above);
+    }
     all[j].skewness = skewness;
     all[j].widening = material_widening(law.shortfall);
   }
@@ -125,8 +129,12 @@ GlobalCorrections global_corrections(const Summary& summary) {
   double ties = kNaN;
   for (Index j = 0; j < summary.size() - composite.inverse.auxiliary; ++j) {
     ties = std::fmax(ties, summary.laws[j].ties);
-    if (!summary.varies[j] || summary.laws[j].event.exists()) continue;
-    events[j] = {};
+    const Event& event = summary.laws[j].event;
+    if (!summary.varies[j] || event.is_exact()) continue;
+    events[j] = event.exists()
+                    ? difference_of_rates(event, summary.estimates[j],
+                                          summary.covariance(j, j))
+                    : Correction();
     all_events = false;
   }
   const double rank = real(composite.inverse.outcomes.rank());

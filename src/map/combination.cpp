@@ -39,7 +39,8 @@ Event combined_event(const Summary& summary, const Vector& coefficients) {
   for (Index j = 0; j < summary.size(); ++j) {
     if (coefficients[j] == 0 || !summary.varies[j]) continue;
     const Event& event = summary.laws[j].event;
-    sum = {sum.step + std::abs(coefficients[j]) * event.step, kNaN,
+    sum = {sum.step + std::abs(coefficients[j]) * event.step,
+           event.is_exact() ? kNaN : event.base,
            coefficients[j] > 0 ? event.rates : (1 - event.rates).eval(),
            event.sizes};
   }

@@ -26,6 +26,9 @@ struct Kinds {
 // the residuals as they are leaves an event an event. Pairs are by arm, control
 // first.
 struct Event {
+  // The base of one that stands in for a rate or survival time.
+  static constexpr double kApproximate = -1;
+
   double step = kNaN;  // between its values; NaN if the outcome is no event
   double base = kNaN;  // the larger size of the arms' lower values
   // Of the higher value, under the regression weights. An arm with one value
@@ -34,6 +37,7 @@ struct Event {
   Eigen::Array2d sizes = Eigen::Array2d::Zero();  // Kish's effective rows
 
   bool exists() const { return step > 0; }
+  bool is_exact() const { return exists() && base != kApproximate; }
 };
 
 // The shares of its degrees of freedom, and of its variance, that a rate's

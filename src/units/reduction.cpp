@@ -3,6 +3,7 @@
 
 #include "outcome/events.cpp"
 #include "outcome/ranks.cpp"
+#include "outcome/rare_events.cpp"
 #include "outcome/rates.cpp"
 #include "outcome/scaled.cpp"
 #include "outcome/scales.cpp"

@@ -8,6 +8,7 @@
 #include "numerics/ledger.h"
 #include "numerics/simd.h"
 #include "outcome/events.h"
+#include "outcome/rare_events.h"
 #include "variance/denominators.h"
 #include "variance/group_scores.h"
 #include "variance/profile.h"
@@ -277,14 +278,21 @@ Summary reduce(const Influence& influence, const Request& request,
       if (influence.ties.size() > 0) out.laws[j].ties = influence.ties[j];
     }
   };
+  const bool own = request.corrected && !influence.outcomes.empty();
   std::vector<Unevenness> uneven;
   const auto denominators = [&] {
-    if (request.corrected && !influence.outcomes.empty())
-      uneven = measure_denominators(assignment, context);
+    if (own) uneven = measure_denominators(assignment, context);
   };
-  independently(context, {products, skewness, events, denominators});
-  for (std::size_t j = 0; j < uneven.size(); ++j)
+  std::vector<Event> rare;
+  const auto rare_events = [&] {
+    if (own) rare = find_rare_events(assignment, context);
+  };
+  independently(context,
+                {products, skewness, events, denominators, rare_events});
+  for (std::size_t j = 0; j < uneven.size(); ++j) {
     out.laws[j].count_unevenness(uneven[j]);
+    if (!out.laws[j].event.exists()) out.laws[j].event = rare[j];
+  }
   return out;
 }
 
