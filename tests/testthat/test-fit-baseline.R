@@ -120,6 +120,12 @@ test_that("every way of writing the baselines gives the same fit", {
   }
 })
 
+test_that("an expression with no tilde is arithmetic", {
+  fit <- invreg(abc, d, baseline = c(a = x1 - x2, b = x1^2, c = x1 / x2))
+  computed <- list(a = ~ I(x1 - x2), b = ~ I(x1^2), c = ~ I(x1 / x2))
+  expect_equal(effect_rows(fit), each_alone(d, computed, list()))
+})
+
 test_that("a change from baseline has the effect of the final value", {
   change <- invreg(cbind(a = a - x3, b, c) ~ z, d, baseline = own)
   expect_same_fit(change, invreg(abc, d, baseline = own))
@@ -136,6 +142,8 @@ test_that("baselines that cannot be read, or match no outcome, are refused", {
   refused(~ x1 + x2 + x3, "argument", "one for each: 3")
   refused(1:3, "argument", "`baseline`")
   refused(list(a = a ~ x3), "formula", "one-sided")
+  refused(d$x3, "argument", "`baseline`")
+  expect_refusal(invreg(abc, d, baseline = x1:site), "argument", "selection")
   expect_error(invreg(abc, d, baseline = c(a = "absent")), "absent", class = "invreg_error")
   for (cases in c("complete", "available", "likelihood")) {
     infinite <- transform(d, x3 = replace(x3, 2:3, c(Inf, NA)))

@@ -52,8 +52,10 @@ test_that("so have weights, clusters, a dose, and each outcome's own baseline an
 })
 
 test_that("each limit is the effect whose removal leaves assignment's test at its level", {
-  for (options in designs[names(designs) != "three_step"]) {
+  available <- list(cases = "available", baseline = c(a = "x3"), strata = ~site)
+  for (options in c(designs[names(designs) != "three_step"], list(available))) {
     options$inference <- "asymptotic"
+    if (!is.null(options$cases)) d <- with_gaps(d)
     rows <- effect_rows(compliers(d, options), conf.level = 0.9)
     for (limits in rows[c("conf.low", "conf.high")]) {
       expect_equal(tested_at(limits, d, options)$p.value, rep(0.1, 3), tolerance = 1e-6)
@@ -99,7 +101,7 @@ test_that("with perfect compliance it is the plain fit, and with perfect defianc
   fit <- expect_silent(invreg(abc, d, strata = site, received = z))
   expect_same_fit(fit, plain)
   expect_equal(summary_index(fit), summary_index(plain))
-  opposite <- effect_rows(invreg(abc, d, strata = site, received = 1 - z))
+  opposite <- effect_rows(expect_caution(update(fit, received = 1 - z), "negative_uptake", "by 1"))
   columns <- c("estimate", "statistic", "conf.low", "conf.high")
   expect_equal(-opposite[columns[c(1, 2, 4, 3)]], effect_rows(plain)[columns], ignore_attr = TRUE)
 })
@@ -138,7 +140,8 @@ test_that("the treatment received can be logical, text or a factor", {
     expect_same_fit(same, fit)
   }
   # Swapping the arms swaps both the effect and the uptake.
-  expect_equal(effect_rows(invreg(abc, d, treated = 0, received = took)), effect_rows(fit))
+  swapped <- expect_caution(invreg(abc, d, treated = 0, received = took), "negative_uptake")
+  expect_equal(effect_rows(swapped), effect_rows(fit))
   expect_same_fit(update(invreg(abc, d, received = took), received = NULL), invreg(abc, d))
   d$took[1:4] <- NA
   expect_same_fit(compliers(d), compliers(d[-(1:4), ]))

@@ -133,6 +133,21 @@ test_that("so are outcomes that are never seen together", {
   expect_error(likelihood(apart, formula = cbind(a, b) ~ z), "together", class = "invreg_error")
 })
 
+test_that("outcomes that few rows have together are warned of", {
+  overlapping <- function(rows) {
+    transform(d, a = replace(a, 1:35, NA), b = replace(b, -seq_len(35 + rows), NA))
+  }
+  pair <- cbind(a, b) ~ z
+  expect_caution(likelihood(overlapping(8), formula = pair), "few_together", "8 rows have `a` and")
+  expect_silent(likelihood(overlapping(25), formula = pair))
+})
+
+test_that("the order of the rows does not matter where a baseline is missing", {
+  d$x3[1:25] <- NA
+  options <- list(baseline = c(a = "x3"))
+  expect_same_fit(likelihood(d[order(d$x3), ], options), likelihood(d, options))
+})
+
 test_that("results by row are the model's, and missing where the outcome is", {
   fit <- likelihood(gappy, covariates = ~x1, weights = ~f)
   truth <- oracle_likelihood(gappy, gappy$f, list(covariates = ~x1))
@@ -158,7 +173,7 @@ test_that("the reports name the method, and update() and sets keep to it", {
     expect_same_fit(without_cautions(update(fit, cases = cases)), other)
   }
   expect_refusal(update(fit, scale = "rank"), "conflict", "likelihood")
-  set <- invreg_set(abc, gappy, by = site, cases = "likelihood")
-  expect_same_fit(set$fits[[2]], likelihood(gappy[gappy$site == 2, ]))
+  set <- invreg_set(abc, gappy, by = x2 > 0.5, cases = "likelihood")
+  expect_same_fit(set$fits[[2]], likelihood(gappy[gappy$x2 > 0.5, ]))
   expect_equal(with_errors(set)[4:6, ], with_errors(set$fits[[2]]))
 })

@@ -81,6 +81,36 @@ test_that("a set's member is the fit of its rows, and its table is that fit's", 
   })
 })
 
+test_that("many blocks of rows give one result, in either order and on any number of threads", {
+  d <- transform(with_plan(simulate_study(6000)), c = abs(c))
+  for (plan in list(
+    list(baseline = c(a = "x3", b = "x1")), list(per = c(b = "v"), frequency = ~m),
+    list(received = ~took, cases = "available"), list(cases = "likelihood", covariates = ~x1)
+  )) {
+    data <- if (is.null(plan$cases)) d else with_gaps(d)
+    results <- function(data, threads) {
+      withr::local_options(invreg.threads = threads)
+      published(fit_with(data, plan, horizon = 2, formula = abc_censored))
+    }
+    expected <- results(data, 1)
+    expect_identical(results(data, 2), expected)
+    expect_equal(results(data[6000:1, ], 1), expected, tolerance = 1e-7)
+  }
+})
+
+test_that("fits that follow different plans are not pooled", {
+  d <- transform(with_plan(simulate_study()), c = abs(c))
+  for (other in list(
+    list(horizon = 1), list(per = c(b = "v")), list(baseline = c(a = "x3")),
+    list(received = ~took), list(frequency = ~ I(m + 1))
+  )) {
+    fits <- lapply(list(list(), other), function(changed) {
+      fit_with(d, utils::modifyList(list(horizon = 2), changed), formula = abc_censored)
+    })
+    expect_refusal(pool_invreg(fits), "pooling", names(other))
+  }
+})
+
 test_that("the rows that matching leaves out take their plan's columns with them", {
   skip_if_not_installed("MatchIt")
   d <- transform(with_plan(simulate_study(200)), c = abs(c))

@@ -68,7 +68,7 @@ test_that("the effects' covariance is the derivative's, in every design without 
   }
 })
 
-test_that("a fit is that of the linearized column, by row too", {
+test_that("a fit is that of the linearized column, but for a more careful test", {
   d$b <- d$k
   for (options in list(
     list(covariates = ~x1, weights = ~f), list(strata = ~site, estimand = "regression"),
@@ -77,12 +77,24 @@ test_that("a fit is that of the linearized column, by row too", {
     f <- if (is.null(options$weights)) rep(1, nrow(d)) else d$f
     plain <- fit_with(oracle_columns(d, f, c(options, per = "v")), options)
     fit <- fit_with(d, options, list(per = c(b = "v")))
-    expect_same_fit(fit, plain, 1e-6)
-    for (method in c(residuals, fitted, predict, arm_means, dfbeta, summary_index)) {
+    for (method in c(coef, vcov, residuals, fitted, predict, arm_means, dfbeta)) {
       expect_equal(method(fit), method(plain), tolerance = 1e-6)
     }
+    expect_equal(effect_rows(fit)[-2, ], effect_rows(plain)[-2, ], tolerance = 1e-6)
+    expect_true(all(tidy(fit)$p.value[c(1, 3)] > tidy(plain)$p.value[c(1, 3)]))
   }
   expect_refusal(predict(fit, d), "conflict", "`newdata`")
+})
+
+test_that("a rate has the degrees of freedom of the rows that hold its denominator", {
+  withr::local_seed(1)
+  # Eight rows in each arm hold all of it, so this is a comparison of their means.
+  d$held <- ave(d$z, d$z, FUN = seq_along) <= 8
+  d$y <- d$held * rnorm(nrow(d))
+  row <- effect_rows(invreg(y ~ z, d, per = held))
+  welch <- t.test(y ~ z, d[d$held, ])
+  expect_relative(row$df, welch$parameter, 0.2)
+  expect_relative(row$conf.high - row$conf.low, diff(welch$conf.int), 0.05)
 })
 
 test_that("a constant denominator only rescales, and its units do not matter", {
@@ -163,6 +175,13 @@ test_that("a randomization test recomputes the rates, and agrees with a loop", {
   })
   p <- global_test(fit, method = "randomization", reps = 1999)$p.value
   expect_lt(abs(p - mean(shuffled >= coef(fit)[[1]])), 3 * sqrt(p * (1 - p) / 260))
+})
+
+test_that("replicates that lose an arm's denominator are left out, with a warning", {
+  withr::local_seed(1)
+  few <- transform(d[1:30, ], v = v * (seq_len(30) <= 5))
+  fit <- without_cautions(invreg(mixed, few, per = c(k = v)))
+  expect_caution(global_test(fit, method = "bootstrap", reps = 199), "degenerate")
 })
 
 test_that("the reports say which outcomes are rates, and a set's members keep theirs", {

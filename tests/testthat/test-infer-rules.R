@@ -148,11 +148,18 @@ test_that("no effect on compliers is bolder than the plain t test of assignment'
     assigned <- effect_rows(analyse(all_complying(d)))
     plain <- 2 * pt(-abs(assigned$estimate / assigned$std.error), assigned$df)
     # At a limit b, the plain test of assignment's effect on y - b * took must reject.
-    rejects <- function(j, b) {
+    refitted <- function(j, b) {
       d[[rows$term[j]]] <- d[[rows$term[j]]] - b * d$took
-      moved <- effect_rows(analyse(all_complying(d)))[j, ]
-      at_least(abs(moved$estimate / moved$std.error), qt((1 + level) / 2, rows$df[j]) - 1e-6)
+      with(effect_rows(analyse(all_complying(d)))[j, ], estimate / std.error)
     }
+    # Available cases take their correlations from all the rows' leverages, which a refit does not.
+    combined <- function(j, b) {
+      at <- c(fit$assigned$effects[1 + j], fit$assigned$uptakes[1 + j])
+      variance <- c(1, -b) %*% fit$assigned$vcov[at, at] %*% c(1, -b)
+      sum(c(1, -b) * fit$assigned$estimate[at]) / sqrt(variance)
+    }
+    statistic <- if (identical(fit$study$cases, "available")) combined else refitted
+    rejects <- function(j, b) abs(statistic(j, b)) > qt((1 + level) / 2, rows$df[j]) - 1e-6
     limits <- cbind(rows$conf.low, rows$conf.high)
     finite <- which(is.finite(limits) & rows$std.error > 0)
     with(all, c(

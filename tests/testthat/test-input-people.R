@@ -144,6 +144,13 @@ test_that("a row has the results of one of its people, and the weight of them al
   expect_equal(model.frame(fits[[1]])[["(frequency)"]], large$m[large$m > 0])
 })
 
+test_that("balance is that of the people", {
+  skip_if_not_installed("cobalt")
+  tables <- lapply(expect_as_expanded(d, propensity = ~ x1 + kind), cobalt::bal.tab, un = TRUE)
+  expect_equal(tables[[1]]$Balance, tables[[2]]$Balance)
+  expect_equal(tables[[1]]$Observations, tables[[2]]$Observations)
+})
+
 test_that("dropped rows, and cautions, count people", {
   d$a[1:6] <- NA
   d$site[d$z == 1 & d$x2 > 0.8] <- 4
