@@ -23,6 +23,13 @@ Eigen::Array2d arm_scales(const Assignment& assignment) {
          assignment.cells(CellRows::kWeight).rowwise().sum();
 }
 
+// What its mean leaves of the noise in a stratum of this size, whose rows are
+// each seen with this chance. A row that is seen alone says nothing.
+double residual_share(const double size, const double seen) {
+  const double others = std::pow(1 - seen, size - 1);
+  return (size * seen - 1 + others * (1 - seen)) / (size * seen * (1 - others));
+}
+
 // Least squares on each outcome's rows, with the likelihood's weights.
 Study available_cases(const Assignment& assignment) {
   Study study = assignment.study();
@@ -254,8 +261,10 @@ class Likelihood : public PerOutcome {
             ? design_.study().strata
             : (assignment.cells(CellRows::kSize) > 1).colwise().all().count();
     const double terms =
-        real(design_.estimates.covariates.rank() + alone_->own_terms +
-             std::max<Index>(strata - 1, 0));
+        real(design_.estimates.covariates.rank() + alone_->own_terms);
+    const double all = real(design_.study().rows());
+    const double rows =
+        sizes.sum() * (1 - real(design_.study().strata - 1) / all);
     const double of_means =
         sizes.square().inverse().sum() / sizes.inverse().sum();
     Vector roots(factors.size());
@@ -268,11 +277,15 @@ class Likelihood : public PerOutcome {
                             counts_as(factors[d]) -
                             real((!modelled).count()) * counts_as(1);
       const double leverage =
-          factors[d] *
-          (of_means + (terms + std::max(better, 0.0)) / sizes.sum());
+          factors[d] * (of_means + (terms + std::max(better, 0.0)) / rows);
       const double lost =
           (1 - 1 / factors[d]) * leverage / std::max(1 - leverage, kLeastLeft);
-      roots[d] = std::sqrt(1 + lost) - 1;
+      const double size = all / real(strata);
+      const double in_strata =
+          strata > 1 && size > 2
+              ? residual_share(size, 1) / residual_share(size, 1 / factors[d])
+              : 1;
+      roots[d] = std::sqrt((1 + lost) * in_strata) - 1;
     }
     const Matrix change = raised.vectors * roots.asDiagonal();
     widening_ = Matrix::Identity(roots.size(), roots.size());
@@ -280,7 +293,7 @@ class Likelihood : public PerOutcome {
                 cross(raised.vectors, factor.root()), widening_);
     // The design's leverages leave out the baselines.
     widening_ /= std::sqrt(std::max(
-        1 - real(alone_->own_terms) / (sizes.sum() - terms), kLeastLeft));
+        1 - real(alone_->own_terms) / std::max(rows - terms, 1.0), kLeastLeft));
   }
 
   Model design_;
