@@ -26,6 +26,7 @@ give_cautions <- function(result, results, study, inference) {
     caution_singular(results, result$varies, study$scale),
     caution_uptake(result$assigned, study),
     if (study$cases == "likelihood") caution_few_together(study),
+    caution_few_at_risk(study),
     if (result$heavy_tails) caution_heavy_tails(study),
     if (inference == "asymptotic") caution_tiny_strata(study)
   )
@@ -166,6 +167,31 @@ caution_noisy <- function(names) {
       ),
       "That makes the composite noisy, and its test weak. Hotelling's test does not suffer.",
       "Leave out a total or near copy, or impute."
+    )
+  }
+}
+
+#' The end of a survival curve stands for all who were censored before it
+#' @param study List from `new_study()`.
+#' @noRd
+caution_few_at_risk <- function(study) {
+  own <- study$definitions
+  few <- Filter(function(j) {
+    times <- take_rows(block_column(study$outcomes, j), study$outcomes$rows)
+    ended <- take_rows(block_column(study$companions, own$companion[j]), study$outcomes$rows)
+    count <- function(rows) tabulate_people(study$treated[rows] + 1L, 2, study$frequency[rows])
+    at_risk <- count(which(times >= own$horizon[j]))
+    any(at_risk < 5 & count(which(times < own$horizon[j] & ended == 0)) > 5 * at_risk)
+  }, which(!is.na(own$horizon)))
+  if (length(few) > 0) {
+    warn(
+      "few_at_risk",
+      sprintf(
+        "Censoring leaves an arm under 5 people at the `horizon` of %s.",
+        listing(study$outcomes$names[few])
+      ),
+      "The end of its curve rests on them, so the test can reject too often.",
+      "An earlier horizon is safer."
     )
   }
 }

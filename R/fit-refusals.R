@@ -110,8 +110,9 @@ refusals <- list(
   ),
   too_many_people = c(
     "too_many_people", "This analysis lists the people that `frequency` counts, up to 50,000,000.",
-    "These are more. Sets, resampling, ranks, survival times, clusters, pairs, missing outcomes,",
-    "dfbeta() and tables of balance need that list. Without them, a fit has no such limit."
+    "These are more. The list is needed for sets, resampling, ranks, survival times, clusters,",
+    "missing outcomes, a stratum with one person in an arm, dfbeta(), tables of balance, and",
+    "inverse-covariance weights. Without those, there is no such limit."
   ),
   damaged = c(
     "format", "This fit is not as invreg() made it.", "Call invreg() again."

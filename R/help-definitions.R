@@ -50,7 +50,7 @@
 #'
 #' Choose `horizon` before you see the results. It is refused if it lies beyond an arm's last time,
 #' unless nobody in that arm was censored. So are late entry, left or interval censoring, and
-#' several kinds of event.
+#' several kinds of event. A warning says when censoring leaves under five people at risk there.
 #'
 #' @section Each row's value:
 #' A rate or survival time is analysed as a column of *linearized* values: the arm's estimate, plus

@@ -71,8 +71,9 @@
 #' such as `y > median(y)` or `scale(y)`, is computed from the rows, without their counts.
 #'
 #' A single fit of complete rows on the raw scale takes counts of up to a trillion, in a time that
-#' hardly depends on them. With clusters, pairs, ranks, survival times, missing outcomes, the
-#' likelihood, sets or resampling, the people are listed in memory, up to 50 million.
+#' hardly depends on them. With clusters, ranks, survival times, missing outcomes, the likelihood,
+#' sets, resampling, or a stratum with one person in an arm, the people are listed in memory, up to
+#' 50 million.
 #'
 #' @section Clusters:
 #' `clusters` are the independent units: the groups that were randomized, or people who were

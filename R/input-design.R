@@ -33,6 +33,9 @@ design_numbers <- function(value, name, scope, n, copy = TRUE) {
     }
     value <- evaluate(value[[2]], formula_scope(value, scope))
   }
+  if (name == "per" && inherits(value, c("Date", "POSIXt"))) {
+    bad_argument(name, "an amount or a length of time, and not a date", value)
+  }
   x <- check_length(check_vector(plain_values(value), name), name, n)
   if (!copy && is.logical(x)) x <- as.integer(x)
   if (!is.numeric(x) && !all(is.na(x))) {

@@ -66,8 +66,8 @@ describe_uptake <- function(reports) {
   }
   span <- function(values) paste(unique(signif(range(values), 3)), collapse = " to ")
   sprintf(
-    "%s, whose mean is %s in the treated arm and %s in the control. %s",
-    toString(unique(vapply(reports, function(x) x$uptake$name, ""))), span(means[, 2]),
-    span(means[, 1]), "The arms' means, the composite and the global tests are those of assignment"
+    "%s, which assignment changes by %s. %s",
+    toString(unique(vapply(reports, function(x) x$uptake$name, ""))), span(means[, 2] - means[, 1]),
+    "The arms' means, the composite and the global tests are those of assignment"
   )
 }

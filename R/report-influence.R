@@ -62,7 +62,7 @@ note_dominant_rows <- function(found, study, rows) {
     "%s %.0f%% of the variance of the effect on `%s`: %s. Check %s%s%s.%s",
     count_of(length(numbers), "row holds", "rows hold"), floor(100 * found$share),
     study$outcomes$names[found$outcome],
-    listing(sprintf("row %s (value %.7g)", names, found$values), "", 5),
+    listing(unique(sprintf("row %s (value %.7g)", names, found$values)), "", 5),
     if (length(numbers) == 1) "that value" else "those values",
     if (equal) "" else " and the weights()", if (partitioned) "" else ", and see dfbeta()",
     if (can_rank(study)) " `scale = \"rank\"` limits the pull of extreme values." else ""
