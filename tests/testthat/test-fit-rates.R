@@ -138,6 +138,7 @@ test_that("a bad denominator is refused", {
     expect_refusal(invreg(mixed, replace(d, "v", list(v)), per = c(k = "v"), ...), kind, pattern)
   }
   refused(replace(d$v, 3:4, -1), "negative", "`v` has 2 negative values")
+  refused(as.Date("2020-01-01") + d$v, "argument", "not a date")
   refused(d$v * d$z, "no_denominator", "`k`")
   refused(replace(d$v * d$z, 1:2, NA), "no_denominator", "`k`", cases = "available")
   for (v in list(replace(d$v, 3, Inf), as.character(d$v), factor(d$v), NA)) {

@@ -131,6 +131,17 @@ test_that("a horizon must be given, and lie within each arm's follow-up", {
   expect_refusal(invreg(mixed, d, horizon = 9, weights = f), "horizon")
 })
 
+test_that("a horizon that censoring leaves few to reach is warned of, and people count", {
+  late <- which(d$z == 1 & d$time >= 6)
+  d[late[-(1:3)], c("time", "ended")] <- list(5, 0)
+  expect_caution(invreg(mixed, d, horizon = 6), "few_at_risk", "`life`")
+  expect_silent(invreg(mixed, d, horizon = 4))
+  expect_silent(invreg(mixed, d, horizon = 6, frequency = rep(2, nrow(d))))
+  # Where events and not censoring leave few, the curve's end is known.
+  d$ended <- 1
+  expect_silent(invreg(mixed, d, horizon = 6))
+})
+
 test_that("other kinds of censoring, and impossible times, are refused", {
   for (formula in c(
     Surv(time, ended, type = "left") ~ z, Surv(time, time + 1, type = "interval2") ~ z,
