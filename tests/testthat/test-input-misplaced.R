@@ -19,13 +19,13 @@ test_that("an odd right side gets the rule and the arguments, and never a call",
   expect_match(advice(a ~ z * x1), "`by`, of invreg_set()", fixed = TRUE)
 })
 
-test_that("an offset names the rate, and is not subtracted", {
+test_that("an offset points to `per`, and is not subtracted", {
   for (formula in c(id ~ z + offset(log(f)), id ~ offset(log(f)), id ~ z + stats::offset(x2))) {
-    expect_match(advice(formula), "the rate, I(k / t)", fixed = TRUE)
+    expect_match(advice(formula), "`per = c(k = \"t\")`", fixed = TRUE)
   }
-  expect_no_match(advice(a ~ z + offset), "rate")
-  expect_refusal(invreg(id ~ z, d, offset = log(f)), "unknown_argument", "the rate")
-  expect_refusal(invreg_set(id ~ z, d, offset = log(f)), "unknown_argument", "the rate")
+  expect_no_match(advice(a ~ z + offset), "`per")
+  expect_refusal(invreg(id ~ z, d, offset = log(f)), "unknown_argument", "`per =")
+  expect_refusal(invreg_set(id ~ z, d, offset = log(f)), "unknown_argument", "`per =")
 })
 
 test_that("what follows a bar may be an instrument, so strata are not advised", {
