@@ -21,6 +21,10 @@ refusals <- list(
     "No comparison of the arms is left after adjusting for them.",
     "Remove the term of `covariates` that encodes the treatment."
   ),
+  strata_determine = c(
+    "determined", "Some stratum must show an outcome in both arms, and none does.",
+    "Leave it out, or merge the strata."
+  ),
   constant_outcomes = c(
     "constant", "At least one outcome must vary, after any adjustment.",
     "Every outcome is constant, or is determined by the covariates or strata."
@@ -123,6 +127,9 @@ refusals <- list(
 #' @param study List from `new_study()`.
 #' @noRd
 refuse <- function(failure, study) {
+  if (failure$failure == "covariates_determine" && count_covariates(study) == 0) {
+    failure$failure <- "strata_determine"
+  }
   text <- refusals[[failure$failure]]
   alone <- failure$outcome > 0
   columns <- study$outcomes$names

@@ -27,6 +27,9 @@
 #'   clusters to be equally variable.
 #' * **Rare events in a set's small arm or subgroup.** Its Hotelling tests, such as that of equal
 #'   effects, can reject too often.
+#' * **The likelihood with few rows in common.** When an outcome is seen in hardly more rows than it
+#'   has terms, as in a few dozen pairs with gaps, the global tests reject too often. That gets a
+#'   warning.
 #' * **The three-step adjustment**, and the composite's interval under the logit link, have no
 #'   small-sample correction. The output says so.
 #'

@@ -7,7 +7,8 @@ most_frequency <- 1e12
 #' @param frequency Numeric vector over the rows in use, or `NULL`.
 #' @noRd
 check_frequency <- function(frequency) {
-  bad <- frequency[which(frequency < 0 | frequency %% 1 != 0 | frequency > most_frequency)]
+  x <- as.double(frequency)
+  bad <- x[which(x < 0 | x != trunc(x) | x > most_frequency)]
   if (length(bad) > 0) {
     abort(
       "frequency", "`frequency` must count people, in whole numbers from 0 to a trillion.",

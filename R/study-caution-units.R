@@ -9,7 +9,7 @@ caution_counted_weights <- function(study, variables, scope) {
   weights <- study$weights
   label <- variables$arguments$weights$label
   some <- as.double(weights[scattered_rows(length(weights))])
-  if (!all(!is.null(label), is.null(study$frequency), some %% 1 == 0, any(some > 1))) {
+  if (!all(!is.null(label), is.null(study$frequency), some == trunc(some), any(some > 1))) {
     return(NULL)
   }
   others <- scope$columns[!names(scope$columns) %in% variables$arguments$weights$variables]

@@ -61,7 +61,8 @@ zero, it has one infinite end.
 
 Estimates and standard errors, which are the delta method's, do need a clear uptake. A warning,
 of class \code{invreg_warning_weak_compliance}, says when its squared t statistic, the first-stage F,
-is under 10. An uptake of zero is refused.
+is under 10. An uptake of zero is refused, and a negative one gets a warning, since it reverses
+the effects' signs.
 }
 
 \examples{

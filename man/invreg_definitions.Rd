@@ -13,6 +13,7 @@ multiplicity. The printout and \code{\link[=results_table]{results_table()}} say
    Argument \tab Means \cr
    \code{baseline = c(pain = "pain0")} \tab Adjust \code{pain}, and no other outcome, for \code{pain0} \cr
    \code{baseline = list(pain = ~ pain0 + age)} \tab The same, with several terms \cr
+   \code{baseline = c(rate = clicks0 / views0)} \tab With no \code{~}, one column that is computed \cr
    \code{baseline = c("pain0", NA, "sleep0")} \tab One for each outcome in turn, with \code{NA} for none \cr
    \code{per = c(falls = "years")} \tab \code{falls} is a rate, with that denominator \cr
    \code{horizon = 365} \tab Take every survival time's mean up to 365 \cr
@@ -41,7 +42,8 @@ An arm's rate is its total of the outcome over its total of \code{per}, under th
 The effect is the difference in rates, and \code{contrast = "ratio"} gives their ratio. Standard
 errors allow for the denominators being random, and assume no Poisson variance. A row whose
 denominator is zero stays in. In contrast, \code{I(falls / years)} is the mean of each person's own
-rate, which gives a short follow-up as much weight as a long one.
+rate, which gives a short follow-up as much weight as a long one. Very uneven denominators
+cost degrees of freedom, and can widen a test, which the printout marks.
 
 The treatment can change a rate through its denominator, so consider that as an outcome too. If
 follow-up is cut short, a rate describes the time that was observed. It stands for the rest only
@@ -60,7 +62,7 @@ is seldom independent: use the time to whichever comes first.
 
 Choose \code{horizon} before you see the results. It is refused if it lies beyond an arm's last time,
 unless nobody in that arm was censored. So are late entry, left or interval censoring, and
-several kinds of event.
+several kinds of event. A warning says when censoring leaves under five people at risk there.
 }
 
 \section{Each row's value}{

@@ -81,11 +81,13 @@ regression. \strong{Counts given as \code{weights} get standard errors that are 
 those of a row for each person, so the people are independent unless they have \code{clusters}. A row
 that holds a group's means or totals is not such a row. The printout, \code{nobs()} and
 \code{\link[=arm_means]{arm_means()}} count people, but \code{\link[=residuals.invreg]{residuals.invreg()}} and other results by row keep the data's
-rows. \code{weights} can be given too, and are then each person's.
+rows. \code{weights} can be given too, and are then each person's. A term that looks at other rows,
+such as \code{y > median(y)} or \code{scale(y)}, is computed from the rows, without their counts.
 
 A single fit of complete rows on the raw scale takes counts of up to a trillion, in a time that
-hardly depends on them. With clusters, pairs, ranks, survival times, missing outcomes, the
-likelihood, sets or resampling, the people are listed in memory, up to 50 million.
+hardly depends on them. With clusters, ranks, survival times, missing outcomes, the likelihood,
+sets, resampling, or a stratum with one person in an arm, the people are listed in memory, up to
+50 million.
 }
 
 \section{Clusters}{

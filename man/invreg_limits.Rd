@@ -37,6 +37,9 @@ equal means far too often. With few clusters, the degrees of freedom also take t
 clusters to be equally variable.
 \item \strong{Rare events in a set's small arm or subgroup.} Its Hotelling tests, such as that of equal
 effects, can reject too often.
+\item \strong{The likelihood with few rows in common.} When an outcome is seen in hardly more rows than it
+has terms, as in a few dozen pairs with gaps, the global tests reject too often. That gets a
+warning.
 \item \strong{The three-step adjustment}, and the composite's interval under the logit link, have no
 small-sample correction. The output says so.
 }
@@ -68,7 +71,7 @@ composites allow for that, and so lie below it.
    a survey design \tab \code{weights}; \code{clusters} \cr
    \code{outcome_model} \tab \code{covariates}; \code{baseline}; \code{estimand = "overlap"}; \code{scale = "rank"}; \code{cases = "available"}; \code{cases = "likelihood"}; \code{per}; a \code{Surv()} outcome \cr
    \code{estimand = "regression"} \tab \code{outcome_model}; \code{clip}; a matchit or weightit object; use as a \code{pilot} \cr
-   \code{cases = "likelihood"} \tab \code{scale = "rank"}; \code{per}; a \code{Surv()} outcome \cr
+   \code{cases = "likelihood"} \tab \code{scale = "rank"} \cr
    \code{scale = "rank"} \tab \code{per}; a \code{Surv()} outcome \cr
    \code{received} \tab \code{scale = "rank"}; \code{per}; a ratio as \code{contrast} \cr
    \code{frequency} \tab a survey design; a matchit or weightit object; cross-fitting \cr

@@ -32,12 +32,14 @@ It assumes that values are \strong{missing at random}: dropout can depend on the
 and the outcomes that were seen, but not on those that were not. \strong{The model must also be
 right}, since it predicts the gaps: linear means, with the same slopes and covariance in both
 arms. The effects are those that would be seen if people who left had gone on like similar ones
-who stayed.
+who stayed. Rates and survival times can stand beside these outcomes, but outside the model: each
+is estimated from the rows that have it, as an available case.
 
 Estimates are by maximum likelihood, not REML, and standard errors are robust ones, corrected for
 small samples. So results differ a little from those of software that uses REML and Kenward and
 Roger's method. The model can have 2,000 parameters, which allows about 60 outcomes; each stratum
-or covariate adds one for each outcome.
+or covariate adds one for each outcome. Each pair of outcomes needs about ten more rows in common
+than an outcome has terms, counting the other outcomes. Fewer get a warning.
 }
 
 \section{Imputation}{

@@ -110,10 +110,9 @@ The test of no effect is marked in the same way.
 side. That happens with a skewed outcome in arms of unequal size or weight, and with
 an event whose rate is near 0\% or 100\%. The test takes the variance that its null
 implies, where that is larger, and the interval is not symmetric.
-\item \verb{[c]}: when one cluster holds much of an arm and its rows are alike, or a
-survey has few sampling units in an arm, the standard error is too small.
-It is shown as it is, and the test and interval
-use a wider one.
+\item \verb{[c]}: when one cluster holds much of an arm and its rows are alike, a few rows hold much of a
+rate's denominators, or a survey has few sampling units in an arm, the standard error is too
+small. It is shown as it is, and the test and interval use a wider one.
 }
 
 Neither can make a p-value smaller, or an interval narrower, than the t test's.
