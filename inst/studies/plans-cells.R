@@ -269,7 +269,10 @@ likelihood_cells <- function() {
       trial("core", 68, 68, "8 visits, some skipped", visits(8), gaps = eight),
       trial("hard", 30, 30, "8 visits, some skipped", visits(8), gaps = eight),
       trial("core", 50, 150, "4 visits, own baselines", visits(4, measured(1)), gaps = opposite),
-      trial("core", 68, 68, "4 exponential visits", visits(4, law = "exponential"), gaps = opposite),
+      trial(
+        "core", 68, 68, "4 exponential visits", visits(4, law = "exponential"),
+        gaps = opposite
+      ),
       trial(
         "hard", 40, 120, "4 visits, variance tripled", visits(4, measured(ratio = 3)),
         gaps = opposite
@@ -296,7 +299,10 @@ survival_cells <- function() {
       plan_trial("core", 30, 30, "2 times", times()),
       plan_trial("core", 40, 160, "2 times", times()),
       plan_trial("hard", 40, 120, "2 times, 10% and 70% censored", times(lost = c(0.1, 0.7))),
-      plan_trial("hard", 50, 150, "2 times, 8% events", times(0.08), strengths = c(0.7, -0.7, -1.5)),
+      plan_trial(
+        "hard", 50, 150, "2 times, 8% events", times(0.08),
+        strengths = c(0.7, -0.7, -1.5)
+      ),
       plan_trial("real", 40, 120, "Colon cancer", do.call(real_model, unname(colon))),
       plan_trial("real", 40, 120, "Liver disease", held = TRUE, real_model(
         data.frame(y = liver$albumin),
@@ -363,6 +369,11 @@ mixed_cells <- function() {
       simulated_model(list(yearly(), measured(), measured(), timed())),
       cases = "likelihood", held = TRUE,
       gaps = function(y, z) cbind(FALSE, leaving(c(-1.5, -1), c(-1, 1))(y[, 2:3], z), FALSE)
+    ),
+    plan_trial(
+      "hard", 100, 2000, "Rate and time, 2% events",
+      simulated_model(list(timed(0.02), yearly(0.02))),
+      strengths = 1
     )
   )
 }
@@ -386,7 +397,8 @@ draw_plan <- function(cell, times = 1) {
   design <- cell$layout(times, l)
   outcomes <- cell$model$draw(design$risk)
   taken <- function(z) {
-    if (is.null(cell$uptake)) z else (attr(outcomes, "eager") > -stats::qnorm(cell$uptake)[z + 1]) + 0
+    eager <- attr(outcomes, "eager")
+    if (is.null(cell$uptake)) z else as.double(eager > -stats::qnorm(cell$uptake)[z + 1])
   }
   list(
     design = c(design[names(design) != "risk"], cell$options), taken = taken,
