@@ -515,6 +515,17 @@ score_plan <- function(fit, truth) {
   ))
 }
 
+#' @param outcomes List of the outcomes under each effect, from none up.
+#' @param gaps Function, as in `plan_cell()`.
+#' @param z Integer vector.
+with_dropout <- function(outcomes, gaps, z) {
+  gone <- gaps(sapply(outcomes[[1]], `[[`, "y"), z)
+  lapply(outcomes, function(own) {
+    for (j in seq_along(own)) own[[j]]$y[gone[, j]] <- NA
+    own
+  })
+}
+
 #' One data set's fits. All the effects share its noise, and its gaps.
 #' @param cell List from `plan_cell()`.
 #' @param truths List from `plan_truths()`.
@@ -524,12 +535,7 @@ score_plan <- function(fit, truth) {
 plan_fits <- function(cell, truths, last = NULL, check = FALSE) {
   drawn <- draw_plan(cell)
   outcomes <- lapply(truths, function(truth) drawn$outcomes(truth$strength))
-  if (!is.null(cell$gaps)) {
-    gone <- cell$gaps(sapply(outcomes[[1]], `[[`, "y"), drawn$design$data$z)
-    for (k in seq_along(truths)) {
-      for (j in seq_len(ncol(gone))) outcomes[[k]][[j]]$y[gone[, j]] <- NA
-    }
-  }
+  if (!is.null(cell$gaps)) outcomes <- with_dropout(outcomes, cell$gaps, drawn$design$data$z)
   attempt <- function(own, earlier) {
     refit <- !is.null(earlier)
     fit <- tryCatch(
