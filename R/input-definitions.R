@@ -9,29 +9,13 @@ own_arguments <- c("baseline", "per")
 #' @return List whose `value` is a list of one-sided formulas, with `NULL` for none.
 #' @noRd
 read_own_argument <- function(expr, value, name, scope, caller) {
-  read <- function(expr) {
-    code <- if (is_call_to(expr, "all_of")) expr[[2]] else expr
-    if (identical(code, expr) && mentions_column(expr, scope)) {
-      # With no `~`, an operator is arithmetic.
-      code <- call("~", if (is_call_to(unwrap(expr), group_operators)) call("I", expr) else expr)
-    }
-    evaluating(eval(code, caller), label_of(expr))
-  }
-  if (is_selection(expr, scope) && !is_spelt_out(expr)) {
-    abort(
-      "argument", sprintf("`%s` must say which column goes with which outcome.", name),
-      sprintf("`%s` is a selection, which follows the order of the data.", label_of(expr)),
-      "Give a column's name for each outcome, as paste0(outcomes, \"_0\") might."
-    )
-  }
-  value <- if (is_call_to(expr, "all_of")) {
-    read(expr)
-  } else if (!mentions_column(expr, scope)) {
-    evaluating(value, name)
-  } else if (is_call_to(expr, c("c", "list"))) {
-    lapply(as.list(expr)[-1], read)
+  check_not_selection(expr, name, scope)
+  value <- if (is_call_to(expr, c("c", "list")) && mentions_column(expr, scope)) {
+    lapply(as.list(expr)[-1], read_own_part, scope, caller)
+  } else if (is_call_to(expr, "all_of") || mentions_column(expr, scope)) {
+    read_own_part(expr, scope, caller)
   } else {
-    read(expr)
+    evaluating(value, name)
   }
   if (length(value) == 0) {
     return(list())
@@ -40,6 +24,32 @@ read_own_argument <- function(expr, value, name, scope, caller) {
   if (is.data.frame(value) || !(is.list(value) || is.character(value))) bad_own(name, value)
   formulas <- lapply(value, own_formula, name, scope)
   list(value = formulas, variables = unlist(lapply(formulas, all.vars), use.names = FALSE))
+}
+
+#' @inheritParams read_own_argument
+#' @noRd
+check_not_selection <- function(expr, name, scope) {
+  if (is_selection(expr, scope) && !is_spelt_out(expr)) {
+    abort(
+      "argument", sprintf("`%s` must say which column goes with which outcome.", name),
+      sprintf("`%s` is a selection, which follows the order of the data.", label_of(expr)),
+      "Give a column's name for each outcome, as paste0(outcomes, \"_0\") might."
+    )
+  }
+}
+
+#' An expression's value, or its formula if it uses a column
+#' @inheritParams read_own_argument
+#' @noRd
+read_own_part <- function(expr, scope, caller) {
+  code <- expr
+  if (is_call_to(expr, "all_of")) {
+    code <- expr[[2]]
+  } else if (mentions_column(expr, scope)) {
+    # With no `~`, an operator is arithmetic.
+    code <- call("~", if (is_call_to(unwrap(expr), group_operators)) call("I", expr) else expr)
+  }
+  evaluating(eval(code, caller), label_of(expr))
 }
 
 #' @param given One outcome's part of the argument.
@@ -150,7 +160,7 @@ read_definitions <- function(own, outcomes, scope, n, used) {
   label <- function(formula) if (is.null(formula)) "" else label_of(formula[[2]])
   labels <- lapply(own[own_arguments], vapply, label, "")
   rates <- which(nzchar(labels$per))
-  denominators <- lapply(own$per[rates], design_numbers, "per", scope, n, copy = FALSE)
+  denominators <- lapply(own$per[rates], read_denominator, scope, n)
   events <- outcomes$events
   companions <- c(
     stats::setNames(denominators, labels$per[rates]),
@@ -165,6 +175,18 @@ read_definitions <- function(own, outcomes, scope, n, used) {
       horizon = vapply(own$horizon, function(time) as.double(c(time, NA)[1]), 0)
     ))
   )
+}
+
+#' @param formula One-sided formula.
+#' @inheritParams read_terms
+#' @noRd
+read_denominator <- function(formula, scope, n) {
+  value <- single_variable(formula, "per", scope)
+  if (inherits(value, c("Date", "POSIXt"))) {
+    bad_argument("per", "an amount or a length of time, and not a date", value)
+  }
+  x <- check_numbers(if (is.logical(value)) as.integer(value) else value, "per", n)
+  if (is.numeric(x)) x else as.double(x)
 }
 
 #' An outcome is missing wherever a column that defines it is

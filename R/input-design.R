@@ -18,34 +18,40 @@ check_one_sided <- function(formula, name) {
 #' @param name String: the argument's name.
 #' @param scope List from `new_scope()`.
 #' @param n Integer: the number of rows.
-#' @param copy Logical: whether to give doubles that the fit owns, and not the column itself.
 #' @noRd
-design_numbers <- function(value, name, scope, n, copy = TRUE) {
-  if (is.null(value)) {
-    return(NULL)
+design_numbers <- function(value, name, scope, n) {
+  # Adding zero makes a copy that the fit owns.
+  if (!is.null(value)) as.double(check_numbers(single_variable(value, name, scope), name, n)) + 0
+}
+
+#' The value of a one-sided formula, or any other value as it is
+#' @inheritParams design_numbers
+#' @noRd
+single_variable <- function(value, name, scope) {
+  if (!inherits(value, "formula")) {
+    return(value)
   }
-  if (inherits(value, "formula")) {
-    if (is_call_to(check_one_sided(value, name)[[2]], "+")) {
-      abort(
-        "formula", sprintf("`%s` must be a single variable.", name),
-        sprintf("It is `%s`.", deparse1(value)), "Combine them first, as with I()."
-      )
-    }
-    value <- evaluate(value[[2]], formula_scope(value, scope))
+  if (is_call_to(check_one_sided(value, name)[[2]], "+")) {
+    abort(
+      "formula", sprintf("`%s` must be a single variable.", name),
+      sprintf("It is `%s`.", deparse1(value)), "Combine them first, as with I()."
+    )
   }
-  if (name == "per" && inherits(value, c("Date", "POSIXt"))) {
-    bad_argument(name, "an amount or a length of time, and not a date", value)
-  }
+  evaluate(value[[2]], formula_scope(value, scope))
+}
+
+#' @inheritParams design_numbers
+#' @return The plain values, which are numbers unless all are missing.
+#' @noRd
+check_numbers <- function(value, name, n) {
   x <- check_length(check_vector(plain_values(value), name), name, n)
-  if (!copy && is.logical(x)) x <- as.integer(x)
   if (!is.numeric(x) && !all(is.na(x))) {
     abort(
       "type", sprintf("`%s` must be numbers.", name),
       sprintf("It is a %s.", class(x)[1]), "Convert it to numbers."
     )
   }
-  # Adding zero makes a copy.
-  if (copy || !is.numeric(x)) as.double(x) + 0 else x
+  x
 }
 
 #' @param weights Numeric vector over the rows in use, or `NULL`.

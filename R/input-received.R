@@ -4,12 +4,7 @@
 #' @inheritParams design_numbers
 #' @noRd
 read_received <- function(value, scope, n) {
-  if (inherits(value, "formula")) {
-    if (is_call_to(check_one_sided(value, "received")[[2]], "+")) {
-      bad_argument("received", "a single variable", deparse1(value))
-    }
-    value <- evaluate(value[[2]], formula_scope(value, scope))
-  }
+  value <- single_variable(value, "received", scope)
   if (!is.null(value)) {
     check_length(check_vector(without_na_level(plain_values(value)), "received"), "received", n)
   }

@@ -9,18 +9,20 @@ namespace invreg {
 
 TResult complier_inference(const Instrument& instrument, const double df,
                            const Correction correction, const double alpha) {
-  const auto [effect, uptake, effect_variance, uptake_variance, covariance] =
-      instrument;
-  TResult out =
-      t_inference(effect, std::sqrt(effect_variance), df, correction, alpha);
+  const double effect = instrument.effect;
+  const double uptake = instrument.uptake;
+  const double uptake_variance = instrument.uptake_variance;
+  TResult out = t_inference(effect, std::sqrt(instrument.effect_variance), df,
+                            correction, alpha);
   if (std::isnan(out.p_value)) return out;
   const double estimate = effect / uptake;
   const double sign = std::copysign(1.0, uptake);
   // At a distance x above the estimate, the variance is
   // least - 2 x slope + x^2 uptake_variance.
-  const double slope = covariance - estimate * uptake_variance;
-  const double least =
-      std::max(effect_variance - estimate * (covariance + slope), 0.0);
+  const double slope = instrument.covariance - estimate * uptake_variance;
+  const double least = std::max(
+      instrument.effect_variance - estimate * (instrument.covariance + slope),
+      0.0);
   const double critical = t_from_tail(alpha / 2, df);
 
   const auto reach = [&](const double side) {

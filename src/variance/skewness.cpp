@@ -135,7 +135,7 @@ Skewness skewness_of(const Cells& cells, const Index columns, const Index joint,
 // One of the assignment's sums, by stratum or over all of them.
 Eigen::ArrayXXd cell_sums(const Assignment& assignment, const Index sum,
                           const bool by_stratum) {
-  const Eigen::ArrayXXd sums = assignment.balanced_cells(sum);
+  Eigen::ArrayXXd sums = assignment.balanced_cells(sum);
   if (by_stratum) return sums;
   return sums.rowwise().sum();
 }
