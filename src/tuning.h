@@ -75,6 +75,12 @@ constexpr double kRampEnd = 4;
 constexpr double kHeavyTails = 8;
 constexpr double kUnmeasuredTails = 1.5;
 
+// The likelihood.
+
+// One direction is wholly better known than another if gaps raise its variance
+// by this share less. At a tie it counts as half, so that no result jumps.
+constexpr double kClearlyBetter = 0.05;
+
 // Imputation.
 
 // Barnard and Rubin take about two degrees of freedom even when nothing is

@@ -1,33 +1,20 @@
 #include "adjuster/likelihood.h"
 
-#include <algorithm>
-#include <cmath>
 #include <utility>
 
+#include "adjuster/gap_cost.h"
 #include "missing/normal_model.h"
 #include "numerics/kernels.h"
 #include "outcome/scales.h"
 #include "regression/arm_means.h"
-#include "tuning.h"
 
 namespace invreg {
 namespace {
-
-// One direction is wholly better known than another if its factor is lower by
-// this share. At a tie it counts as half, so that no result jumps.
-constexpr double kClearlyBetter = 0.05;
 
 // The likelihood's weight over w, in each arm.
 Eigen::Array2d arm_scales(const Assignment& assignment) {
   return assignment.cells(CellRows::kSampling).rowwise().sum() /
          assignment.cells(CellRows::kWeight).rowwise().sum();
-}
-
-// What its mean leaves of the noise in a stratum of this size, whose rows are
-// each seen with this chance. A row that is seen alone says nothing.
-double residual_share(const double size, const double seen) {
-  const double others = std::pow(1 - seen, size - 1);
-  return (size * seen - 1 + others * (1 - seen)) / (size * seen * (1 - others));
 }
 
 // Least squares on each outcome's rows, with the likelihood's weights.
@@ -147,8 +134,12 @@ class Likelihood : public PerOutcome {
     direct_.setZero(weighted_.rows(), weighted_.cols());
     take_influences(model.influences(target), 0);
     if (request.means()) average_predictions(table, model);
-    measure_gaps(model.covariance(target), model.complete_covariance(target),
+    const GapCost cost =
+        gap_cost(design, alone_->own_terms, model.covariance(target),
+                 model.complete_covariance(target),
                  estimates.varies && !table.data.apart);
+    noise = cost.noise;
+    widening_ = cost.widening;
     if (!request.corrected) widening_.setIdentity();
   }
 
@@ -234,66 +225,6 @@ class Likelihood : public PerOutcome {
         product(x, model.slopes()).rowwise() - controls.transpose();
     (design.population_is_weighted() ? weighted_ : direct_).rightCols(l) +=
         deviations.cwiseProduct(shares.matrix());
-  }
-
-  // Gaps raise the effects' covariance by some factor along each of L
-  // directions, as if that many fewer rows showed it. With dropout, these are
-  // the visits given the earlier ones. Each is in effect a regression on the
-  // terms and on the directions that are better known. Leverage in complete
-  // rows makes up for none of what its residuals lose in the share of the
-  // variance that the gaps add.
-  void measure_gaps(const Matrix& covariance, const Matrix& complete,
-                    const Flags& modelled) {
-    const Cholesky factor(
-        complete, modelled.select(Array::Zero(modelled.size()), kInfinity));
-    const Eigensystem raised =
-        eigensystem(sandwich(factor.whitener(), covariance));
-    const Array factors = raised.values.array().max(1);
-    noise = factors.sum() - real((!modelled).count());
-
-    const Assignment& assignment = design_.assignment;
-    const Eigen::Array2d sizes =
-        assignment.cells(CellRows::kWeight).rowwise().sum().square() /
-        assignment.cells(CellRows::kSquare).rowwise().sum();
-    // A stratum with one row in an arm is a group, whose mean costs nothing.
-    const Index strata =
-        design_.study().design.is_regression()
-            ? design_.study().strata
-            : (assignment.cells(CellRows::kSize) > 1).colwise().all().count();
-    const double terms =
-        real(design_.estimates.covariates.rank() + alone_->own_terms);
-    const double all = real(design_.study().rows());
-    const double rows =
-        sizes.sum() * (1 - real(design_.study().strata - 1) / all);
-    const double of_means =
-        sizes.square().inverse().sum() / sizes.inverse().sum();
-    Vector roots(factors.size());
-    for (Index d = 0; d < roots.size(); ++d) {
-      const auto counts_as = [&](const double factor) {
-        return std::clamp(
-            (1 + std::log(factors[d] / factor) / kClearlyBetter) / 2, 0.0, 1.0);
-      };
-      const double better = factors.unaryExpr(counts_as).sum() -
-                            counts_as(factors[d]) -
-                            real((!modelled).count()) * counts_as(1);
-      const double leverage =
-          factors[d] * (of_means + (terms + std::max(better, 0.0)) / rows);
-      const double lost =
-          (1 - 1 / factors[d]) * leverage / std::max(1 - leverage, kLeastLeft);
-      const double size = all / real(strata);
-      const double in_strata =
-          strata > 1 && size > 2
-              ? residual_share(size, 1) / residual_share(size, 1 / factors[d])
-              : 1;
-      roots[d] = std::sqrt((1 + lost) * in_strata) - 1;
-    }
-    const Matrix change = raised.vectors * roots.asDiagonal();
-    widening_ = Matrix::Identity(roots.size(), roots.size());
-    add_product(product(factor.whitener(), change),
-                cross(raised.vectors, factor.root()), widening_);
-    // The design's leverages leave out the baselines.
-    widening_ /= std::sqrt(std::max(
-        1 - real(alone_->own_terms) / std::max(rows - terms, 1.0), kLeastLeft));
   }
 
   Model design_;

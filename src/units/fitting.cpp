@@ -5,6 +5,7 @@
 #include "adjuster/augmented_scores.cpp"
 #include "adjuster/available.cpp"
 #include "adjuster/complete.cpp"
+#include "adjuster/gap_cost.cpp"
 #include "adjuster/likelihood.cpp"
 #include "adjuster/mean_scores.cpp"
 #include "adjuster/per_outcome.cpp"
