@@ -110,7 +110,7 @@ test_that("a migrated fit has the means that a new one would", {
   }
 })
 
-# Format 6 was the first to have sets, and format 7 fits without rows.
+# Format 6 was the first to have sets, format 7 fits without rows, and format 10 plans.
 saved_since <- function(first, kind) {
   files <- sprintf("format-%d-%s.rds", first:fit$format_version, kind)
   do.call(c, lapply(test_path("fixtures", files), readRDS))
@@ -134,6 +134,21 @@ test_that("saved fits without rows still give their results", {
   }
   set <- readRDS(test_path("fixtures", "format-9-rowless-set.rds"))
   expect_equal(mapped_results(set$set), set$mapped)
+})
+
+test_that("saved fits keep their baselines, rates, survival times, compliers and counts", {
+  for (case in saved_since(10, "plans")) {
+    fit <- case$fit
+    expect_equal(tidy(fit, TRUE, adjust = "romano-wolf"), case$tidy)
+    expect_equal(arm_means(fit), case$means)
+    expect_equal(glance(fit), case$glance)
+    expect_equal(global_test(fit, "adaptive")$p.value, case$adaptive)
+    expect_output(print(summary(fit)), "Overall effect")
+    if (!is.null(case$residuals)) {
+      expect_equal(residuals(fit), case$residuals)
+      expect_equal(coef(update(fit, inference = "asymptotic")), coef(fit))
+    }
+  }
 })
 
 test_that("saved sets still give their results", {
