@@ -31,15 +31,19 @@ other arm is at least 1.5 times as large. A randomization test holds its level t
 \item \strong{Very heavy tails.} At large effects the composite's interval can cover too rarely, and its
 median-unbiased estimate runs high. If the arms also differ in spread, tests of equal means can
 reject too often. No interval for means allows for extremes that the sample never met. Use
-\code{scale = "rank"} or logarithms, though they compare something other than the means.
+\code{scale = "rank"} or logarithms, though they compare something other than the means. Very uneven
+denominators in \code{per} harm the composite's interval in the same way, but not the rates' own.
 \item \strong{Unequal spreads.} A randomization test's null is that no one was affected, so it can reject
 equal means far too often. With few clusters, the degrees of freedom also take the arms'
 clusters to be equally variable.
-\item \strong{Rare events in a set's small arm or subgroup.} Its Hotelling tests, such as that of equal
-effects, can reject too often.
+\item \strong{Rare events in a small arm.} If that arm has no events in some outcome, and the other is many
+times as large, Hotelling's and Wald's tests reject far too often. That gets a warning; use the
+composite test. In a set's small arm or subgroup, the test of equal effects can err too.
 \item \strong{The likelihood with few rows in common.} When an outcome is seen in hardly more rows than it
 has terms, as in a few dozen pairs with gaps, the global tests reject too often. That gets a
 warning.
+\item \strong{The likelihood with arms that differ in covariance.} It gives both arms the same one. If they
+differ much and dropout follows the outcomes, its effects are biased. Impute within each arm.
 \item \strong{The three-step adjustment}, and the composite's interval under the logit link, have no
 small-sample correction. The output says so.
 }
