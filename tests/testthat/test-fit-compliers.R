@@ -156,7 +156,7 @@ test_that("no compliers, and what is no treatment, are refused", {
   expect_refusal(compliers(transform(d, took = site), strata = ~site), "no_compliers")
   expect_refusal(compliers(transform(d, took = x1), covariates = ~x1), "no_compliers")
   expect_refusal(compliers(transform(d, took = letters[site])), "received", "\"a\"")
-  expect_refusal(invreg(abc, d, received = ~ took + v), "argument", "single")
+  expect_refusal(invreg(abc, d, received = ~ took + v), "formula", "single")
   for (call in alist(
     invreg(abc, d, received = c(0, 1)), invreg(abc, d, received = cbind(took, v)),
     invreg(abc, d, received = replace(took, 1, Inf)), invreg(abc, d, received = "absent")

@@ -52,10 +52,10 @@ test_that("swapping the arms only turns the signs", {
 
 test_that("integer weights equal replication, for the estimates", {
   d <- simulate_study()
-  d$count <- rep_len(1:4, nrow(d))
-  long <- d[rep(seq_len(nrow(d)), d$count), ]
+  d$times <- rep_len(1:4, nrow(d))
+  long <- d[rep(seq_len(nrow(d)), d$times), ]
   for (options in designs[!names(designs) %in% c("survey", "three_step")]) {
-    weighted <- fit_with(d, options, weights = ~count)
+    weighted <- fit_with(d, options, weights = ~times)
     expect_equal(coef(weighted), coef(fit_with(long, options)))
     expect_equal(coef(weighted, "inverse"), coef(fit_with(long, options), "inverse"))
   }
