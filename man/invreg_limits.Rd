@@ -36,14 +36,14 @@ denominators in \code{per} harm the composite's interval in the same way, but no
 \item \strong{Unequal spreads.} A randomization test's null is that no one was affected, so it can reject
 equal means far too often. With few clusters, the degrees of freedom also take the arms'
 clusters to be equally variable.
-\item \strong{Rare events in a small arm.} If that arm has no events in some outcome, and the other is many
-times as large, Hotelling's and Wald's tests reject far too often. That gets a warning; use the
-composite test. In a set's small arm or subgroup, the test of equal effects can err too.
+\item \strong{Rare events in a small arm.} If that arm has no events in some outcome, and the other is
+many times as large, Hotelling's and Wald's tests reject far too often. That gets a warning;
+use the composite test. In a set's small arm or subgroup, the test of equal effects can err too.
 \item \strong{The likelihood with few rows in common.} When an outcome is seen in hardly more rows than it
 has terms, as in a few dozen pairs with gaps, the global tests reject too often. That gets a
 warning.
-\item \strong{The likelihood with arms that differ in covariance.} It gives both arms the same one. If they
-differ much and dropout follows the outcomes, its effects are biased. Impute within each arm.
+\item \strong{The likelihood with arms that differ in covariance.} It gives both arms the same one. If
+theirs differ much and dropout follows the outcomes, its effects can be biased.
 \item \strong{The three-step adjustment}, and the composite's interval under the logit link, have no
 small-sample correction. The output says so.
 }
