@@ -28,7 +28,8 @@
 #'   clusters to be equally variable.
 #' * **Rare events in a small arm.** If that arm has no events in some outcome, and the other is
 #'   many times as large, Hotelling's and Wald's tests reject far too often. That gets a warning;
-#'   use the composite test. In a set's small arm or subgroup, the test of equal effects can err too.
+#'   use the composite test. In a set's small arm or subgroup, the test of equal effects can err
+#'   too.
 #' * **The likelihood with few rows in common.** When an outcome is seen in hardly more rows than it
 #'   has terms, as in a few dozen pairs with gaps, the global tests reject too often. That gets a
 #'   warning.
