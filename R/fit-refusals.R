@@ -132,24 +132,31 @@ refuse <- function(failure, study) {
   }
   text <- refusals[[failure$failure]]
   alone <- failure$outcome > 0
-  columns <- study$outcomes$names
-  if (alone) columns <- columns[failure$outcome]
-  if (failure$failure == "magnitude") {
-    sets <- unique(study$definitions$baselines[if (alone) failure$outcome else TRUE])
-    own <- if (length(sets) == 1) study$baselines$names[sets[[1]]]
-    columns <- c(study$covariates$names, own, "treatment", columns)
-  }
   # The three-step adjustment counts its covariates as its first outcomes.
   if (!is.null(study[["r"]]) && failure$failure %in% c("horizon", "no_denominator")) {
     failure$column <- failure$column - length(study$covariates$names)
   }
-  culprit <- if (failure$column > 0) listing(columns[failure$column]) else "a column"
+  culprit <- if (failure$column > 0) listing(name_culprit(failure, study)) else "a column"
   lines <- sub("%s", culprit, text[-1], fixed = TRUE)
   if (alone) lines <- append(lines, describe_own_rows(failure, study), after = 1)
   if (failure$failure == "horizon") {
     lines <- c(lines, describe_follow_up(if (alone) failure$outcome else failure$column, study))
   }
   abort(text[1], lines, if (!alone) suspects_of(failure$failure, study))
+}
+
+#' @inheritParams refuse
+#' @return String: the name of the failure's `column`.
+#' @noRd
+name_culprit <- function(failure, study) {
+  outcomes <- if (failure$outcome > 0) failure$outcome else TRUE
+  columns <- study$outcomes$names[outcomes]
+  if (failure$failure == "magnitude") {
+    sets <- unique(study$definitions$baselines[outcomes])
+    own <- if (length(sets) == 1) study$baselines$names[sets[[1]]]
+    columns <- c(study$covariates$names, own, "treatment", columns)
+  }
+  columns[failure$column]
 }
 
 #' @param outcome Integer: a survival time's position.
