@@ -97,24 +97,32 @@ core_asymptotic_interval <- function(law, method, level) {
     .Call(`_invreg_core_asymptotic_interval`, law, method, level)
 }
 
-core_t_table <- function(estimate, standard_error, df, corrections, alpha, fieller = NULL) {
-    .Call(`_invreg_core_t_table`, estimate, standard_error, df, corrections, alpha, fieller)
+core_t_table <- function(effects, standard_error, hypotheses, alpha) {
+    .Call(`_invreg_core_t_table`, effects, standard_error, hypotheses, alpha)
 }
 
-core_complier_table <- function(instruments, df, corrections, alpha) {
-    .Call(`_invreg_core_complier_table`, instruments, df, corrections, alpha)
+core_step_down <- function(p_values, scores, steps, settings) {
+    .Call(`_invreg_core_step_down`, p_values, scores, steps, settings)
 }
 
-core_step_down <- function(p_values, covariance, steps, settings) {
-    .Call(`_invreg_core_step_down`, p_values, covariance, steps, settings)
+core_simultaneous_alpha <- function(alpha, scores, settings) {
+    .Call(`_invreg_core_simultaneous_alpha`, alpha, scores, settings)
 }
 
-core_simultaneous_alpha <- function(alpha, covariance, settings) {
-    .Call(`_invreg_core_simultaneous_alpha`, alpha, covariance, settings)
+core_gatekeeping <- function(p_values, gates) {
+    .Call(`_invreg_core_gatekeeping`, p_values, gates)
+}
+
+core_sharpened <- function(adjusted) {
+    .Call(`_invreg_core_sharpened`, adjusted)
 }
 
 core_step_down_blocks <- function(p_values, correlation, sizes, settings) {
     .Call(`_invreg_core_step_down_blocks`, p_values, correlation, sizes, settings)
+}
+
+core_test_equal <- function(effects) {
+    .Call(`_invreg_core_test_equal`, effects)
 }
 
 core_largest_t <- function(table, covariance, settings) {
@@ -129,12 +137,16 @@ core_resampled_test <- function(observed, replicates, complete) {
     .Call(`_invreg_core_resampled_test`, observed, replicates, complete)
 }
 
-core_log_ratios <- function(summaries, means, odds) {
-    .Call(`_invreg_core_log_ratios`, summaries, means, odds)
+core_log_ratios <- function(summaries, ratios, links) {
+    .Call(`_invreg_core_log_ratios`, summaries, ratios, links)
 }
 
-core_index <- function(summaries, requests) {
-    .Call(`_invreg_core_index`, summaries, requests)
+core_combinations <- function(summaries, ratios, links, combinations) {
+    .Call(`_invreg_core_combinations`, summaries, ratios, links, combinations)
+}
+
+core_index <- function(summaries, requests, mean) {
+    .Call(`_invreg_core_index`, summaries, requests, mean)
 }
 
 core_compliers <- function(estimates, covariance, effects, uptakes) {

@@ -24,7 +24,8 @@ option_labels <- c(
   simulation = "power that is simulated by `reps`", rowless = "a fit that keeps no rows",
   partitioned = "partitions()", regression = "`estimand = \"regression\"`",
   likelihood = "`cases = \"likelihood\"`", baseline = "`baseline`", per = "`per`",
-  survival = "a `Surv()` outcome", received = "`received`", frequency = "`frequency`"
+  survival = "a `Surv()` outcome", received = "`received`", frequency = "`frequency`",
+  combine = "`combine`"
 )
 
 #' Rows of `conflicts`
@@ -112,6 +113,11 @@ conflicts <- rbind(
     "received", c("rank", "per", "ratio"),
     "Only a difference in means is the compliers' own effect times their share.",
     "Leave out `received`, for the effect of assignment."
+  ),
+  refusal(
+    "received", "combine",
+    "Each member has compliers of its own, and no test of their combination allows for weak",
+    "compliance. Leave out `received`, for the effects of assignment."
   ),
   refusal(
     "frequency", c("survey", "balanced", "folds"),

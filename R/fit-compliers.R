@@ -112,7 +112,7 @@ effects_on_compliers <- function(assigned, study) {
   found
 }
 
-#' For each of the effects, what `core_complier_table()` takes; or `NA` for a composite
+#' For each of the effects, what `core_t_table()` takes; or `NA` for a composite
 #' @inheritParams effects_on_compliers
 #' @noRd
 instruments_of <- function(assigned) {
@@ -134,38 +134,63 @@ assigned_vcov <- function(x) {
   if (is.null(places)) x$vcov else `dimnames<-`(x$assigned$vcov[places, places], dimnames(x$vcov))
 }
 
-#' What `effects_of()` gives, for compliers. It keeps assignment's covariance as `tested`.
+#' What `effects_of()` gives, for compliers
 #' @param x Fit or set.
 #' @noRd
 compliers_of <- function(x) {
-  part <- effects_of(x)
-  part$estimate[] <- unlist(lapply(members_of(x), `[[`, "coefficients"))
-  c(replace(part, "vcov", list(x$vcov)), list(
-    tested = part$vcov, instruments = instruments_of(x$assigned)
+  estimate <- unlist(lapply(members_of(x), `[[`, "coefficients"))
+  as_compliers(effects_of(x), list(estimate = estimate, vcov = x$vcov), x$assigned)
+}
+
+#' @param part List of assignment's effects, whose covariance is kept as `tested`.
+#' @param ratios List from `effects_on_compliers()`.
+#' @inheritParams effects_on_compliers
+#' @noRd
+as_compliers <- function(part, ratios, assigned) {
+  part$estimate[] <- ratios$estimate
+  c(replace(part, "vcov", list(ratios$vcov)), list(
+    tested = part$vcov, assigned = assigned, instruments = instruments_of(assigned)
   ))
 }
 
-#' The effect on compliers' index, whose uptake is its outcomes', under the same weights
-#' @param index List from `core_index()`.
-#' @param fit Fit from `invreg()`.
-#' @return That list, for `t_table()`.
+#' The covariance of each of assignment's effects, less its uptake times its null value
+#' @param nulls Numeric vector.
+#' @inheritParams effects_on_compliers
 #' @noRd
-index_of_compliers <- function(index, fit) {
-  assigned <- fit$assigned
-  own <- seq_along(fit$inverse)
-  map <- matrix(0, length(assigned$estimate), 2)
-  map[1 + own, 1] <- index$coefficients[own]
-  map[unique(assigned$uptakes[-1]), 2] <- rowsum(index$weights[own], assigned$uptakes[-1], FALSE)
+tested_vcov <- function(assigned, nulls) {
+  less <- function(vcov) {
+    vcov[assigned$effects, , drop = FALSE] - nulls * vcov[pmax(assigned$uptakes, 1), , drop = FALSE]
+  }
+  less(t(less(assigned$vcov)))
+}
+
+#' The effects on compliers' indices, whose uptakes are their outcomes', under the same weights
+#' @param part List of assignment's effect on each member's index.
+#' @param index List from `core_index()`.
+#' @param x Fit or set.
+#' @noRd
+index_of_compliers <- function(part, index, x) {
+  assigned <- x$assigned
+  count <- length(part$estimate)
+  member <- cumsum(assigned$uptakes == 0)
+  map <- matrix(0, length(assigned$estimate), 2 * count)
+  for (m in seq_len(count)) {
+    rows <- which(member == m)[-1]
+    own <- seq_along(rows)
+    uptakes <- assigned$uptakes[rows]
+    map[assigned$effects[rows], m] <- index$coefficients[[m]][own]
+    map[unique(uptakes), count + m] <- rowsum(index$weights[[m]][own], uptakes, FALSE)
+  }
   vcov <- crossprod(map, assigned$vcov %*% map)
-  # The index has a standard error of its own, and keeps this correlation.
-  scales <- c(if (vcov[1] > 0) index$standard_error / sqrt(vcov[1]) else 0, 1)
-  pair <- list(
-    estimate = c(index$estimate, sum(map[, 2] * assigned$estimate)),
-    vcov = vcov * tcrossprod(scales), effects = 1, uptakes = 2
+  effects <- seq_len(count)
+  # An index has a standard error of its own, and keeps these correlations.
+  mapped <- diag(vcov)[effects]
+  scales <- c(ifelse(mapped > 0, sqrt(diag(part$vcov) / mapped), 0), rep(1, count))
+  pairs <- list(
+    estimate = c(part$estimate, crossprod(map[, -effects], assigned$estimate)),
+    vcov = vcov * tcrossprod(scales), effects = effects, uptakes = count + effects
   )
-  ratio <- effects_on_compliers(pair, fit$study)
-  index[c("estimate", "standard_error")] <- list(ratio$estimate, sqrt(ratio$vcov[1]))
-  c(index, list(instruments = instruments_of(pair)))
+  as_compliers(part, effects_on_compliers(pairs, members_of(x)[[1]]$study), pairs)
 }
 
 #' Question an uptake that is weak, or whose sign suggests a slip in its coding

@@ -14,8 +14,8 @@ migrate_fit <- function(fit) {
 #' @param set List of class `"invreg_set"`. Format 6 was the first to have them.
 #' @noRd
 migrate_set <- function(set) {
-  if (isTRUE(set$format_version %in% 6:9)) {
-    set[c(if (set$format_version < 9) "means_vcov", "assigned")] <- list(NULL)
+  if (isTRUE(set$format_version %in% 6:10)) {
+    set[c("means_vcov", "assigned")[set$format_version < c(9, 10)]] <- list(NULL)
     set$format_version <- fit_format
     set$fits <- lapply(set$fits, migrate_fit)
   }
@@ -150,5 +150,12 @@ from_format_9 <- function(fit) {
   fit$study <- c(fit$study, added)
   if (!is.null(fit$imputations)) fit$imputations <- lapply(fit$imputations, c, added)
   fit[c("assigned", "treatment_variance")] <- list(NULL)
+  fit
+}
+
+#' Format 10's summaries lacked the arms' skewness, so its sets without rows cannot be combined
+#' @param fit Fit of format 10.
+#' @noRd
+from_format_10 <- function(fit) {
   fit
 }

@@ -22,10 +22,10 @@ largest_t <- function(x) {
 #' @param test Function that gives another statistic's test, from its name.
 #' @noRd
 adaptive_test <- function(x, method, direction, test) {
-  index <- index_of(x, method, 0.95, list(direction = direction, blind = TRUE))
+  index <- index_of(x, method, list(direction = direction, blind = TRUE))
   parts <- c(
     composite = test("composite")$p.value, max = test("max")$p.value,
-    index = index$row[[1, "p.value"]]
+    index = t_table(index, 0.05)[[1, "p.value"]]
   )
   # A part with no variance is left out. That does not depend on the effects.
   simes <- core_simes(parts)

@@ -12,7 +12,7 @@
 #' * `"hotelling"`: the single effects, against their robust covariance.
 #' * `"max"`: the largest t statistic among the single effects, allowing for
 #'   their correlation. Its p-value is the smallest of Romano and Wolf's; see
-#'   [summary.invreg()].
+#'   [invreg_hypotheses].
 #' * `"adaptive"`: Simes's combination of the composite test, `"max"`, and the
 #'   two-sided test of an equal-weight index. That index is like
 #'   [summary_index()]'s, but divides each outcome by its standard deviation in
@@ -66,9 +66,9 @@
 #'
 #' With `null = "equal"`, the null is that each outcome's effect is the same in every member, and
 #' the test is Hotelling's. Across the levels of `by`, that is the test of interaction. **It
-#' compares differences in means, not ratios**: equal risk ratios are unequal differences when the
-#' controls' risks differ. Families are never compared with each other, and an effect that has no
-#' variance is left out.
+#' compares effects on the scale of `contrast`**: equal risk ratios are unequal differences when the
+#' controls' risks differ. Families are never compared with each other. An effect that has no
+#' variance, or a ratio that does not exist, is left out.
 #'
 #' @param fit Fit from [invreg()], or set from [invreg_set()].
 #' @param statistic String.
@@ -83,6 +83,7 @@
 #' @param across String, for `null = "equal"` in a set of several arms and levels: `"by"` compares
 #'   each arm's effects across the levels, and `"arm"` the arms within each level. By default,
 #'   all are compared.
+#' @param contrast String, or one for each outcome, for `null = "equal"`; see [arm_means()].
 #' @return An object of class `"htest"`. After resampling it also has `reps`,
 #'   the count of `degenerate` replicates, and `mc_error`, the Monte Carlo
 #'   standard error of the p-value. The adaptive test has `parts`, its three
@@ -98,10 +99,12 @@
 #' @export
 global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "max", "adaptive"),
                         method = NULL, reps = 2000, se_type = c("HC0", "HC3"), ...,
-                        direction = 1, null = c("zero", "equal"), across = NULL) {
+                        direction = 1, null = c("zero", "equal"), across = NULL,
+                        contrast = "difference") {
   check_no_dots(...)
   fit <- check_analysis(fit)
-  null <- check_null(null, across, fit)
+  contrast <- read_contrasts(contrast, fit)
+  null <- check_null(null, across, fit, contrast)
   if (null != "zero" && missing(statistic)) statistic <- "hotelling"
   statistic <- check_choice(statistic, names(test_names), "statistic")
   resampling <- c("bootstrap", "randomization")
@@ -122,7 +125,7 @@ global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "ma
   )
   if (is_set(fit)) {
     check_pairs(c(asked, set = TRUE))
-    return(test_set(fit, statistic, method, null, direction))
+    return(test_set(fit, statistic, method, null, direction, contrast))
   }
   check_pairs(c(asked, chosen_options(fit$study), imputed = !is.null(fit$imputations)))
   test_fit(fit, statistic, method, reps, asked[["hc3"]], direction)

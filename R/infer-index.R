@@ -21,7 +21,10 @@
 #' outcomes' own. With available cases, own baselines or the likelihood, so are its degrees of
 #' freedom. It gets the correction for binary outcomes only if it is one of those, or copies of one.
 #'
-#' @param fit Fit from [invreg()].
+#' A set has an index for each member, so for each family, arm and level of `by`. Each is the index
+#' of that member's fit, in its own controls' standard deviations.
+#'
+#' @param fit Fit from [invreg()], or set from [invreg_set()].
 #' @param weights String: `"equal"` (Kling, Liebman and Katz) or
 #'   `"inverse-covariance"` (Anderson). Or a numeric vector of your own, not
 #'   negative, in the outcomes' order or named by them. Weights are scaled to
@@ -35,20 +38,28 @@
 #'   which includes the treatment's effect.
 #' @param level Number: the confidence level.
 #' @param ... Must be empty.
-#' @return A data frame of one row, with the columns of [tidy.invreg()]. Its
-#'   attributes `weights` and `direction` give those of each outcome.
+#' @param adjust String: the adjustment across a set's indices; see [invreg_hypotheses]. It leaves
+#'   the intervals alone.
+#' @param alternative,margin String and number: the hypothesis for every index, as in
+#'   [tidy.invreg()].
+#' @return A data frame with the columns of [tidy.invreg()], and one row for a fit or for each
+#'   member. Its attributes `weights` and `direction` give those of each outcome. For a set,
+#'   `weights` is a list by member.
 #' @examples
 #' fit <- invreg(cbind(mpg, qsec, carb) ~ am, mtcars)
 #' summary_index(fit, direction = c("qsec", "carb"))
 #'
 #' anderson <- summary_index(fit, "inverse-covariance", c(1, -1, -1))
 #' attr(anderson, "weights")
+#'
+#' summary_index(invreg_set(cbind(mpg, qsec) ~ cyl, mtcars), direction = "qsec")
 #' @export
 summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direction = 1,
-                          covariance = c("control", "pooled", "full"), level = 0.95, ...) {
+                          covariance = c("control", "pooled", "full"), level = 0.95, ...,
+                          adjust = "romano-wolf", alternative = "two.sided", margin = NULL) {
   check_no_dots(...)
-  fit <- check_fit(fit)
-  outcomes <- names(fit$inverse)
+  fit <- check_analysis(fit)
+  adjust <- if (is_set(fit) || !missing(adjust)) check_adjust(adjust) else "none"
   check_level(level)
   kind <- if (is.numeric(weights)) {
     "custom"
@@ -60,55 +71,70 @@ summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direc
     conflict("`covariance` is for `weights = \"inverse-covariance\"`.")
   }
   covariance <- check_choice(covariance, c("control", "pooled", "full"), "covariance")
-  index <- index_of(fit, fit$requested_inference, level, list(
-    weights = if (kind == "custom") index_weights(weights, outcomes), direction = direction,
+  part <- index_of(fit, members_of(fit)[[1]]$requested_inference, list(
+    weights = if (kind == "custom") index_weights(weights, fit), direction = direction,
     sample = if (estimated) covariance
   ))
+  if (length(check_margin(margin)) > 1) bad_argument("margin", "one number, for an index", margin)
+  each <- function(value) rep(unname(value), length(part$terms))
+  part <- with_hypotheses(
+    part, each(check_choice(alternative, alternatives, "alternative")), each(check_margin(margin))
+  )
+  check_sided_level(level, part)
+  table <- data.frame(term = paste(kind, "index"), t_table(part, 1 - level), row.names = NULL)
+  if (adjust != "none") table$adj.p.value <- adjust_effects(table$p.value, part, adjust)
+  if (has_hypotheses(part)) table[c("alternative", "margin")] <- part[c("alternative", "margin")]
   structure(
-    data.frame(term = paste(kind, "index"), index$row),
-    weights = stats::setNames(index$weights, outcomes),
-    direction = index_direction(direction, outcomes)
+    bind_members(fit, function(fit, m) table[m, ]),
+    weights = if (is_set(fit)) part$weights else part$weights[[1]],
+    direction = index_direction(direction, fit)
   )
 }
 
-#' A fit's index, or the mean of a set's
+#' Each member's index, or their mean
 #' @param x Fit or set.
 #' @param inference String.
-#' @param level Number.
 #' @param request List of the `direction`; any `weights`, or the `sample` whose covariance gives
-#'   them; and whether it is `blind` to the arms.
-#' @return List of its `row` from `t_table()`, and the `weights`.
+#'   them; and whether it is `blind` to the arms, which gives the mean.
+#' @return List as from `effects_of()`, with each member's `weights`.
 #' @noRd
-index_of <- function(x, inference, level, request) {
-  outcomes <- lapply(members_of(x), function(fit) names(fit$inverse))
-  direction <- request$direction
-  placed <- is.numeric(direction) && length(direction) > 1 && is.null(names(direction))
-  if (placed && !is.null(x$members$family)) {
-    bad_argument("direction", "named, since families give the outcomes no one order", direction)
-  }
-  direction <- index_direction(direction, unique(unlist(outcomes)))
+index_of <- function(x, inference, request) {
+  fits <- members_of(x)
+  blind <- isTRUE(request$blind)
+  direction <- index_direction(request$direction, x)
   summaries <- summaries_of(x, inference, combinations = TRUE)
-  requests <- Map(function(fit, own, versions) {
+  requests <- Map(function(fit, versions) {
+    own <- names(fit$inverse)
     # The summary of partitions ends with any uptakes.
     extra <- numeric(length(versions[[1]]$estimates) - length(own))
     covariance <- function(study) run_core(core_covariance, study, request$sample)$covariance
     list(
       direction = c(direction[own], extra),
-      weights = c(c(request$weights, rep(1, length(own)))[seq_along(own)], extra),
-      blind = isTRUE(request$blind), sample = c(request$sample, "none")[1],
+      weights = c(if (is.null(request$weights)) rep(1, length(own)), request$weights[own], extra),
+      blind = blind, sample = c(request$sample, "none")[1],
       covariances = lapply(if (!is.null(request$sample)) stored_studies(fit), covariance)
     )
-  }, members_of(x), outcomes, summaries$members)
+  }, fits, summaries$members)
   if (is_set(x)) {
     part <- effects_of(joint_under(adjusted_directly(x), inference))
     summaries$joint <- part$vcov[!part$composite, !part$composite, drop = FALSE]
   }
-  index <- unless_failed(core_index(summaries, requests), members_of(x)[[1]]$study)
-  if (!is.null(x$assigned) && !isTRUE(request$blind)) index <- index_of_compliers(index, x)
-  list(
-    row = t_table(index, 1 - level, index$standard_error),
-    weights = index$weights[seq_along(outcomes[[1]])]
-  )
+  index <- core_index(summaries, requests, blind)
+  # Alone, a member can say what is wrong with it.
+  for (m in if (!is.null(index$failure)) seq_along(fits)) {
+    own <- replace(summaries, "members", list(summaries$members[m]))
+    alone <- core_index(own, requests[m], blind)
+    naming_member(names(fits)[m], unless_failed(alone, fits[[m]]$study))
+  }
+  names <- rep("index", length(unless_failed(index, fits[[1]]$study)$estimate))
+  part <- as_part(index, names, names)
+  if (blind) {
+    return(part)
+  }
+  if (!is.null(x$assigned)) part <- index_of_compliers(part, index, x)
+  c(part, list(gates = family_numbers(x), weights = Map(function(fit, weights) {
+    stats::setNames(weights[seq_along(fit$inverse)], names(fit$inverse))
+  }, fits, index$weights)))
 }
 
 #' A set with direct adjustment in the place of three steps, and then no results to reuse
@@ -123,43 +149,26 @@ adjusted_directly <- function(set) {
 }
 
 #' @param weights Numeric vector.
-#' @param outcomes Character vector.
+#' @inheritParams index_of
 #' @noRd
-index_weights <- function(weights, outcomes) {
-  values <- by_outcome(weights, outcomes, NA, "weights")
-  if (!all(is.finite(values)) || any(values < 0) || all(values == 0)) {
+index_weights <- function(weights, x) {
+  values <- for_each_outcome(weights, x, NA_real_, "weights")
+  empty <- vapply(members_of(x), function(fit) all(values[names(fit$inverse)] == 0), NA)
+  if (!all(is.finite(values)) || any(values < 0, empty)) {
     bad_argument("weights", "given for every outcome, at least 0, and not all 0", weights)
   }
   values
 }
 
 #' @param direction Numeric or character vector.
-#' @param outcomes Character vector.
+#' @inheritParams index_of
 #' @noRd
-index_direction <- function(direction, outcomes) {
+index_direction <- function(direction, x) {
   if (is.character(direction)) {
     direction <- stats::setNames(rep(-1, length(direction)), direction)
   }
   if (!is.numeric(direction) || !all(direction %in% c(-1, 1))) {
     bad_argument("direction", "1 or -1, or names of outcomes", direction)
   }
-  stats::setNames(by_outcome(direction, outcomes, 1, "direction"), outcomes)
-}
-
-#' A value for each outcome, from one value, one each, or some by name
-#' @param values Numeric vector.
-#' @param outcomes Character vector.
-#' @param default Number for the outcomes that are not named.
-#' @param name String: the argument's name.
-#' @noRd
-by_outcome <- function(values, outcomes, default, name) {
-  given <- names(values)
-  if (is.null(given) && length(values) %in% c(1, length(outcomes))) {
-    return(rep_len(as.double(values), length(outcomes)))
-  }
-  if (is.null(given) || !all(given %in% outcomes) || anyDuplicated(given)) {
-    rule <- paste("one value for each outcome, in order or named among", listing(outcomes))
-    bad_argument(name, rule, values)
-  }
-  replace(rep(as.double(default), length(outcomes)), match(given, outcomes), values)
+  for_each_outcome(direction, x, 1, "direction")
 }

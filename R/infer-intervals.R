@@ -36,7 +36,7 @@
 #' @param ... Must be empty.
 #' @inheritParams tidy.invreg
 #' @return A matrix with a column for each limit. An effect with no variance
-#'   has `NA` limits.
+#'   has `NA` limits. If any `alternative` is not two-sided, the columns are `lower` and `upper`.
 #' @examples
 #' fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars)
 #' confint(fit)
@@ -45,10 +45,15 @@
 #' @export
 confint.invreg <- function(object, parm, level = 0.95, method = NULL,
                            type = c("effects", "inverse"), adjust = "none", ...,
-                           contrast = "difference") {
+                           contrast = "difference", alternative = "two.sided", margin = NULL,
+                           combine = NULL, exponentiate = FALSE) {
   check_no_dots(...)
   object <- check_analysis(object)
-  part <- estimates_of(object, type, contrast)
+  part <- estimates_to_test(
+    object, type,
+    contrast = contrast, alternative = alternative, margin = margin, combine = combine,
+    exponentiate = exponentiate
+  )
   check_level(level)
   adjust <- check_adjust(adjust)
   if (!adjust %in% c("none", simultaneous_methods)) {
@@ -63,6 +68,7 @@ confint.invreg <- function(object, parm, level = 0.95, method = NULL,
   limits <- table[rows, c("conf.low", "conf.high"), drop = FALSE]
   tails <- 100 * c(1 - level, 1 + level) / 2
   colnames(limits) <- paste(format(tails, trim = TRUE, scientific = FALSE, digits = 3), "%")
+  if (any(part$sides != 0)) colnames(limits) <- c("lower", "upper")
   limits
 }
 

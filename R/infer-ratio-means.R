@@ -1,11 +1,9 @@
 # Whether the arms' means have a ratio, and whether it means anything.
 
-logarithms <- c("log", "log2", "log10", "log1p", "logb")
-
 #' The means to compare, with `NA` for an arm that leaves no finite ratio
 #' @param x Fit or set.
 #' @param summaries List of each member's, from `summaries_of()`.
-#' @param contrast String.
+#' @param contrast Character vector from `read_contrasts()`.
 #' @return List of each member's matrix, as from `means_of()`.
 #' @noRd
 ratio_means <- function(x, summaries, contrast) {
@@ -20,10 +18,11 @@ ratio_means <- function(x, summaries, contrast) {
     members <- rep(names(fits), lengths(lapply(found, `[[`, "absent")))
     described <- paste(described, "in", encodeString(members, quote = "\""))
   }
+  contrast <- gather("contrast")
   if (all(absent)) refuse_ratios(contrast, described)
   if (any(absent)) {
     warn(
-      "no_ratio", ratio_rule(contrast),
+      "no_ratio", ratio_rule(contrast[absent]),
       sprintf("These do not, and their rows are NA: %s.", listing(described[absent], "")),
       "Compare them by their difference."
     )
@@ -34,13 +33,15 @@ ratio_means <- function(x, summaries, contrast) {
 
 #' @param fit Fit from `invreg()`.
 #' @param summaries List: its own.
-#' @param contrast String.
-#' @return List of the `means`; for each outcome, whether its ratio is `absent`, and its means
-#'   `described`; and the names of the outcomes that are `logged`.
+#' @inheritParams ratio_means
+#' @return List of the `means`; for each outcome, its `contrast`, whether its ratio is `absent`, and
+#'   its means `described`; and the names of the outcomes that are `logged`.
 #' @noRd
 judge_means <- function(fit, summaries, contrast) {
   means <- means_of(fit)
   names <- rownames(means)
+  contrast <- contrast[names]
+  ratio <- is_ratio(contrast)
   odds <- contrast == "odds-ratio"
   least <- over_versions(summaries, "least", pmin)
   most <- over_versions(summaries, "most", pmax)
@@ -54,37 +55,30 @@ judge_means <- function(fit, summaries, contrast) {
     )
   }
   # An adjustment moves the mean of an arm with no events a little, in either direction.
-  flat <- least == most & (most == 0 | (odds & most == 1))
+  flat <- ratio & least == most & (most == 0 | (odds & most == 1))
   means[flat] <- most[flat]
   described <- sprintf("`%s` (%.3g treated, %.3g control)", names, means[, 2], means[, 1])
-  absent <- rowSums(means <= 0 | (odds & means >= 1)) > 0
+  absent <- ratio & rowSums(means <= 0 | (odds & means >= 1)) > 0
   # Chance can leave an arm with nothing, but negative amounts are the wrong kind of outcome.
-  if (any(absent & signed)) refuse_ratios(contrast, described[absent & signed])
-  logged <- rep(vapply(fit$recipe$terms, is_logarithm, NA), lengths(fit$recipe$parts))
+  wrong <- absent & signed
+  if (any(wrong)) refuse_ratios(contrast[wrong], described[wrong])
   list(
     means = replace(means, absent, NA), absent = absent, described = described,
-    logged = names[logged]
+    contrast = contrast, logged = names[ratio & logged_outcomes(fit)$logged]
   )
 }
 
-#' Whether a term is a logarithm, but for its units or a constant
-#' @param term Language object.
-#' @noRd
-is_logarithm <- function(term) {
-  is_call_to(term, logarithms) ||
-    (is_call_to(term, c("(", "I", "+", "-", "*", "/")) && any(vapply(term[-1], is_logarithm, NA)))
-}
-
-#' @param contrast String.
+#' @param contrast Character vector.
 #' @noRd
 ratio_rule <- function(contrast) {
+  contrast <- unique(contrast)
   sprintf(
     "`contrast = \"%s\"` needs outcomes whose means in both arms %s.", contrast,
-    if (contrast == "odds-ratio") "lie between 0 and 1" else "are positive"
+    ifelse(contrast == "odds-ratio", "lie between 0 and 1", "are positive")
   )
 }
 
-#' @param contrast,rule Strings.
+#' @param contrast,rule Character vectors.
 #' @param described Character vector: the outcomes that break the rule.
 #' @noRd
 refuse_ratios <- function(contrast, described, rule = ratio_rule(contrast)) {
@@ -101,7 +95,7 @@ caution_logged <- function(logged) {
     warn(
       "logged_ratio", "A ratio of means needs an outcome whose zero means none.",
       sprintf("A ratio of mean logarithms depends on the units: %s.", listing(logged)),
-      "Undoing the logarithm of their difference gives the ratio of geometric means."
+      "For the ratio of geometric means, give `exponentiate` in the place of `contrast`."
     )
   }
 }

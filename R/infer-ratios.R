@@ -1,59 +1,130 @@
 # Effects as ratios of the arms' means.
 
-#' @param contrast The argument.
+# With each one's place among the core's links.
+contrast_links <- c(difference = 0, ratio = 1, "odds-ratio" = 2, lift = 1)
+
+#' @param contrast The argument, where it takes one value.
 #' @noRd
 check_contrast <- function(contrast) {
-  check_choice(contrast, c("difference", "ratio", "odds-ratio", "lift"), "contrast")
+  check_choice(contrast, names(contrast_links), "contrast")
 }
 
-#' @param contrast String, or `NULL` for a difference.
+#' Each outcome's contrast, by name
+#' @param contrast The argument.
+#' @param x Fit or set.
+#' @noRd
+read_contrasts <- function(contrast, x) {
+  # A script may pass on all the choices.
+  if (identical(contrast, names(contrast_links))) contrast <- contrast[1]
+  read_choices(contrast, x, names(contrast_links), "contrast")
+}
+
+#' @param contrast Character vector, or `NULL` for a difference.
 #' @noRd
 is_ratio <- function(contrast) {
-  !is.null(contrast) && contrast != "difference"
+  if (is.null(contrast)) FALSE else contrast != "difference"
 }
 
-#' @param values Numeric vector or matrix, as `estimates_of()` gives them.
-#' @param contrast String.
+#' @param values Numeric vector, or matrix with a row for each estimate.
+#' @param contrast Character vector: one, or one for each.
 #' @noRd
 from_log_scale <- function(values, contrast) {
-  if (!is_ratio(contrast)) values else if (contrast == "lift") expm1(values) else exp(values)
+  ratio <- is_ratio(contrast)
+  lift <- contrast == "lift"
+  values[ratio & !lift] <- exp(values[ratio & !lift])
+  values[lift] <- expm1(values[lift])
+  values
+}
+
+#' @inheritParams from_log_scale
+#' @noRd
+to_log_scale <- function(values, contrast) {
+  ratio <- is_ratio(contrast)
+  lift <- contrast == "lift"
+  values[ratio & !lift] <- log(values[ratio & !lift])
+  values[lift] <- log1p(values[lift])
+  values
 }
 
 #' The value of an effect that is none
 #' @inheritParams is_ratio
 #' @noRd
 no_effect <- function(contrast) {
-  from_log_scale(0, contrast)
+  from_log_scale(numeric(max(length(contrast), 1)), contrast)
 }
 
-#' The ratios' logarithms, in the place of the differences
-#' @param fit Fit or set.
-#' @param contrast String.
-#' @return List as from `effects_of()`, with a matrix for Fieller's method as `fieller`.
+#' The effects, with the logarithms of any ratios in the place of their differences
+#' @param contrast Character vector from `read_contrasts()`.
+#' @inheritParams read_contrasts
+#' @return List as from `effects_of()`.
 #' @noRd
-log_ratios_of <- function(fit, contrast) {
-  part <- effects_of(fit)
-  fits <- members_of(fit)
-  check_pairs(c(chosen_options(fits[[1]]$study), ratio = TRUE))
-  summaries <- summaries_of(fit, arms = TRUE)
-  means <- ratio_means(fit, summaries$members, contrast)
-  effects <- which(!part$composite)
-  absent <- is.na(rowSums(do.call(rbind, means)))
-  # The other outcomes' results do not depend on the means that stand in for these.
-  means <- lapply(means, function(own) replace(own, is.na(rowSums(own)), 0.5))
+contrasts_of <- function(x, contrast) {
+  part <- estimates_of(x, "effects")
+  if (any(is_ratio(contrast))) log_ratios_of(x, contrast, part, x$inference) else part
+}
+
+#' @param part List from `effects_of()`.
+#' @param inference String: that of `part`.
+#' @inheritParams contrasts_of
+#' @return That list, from `with_ratios()`. Its `arms` have each effect's `means`, and in a set
+#'   their `vcov`.
+#' @noRd
+log_ratios_of <- function(x, contrast, part, inference) {
+  summaries <- ratio_summaries(x, inference)
+  request <- ratio_request(x, summaries, contrast)
+  own <- contrast[part$terms[!part$composite]]
   ratios <- unless_failed(
-    core_log_ratios(summaries, means, contrast == "odds-ratio"), fits[[1]]$study
+    core_log_ratios(summaries, request, contrast_links[own]), members_of(x)[[1]]$study
   )
+  part$arms <- list(means = do.call(rbind, request$means), vcov = summaries$joint)
+  with_ratios(part, ratios, own, request$absent)
+}
+
+#' @param ... Further arguments of `summaries_of()`.
+#' @inheritParams log_ratios_of
+#' @noRd
+ratio_summaries <- function(x, inference, ...) {
+  check_pairs(c(chosen_options(members_of(x)[[1]]$study), ratio = TRUE))
+  summaries_of(x, inference, arms = TRUE, ...)
+}
+
+#' @param summaries List from `ratio_summaries()`.
+#' @inheritParams log_ratios_of
+#' @return List of each member's `means` and `links`, and whether each effect's ratio is `absent`.
+#' @noRd
+ratio_request <- function(x, summaries, contrast) {
+  means <- ratio_means(x, summaries$members, contrast)
+  list(
+    # The other outcomes' results do not depend on the means that stand in for absent ones.
+    means = lapply(means, function(own) replace(own, is.na(rowSums(own)), 0.5)),
+    links = lapply(means, function(own) contrast_links[contrast[rownames(own)]]),
+    absent = is.na(rowSums(do.call(rbind, means)))
+  )
+}
+
+#' Put ratios in the place of some differences
+#' @param ratios List from the core.
+#' @param contrast,absent Vectors over the effects: their contrasts, and whether they have no ratio.
+#' @inheritParams log_ratios_of
+#' @return That list, with a matrix for Fieller's method as `fieller`.
+#' @noRd
+with_ratios <- function(part, ratios, contrast, absent) {
+  effects <- which(!part$composite)
+  chosen <- is_ratio(contrast)
+  rows <- effects[chosen]
   # Fieller's method takes the difference's degrees of freedom and corrections.
-  part$fieller <- cbind(control = NA_real_, treated = NA_real_, df = part$df)
-  part$fieller[effects, 1:2] <- ratios$arm_variances
-  own <- is.na(ratios$arm_variances[, 1])
+  part$fieller <- cbind(control = NA_real_, treated = NA_real_, df = part$df, scale = 1)
+  part$fieller[effects, -3] <- cbind(ratios$arm_variances, ratios$scales)
+  own <- chosen & is.na(ratios$arm_variances[, 1])
   part$corrections[effects[own], ] <- ratios$corrections[own, ]
-  part$estimate[effects] <- ratios$estimate
-  part$df[effects] <- ratios$df
-  part$vcov[effects, ] <- part$vcov[, effects] <- NA
-  part$vcov[effects[!absent], effects[!absent]] <- ratios$vcov[!absent, !absent]
-  part$estimate[effects[absent]] <- part$df[effects[absent]] <- NA
-  part$corrections[effects[absent], ] <- no_corrections(effects[absent])
-  replace(part, "contrast", contrast)
+  part$contrast[effects] <- contrast
+  part$estimate[rows] <- ratios$estimate[chosen]
+  part$df[rows] <- ratios$df[chosen]
+  part$vcov[rows, ] <- NA
+  part$vcov[rows, effects] <- ratios$vcov[chosen, ]
+  part$vcov[, rows] <- t(part$vcov[rows, , drop = FALSE])
+  absent <- effects[absent]
+  part$vcov[absent, ] <- part$vcov[, absent] <- part$estimate[absent] <- part$df[absent] <- NA
+  part$corrections[absent, ] <- no_corrections(absent)
+  part
 }

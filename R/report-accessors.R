@@ -54,41 +54,38 @@ vcov.invreg <- function(object, type = c("effects", "inverse"), complete = TRUE,
 #' One set of estimates, with their covariance and degrees of freedom
 #' @param fit Fit or set.
 #' @param type The argument of `coef()`.
-#' @param contrast The argument of `tidy()`. Ratios are given as their logarithms.
 #' @return List, as from `effects_of()`.
 #' @noRd
-estimates_of <- function(fit, type, contrast = "difference") {
+estimates_of <- function(fit, type) {
   fit <- check_analysis(fit)
-  contrast <- check_contrast(contrast)
   if (check_choice(type, c("effects", "inverse"), "type") == "inverse") {
-    if (contrast != "difference") conflict("`contrast` is for effects, not inverse coefficients.")
     if (is_set(fit)) conflict("Inverse coefficients belong to one member. Take it from `$fits`.")
     terms <- names(fit$inverse)
-    return(list(
+    found <- list(
       estimate = fit$inverse, vcov = fit$inverse_vcov, df = rep(fit$inverse_df, length(terms)),
-      corrections = no_corrections(terms), composite = logical(length(terms)), contrast = contrast
-    ))
-  }
-  if (contrast != "difference") {
-    return(log_ratios_of(fit, contrast))
+      corrections = no_corrections(terms)
+    )
+    return(as_part(found, terms, terms))
   }
   if (is.null(fit$assigned)) effects_of(fit) else compliers_of(fit)
 }
 
 #' @param x Fit or set, or a fit's results.
-#' @return List, whose `composite` says which estimates are composites. With families, it also
-#'   has their `hypotheses`, from `hypothesis_codes()`.
+#' @return List of the `estimate` and `vcov`, and for each estimate its `df`, `corrections`,
+#'   `contrast`, `terms`, and whether it is a `composite`. With families, it also has their
+#'   `hypotheses`, from `hypothesis_codes()`, and the number of their family as `gates`.
 #' @noRd
 effects_of <- function(x) {
   fits <- unname(members_of(x))
   join <- function(field) unlist(lapply(fits, `[[`, field))
   assigned <- x$assigned
+  terms <- names(join("coefficients"))
   estimate <- if (is.null(assigned)) join("coefficients") else assigned$estimate[assigned$effects]
   list(
     estimate = stats::setNames(estimate, rownames(x$vcov)), vcov = assigned_vcov(x),
     df = join("df"), corrections = do.call(rbind, lapply(fits, `[[`, "repairs")),
-    composite = names(join("coefficients")) == composite_term, contrast = "difference",
-    hypotheses = hypothesis_codes(x)
+    composite = terms == composite_term, contrast = rep("difference", length(terms)), terms = terms,
+    hypotheses = hypothesis_codes(x), gates = family_numbers(x)[cumsum(terms == composite_term)]
   )
 }
 

@@ -31,9 +31,8 @@ caution_ignored <- function(extras, method, takes, idle = list(), harmless = cha
   if (length(ignored) > 0) {
     warn(
       "ignored", sprintf("%s() ignores %s.", method, listing(ignored)),
-      if (any(c("exponentiate", "exp") %in% ignored)) "For ratios, give `contrast` to tidy().",
-      if (any(c("alternative", "null", "mu", "margin") %in% ignored)) {
-        "Every test is of no effect, against an effect in either direction."
+      if (method == "tidy" && any(c("exp", "null", "mu") %in% ignored)) {
+        "A null value is a `margin`, and ratios come from `contrast` or `exponentiate`."
       },
       takes
     )
@@ -44,8 +43,9 @@ caution_ignored <- function(extras, method, takes, idle = list(), harmless = cha
 #' @param level Number: the confidence level in use.
 #' @noRd
 caution_tidy_extras <- function(extras, level) {
+  takes <- setdiff(names(formals(tidy.invreg)), c("x", "..."))
   caution_ignored(
-    extras, "tidy", "It takes `conf.int`, `conf.level`, `type`, `adjust`, `method` and `contrast`.",
+    extras, "tidy", sprintf("It takes %s.", listing(takes, most = 20)),
     idle = list(level = level, conf_level = level, ci = level)
   )
 }
@@ -56,6 +56,8 @@ caution_tidy_extras <- function(extras, level) {
 caution_glance_extras <- function(extras) {
   caution_ignored(
     extras, "glance", "It takes only the fit or set. For other tests, see global_test().",
-    harmless = c("conf.int", "conf.level", "conf_level", "level", "type", "adjust", "contrast")
+    harmless = c(
+      "conf.int", "conf.level", "conf_level", "level", "type", "adjust", "contrast", "composite"
+    )
   )
 }

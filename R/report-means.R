@@ -10,7 +10,7 @@
 #'
 #' @section Ratios:
 #' [tidy.invreg()], [confint.invreg()], [summary.invreg()], [plot.invreg()] and
-#' [results_table()] compare these means as `contrast` says:
+#' [results_table()] compare these means as `contrast` says. It can differ between the outcomes.
 #'
 #' | `contrast` | Effect | Needs |
 #' |---|---|---|
@@ -32,9 +32,16 @@
 #'   limit is 0 or `Inf`.
 #' * A risk ratio allows for rates near 0% or 100%, and the printout marks it.
 #'
-#' The composite is unchanged, and a set's test of equal effects still compares differences.
-#' An adjusted odds ratio compares the whole arms, and tends to be nearer 1 than that of a
-#' logistic regression.
+#' The composite is unchanged. An adjusted odds ratio compares the whole arms, and tends to be
+#' nearer 1 than that of a logistic regression.
+#'
+#' @section Geometric means:
+#' For an outcome that is a logarithm, `exponentiate = TRUE` turns the difference into the ratio of
+#' geometric means. `std.error` is that of its natural logarithm. It applies to the outcomes that
+#' are written as `log()`, `log2()`, `log10()` or `log1p()`, or as a difference of two, and warns of
+#' any that it leaves. If none is so written, it takes them all for natural logarithms, but for
+#' events, rates and survival times, and warns of that. `exponentiate = c(y = TRUE)` says which are
+#' meant.
 #'
 #' @param fit Fit from [invreg()], or set from [invreg_set()].
 #' @return A data frame with two rows for each outcome, control first: its `term`, the `arm`,

@@ -46,7 +46,7 @@ format_to_show <- function(x, digits, gap, alike = NULL) {
 #' @inheritParams format_to_show
 #' @noRd
 format_contrasts <- function(x, digits, contrast, alike = NULL) {
-  if (contrast %in% c("ratio", "odds-ratio")) {
+  if (no_effect(contrast) == 1) {
     return(format_to_show(x, digits, x[, 1] - x[, 2], alike))
   }
   if (contrast == "lift") x <- 100 * x

@@ -10,8 +10,7 @@ print.invreg <- function(x, digits = 3, ...) {
   digits <- check_count(digits, "digits")
   report <- summary(x)
   print_heading(report)
-  print_overall(report, digits)
-  print_effects(report, digits, brief = TRUE)
+  print_results(report, digits, brief = TRUE)
   if (isTRUE(report$design$folds > 0)) print_explained(report)
   print_notes(c(describe_logit(report), describe_alternatives(report), report$notes))
   invisible(x)
@@ -23,9 +22,7 @@ print.summary.invreg <- function(x, digits = 3, ...) {
   check_no_dots(..., .allow = print_arguments)
   digits <- check_count(digits, "digits")
   print_heading(x)
-  print_overall(x, digits)
-  if (!is.null(x$means)) print_means(x, digits)
-  print_effects(x, digits, brief = FALSE)
+  print_results(x, digits, brief = FALSE)
   print_inverse(x$inverse, digits)
   print_tests(x$tests, digits)
   if (!is.null(x$explained)) print_explained(x)
@@ -48,6 +45,16 @@ print_heading <- function(x) {
     Imputed = if (!is.null(x$imputations)) paste(x$imputations, "data sets, pooled"),
     Read = describe_partitions_read(x$design$partitions), Inference = describe_inference(x)
   ))
+}
+
+#' The composite leads, unless one outcome's signed effect says more
+#' @inheritParams print_effects
+#' @noRd
+print_results <- function(x, digits, brief) {
+  alone <- nrow(x$inverse) == 1
+  if (alone) print_effects(x, digits, brief) else print_overall(x, digits)
+  if (!brief && !is.null(x$means)) print_means(x, digits)
+  if (alone) print_overall(x, digits) else print_effects(x, digits, brief)
 }
 
 #' @param fields Named character vector.
@@ -126,37 +133,45 @@ mean_columns <- function(x, digits) {
 #' @noRd
 print_effects <- function(x, digits, brief) {
   effects <- describe_effects(x$scale, x$contrast, x$uptake$name)
-  cat("\nEffect on each outcome (", effects, ")\n", sep = "")
+  cat(sprintf("\nEffect on %s outcome (%s)\n", if (nrow(x$inverse) > 1) "each" else "the", effects))
   print_columns(effect_columns(x, digits, brief), rownames(x$coefficients)[-1])
   print_remarks(c(
     describe_definitions(x), describe_adjustment(x$adjust, nrow(x$inverse)), describe_columns(x),
-    if (!brief && is_ratio(x$contrast)) "SE: the standard error of the ratio's logarithm.",
+    describe_sides(x$hypotheses$alternative, x$level),
+    if (!brief && any(is_ratio(x$contrast))) "SE: the standard error of the ratio's logarithm.",
     describe_marks(correction_marks(x), x)
   ))
 }
 
 #' @inheritParams print_effects
+#' @param rows Integer vector: the effects' rows in its `coefficients` and `repairs`.
 #' @return The argument of `print_columns()`.
 #' @noRd
-effect_columns <- function(x, digits, brief) {
-  table <- x$coefficients[-1, , drop = FALSE]
+effect_columns <- function(x, digits, brief, rows = -1) {
+  table <- x$coefficients[rows, , drop = FALSE]
+  contrast <- rep_len(if (is.null(x$contrast)) "difference" else x$contrast, nrow(table))
   numbers <- format_rows(table[, c(estimate_columns, "std.error"), drop = FALSE], digits)
-  if (is_ratio(x$contrast)) {
-    numbers <- cbind(
-      format_contrasts(table[, estimate_columns, drop = FALSE], digits, x$contrast),
-      format_number(table[, "std.error"], digits)
+  for (j in which(is_ratio(contrast))) {
+    numbers[j, ] <- c(
+      format_contrasts(table[j, estimate_columns, drop = FALSE], digits, contrast[j]),
+      format_number(table[j, "std.error"], digits)
     )
   }
-  none <- no_effect(x$contrast)
+  none <- no_effect(contrast)
   side <- ifelse(table[, "conf.high"] < none, "lower", "")
   side <- ifelse(table[, "conf.low"] > none, "higher", side)
-  marks <- correction_marks(x)[-1]
+  asked <- x$hypotheses
+  if (!is.null(asked)) side[asked$alternative != "two.sided"] <- ""
+  marks <- correction_marks(x)[rows]
   list(
     "n (T/C)" = if (!is.null(x$observed)) paste0(x$observed[, 2], "/", x$observed[, 1]),
+    Measure = if (!is.null(names(x$contrast))) contrast_names[contrast],
     Effect = numbers[, 1],
     SE = if (!brief) numbers[, 4],
     df = if (!brief && !all(is.infinite(table[, "df"]))) sprintf("%.1f", table[, "df"]),
-    inference_columns(x, table, numbers, digits),
+    inference_columns(x, table, numbers, digits, asked$alternative, if (!is.null(asked)) {
+      describe_hypotheses(asked$alternative, asked$margin, contrast, digits)
+    }),
     FMI = if (!is.null(x$fmi)) sprintf("%.2f", x$fmi),
     " " = replace(side, is.na(side), ""), "  " = if (any(nzchar(marks))) marks
   )
@@ -167,12 +182,15 @@ effect_columns <- function(x, digits, brief) {
 #' @param table Matrix or data frame, with the columns of `estimate_table()`.
 #' @param numbers Character matrix: the estimates and their limits.
 #' @param digits Integer.
+#' @param alternative,described Character vectors: each row's alternative, as it is named and in
+#'   words; or `NULL`.
 #' @return Character matrix.
 #' @noRd
-inference_columns <- function(x, table, numbers, digits) {
+inference_columns <- function(x, table, numbers, digits, alternative = NULL, described = NULL) {
+  level <- if (identical(unique(alternative), "equivalent")) 2 * x$level - 1 else x$level
   interval <- cbind(paste(numbers[, 2], "to", numbers[, 3]))
   cbind(
-    `colnames<-`(interval, sprintf("%g%% CI", 100 * x$level)),
+    `colnames<-`(interval, sprintf("%g%% CI", 100 * level)), Alternative = described,
     p = format_p(table[, "p.value"], digits),
     "adj. p" = if (x$adjust != "none") format_p(table[, "adj.p.value"], digits)
   )

@@ -36,7 +36,7 @@ results_table <- function(fit, level = 0.95, adjust = "romano-wolf", contrast = 
   fit <- check_analysis(fit)
   digits <- check_count(digits, "digits")
   adjust <- check_adjust(adjust)
-  part <- estimates_of(fit, "effects", contrast)
+  part <- tested_estimates(fit, contrast <- check_contrast(contrast))
   table <- estimate_table(fit, part, check_level(level), NULL, "none")
   effects <- !part$composite
   arms <- bind_members(fit, arm_columns)
@@ -46,13 +46,13 @@ results_table <- function(fit, level = 0.95, adjust = "romano-wolf", contrast = 
   titles <- arm_titles(members_of(fit))
   columns <- list(
     arms$member, unname(known[arms$term]), with_commas(arms$n.treated), means[, 2],
-    with_commas(arms$n.control), means[, 1], interval_text(rows, digits, part$contrast),
+    with_commas(arms$n.control), means[, 1], interval_text(rows, digits, contrast),
     table_p(rows$p.value, digits),
     if (adjust != "none") table_p(adjust_effects(table[, "p.value"], part, adjust)[effects], digits)
   )
   names(columns) <- c(
     "Comparison", "Outcome", paste0(rep(titles, each = 2), c(": n", ": mean")),
-    paste0(effect_name(members_of(fit)[[1]], part$contrast), interval_caption(level, "none")),
+    paste0(effect_name(members_of(fit)[[1]], contrast), interval_caption(level, "none")),
     "p", "Adjusted p"
   )
   unplaced <- if (is_set(fit)) fit$dropped$rows

@@ -31,19 +31,10 @@
 #'
 #' Neither can make a p-value smaller, or an interval narrower, than the t test's.
 #'
-#' @section Which outcomes moved:
-#' `adjust = "romano-wolf"` gives step-down max-t p-values, which control the
-#' chance of any false claim and gain power over Holm's when outcomes are
-#' correlated. The joint distribution of the statistics is taken from their estimated
-#' correlation, not from a bootstrap. It is integrated on a fixed set of points,
-#' so results repeat and no seed is needed. The error is about 1% of the p-value. At
-#' correlations of 0.95 it reaches 2% for 100 outcomes, and 6% for 300.
-#'
 #' @param object Fit from [invreg()].
 #' @param level Number: the confidence level.
-#' @param adjust String: `"none"`, `"romano-wolf"` or a method of [p.adjust()].
-#'   With `"romano-wolf"` and `"bonferroni"`, the intervals for the outcomes are
-#'   simultaneous too.
+#' @param adjust String: an adjustment for multiplicity; see [invreg_hypotheses]. With
+#'   `"romano-wolf"` and `"bonferroni"`, the intervals for the outcomes are simultaneous too.
 #' @param method String: the composite's interval (see [confint.invreg()]), or
 #'   `NULL` for the default.
 #' @param x Fit from [invreg()], or its summary.
@@ -84,6 +75,7 @@
 #' * `observed`: unless `cases` are complete, a matrix of each outcome's rows by arm.
 #' * `definitions`: with `baseline`, `per` or `horizon`, a data frame of each outcome's `term`,
 #'   the `measure` that is compared, and its own `baseline`.
+#' * `hypotheses`: with `alternative` or `margin`, a data frame of those for each outcome.
 #' * `uptake`: with `received`, its `name`, and its `means` in each arm as each outcome has them.
 #' * `imputations` and `fmi`: after imputation, their number, and each effect's
 #'   fraction of missing information.
@@ -92,10 +84,11 @@
 #' summary(fit, adjust = "romano-wolf")
 #' @export
 summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL, ...,
-                           contrast = "difference") {
+                           contrast = "difference", alternative = "two.sided", margin = NULL,
+                           combine = NULL, exponentiate = FALSE) {
   check_no_dots(...)
   object <- check_fit(object)
-  effects <- estimates_of(object, "effects", contrast)
+  effects <- tested_estimates(object, contrast, alternative, margin, combine, exponentiate)
   check_level(level)
   adjust <- check_adjust(adjust)
   table <- estimate_table(object, effects, level, method, adjust)
@@ -103,7 +96,7 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
   method <- interval_method(object, method)
   overall <- table[1, estimate_columns]
   unbiased <- replace(overall, 1, unbiased_composite(object, method))
-  structure(
+  report <- structure(
     list(
       coefficients = table,
       inverse = estimate_table(object, estimates_of(object, "inverse"), level, NULL, "none"),
@@ -121,11 +114,29 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
       repairs = effects$corrections, scale = study$scale, observed = object$observed,
       imputations = if (!is.null(object$imputations)) length(object$imputations),
       fmi = object$missing_information, explained = object$explained,
-      weighting = object$weighting, means = means_of(object), contrast = effects$contrast,
+      weighting = object$weighting, means = means_of(object), contrast = NA,
       cases = study$cases, definitions = definition_table(study), uptake = uptake_of(object)
     ),
     class = "summary.invreg"
   )
+  with_question(report, effects, !effects$composite)
+}
+
+#' Record what was asked of some effects: their `contrast`, and any `hypotheses`
+#' @param report List.
+#' @param part List from `tested_estimates()`.
+#' @param rows Logical vector over its estimates.
+#' @noRd
+with_question <- function(report, part, rows) {
+  contrast <- stats::setNames(part$contrast, part$terms)[rows]
+  several <- length(unique(part$contrast[!part$composite])) > 1
+  report$contrast <- if (several) contrast else contrast[[1]]
+  if (has_hypotheses(part)) {
+    report$hypotheses <- data.frame(
+      term = part$terms[rows], alternative = part$alternative[rows], margin = part$margin[rows]
+    )
+  }
+  report
 }
 
 #' The distance between the arms on the composite outcome, in its standard deviations

@@ -1,16 +1,9 @@
 # The table of estimates that summary(), confint(), tidy() and plot() share.
 
-simultaneous_methods <- c("romano-wolf", "bonferroni")
 estimate_columns <- c("estimate", "conf.low", "conf.high")
 
-#' @param adjust The argument: a method of adjusting for multiplicity.
-#' @noRd
-check_adjust <- function(adjust) {
-  check_choice(adjust, c("none", "romano-wolf", setdiff(stats::p.adjust.methods, "none")), "adjust")
-}
-
 #' @param fit Fit or set.
-#' @param part List from `estimates_of()`.
+#' @param part List from `estimates_to_test()`.
 #' @param level Number.
 #' @param method String or `NULL`: the composite's interval.
 #' @param adjust String from `check_adjust()`.
@@ -19,10 +12,11 @@ check_adjust <- function(adjust) {
 estimate_table <- function(fit, part, level, method, adjust) {
   fits <- members_of(fit)
   composite <- part$composite
+  check_sided_level(level, part)
   if (!any(composite) && !is.null(method)) {
-    conflict("`method` is for the composite, and `type = \"inverse\"` has none.")
+    conflict("`method` is for the composite, and these estimates have none.")
   }
-  table <- t_table(part, each_alpha(1 - level, family_of(part)$covariance, adjust))
+  table <- t_table(part, each_alpha(1 - level, part, adjust))
   if (any(composite) && fits[[1]]$study$scale == "rank") {
     # An adjusted estimate can itself lie outside the range of a chance.
     table[, "conf.low"] <- pmax(table[, "conf.low"], pmin(part$estimate, -0.5))
@@ -34,77 +28,53 @@ estimate_table <- function(fit, part, level, method, adjust) {
       composite_interval(fits[[m]], level, interval_method(fits[[m]], method))
     )
   }
-  table[!composite, estimate_columns] <-
-    from_log_scale(table[!composite, estimate_columns], part$contrast)
+  in_units <- c(estimate_columns, "std.error")
+  table[, in_units] <- table[, in_units] * units_of(part)
+  table[, estimate_columns] <- from_log_scale(table[, estimate_columns], part$contrast)
   if (adjust == "none") {
     return(table)
   }
   adjusted <- adjust_effects(table[, "p.value"], part, adjust)
-  if (is_set(fit)) adjusted[composite] <- adjust_members(fit, adjust)
+  if (is_set(fit) && any(composite)) adjusted[composite] <- adjust_members(fit, adjust)
   cbind(table, adj.p.value = adjusted)
 }
 
-#' Each estimate's t test and interval
-#' @param part List of the `estimate`, its `df` and `corrections`, and any `fieller` or
-#'   `instruments`.
-#' @param alpha Number: the error rate of each interval.
-#' @param error Numeric vector: the standard errors.
+#' @inheritParams estimate_table
 #' @noRd
-t_table <- function(part, alpha, error = sqrt(diag(part$vcov))) {
-  t <- core_t_table(part$estimate, error, part$df, part$corrections, alpha, part$fieller)
-  if (!is.null(part$instruments)) {
-    rows <- !is.na(part$instruments[, "uptake"])
-    t[rows, ] <- core_complier_table(part$instruments, part$df, part$corrections, alpha)[rows, ]
+check_sided_level <- function(level, part) {
+  if (level <= 0.5 && any(part$sides != 0)) {
+    abort(
+      "argument", "A one-sided or equivalence interval needs a level above 0.5.",
+      sprintf("It is %g. The level is one less the error rate of each one-sided test.", level)
+    )
   }
+}
+
+#' Each estimate's t test and interval
+#' @param part List of the `estimate`, its `vcov`, `df` and `corrections`, and any `fieller`,
+#'   `instruments` or `nulls`.
+#' @param alpha Number: the error rate of each test.
+#' @noRd
+t_table <- function(part, alpha) {
+  error <- sqrt(diag(part$vcov))
+  nulls <- if (is.null(part$nulls)) matrix(0, length(error), 3) else part$nulls
+  t <- core_t_table(part, error, nulls, alpha)
   cbind(
     estimate = part$estimate, std.error = error, statistic = t[, 1], df = part$df,
     p.value = t[, 2], conf.low = t[, 3], conf.high = t[, 4]
   )
 }
 
-#' The effects that are adjusted together: every one that can be tested, once
-#' @inheritParams estimate_table
-#' @return List of their `rows`, their `covariance`, and each estimate's `place` among them.
+#' Some differences from the core, as `effects_of()` would give them
+#' @param found List of their `estimate`, `vcov`, `df` and `corrections`.
+#' @param names,terms Character vectors: what to call them, and their outcomes.
 #' @noRd
-family_of <- function(part) {
-  if (!is.null(part$tested)) part$vcov <- part$tested
-  tested <- which(diag(part$vcov) > 0 & !part$composite)
-  first <- first_copies(part, tested)
-  rows <- tested[first[tested] == tested]
-  list(rows = rows, covariance = part$vcov[rows, rows, drop = FALSE], place = match(first, rows))
-}
-
-#' Where each estimate first appears, when an outcome is in several of a set's families
-#'
-#' Families that drop different rows give an outcome different tests. Each is another chance of a
-#' false claim, so those are not copies.
-#' @param tested Integer vector: the estimates to look among.
-#' @inheritParams estimate_table
-#' @noRd
-first_copies <- function(part, tested) {
-  first <- seq_along(part$estimate)
-  error <- sqrt(diag(part$vcov))
-  for (j in tested[duplicated(part$hypotheses[tested])]) {
-    alike <- tested[part$hypotheses[tested] == part$hypotheses[j]]
-    gap <- abs(part$estimate[alike] - part$estimate[j]) + abs(error[alike] - error[j])
-    first[j] <- first[alike[gap <= 1e-6 * error[j]][1]]
-  }
-  first
-}
-
-#' @param p Numeric vector over all the estimates.
-#' @inheritParams estimate_table
-#' @return The same, adjusted, with `NA` outside the family.
-#' @noRd
-adjust_effects <- function(p, part, adjust) {
-  family <- family_of(part)
-  p <- p[family$rows]
-  if (adjust != "romano-wolf") {
-    p <- stats::p.adjust(p, adjust)
-  } else if (length(p) > 1) {
-    p <- core_step_down(p, family$covariance, length(p), core_settings())
-  }
-  unname(p[family$place])
+as_part <- function(found, names, terms) {
+  list(
+    estimate = stats::setNames(found$estimate, names), vcov = found$vcov, df = found$df,
+    corrections = `dimnames<-`(found$corrections, list(terms, correction_names)),
+    composite = logical(length(terms)), contrast = rep("difference", length(terms)), terms = terms
+  )
 }
 
 #' Corrections that leave every t statistic as it is
@@ -114,21 +84,5 @@ no_corrections <- function(terms) {
   matrix(
     rep(c(0, 1, 0, 0), each = length(terms)), ncol = 4,
     dimnames = list(terms, correction_names)
-  )
-}
-
-#' The error rate of each interval
-#' @param alpha Number: the error rate of all together.
-#' @param covariance Matrix over the family.
-#' @param adjust String.
-#' @noRd
-each_alpha <- function(alpha, covariance, adjust) {
-  if (nrow(covariance) < 2) {
-    return(alpha)
-  }
-  switch(adjust,
-    "romano-wolf" = core_simultaneous_alpha(alpha, covariance, core_settings()),
-    bonferroni = alpha / nrow(covariance),
-    alpha
   )
 }

@@ -22,15 +22,23 @@ generics::glance
 #' @param conf.int Logical: whether to include confidence limits.
 #' @param conf.level Number: their level.
 #' @param type String: `"inverse"` gives the inverse coefficients.
-#' @param adjust String: an adjustment for multiplicity, as in
-#'   [summary.invreg()]. It adds the column `adj.p.value`.
+#' @param adjust String: an adjustment for multiplicity; see [invreg_hypotheses]. It adds the column
+#'   `adj.p.value`.
 #' @param method String: the composite's interval (see [confint.invreg()]), or
 #'   `NULL` for the default.
 #' @param contrast String: `"difference"`, or `"ratio"`, `"odds-ratio"` or `"lift"`; see
-#'   [arm_means()].
+#'   [arm_means()]. This and the next two take one value, one for each outcome, or some by name.
+#' @param alternative String: `"two.sided"`, `"less"`, `"greater"` or `"equivalent"`; see
+#'   [invreg_hypotheses].
+#' @param margin Number: the null value, on the scale of the estimate. `NULL` or `NA` is no effect.
+#' @param combine For a set: `"pairs"`, or a numeric matrix with a column for each member and a
+#'   named row for each combination of them; see [invreg_hypotheses].
+#' @param exponentiate Logical, or one for each outcome: whether to give ratios of geometric means
+#'   for outcomes that are logarithms; see [arm_means()].
+#' @param composite Logical: whether to keep the composite's row.
 #' @param row.names,optional As in [as.data.frame()].
-#' @param ... `level` stands for `conf.level`. Any other argument, such as `alternative`, `vcov`
-#'   or `exponentiate = TRUE`, is ignored with a warning. There is none for those that change no
+#' @param ... `level` stands for `conf.level`. Any other argument, such as `vcov`,
+#'   is ignored with a warning. There is none for those that change no
 #'   number, which mice and modelsummary pass.
 #' @return A data frame. `tidy()` has the columns `term`, `estimate`,
 #'   `std.error`, `statistic`, `df` and `p.value`, then `conf.low` and
@@ -39,7 +47,10 @@ generics::glance
 #'   [invreg_compliers]. Available cases and the likelihood add each effect's
 #'   `n.control` and `n.treated`, and imputation its fraction of missing
 #'   information, `fmi`. A set's rows begin with their `member`, and its `arm`, `by` and
-#'   `family`. There, a composite's `adj.p.value` is adjusted across the members.
+#'   `family`. There, a composite's `adj.p.value` is adjusted across the members. With `combine`,
+#'   they begin with their `combination`. Otherwise the columns `treated` and `control` come next,
+#'   and name the arms. Last come each effect's `contrast`, if they differ or are exponentiated; and
+#'   its `alternative` and `margin`, if either is used.
 #'
 #'   `glance()` has one row:
 #' * `composite`, the paper's estimate, and its `std.difference`.
@@ -51,19 +62,22 @@ generics::glance
 #'   the composite as `df`, `df.residual` and `nobs`.
 #'
 #'   For a set it has the number of `members`; the `statistic`, `df` and `p.value` of the
-#'   test of no effect anywhere; the `equal.p.value` of equal effects; and `nobs`. Effects are
-#'   compared as differences, so a ratio as `contrast` gets a warning, and the column
-#'   `equal.contrast` to say so. With `received`, that column says that they are of assignment.
+#'   test of no effect anywhere; the `equal.p.value` of equal effects; and `nobs`. That test
+#'   follows a `contrast`, which is then named in the column `equal.contrast`. With `received`, that
+#'   column says that the effects are of assignment.
 #' @examples
 #' fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars)
 #' tidy(fit, conf.int = TRUE, adjust = "romano-wolf")
 #' tidy(fit, conf.int = TRUE, contrast = "ratio")
+#' tidy(fit, conf.int = TRUE, alternative = "greater", margin = c(qsec = -1), composite = FALSE)
 #' glance(fit)
 #' @method tidy invreg
 #' @export
 tidy.invreg <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object_name_linter.
                         type = c("effects", "inverse"), adjust = "none", method = NULL, ...,
-                        contrast = c("difference", "ratio", "odds-ratio", "lift")) {
+                        contrast = c("difference", "ratio", "odds-ratio", "lift"),
+                        alternative = "two.sided", margin = NULL, combine = NULL,
+                        composite = TRUE, exponentiate = FALSE) {
   # Callers pass NULL for a level that they do not need.
   level <- if (is.null(conf.level)) 0.95 else check_level(conf.level, "conf.level")
   x <- check_analysis(x)
@@ -71,15 +85,20 @@ tidy.invreg <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object
   if (missing(conf.level) && !is.null(others[["level"]])) level <- check_level(others[["level"]])
   caution_tidy_extras(others, level)
   caution_pooling()
-  part <- estimates_of(x, type, contrast)
+  part <- estimates_to_test(
+    x, type,
+    contrast = contrast, alternative = alternative, margin = margin, combine = combine,
+    exponentiate = exponentiate
+  )
   table <- estimate_table(x, part, level, method, check_adjust(adjust))
   shown <- check_flag(conf.int, "conf.int") | !colnames(table) %in% c("conf.low", "conf.high")
-  table <- table[, shown, drop = FALSE]
-  if (!any(part$composite)) {
-    return(data.frame(term = rownames(table), table, row.names = NULL))
+  rows <- describe_rows(x, part, table[, shown, drop = FALSE])
+  contrasts <- unique(part$contrast[!part$composite])
+  if (length(contrasts) > 1 || any(exponentiate)) {
+    rows$contrast <- replace(part$contrast, part$composite, NA)
   }
-  member <- cumsum(part$composite)
-  bind_members(x, function(fit, m) effect_rows(table[member == m, , drop = FALSE], fit))
+  if (has_hypotheses(part)) rows[c("alternative", "margin")] <- part[c("alternative", "margin")]
+  `rownames<-`(rows[check_flag(composite, "composite") | !part$composite, ], NULL)
 }
 
 #' @rdname tidy.invreg
@@ -87,11 +106,26 @@ tidy.invreg <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object
 #' @export
 tidy.invreg_set <- tidy.invreg
 
-#' @param table Matrix: the composite's row, then the effects'.
+#' @param x Fit or set.
+#' @param part List from `estimates_to_test()`.
+#' @param table Matrix from `estimate_table()`.
+#' @noRd
+describe_rows <- function(x, part, table) {
+  if (!is.null(part$described)) {
+    return(data.frame(part$described, term = part$terms, table, row.names = NULL))
+  }
+  member <- pmax(cumsum(part$composite), 1)
+  bind_members(x, function(fit, m) {
+    rows <- data.frame(term = part$terms[member == m], table[member == m, , drop = FALSE])
+    if (any(part$composite)) rows <- with_counts_used(rows, fit)
+    replace(rows, c("treated", "control"), as.list(fit$arms[2:1]))
+  })
+}
+
+#' @param rows Data frame: the composite's row, then the effects'.
 #' @param fit Fit from `invreg()`.
 #' @noRd
-effect_rows <- function(table, fit) {
-  rows <- data.frame(term = names(fit$coefficients), table, row.names = NULL)
+with_counts_used <- function(rows, fit) {
   if (!is.null(fit$observed)) {
     rows[c("n.control", "n.treated")] <- rbind(fit$sizes, fit$observed, deparse.level = 0)
   }
@@ -125,22 +159,19 @@ glance.invreg_set <- function(x, ...) {
   x <- check_analysis(x, "x")
   extras <- list(...)
   caution_glance_extras(extras)
+  given <- if (is.null(extras[["contrast"]])) "difference" else extras[["contrast"]]
+  contrast <- read_contrasts(given, x)
+  compared <- "equal" %in% rownames(x$tests)
+  ratios <- compared && any(is_ratio(contrast))
+  if (ratios) x$tests["equal", ] <- tests_on_scale(x, contrasts_of(x, contrast), "equal")
   p <- x$tests[, "p.value"]
   row <- data.frame(
     members = length(x$fits), statistic = x$tests["composite", "statistic"],
     df = x$tests["composite", "df"], p.value = p[["composite"]],
     equal.p.value = unname(p["equal"]), nobs = x$nobs
   )
-  contrast <- if (!is.null(extras[["contrast"]])) check_contrast(extras[["contrast"]])
-  if (!is.null(x$assigned) && "equal" %in% names(p)) row$equal.contrast <- "assignment"
-  if (is_ratio(contrast) && "equal" %in% names(p)) {
-    # modelsummary hides warnings, and shows columns.
-    row$equal.contrast <- "difference"
-    warn(
-      "equal_differences", "`equal.p.value` does not follow `contrast`.",
-      describe_equality(x$tests, contrast)
-    )
-  }
+  if (compared && !is.null(x$assigned)) row$equal.contrast <- "assignment"
+  if (ratios) row$equal.contrast <- toString(unique(contrast))
   row
 }
 

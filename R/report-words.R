@@ -35,8 +35,8 @@ describe_logit <- function(x) {
   paste(collapse = " ", c(
     "The logit link models the treatment, given the outcomes. The composite and its weights are",
     "not the treatment's log odds ratios.",
-    if (!is_ratio(x$contrast)) "Nor are the effects, which are differences.",
-    if (!identical(x$contrast, "odds-ratio")) {
+    if (!any(is_ratio(x$contrast))) "Nor are the effects, which are differences.",
+    if (!"odds-ratio" %in% x$contrast) {
       sprintf(
         "For odds ratios of events, %sgive `contrast = \"odds-ratio\"` to summary() or tidy().",
         if (identical(x$scale, "rank")) "refit without ranks, and " else ""
@@ -58,19 +58,24 @@ describe_references <- function(tests) {
 
 #' What a single effect is
 #' @param scale String.
-#' @param contrast String, or `NULL` for a difference.
+#' @param contrast Character vector, or `NULL` for a difference.
 #' @param received String: the name of any treatment received.
 #' @noRd
 describe_effects <- function(scale, contrast = NULL, received = NULL) {
   if (length(received) > 0) {
-    return(paste("of", received, "on compliers"))
+    scale <- if (identical(contrast, "geometric")) ", as a ratio of geometric means"
+    return(paste0("of ", received, " on compliers", scale))
   }
   if (identical(scale, "rank")) {
     return("chance that treated is higher, less 1/2")
   }
-  switch(c(contrast, "difference")[1],
+  if (length(unique(contrast)) > 1) {
+    return("treated against control")
+  }
+  switch(c(contrast, "difference")[[1]],
     difference = "treated minus control", ratio = "treated over control",
-    "odds-ratio" = "odds ratio, treated over control", lift = "treated over control, less 1"
+    "odds-ratio" = "odds ratio, treated over control", lift = "treated over control, less 1",
+    geometric = "ratio of geometric means, treated over control"
   )
 }
 
@@ -149,20 +154,6 @@ describe_dropped <- function(x) {
     if (dropped$zero_weight > 0) paste(count_of(dropped$zero_weight, "row"), weightless)
   )
   if (length(parts) > 0) paste(parts, collapse = "; ")
-}
-
-#' @param adjust String.
-#' @param outcomes Integer.
-#' @noRd
-describe_adjustment <- function(adjust, outcomes) {
-  if (adjust == "none") {
-    return(if (outcomes > 1) "These are not adjusted for multiplicity.")
-  }
-  sprintf(
-    "Adjusted for multiplicity by the %s method; the intervals are %s.",
-    if (adjust == "romano-wolf") "Romano-Wolf" else adjust,
-    if (adjust %in% simultaneous_methods) "simultaneous" else "not"
-  )
 }
 
 #' The columns that cost rows. A row can count for several.

@@ -3,31 +3,37 @@
 #' @rdname invreg_set
 #' @param object,x Set from `invreg_set()`, or for `print()` its summary.
 #' @param level Number: the confidence level.
-#' @param adjust String: as in [summary.invreg()], but across all the members.
+#' @param adjust String: as in [invreg_hypotheses], across all the members.
 #' @param digits Integer: significant digits to print.
 #' @param complete Logical: whether to keep any estimates that are `NA`.
 #' @inheritParams tidy.invreg
 #' @export
 summary.invreg_set <- function(object, level = 0.95, adjust = "romano-wolf", ...,
-                               contrast = "difference") {
+                               contrast = "difference", alternative = "two.sided", margin = NULL,
+                               combine = NULL, exponentiate = FALSE) {
   check_no_dots(...)
   object <- check_analysis(object)
-  part <- estimates_of(object, "effects", contrast)
+  part <- tested_estimates(object, contrast, alternative, margin, combine, exponentiate)
   check_level(level)
   adjust <- check_adjust(adjust)
   table <- estimate_table(object, part, level, NULL, adjust)
-  member <- cumsum(part$composite)
   adjusted <- if (adjust != "none") unname(table[part$composite, "adj.p.value"])
+  if (adjust != "none" && !is.null(combine)) adjusted <- adjust_members(object, adjust)
   report <- summarize_members(object, level, adjust, adjusted)
-  report$reports <- Map(function(own, m) {
-    own$coefficients <- `rownames<-`(table[member == m, ], rownames(own$coefficients))
-    own$repairs <- part$corrections[member == m, ]
-    own[c("adjust", "contrast")] <- list(report$adjust, part$contrast)
-    own
-  }, report$reports, seq_along(object$fits))
-  if (is_ratio(part$contrast)) {
-    report$notes <- c(describe_equality(object$tests, part$contrast), report$notes)
+  if (is.null(combine)) {
+    member <- cumsum(part$composite)
+    report$reports <- Map(function(own, m) {
+      own$coefficients <- `rownames<-`(table[member == m, ], rownames(own$coefficients))
+      own$repairs <- part$corrections[member == m, ]
+      with_question(replace(own, "adjust", adjust), part, member == m & !part$composite)
+    }, report$reports, seq_along(object$fits))
+    } else {
+    own <- list(rows = data.frame(part$described, term = part$terms), repairs = part$corrections)
+    report$combinations <- with_question(own, part, TRUE)
+    # Its warnings were given for the combinations.
+    part <- suppressWarnings(tested_estimates(object, contrast), classes = "invreg_warning")
   }
+  report$tests <- tests_on_scale(object, part)
   structure(c(list(coefficients = table), report), class = "summary.invreg_set")
 }
 

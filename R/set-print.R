@@ -5,11 +5,14 @@
 print.invreg_set <- function(x, digits = 3, ...) {
   check_no_dots(..., .allow = print_arguments)
   digits <- check_count(digits, "digits")
-  report <- summarize_members(check_analysis(x), 0.95, "romano-wolf")
+  x <- check_analysis(x)
+  alone <- length(outcome_names(x)) == 1
+  report <- if (alone) summary(x) else summarize_members(x, 0.95, "romano-wolf")
   print_set_heading(report)
+  if (alone) print_member_effects(report, digits)
   print_joint_tests(report$tests[rownames(report$tests) != "hotelling", , drop = FALSE], digits)
   print_members(report, digits)
-  cat("\nsummary() and results_table() give the effect on each outcome.\n")
+  if (!alone) cat("\nsummary() and results_table() give the effect on each outcome.\n")
   print_notes(c(describe_logit(report$reports[[1]]), report$notes))
   invisible(x)
 }
@@ -20,11 +23,21 @@ print.summary.invreg_set <- function(x, digits = 3, ...) {
   check_no_dots(..., .allow = print_arguments)
   digits <- check_count(digits, "digits")
   print_set_heading(x)
-  print_joint_tests(x$tests, digits, x$reports[[1]]$contrast)
+  print_rows <- if (is.null(x$combinations)) print_member_effects else print_combinations
+  alone <- has_one_outcome(x)
+  if (alone) print_rows(x, digits)
+  asked <- if (is.null(x$combinations)) x$reports else list(x$combinations)
+  print_joint_tests(x$tests, digits, unlist(lapply(asked, `[[`, "contrast")))
   print_members(x, digits)
-  print_member_effects(x, digits)
+  if (!alone) print_rows(x, digits)
   print_notes(c(describe_logit(x$reports[[1]]), x$notes))
   invisible(x)
+}
+
+#' @param x List from `summarize_members()`.
+#' @noRd
+has_one_outcome <- function(x) {
+  length(unique(unlist(lapply(x$reports, function(report) rownames(report$inverse))))) == 1
 }
 
 #' @param x List from `summarize_members()`.
@@ -93,30 +106,19 @@ describe_unplaced <- function(dropped) {
 
 #' @param tests Matrix of a set's tests.
 #' @param digits Integer.
-#' @param contrast String: that of the effects printed beside them.
+#' @param contrast Character vector: those of the effects printed beside them.
 #' @noRd
 print_joint_tests <- function(tests, digits, contrast = "difference") {
-  titles <- joint_test_names[rownames(tests)]
-  if (is_ratio(contrast)) titles <- sub("Equal effects", "Equal differences", titles)
   cat("\nTests of the whole set\n")
-  print_columns(test_columns(tests, digits), titles)
-  if (!is_ratio(contrast)) print_remarks(describe_equality(tests, contrast))
-}
-
-#' What the tests of equal effects compare, if there are any
-#' @inheritParams print_joint_tests
-#' @noRd
-describe_equality <- function(tests, contrast) {
+  print_columns(test_columns(tests, digits), joint_test_names[rownames(tests)])
   if (!"equal" %in% rownames(tests)) {
-    return(NULL)
+    return(invisible())
   }
-  if (!is_ratio(contrast)) {
-    return("Effects are compared as differences, not as ratios.")
-  }
-  sprintf(
-    "The test of equal effects compares differences in means, not %ss. %s",
-    chartr("-", " ", contrast), "Either can be equal when the other is not."
-  )
+  print_remarks(if (any(is_ratio(contrast))) {
+    sprintf("Effects are compared %s, where that exists.", describe_scale(contrast))
+  } else {
+    "Effects are compared as differences, not as ratios."
+  })
 }
 
 #' @param x List from `summarize_members()`.
@@ -147,23 +149,51 @@ print_members <- function(x, digits) {
 #' @noRd
 print_member_effects <- function(x, digits) {
   first <- x$reports[[1]]
-  cat("\n", describe_means(first), ", and effect (", sep = "")
+  on <- if (has_one_outcome(x)) paste(" on", rownames(first$inverse))
+  cat("\n", describe_means(first), ", and effect", on, " (", sep = "")
   received <- if (!is.null(first$uptake)) "the treatment received"
-  cat(describe_effects(first$scale, first$contrast, received), ")\n", sep = "")
-  for (member in names(x$reports)) {
-    report <- x$reports[[member]]
-    cat("\n", member, "\n", sep = "")
-    columns <- c(mean_columns(report, digits), effect_columns(report, digits, brief = TRUE))
-    print_columns(columns, rownames(report$means))
+  contrast <- unique(unlist(lapply(x$reports, `[[`, "contrast")))
+  cat(describe_effects(first$scale, contrast, received), ")\n", sep = "")
+  tables <- lapply(x$reports, function(report) {
+    do.call(cbind, c(mean_columns(report, digits), effect_columns(report, digits, brief = TRUE)))
+  })
+  if (has_one_outcome(x)) {
+    # Only a member that is marked has the last column.
+    widest <- tables[[which.max(lengths(tables))]]
+    rows <- lapply(unname(tables), function(row) c(row, "")[seq_along(widest)])
+    print_columns(list(`colnames<-`(do.call(rbind, rows), colnames(widest))), names(tables))
+  } else {
+    for (member in names(tables)) {
+      cat("\n", member, "\n", sep = "")
+      print_columns(tables[member], rownames(x$reports[[member]]$means))
+    }
+    cat("\n")
   }
-  cat("\n")
   print_remarks(c(
     describe_adjustment(x$adjust, nrow(x$coefficients) - length(x$reports)),
     if (x$adjust != "none") "The adjustment covers every effect of every member.",
     unique(unlist(lapply(x$reports, describe_definitions))), describe_columns(first),
+    describe_sides(unlist(lapply(x$reports, function(own) own$hypotheses$alternative)), x$level),
     describe_marks(
       unlist(lapply(x$reports, function(own) correction_marks(own)[-1])), first,
       any(vapply(x$reports, has_rates, NA))
     )
+  ))
+}
+
+#' @inheritParams print_member_effects
+#' @noRd
+print_combinations <- function(x, digits) {
+  first <- x$reports[[1]]
+  own <- c(x$combinations, x[c("coefficients", "level", "adjust")])
+  cat("\nCombinations of the members' effects (", sep = "")
+  cat(describe_effects(first$scale, own$contrast), ")\n", sep = "")
+  rows <- seq_len(nrow(own$rows))
+  print_columns(effect_columns(own, digits, brief = TRUE, rows), rownames(own$coefficients))
+  print_remarks(c(
+    if (any(is_ratio(own$contrast))) "Ratios are combined through their logarithms.",
+    describe_adjustment(x$adjust, length(rows)),
+    describe_sides(own$hypotheses$alternative, x$level),
+    describe_marks(correction_marks(own), first, any(vapply(x$reports, has_rates, NA)))
   ))
 }

@@ -2,11 +2,15 @@
 
 #' @param null,across The arguments of `global_test()`.
 #' @param fit Fit or set.
+#' @param contrast Character vector from `read_contrasts()`.
 #' @return String: "zero", or a row of the set's tests.
 #' @noRd
-check_null <- function(null, across, fit) {
+check_null <- function(null, across, fit, contrast) {
   if (check_choice(null, c("zero", "equal"), "null") == "zero") {
     if (!is.null(across)) conflict("`across` is for `null = \"equal\"`.")
+    if (any(is_ratio(contrast))) {
+      conflict("`contrast` is for `null = \"equal\"`. No effect is the same null on every scale.")
+    }
     return("zero")
   }
   if (!is_set(fit) || !"equal" %in% rownames(fit$tests)) {
@@ -29,8 +33,9 @@ check_null <- function(null, across, fit) {
 #' @param statistic,method Strings.
 #' @param null String from `check_null()`.
 #' @param direction The argument of `global_test()`.
+#' @param contrast Character vector from `read_contrasts()`.
 #' @noRd
-test_set <- function(set, statistic, method, null, direction) {
+test_set <- function(set, statistic, method, null, direction, contrast) {
   if (null != "zero" && !statistic %in% c("wald", "hotelling")) {
     conflict(
       sprintf("These do not go together: `null = \"equal\"` and `statistic = \"%s\"`.", statistic),
@@ -39,6 +44,10 @@ test_set <- function(set, statistic, method, null, direction) {
   }
   fits <- lapply(set$fits, results_under, method)
   joint <- replace(joint_under(set, method), "fits", list(fits))
+  if (any(is_ratio(contrast))) {
+    ratios <- log_ratios_of(set, contrast, effects_of(joint), method)
+    joint$tests <- tests_on_scale(joint, ratios, null)
+  }
   test_of <- function(statistic) {
     if (statistic == "max") {
       return(largest_t(joint))
@@ -59,7 +68,7 @@ test_set <- function(set, statistic, method, null, direction) {
   } else if (!is.null(set$assigned)) {
     "the effect of assignment on at least one outcome differs (not the effect on compliers)"
   } else {
-    "the effect on at least one outcome differs, as a difference in means (not as a ratio)"
+    paste("the effect on at least one outcome differs,", describe_scale(contrast))
   }
   test$data.name <- listing(names(set$fits), "\"")
   structure(test, class = "htest")
@@ -73,6 +82,13 @@ hypothesis_codes <- function(x) {
   if (!is.null(x$members$family)) term_codes(x, "coefficients", c("arm", "by"))
 }
 
+#' Each member's family, by its place in `families`; or `NULL` if there are none
+#' @inheritParams hypothesis_codes
+#' @noRd
+family_numbers <- function(x) {
+  if (!is.null(x$members$family)) match(x$members$family, unique(x$members$family))
+}
+
 #' The members' composite tests, adjusted for there being several
 #' @param set Set from `invreg_set()`.
 #' @param adjust String from `check_adjust()`.
@@ -80,7 +96,7 @@ hypothesis_codes <- function(x) {
 adjust_members <- function(set, adjust) {
   p <- vapply(unname(set$fits), function(fit) fit$tests["composite", "p.value"], 0)
   if (adjust != "romano-wolf") {
-    return(stats::p.adjust(p, adjust))
+    return(adjust_p(p, adjust, family_numbers(set)))
   }
   sizes <- set$dependence$sizes
   tested <- !is.na(p) & sizes > 0

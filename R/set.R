@@ -15,19 +15,20 @@
 #' |---|---|
 #' | Is there an effect anywhere? | `global_test(set)` |
 #' | Do the effects differ between arms, subgroups or visits? | `global_test(set, null = "equal")` |
+#' | By how much? Is there a trend? | `tidy(set, combine = "pairs")`; see [invreg_hypotheses] |
 #' | Which members have an effect? | `print(set)`, by its adjusted p-values |
 #' | Which outcomes moved, in which member? | `summary(set)`, or [results_table()] |
 #'
 #' Romano-Wolf adjustment covers every effect of every member. The members' global tests are a
 #' second family, adjusted by the same step-down rule. [tidy.invreg()], [confint.invreg()],
-#' [arm_means()] and [plot.invreg()] take sets too.
+#' [arm_means()], [summary_index()] and [plot.invreg()] take sets too.
 #'
 #' Every adjustment counts an outcome once in each comparison, however many families it is in. But
 #' if its families give it different estimates, as when they drop different rows, each is another
 #' test and is counted. `cases = "available"` gives it the same rows in all of them.
 #'
-#' The test of equal effects compares differences in means, whatever `contrast` is. With `received`,
-#' they are the effects of assignment, which can differ just because compliance does.
+#' The test of equal effects compares them on the scale of `contrast`. With `received`, they are the
+#' effects of assignment, which can differ just because compliance does.
 #'
 #' @section Whose effects:
 #' A member sees only its own two arms, at its own level of `by`. If everyone had the same
@@ -62,7 +63,8 @@
 #'
 #'   `summary()` gives a list of class `"summary.invreg_set"`. Its `coefficients` are as a fit's,
 #'   its `tests` are a matrix of the joint tests, and its `members` is a data frame of each
-#'   member's rows by arm, composite (median-unbiased, if it has that), interval and p-values.
+#'   member's rows by arm, composite (median-unbiased, if it has that), interval and p-values. With
+#'   `combine`, the `coefficients` are the combinations'.
 #' @seealso `vignette("trial")`, and [global_test()] for the tests.
 #' @examples
 #' # Two arms against a control

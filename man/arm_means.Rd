@@ -28,7 +28,7 @@ assignment, and ratios are refused.
 \section{Ratios}{
 
 \code{\link[=tidy.invreg]{tidy.invreg()}}, \code{\link[=confint.invreg]{confint.invreg()}}, \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=plot.invreg]{plot.invreg()}} and
-\code{\link[=results_table]{results_table()}} compare these means as \code{contrast} says:\tabular{lll}{
+\code{\link[=results_table]{results_table()}} compare these means as \code{contrast} says. It can differ between the outcomes.\tabular{lll}{
    \code{contrast} \tab Effect \tab Needs \cr
    \code{"difference"} \tab Treated minus control \tab  \cr
    \code{"ratio"} \tab Treated over control: the risk ratio, or the rate ratio \tab Positive means \cr
@@ -51,9 +51,18 @@ limit is 0 or \code{Inf}.
 \item A risk ratio allows for rates near 0\% or 100\%, and the printout marks it.
 }
 
-The composite is unchanged, and a set's test of equal effects still compares differences.
-An adjusted odds ratio compares the whole arms, and tends to be nearer 1 than that of a
-logistic regression.
+The composite is unchanged. An adjusted odds ratio compares the whole arms, and tends to be
+nearer 1 than that of a logistic regression.
+}
+
+\section{Geometric means}{
+
+For an outcome that is a logarithm, \code{exponentiate = TRUE} turns the difference into the ratio of
+geometric means. \code{std.error} is that of its natural logarithm. It applies to the outcomes that
+are written as \code{log()}, \code{log2()}, \code{log10()} or \code{log1p()}, or as a difference of two, and warns of
+any that it leaves. If none is so written, it takes them all for natural logarithms, but for
+events, rates and survival times, and warns of that. \code{exponentiate = c(y = TRUE)} says which are
+meant.
 }
 
 \examples{

@@ -13,7 +13,11 @@
   type = c("effects", "inverse"),
   adjust = "none",
   ...,
-  contrast = "difference"
+  contrast = "difference",
+  alternative = "two.sided",
+  margin = NULL,
+  combine = NULL,
+  exponentiate = FALSE
 )
 
 \method{confint}{invreg_set}(
@@ -24,7 +28,11 @@
   type = c("effects", "inverse"),
   adjust = "none",
   ...,
-  contrast = "difference"
+  contrast = "difference",
+  alternative = "two.sided",
+  margin = NULL,
+  combine = NULL,
+  exponentiate = FALSE
 )
 }
 \arguments{
@@ -46,11 +54,22 @@ rows \code{parm} shows. The composite's is unchanged.}
 \item{...}{Must be empty.}
 
 \item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
-\code{\link[=arm_means]{arm_means()}}.}
+\code{\link[=arm_means]{arm_means()}}. This and the next two take one value, one for each outcome, or some by name.}
+
+\item{alternative}{String: \code{"two.sided"}, \code{"less"}, \code{"greater"} or \code{"equivalent"}; see
+\link{invreg_hypotheses}.}
+
+\item{margin}{Number: the null value, on the scale of the estimate. \code{NULL} or \code{NA} is no effect.}
+
+\item{combine}{For a set: \code{"pairs"}, or a numeric matrix with a column for each member and a
+named row for each combination of them; see \link{invreg_hypotheses}.}
+
+\item{exponentiate}{Logical, or one for each outcome: whether to give ratios of geometric means
+for outcomes that are logarithms; see \code{\link[=arm_means]{arm_means()}}.}
 }
 \value{
 A matrix with a column for each limit. An effect with no variance
-has \code{NA} limits.
+has \code{NA} limits. If any \code{alternative} is not two-sided, the columns are \code{lower} and \code{upper}.
 }
 \description{
 Single effects get t intervals under corrected inference (Welch's in a plain

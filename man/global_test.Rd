@@ -13,7 +13,8 @@ global_test(
   ...,
   direction = 1,
   null = c("zero", "equal"),
-  across = NULL
+  across = NULL,
+  contrast = "difference"
 )
 }
 \arguments{
@@ -38,6 +39,8 @@ outcomes where lower is better, as in \code{\link[=summary_index]{summary_index(
 \item{across}{String, for \code{null = "equal"} in a set of several arms and levels: \code{"by"} compares
 each arm's effects across the levels, and \code{"arm"} the arms within each level. By default,
 all are compared.}
+
+\item{contrast}{String, or one for each outcome, for \code{null = "equal"}; see \code{\link[=arm_means]{arm_means()}}.}
 }
 \value{
 An object of class \code{"htest"}. After resampling it also has \code{reps},
@@ -60,7 +63,7 @@ null it is close to a weighted sum of chi-squares.
 \item \code{"hotelling"}: the single effects, against their robust covariance.
 \item \code{"max"}: the largest t statistic among the single effects, allowing for
 their correlation. Its p-value is the smallest of Romano and Wolf's; see
-\code{\link[=summary.invreg]{summary.invreg()}}.
+\link{invreg_hypotheses}.
 \item \code{"adaptive"}: Simes's combination of the composite test, \code{"max"}, and the
 two-sided test of an equal-weight index. That index is like
 \code{\link[=summary_index]{summary_index()}}'s, but divides each outcome by its standard deviation in
@@ -123,9 +126,9 @@ a distribution that allows for their dependence. It works even with more effects
 
 With \code{null = "equal"}, the null is that each outcome's effect is the same in every member, and
 the test is Hotelling's. Across the levels of \code{by}, that is the test of interaction. \strong{It
-compares differences in means, not ratios}: equal risk ratios are unequal differences when the
-controls' risks differ. Families are never compared with each other, and an effect that has no
-variance is left out.
+compares effects on the scale of \code{contrast}}: equal risk ratios are unequal differences when the
+controls' risks differ. Families are never compared with each other. An effect that has no
+variance, or a ratio that does not exist, is left out.
 }
 
 \examples{

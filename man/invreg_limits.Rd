@@ -78,7 +78,7 @@ composites allow for that, and so lie below it.
    \code{estimand = "regression"} \tab \code{outcome_model}; \code{clip}; a matchit or weightit object; use as a \code{pilot} \cr
    \code{cases = "likelihood"} \tab \code{scale = "rank"} \cr
    \code{scale = "rank"} \tab \code{per}; a \code{Surv()} outcome \cr
-   \code{received} \tab \code{scale = "rank"}; \code{per}; a ratio as \code{contrast} \cr
+   \code{received} \tab \code{scale = "rank"}; \code{per}; a ratio as \code{contrast}; \code{combine} \cr
    \code{frequency} \tab a survey design; a matchit or weightit object; cross-fitting \cr
    \code{clip} \tab \code{estimand = "overlap"} \cr
    a matchit or weightit object \tab \code{weights}; \code{strata}; a survey design \cr

@@ -15,7 +15,11 @@
   level = 0.95,
   adjust = "romano-wolf",
   ...,
-  contrast = "difference"
+  contrast = "difference",
+  alternative = "two.sided",
+  margin = NULL,
+  combine = NULL,
+  exponentiate = FALSE
 )
 
 \method{coef}{invreg_set}(object, ..., complete = TRUE)
@@ -42,14 +46,25 @@ invreg_set(
 
 \item{level}{Number: the confidence level.}
 
-\item{adjust}{String: as in \code{\link[=summary.invreg]{summary.invreg()}}, but across all the members.}
+\item{adjust}{String: as in \link{invreg_hypotheses}, across all the members.}
 
 \item{...}{Other arguments of \code{\link[=invreg]{invreg()}}, which every member is given. \code{baseline}, \code{per} and
 \code{horizon} refer to the outcomes of \code{formula}. For \code{print()} and the other methods, they must be
 empty.}
 
 \item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
-\code{\link[=arm_means]{arm_means()}}.}
+\code{\link[=arm_means]{arm_means()}}. This and the next two take one value, one for each outcome, or some by name.}
+
+\item{alternative}{String: \code{"two.sided"}, \code{"less"}, \code{"greater"} or \code{"equivalent"}; see
+\link{invreg_hypotheses}.}
+
+\item{margin}{Number: the null value, on the scale of the estimate. \code{NULL} or \code{NA} is no effect.}
+
+\item{combine}{For a set: \code{"pairs"}, or a numeric matrix with a column for each member and a
+named row for each combination of them; see \link{invreg_hypotheses}.}
+
+\item{exponentiate}{Logical, or one for each outcome: whether to give ratios of geometric means
+for outcomes that are logarithms; see \code{\link[=arm_means]{arm_means()}}.}
 
 \item{complete}{Logical: whether to keep any estimates that are \code{NA}.}
 
@@ -73,7 +88,8 @@ the members, by name, and its \code{members} is a data frame that describes them
 
 \code{summary()} gives a list of class \code{"summary.invreg_set"}. Its \code{coefficients} are as a fit's,
 its \code{tests} are a matrix of the joint tests, and its \code{members} is a data frame of each
-member's rows by arm, composite (median-unbiased, if it has that), interval and p-values.
+member's rows by arm, composite (median-unbiased, if it has that), interval and p-values. With
+\code{combine}, the \code{coefficients} are the combinations'.
 }
 \description{
 \code{invreg_set()} compares each of several arms with a control, in each subgroup or at each
@@ -92,6 +108,7 @@ visits inform later ones, make the visits columns: see \link{invreg_missing}.
    Question \tab Call \cr
    Is there an effect anywhere? \tab \code{global_test(set)} \cr
    Do the effects differ between arms, subgroups or visits? \tab \code{global_test(set, null = "equal")} \cr
+   By how much? Is there a trend? \tab \code{tidy(set, combine = "pairs")}; see \link{invreg_hypotheses} \cr
    Which members have an effect? \tab \code{print(set)}, by its adjusted p-values \cr
    Which outcomes moved, in which member? \tab \code{summary(set)}, or \code{\link[=results_table]{results_table()}} \cr
 }
@@ -99,14 +116,14 @@ visits inform later ones, make the visits columns: see \link{invreg_missing}.
 
 Romano-Wolf adjustment covers every effect of every member. The members' global tests are a
 second family, adjusted by the same step-down rule. \code{\link[=tidy.invreg]{tidy.invreg()}}, \code{\link[=confint.invreg]{confint.invreg()}},
-\code{\link[=arm_means]{arm_means()}} and \code{\link[=plot.invreg]{plot.invreg()}} take sets too.
+\code{\link[=arm_means]{arm_means()}}, \code{\link[=summary_index]{summary_index()}} and \code{\link[=plot.invreg]{plot.invreg()}} take sets too.
 
 Every adjustment counts an outcome once in each comparison, however many families it is in. But
 if its families give it different estimates, as when they drop different rows, each is another
 test and is counted. \code{cases = "available"} gives it the same rows in all of them.
 
-The test of equal effects compares differences in means, whatever \code{contrast} is. With \code{received},
-they are the effects of assignment, which can differ just because compliance does.
+The test of equal effects compares them on the scale of \code{contrast}. With \code{received}, they are the
+effects of assignment, which can differ just because compliance does.
 }
 
 \section{Whose effects}{

@@ -72,7 +72,7 @@ empty.}
 its row, in the outcome's own units.}
 
 \item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
-\code{\link[=arm_means]{arm_means()}}.}
+\code{\link[=arm_means]{arm_means()}}. This and the next two take one value, one for each outcome, or some by name.}
 
 \item{x, object}{Fit from \code{\link[=invreg]{invreg()}}, or set from \code{\link[=invreg_set]{invreg_set()}}.}
 

@@ -22,7 +22,7 @@ results_table(
 \code{\link[=summary.invreg]{summary.invreg()}}. \code{"none"} leaves that column out.}
 
 \item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
-\code{\link[=arm_means]{arm_means()}}.}
+\code{\link[=arm_means]{arm_means()}}. This and the next two take one value, one for each outcome, or some by name.}
 
 \item{labels}{Named character vector of labels for the outcomes, as in \code{\link[=plot.invreg]{plot.invreg()}}.}
 

@@ -16,7 +16,11 @@
   adjust = "none",
   method = NULL,
   ...,
-  contrast = "difference"
+  contrast = "difference",
+  alternative = "two.sided",
+  margin = NULL,
+  combine = NULL,
+  exponentiate = FALSE
 )
 }
 \arguments{
@@ -30,15 +34,25 @@
 
 \item{level}{Number: the confidence level.}
 
-\item{adjust}{String: \code{"none"}, \code{"romano-wolf"} or a method of \code{\link[=p.adjust]{p.adjust()}}.
-With \code{"romano-wolf"} and \code{"bonferroni"}, the intervals for the outcomes are
-simultaneous too.}
+\item{adjust}{String: an adjustment for multiplicity; see \link{invreg_hypotheses}. With
+\code{"romano-wolf"} and \code{"bonferroni"}, the intervals for the outcomes are simultaneous too.}
 
 \item{method}{String: the composite's interval (see \code{\link[=confint.invreg]{confint.invreg()}}), or
 \code{NULL} for the default.}
 
 \item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
-\code{\link[=arm_means]{arm_means()}}.}
+\code{\link[=arm_means]{arm_means()}}. This and the next two take one value, one for each outcome, or some by name.}
+
+\item{alternative}{String: \code{"two.sided"}, \code{"less"}, \code{"greater"} or \code{"equivalent"}; see
+\link{invreg_hypotheses}.}
+
+\item{margin}{Number: the null value, on the scale of the estimate. \code{NULL} or \code{NA} is no effect.}
+
+\item{combine}{For a set: \code{"pairs"}, or a numeric matrix with a column for each member and a
+named row for each combination of them; see \link{invreg_hypotheses}.}
+
+\item{exponentiate}{Logical, or one for each outcome: whether to give ratios of geometric means
+for outcomes that are logarithms; see \code{\link[=arm_means]{arm_means()}}.}
 }
 \value{
 \code{summary()} gives a list of class \code{"summary.invreg"}, including:
@@ -76,6 +90,7 @@ negative. An arm that needs no model has \code{NA}.
 \item \code{observed}: unless \code{cases} are complete, a matrix of each outcome's rows by arm.
 \item \code{definitions}: with \code{baseline}, \code{per} or \code{horizon}, a data frame of each outcome's \code{term},
 the \code{measure} that is compared, and its own \code{baseline}.
+\item \code{hypotheses}: with \code{alternative} or \code{margin}, a data frame of those for each outcome.
 \item \code{uptake}: with \code{received}, its \code{name}, and its \code{means} in each arm as each outcome has them.
 \item \code{imputations} and \code{fmi}: after imputation, their number, and each effect's
 fraction of missing information.
@@ -116,16 +131,6 @@ small. It is shown as it is, and the test and interval use a wider one.
 }
 
 Neither can make a p-value smaller, or an interval narrower, than the t test's.
-}
-
-\section{Which outcomes moved}{
-
-\code{adjust = "romano-wolf"} gives step-down max-t p-values, which control the
-chance of any false claim and gain power over Holm's when outcomes are
-correlated. The joint distribution of the statistics is taken from their estimated
-correlation, not from a bootstrap. It is integrated on a fixed set of points,
-so results repeat and no seed is needed. The error is about 1\% of the p-value. At
-correlations of 0.95 it reaches 2\% for 100 outcomes, and 6\% for 300.
 }
 
 \examples{

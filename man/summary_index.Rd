@@ -10,11 +10,14 @@ summary_index(
   direction = 1,
   covariance = c("control", "pooled", "full"),
   level = 0.95,
-  ...
+  ...,
+  adjust = "romano-wolf",
+  alternative = "two.sided",
+  margin = NULL
 )
 }
 \arguments{
-\item{fit}{Fit from \code{\link[=invreg]{invreg()}}.}
+\item{fit}{Fit from \code{\link[=invreg]{invreg()}}, or set from \code{\link[=invreg_set]{invreg_set()}}.}
 
 \item{weights}{String: \code{"equal"} (Kling, Liebman and Katz) or
 \code{"inverse-covariance"} (Anderson). Or a numeric vector of your own, not
@@ -33,10 +36,17 @@ which includes the treatment's effect.}
 \item{level}{Number: the confidence level.}
 
 \item{...}{Must be empty.}
+
+\item{adjust}{String: the adjustment across a set's indices; see \link{invreg_hypotheses}. It leaves
+the intervals alone.}
+
+\item{alternative, margin}{String and number: the hypothesis for every index, as in
+\code{\link[=tidy.invreg]{tidy.invreg()}}.}
 }
 \value{
-A data frame of one row, with the columns of \code{\link[=tidy.invreg]{tidy.invreg()}}. Its
-attributes \code{weights} and \code{direction} give those of each outcome.
+A data frame with the columns of \code{\link[=tidy.invreg]{tidy.invreg()}}, and one row for a fit or for each
+member. Its attributes \code{weights} and \code{direction} give those of each outcome. For a set,
+\code{weights} is a list by member.
 }
 \description{
 Unlike the composite, an index has a direction, and its weights do not depend
@@ -60,6 +70,9 @@ On complete rows with up to 30 outcomes, the index has the skewness and degrees 
 it would have as the fit's one outcome. With more, its skewness is approximated from the
 outcomes' own. With available cases, own baselines or the likelihood, so are its degrees of
 freedom. It gets the correction for binary outcomes only if it is one of those, or copies of one.
+
+A set has an index for each member, so for each family, arm and level of \code{by}. Each is the index
+of that member's fit, in its own controls' standard deviations.
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec, carb) ~ am, mtcars)
@@ -67,4 +80,6 @@ summary_index(fit, direction = c("qsec", "carb"))
 
 anderson <- summary_index(fit, "inverse-covariance", c(1, -1, -1))
 attr(anderson, "weights")
+
+summary_index(invreg_set(cbind(mpg, qsec) ~ cyl, mtcars), direction = "qsec")
 }

@@ -17,7 +17,12 @@
   adjust = "none",
   method = NULL,
   ...,
-  contrast = c("difference", "ratio", "odds-ratio", "lift")
+  contrast = c("difference", "ratio", "odds-ratio", "lift"),
+  alternative = "two.sided",
+  margin = NULL,
+  combine = NULL,
+  composite = TRUE,
+  exponentiate = FALSE
 )
 
 \method{tidy}{invreg_set}(
@@ -28,7 +33,12 @@
   adjust = "none",
   method = NULL,
   ...,
-  contrast = c("difference", "ratio", "odds-ratio", "lift")
+  contrast = c("difference", "ratio", "odds-ratio", "lift"),
+  alternative = "two.sided",
+  margin = NULL,
+  combine = NULL,
+  composite = TRUE,
+  exponentiate = FALSE
 )
 
 \method{glance}{invreg}(x, ...)
@@ -48,18 +58,31 @@
 
 \item{type}{String: \code{"inverse"} gives the inverse coefficients.}
 
-\item{adjust}{String: an adjustment for multiplicity, as in
-\code{\link[=summary.invreg]{summary.invreg()}}. It adds the column \code{adj.p.value}.}
+\item{adjust}{String: an adjustment for multiplicity; see \link{invreg_hypotheses}. It adds the column
+\code{adj.p.value}.}
 
 \item{method}{String: the composite's interval (see \code{\link[=confint.invreg]{confint.invreg()}}), or
 \code{NULL} for the default.}
 
-\item{...}{\code{level} stands for \code{conf.level}. Any other argument, such as \code{alternative}, \code{vcov}
-or \code{exponentiate = TRUE}, is ignored with a warning. There is none for those that change no
+\item{...}{\code{level} stands for \code{conf.level}. Any other argument, such as \code{vcov},
+is ignored with a warning. There is none for those that change no
 number, which mice and modelsummary pass.}
 
 \item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
-\code{\link[=arm_means]{arm_means()}}.}
+\code{\link[=arm_means]{arm_means()}}. This and the next two take one value, one for each outcome, or some by name.}
+
+\item{alternative}{String: \code{"two.sided"}, \code{"less"}, \code{"greater"} or \code{"equivalent"}; see
+\link{invreg_hypotheses}.}
+
+\item{margin}{Number: the null value, on the scale of the estimate. \code{NULL} or \code{NA} is no effect.}
+
+\item{combine}{For a set: \code{"pairs"}, or a numeric matrix with a column for each member and a
+named row for each combination of them; see \link{invreg_hypotheses}.}
+
+\item{composite}{Logical: whether to keep the composite's row.}
+
+\item{exponentiate}{Logical, or one for each outcome: whether to give ratios of geometric means
+for outcomes that are logarithms; see \code{\link[=arm_means]{arm_means()}}.}
 
 \item{row.names, optional}{As in \code{\link[=as.data.frame]{as.data.frame()}}.}
 }
@@ -71,7 +94,10 @@ corrected t; see \code{\link[=summary.invreg]{summary.invreg()}}. With \code{rec
 \link{invreg_compliers}. Available cases and the likelihood add each effect's
 \code{n.control} and \code{n.treated}, and imputation its fraction of missing
 information, \code{fmi}. A set's rows begin with their \code{member}, and its \code{arm}, \code{by} and
-\code{family}. There, a composite's \code{adj.p.value} is adjusted across the members.
+\code{family}. There, a composite's \code{adj.p.value} is adjusted across the members. With \code{combine},
+they begin with their \code{combination}. Otherwise the columns \code{treated} and \code{control} come next,
+and name the arms. Last come each effect's \code{contrast}, if they differ or are exponentiated; and
+its \code{alternative} and \code{margin}, if either is used.
 
 \code{glance()} has one row:
 \itemize{
@@ -84,9 +110,9 @@ It and the unbiased pair need corrected inference and the identity link.
 the composite as \code{df}, \code{df.residual} and \code{nobs}.
 
 For a set it has the number of \code{members}; the \code{statistic}, \code{df} and \code{p.value} of the
-test of no effect anywhere; the \code{equal.p.value} of equal effects; and \code{nobs}. Effects are
-compared as differences, so a ratio as \code{contrast} gets a warning, and the column
-\code{equal.contrast} to say so. With \code{received}, that column says that they are of assignment.
+test of no effect anywhere; the \code{equal.p.value} of equal effects; and \code{nobs}. That test
+follows a \code{contrast}, which is then named in the column \code{equal.contrast}. With \code{received}, that
+column says that the effects are of assignment.
 }
 }
 \description{
@@ -105,5 +131,6 @@ the fewest that any has in the first fit.
 fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars)
 tidy(fit, conf.int = TRUE, adjust = "romano-wolf")
 tidy(fit, conf.int = TRUE, contrast = "ratio")
+tidy(fit, conf.int = TRUE, alternative = "greater", margin = c(qsec = -1), composite = FALSE)
 glance(fit)
 }

@@ -277,55 +277,61 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_t_table
-Rcpp::NumericMatrix core_t_table(const Rcpp::NumericVector& estimate, const Rcpp::NumericVector& standard_error, const Rcpp::NumericVector& df, const Rcpp::NumericMatrix& corrections, const double alpha, const Rcpp::Nullable<Rcpp::NumericMatrix>& fieller);
-RcppExport SEXP _invreg_core_t_table(SEXP estimateSEXP, SEXP standard_errorSEXP, SEXP dfSEXP, SEXP correctionsSEXP, SEXP alphaSEXP, SEXP fiellerSEXP) {
+Rcpp::NumericMatrix core_t_table(const Rcpp::List& effects, const Rcpp::NumericVector& standard_error, const Rcpp::NumericMatrix& hypotheses, const double alpha);
+RcppExport SEXP _invreg_core_t_table(SEXP effectsSEXP, SEXP standard_errorSEXP, SEXP hypothesesSEXP, SEXP alphaSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type estimate(estimateSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type effects(effectsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type standard_error(standard_errorSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type df(dfSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type corrections(correctionsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type hypotheses(hypothesesSEXP);
     Rcpp::traits::input_parameter< const double >::type alpha(alphaSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::Nullable<Rcpp::NumericMatrix>& >::type fieller(fiellerSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_t_table(estimate, standard_error, df, corrections, alpha, fieller));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_complier_table
-Rcpp::NumericMatrix core_complier_table(const Rcpp::NumericMatrix& instruments, const Rcpp::NumericVector& df, const Rcpp::NumericMatrix& corrections, const double alpha);
-RcppExport SEXP _invreg_core_complier_table(SEXP instrumentsSEXP, SEXP dfSEXP, SEXP correctionsSEXP, SEXP alphaSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type instruments(instrumentsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type df(dfSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type corrections(correctionsSEXP);
-    Rcpp::traits::input_parameter< const double >::type alpha(alphaSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_complier_table(instruments, df, corrections, alpha));
+    rcpp_result_gen = Rcpp::wrap(core_t_table(effects, standard_error, hypotheses, alpha));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_step_down
-Rcpp::NumericVector core_step_down(const Rcpp::NumericVector& p_values, const Rcpp::NumericMatrix& covariance, const int steps, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_step_down(SEXP p_valuesSEXP, SEXP covarianceSEXP, SEXP stepsSEXP, SEXP settingsSEXP) {
+Rcpp::NumericVector core_step_down(const Rcpp::NumericVector& p_values, const Rcpp::List& scores, const int steps, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_step_down(SEXP p_valuesSEXP, SEXP scoresSEXP, SEXP stepsSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type p_values(p_valuesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type scores(scoresSEXP);
     Rcpp::traits::input_parameter< const int >::type steps(stepsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_step_down(p_values, covariance, steps, settings));
+    rcpp_result_gen = Rcpp::wrap(core_step_down(p_values, scores, steps, settings));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_simultaneous_alpha
-double core_simultaneous_alpha(const double alpha, const Rcpp::NumericMatrix& covariance, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_simultaneous_alpha(SEXP alphaSEXP, SEXP covarianceSEXP, SEXP settingsSEXP) {
+double core_simultaneous_alpha(const double alpha, const Rcpp::List& scores, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_simultaneous_alpha(SEXP alphaSEXP, SEXP scoresSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const double >::type alpha(alphaSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type scores(scoresSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_simultaneous_alpha(alpha, covariance, settings));
+    rcpp_result_gen = Rcpp::wrap(core_simultaneous_alpha(alpha, scores, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_gatekeeping
+Rcpp::NumericVector core_gatekeeping(const Rcpp::NumericVector& p_values, const Rcpp::IntegerVector& gates);
+RcppExport SEXP _invreg_core_gatekeeping(SEXP p_valuesSEXP, SEXP gatesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type p_values(p_valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type gates(gatesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_gatekeeping(p_values, gates));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sharpened
+Rcpp::NumericVector core_sharpened(const Rcpp::NumericVector& adjusted);
+RcppExport SEXP _invreg_core_sharpened(SEXP adjustedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type adjusted(adjustedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sharpened(adjusted));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -339,6 +345,16 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type sizes(sizesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_step_down_blocks(p_values, correlation, sizes, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_test_equal
+Rcpp::NumericVector core_test_equal(const Rcpp::List& effects);
+RcppExport SEXP _invreg_core_test_equal(SEXP effectsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type effects(effectsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_test_equal(effects));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -377,25 +393,39 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_log_ratios
-Rcpp::List core_log_ratios(const Rcpp::List& summaries, const Rcpp::List& means, const bool odds);
-RcppExport SEXP _invreg_core_log_ratios(SEXP summariesSEXP, SEXP meansSEXP, SEXP oddsSEXP) {
+Rcpp::List core_log_ratios(const Rcpp::List& summaries, const Rcpp::List& ratios, const Rcpp::NumericVector& links);
+RcppExport SEXP _invreg_core_log_ratios(SEXP summariesSEXP, SEXP ratiosSEXP, SEXP linksSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type summaries(summariesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type means(meansSEXP);
-    Rcpp::traits::input_parameter< const bool >::type odds(oddsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_log_ratios(summaries, means, odds));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type ratios(ratiosSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type links(linksSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_log_ratios(summaries, ratios, links));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_combinations
+Rcpp::List core_combinations(const Rcpp::List& summaries, const Rcpp::List& ratios, const Rcpp::NumericVector& links, const Rcpp::List& combinations);
+RcppExport SEXP _invreg_core_combinations(SEXP summariesSEXP, SEXP ratiosSEXP, SEXP linksSEXP, SEXP combinationsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type summaries(summariesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type ratios(ratiosSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type links(linksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type combinations(combinationsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_combinations(summaries, ratios, links, combinations));
     return rcpp_result_gen;
 END_RCPP
 }
 // core_index
-Rcpp::List core_index(const Rcpp::List& summaries, const Rcpp::List& requests);
-RcppExport SEXP _invreg_core_index(SEXP summariesSEXP, SEXP requestsSEXP) {
+Rcpp::List core_index(const Rcpp::List& summaries, const Rcpp::List& requests, const bool mean);
+RcppExport SEXP _invreg_core_index(SEXP summariesSEXP, SEXP requestsSEXP, SEXP meanSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type summaries(summariesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type requests(requestsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_index(summaries, requests));
+    Rcpp::traits::input_parameter< const bool >::type mean(meanSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_index(summaries, requests, mean));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -579,16 +609,19 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_unbiased_composite", (DL_FUNC) &_invreg_core_unbiased_composite, 1},
     {"_invreg_core_inversion_interval", (DL_FUNC) &_invreg_core_inversion_interval, 2},
     {"_invreg_core_asymptotic_interval", (DL_FUNC) &_invreg_core_asymptotic_interval, 3},
-    {"_invreg_core_t_table", (DL_FUNC) &_invreg_core_t_table, 6},
-    {"_invreg_core_complier_table", (DL_FUNC) &_invreg_core_complier_table, 4},
+    {"_invreg_core_t_table", (DL_FUNC) &_invreg_core_t_table, 4},
     {"_invreg_core_step_down", (DL_FUNC) &_invreg_core_step_down, 4},
     {"_invreg_core_simultaneous_alpha", (DL_FUNC) &_invreg_core_simultaneous_alpha, 3},
+    {"_invreg_core_gatekeeping", (DL_FUNC) &_invreg_core_gatekeeping, 2},
+    {"_invreg_core_sharpened", (DL_FUNC) &_invreg_core_sharpened, 1},
     {"_invreg_core_step_down_blocks", (DL_FUNC) &_invreg_core_step_down_blocks, 4},
+    {"_invreg_core_test_equal", (DL_FUNC) &_invreg_core_test_equal, 1},
     {"_invreg_core_largest_t", (DL_FUNC) &_invreg_core_largest_t, 3},
     {"_invreg_core_simes", (DL_FUNC) &_invreg_core_simes, 1},
     {"_invreg_core_resampled_test", (DL_FUNC) &_invreg_core_resampled_test, 3},
     {"_invreg_core_log_ratios", (DL_FUNC) &_invreg_core_log_ratios, 3},
-    {"_invreg_core_index", (DL_FUNC) &_invreg_core_index, 2},
+    {"_invreg_core_combinations", (DL_FUNC) &_invreg_core_combinations, 4},
+    {"_invreg_core_index", (DL_FUNC) &_invreg_core_index, 3},
     {"_invreg_core_compliers", (DL_FUNC) &_invreg_core_compliers, 4},
     {"_invreg_core_covariance", (DL_FUNC) &_invreg_core_covariance, 3},
     {"_invreg_core_replay", (DL_FUNC) &_invreg_core_replay, 3},

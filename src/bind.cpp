@@ -31,6 +31,13 @@ Matrix as_matrix(const Rcpp::NumericMatrix& values) {
   return result;
 }
 
+std::vector<Correction> as_corrections(const Rcpp::NumericMatrix& table) {
+  std::vector<Correction> all(table.nrow());
+  for (int j = 0; j < table.nrow(); ++j)
+    all[j] = {table(j, 0), table(j, 1), table(j, 2), table(j, 3)};
+  return all;
+}
+
 double to_r(const double value) { return std::isnan(value) ? NA_REAL : value; }
 
 Rcpp::NumericVector to_r(const Vector& values) {

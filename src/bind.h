@@ -39,6 +39,7 @@ Sampling as_sampling(SEXP survey, Index rows);
 
 Vector as_vector(const Rcpp::NumericVector& values);
 Matrix as_matrix(const Rcpp::NumericMatrix& values);
+std::vector<Correction> as_corrections(const Rcpp::NumericMatrix& table);
 
 // NaN becomes NA.
 double to_r(double value);

@@ -1,12 +1,14 @@
 // Bindings for the tests and intervals that follow from stored results.
 #include <cmath>
 #include <string>
+#include <vector>
 
 #include "inference/adaptive.h"
-#include "inference/anderson_rubin.h"
-#include "inference/fieller.h"
+#include "inference/equality.h"
+#include "inference/hypothesis.h"
 #include "inference/intervals.h"
 #include "inference/max_t.h"
+#include "inference/multiplicity.h"
 // R's headers come last.
 #include "bind.h"
 
@@ -33,13 +35,18 @@ invreg::Reference as_reference(const List& reference) {
           reference["standard_error"]};
 }
 
-invreg::Correction as_correction(const Rcpp::NumericMatrix& table,
-                                 const invreg::Index row) {
-  return {table(row, 0), table(row, 1), table(row, 2), table(row, 3)};
+// From list(covariance, sides).
+invreg::Scores as_scores(const List& scores) {
+  return {invreg::as_matrix(scores["covariance"]),
+          as_vector(scores["sides"]).cast<int>()};
 }
 
-Eigen::RowVector4d t_row(const invreg::TResult& t) {
-  return {t.statistic, t.p_value, t.interval.lower, t.interval.upper};
+// A table with a row for each effect, or else one of NaN.
+invreg::Matrix optional_table(const List& effects, const char* const name,
+                              const invreg::Index rows) {
+  if (effects.containsElementNamed(name) && !Rf_isNull(effects[name]))
+    return invreg::as_matrix(effects[name]);
+  return invreg::Matrix::Constant(rows, 1, invreg::kNaN);
 }
 
 NumericVector interval_to_r(const invreg::Interval interval) {
@@ -86,65 +93,65 @@ Rcpp::NumericVector core_asymptotic_interval(const Rcpp::List& law,
       chosen, level));
 }
 
-// Any `fieller` has a row for each estimate, which is NA unless it is the
-// logarithm of a ratio that takes Fieller's method.
+// Takes list(estimate, df, corrections). Any `fieller` and `instruments` in it
+// have those fields in a row for each estimate, or NA where they do not apply.
+// `hypotheses` has the fields of a Hypothesis, and the result those of Tested.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_t_table(
-    const Rcpp::NumericVector& estimate,
-    const Rcpp::NumericVector& standard_error, const Rcpp::NumericVector& df,
-    const Rcpp::NumericMatrix& corrections, const double alpha,
-    const Rcpp::Nullable<Rcpp::NumericMatrix>& fieller = R_NilValue) {
-  invreg::Matrix table(estimate.size(), 4);
-  const invreg::Matrix arms =
-      fieller.isNull() ? invreg::Matrix::Constant(table.rows(), 3, invreg::kNaN)
-                       : invreg::as_matrix(fieller.get());
+Rcpp::NumericMatrix core_t_table(const Rcpp::List& effects,
+                                 const Rcpp::NumericVector& standard_error,
+                                 const Rcpp::NumericMatrix& hypotheses,
+                                 const double alpha) {
+  const NumericVector estimate = effects["estimate"];
+  const NumericVector df = effects["df"];
+  const std::vector<invreg::Correction> corrections =
+      invreg::as_corrections(effects["corrections"]);
+  invreg::Matrix table(estimate.size(), 6);
+  const invreg::Matrix f = optional_table(effects, "fieller", table.rows());
+  const invreg::Matrix x = optional_table(effects, "instruments", table.rows());
   for (invreg::Index j = 0; j < table.rows(); ++j) {
-    const invreg::Correction correction = as_correction(corrections, j);
-    const invreg::TResult t =
-        std::isnan(arms(j, 0))
-            ? invreg::t_inference(estimate[j], standard_error[j], df[j],
-                                  correction, alpha)
-            : invreg::ratio_inference(estimate[j], standard_error[j], df[j],
-                                      {arms(j, 0), arms(j, 1), arms(j, 2)},
-                                      correction, alpha);
-    table.row(j) = t_row(t);
-  }
-  return to_r(table);
-}
-
-// The same for effects on compliers. `instruments` has a row for each, with the
-// fields of an Instrument.
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix core_complier_table(const Rcpp::NumericMatrix& instruments,
-                                        const Rcpp::NumericVector& df,
-                                        const Rcpp::NumericMatrix& corrections,
-                                        const double alpha) {
-  const invreg::Matrix x = invreg::as_matrix(instruments);
-  invreg::Matrix table(x.rows(), 4);
-  for (invreg::Index j = 0; j < table.rows(); ++j) {
-    table.row(j) = t_row(invreg::complier_inference(
-        {x(j, 0), x(j, 1), x(j, 2), x(j, 3), x(j, 4)}, df[j],
-        as_correction(corrections, j), alpha));
+    invreg::Effect effect{estimate[j], standard_error[j], df[j],
+                          corrections.at(j)};
+    if (!std::isnan(f(j, 0)))
+      effect.fieller = {f(j, 0), f(j, 1), f(j, 2), f(j, 3)};
+    if (!std::isnan(x.row(j).sum()))
+      effect.instrument = {x(j, 0), x(j, 1), x(j, 2), x(j, 3), x(j, 4)};
+    const auto [t, side, null] = invreg::test_effect(
+        effect,
+        {static_cast<invreg::Alternative>(std::lround(hypotheses(j, 0))),
+         hypotheses(j, 1), hypotheses(j, 2)},
+        alpha);
+    table.row(j) << t.statistic, t.p_value, t.interval.lower, t.interval.upper,
+        side, null;
   }
   return to_r(table);
 }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_step_down(const Rcpp::NumericVector& p_values,
-                                   const Rcpp::NumericMatrix& covariance,
-                                   const int steps,
+                                   const Rcpp::List& scores, const int steps,
                                    const Rcpp::List& settings) {
-  return to_r(invreg::step_down_p_values(as_vector(p_values),
-                                         invreg::as_matrix(covariance), steps,
-                                         invreg::as_context(settings)));
+  return to_r(invreg::step_down_p_values(as_vector(p_values), as_scores(scores),
+                                         steps, invreg::as_context(settings)));
 }
 
 // [[Rcpp::export(rng = false)]]
-double core_simultaneous_alpha(const double alpha,
-                               const Rcpp::NumericMatrix& covariance,
+double core_simultaneous_alpha(const double alpha, const Rcpp::List& scores,
                                const Rcpp::List& settings) {
-  return invreg::simultaneous_alpha(alpha, invreg::as_matrix(covariance),
+  return invreg::simultaneous_alpha(alpha, as_scores(scores),
                                     invreg::as_context(settings));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_gatekeeping(const Rcpp::NumericVector& p_values,
+                                     const Rcpp::IntegerVector& gates) {
+  invreg::Codes codes;
+  invreg::read_codes(gates, p_values.size(), codes);
+  return to_r(invreg::gatekeeping(as_vector(p_values), codes));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_sharpened(const Rcpp::NumericVector& adjusted) {
+  return to_r(invreg::sharpened(as_vector(adjusted)));
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -155,6 +162,24 @@ Rcpp::NumericVector core_step_down_blocks(
       invreg::as_vector(p_values),
       {invreg::as_matrix(correlation), invreg::as_vector(sizes).cast<int>()},
       invreg::as_context(settings)));
+}
+
+// Takes a list with the fields of a Compared, of effects that have a variance.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_test_equal(const Rcpp::List& effects) {
+  invreg::Compared given{as_vector(effects["estimates"]),
+                         invreg::as_matrix(effects["covariance"]),
+                         as_vector(effects["df"]),
+                         invreg::as_corrections(effects["corrections"]),
+                         as_vector(effects["members"]).cast<int>(),
+                         as_vector(effects["codes"]).cast<int>().array() - 1,
+                         as_vector(effects["amounts"]).array() > 0};
+  if (given.amounts.any()) {
+    given.means = invreg::as_matrix(effects["means"]);
+    given.links = as_vector(effects["links"]).cast<int>();
+    given.means_covariance = invreg::as_matrix(effects["means_covariance"]);
+  }
+  return to_r(invreg::test_equal(given));
 }
 
 // Takes the rows of a t table that have a p-value, and gives the statistic and

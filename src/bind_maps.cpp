@@ -1,10 +1,12 @@
 // Bindings for the maps. Ratios and indices take list(members, splits, joint),
 // with the summaries of each member's versions.
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "map/compliers.h"
 #include "map/index.h"
+#include "map/members.h"
 #include "map/ratio.h"
 #include "outcome/scales.h"
 // R's headers come last.
@@ -76,66 +78,150 @@ invreg::SummaryIndex member_index(const std::vector<Summary>& all,
   return invreg::summary_index(all, versions, request);
 }
 
+// From list(means, links), with a matrix and a vector for each member.
+invreg::SetEffects ratios_of(const Summaries& set, const List& ratios) {
+  set.require_joint(2);
+  const List means = ratios["means"];
+  const List links = ratios["links"];
+  std::vector<invreg::Linked> linked;
+  for (const std::vector<Summary>& member : set.members) {
+    const Matrix at = invreg::as_matrix(means.at(linked.size()));
+    const invreg::Codes own =
+        invreg::as_vector(links.at(linked.size())).cast<int>();
+    for (const Summary& one : member) {
+      require(one.means.size() == at.size() && own.size() == one.size() &&
+              one.arms.covariance.size() > 0 && one.arms.by_kind.size() > 0);
+    }
+    linked.emplace_back(at, own);
+  }
+  return invreg::log_ratios(set.members, set.versions, linked, set.joint);
+}
+
+// A ratio that has `arm_variances` is left to Fieller's method. Each effect is
+// multiplied by its scale.
+List effects_to_r(invreg::SetEffects effects, const invreg::Vector& links,
+                  const invreg::Vector& scales) {
+  const Summary& summary = effects.summary;
+  require(links.size() == summary.size());
+  invreg::Vector df(summary.size());
+  std::vector<invreg::Correction> corrections =
+      invreg::estimate_corrections(summary);
+  for (Index j = 0; j < df.size(); ++j) {
+    df[j] = summary.laws[j].df;
+    const bool ratio = links[j] != invreg::kDifference;
+    const auto own = ratio ? invreg::log_ratio_correction(
+                                 summary.laws[j], summary.covariance(j, j),
+                                 links[j] == invreg::kLogOdds)
+                           : std::nullopt;
+    if (own) corrections[j] = *own;
+    if (own || !ratio || !summary.corrected)
+      effects.arm_variances.row(j).setConstant(invreg::kNaN);
+  }
+  return List::create(
+      Named("estimate") =
+          to_r(invreg::Vector(scales.cwiseProduct(summary.estimates))),
+      Named("vcov") = to_r(Matrix(scales.asDiagonal() * summary.covariance *
+                                  scales.asDiagonal())),
+      Named("df") = to_r(df), Named("corrections") = to_r(corrections),
+      Named("arm_variances") = to_r(effects.arm_variances),
+      Named("scales") = to_r(scales));
+}
+
+// For each effect, over its member's versions.
+std::vector<invreg::ArmPair> arm_pairs(const Summaries& set,
+                                       const Rcpp::IntegerVector& levels) {
+  std::vector<invreg::ArmPair> pairs;
+  for (std::size_t m = 0; m < set.members.size(); ++m) {
+    const auto mean = [&](Matrix invreg::Scales::*const part) {
+      return invreg::mean_of(set.members[m], [&](const Summary& one) -> Matrix {
+        require((one.scales.*part).rows() == one.size());
+        return one.scales.*part;
+      });
+    };
+    const Matrix sizes = mean(&invreg::Scales::sizes);
+    const Matrix variances = mean(&invreg::Scales::variances);
+    const Matrix skewness = mean(&invreg::Scales::skewness);
+    for (Index j = 0; j < sizes.rows(); ++j) {
+      pairs.push_back(
+          {levels.at(m), sizes.row(j), variances.row(j), skewness.row(j)});
+    }
+  }
+  return pairs;
+}
+
 }  // namespace
 
-// `means` has a matrix for each member. The `joint` covariance is the means'.
-// An outcome with `arm_variances` is left to Fieller's method.
+// `ratios` is list(means, links). The `joint` covariance is the means'.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_log_ratios(const Rcpp::List& summaries, const Rcpp::List& means,
-                           const bool odds) {
+Rcpp::List core_log_ratios(const Rcpp::List& summaries,
+                           const Rcpp::List& ratios,
+                           const Rcpp::NumericVector& links) {
   return invreg::guarded([&] {
-    const Summaries set(summaries, false);
-    set.require_joint(2);
-    std::vector<Matrix> at;
-    for (const std::vector<Summary>& member : set.members) {
-      at.push_back(invreg::as_matrix(means.at(at.size())));
-      for (const Summary& one : member) {
-        require(one.means.size() == at.back().size() &&
-                one.arms.covariance.size() > 0 && one.arms.by_kind.size() > 0);
-      }
-    }
-    auto [summary, arm_variances] =
-        invreg::log_ratios(set.members, set.versions, at, set.joint,
-                           odds ? invreg::Ratio::kOdds : invreg::Ratio::kMeans);
-    invreg::Vector df(set.effects);
-    std::vector<invreg::Correction> corrections(set.effects);
-    for (Index j = 0; j < set.effects; ++j) {
-      df[j] = summary.laws[j].df;
-      const auto own = invreg::log_ratio_correction(
-          summary.laws[j], summary.covariance(j, j), odds);
-      if (own) corrections[j] = *own;
-      if (own || !summary.corrected)
-        arm_variances.row(j).setConstant(invreg::kNaN);
-    }
-    return List::create(Named("estimate") = to_r(summary.estimates),
-                        Named("vcov") = to_r(summary.covariance),
-                        Named("df") = to_r(df),
-                        Named("corrections") = to_r(corrections),
-                        Named("arm_variances") = to_r(arm_variances));
+    return effects_to_r(ratios_of(Summaries(summaries, false), ratios),
+                        invreg::as_vector(links),
+                        invreg::Vector::Ones(links.size()));
   });
 }
 
-// The mean of the members' indices, each of which has a request. The `joint`
-// covariance is the effects', and the `weights` are the first member's.
+// The same for combinations, which each have one of the `links`. If `ratios` is
+// empty, the `joint` covariance is the effects'. `combinations` is
+// list(effects, weights, levels), with a vector of the first two for each
+// combination, and a level for each member.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_index(const Rcpp::List& summaries, const Rcpp::List& requests) {
+Rcpp::List core_combinations(const Rcpp::List& summaries,
+                             const Rcpp::List& ratios,
+                             const Rcpp::NumericVector& links,
+                             const Rcpp::List& combinations) {
+  return invreg::guarded([&] {
+    const Summaries set(summaries, false);
+    if (ratios.size() == 0) require(set.joint.rows() == set.effects);
+    const List weights = combinations["weights"];
+    std::vector<invreg::MemberWeights> all;
+    for (const Rcpp::IntegerVector places : List(combinations["effects"])) {
+      const invreg::Vector own = invreg::as_vector(weights.at(all.size()));
+      require(own.size() == places.size() && own.size() > 0);
+      all.push_back({{places.begin(), places.end()}, own});
+      for (Index& j : all.back().effects) {
+        require(j > 0 && j <= set.effects);
+        --j;
+      }
+    }
+    const auto [effects, scales] = invreg::combine_members(
+        ratios.size() > 0
+            ? ratios_of(set, ratios)
+            : invreg::pool_members(set.members, set.versions, set.joint),
+        set.versions, arm_pairs(set, combinations["levels"]), all);
+    return effects_to_r(effects, invreg::as_vector(links), scales);
+  });
+}
+
+// Each member's index, or else their `mean`. Each member has a request, and the
+// `joint` covariance is the effects'.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_index(const Rcpp::List& summaries, const Rcpp::List& requests,
+                      const bool mean) {
   return invreg::guarded([&] {
     const Summaries set(summaries, true);
     set.require_joint(1);
     std::vector<invreg::SummaryIndex> members;
     members.reserve(set.members.size());
+    List weights;
+    List coefficients;
     for (const std::vector<Summary>& member : set.members) {
       members.push_back(
           member_index(member, set.versions, requests.at(members.size())));
+      weights.push_back(to_r(members.back().weights));
+      coefficients.push_back(to_r(members.back().coefficients));
     }
-    const Summary index = invreg::mean_index(members, set.joint);
-    return List::create(
-        Named("estimate") = index.estimates[0],
-        Named("standard_error") = to_r(std::sqrt(index.covariance(0))),
-        Named("df") = to_r(index.laws[0].df),
-        Named("corrections") = to_r(invreg::estimate_corrections(index)),
-        Named("weights") = to_r(members[0].weights),
-        Named("coefficients") = to_r(members[0].coefficients));
+    const Summary index = (mean ? invreg::mean_index : invreg::member_indices)(
+        members, set.joint);
+    const Index count = index.size();
+    List result =
+        effects_to_r({index, Matrix(), Matrix(count, 2)},
+                     invreg::Vector::Zero(count), invreg::Vector::Ones(count));
+    result["weights"] = weights;
+    result["coefficients"] = coefficients;
+    return result;
   });
 }
 

@@ -29,6 +29,7 @@ void each_part(Of& summary, const Use& use) {
   use("variances", summary.scales.variances, l, 2);
   use("sizes", summary.scales.sizes, l, 2);
   use("weighted_variances", summary.scales.weighted_variances, l, 2);
+  use("skewness", summary.scales.skewness, l, 2);
 }
 
 Matrix read_part(const Rcpp::List& list, const char* const name,

@@ -111,7 +111,7 @@ new_fitter <- function() {
 #' The parts of summary() that are scored, in half of its time
 #' @param fit Fit from invreg().
 scored_parts <- function(fit) {
-  effects <- invreg:::estimates_of(fit, "effects", "difference")
+  effects <- invreg:::estimates_of(fit, "effects")
   list(coefficients = invreg:::estimate_table(fit, effects, 0.95, NULL, "none"), tests = fit$tests)
 }
 

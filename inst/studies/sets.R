@@ -33,14 +33,14 @@ judge_set <- function(set, affected) {
   p <- invreg:::t_table(part, 0.05)[effects, "p.value"]
   p <- unname(replace(p, is.na(p), 1))
   null <- !(which(effects) - 1) %in% which(part$composite)[moved]
-  covariance <- part$vcov[effects, effects] + diag(1e-300, sum(effects))
+  scores <- list(covariance = part$vcov[effects, effects] + diag(1e-300, length(p)), sides = 0 * p)
   steps <- sum(p <= min(p[null]))
   composites <- vapply(set$fits, function(fit) fit$tests["composite", "p.value"], 0)
   tests <- set$tests[c("composite", "hotelling", "equal"), "p.value"] < 0.05
   c(
     if (affected) tests * NA else tests,
     effects = false_claim(
-      p, null, invreg:::core_step_down(p, covariance, steps, invreg:::core_settings())
+      p, null, invreg:::core_step_down(p, scores, steps, invreg:::core_settings())
     ),
     members = false_claim(composites, !moved, invreg:::adjust_members(set, "romano-wolf"))
   )

@@ -32,7 +32,7 @@ Sums describe_fitted(const Assignment& assignment) {
 }
 
 // Under the sampling weights in each arm, then under the regression weights:
-// the weights' squares, and the columns' sums and squares about their
+// the weights' squares, and the columns' sums, squares and cubes about their
 // `centres`, of which there is one for both arms or one for each.
 Sums sum_powers(const Columns& columns, const Matrix& centres,
                 const Assignment& assignment, const Context& context) {
@@ -52,9 +52,10 @@ Sums sum_powers(const Columns& columns, const Matrix& centres,
                centres.cols() > 1 ? codes_at(study.treated, span) : nullptr, x);
     add_cross(by_arm, x, sums[1]);
     add_cross_power(by_arm, x, 2, sums[2]);
+    add_cross_power(by_arm.leftCols(2), x, 3, sums[3]);
   };
   return reduce_rows(context, {study.rows(), size + 4},
-                     {{1, 4}, {4, size}, {4, size}}, body);
+                     {{1, 4}, {4, size}, {4, size}, {2, size}}, body);
 }
 
 }  // namespace
@@ -81,8 +82,15 @@ ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,
         ((spread > 1e-12 * second).select(spread, 0).colwise() /
          (1 - 1 / sizes))
             .transpose();
-    return {means.leftCols(2), variances.leftCols(2), means.rightCols(2),
-            variances.rightCols(2), sizes.head(2)};
+    const Eigen::ArrayXXd skewness =
+        (sums[3].array().colwise() / totals.head(2) -
+         (mean * (3 * spread + mean.square())).topRows(2)) /
+        spread.topRows(2).pow(1.5);
+    const auto defined =
+        skewness.isFinite() && (spread > 1e-12 * second).topRows(2);
+    return {means.leftCols(2),  variances.leftCols(2),
+            means.rightCols(2), variances.rightCols(2),
+            sizes.head(2),      defined.select(skewness, 0).transpose()};
   }
 }
 

@@ -11,7 +11,8 @@ struct ArmMoments {
   Matrix variances;       // likewise; var() when the weights are equal
   Matrix weighted_means;  // under the regression weights
   Matrix weighted_variances;
-  Vector sizes;  // Kish's effective size under the sampling weights
+  Vector sizes;     // Kish's effective size under the sampling weights
+  Matrix skewness;  // under the sampling weights, or 0 for a constant
 };
 
 ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,

@@ -7,6 +7,13 @@
 
 namespace invreg {
 
+Instrument Instrument::less(const double multiple) const {
+  const double left = covariance - multiple * uptake_variance;
+  return {effect - multiple * uptake, uptake,
+          effect_variance - multiple * (covariance + left), uptake_variance,
+          left};
+}
+
 TResult complier_inference(const Instrument& instrument, const double df,
                            const Correction correction, const double alpha) {
   const double effect = instrument.effect;

@@ -17,6 +17,9 @@ struct Instrument {
   double effect_variance;
   double uptake_variance;
   double covariance;
+
+  // For the outcome less this multiple of the treatment received.
+  Instrument less(double multiple) const;
 };
 
 // If the uptake cannot be told from zero, the values that are not rejected are

@@ -41,14 +41,14 @@ TResult ratio_inference(const double estimate, const double standard_error,
   TResult out = t_inference(estimate, standard_error, df,
                             {0, correction.widening}, alpha);
   if (std::isnan(out.p_value)) return out;
-  const double both = square(standard_error);
+  const double both = square(standard_error / arms.scale);
   const Quotient down{arms.treated, arms.control, both};
   const Quotient up{arms.control, arms.treated, both};
   // An effect with no variance has no degrees of freedom either.
   const double own_df = std::isnan(arms.df) ? df : arms.df;
 
-  const double t =
-      (estimate > 0 ? down : up).statistic(std::exp(-std::abs(estimate)));
+  const double t = (estimate > 0 ? down : up)
+                       .statistic(std::exp(-std::abs(estimate) / arms.scale));
   const double log_tail = t_log_tail(
       std::abs(correction.apply(std::copysign(t, estimate))), own_df);
   if (2 * std::exp(log_tail) > out.p_value) {
@@ -57,10 +57,12 @@ TResult ratio_inference(const double estimate, const double standard_error,
   }
   const double critical = t_from_tail(alpha / 2, own_df);
   out.interval = {
-      std::min(out.interval.lower,
-               estimate + down.log_share(correction.invert(critical))),
-      std::max(out.interval.upper,
-               estimate - up.log_share(correction.invert(-critical)))};
+      std::min(
+          out.interval.lower,
+          estimate + arms.scale * down.log_share(correction.invert(critical))),
+      std::max(
+          out.interval.upper,
+          estimate - arms.scale * up.log_share(correction.invert(-critical)))};
   return out;
 }
 

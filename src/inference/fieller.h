@@ -15,6 +15,8 @@ struct Fieller {
   double control = kNaN;
   double treated = kNaN;
   double df = kNaN;  // of the effect
+  // The estimate is this multiple of the ratio's logarithm.
+  double scale = 1;
 };
 
 // As t_inference(), with the effect's correction. The interval can be

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "numerics/distributions.h"
@@ -50,8 +51,12 @@ Matrix correlated_normals(const Matrix& correlation, const Index count,
 // the number that are. Its relative error does not grow as the chance shrinks.
 class UnionSampler {
  public:
-  UnionSampler(const Matrix& covariance, const Context& context) {
-    const Vector scale = covariance.diagonal().cwiseSqrt().cwiseInverse();
+  // A score that is extreme when small is turned round.
+  UnionSampler(const Scores& scores, const Context& context)
+      : one_sided_(scores.sides != 0) {
+    const Matrix& covariance = scores.covariance;
+    const Array inverse = covariance.diagonal().cwiseSqrt().cwiseInverse();
+    const Vector scale = (scores.sides < 0).select(-inverse, inverse);
     correlation_ = scale.asDiagonal() * covariance * scale.asDiagonal();
     const Index size = covariance.rows();
     uses_ = std::max(size, std::min(kMostDraws, kMostCells / size));
@@ -68,21 +73,42 @@ class UnionSampler {
                      const Context& context) const {
     const Index size = draws_.rows() - first;
     if (size == 1 || probability == 0 || probability == 1) return probability;
-    const double log_tail = std::log(probability / 2);
-    const double threshold = normal_from_log_tail(log_tail);
+    const Flags one_sided = one_sided_.tail(size);
+    const bool symmetric = !one_sided.any();
+    // The point beyond which lies this share of the extreme values, for a score
+    // that has two sides and for one that has one.
+    const auto points = [&](const double share) {
+      const auto point = [&](const double tail) {
+        return normal_from_log_tail(std::log(tail) + std::log(share));
+      };
+      return std::pair{point(probability / 2),
+                       symmetric ? kNaN : point(probability)};
+    };
+    const std::pair<double, double> limits = points(1);
+    const Array upper =
+        one_sided.select(limits.second, Array::Constant(size, limits.first));
+    const Array lower = one_sided.select(-kInfinity, -upper);
+    const auto count = [&](const double* const draw, const Index forced,
+                           const double push) -> Index {
+      const Eigen::Map<const Array> along(&correlation_(first, first + forced),
+                                          size);
+      if (symmetric)
+        return count_beyond(draw, along.data(), push, limits.first, size);
+      const auto moved = Eigen::Map<const Array>(draw, size) + push * along;
+      return (moved >= upper).count() + (moved <= lower).count();
+    };
     const Index rounds = uses_ / size;
     // A draw's uses follow each other. They force different scores, and in turn
-    // to either side.
+    // to either side. Unless all have two sides, each needs both itself.
     const auto sum_round = [&](const Index round) {
-      const double forced = normal_from_log_tail(
-          log_tail + std::log((real(round) + 0.5) / real(rounds)));
+      const auto [either, one] = points((real(round) + 0.5) / real(rounds));
       const double* draw = draws_.col(round * size / repeats_).data() + first;
       double total = 0;
       for (Index j = 0, used = round * size % repeats_; j < size; ++j) {
-        const Index extreme = count_beyond(
-            draw, correlation_.col(first + j).data() + first,
-            (used % 2 == 0 ? forced : -forced) - draw[j], threshold, size);
-        total += 1 / real(std::max<Index>(extreme, 1));
+        const double to_side =
+            (symmetric ? used : round + j) % 2 == 0 ? either : -either;
+        const double forced = one_sided[j] ? one : to_side;
+        total += 1 / real(std::max<Index>(count(draw, j, forced - draw[j]), 1));
         if (++used < repeats_) continue;
         used = 0;
         draw += draws_.rows();
@@ -102,6 +128,7 @@ class UnionSampler {
   }
 
  private:
+  Flags one_sided_;
   Matrix correlation_;
   Matrix draws_;
   Index uses_;
@@ -194,10 +221,13 @@ Vector step_down(const Vector& p_values, const Index steps,
 
 }  // namespace
 
-Vector step_down_p_values(const Vector& p_values, const Matrix& covariance,
+Vector step_down_p_values(const Vector& p_values, const Scores& scores,
                           const Index steps, const Context& context) {
-  const UnionSampler sampler(submatrix(covariance, smallest_first(p_values)),
-                             context);
+  const std::vector<Index> order = smallest_first(p_values);
+  Scores sorted{submatrix(scores.covariance, order), scores.sides};
+  for (Index j = 0; j < p_values.size(); ++j)
+    sorted.sides[j] = scores.sides[order[j]];
+  const UnionSampler sampler(sorted, context);
   const auto any_extreme = [&](const Index step, const double p) {
     return sampler.any_extreme(step, p, context);
   };
@@ -217,18 +247,19 @@ Vector step_down_blocks(const Vector& p_values, const Blocks& blocks,
 LargestT largest_t_test(const Vector& p_values, const Matrix& covariance,
                         const Context& context) {
   const Index place = smallest_first(p_values)[0];
-  return {place, step_down_p_values(p_values, covariance, 1, context)[place]};
+  const Scores scores{covariance, Codes::Zero(p_values.size())};
+  return {place, step_down_p_values(p_values, scores, 1, context)[place]};
 }
 
-double simultaneous_alpha(const double alpha, const Matrix& covariance,
+double simultaneous_alpha(const double alpha, const Scores& scores,
                           const Context& context) {
-  const UnionSampler sampler(covariance, context);
+  const UnionSampler sampler(scores, context);
   const auto excess = [&](const double log_each) {
     context.poll();
     return std::log(sampler.any_extreme(0, std::exp(log_each), context) /
                     alpha);
   };
-  const double bonferroni = std::log(alpha / real(covariance.rows()));
+  const double bonferroni = std::log(alpha / real(scores.sides.size()));
   return std::exp(increasing_root(
       excess, {bonferroni, 0.5, bonferroni, std::log(alpha), 1e-5}));
 }

@@ -9,9 +9,15 @@
 
 namespace invreg {
 
-// Romano and Wolf's step-down adjustment of the `steps` smallest two-sided
-// p-values. The others are NaN.
-Vector step_down_p_values(const Vector& p_values, const Matrix& covariance,
+struct Scores {
+  Matrix covariance;
+  // Which way each is extreme: 1 for large, -1 for small, and 0 for either.
+  Codes sides;
+};
+
+// Romano and Wolf's step-down adjustment of the `steps` smallest p-values. The
+// others are NaN.
+Vector step_down_p_values(const Vector& p_values, const Scores& scores,
                           Index steps, const Context& context);
 
 struct LargestT {
@@ -19,13 +25,14 @@ struct LargestT {
   double p_value;
 };
 
-// The first of those steps, which tests that every effect is zero.
+// The first of those steps, which tests that every effect is zero, against
+// either side.
 LargestT largest_t_test(const Vector& p_values, const Matrix& covariance,
                         const Context& context);
 
-// The two-sided error rate at which to make each interval, so that all of them
+// The error rate at which to make each test or interval, so that all of them
 // hold together with probability 1 - alpha.
-double simultaneous_alpha(double alpha, const Matrix& covariance,
+double simultaneous_alpha(double alpha, const Scores& scores,
                           const Context& context);
 
 // Blocks of normal scores, each of them white within itself.

@@ -103,34 +103,6 @@ Correction correction_along(const SetInference& set, const Vector& weights,
   return correction;
 }
 
-// That these contrasts of the estimates are zero.
-Test test_contrasts(const SetInference& set, const Matrix& contrasts) {
-  const Joint& joint = set.joint;
-  const Vector x = cross(contrasts, joint.estimates);
-  const Matrix within = sandwich(contrasts, joint.within());
-  const Array scale =
-      cross(Matrix(contrasts.cwiseAbs()), Vector(joint.covariance.diagonal()));
-  const Cholesky factor(within, kRedundantVariance * scale);
-  const Vector solved = factor.solve(x);
-  // An outcome that is in two families repeats itself, and is passed over. Too
-  // few groups also leave a singular covariance, but the estimates disobey it.
-  const Array unexplained = x - product(within, solved);
-  if (factor.rank() == 0 ||
-      (unexplained.abs() > kRedundantError * scale.sqrt()).any()) {
-    return {kNaN, real(x.size()), kNaN, kNaN};
-  }
-  const double rank = real(factor.rank());
-  const QuadraticForm form = quadratic_form(
-      x, factor,
-      joint.between.size() > 0 ? sandwich(contrasts, joint.between) : Matrix());
-  if (!set.corrected) return hotelling_test(form, joint.between_df);
-  const Matrix whitener = product(contrasts, factor.whitener()).transpose();
-  return hotelling_test(
-      form, joint.between_df,
-      {{correction_along(set, product(contrasts, solved), rank),
-        denominator_of(joint.cells, cross(whitener, whitener), rank)}});
-}
-
 // The share of the blocks' estimated correlation that is not chance. Two
 // studentized forms covary by the sum of their squared cross-correlations, less
 // what each group gives by being in both.
@@ -173,6 +145,33 @@ double real_dependence(const Joint& joint, const Matrix& whitener,
 
 }  // namespace
 
+Test test_contrasts(const SetInference& set, const Matrix& contrasts) {
+  const Joint& joint = set.joint;
+  const Vector x = cross(contrasts, joint.estimates);
+  const Matrix within = sandwich(contrasts, joint.within());
+  const Array scale =
+      cross(Matrix(contrasts.cwiseAbs()), Vector(joint.covariance.diagonal()));
+  const Cholesky factor(within, kRedundantVariance * scale);
+  const Vector solved = factor.solve(x);
+  // An outcome that is in two families repeats itself, and is passed over. Too
+  // few groups also leave a singular covariance, but the estimates disobey it.
+  const Array unexplained = x - product(within, solved);
+  if (factor.rank() == 0 ||
+      (unexplained.abs() > kRedundantError * scale.sqrt()).any()) {
+    return {kNaN, real(x.size()), kNaN, kNaN};
+  }
+  const double rank = real(factor.rank());
+  const QuadraticForm form = quadratic_form(
+      x, factor,
+      joint.between.size() > 0 ? sandwich(contrasts, joint.between) : Matrix());
+  if (!set.corrected) return hotelling_test(form, joint.between_df);
+  const Matrix whitener = product(contrasts, factor.whitener()).transpose();
+  return hotelling_test(
+      form, joint.between_df,
+      {{correction_along(set, product(contrasts, solved), rank),
+        denominator_of(joint.cells, cross(whitener, whitener), rank)}});
+}
+
 Test test_all_zero(const SetInference& set) {
   const std::vector<Index> columns = effect_columns(set.joint);
   Matrix contrasts =
@@ -181,16 +180,17 @@ Test test_all_zero(const SetInference& set) {
   return test_contrasts(set, contrasts);
 }
 
-Test test_equal(const SetInference& set, const Codes& codes) {
-  const std::vector<Index> columns = effect_columns(set.joint);
+Matrix equality_contrasts(const Matrix& covariance,
+                          const std::vector<Index>& columns,
+                          const Codes& codes) {
   if (codes.size() != static_cast<Index>(columns.size()))
     throw Failure("damaged");
-  Matrix contrasts = Matrix::Zero(set.joint.size(), codes.size());
+  Matrix contrasts = Matrix::Zero(covariance.rows(), codes.size());
   Codes first = Codes::Constant(codes.maxCoeff() + 1, -1);
   Index count = 0;
   for (int j = 0; j < codes.size(); ++j) {
     // An event that a subgroup never saw is no proof of no effect there.
-    if (!(set.joint.covariance(columns[j], columns[j]) > 0)) continue;
+    if (!(covariance(columns[j], columns[j]) > 0)) continue;
     if (first[codes[j]] < 0) {
       first[codes[j]] = j;
       continue;
@@ -198,7 +198,13 @@ Test test_equal(const SetInference& set, const Codes& codes) {
     contrasts(columns[j], count) = 1;
     contrasts(columns[first[codes[j]]], count++) = -1;
   }
-  return test_contrasts(set, contrasts.leftCols(count));
+  return contrasts.leftCols(count);
+}
+
+Test test_equal(const SetInference& set, const Codes& codes) {
+  return test_contrasts(
+      set, equality_contrasts(set.joint.covariance, effect_columns(set.joint),
+                              codes));
 }
 
 Blocks dependence(const SetInference& set) {

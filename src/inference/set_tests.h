@@ -15,13 +15,22 @@ struct SetInference {
   bool corrected;
 };
 
-// Hotelling's test that every effect is zero.
+// Hotelling's test that these contrasts of the estimates, each a column, are
+// zero. It also takes members that have no composite.
+Test test_contrasts(const SetInference& set, const Matrix& contrasts);
+
+// The same, that every effect is zero.
 Test test_all_zero(const SetInference& set);
 
 // The same, that effects with the same code are equal. The codes count from
 // zero, and run through each member's effects in turn. Effects that have no
 // variance are left out.
 Test test_equal(const SetInference& set, const Codes& codes);
+
+// Those contrasts, for the effects in these `columns` of a covariance.
+Matrix equality_contrasts(const Matrix& covariance,
+                          const std::vector<Index>& columns,
+                          const Codes& codes);
 
 // The members' whitened effects.
 Blocks dependence(const SetInference& set);

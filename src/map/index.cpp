@@ -85,22 +85,28 @@ SummaryIndex summary_index(const std::vector<Summary>& all,
   return out;
 }
 
-Summary mean_index(const std::vector<SummaryIndex>& members,
-                   const Matrix& joint) {
+Summary member_indices(const std::vector<SummaryIndex>& members,
+                       const Matrix& joint) {
   const auto count = static_cast<Index>(members.size());
   if (count == 1) return members[0].summary;
   std::vector<Summary> indices;
   Matrix coefficients = Matrix::Zero(joint.rows(), count);
-  Vector shares(count);
   for (Index m = 0, first = 0; m < count; ++m) {
     const Vector& own = members[m].coefficients;
     coefficients.col(m).segment(first, own.size()) = own;
     first += own.size();
-    shares[m] = real(own.size()) / real(joint.rows());
     indices.push_back(members[m].summary);
   }
-  return combination(side_by_side(indices, sandwich(coefficients, joint)),
-                     shares);
+  return side_by_side(indices, sandwich(coefficients, joint));
+}
+
+Summary mean_index(const std::vector<SummaryIndex>& members,
+                   const Matrix& joint) {
+  if (members.size() == 1) return members[0].summary;
+  Vector shares(members.size());
+  for (Index m = 0; m < shares.size(); ++m)
+    shares[m] = real(members[m].coefficients.size()) / real(joint.rows());
+  return combination(member_indices(members, joint), shares);
 }
 
 }  // namespace invreg

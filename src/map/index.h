@@ -33,8 +33,11 @@ struct SummaryIndex {
 SummaryIndex summary_index(const std::vector<Summary>& all, Versions versions,
                            const IndexRequest& request);
 
-// The mean of a set's indices, where each counts by its outcomes. `joint` is
-// the covariance of all its effects.
+// A set's indices, side by side. `joint` is the covariance of all its effects.
+Summary member_indices(const std::vector<SummaryIndex>& members,
+                       const Matrix& joint);
+
+// Their mean, where each counts by its outcomes.
 Summary mean_index(const std::vector<SummaryIndex>& members,
                    const Matrix& joint);
 

@@ -1,40 +1,13 @@
 #include "map/ratio.h"
 
-#include "summary/joint.h"
+#include <cmath>
+#include <utility>
 
 namespace invreg {
 namespace {
 
-// The logarithms of the means or odds, and their derivatives. Each has the
-// controls', then the treated's.
-struct Logarithm {
-  Logarithm(const Matrix& means, const Ratio ratio)
-      : at(Eigen::Map<const Array>(means.data(), means.size())),
-        values(at.log()),
-        derivatives(at.inverse()) {
-    if (ratio == Ratio::kMeans) return;
-    values -= (-at).log1p();
-    derivatives /= 1 - at;
-  }
-
-  Array at;
-  Array values;
-  Array derivatives;
-};
-
-// Two members' covariance of the means, to that of their log ratios.
-Matrix log_ratio_covariance(const Logarithm& rows, const ConstView& covariance,
-                            const Logarithm& columns) {
-  const Matrix logs = rows.derivatives.matrix().asDiagonal() * covariance *
-                      columns.derivatives.matrix().asDiagonal();
-  const Index l = logs.rows() / 2;
-  const Index k = logs.cols() / 2;
-  const Matrix half = logs.bottomRows(l) - logs.topRows(l);
-  return half.rightCols(k) - half.leftCols(k);
-}
-
 // Every version is linearized at the pooled means.
-Summary arm_logarithms(const Summary& arms, const Logarithm& log) {
+Summary arm_logarithms(const Summary& arms, const Linked& log) {
   const Index l = arms.size();
   const Eigen::Map<const Array> means(arms.means.data(), 2 * l);
   const Array variances =
@@ -47,13 +20,12 @@ Summary arm_logarithms(const Summary& arms, const Logarithm& log) {
   return out;
 }
 
-Summary ratio_of(const Summary& arms, const Summary& logs,
-                 const Logarithm& log) {
+Summary ratio_of(const Summary& arms, const Summary& logs, const Linked& log) {
   const Index l = arms.size();
   Summary out;
   out.estimates = logs.estimates.tail(l) - logs.estimates.head(l);
   out.varies = arms.varies;
-  out.covariance = log_ratio_covariance(log, arms.arms.covariance, log);
+  out.covariance = contrast_covariance(log, arms.arms.covariance, log);
   out.laws = arms.laws;
   out.corrected = arms.corrected;
   Vector variances(l);
@@ -79,39 +51,60 @@ Summary ratio_of(const Summary& arms, const Summary& logs,
 
 }  // namespace
 
-LogRatios log_ratios(const std::vector<std::vector<Summary>>& set,
-                     const Versions versions, const std::vector<Matrix>& means,
-                     const Matrix& joint, const Ratio ratio) {
-  std::vector<Logarithm> logarithms;
-  std::vector<Summary> members;
-  LogRatios out;
-  for (std::size_t m = 0; m < means.size(); ++m) {
-    const Logarithm& log = logarithms.emplace_back(means[m], ratio);
-    std::vector<Summary> logs;
-    std::vector<Summary> ratios;
-    for (const Summary& version : set[m]) {
-      logs.push_back(arm_logarithms(version, log));
-      ratios.push_back(ratio_of(version, logs.back(), log));
-    }
-    members.push_back(pool(ratios, versions));
-    const Index l = means[m].rows();
-    const Vector variances = pool(logs, versions).covariance.diagonal();
-    out.arm_variances.conservativeResize(out.arm_variances.rows() + l, 2);
-    out.arm_variances.bottomRows(l) << variances.head(l), variances.tail(l);
+Linked::Linked(const Matrix& means, const Codes& links)
+    : at(Eigen::Map<const Array>(means.data(), means.size())),
+      values(at),
+      derivatives(Array::Ones(at.size())) {
+  for (Index j = 0; j < at.size(); ++j) {
+    const int link = links[j % links.size()];
+    if (link == kDifference) continue;
+    values[j] = std::log(at[j]);
+    derivatives[j] /= at[j];
+    if (link == kLogMeans) continue;
+    values[j] -= std::log1p(-at[j]);
+    derivatives[j] /= 1 - at[j];
   }
-  const Index size = out.arm_variances.rows();
+}
+
+Matrix contrast_covariance(const Linked& rows, const ConstView& covariance,
+                           const Linked& columns) {
+  const Matrix logs = rows.derivatives.matrix().asDiagonal() * covariance *
+                      columns.derivatives.matrix().asDiagonal();
+  const Index l = logs.rows() / 2;
+  const Index k = logs.cols() / 2;
+  const Matrix half = logs.bottomRows(l) - logs.topRows(l);
+  return half.rightCols(k) - half.leftCols(k);
+}
+
+SetEffects log_ratios(const std::vector<std::vector<Summary>>& set,
+                      const Versions versions, const std::vector<Linked>& means,
+                      const Matrix& joint) {
+  std::vector<std::vector<Summary>> ratios(set.size());
+  Matrix arm_variances(0, 2);
+  for (std::size_t m = 0; m < set.size(); ++m) {
+    std::vector<Summary> logs;
+    for (const Summary& version : set[m]) {
+      logs.push_back(arm_logarithms(version, means[m]));
+      ratios[m].push_back(ratio_of(version, logs.back(), means[m]));
+    }
+    const Index l = set[m][0].size();
+    const Vector variances = pool(logs, versions).covariance.diagonal();
+    arm_variances.conservativeResize(arm_variances.rows() + l, 2);
+    arm_variances.bottomRows(l) << variances.head(l), variances.tail(l);
+  }
+  const Index size = arm_variances.rows();
   Matrix covariance = Matrix::Zero(size, size);
-  for (Index a = 0, i = 0; i < size && members.size() > 1; ++a) {
-    const Index l = members[a].size();
-    for (Index b = 0, j = 0; j < size; j += members[b++].size()) {
-      const Index k = members[b].size();
-      covariance.block(i, j, l, k) = log_ratio_covariance(
-          logarithms[a], joint.block(2 * i, 2 * j, 2 * l, 2 * k),
-          logarithms[b]);
+  for (Index a = 0, i = 0; i < size && set.size() > 1; ++a) {
+    const Index l = set[a][0].size();
+    for (Index b = 0, j = 0; j < size; j += set[b++][0].size()) {
+      const Index k = set[b][0].size();
+      covariance.block(i, j, l, k) = contrast_covariance(
+          means[a], joint.block(2 * i, 2 * j, 2 * l, 2 * k), means[b]);
     }
     i += l;
   }
-  out.summary = side_by_side(members, covariance);
+  SetEffects out = pool_members(ratios, versions, std::move(covariance));
+  out.arm_variances = std::move(arm_variances);
   return out;
 }
 

@@ -1,29 +1,37 @@
 // Ratios of the arms' means, or of their odds, by the delta method on the log
-// scale.
+// scale. Other outcomes can keep their differences beside them.
 #ifndef INVREG_MAP_RATIO_H_
 #define INVREG_MAP_RATIO_H_
 
 #include <vector>
 
-#include "summary/pooling.h"
+#include "summary/joint.h"
 
 namespace invreg {
 
-enum class Ratio { kMeans, kOdds };
+// What is compared is the difference in this function of the arms' means.
+enum ContrastLink : int { kDifference, kLogMeans, kLogOdds };
 
-// Each member's outcomes in turn.
-struct LogRatios {
-  Summary summary;
-  // Of the logarithms of the arms' means or odds, with a column for each arm.
-  Matrix arm_variances;
+// Those functions' values and derivatives, at means that have a row and a link
+// for each outcome. Each array has the controls', then the treated's.
+struct Linked {
+  Linked(const Matrix& means, const Codes& links);
+
+  Array at;
+  Array values;
+  Array derivatives;
 };
 
+// The covariance of two lists of means, to that of their contrasts.
+Matrix contrast_covariance(const Linked& rows, const ConstView& covariance,
+                           const Linked& columns);
+
 // Each member's versions need their Arms. Its `means` are pooled, and must lie
-// where the logarithm is finite. With several members, `joint` is the
-// covariance of all their means.
-LogRatios log_ratios(const std::vector<std::vector<Summary>>& set,
-                     Versions versions, const std::vector<Matrix>& means,
-                     const Matrix& joint, Ratio ratio);
+// where the link is finite. With several members, `joint` is the covariance of
+// all their means.
+SetEffects log_ratios(const std::vector<std::vector<Summary>>& set,
+                      Versions versions, const std::vector<Linked>& means,
+                      const Matrix& joint);
 
 }  // namespace invreg
 

@@ -51,7 +51,7 @@ OutcomeScales::OutcomeScales(const Study& study, const Context& context)
     const ArmMoments arms =
         arm_moments(outcomes_.columns, assignment_, context);
     arms_ = {arms.means, arms.variances, arms.sizes.transpose().replicate(l, 1),
-             arms.weighted_variances};
+             arms.weighted_variances, arms.skewness};
     return;
   }
   outcomes_.columns = study.outcomes;
@@ -60,7 +60,8 @@ OutcomeScales::OutcomeScales(const Study& study, const Context& context)
     if (values_.size() == 0) values_.setConstant(study.rows(), l, kNaN);
     outcomes_.columns[j] = {values_.col(j).data()};
   }
-  arms_ = {Matrix(l, 2), Matrix(l, 2), Matrix(l, 2), Matrix(l, 2)};
+  arms_ = {Matrix(l, 2), Matrix(l, 2), Matrix(l, 2), Matrix(l, 2),
+           Matrix(l, 2)};
   independently(context, l, [&](const Index j) { measure_alone(j, context); });
 }
 
@@ -71,6 +72,7 @@ void OutcomeScales::measure_alone(const Index outcome, const Context& context) {
   arms_.variances.row(outcome) = alone.arms_.variances;
   arms_.sizes.row(outcome) = alone.arms_.sizes;
   arms_.weighted_variances.row(outcome) = alone.arms_.weighted_variances;
+  arms_.skewness.row(outcome) = alone.arms_.skewness;
   if (alone.outcomes_.ranks)
     rankings_.push_back(alone.outcomes_.ranks->rankings()[0]);
   if (assignment_.study().stands(outcome)) return;

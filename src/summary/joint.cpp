@@ -88,4 +88,18 @@ Summary side_by_side(const std::vector<Summary>& members, Matrix covariance) {
   return out;
 }
 
+SetEffects pool_members(const std::vector<std::vector<Summary>>& set,
+                        const Versions versions, Matrix covariance) {
+  std::vector<Summary> members;
+  Matrix by_version(versions.count(), covariance.rows());
+  Index first = 0;
+  for (const std::vector<Summary>& own : set) {
+    const Index l = members.emplace_back(pool(own, versions)).size();
+    for (Index k = 0; k < versions.count(); ++k)
+      by_version.row(k).segment(first, l) = own[k].estimates.transpose();
+    first += l;
+  }
+  return {side_by_side(members, std::move(covariance)), by_version};
+}
+
 }  // namespace invreg

@@ -50,6 +50,18 @@ Matrix adopt_blocks(const std::vector<Matrix>& own, Matrix& covariance);
 // The members' estimates in one summary, with the correlations of `covariance`.
 Summary side_by_side(const std::vector<Summary>& members, Matrix covariance);
 
+// Each member's effects in turn, as differences or as logarithms of ratios.
+struct SetEffects {
+  Summary summary;
+  Matrix by_version;  // the estimates, with a row for each version
+  // For ratios, those of the arms' logarithms, with a column for each arm.
+  Matrix arm_variances{};
+};
+
+// Pools each member's versions, and sets them side by side.
+SetEffects pool_members(const std::vector<std::vector<Summary>>& set,
+                        Versions versions, Matrix covariance);
+
 }  // namespace invreg
 
 #endif  // INVREG_SUMMARY_JOINT_H_

@@ -32,6 +32,7 @@ struct Scales {
   Matrix variances;
   Matrix sizes;               // Kish's
   Matrix weighted_variances;  // under the regression weights
+  Matrix skewness;
 };
 
 // What a map needs that treats the arms' means differently.

@@ -8,7 +8,8 @@ package_data <- function(name, package) {
 # The rows of a fit's or a set's table for its outcomes.
 effect_rows <- function(fit, ...) {
   table <- tidy(fit, conf.int = TRUE, ...)
-  `rownames<-`(table[table$term != "(composite)", !startsWith(names(table), "n.")], NULL)
+  described <- startsWith(names(table), "n.") | names(table) %in% c("treated", "control")
+  `rownames<-`(table[table$term != "(composite)", !described], NULL)
 }
 
 # Each effect and its standard error, as a matrix without names.

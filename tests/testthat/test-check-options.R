@@ -26,7 +26,7 @@ arguments <- list(
 )
 needs <- list(
   r = c("strata", "covariates", "overlap"), folds = "augmented", repeats = c("folds", "augmented"),
-  simulation = "pilot", partitioned = "rowless"
+  simulation = "pilot", partitioned = "rowless", combine = "set"
 )
 arguments_of <- function(chosen) c(list(), do.call(c, unname(arguments[chosen])))
 formula_of <- function(chosen) if ("survival" %in% chosen) abc_censored else abc
@@ -90,6 +90,7 @@ use_options <- function(fit, chosen) {
   list(
     table = tidy(fit, TRUE), vcov = vcov(fit), glance = glance(fit), means = arm_means(fit),
     ratio = if (has("ratio")) tidy(fit, TRUE, contrast = "ratio"),
+    combined = if (has("combine")) tidy(fit, TRUE, combine = rbind(reversed = c(-2, -2))),
     pilot = if (has("pilot")) power_invreg(300, pilot = fit)[c("d", "d.range")],
     plan = if (has("pilot")) power_invreg(300, 0.4, pilot = fit, reps = if (has("simulation")) 99),
     test = if (has("hc3")) {
@@ -374,9 +375,17 @@ check_rowless <- function(case, truth, fit, used) {
 
 # The options that are about what is done with a fit. Each check takes the oracle's case and its
 # results, the fit with asymptotic inference, and what the options gave under corrected inference.
+check_combined <- function(case, truth, fit, used) {
+  own <- effects_in(used$table)
+  expect_equal(used$combined$estimate, -2 * own$estimate)
+  expect_equal(used$combined$conf.low, -2 * own$conf.high)
+  expect_equal(used$combined$p.value, own$p.value)
+}
+
 uses <- list(
   ratio = check_ratio, hc3 = check_hc3, adaptive = check_adaptive, resampling = check_resampling,
-  pilot = check_pilot, simulation = check_simulation, rowless = check_rowless
+  pilot = check_pilot, simulation = check_simulation, rowless = check_rowless,
+  combine = check_combined
 )
 
 check_allowed <- function(chosen) {
@@ -396,7 +405,7 @@ check_allowed <- function(chosen) {
 exclusive <- c(
   "resampling hc3", "hc3 adaptive", "clip strata", "set pilot", "set simulation",
   "imputed partitioned", "survey partitioned", "overlap regression", "r regression",
-  "available likelihood"
+  "available likelihood", "pilot combine", "simulation combine"
 )
 packages <- c(survey = "survey", balanced = "WeightIt", adaptive = "mvtnorm", survival = "survival")
 

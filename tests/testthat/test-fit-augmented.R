@@ -73,7 +73,8 @@ test_that("residuals, R-squareds and the index are those of each arm's regressio
   y <- as.matrix(d[c("a", "b", "c")])
   d$index <- drop(y %*% (1 / apply(y[d$z == 0, ], 2, sd))) / 3
   expect_equal(
-    summary_index(fit)[2:6], tidy(fit_with(d, both, formula = index ~ z))[2, -1], ignore_attr = TRUE
+    summary_index(fit)[2:6], tidy(fit_with(d, both, formula = index ~ z))[2, 2:6],
+    ignore_attr = TRUE
   )
 })
 

@@ -19,7 +19,7 @@ test_that("your own weights follow the fit's design", {
   for (options in designs[1:6]) {
     result <- summary_index(fit_with(d, options), c(c = 2, a = 2, b = 0), "c")
     expected <- tidy(fit_with(d, options, formula = index ~ z), TRUE)[2, -1]
-    expect_equal(unlist(result[-1]), unlist(expected))
+    expect_equal(unlist(result[-1]), unlist(expected[names(result)[-1]]))
   }
 })
 
@@ -41,7 +41,7 @@ test_that("an index has the skewness and degrees of freedom that it has as an ou
     fit <- function(...) suppressWarnings(fit_with(skewed, options, ...))
     alone <- fit(formula = index ~ z)
     index <- summary_index(fit(), c(1, 2, 1), "c")
-    expect_equal(unlist(index[-1]), unlist(tidy(alone, TRUE)[2, -1]))
+    expect_equal(unlist(index[-1]), unlist(tidy(alone, TRUE)[2, names(index)[-1]]))
     marks <- c(marks, correction_marks(alone)[2])
   }
   expect_match(marks, "[s]", fixed = TRUE)
@@ -103,4 +103,30 @@ test_that("bad requests are refused", {
   expect_refusal(summary_index(invreg(a + I(b * z) ~ z, d)), "constant", "b \\* z")
   total <- suppressWarnings(invreg(a + b + I(a + b) ~ z, d))
   expect_refusal(summary_index(total, "inverse-covariance"), "collinear", "a \\+ b")
+})
+
+test_that("a set has each member's own index, and they are adjusted together", {
+  d <- with_plan(simulate_arms())
+  families <- list(first = c("a", "b"), second = c("b", "c"))
+  set <- invreg_set(a + b + c ~ arm, d, families = families, covariates = ~x2)
+  compliers <- invreg_set(a + b + c ~ z, d, families = families, received = took)
+  for (x in list(set, update(set, keep_rows = FALSE), compliers)) {
+    rows <- summary_index(x, c(a = 1, b = 2, c = 3), "b", adjust = "holm", margin = 0.1)
+    for (m in seq_along(x$fits)) {
+      weights <- c(a = 1, b = 2, c = 3)[names(x$fits[[m]]$inverse)]
+      own <- summary_index(x$fits[[m]], weights, "b", margin = 0.1)
+      expect_equal(rows[m, names(own)], own, ignore_attr = TRUE)
+      expect_equal(attr(rows, "weights")[[m]], weights / sum(weights))
+    }
+    expect_equal(rows$adj.p.value, p.adjust(rows$p.value, "holm"))
+  }
+  expect_equal(names(rows)[1:4], c("member", "arm", "family", "term"))
+  # An index of one outcome is that outcome, in other units.
+  singles <- invreg_set(a + c ~ arm, d, families = list(a = "a", c = "c"), inference = "asymptotic")
+  expected <- tidy(singles, adjust = "romano-wolf", alternative = "greater", composite = FALSE)
+  expect_equal(summary_index(singles, alternative = "greater")$adj.p.value, expected$adj.p.value)
+  d$c[d$arm == "none"] <- 1
+  constant <- suppressWarnings(update(set, covariates = NULL))
+  expect_refusal(summary_index(constant), "constant", "\"low, second\".*`c`")
+  expect_refusal(summary_index(set, c(a = 0, b = 0, c = 1)), "argument", "weights")
 })

@@ -35,9 +35,9 @@ test_that("with a hundred outcomes, every step keeps its accuracy", {
   }
   p <- 10^seq(-5, -1, length.out = 100)
   for (correlation in c(0.2, 0.6)) {
-    covariance <- diag(1 - correlation, 100) + correlation
+    scores <- list(covariance = diag(1 - correlation, 100) + correlation, sides = numeric(100))
     expected <- cummax(mapply(exact, p, 100:1, correlation))
-    expect_relative(core_step_down(p, covariance, 100L, core_settings()), expected, 0.015)
+    expect_relative(core_step_down(p, scores, 100L, core_settings()), expected, 0.015)
   }
 })
 
@@ -65,4 +65,46 @@ test_that("the methods of p.adjust are offered, and the composite is left alone"
   expect_equal(confint(fit, 1, adjust = "romano-wolf"), confint(fit, 1))
   expect_refusal(confint(fit, adjust = "holm"), "conflict", "no intervals")
   expect_output(print(summary(fit, adjust = "romano-wolf")), "simultaneous")
+})
+
+test_that("a sequence stops at its first failure, or at an outcome that has no test", {
+  d <- simulate_study()
+  rows <- tidy(invreg(cbind(b, c, a) ~ z, d), adjust = "sequence")
+  expect_equal(rows$adj.p.value, c(NA, cummax(rows$p.value[-1])))
+  constant <- suppressWarnings(invreg(cbind(b, 0 * c, a) ~ z, d))
+  expect_equal(tidy(constant, adjust = "sequence")$adj.p.value, c(NA, rows$p.value[2], NA, 1))
+})
+
+test_that("a gate opens only when Holm's method rejects all of the family before", {
+  d <- transform(simulate_arms(), a = a + (arm != "none"), b = b + 0.4 * (arm != "none"))
+  families <- list(z = "b", y = c("a", "b", "c"), x = "x1")
+  set <- invreg_set(a + b + c + x1 ~ arm, d, families = families)
+  rows <- tidy(set, adjust = "gatekeeping", alternative = "greater", composite = FALSE)
+  gate <- match(rows$term, c("b", "a", "c", "x1")) - (rows$term %in% c("c", "x1"))
+  once <- !duplicated(rows[c("arm", "term")])
+  opened <- 0
+  for (k in 1:3) {
+    own <- once & gate == k
+    expected <- pmax(p.adjust(rows$p.value[own], "holm"), opened)
+    expect_equal(rows$adj.p.value[own], expected)
+    opened <- max(expected)
+  }
+  expect_equal(rows$adj.p.value[!once], rows$adj.p.value[gate == 1 & once])
+  expect_refusal(tidy(set$fits[[2]], adjust = "gatekeeping"), "conflict", "families")
+})
+
+test_that("a sharpened q-value is the least rate at which the two stages reject", {
+  rejects <- function(p, q) {
+    first <- sum(p.adjust(p, "BH") <= q / (1 + q))
+    first > 0 & p.adjust(p, "BH") <= q / (1 + q) * length(p) / (length(p) - first)
+  }
+  withr::local_seed(1)
+  for (size in c(1, 2, 9, 40, 40)) {
+    p <- round(runif(size)^3, 3) + 1e-4
+    q <- adjust_p(c(p, NA), "sharpened", NULL)
+    expect_equal(q[size + 1], NA_real_)
+    at <- function(factor) vapply(seq_along(p), function(j) rejects(p, q[j] * factor)[j], NA)
+    expect_true(all(at(1 + 1e-9) | q[seq_along(p)] == 1))
+    expect_false(any(at(1 - 1e-9)))
+  }
 })

@@ -33,7 +33,7 @@ test_that("in every design, variances match numerical derivatives", {
     options$clusters <- ~id
     rows <- if (is.null(options$cases)) d else with_gaps(d)
     fit <- quietly(fit_with(rows, options, inference = "asymptotic"))
-    part <- estimates_of(fit, "effects", "ratio")
+    part <- tested_estimates(fit, "ratio")
     expected <- oracle(rows, options, log_ratios)
     expect_equal(unname(part$estimate[-1]), expected$estimates)
     expect_equal(unname(part$vcov[-1, -1]), expected$vcov, tolerance = 1e-6)
@@ -116,7 +116,7 @@ test_that("an arm with no events spoils only its own outcome's ratio, whatever t
     rows <- expect_caution(
       tidy(fit, TRUE, adjust = "holm", contrast = "ratio"), "no_ratio", "`none` \\(.*, 0 control"
     )
-    expect_true(all(is.na(rows[3, -1])))
+    expect_true(all(is.na(Filter(is.numeric, rows[3, ]))))
     others <- fit_with(d, options, formula = b + c ~ z)
     expected <- tidy(others, TRUE, adjust = "holm", contrast = "ratio")
     expect_equal(rows[c(2, 4), ], expected[-1, ], ignore_attr = TRUE)
@@ -173,7 +173,7 @@ test_that("the lift is the ratio less 1, units do not matter, and the composite 
 
 test_that("a set's ratios count the shared controls", {
   arms <- simulate_arms()
-  part <- estimates_of(invreg_set(exp(a) ~ arm, arms), "effects", "ratio")
+  part <- tested_estimates(invreg_set(exp(a) ~ arm, arms), "ratio")
   control <- exp(arms$a[arms$arm == "none"])
   expect_equal(part$vcov[2, 4], var(control) / length(control) / mean(control)^2)
 })

@@ -67,7 +67,7 @@ test_that("an index is the fit of the index", {
   spread <- sapply(d[d$z == 0, c("a", "b", "c")], sd)
   d$index <- drop(as.matrix(d[c("a", "b", "c")]) %*% (1 / spread)) / 3
   alone <- fit_with(d, both, folds = ~fold, formula = index ~ z)
-  expect_equal(summary_index(fit)[2:6], tidy(alone)[2, -1], ignore_attr = TRUE)
+  expect_equal(summary_index(fit)[2:6], tidy(alone)[2, 2:6], ignore_attr = TRUE)
 })
 
 test_that("drawn folds keep clusters whole and hold both arms", {

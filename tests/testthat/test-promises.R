@@ -23,7 +23,8 @@ use_every_set_method <- function(set) {
     coef(set), vcov(set), confint(set), nobs(set), capture.output(summary(set), set),
     invreg::tidy(set, adjust = "romano-wolf"), invreg::glance(set), as.data.frame(set),
     invreg::global_test(set, "wald", "asymptotic"), invreg::global_test(set, null = "equal"),
-    invreg::arm_means(set), invreg::results_table(set, contrast = "ratio")
+    invreg::arm_means(set), invreg::results_table(set, contrast = "ratio"),
+    invreg::summary_index(set), invreg::tidy(set, combine = "pairs", alternative = "less")
   )
 }
 
@@ -57,7 +58,7 @@ saved <- do.call(c, lapply(paths, readRDS))
 # Before format 8, skewness had another correction. Only the rows that had it may change,
 # and a single effect's must change to the score test's.
 expect_saved_table <- function(x, old, adjust = "none") {
-  new <- tidy(x, TRUE, adjust = adjust)
+  new <- tidy(x, TRUE, adjust = adjust)[seq_along(old)]
   repairs <- do.call(rbind, lapply(members_of(x), `[[`, "repairs"))
   skewed <- if (x$format_version %in% 2:7) which(repairs[, "skewness"] != 0)
   inferred <- c("statistic", "p.value", "conf.low", "conf.high")
@@ -117,6 +118,12 @@ saved_since <- function(first, kind) {
 }
 saved_sets <- saved_since(6, "sets")
 
+expect_saved_maps <- function(x, old) {
+  new <- mapped_results(x)
+  new[[1]] <- new[[1]][seq_along(old[[1]])]
+  expect_equal(new, old)
+}
+
 test_that("saved fits without rows still give their results", {
   for (case in saved_since(7, "rowless")) {
     expect_saved_table(case$fit, case$tidy, "romano-wolf")
@@ -129,17 +136,20 @@ test_that("saved fits without rows still give their results", {
     if (case$fit$format_version < 9) {
       expect_refusal(summary_index(case$fit), "rowless", "earlier version")
     } else {
-      expect_equal(mapped_results(case$fit), case$mapped)
+      expect_saved_maps(case$fit, case$mapped)
     }
   }
   set <- readRDS(test_path("fixtures", "format-9-rowless-set.rds"))
-  expect_equal(mapped_results(set$set), set$mapped)
+  expect_saved_maps(set$set, set$mapped)
+  expect_refusal(tidy(set$set, combine = "pairs"), "rowless", "earlier version")
+  set <- readRDS(test_path("fixtures", "format-11-rowless-set.rds"))
+  expect_equal(tidy(set$set, TRUE, combine = "pairs", contrast = c(a = "ratio")), set$combined)
 })
 
 test_that("saved fits keep their baselines, rates, survival times, compliers and counts", {
   for (case in saved_since(10, "plans")) {
     fit <- case$fit
-    expect_equal(tidy(fit, TRUE, adjust = "romano-wolf"), case$tidy)
+    expect_saved_table(fit, case$tidy, "romano-wolf")
     expect_equal(arm_means(fit), case$means)
     expect_equal(glance(fit), case$glance)
     expect_equal(global_test(fit, "adaptive")$p.value, case$adaptive)
@@ -155,7 +165,7 @@ test_that("saved sets still give their results", {
   for (case in saved_sets) {
     expect_saved_table(case$set, case$tidy, "romano-wolf")
     expect_equal(glance(case$set), case$glance)
-    expect_length(use_every_set_method(case$set), 12)
+    expect_length(use_every_set_method(case$set), 14)
   }
   case$set$format_version <- 99L
   expect_refusal(summary(case$set), "format", "99")

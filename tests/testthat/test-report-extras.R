@@ -4,7 +4,7 @@ set <- invreg_set(a + b ~ arm, d)
 
 test_that("every method that takes dots obeys, warns of or refuses a request for other numbers", {
   requests <- list(
-    list(alternative = "greater"), list(null = 2), list(mu = 2), list(exponentiate = TRUE),
+    list(alternative = "better"), list(null = 2), list(mu = 2), list(exponentiate = "yes"),
     list(vcov = "HC3"), list(df = 5), list(correct = FALSE), list(contrats = "ratio")
   )
   registered <- getNamespaceInfo("invreg", "S3methods")
@@ -27,7 +27,8 @@ test_that("every method that takes dots obeys, warns of or refuses a request for
 })
 
 test_that("an ignored request changes no number, and an unnamed one is warned of too", {
-  expect_identical(expect_caution(tidy(fit, alternative = "less"), "ignored", "either"), tidy(fit))
+  expect_identical(expect_caution(tidy(fit, mu = 2), "ignored", "`margin`"), tidy(fit))
+  expect_caution(glance(fit, alternative = "less"), "ignored", "alternative")
   expect_caution(glance(fit, "asymptotic"), "ignored", "unnamed")
   expect_caution(glance(set, method = "asymptotic"), "ignored", "global_test")
 })

@@ -4,7 +4,10 @@ test_that("tidy and glance use broom's names", {
   fit <- invreg(abc, d)
   expect_named(
     generics::tidy(fit, conf.int = TRUE),
-    c("term", "estimate", "std.error", "statistic", "df", "p.value", "conf.low", "conf.high")
+    c(
+      "term", "estimate", "std.error", "statistic", "df", "p.value", "conf.low", "conf.high",
+      "treated", "control"
+    )
   )
   expect_equal(tidy(fit, TRUE, 0.8)$conf.high, unname(confint(fit, level = 0.8)[, 2]))
   expect_equal(generics::glance(fit)[c("df", "nobs")], data.frame(df = 3, nobs = 120))
@@ -51,7 +54,7 @@ test_that("tidy honours `level`, and warns of a request that it ignores", {
   fit <- invreg(abc, d)
   expect_equal(tidy(fit, TRUE, level = 0.5), tidy(fit, TRUE, 0.5))
   expect_caution(tidy(fit, TRUE, 0.9, level = 0.5), "ignored", "`level`")
-  expect_caution(tidy(fit, exponentiate = TRUE), "ignored", "`exponentiate`")
+  expect_caution(tidy(fit, exp = TRUE), "ignored", "`exp`")
   expect_caution(tidy(fit, TRUE, conf_level = 0.5), "ignored", "`conf_level`")
   expect_silent(tidy(fit, effects = "fixed", exponentiate = FALSE, vcov = NULL))
   expect_identical(as.data.frame(fit), tidy(fit))
