@@ -53,7 +53,8 @@
 #'   results repeat and no seed is needed. The error is about 1% of the p-value. At correlations of
 #'   0.95 it reaches 2% for 100 outcomes, and 6% for 300.
 #' * A sequence follows the rows of `tidy()`: the formula's order, and in a set one member after
-#'   another. An effect that has no test stops it.
+#'   another. An effect that has no test stops it. To test an outcome in every arm before the next,
+#'   make each a family and use gatekeeping.
 #' * Gatekeeping takes a set's `families` in order. A family's effects in all arms and subgroups are
 #'   tested together, and the next family only if all of those are rejected. An outcome in several
 #'   families is tested with the first.

@@ -15,7 +15,15 @@ check_contrast <- function(contrast) {
 #' @noRd
 read_contrasts <- function(contrast, x) {
   # A script may pass on all the choices.
-  if (identical(contrast, names(contrast_links))) contrast <- contrast[1]
+  if (identical(contrast, names(contrast_links))) {
+    if (length(outcome_names(x)) == length(contrast)) {
+      warn(
+        "all_contrasts", "`contrast` is the list of its choices, so every effect is a difference.",
+        "To give these to the four outcomes in turn, name them."
+      )
+    }
+    contrast <- contrast[1]
+  }
   read_choices(contrast, x, names(contrast_links), "contrast")
 }
 

@@ -46,7 +46,7 @@ describe_sides <- function(alternative, level) {
 describe_scale <- function(contrast) {
   contrast <- unique(contrast)
   if (length(contrast) > 1) {
-    return("each on the scale of its contrast")
+    return("on the scale of its contrast")
   }
   switch(contrast,
     difference = "as a difference in means (not as a ratio)",

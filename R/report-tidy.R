@@ -85,6 +85,7 @@ tidy.invreg <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object
   if (missing(conf.level) && !is.null(others[["level"]])) level <- check_level(others[["level"]])
   caution_tidy_extras(others, level)
   caution_pooling()
+  if (missing(contrast)) contrast <- "difference"
   part <- estimates_to_test(
     x, type,
     contrast = contrast, alternative = alternative, margin = margin, combine = combine,

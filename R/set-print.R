@@ -115,7 +115,7 @@ print_joint_tests <- function(tests, digits, contrast = "difference") {
     return(invisible())
   }
   print_remarks(if (any(is_ratio(contrast))) {
-    sprintf("Effects are compared %s, where that exists.", describe_scale(contrast))
+    sprintf("An effect is compared %s, where that exists.", describe_scale(contrast))
   } else {
     "Effects are compared as differences, not as ratios."
   })

@@ -120,6 +120,9 @@ test_that("each outcome can have its own contrast, and they are adjusted togethe
   )
   expect_equal(rows[names(alone[[1]])], do.call(rbind, alone), ignore_attr = TRUE)
   expect_equal(rows$contrast, c("lift", "odds-ratio", "difference"))
+  four <- invreg(cbind(u, f, e1, x2) ~ z, d)
+  rows <- expect_caution(tidy(four, contrast = names(contrast_links)), "all_contrasts")
+  expect_equal(rows, expect_silent(tidy(four)))
   # The first two choices are not taken for the default.
   two <- invreg(cbind(c, u) ~ z, d, inference = "asymptotic")
   part <- tested_estimates(two, c("difference", "ratio"))
