@@ -21,7 +21,7 @@
 #'
 #' Start with `vignette("invreg")`. The pages on topics are [invreg_outcomes],
 #' [invreg_definitions], [invreg_compliers], [invreg_designs], [invreg_learners], [invreg_objects],
-#' [invreg_missing], [invreg_warnings], [invreg_saving] and [invreg_limits].
+#' [invreg_missing], [invreg_hypotheses], [invreg_warnings], [invreg_saving] and [invreg_limits].
 #'
 #' @section Options:
 #' * `invreg.threads`: the number of threads, 2 by default. Results do not depend

@@ -29,7 +29,7 @@ cohort.
 
 Start with \code{vignette("invreg")}. The pages on topics are \link{invreg_outcomes},
 \link{invreg_definitions}, \link{invreg_compliers}, \link{invreg_designs}, \link{invreg_learners}, \link{invreg_objects},
-\link{invreg_missing}, \link{invreg_warnings}, \link{invreg_saving} and \link{invreg_limits}.
+\link{invreg_missing}, \link{invreg_hypotheses}, \link{invreg_warnings}, \link{invreg_saving} and \link{invreg_limits}.
 }
 \section{Options}{
 
