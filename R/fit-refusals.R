@@ -142,6 +142,9 @@ refuse <- function(failure, study) {
   if (failure$failure == "horizon") {
     lines <- c(lines, describe_follow_up(if (alone) failure$outcome else failure$column, study))
   }
+  if (failure$failure == "outcomes_determine" && defined_options(study)[["per"]]) {
+    lines <- c(lines, "Or a rate has no variance, as when each arm's denominator is in one row.")
+  }
   abort(text[1], lines, if (!alone) suspects_of(failure$failure, study))
 }
 

@@ -197,3 +197,8 @@ test_that("the reports say which outcomes are rates, and a set's members keep th
   expect_match(printout(summary(set)), "rate per unit of v")
   expect_equal(results_table(set)$Measure[6], "Rate per unit of v")
 })
+
+test_that("a rate whose denominator lies in one row of each arm is refused for that", {
+  lone <- data.frame(z = rep(0:1, each = 3), k = c(1, 0, 0, 3, 0, 0), v = c(3, 0, 0, 4, 0, 0))
+  expect_refusal(invreg(k ~ z, lone, per = c(k = "v")), "determined", "denominator is in one row")
+})
