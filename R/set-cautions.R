@@ -1,47 +1,4 @@
-# A set's errors and warnings, which say the member that they concern.
-
-#' Run some code, and name the member in any error
-#' @param member String, or `NULL` for a fit that stands alone.
-#' @param code Expression, evaluated lazily.
-#' @noRd
-naming_member <- function(member, code) {
-  withCallingHandlers(code, invreg_error = function(error) {
-    if (!is.null(member)) {
-      error$message <- paste0(in_members(member), "\n", conditionMessage(error))
-      error$member <- member
-      stop(error)
-    }
-  })
-}
-
-#' @param members Character vector.
-#' @noRd
-in_members <- function(members) {
-  sprintf("In the %s %s:", if (length(members) > 1) "members" else "member", listing(members, "\""))
-}
-
-#' Hold back the members' warnings, to give each once with all the members that had it
-#' @return List of functions: `collect(member, code)`, and `give()`.
-#' @noRd
-new_member_cautions <- function() {
-  held <- list()
-  list(
-    collect = function(member, code) {
-      withCallingHandlers(naming_member(member, code), invreg_warning = function(caution) {
-        text <- conditionMessage(caution)
-        caution$members <- union(held[[text]]$members, member)
-        held[[text]] <<- caution
-        invokeRestart("muffleWarning")
-      })
-    },
-    give = function() {
-      for (caution in held) {
-        caution$message <- paste0(in_members(caution$members), "\n", conditionMessage(caution))
-        warning(caution)
-      }
-    }
-  )
-}
+# Warnings and notes about a set as a whole.
 
 #' @param labels Character vector: the arms' labels, with the default control first.
 #' @noRd
@@ -87,13 +44,27 @@ caution_shared_units <- function(studies, used, variables, plan) {
   }
 }
 
-#' @param tests Matrix of a set's tests.
+#' Warn of one of a set's tests, once it is asked for
+#' @param set Set, with its joint results.
+#' @param name String: a row of its tests.
 #' @noRd
-caution_joint_singular <- function(tests) {
+caution_joint_test <- function(set, name) {
+  failed <- describe_failed_tests(set$tests[name, , drop = FALSE])
+  if (!is.null(failed)) {
+    warn("singular", failed)
+  } else if (!name %in% c("composite", "hotelling")) {
+    uncompared <- describe_uncompared(set)
+    if (!is.null(uncompared)) warn("uncompared", uncompared)
+  }
+}
+
+#' @param tests Matrix of some of a set's tests.
+#' @return String, or `NULL`.
+#' @noRd
+describe_failed_tests <- function(tests) {
   failed <- rownames(tests)[is.na(tests[, "p.value"])]
   if (length(failed) > 0) {
-    warn(
-      "singular",
+    paste(
       sprintf("These tests of the set are NA: %s.", listing(joint_test_names[failed], "\"")),
       "They need more independent rows or clusters than effects, and a variance for each effect.",
       "The members' results and the adjusted p-values stand."
@@ -101,24 +72,22 @@ caution_joint_singular <- function(tests) {
   }
 }
 
-#' @param set Set, with its joint results.
+#' @inheritParams caution_joint_test
+#' @return String, or `NULL`.
 #' @noRd
-caution_uncompared <- function(set) {
+describe_uncompared <- function(set) {
   part <- effects_of(set)
   fixed <- !part$composite & diag(part$vcov) == 0
   if (any(fixed) && "equal" %in% rownames(set$tests)) {
-    warn(
-      "uncompared",
-      sprintf(
-        "The test of equal effects leaves out those that have no variance: %s.",
-        listing(names(part$estimate)[fixed], "\"")
-      ),
+    sprintf(
+      "The test of equal effects leaves out those that have no variance: %s. %s",
+      listing(names(part$estimate)[fixed], "\""),
       "So it cannot show that they differ from the other members'."
     )
   }
 }
 
-#' @inheritParams caution_uncompared
+#' @inheritParams caution_joint_test
 #' @noRd
 note_assigned <- function(set) {
   if (!is.null(set$assigned) && "equal" %in% rownames(set$tests)) {

@@ -64,9 +64,7 @@ new_set <- function(fits, plan, call) {
     class = "invreg_set"
   )
   set <- join_members(set, set$inference)
-  notes <- c(
-    set$notes, caution_joint_singular(set$tests), caution_uncompared(set), note_assigned(set)
-  )
+  notes <- c(set$notes, describe_uncompared(set), note_assigned(set))
   replace(set, c("means_vcov", "notes"), list(NULL, notes))
 }
 
@@ -81,7 +79,10 @@ join_members <- function(set, inference) {
   terms <- lapply(set$fits, function(fit) names(fit$coefficients))
   names <- paste0(rep(names(terms), lengths(terms)), ": ", unlist(terms))
   tests <- name_tests(result$tests, c("composite", "hotelling", names(equalities)))
-  if (length(set$fits) == 1) tests[] <- results_under(set$fits[[1]], inference)$tests[c(1, 3), ]
+  if (length(set$fits) == 1) {
+    alone <- suppressWarnings(results_under(set$fits[[1]], inference), classes = "invreg_warning")
+    tests[] <- alone$tests[c(1, 3), ]
+  }
   vcov <- result$covariance
   assigned <- NULL
   if (has_received(set$fits[[1]]$study)) {

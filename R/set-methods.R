@@ -69,16 +69,6 @@ overall_effect <- function(report) {
   list2DF(as.list(row))
 }
 
-#' Each note once, after the members that have it unless all do
-#' @param notes Named list of character vectors.
-#' @noRd
-gather_notes <- function(notes) {
-  vapply(unique(unlist(notes)), function(note) {
-    has <- vapply(notes, function(own) note %in% own, NA)
-    if (all(has)) note else paste(in_members(names(notes)[has]), note)
-  }, "", USE.NAMES = FALSE)
-}
-
 #' @rdname invreg_set
 #' @export
 coef.invreg_set <- function(object, ..., complete = TRUE) {

@@ -13,7 +13,7 @@ print.invreg_set <- function(x, digits = 3, ...) {
   print_joint_tests(report$tests[rownames(report$tests) != "hotelling", , drop = FALSE], digits)
   print_members(report, digits)
   if (!alone) cat("\nsummary() and results_table() give the effect on each outcome.\n")
-  print_notes(c(describe_logit(report$reports[[1]]), report$notes))
+  print_set_notes(c(describe_logit(report$reports[[1]]), report$notes))
   invisible(x)
 }
 
@@ -30,7 +30,7 @@ print.summary.invreg_set <- function(x, digits = 3, ...) {
   print_joint_tests(x$tests, digits, unlist(lapply(asked, `[[`, "contrast")))
   print_members(x, digits)
   if (!alone) print_rows(x, digits)
-  print_notes(c(describe_logit(x$reports[[1]]), x$notes))
+  print_set_notes(c(describe_logit(x$reports[[1]]), x$notes))
   invisible(x)
 }
 
@@ -111,6 +111,7 @@ describe_unplaced <- function(dropped) {
 print_joint_tests <- function(tests, digits, contrast = "difference") {
   cat("\nTests of the whole set\n")
   print_columns(test_columns(tests, digits), joint_test_names[rownames(tests)])
+  print_remarks(describe_failed_tests(tests))
   if (!"equal" %in% rownames(tests)) {
     return(invisible())
   }

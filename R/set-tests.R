@@ -42,7 +42,7 @@ test_set <- function(set, statistic, method, null, direction, contrast) {
       "The test of equal effects is \"hotelling\", or \"wald\"."
     )
   }
-  fits <- lapply(set$fits, results_under, method)
+  fits <- map_members(set, results_under, method)
   joint <- replace(joint_under(set, method), "fits", list(fits))
   if (any(is_ratio(contrast))) {
     ratios <- log_ratios_of(set, contrast, effects_of(joint), method)
@@ -53,7 +53,7 @@ test_set <- function(set, statistic, method, null, direction, contrast) {
       return(largest_t(joint))
     }
     row <- if (null != "zero") null else sub("wald", "hotelling", statistic)
-    caution_joint_singular(joint$tests[row, , drop = FALSE])
+    caution_joint_test(joint, row)
     name <- if (length(fits) > 1) "sum of chi-squares" else "n * composite"
     htest_parts(joint$tests[row, ], if (row == "composite") name)
   }

@@ -40,6 +40,11 @@
 #' Each member drops its own incomplete rows, and any strata that lack one of its arms. So the
 #' controls' means can differ a little between members, as they do when they are weighted.
 #'
+#' @section Warnings:
+#' Each class of warning comes once, and names its members, which are also its `members`. The
+#' printout's notes give every member's particulars. That a test is `NA`, or leaves out an effect,
+#' is noted where the test is printed, and is a warning only from [global_test()].
+#'
 #' @section What is refused:
 #' An error in a member stops the set, and names that member. An arm that is absent from one
 #' level is passed over with a warning, if another arm is compared there. With more than two
@@ -97,16 +102,16 @@ invreg_set <- function(formula, data = NULL, ..., control = NULL, by = NULL, fam
   request$families <- check_families(families)
   request$control <- control
   written <- substitute(by)
-  cautions <- new_member_cautions()
-  found <- read_data(request, function(scope, arguments, first) {
-    grouping <- c(read_group_argument(written, by, scope, caller), list(written = written))
-    read_members(request, grouping, arguments, scope, first, cautions$collect)
-  })
-  fits <- fit_members(found, request$options$inference, cautions$collect)
-  cautions$give()
   call[[1]] <- quote(invreg::invreg_set)
   call$formula <- request$formula
-  set <- new_set(fits, found[[1]]$plan, call)
+  set <- gathering_cautions(function(hold) {
+    collect <- function(member, code) hold(member, naming_member(member, code))
+    found <- read_data(request, function(scope, arguments, first) {
+      grouping <- c(read_group_argument(written, by, scope, caller), list(written = written))
+      read_members(request, grouping, arguments, scope, first, collect)
+    })
+    new_set(fit_members(found, request$options$inference, collect), found[[1]]$plan, call)
+  })
   if (request$keep_rows) set else without_rows(set)
 }
 
@@ -128,7 +133,7 @@ invreg_frame <- function() {
 #' @param arguments Named list from `read_arguments()`.
 #' @param scope List from `new_scope()`.
 #' @param first Logical: whether to look for likely misreads.
-#' @param collect Function from `new_member_cautions()`.
+#' @param collect Function of a member's name and its code, which names it in errors and warnings.
 #' @return List of the `plan`, and each member's result of `read_study()`, as `studies`.
 #' @noRd
 read_members <- function(request, by, arguments, scope, first, collect) {

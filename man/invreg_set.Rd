@@ -138,6 +138,13 @@ Each member drops its own incomplete rows, and any strata that lack one of its a
 controls' means can differ a little between members, as they do when they are weighted.
 }
 
+\section{Warnings}{
+
+Each class of warning comes once, and names its members, which are also its \code{members}. The
+printout's notes give every member's particulars. That a test is \code{NA}, or leaves out an effect,
+is noted where the test is printed, and is a warning only from \code{\link[=global_test]{global_test()}}.
+}
+
 \section{What is refused}{
 
 An error in a member stops the set, and names that member. An arm that is absent from one

@@ -59,7 +59,7 @@ test_that("an outcome that is constant in a member is not compared there", {
   d$event <- d$site > 1 & d$b > 2
   set <- suppressWarnings(invreg_set(a + event ~ z, d, by = site))
   expect_match(summary(set)$notes, "leaves out .*\"site = 1: event\"", all = FALSE)
-  expect_equal(global_test(set, null = "equal")$parameter[["df"]], 3)
+  expect_equal(expect_caution(global_test(set, null = "equal"), "uncompared")$parameter[["df"]], 3)
 })
 
 test_that("`across` picks the contrasts among arms and levels", {
@@ -183,9 +183,7 @@ test_that("with one outcome, the members' adjustment is Dunnett's", {
 
 test_that("with more effects than people, only Hotelling's tests are lost", {
   rows <- visits(6)
-  set <- expect_caution(
-    invreg_set(a + b ~ z, rows, by = visit, clusters = id), "singular", "Hotelling"
-  )
+  set <- expect_silent(invreg_set(a + b ~ z, rows, by = visit, clusters = id))
   expect_true(is.na(expect_caution(global_test(set, "wald"), "singular")$p.value))
   expect_true(all(c(global_test(set)$p.value, global_test(set, "max")$p.value) > 0))
 })
