@@ -1,6 +1,6 @@
 # Whether the arms' means have a ratio, and whether it means anything.
 
-#' The means to compare, with `NA` for an arm that leaves no finite ratio
+#' The means to compare, with `NA` for an outcome that has no ratio
 #' @param x Fit or set.
 #' @param summaries List of each member's, from `summaries_of()`.
 #' @param contrast Character vector from `read_contrasts()`.
@@ -8,24 +8,21 @@
 #' @noRd
 ratio_means <- function(x, summaries, contrast) {
   fits <- members_of(x)
-  found <- lapply(seq_along(fits), function(m) {
-    naming_member(names(fits)[m], judge_means(fits[[m]], summaries[[m]], contrast))
-  })
+  found <- Map(judge_means, unname(fits), summaries, list(contrast))
   gather <- function(field) unlist(lapply(found, `[[`, field))
-  absent <- gather("absent")
+  absent <- nzchar(gather("reason"))
   described <- gather("described")
   if (is_set(x)) {
-    members <- rep(names(fits), lengths(lapply(found, `[[`, "absent")))
+    members <- rep(names(fits), lengths(lapply(found, `[[`, "reason")))
     described <- paste(described, "in", encodeString(members, quote = "\""))
   }
-  contrast <- gather("contrast")
-  if (all(absent)) refuse_ratios(contrast, described)
+  rule <- ratio_rule(gather("contrast")[absent])
+  listed <- listing(described[absent], "")
+  advice <- "Compare them by their difference: `contrast` can be one for each outcome."
+  # With no row left, there is nothing to report.
+  if (all(absent)) abort("contrast", rule, sprintf("These do not: %s.", listed), advice)
   if (any(absent)) {
-    warn(
-      "no_ratio", ratio_rule(contrast[absent]),
-      sprintf("These do not, and their rows are NA: %s.", listing(described[absent], "")),
-      "Compare them by their difference."
-    )
+    warn("no_ratio", rule, sprintf("These do not, and their rows are NA: %s.", listed), advice)
   }
   caution_logged(unique(gather("logged")))
   lapply(found, `[[`, "means")
@@ -34,8 +31,8 @@ ratio_means <- function(x, summaries, contrast) {
 #' @param fit Fit from `invreg()`.
 #' @param summaries List: its own.
 #' @inheritParams ratio_means
-#' @return List of the `means`; for each outcome, its `contrast`, whether its ratio is `absent`, and
-#'   its means `described`; and the names of the outcomes that are `logged`.
+#' @return List of the `means`; for each outcome, its `contrast`, the `reason` that it has no ratio
+#'   or "", and its means `described`; and the names of the outcomes that are `logged`.
 #' @noRd
 judge_means <- function(fit, summaries, contrast) {
   means <- means_of(fit)
@@ -45,26 +42,21 @@ judge_means <- function(fit, summaries, contrast) {
   odds <- contrast == "odds-ratio"
   least <- over_versions(summaries, "least", pmin)
   most <- over_versions(summaries, "most", pmax)
-  signed <- rowSums(least < 0) > 0
   timed <- seq_along(names) %in% which(!is.na(fit$study$definitions$horizon))
-  outside <- odds & (signed | timed | rowSums(most > 1) > 0)
-  if (any(outside)) {
-    refuse_ratios(
-      contrast, sprintf("`%s`", names[outside]),
-      "`contrast = \"odds-ratio\"` needs outcomes that are events, or shares from 0 to 1."
-    )
-  }
+  outside <- odds & (timed | rowSums(least < 0 | most > 1) > 0)
   # An adjustment moves the mean of an arm with no events a little, in either direction.
   flat <- ratio & least == most & (most == 0 | (odds & most == 1))
   means[flat] <- most[flat]
-  described <- sprintf("`%s` (%.3g treated, %.3g control)", names, means[, 2], means[, 1])
-  absent <- ratio & rowSums(means <= 0 | (odds & means >= 1)) > 0
-  # Chance can leave an arm with nothing, but negative amounts are the wrong kind of outcome.
-  wrong <- absent & signed
-  if (any(wrong)) refuse_ratios(contrast[wrong], described[wrong])
+  reason <- character(length(names))
+  reason[odds & rowSums(means >= 1) > 0] <- "an arm's mean is not below 1"
+  reason[ratio & rowSums(means <= 0) > 0] <- "an arm's mean is not above 0"
+  reason[outside] <- "not an event or a share"
+  shown <- ifelse(outside, reason, sprintf("%.3g treated, %.3g control", means[, 2], means[, 1]))
+  absent <- nzchar(reason)
   list(
-    means = replace(means, absent, NA), absent = absent, described = described,
-    contrast = contrast, logged = names[ratio & logged_outcomes(fit)$logged]
+    means = replace(means, absent, NA), reason = reason, contrast = contrast,
+    described = sprintf("`%s` (%s)", names, shown),
+    logged = names[ratio & !absent & logged_outcomes(fit)$logged]
   )
 }
 
@@ -72,20 +64,10 @@ judge_means <- function(fit, summaries, contrast) {
 #' @noRd
 ratio_rule <- function(contrast) {
   contrast <- unique(contrast)
-  sprintf(
-    "`contrast = \"%s\"` needs outcomes whose means in both arms %s.", contrast,
-    ifelse(contrast == "odds-ratio", "lie between 0 and 1", "are positive")
-  )
-}
-
-#' @param contrast,rule Character vectors.
-#' @param described Character vector: the outcomes that break the rule.
-#' @noRd
-refuse_ratios <- function(contrast, described, rule = ratio_rule(contrast)) {
-  abort(
-    "contrast", rule, sprintf("These do not: %s.", listing(described, "")),
-    "Compare them by their difference, or fit the other outcomes alone."
-  )
+  sprintf("`contrast = \"%s\"` needs %s.", contrast, ifelse(
+    contrast == "odds-ratio", "events, or shares, whose means in both arms lie between 0 and 1",
+    "outcomes whose means in both arms are positive"
+  ))
 }
 
 #' @param logged Character vector of outcomes.

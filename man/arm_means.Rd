@@ -37,8 +37,8 @@ assignment, and ratios are refused.
 }
 
 
-An outcome of the wrong kind is refused by name. If an arm has no events, or for odds
-nothing else, that outcome's row is \code{NA}, with a warning. A ratio also needs an outcome
+An outcome that fails this, as when an arm has no events, has a row of \code{NA}, with a warning.
+If every row would be \code{NA}, the call is refused. A ratio also needs an outcome
 whose zero means none, so that of a logged outcome gets a warning.
 
 Tests and intervals are those of the ratio's logarithm, by the delta method, with the

@@ -43,7 +43,7 @@ test_that("odds, and the refusals that look at an outcome's range, need no rows 
   })
   expect_equal(odds[[2]], odds[[1]])
   light <- invreg(cbind(c, a / 10) ~ z, d, keep_rows = FALSE)
-  expect_refusal(tidy(light, contrast = "odds-ratio"), "contrast", "a/10")
+  expect_caution(tidy(light, contrast = "odds-ratio"), "no_ratio", "`a/10` \\(not an event")
 })
 
 test_that("a set without rows gives all that one with them does, and does not grow with them", {

@@ -183,14 +183,17 @@ test_that("ratios are refused by name where the means make them meaningless", {
   d$none <- d$z == 1 & d$x2 > 0.7
   d$all <- !d$none
   ratio <- function(formula, contrast) tidy(invreg(formula, d, weights = f), contrast = contrast)
-  expect_refusal(ratio(b + loss ~ z, "lift"), "contrast", "positive.*`loss` \\(-")
+  expect_refusal(ratio(loss ~ z, "lift"), "contrast", "positive.*`loss` \\(-")
+  spoilt <- expect_caution(ratio(b + loss ~ z, "lift"), "no_ratio", "positive.*`loss` \\(-")
+  expect_equal(spoilt[2, ], ratio(b ~ z, "lift")[2, ])
+  expect_equal(spoilt$estimate[3], NA_real_)
   expect_refusal(ratio(none ~ z, "ratio"), "contrast", "`none` \\(.*, 0 control")
   expect_refusal(ratio(all ~ z, "odds-ratio"), "contrast", "`all` \\(.*, 1 control")
   expect_refusal(ratio(I(x1 / 2 + 0.4) ~ z, "odds-ratio"), "contrast", "events, or shares")
   expect_refusal(tidy(invreg(abc, d), type = "inverse", contrast = "ratio"), "conflict")
   expect_refusal(ratio(b ~ z, "log"), "argument", "contrast")
   set <- invreg_set(b + loss ~ z, d, by = site)
-  expect_refusal(tidy(set, contrast = "ratio"), "contrast", "member \"site = 1\"")
+  expect_caution(tidy(set, contrast = "ratio"), "no_ratio", "`loss` .* in \"site = 1\"")
 })
 
 test_that("a ratio keeps its precision in very close pairs, and between very unequal arms", {
