@@ -47,12 +47,34 @@ format_to_show <- function(x, digits, gap, alike = NULL) {
 #' @noRd
 format_contrasts <- function(x, digits, contrast, alike = NULL) {
   if (no_effect(contrast) == 1) {
-    return(format_to_show(x, digits, x[, 1] - x[, 2], alike))
+    # A one-sided interval can start at 0.
+    gap <- pmin(x[, 1] - x[, 2], ifelse(x[, 2] == 0, x[, 3] - x[, 1], Inf))
+    return(format_to_show(x, digits, gap, alike))
   }
   if (contrast == "lift") x <- 100 * x
   text <- format_rows(x, digits, largest_in_rows(x, alike))
   if (contrast == "lift") text[] <- sub("([0-9])$", "\\1%", text)
   text
+}
+
+#' Shares as percentages, with enough decimals that a row's are not rounded to 0 or 100
+#' @param shares Numeric matrix.
+#' @param digits Integer: the significant digits of 20%.
+#' @param most Number: the most decimals.
+#' @noRd
+format_percents <- function(shares, digits, most = Inf) {
+  rarest <- apply(100 * pmin(shares, 1 - shares), 1, function(row) min(row[row > 1e-12], 1))
+  decimals <- pmin(max(digits - 2, 0) - floor(log10(signif(rarest, digits))), most)
+  sprintf("%.*f%%", decimals, abs(100 * shares))
+}
+
+#' "12/60 (20%)", with no more decimals than it takes to tell one event from the next
+#' @param events,n Numeric matrices.
+#' @inheritParams format_percents
+#' @noRd
+format_events <- function(events, n, digits) {
+  percents <- format_percents(events / n, digits, max(ceiling(log10(max(n))) - 2, 0))
+  sprintf("%s/%s (%s)", with_commas(events), with_commas(n), percents)
 }
 
 #' @param p Numeric vector of p-values.
@@ -93,10 +115,14 @@ format_composites <- function(rows, digits) {
 }
 
 #' Estimates with their intervals: "1.2 (0.4 to 2.0)"
+#' @param contrast Character vector: one, or one for each row.
 #' @inheritParams format_composites
-#' @inheritParams format_contrasts
 #' @noRd
 interval_text <- function(rows, digits, contrast) {
-  text <- format_contrasts(as.matrix(rows[estimate_columns]), digits, contrast, rows$term)
+  text <- values <- as.matrix(rows[estimate_columns])
+  for (kind in unique(contrast)) {
+    own <- contrast == kind
+    text[own, ] <- format_contrasts(values[own, , drop = FALSE], digits, kind, rows$term[own])
+  }
   ifelse(is.na(rows$conf.low), text[, 1], sprintf("%s (%s to %s)", text[, 1], text[, 2], text[, 3]))
 }

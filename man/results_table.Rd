@@ -10,7 +10,15 @@ results_table(
   adjust = "romano-wolf",
   contrast = "difference",
   labels = NULL,
-  digits = 3
+  digits = 3,
+  ...,
+  alternative = "two.sided",
+  margin = NULL,
+  combine = NULL,
+  exponentiate = FALSE,
+  se = FALSE,
+  index = FALSE,
+  compact = FALSE
 )
 }
 \arguments{
@@ -18,8 +26,8 @@ results_table(
 
 \item{level}{Number: the confidence level.}
 
-\item{adjust}{String: the adjustment across all the table's p-values, as in
-\code{\link[=summary.invreg]{summary.invreg()}}. \code{"none"} leaves that column out.}
+\item{adjust}{String: the adjustment across all the outcomes' p-values; see \link{invreg_hypotheses}.
+\code{"none"} leaves that column out.}
 
 \item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
 \code{\link[=arm_means]{arm_means()}}. This and the next two take one value, one for each outcome, or some by name.}
@@ -27,34 +35,113 @@ results_table(
 \item{labels}{Named character vector of labels for the outcomes, as in \code{\link[=plot.invreg]{plot.invreg()}}.}
 
 \item{digits}{Integer: significant digits.}
+
+\item{...}{Must be empty.}
+
+\item{alternative}{String: \code{"two.sided"}, \code{"less"}, \code{"greater"} or \code{"equivalent"}; see
+\link{invreg_hypotheses}.}
+
+\item{margin}{Number: the null value, on the scale of the estimate. \code{NULL} or \code{NA} is no effect.}
+
+\item{combine}{For a set: \code{"pairs"}, or a numeric matrix with a column for each member and a
+named row for each combination of them; see \link{invreg_hypotheses}.}
+
+\item{exponentiate}{Logical, or one for each outcome: whether to give ratios of geometric means
+for outcomes that are logarithms; see \code{\link[=arm_means]{arm_means()}}.}
+
+\item{se}{Logical: whether to give standard errors. A ratio's is that of its logarithm.}
+
+\item{index}{Logical: whether to add a summary index. Or a list of its \code{weights}, \code{direction},
+\code{covariance}, \code{alternative} or \code{margin}, as in \code{\link[=summary_index]{summary_index()}}.}
+
+\item{compact}{Logical: whether to give a journal's layout, with one column for each arm and
+fuller headings. Those depend on the data, so scripts should use the default.}
 }
 \value{
-A data frame of text. It ends with these columns, where they apply:
+A data frame of text. The default layout has a set's \code{Comparison}, the \code{Outcome}, each
+arm's \code{n} and \code{mean}, the effect, \code{p} and \verb{Adjusted p}. These follow, where they apply:
 \itemize{
 \item \code{Measure}: where some outcomes are rates or survival times, what each one's means are.
 \item \verb{Adjusted for}: each outcome's own \code{baseline}.
 \item \code{Uptake}: assignment's effect on \code{received}, which its effect on the outcome is divided by.
 \item \verb{Level counted}: for a factor of two levels, the one that counts as 1.
 \item \verb{Rows dropped}: the rows of the comparison that the effect does not use, for missing values,
-a stratum with one arm, a weight of zero or the lack of a match. The fit prints which.
+a stratum with one arm, a weight of zero or the lack of a match. The fit prints which. A
+combination has its members'.
 \item \verb{Rows in no comparison}: those that a set could not place, for a missing arm or \code{by}. It is
 one count for the whole set.
+\item \code{Summary} and each arm's \code{summary}; or for ranks, \verb{Probability of superiority}.
+\item \code{Contrast}, \code{Interval} and \code{SE}.
+\item \code{Alternative}: what a small p-value shows of the effect, such as "> -2".
+\item \verb{Counted as superior}: for ranks, the direction of each outcome.
+\item \code{Note}: what a row lacks and why, or how an index was made.
 }
+
+If some text could be read as Markdown, the data frame also has the class \code{"invreg_table"}, by
+which \code{kable()} escapes it.
 }
 \description{
-One row for each outcome, and in a set for each member: the rows and mean in each
-arm, the effect and its interval, and the plain and adjusted p-values. The numbers are
-rounded and written as text, ready for \code{knitr::kable()}. For the numbers themselves, use
-\code{\link[=tidy.invreg]{tidy.invreg()}} and \code{\link[=arm_means]{arm_means()}}.
+One row for each outcome, and in a set for each member: what each arm had, the effect and its
+interval, and the plain and adjusted p-values. The numbers are rounded and written as text, so
+\code{knitr::kable(results_table(fit, compact = TRUE))} is a journal's table. For the numbers
+themselves, use \code{\link[=tidy.invreg]{tidy.invreg()}} and \code{\link[=arm_means]{arm_means()}}.
 }
-\details{
-The means are those of \code{\link[=arm_means]{arm_means()}}, so they carry any weights and adjustment. The
-intervals are not adjusted for multiplicity.
+\section{The arms}{
+
+The column \code{Summary} says how each row describes the arms.\tabular{lll}{
+   Outcome \tab Summary \tab Example \cr
+   An event: only 0 and 1, a logical, or a factor of two levels \tab Events/n (\%) \tab 12/60 (20\%) \cr
+   An event, with unequal \code{weights} or after imputation \tab Percent, with no count \tab 20.4\% \cr
+   A logarithm, with \code{exponentiate} \tab Geometric mean (geometric SD) \tab 1.79 (2.81) \cr
+   A rate, or a survival time \tab The fit's rate or restricted mean \tab 0.42 \cr
+   Any other \tab Mean (SD) \tab 24.4 (6.2) \cr
 }
+
+
+Counts, percentages, means and SDs are those of the rows in use, or with \code{frequency} of their
+people. They are marked \code{weighted} if they carry \code{weights}, or those of a survey or another
+package's object, and \code{imputed} if they are averaged over imputations. They never carry strata,
+covariates, baselines, or a model of the treatment or outcomes. Where the effect does, they are
+marked \code{unadjusted}, and do not differ by exactly that effect. With \code{received}, they are of the
+arms as assigned.
+
+The default layout also has each arm's \code{mean}, from \code{\link[=arm_means]{arm_means()}}. That is what the effect
+compares, with every weight and adjustment.
+
+On the rank scale, the arms have no summary. The effect is given as a probability of superiority:
+the chance that a treated unit is higher than a control, with ties counted as half. Higher need
+not be better. Its \code{margin} is still given less 1/2, as in \code{\link[=tidy.invreg]{tidy.invreg()}}.
+}
+
+\section{The effects}{
+
+The heading names the contrast and the kind of interval. Where the rows differ in those, the
+columns \code{Contrast} and \code{Interval} do. A risk difference is a proportion, as its \code{margin} is. The
+intervals are not adjusted for multiplicity. An outcome that has no ratio is \code{NA}, with a warning
+and a \code{Note}, and is left out of the adjustment.
+
+An index follows its member's outcomes. It is that of \code{\link[=summary_index]{summary_index()}}, so its test is
+two-sided unless \code{index} says otherwise. A set's indices are adjusted among themselves, and not
+with the outcomes. With \code{combine}, the rows are combinations, which have no arms to describe.
+}
+
+\section{Labels}{
+
+\code{knitr::kable()} shows labels, arms and levels as text, in Markdown, HTML and LaTeX. A line
+break becomes a space. To use markup of your own, give \code{kable()} \code{escape = FALSE}. A LaTeX
+document needs the T1 font encoding to print \code{<} and \code{>}, which R Markdown's has.
+}
+
 \examples{
-results_table(invreg(cbind(mpg, qsec) ~ am, mtcars), labels = c(mpg = "Miles per gallon"))
+fit <- invreg(cbind(mpg, qsec, vs) ~ am, mtcars)
+results_table(fit, labels = c(mpg = "Miles per gallon"))
+results_table(
+  fit, contrast = c(vs = "ratio"), alternative = c(qsec = "less"), margin = c(qsec = 1),
+  compact = TRUE
+)
 
 if (requireNamespace("knitr", quietly = TRUE)) {
-  knitr::kable(results_table(invreg_set(cbind(mpg, qsec) ~ cyl, mtcars), contrast = "ratio"))
+  set <- invreg_set(cbind(mpg, qsec) ~ cyl, mtcars)
+  knitr::kable(results_table(set, index = list(direction = "qsec"), compact = TRUE))
 }
 }

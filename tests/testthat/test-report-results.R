@@ -7,12 +7,13 @@ test_that("a fit's table has what a t test gives, with plain intervals", {
   table <- results_table(fit, level = 0.9, digits = 6)
   expect_named(table, c(
     "Outcome", "Treated: n", "Treated: mean", "Control: n", "Control: mean",
-    "Difference (90% CI)", "p", "Adjusted p"
+    "Difference (90% CI)", "p", "Adjusted p", "Summary", "Treated: summary", "Control: summary"
   ))
   test <- t.test(c ~ I(-z), d, conf.level = 0.9)
   expected <- c(
     40, test$estimate[1], 40, test$estimate[2], -diff(test$estimate), test$conf.int, test$p.value,
-    tidy(fit, adjust = "romano-wolf")$adj.p.value[4]
+    tidy(fit, adjust = "romano-wolf")$adj.p.value[4],
+    test$estimate[1], sd(d$c[d$z == 1]), test$estimate[2], sd(d$c[d$z == 0])
   )
   expect_equal(numbers(unlist(table[3, -1])), unname(expected), tolerance = 1e-4)
   expect_false("Adjusted p" %in% names(results_table(fit, adjust = "none")))
