@@ -45,57 +45,112 @@ check_drawn_adjust <- function(adjust) {
   check_choice(adjust, c("none", simultaneous_methods), "adjust")
 }
 
-#' @param level Number.
-#' @param adjust String.
-#' @noRd
-interval_caption <- function(level, adjust) {
-  sprintf(" (%g%% %sCI)", 100 * level, if (adjust == "none") "" else "simultaneous ")
-}
-
-#' @param fit Fit from `invreg()`.
-#' @param contrast String.
-#' @noRd
-logit_caption <- function(fit, contrast) {
-  describe_logit(list(link = fit$study$link, scale = fit$study$scale, contrast = contrast))
-}
-
-#' @param sentences Character vector.
-#' @noRd
-wrap_caption <- function(sentences) {
-  paste(strwrap(paste(sentences, collapse = " "), 85), collapse = "\n")
-}
-
 #' Labels as a factor that reads from the top down, with long ones wrapped
 #' @param terms Character vector.
 #' @param labels Named character vector, or `NULL`.
+#' @param notes Character vector: for each term, what to add in brackets, or "".
 #' @noRd
-term_labels <- function(terms, labels) {
-  distinct <- unique(terms)
-  known <- c(labels, stats::setNames(nm = distinct))
-  wrap <- function(label) {
-    # With many outcomes there is no room for a second line.
-    if (length(distinct) > many_outcomes || nchar(label) <= 36) {
-      return(label)
-    }
-    lines <- strwrap(gsub("_", "_ ", label), max(36, nchar(label) * 0.65))
-    gsub("_ ", "_", paste(lines, collapse = "\n"))
-  }
-  text <- make.unique(vapply(known[distinct], wrap, ""))
-  factor(terms, rev(distinct), rev(text))
+term_labels <- function(terms, labels, notes = character(length(terms))) {
+  codes <- group_codes(list(terms, notes), NULL)
+  first <- !duplicated(codes)
+  text <- unname(c(labels, stats::setNames(nm = unique(terms)))[terms[first]])
+  # With many outcomes there is no room for a second line.
+  few <- sum(first) <= many_outcomes
+  if (few) text <- wrap_labels(text)
+  notes <- notes[first]
+  text <- ifelse(nzchar(notes), paste0(text, if (few) "\n(" else " (", notes, ")"), text)
+  # Levels must differ, and a leading space does not show.
+  while (anyDuplicated(text)) text <- paste0(ifelse(duplicated(text), " ", ""), text)
+  factor(codes, rev(codes[first]), rev(text))
 }
 
-#' @param rows Data frame of `estimate`, `conf.low` and `conf.high`, and their `label`.
-#' @param none Number: where there is no effect.
-#' @param y String: the column that places the rows.
+#' Break long labels, unless they have their own line breaks
+#' @param labels Character vector.
+#' @param width Integer: the most characters that are left on one line.
 #' @noRd
-draw_intervals <- function(rows, none, y = "label") {
+wrap_labels <- function(labels, width = 36) {
+  long <- which(nchar(labels) > width & !grepl("\n", labels, fixed = TRUE))
+  replace(labels, long, vapply(labels[long], function(label) {
+    lines <- strwrap(gsub("_", "_ ", label), max(width, nchar(label) * 0.65 * width / 36))
+    gsub("_ ", "_", paste(lines, collapse = "\n"))
+  }, ""))
+}
+
+#' Whether each interval is unbounded below, and above
+#' @inheritParams draw_intervals
+#' @noRd
+open_ends <- function(rows) {
+  least <- ifelse(is_ratio(rows$contrast), no_effect(rows$contrast) - 1, -Inf)
+  ends <- cbind(
+    rows$conf.low <= least | rows$alternative == "less",
+    rows$conf.high == Inf | rows$alternative == "greater"
+  )
+  ends & !is.na(rows$estimate + rows$conf.low) & !is.na(rows$conf.high)
+}
+
+#' A row for each margin, with two for equivalence
+#' @inheritParams draw_intervals
+#' @noRd
+margin_marks <- function(rows) {
+  rows <- rows[which(rows$margin != no_effect(rows$contrast)), ]
+  other <- rows[rows$alternative == "equivalent", ]
+  if (nrow(other) > 0) other$margin <- opposite_margin(other$margin, other$contrast)
+  rbind(rows, other)
+}
+
+#' Layers for what only some rows have: unbounded limits, margins, or no estimate
+#' @inheritParams draw_intervals
+#' @noRd
+draw_marks <- function(rows, y) {
+  open <- open_ends(rows)
+  margins <- margin_marks(rows)
+  absent <- rows[is.na(rows$estimate), ]
+  arrows <- lapply(which(colSums(open) > 0), function(side) {
+    # As a parameter, the panel's edge is not put through a logarithmic scale.
+    ggplot2::geom_segment(
+      ggplot2::aes(yend = .data[[y]]), rows[open[, side], ],
+      xend = c(-Inf, Inf)[side], arrow = ggplot2::arrow(25, ggplot2::unit(5, "pt"))
+    )
+  })
+  c(arrows, list(
+    if (nrow(margins) > 0) {
+      ggplot2::geom_segment(
+        ggplot2::aes(
+          .data$margin, as.numeric(.data[[y]]) - 0.5,
+          xend = .data$margin, yend = as.numeric(.data[[y]]) + 0.5
+        ),
+        margins, colour = accent_colour, linewidth = 0.7
+      )
+    },
+    if (nrow(absent) > 0 && is.null(rows$numbers)) {
+      ggplot2::geom_text(
+        ggplot2::aes(no_effect(.data$contrast)), absent,
+        label = paste0("  ", not_estimable, "  "), hjust = "inward", size = 2.6, colour = "grey30"
+      )
+    }
+  ))
+}
+
+#' @param rows Data frame as from `drawn_effects()`.
+#' @param y String: the column that places the rows.
+#' @param ... The points' fixed aesthetics.
+#' @noRd
+draw_intervals <- function(rows, y = "label", ...) {
+  bounded <- function(rows) {
+    limits <- c("conf.low", "conf.high")
+    rows[limits] <- ifelse(open_ends(rows), rows$estimate, as.matrix(rows[limits]))
+    rows
+  }
   ggplot2::ggplot(rows, ggplot2::aes(.data$estimate, .data[[y]])) +
     ggplot2::geom_segment(
-      ggplot2::aes(x = .data$conf.low, xend = .data$conf.high, yend = .data[[y]]),
+      ggplot2::aes(x = .data$conf.low, xend = .data$conf.high, yend = .data[[y]]), bounded,
       na.rm = TRUE
     ) +
-    ggplot2::geom_point(na.rm = TRUE) +
-    ggplot2::geom_vline(xintercept = none, linetype = "dashed", colour = "grey50") +
+    ggplot2::geom_point(..., na.rm = TRUE) +
+    ggplot2::geom_vline(
+      xintercept = no_effect(rows$contrast[1]), linetype = "dashed", colour = "grey50"
+    ) +
+    draw_marks(rows, y) +
     ggplot2::labs(y = NULL) +
     plot_theme() +
     ggplot2::theme(
@@ -116,7 +171,8 @@ coefficient_plot <- function(fit, standardize, level, adjust, labels) {
   units <- standard_units(rows, list(fit), standardize)
   if (!is.null(units)) rows[estimate_columns] <- rows[estimate_columns] * units$values
   rows$label <- term_labels(rows$term, outcome_labels(list(fit), labels))
-  draw_intervals(rows, 0) +
+  rows[c("contrast", "alternative", "margin")] <- list("difference", "two.sided", 0)
+  draw_intervals(rows) +
     ggplot2::labs(
       x = paste0(
         "Weight in the composite", sprintf(", per %s SD", units$name),

@@ -5,19 +5,41 @@ utils::globalVariables(".data")
 #' These need the ggplot2 package. They return the plot, which is drawn when it
 #' is printed; change it with `+`, and save it with `ggplot2::ggsave()`.
 #'
+#' @section Subgroups:
+#' A set with `by` is drawn as journals draw subgroups. There is one axis, and under a heading for
+#' each outcome and arm, a row for each level. Its `n` counts both arms. For several variables, give
+#' `forest_plot()` a list of sets, whose names are their headings. An unnamed set takes the name of
+#' its `by`. A fit, or a set without `by`, adds an overall row, as a diamond. All must have the same
+#' outcomes, treatment, control, `estimand`, `link`, `scale` and `received`.
+#'
+#' Each variable has an interaction p-value for each outcome and arm: the test of equal effects at
+#' its levels, on the scale of `contrast`. It is not adjusted, and takes no `margin`. It leaves out
+#' a level that has no interval, such as one with no events for a ratio. With `received`, it
+#' compares the effects of assignment.
+#'
+#' Allow a sixth of an inch for each line. With less, the text shrinks to fit.
+#'
+#' @section Scales and margins:
+#' Ratios have a logarithmic axis. One axis cannot hold both ratios and differences, so draw each
+#' kind in turn with `outcomes`. Intervals match `alternative`, and each `margin` is a blue line. An
+#' interval with no limit on one side ends in an arrow. A rate or restricted mean says so in its
+#' label. `combine` gives a row for each combination, under a heading for each outcome.
+#'
 #' @param x,object Fit from [invreg()], or set from [invreg_set()].
 #' @param type String:
 #' * `"effects"`: the forest plot of each outcome's effect. The composite has no
 #'   direction, so it is written above them, with its interval and p-value. It is
-#'   the one that `print()` leads with. A set has only this plot, with a panel for
-#'   each member.
+#'   the one that `print()` leads with. A set has a panel for each member.
+#' * `"subgroups"`: the forest plot of a set's levels of `by`, one below another. It is the default
+#'   for such a set with up to three outcomes to draw, and for a list that holds a set. Only this
+#'   and `"effects"` are for sets, and for `forest_plot()`.
 #' * `"coefficients"`: the inverse coefficients.
 #' * `"composite"`: the composite outcome's weighted distribution in each arm.
 #' * `"overlap"`: the fitted propensity's distribution in each arm.
 #' * `"balance"`: the standardized differences in the terms of `propensity`,
 #'   `outcome_model` and `covariates`, before and after weighting or matching,
 #'   with guides at 0.1. See [summary.invreg()] for their units.
-#' @param fits Set, or named list of fits, to draw side by side on a common axis.
+#' @param fits Set, or named list, to draw on a common axis: fits side by side, or sets' subgroups.
 #' @param standardize Logical: whether to measure each outcome in its standard
 #'   deviations in the control arm. Those are pooled over the panels, so that all
 #'   share one unit. If it is not given, it is done when the outcomes' standard
@@ -25,12 +47,14 @@ utils::globalVariables(".data")
 #'   unit, if an outcome is constant among the controls.
 #' @param level Number: the confidence level.
 #' @param adjust String: `"romano-wolf"` or `"bonferroni"` draws simultaneous
-#'   intervals. A set's hold across all its members.
+#'   intervals. A set's hold across all its members, but not across a list.
 #' @param labels Named character vector of labels to show for outcomes, or
 #'   for the terms in a plot of balance. An outcome that is a plain column has its
 #'   `"label"` attribute by default, as haven and Hmisc set it.
 #' @param numbers Logical: whether to write each effect and its interval beside
 #'   its row, in the outcome's own units.
+#' @param outcomes Character vector: the outcomes to draw, or `NULL` for all. The composite and any
+#'   adjustment still cover all.
 #' @inheritParams tidy.invreg
 #' @param ... For `autoplot()`, the arguments of `plot()`. Otherwise must be
 #'   empty.
@@ -43,24 +67,49 @@ utils::globalVariables(".data")
 #' plot(final, numbers = TRUE, labels = c(hei = "Healthy Eating Index"))
 #' plot(final, contrast = "ratio")
 #' plot(final, "composite")
+#' plot(final, outcomes = c("sodium", "sofaas"), alternative = "greater", margin = -1)
+#'
+#' # Subgroups, in a trial of chemotherapy for colon cancer
+#' if (requireNamespace("survival", quietly = TRUE)) {
+#'   deaths <- subset(survival::colon, etype == 2 & rx != "Lev")
+#'   deaths$sex <- factor(deaths$sex, 0:1, c("Female", "Male"))
+#'   deaths$age <- ifelse(deaths$age < 65, "18 to 64", "65 or over")
+#'   subgroups <- list(
+#'     "All patients" = invreg(status ~ rx, deaths),
+#'     Sex = invreg_set(status ~ rx, deaths, by = sex),
+#'     Age = invreg_set(status ~ rx, deaths, by = age)
+#'   )
+#'   forest_plot(subgroups, labels = c(status = "Death"), numbers = TRUE, contrast = "ratio")
+#' }
 #' @export
-plot.invreg <- function(x, type = c("effects", "coefficients", "composite", "overlap", "balance"),
+plot.invreg <- function(x,
+                        type = c(
+                          "effects", "coefficients", "composite", "overlap", "balance", "subgroups"
+                        ),
                         standardize = FALSE, level = 0.95, adjust = "none", labels = NULL, ...,
-                        numbers = FALSE, contrast = "difference") {
+                        numbers = FALSE, contrast = "difference", alternative = "two.sided",
+                        margin = NULL, combine = NULL, exponentiate = FALSE, outcomes = NULL) {
   check_no_dots(...)
   x <- check_analysis(x, "x")
   need_package("ggplot2", "Plotting")
-  type <- check_choice(type, eval(formals(plot.invreg)$type), "type")
+  type <- if (!missing(type)) check_choice(type, eval(formals(plot.invreg)$type), "type")
   given <- !c(missing(standardize), missing(level), missing(adjust))
   if (!given[1]) standardize <- NULL
-  if (type == "effects") {
-    return(
-      forest_plot(x, standardize, level, adjust, labels, numbers = numbers, contrast = contrast)
-    )
+  if (all(type %in% c("effects", "subgroups"))) {
+    return(forest_plot(
+      x, standardize, level, adjust, labels,
+      numbers = numbers, contrast = contrast, alternative = alternative, margin = margin,
+      combine = combine, exponentiate = exponentiate, outcomes = outcomes, type = type
+    ))
   }
   x <- check_fit(x, "x")
-  if (!missing(numbers) || !missing(contrast)) {
-    conflict("`numbers` and `contrast` are for the plot of effects.")
+  unused <- !c(
+    numbers = missing(numbers), contrast = missing(contrast), alternative = missing(alternative),
+    margin = missing(margin), combine = missing(combine), exponentiate = missing(exponentiate),
+    outcomes = missing(outcomes)
+  )
+  if (any(unused)) {
+    conflict(sprintf("Only the plot of effects takes %s.", listing(names(which(unused)))))
   }
   if (type == "coefficients") {
     return(coefficient_plot(x, standardize, level, adjust, labels))

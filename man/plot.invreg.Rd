@@ -16,31 +16,47 @@ forest_plot(
   labels = NULL,
   ...,
   numbers = FALSE,
-  contrast = "difference"
+  contrast = "difference",
+  alternative = "two.sided",
+  margin = NULL,
+  combine = NULL,
+  exponentiate = FALSE,
+  outcomes = NULL,
+  type = NULL
 )
 
 \method{plot}{invreg}(
   x,
-  type = c("effects", "coefficients", "composite", "overlap", "balance"),
+  type = c("effects", "coefficients", "composite", "overlap", "balance", "subgroups"),
   standardize = FALSE,
   level = 0.95,
   adjust = "none",
   labels = NULL,
   ...,
   numbers = FALSE,
-  contrast = "difference"
+  contrast = "difference",
+  alternative = "two.sided",
+  margin = NULL,
+  combine = NULL,
+  exponentiate = FALSE,
+  outcomes = NULL
 )
 
 \method{plot}{invreg_set}(
   x,
-  type = c("effects", "coefficients", "composite", "overlap", "balance"),
+  type = c("effects", "coefficients", "composite", "overlap", "balance", "subgroups"),
   standardize = FALSE,
   level = 0.95,
   adjust = "none",
   labels = NULL,
   ...,
   numbers = FALSE,
-  contrast = "difference"
+  contrast = "difference",
+  alternative = "two.sided",
+  margin = NULL,
+  combine = NULL,
+  exponentiate = FALSE,
+  outcomes = NULL
 )
 
 autoplot.invreg(object, ...)
@@ -48,7 +64,7 @@ autoplot.invreg(object, ...)
 autoplot.invreg_set(object, ...)
 }
 \arguments{
-\item{fits}{Set, or named list of fits, to draw side by side on a common axis.}
+\item{fits}{Set, or named list, to draw on a common axis: fits side by side, or sets' subgroups.}
 
 \item{standardize}{Logical: whether to measure each outcome in its standard
 deviations in the control arm. Those are pooled over the panels, so that all
@@ -59,7 +75,7 @@ unit, if an outcome is constant among the controls.}
 \item{level}{Number: the confidence level.}
 
 \item{adjust}{String: \code{"romano-wolf"} or \code{"bonferroni"} draws simultaneous
-intervals. A set's hold across all its members.}
+intervals. A set's hold across all its members, but not across a list.}
 
 \item{labels}{Named character vector of labels to show for outcomes, or
 for the terms in a plot of balance. An outcome that is a plain column has its
@@ -74,14 +90,28 @@ its row, in the outcome's own units.}
 \item{contrast}{String: \code{"difference"}, or \code{"ratio"}, \code{"odds-ratio"} or \code{"lift"}; see
 \code{\link[=arm_means]{arm_means()}}. This and the next two take one value, one for each outcome, or some by name.}
 
-\item{x, object}{Fit from \code{\link[=invreg]{invreg()}}, or set from \code{\link[=invreg_set]{invreg_set()}}.}
+\item{alternative}{String: \code{"two.sided"}, \code{"less"}, \code{"greater"} or \code{"equivalent"}; see
+\link{invreg_hypotheses}.}
+
+\item{margin}{Number: the null value, on the scale of the estimate. \code{NULL} or \code{NA} is no effect.}
+
+\item{combine}{For a set: \code{"pairs"}, or a numeric matrix with a column for each member and a
+named row for each combination of them; see \link{invreg_hypotheses}.}
+
+\item{exponentiate}{Logical, or one for each outcome: whether to give ratios of geometric means
+for outcomes that are logarithms; see \code{\link[=arm_means]{arm_means()}}.}
+
+\item{outcomes}{Character vector: the outcomes to draw, or \code{NULL} for all. The composite and any
+adjustment still cover all.}
 
 \item{type}{String:
 \itemize{
 \item \code{"effects"}: the forest plot of each outcome's effect. The composite has no
 direction, so it is written above them, with its interval and p-value. It is
-the one that \code{print()} leads with. A set has only this plot, with a panel for
-each member.
+the one that \code{print()} leads with. A set has a panel for each member.
+\item \code{"subgroups"}: the forest plot of a set's levels of \code{by}, one below another. It is the default
+for such a set with up to three outcomes to draw, and for a list that holds a set. Only this
+and \code{"effects"} are for sets, and for \code{forest_plot()}.
 \item \code{"coefficients"}: the inverse coefficients.
 \item \code{"composite"}: the composite outcome's weighted distribution in each arm.
 \item \code{"overlap"}: the fitted propensity's distribution in each arm.
@@ -89,6 +119,8 @@ each member.
 \code{outcome_model} and \code{covariates}, before and after weighting or matching,
 with guides at 0.1. See \code{\link[=summary.invreg]{summary.invreg()}} for their units.
 }}
+
+\item{x, object}{Fit from \code{\link[=invreg]{invreg()}}, or set from \code{\link[=invreg_set]{invreg_set()}}.}
 }
 \value{
 A ggplot object.
@@ -97,6 +129,30 @@ A ggplot object.
 These need the ggplot2 package. They return the plot, which is drawn when it
 is printed; change it with \code{+}, and save it with \code{ggplot2::ggsave()}.
 }
+\section{Subgroups}{
+
+A set with \code{by} is drawn as journals draw subgroups. There is one axis, and under a heading for
+each outcome and arm, a row for each level. Its \code{n} counts both arms. For several variables, give
+\code{forest_plot()} a list of sets, whose names are their headings. An unnamed set takes the name of
+its \code{by}. A fit, or a set without \code{by}, adds an overall row, as a diamond. All must have the same
+outcomes, treatment, control, \code{estimand}, \code{link}, \code{scale} and \code{received}.
+
+Each variable has an interaction p-value for each outcome and arm: the test of equal effects at
+its levels, on the scale of \code{contrast}. It is not adjusted, and takes no \code{margin}. It leaves out
+a level that has no interval, such as one with no events for a ratio. With \code{received}, it
+compares the effects of assignment.
+
+Allow a sixth of an inch for each line. With less, the text shrinks to fit.
+}
+
+\section{Scales and margins}{
+
+Ratios have a logarithmic axis. One axis cannot hold both ratios and differences, so draw each
+kind in turn with \code{outcomes}. Intervals match \code{alternative}, and each \code{margin} is a blue line. An
+interval with no limit on one side ends in an arrow. A rate or restricted mean says so in its
+label. \code{combine} gives a row for each combination, under a heading for each outcome.
+}
+
 \examples{
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 # A simulated trial
@@ -106,5 +162,19 @@ final <- visits$fits[["month = 18"]]
 plot(final, numbers = TRUE, labels = c(hei = "Healthy Eating Index"))
 plot(final, contrast = "ratio")
 plot(final, "composite")
+plot(final, outcomes = c("sodium", "sofaas"), alternative = "greater", margin = -1)
+
+# Subgroups, in a trial of chemotherapy for colon cancer
+if (requireNamespace("survival", quietly = TRUE)) {
+  deaths <- subset(survival::colon, etype == 2 & rx != "Lev")
+  deaths$sex <- factor(deaths$sex, 0:1, c("Female", "Male"))
+  deaths$age <- ifelse(deaths$age < 65, "18 to 64", "65 or over")
+  subgroups <- list(
+    "All patients" = invreg(status ~ rx, deaths),
+    Sex = invreg_set(status ~ rx, deaths, by = sex),
+    Age = invreg_set(status ~ rx, deaths, by = age)
+  )
+  forest_plot(subgroups, labels = c(status = "Death"), numbers = TRUE, contrast = "ratio")
+}
 \dontshow{\}) # examplesIf}
 }

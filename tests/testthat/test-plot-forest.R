@@ -37,7 +37,7 @@ test_that("panels share one unit for each outcome", {
   for (plot in list(plot(set, standardize = TRUE), forest_plot(set$fits, TRUE))) {
     expect_equal(plot$data$estimate[plot$data$term == "a"], unname(coef(set)[c(2, 5)]) / pooled)
   }
-  wide <- plot(set, standardize = FALSE, adjust = "romano-wolf")
+  wide <- plot(set, "effects", standardize = FALSE, adjust = "romano-wolf")
   expect_equal(wide$data$conf.low, unname(confint(set, adjust = "romano-wolf")[-c(1, 4), 1]))
   expect_match(panel_titles(wide), "^half = (lower|upper)\n.*adjusted p")
   expect_refusal(plot(set, "coefficients"), "argument", "fits")
@@ -54,7 +54,7 @@ test_that("several fits are drawn side by side", {
 
 test_that("the numbers stand beside their own rows, in the outcomes' units", {
   set <- invreg_set(abc, d, by = half, families = list(one = c("c", "a"), two = "b"))
-  plot <- plot(set, standardize = TRUE, numbers = TRUE)
+  plot <- plot(set, "effects", standardize = TRUE, numbers = TRUE)
   scale <- plot$scales$get_scales("y")
   beside <- scale$secondary.axis$labels[match(plot$data$y, scale$breaks)]
   effects <- coef(set)[paste0(plot$data$member, ": ", plot$data$term)]
@@ -71,4 +71,52 @@ test_that("ratios are drawn about 1, on a log axis", {
   expect_equal(10^ggplot2::layer_data(plot, 2)$x, tidy(fit, contrast = "ratio")$estimate[-1])
   expect_equal(10^ggplot2::layer_data(plot, 3)$xintercept, 1)
   expect_refusal(plot(fit, standardize = TRUE, contrast = "lift"), "conflict", "standardize")
+})
+
+test_that("intervals match the alternative, with margins and unbounded limits drawn", {
+  plan <- list(alternative = c("less", "equivalent", "two.sided"), margin = c(1, 0.5, NA))
+  plot <- do.call(plot, c(list(fit, standardize = TRUE), plan))
+  layers <- ggplot2::ggplot_build(plot)$data
+  limits <- unname(do.call(confint, c(list(fit), plan))[-1, ] / control_sds)
+  expect_equal(layers[[1]]$xend, limits[, 2])
+  expect_equal(layers[[1]]$x[-1], limits[-1, 1])
+  expect_equal(c(layers[[4]]$xend, layers[[4]]$y), c(-Inf, 3), ignore_attr = TRUE)
+  expect_equal(layers[[5]]$x, unname(c(1, 0.5, -0.5) / control_sds[c(1, 2, 2)]))
+  expect_equal(as.numeric(layers[[5]]$y), c(3, 2, 2) - 0.5)
+  expect_match(gsub("\n", " ", plot$labels$caption), "90% for b; 95% for c; one-sided 95% for the")
+  ratios <- plot(invreg(exp(a) ~ z, d), contrast = "ratio", alternative = "less", level = 0.975)
+  expect_equal(expect_silent(ggplot2::layer_data(ratios, 4))$xend, -Inf)
+  expect_match(axis_title(ratios), "one-sided 97.5% CI")
+  expect_refusal(plot(fit, "overlap", margin = 1), "conflict", "margin")
+})
+
+test_that("one axis holds one scale, and `outcomes` chooses which", {
+  fit <- invreg(cbind(a, event = b > 0, log(f)) ~ z, d)
+  draw <- function(...) plot(fit, contrast = c(event = "ratio"), adjust = "bonferroni", ...)
+  expect_refusal(draw(), "conflict", "ratio for `event`")
+  logged <- c("log(f)" = TRUE)
+  ratios <- draw(exponentiate = logged, outcomes = c("event", "log(f)"))$data
+  all <- confint(fit, adjust = "bonferroni", contrast = c(event = "ratio"), exponentiate = logged)
+  expect_equal(ratios$conf.high, unname(all[3:4, 2]))
+  expect_match(as.character(ratios$label[2]), "geometric")
+  expect_refusal(draw(outcomes = "b"), "argument", "outcomes")
+  fits <- list(invreg(a + b ~ z, d), invreg(b + a ~ z, d), invreg(c ~ z, d))
+  expect_equal(forest_plot(fits, FALSE, margin = c(a = 1))$data$margin, c(1, 0, 0, 1, 0))
+  expect_refusal(forest_plot(fits[1:2], margin = 1:2), "conflict", "same margin")
+})
+
+test_that("labels stay as they are written, and say what is not a mean", {
+  long <- "A label that is rather long,\nwith a break of its own"
+  labels <- plot(fit, labels = c(a = "Same", b = "Same", c = long))$data$label
+  expect_equal(trimws(labels), c("Same", "Same", long))
+  expect_equal(nlevels(labels), 3)
+  skip_if_not_installed("survival")
+  timed <- function(horizon) {
+    formula <- cbind(a, f, t = survival::Surv(3 * x2, x1 > -1)) ~ z
+    invreg(formula, d, per = c(f = "x2"), horizon = horizon)
+  }
+  expect_equal(
+    rev(levels(forest_plot(list(timed(1), timed(2)))$data$label)),
+    c("a", "f\n(rate per unit of x2)", sprintf("t\n(restricted mean time to %d)", 1:2))
+  )
 })
