@@ -15,6 +15,7 @@
 #' | It falls by less than 2 | `"greater"` | `-2` |
 #' | A risk rises by less than 5 percentage points | `"less"` | `0.05` |
 #' | A risk ratio is below 1.3, with `contrast = "ratio"` | `"less"` | `1.3` |
+#' | A metric falls by less than 5%, with `contrast = "lift"` | `"greater"` | `-0.05` |
 #' | A difference is from -2 to 2 | `"equivalent"` | `2` |
 #' | A ratio is from 0.8 to 1.25 | `"equivalent"` | `1.25` |
 #'
@@ -25,7 +26,8 @@
 #' The level is one less the test's error rate, as in [t.test()]. So **for one-sided tests at 2.5%,
 #' give a level of 0.975**. Their intervals have one limit. Equivalence is two one-sided tests, and
 #' has the larger of their p-values. Its interval has both their limits, so a level of 0.95 gives
-#' the usual 90% interval. In every case, a test rejects just when its interval clears the margin.
+#' the usual 90% interval. In every case, an unadjusted test rejects just when its interval clears
+#' the margin.
 #'
 #' An effect with no variance, such as an event that nobody had, has no test against any margin.
 #' With `received`, a margin is tested as Anderson and Rubin test it. If compliance is very weak, a
@@ -57,11 +59,12 @@
 #'   make each a family and use gatekeeping.
 #' * Gatekeeping takes a set's `families` in order. A family's effects in all arms and subgroups are
 #'   tested together, and the next family only if all of those are rejected. An outcome in several
-#'   families is tested with the first.
+#'   families is tested with the first, if they use the same rows.
 #' * A sharpened q-value is the least rate at which Benjamini, Krieger and Yekutieli's (2006) method
 #'   rejects. That estimates how many nulls are true, so a q-value can be below its p-value.
 #'
-#' Only `"romano-wolf"` and `"bonferroni"` have simultaneous intervals.
+#' Only `"romano-wolf"` and `"bonferroni"` have simultaneous intervals. Romano and Wolf's are those
+#' of the first step, so a later step can reject an effect whose interval does not.
 #'
 #' @section Combining a set's members:
 #' `combine` tests combinations of the members' effects, one outcome at a time. `"pairs"` gives each
@@ -79,9 +82,10 @@
 #'
 #' Ratios are combined through their logarithms, so a pair gives the ratio of two ratios. In a plain
 #' trial, arm against arm is exactly the fit of those two arms. Under other designs it is the
-#' difference of their effects, each in its own population; see [invreg_set()]. On the rank scale it
-#' is a difference of two chances against the control. Families are combined separately, and a
-#' combination has no test if one of its effects has none.
+#' difference of their effects, each in its own population; see [invreg_set()]. With strata of only
+#' a few rows in each arm, that can be much less precise than making one of them the `control`. So
+#' do that, as you must for ranks, or for a ratio when the controls have no events. Families are
+#' combined separately.
 #'
 #' @examples
 #' # A simulated trial: better diet, with energy from solid fats and sugars no worse by 2 points

@@ -68,7 +68,8 @@
 #' the test is Hotelling's. Across the levels of `by`, that is the test of interaction. **It
 #' compares effects on the scale of `contrast`**: equal risk ratios are unequal differences when the
 #' controls' risks differ. Families are never compared with each other. An effect that has no
-#' variance, or a ratio that does not exist, is left out.
+#' variance is left out. If a ratio does not exist, as when just one arm has no events, the test is
+#' `NA`.
 #'
 #' @param fit Fit from [invreg()], or set from [invreg_set()].
 #' @param statistic String.

@@ -13,10 +13,9 @@ tested_estimates <- function(x, contrast = "difference", alternative = "two.side
   contrast <- read_contrasts(contrast, x)
   part <- if (is.null(combine)) contrasts_of(x, contrast) else combinations_of(x, combine, contrast)
   part <- exponentiated(part, x, exponentiate)
+  if (is.null(alternative)) alternative <- "two.sided"
+  check_one_margin(margin, names(alternative), part)
   alternative <- read_choices(alternative, x, alternatives, "alternative")
-  if (is_one_for_all(margin) && length(unique(part$contrast[!part$composite])) > 1) {
-    conflict("One `margin` cannot serve different contrasts.", "Give one for each outcome.")
-  }
   margin <- for_each_outcome(check_margin(margin), x, NA_real_, "margin")
   of_rows <- function(values) unname(values[match(part$terms, names(values))])
   part <- with_hypotheses(part, of_rows(alternative), of_rows(margin))
@@ -35,6 +34,7 @@ estimates_to_test <- function(x, type, ...) {
   }
   given <- list(...)
   given$contrast <- unique(read_contrasts(given$contrast, x))
+  given <- given[lengths(given) > 0]
   changed <- !mapply(identical, given, formals(tested_estimates)[names(given)])
   if (any(changed)) {
     conflict(sprintf("`%s` is for effects, not inverse coefficients.", names(given)[changed][1]))
@@ -55,6 +55,26 @@ check_margin <- function(margin) {
   margin
 }
 
+#' Refuse one margin where it can hardly be meant for every outcome
+#' @param named Character vector: the outcomes that `alternative` names.
+#' @param part List of estimates, as from `effects_of()`.
+#' @inheritParams check_margin
+#' @noRd
+check_one_margin <- function(margin, named, part) {
+  if (!is_one_for_all(margin) || is.na(check_margin(margin))) {
+    return(invisible())
+  }
+  if (length(unique(part$contrast[!part$composite])) > 1) {
+    conflict("One `margin` cannot serve different contrasts.", "Give one for each outcome.")
+  }
+  if (length(named) > 0 && !all(part$terms[!part$composite] %in% named)) {
+    conflict(
+      "`alternative` names only some outcomes, and this `margin` would be for all.",
+      "Name its outcomes too."
+    )
+  }
+}
+
 #' @param part List of estimates, as from `effects_of()`.
 #' @param alternative,margin Vectors over them, with `NA` for a composite or for no margin.
 #' @return That list, with those two; the `nulls` that `t_table()` takes; each test's side in
@@ -65,7 +85,9 @@ with_hypotheses <- function(part, alternative, margin) {
   equivalent <- alternative %in% "equivalent"
   none <- no_effect(contrast)
   refuse <- function(wrong, rule) refuse_margins(part, margin, wrong, rule)
-  refuse(equivalent & is.na(margin), "An equivalence test needs a `margin`.")
+  refuse(equivalent & is.na(margin), c(
+    "An equivalence test needs a `margin`.", "For some outcomes only, name them in `alternative`."
+  ))
   refuse(
     equivalent & margin <= none,
     c(
@@ -77,7 +99,10 @@ with_hypotheses <- function(part, alternative, margin) {
   lower <- ifelse(equivalent, opposite_margin(upper, contrast), upper)
   refuse(
     is_ratio(contrast) & lower <= none - 1,
-    "A `margin` is on its contrast's scale, where a ratio is above 0 and a lift is above -1."
+    c(
+      "A `margin` is on its contrast's scale, where a ratio is above 0 and a lift is above -1.",
+      if (any(contrast == "lift")) "That holds for both ends of a range. A lift of 5% is 0.05."
+    )
   )
   part$alternative <- alternative
   part$margin <- replace(upper, part$composite, NA)
@@ -110,14 +135,14 @@ has_hypotheses <- function(part) {
 }
 
 #' @param wrong Logical vector over the estimates.
-#' @param rule Character vector of sentences.
+#' @param rule Character vector: the rule, then any advice.
 #' @inheritParams with_hypotheses
 #' @noRd
 refuse_margins <- function(part, margin, wrong, rule) {
   wrong <- which(wrong)
   if (length(wrong) > 0) {
     found <- unique(sprintf("%g for `%s`", margin[wrong], part$terms[wrong]))
-    abort("margin", rule, sprintf("It is %s.", listing(found, "")))
+    abort("margin", rule[1], sprintf("It is %s.", listing(found, "")), rule[-1])
   }
 }
 
@@ -134,8 +159,16 @@ check_margin_range <- function(part, x) {
       "On the rank scale, a `margin` is the chance that treated is higher, less 1/2."
     )
   }
+  doubled <- which(part$contrast == "lift" & part$margin >= 1)
+  if (length(doubled) > 0) {
+    lift <- part$margin[doubled[1]]
+    warn(
+      "large_lift", sprintf("A `margin` of %g is a lift of %g%%.", lift, 100 * lift),
+      "For 5%, give 0.05."
+    )
+  }
   large <- size >= 1 & part$contrast == "difference"
-  if (any(large, na.rm = TRUE) && is.null(x$assigned)) {
+  if (any(large, na.rm = TRUE)) {
     refuse_margins(
       part, part$margin, large & part$terms %in% events_in_all(fits),
       "A `margin` for an event is a difference in risks, such as 0.05 for 5 percentage points."

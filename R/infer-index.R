@@ -42,9 +42,9 @@
 #'   the intervals alone.
 #' @param alternative,margin String and number: the hypothesis for every index, as in
 #'   [tidy.invreg()].
-#' @return A data frame with the columns of [tidy.invreg()], and one row for a fit or for each
-#'   member. Its attributes `weights` and `direction` give those of each outcome. For a set,
-#'   `weights` is a list by member.
+#' @return A data frame of one row for a fit or for each member, with its `term` and the numbers
+#'   of [tidy.invreg()]. Its attributes `weights` and `direction` give those of each outcome. For a
+#'   set, `weights` is a list by member.
 #' @examples
 #' fit <- invreg(cbind(mpg, qsec, carb) ~ am, mtcars)
 #' summary_index(fit, direction = c("qsec", "carb"))
@@ -75,7 +75,9 @@ summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direc
     weights = if (kind == "custom") index_weights(weights, fit), direction = direction,
     sample = if (estimated) covariance
   ))
-  if (length(check_margin(margin)) > 1) bad_argument("margin", "one number, for an index", margin)
+  if (!is_one_for_all(check_margin(margin)) || !is.null(names(alternative))) {
+    conflict("An index takes one `alternative` and one `margin`, with no names of outcomes.")
+  }
   each <- function(value) rep(unname(value), length(part$terms))
   part <- with_hypotheses(
     part, each(check_choice(alternative, alternatives, "alternative")), each(check_margin(margin))

@@ -8,6 +8,7 @@ logarithms <- c("log", "log2", "log10", "log1p", "logb")
 #' @param exponentiate The argument of `tidy()`.
 #' @noRd
 exponentiated <- function(part, x, exponentiate) {
+  if (is.null(exponentiate)) exponentiate <- FALSE
   if (!is.logical(exponentiate) || anyNA(exponentiate)) {
     bad_argument("exponentiate", "TRUE or FALSE, or one of those for each outcome", exponentiate)
   }
@@ -48,7 +49,8 @@ logged_outcomes <- function(fit) {
   each <- function(of, type) rep(vapply(fit$recipe$terms, of, type), lengths(fit$recipe$parts))
   logged <- each(is_logarithm, NA)
   means <- definition_table(fit$study, always = TRUE)$measure == "mean" & fit$study$scale == "raw"
-  units <- ifelse(logged, each(log_of_base, 0), 1)
+  has_log <- each(function(term) any(setdiff(all.names(term), all.vars(term)) %in% logarithms), NA)
+  units <- ifelse(has_log, each(log_of_base, 0), 1)
   data.frame(term = names(fit$inverse), logged, units = replace(units, !means, NA))
 }
 

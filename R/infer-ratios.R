@@ -114,7 +114,8 @@ ratio_request <- function(x, summaries, contrast) {
 #' @param ratios List from the core.
 #' @param contrast,absent Vectors over the effects: their contrasts, and whether they have no ratio.
 #' @inheritParams log_ratios_of
-#' @return That list, with a matrix for Fieller's method as `fieller`.
+#' @return That list, with a matrix for Fieller's method as `fieller`, and the rows that have a
+#'   difference but no ratio as `unbounded`.
 #' @noRd
 with_ratios <- function(part, ratios, contrast, absent) {
   effects <- which(!part$composite)
@@ -126,6 +127,7 @@ with_ratios <- function(part, ratios, contrast, absent) {
   own <- chosen & is.na(ratios$arm_variances[, 1])
   part$corrections[effects[own], ] <- ratios$corrections[own, ]
   part$contrast[effects] <- contrast
+  part$unbounded <- effects[which(absent & diag(part$vcov)[effects] > 0)]
   part$estimate[rows] <- ratios$estimate[chosen]
   part$df[rows] <- ratios$df[chosen]
   part$vcov[rows, ] <- NA

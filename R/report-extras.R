@@ -9,7 +9,7 @@ harmless_extras <- c(
 
 # Values that ask for what is given anyway.
 idle_extras <- list(
-  exponentiate = FALSE, exp = FALSE, alternative = "two.sided", null = 0, mu = 0, margin = 0,
+  exp = FALSE, alternative = "two.sided", null = 0, mu = 0, margin = 0,
   vcov = FALSE, robust = FALSE, standardize = FALSE, bootstrap = FALSE, intercept = FALSE
 )
 
@@ -57,7 +57,8 @@ caution_glance_extras <- function(extras) {
   caution_ignored(
     extras, "glance", "It takes only the fit or set. For other tests, see global_test().",
     harmless = c(
-      "conf.int", "conf.level", "conf_level", "level", "type", "adjust", "contrast", "composite"
+      "conf.int", "conf.level", "conf_level", "level", "type", "adjust", "contrast", "composite",
+      "combine", "exponentiate"
     )
   )
 }

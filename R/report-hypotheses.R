@@ -58,7 +58,7 @@ describe_scale <- function(contrast) {
 #' @param outcomes Integer.
 #' @noRd
 describe_adjustment <- function(adjust, outcomes) {
-  if (adjust == "none") {
+  if (adjust == "none" || outcomes == 1) {
     return(if (outcomes > 1) "These are not adjusted for multiplicity.")
   }
   method <- switch(adjust,

@@ -21,9 +21,16 @@ residual_df <- function(fit) {
 }
 
 #' Warn once in each call of `mice::pool()`
+#' @param x Fit or set.
 #' @noRd
-caution_pooling <- function() {
+caution_pooling <- function(x) {
   frame <- pooling_frame()
+  if (!is.null(frame) && length(members_of(x)) > 1) {
+    abort(
+      "pooling", "mice::pool() would take a set's members for imputations of each other.",
+      "Give mice's result to invreg_set(), as `data`."
+    )
+  }
   if (is.null(frame) || identical(frame, session$pooling)) {
     return(invisible())
   }

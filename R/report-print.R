@@ -161,7 +161,7 @@ effect_columns <- function(x, digits, brief, rows = -1) {
   side <- ifelse(table[, "conf.high"] < none, "lower", "")
   side <- ifelse(table[, "conf.low"] > none, "higher", side)
   asked <- x$hypotheses
-  if (!is.null(asked)) side[asked$alternative != "two.sided"] <- ""
+  if (!is.null(asked)) side[asked$alternative != "two.sided" | asked$margin != none] <- ""
   marks <- correction_marks(x)[rows]
   list(
     "n (T/C)" = if (!is.null(x$observed)) paste0(x$observed[, 2], "/", x$observed[, 1]),

@@ -22,10 +22,12 @@ estimate_table <- function(fit, part, level, method, adjust) {
     table[, "conf.low"] <- pmax(table[, "conf.low"], pmin(part$estimate, -0.5))
     table[, "conf.high"] <- pmin(table[, "conf.high"], pmax(part$estimate, 0.5))
   }
-  for (m in seq_len(sum(composite))) {
+  limits <- if (any(composite)) {
+    map_members(fit, function(one) composite_interval(one, level, interval_method(one, method)))
+  }
+  for (m in seq_along(limits)) {
     table[which(composite)[m], c("statistic", "p.value", "conf.low", "conf.high")] <- c(
-      fits[[m]]$tests["composite", c("statistic", "p.value")],
-      composite_interval(fits[[m]], level, interval_method(fits[[m]], method))
+      fits[[m]]$tests["composite", c("statistic", "p.value")], limits[[m]]
     )
   }
   in_units <- c(estimate_columns, "std.error")

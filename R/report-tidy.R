@@ -16,7 +16,11 @@ generics::glance
 #' them wrong. In particular, **`mice::pool()` gives no valid test or interval for
 #' the composite**, and gets a warning: use [pool_invreg()]. Its single effects are
 #' valid. It takes one number of degrees of freedom for all of them, and is given
-#' the fewest that any has in the first fit.
+#' the fewest that any has in the first fit. It would mix up a set's members, so is refused for
+#' those.
+#'
+#' modelsummary's own `exponentiate` acts on every row: use it for natural logarithms alone, with
+#' `composite = FALSE`. With `combine`, give it `shape = term ~ combination`.
 #'
 #' @param x Fit from [invreg()], or set from [invreg_set()].
 #' @param conf.int Logical: whether to include confidence limits.
@@ -43,14 +47,14 @@ generics::glance
 #' @return A data frame. `tidy()` has the columns `term`, `estimate`,
 #'   `std.error`, `statistic`, `df` and `p.value`, then `conf.low` and
 #'   `conf.high`. Where the printout marks an effect, its `statistic` is the
-#'   corrected t; see [summary.invreg()]. With `received`, it and `p.value` are assignment's; see
-#'   [invreg_compliers]. Available cases and the likelihood add each effect's
-#'   `n.control` and `n.treated`, and imputation its fraction of missing
-#'   information, `fmi`. A set's rows begin with their `member`, and its `arm`, `by` and
-#'   `family`. There, a composite's `adj.p.value` is adjusted across the members. With `combine`,
-#'   they begin with their `combination`. Otherwise the columns `treated` and `control` come next,
-#'   and name the arms. Last come each effect's `contrast`, if they differ or are exponentiated; and
-#'   its `alternative` and `margin`, if either is used.
+#'   corrected t; see [summary.invreg()]. With `received` and no `margin`, it and `p.value` are
+#'   assignment's; see [invreg_compliers]. Available cases and the likelihood add each effect's
+#'   `n.control` and `n.treated`, and imputation its fraction of missing information, `fmi`. A set's
+#'   rows begin with their `member`, and its `arm`, `by` and `family`. There, a composite's
+#'   `adj.p.value` is adjusted across the members. With `combine`, they begin with their
+#'   `combination`. Otherwise the columns `treated` and `control` come next, and name the arms. Last
+#'   come each effect's `contrast`, if they differ or are exponentiated; and its `alternative` and
+#'   `margin`, if either is used.
 #'
 #'   `glance()` has one row:
 #' * `composite`, the paper's estimate, and its `std.difference`.
@@ -84,7 +88,7 @@ tidy.invreg <- function(x, conf.int = FALSE, conf.level = 0.95, # nolint: object
   others <- list(...)
   if (missing(conf.level) && !is.null(others[["level"]])) level <- check_level(others[["level"]])
   caution_tidy_extras(others, level)
-  caution_pooling()
+  caution_pooling(x)
   if (missing(contrast)) contrast <- "difference"
   part <- estimates_to_test(
     x, type,
@@ -164,7 +168,10 @@ glance.invreg_set <- function(x, ...) {
   contrast <- read_contrasts(given, x)
   compared <- "equal" %in% rownames(x$tests)
   ratios <- compared && any(is_ratio(contrast))
-  if (ratios) x$tests["equal", ] <- tests_on_scale(x, contrasts_of(x, contrast), "equal")
+  if (ratios) {
+    x$tests["equal", ] <- tests_on_scale(x, contrasts_of(x, contrast), "equal")
+    caution_joint_test(x, "equal")
+  }
   p <- x$tests[, "p.value"]
   row <- data.frame(
     members = length(x$fits), statistic = x$tests["composite", "statistic"],

@@ -202,7 +202,9 @@ describe_columns <- function(x) {
         if (identical(x$cases, "likelihood")) "have the outcome." else "the effect uses."
       )
     },
-    if (!is.null(x$uptake)) "The p-values are those of assignment, and the intervals invert them.",
+    if (!is.null(x$uptake) && is.null(x$hypotheses)) {
+      "The p-values are those of assignment, and the intervals invert them."
+    },
     if (!is.null(x$fmi)) "FMI: the fraction of the information on the effect that is missing."
   )
 }

@@ -66,7 +66,11 @@ describe_failed_tests <- function(tests) {
   if (length(failed) > 0) {
     paste(
       sprintf("These tests of the set are NA: %s.", listing(joint_test_names[failed], "\"")),
-      "They need more independent rows or clusters than effects, and a variance for each effect.",
+      paste(collapse = " ", unique(ifelse(
+        is.na(tests[failed, "df"]),
+        "An effect has no ratio, and could differ most. Compare its outcome by the difference.",
+        "They need more independent rows or clusters than effects, and a variance for each effect."
+      ))),
       "The members' results and the adjusted p-values stand."
     )
   }

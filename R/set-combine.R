@@ -4,13 +4,15 @@
 #' @param combine The argument.
 #' @param contrast Character vector from `read_contrasts()`.
 #' @return List as from `effects_of()`, with no composites. Its `described` is a data frame of each
-#'   row's `combination` and any `family`, and its `reach` the sum of the row's absolute weights.
+#'   row's `combination` and any `family`, and its `reach` the largest that it could be for an
+#'   event.
 #' @noRd
 combinations_of <- function(x, combine, contrast) {
   if (!is_set(x)) conflict("`combine` is for the members of a set, from invreg_set().")
   study <- x$fits[[1]]$study
   check_pairs(c(chosen_options(study), combine = TRUE))
   plan <- plan_combinations(x, combine)
+  if (study$scale == "rank") check_no_arm_against_arm(plan, x)
   own <- contrast[plan$terms]
   summaries <- if (any(is_ratio(own))) {
     ratio_summaries(x, x$inference, combinations = TRUE)
@@ -29,14 +31,41 @@ combinations_of <- function(x, combine, contrast) {
   names <- paste0(do.call(paste, c(plan$described, sep = ", ")), ": ", plan$terms)
   part <- c(
     as_part(found, names, plan$terms), plan[c("described", "gates", "hypotheses")],
-    list(reach = vapply(plan$weights, function(weights) sum(abs(weights)), 0))
+    list(reach = found$scales)
   )
+  caution_untested(names[is.na(found$df)])
   if (!any(is_ratio(own))) {
     return(part)
   }
   request <- ratio_request(x, summaries, contrast)
   ratios <- unless_failed(core_combinations(summaries, request, contrast_links[own], plan), study)
   with_ratios(part, ratios, own, vapply(plan$effects, function(j) any(request$absent[j]), NA))
+}
+
+#' @param plan List from `plan_combinations()`.
+#' @inheritParams combinations_of
+#' @noRd
+check_no_arm_against_arm <- function(plan, x) {
+  level <- rep(plan$levels, lengths(lapply(x$fits, `[[`, "inverse")))
+  opposed <- function(j, weights) any(level[j][weights > 0] %in% level[j][weights < 0])
+  if (any(mapply(opposed, plan$effects, plan$weights))) {
+    conflict(
+      "These do not go together: `scale = \"rank\"` and a `combine` of arm against arm.",
+      "Two arms can have the same chance of being higher than a control, and still differ.",
+      "Make one of them the `control`."
+    )
+  }
+}
+
+#' @param names Character vector: the combinations that have no test.
+#' @noRd
+caution_untested <- function(names) {
+  if (length(names) > 0) {
+    warn(
+      "no_variance", sprintf("These combinations have no test: %s.", listing(names, "\"")),
+      "The outcome must vary in the arms that they take from each level of `by`."
+    )
+  }
 }
 
 #' @param set Set from `invreg_set()`.
@@ -84,7 +113,7 @@ pairs_of <- function(set, combine, in_family) {
   if (!identical(unname(combine), "pairs")) bad_argument("combine", combine_rule, combine)
   first <- set$members[in_family[[1]], ]
   if (nrow(first) < 2) {
-    conflict("`combine = \"pairs\"` needs several arms or levels of `by`, not just families.")
+    conflict("`combine = \"pairs\"` needs several arms or levels of `by`.")
   }
   check_at_most(choose(nrow(first), 2), most_columns, "combine", "effects")
   # A member's name ends with its family's.

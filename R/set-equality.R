@@ -38,11 +38,15 @@ interaction_tests <- function(set, contrast = "difference", exponentiate = FALSE
 #' @param effects Integer vector: places among the effects.
 #' @param codes Integer vector, alike for those of them that are to be equal.
 #' @inheritParams tests_on_scale
-#' @return Numeric vector, like a row of a set's `tests`.
+#' @return Numeric vector, like a row of a set's `tests`. Even its `df` is `NA` if an effect has no
+#'   ratio.
 #' @noRd
 test_equal <- function(part, effects, codes) {
   all <- which(!part$composite)
   member <- cumsum(part$composite)[all]
+  if (any(all[effects] %in% part$unbounded & codes %in% codes[duplicated(codes)])) {
+    return(rep(NA_real_, 4))
+  }
   tested <- which(diag(part$vcov)[all[effects]] > 0)
   if (!anyDuplicated(codes[tested])) {
     return(c(NA, 0, NA, NA))

@@ -27,7 +27,7 @@ summary.invreg_set <- function(object, level = 0.95, adjust = "romano-wolf", ...
       own$repairs <- part$corrections[member == m, ]
       with_question(replace(own, "adjust", adjust), part, member == m & !part$composite)
     }, report$reports, seq_along(object$fits))
-    } else {
+  } else {
     own <- list(rows = data.frame(part$described, term = part$terms), repairs = part$corrections)
     report$combinations <- with_question(own, part, TRUE)
     # Its warnings were given for the combinations.

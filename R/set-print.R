@@ -116,7 +116,7 @@ print_joint_tests <- function(tests, digits, contrast = "difference") {
     return(invisible())
   }
   print_remarks(if (any(is_ratio(contrast))) {
-    sprintf("An effect is compared %s, where that exists.", describe_scale(contrast))
+    sprintf("An effect is compared %s.", describe_scale(contrast))
   } else {
     "Effects are compared as differences, not as ratios."
   })
@@ -187,12 +187,14 @@ print_member_effects <- function(x, digits) {
 print_combinations <- function(x, digits) {
   first <- x$reports[[1]]
   own <- c(x$combinations, x[c("coefficients", "level", "adjust")])
-  cat("\nCombinations of the members' effects (", sep = "")
-  cat(describe_effects(first$scale, own$contrast), ")\n", sep = "")
+  cat("\nCombinations of the members' effects\n")
   rows <- seq_len(nrow(own$rows))
   print_columns(effect_columns(own, digits, brief = TRUE, rows), rownames(own$coefficients))
   print_remarks(c(
-    if (any(is_ratio(own$contrast))) "Ratios are combined through their logarithms.",
+    paste(collapse = " ", c(
+      sprintf("A member's effect: %s.", describe_effects(first$scale, own$contrast)),
+      if (any(is_ratio(own$contrast))) "Ratios are combined through their logarithms."
+    )),
     describe_adjustment(x$adjust, length(rows)),
     describe_sides(own$hypotheses$alternative, x$level),
     describe_marks(correction_marks(own), first, any(vapply(x$reports, has_rates, NA)))

@@ -128,7 +128,8 @@ With \code{null = "equal"}, the null is that each outcome's effect is the same i
 the test is Hotelling's. Across the levels of \code{by}, that is the test of interaction. \strong{It
 compares effects on the scale of \code{contrast}}: equal risk ratios are unequal differences when the
 controls' risks differ. Families are never compared with each other. An effect that has no
-variance, or a ratio that does not exist, is left out.
+variance is left out. If a ratio does not exist, as when just one arm has no events, the test is
+\code{NA}.
 }
 
 \examples{

@@ -18,6 +18,7 @@ value, one for each outcome, or some by name.\tabular{lll}{
    It falls by less than 2 \tab \code{"greater"} \tab \code{-2} \cr
    A risk rises by less than 5 percentage points \tab \code{"less"} \tab \code{0.05} \cr
    A risk ratio is below 1.3, with \code{contrast = "ratio"} \tab \code{"less"} \tab \code{1.3} \cr
+   A metric falls by less than 5\%, with \code{contrast = "lift"} \tab \code{"greater"} \tab \code{-0.05} \cr
    A difference is from -2 to 2 \tab \code{"equivalent"} \tab \code{2} \cr
    A ratio is from 0.8 to 1.25 \tab \code{"equivalent"} \tab \code{1.25} \cr
 }
@@ -30,7 +31,8 @@ cannot reach is refused.
 The level is one less the test's error rate, as in \code{\link[=t.test]{t.test()}}. So \strong{for one-sided tests at 2.5\%,
 give a level of 0.975}. Their intervals have one limit. Equivalence is two one-sided tests, and
 has the larger of their p-values. Its interval has both their limits, so a level of 0.95 gives
-the usual 90\% interval. In every case, a test rejects just when its interval clears the margin.
+the usual 90\% interval. In every case, an unadjusted test rejects just when its interval clears
+the margin.
 
 An effect with no variance, such as an event that nobody had, has no test against any margin.
 With \code{received}, a margin is tested as Anderson and Rubin test it. If compliance is very weak, a
@@ -64,12 +66,13 @@ another. An effect that has no test stops it. To test an outcome in every arm be
 make each a family and use gatekeeping.
 \item Gatekeeping takes a set's \code{families} in order. A family's effects in all arms and subgroups are
 tested together, and the next family only if all of those are rejected. An outcome in several
-families is tested with the first.
+families is tested with the first, if they use the same rows.
 \item A sharpened q-value is the least rate at which Benjamini, Krieger and Yekutieli's (2006) method
 rejects. That estimates how many nulls are true, so a q-value can be below its p-value.
 }
 
-Only \code{"romano-wolf"} and \code{"bonferroni"} have simultaneous intervals.
+Only \code{"romano-wolf"} and \code{"bonferroni"} have simultaneous intervals. Romano and Wolf's are those
+of the first step, so a later step can reject an effect whose interval does not.
 }
 
 \section{Combining a set's members}{
@@ -89,9 +92,10 @@ has no column.\tabular{lll}{
 
 Ratios are combined through their logarithms, so a pair gives the ratio of two ratios. In a plain
 trial, arm against arm is exactly the fit of those two arms. Under other designs it is the
-difference of their effects, each in its own population; see \code{\link[=invreg_set]{invreg_set()}}. On the rank scale it
-is a difference of two chances against the control. Families are combined separately, and a
-combination has no test if one of its effects has none.
+difference of their effects, each in its own population; see \code{\link[=invreg_set]{invreg_set()}}. With strata of only
+a few rows in each arm, that can be much less precise than making one of them the \code{control}. So
+do that, as you must for ranks, or for a ratio when the controls have no events. Families are
+combined separately.
 }
 
 \examples{

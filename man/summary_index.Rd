@@ -44,9 +44,9 @@ the intervals alone.}
 \code{\link[=tidy.invreg]{tidy.invreg()}}.}
 }
 \value{
-A data frame with the columns of \code{\link[=tidy.invreg]{tidy.invreg()}}, and one row for a fit or for each
-member. Its attributes \code{weights} and \code{direction} give those of each outcome. For a set,
-\code{weights} is a list by member.
+A data frame of one row for a fit or for each member, with its \code{term} and the numbers
+of \code{\link[=tidy.invreg]{tidy.invreg()}}. Its attributes \code{weights} and \code{direction} give those of each outcome. For a
+set, \code{weights} is a list by member.
 }
 \description{
 Unlike the composite, an index has a direction, and its weights do not depend

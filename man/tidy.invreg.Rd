@@ -90,14 +90,14 @@ for outcomes that are logarithms; see \code{\link[=arm_means]{arm_means()}}.}
 A data frame. \code{tidy()} has the columns \code{term}, \code{estimate},
 \code{std.error}, \code{statistic}, \code{df} and \code{p.value}, then \code{conf.low} and
 \code{conf.high}. Where the printout marks an effect, its \code{statistic} is the
-corrected t; see \code{\link[=summary.invreg]{summary.invreg()}}. With \code{received}, it and \code{p.value} are assignment's; see
-\link{invreg_compliers}. Available cases and the likelihood add each effect's
-\code{n.control} and \code{n.treated}, and imputation its fraction of missing
-information, \code{fmi}. A set's rows begin with their \code{member}, and its \code{arm}, \code{by} and
-\code{family}. There, a composite's \code{adj.p.value} is adjusted across the members. With \code{combine},
-they begin with their \code{combination}. Otherwise the columns \code{treated} and \code{control} come next,
-and name the arms. Last come each effect's \code{contrast}, if they differ or are exponentiated; and
-its \code{alternative} and \code{margin}, if either is used.
+corrected t; see \code{\link[=summary.invreg]{summary.invreg()}}. With \code{received} and no \code{margin}, it and \code{p.value} are
+assignment's; see \link{invreg_compliers}. Available cases and the likelihood add each effect's
+\code{n.control} and \code{n.treated}, and imputation its fraction of missing information, \code{fmi}. A set's
+rows begin with their \code{member}, and its \code{arm}, \code{by} and \code{family}. There, a composite's
+\code{adj.p.value} is adjusted across the members. With \code{combine}, they begin with their
+\code{combination}. Otherwise the columns \code{treated} and \code{control} come next, and name the arms. Last
+come each effect's \code{contrast}, if they differ or are exponentiated; and its \code{alternative} and
+\code{margin}, if either is used.
 
 \code{glance()} has one row:
 \itemize{
@@ -125,7 +125,11 @@ never the estimate over its standard error. Tools that recompute them get
 them wrong. In particular, \strong{\code{mice::pool()} gives no valid test or interval for
 the composite}, and gets a warning: use \code{\link[=pool_invreg]{pool_invreg()}}. Its single effects are
 valid. It takes one number of degrees of freedom for all of them, and is given
-the fewest that any has in the first fit.
+the fewest that any has in the first fit. It would mix up a set's members, so is refused for
+those.
+
+modelsummary's own \code{exponentiate} acts on every row: use it for natural logarithms alone, with
+\code{composite = FALSE}. With \code{combine}, give it \code{shape = term ~ combination}.
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec, drat) ~ vs, mtcars)

@@ -39,7 +39,11 @@ std::vector<ArmPart> arm_parts(const SetEffects& set,
                                const std::vector<ArmPair>& arms,
                                const MemberWeights& level) {
   std::vector<ArmPart> parts(1);
-  const double share = 1 / real(level.effects.size());
+  const auto varies = [&](const Index j) {
+    return set.summary.covariance(j, j) > 0;
+  };
+  const double share = 1 / real(std::count_if(level.effects.begin(),
+                                              level.effects.end(), varies));
   for (Index m = 0; m < level.weights.size(); ++m) {
     const Index j = level.effects[m];
     const EstimateLaw& law = set.summary.laws[j];
@@ -52,6 +56,18 @@ std::vector<ArmPart> arm_parts(const SetEffects& set,
                      .sum();
     parts.emplace_back().coefficient = level.weights[m];
     parts[0].coefficient -= level.weights[m];
+    if (!varies(j)) {
+      // Its arm has the controls' one value.
+      parts.back() = {level.weights[m],
+                      0,
+                      equal[kTreated] / equal[kControls],
+                      kInfinity,
+                      0,
+                      kNaN,
+                      arms[j].sizes[kTreated],
+                      arms[j].sizes[kTreated]};
+      continue;
+    }
     for (const Index z : {kControls, kTreated}) {
       // The members can measure their controls a little differently.
       ArmPart& part = z == kTreated ? parts.back() : parts[0];
@@ -68,6 +84,8 @@ std::vector<ArmPart> arm_parts(const SetEffects& set,
       part.skewness += own * arms[j].skewness[z];
     }
   }
+  for (ArmPart& part : parts)
+    if (std::isnan(part.rate)) part.rate = parts[0].rate;
   if (std::abs(parts[0].coefficient) < kRankTolerance * level.weights.norm())
     parts.erase(parts.begin());
   return parts;
@@ -141,9 +159,11 @@ double joint_df(const Summary& levels) {
 Event pooled_event(const Summary& effects, const std::vector<ArmPart>& parts,
                    const double scale) {
   Event event{0, 0};
-  for (const EstimateLaw& law : effects.laws) {
+  for (Index j = 0; j < effects.size(); ++j) {
+    const EstimateLaw& law = effects.laws[j];
+    if (!effects.varies[j]) continue;
     if (!law.event.exists()) return {};
-    event.step += law.event.step / real(effects.size());
+    event.step += law.event.step / real(effects.varies.count());
     event.base = event.is_exact() && law.event.is_exact()
                      ? std::max(event.base, law.event.base)
                      : Event::kApproximate;
@@ -185,6 +205,7 @@ Pools compare_pools(const SetEffects& set, const std::vector<ArmPair>& arms,
       Matrix::Zero(effects.size(), static_cast<Index>(by_level.size()));
   Summary levels;
   std::vector<ArmPart> parts;
+  bool seen = true;
   for (const auto& [level, members] : by_level) {
     MemberWeights own{{}, Vector(members.size())};
     for (const Index m : members) {
@@ -194,8 +215,9 @@ Pools compare_pools(const SetEffects& set, const std::vector<ArmPair>& arms,
       own.effects.push_back(given.effects[m]);
     }
     const std::vector<ArmPart> found = arm_parts(set, arms, own);
-    levels.laws.push_back(
-        level_law(some_of(effects, members), own.weights, found));
+    const Summary at_level = some_of(effects, members);
+    levels.laws.push_back(level_law(at_level, own.weights, found));
+    seen = seen && at_level.varies.any();
     parts.insert(parts.end(), found.begin(), found.end());
   }
   levels.covariance = sandwich(to_levels, effects.covariance);
@@ -211,8 +233,7 @@ Pools compare_pools(const SetEffects& set, const std::vector<ArmPair>& arms,
   out.log_variances /= square(out.scale);
   out.law.df = joint_df(levels);
   out.law.event = pooled_event(effects, parts, out.scale);
-  out.varies =
-      effects.varies.all() && combination(effects, given.weights).varies[0];
+  out.varies = seen && combination(effects, given.weights).varies[0];
   return out;
 }
 

@@ -33,7 +33,8 @@ struct Combined {
   Vector scales;
 };
 
-// A combination has no variance if one of its effects has none.
+// A combination has no variance if at some level none of its effects has any:
+// an event that a subgroup never saw is no proof of no effect there.
 Combined combine_members(const SetEffects& set, Versions versions,
                          const std::vector<ArmPair>& arms,
                          const std::vector<MemberWeights>& combinations);

@@ -16,7 +16,8 @@ test_that("every method that takes dots obeys, warns of or refuses a request for
   chosen <- registered[, 2] %in% names(objects) & registered[, 1] != "bal.tab"
   for (k in which(chosen)) {
     method <- get(paste0(registered[k, 1], ".", registered[k, 2]), asNamespace("invreg"))
-    for (request in requests) {
+    # `exponentiate` does not change what glance() gives.
+    for (request in if (registered[k, 1] == "glance") requests[-4] else requests) {
       found <- tryCatch(
         do.call(method, c(unname(objects[registered[[k, 2]]]), request)),
         invreg_warning_ignored = conditionMessage, invreg_error = conditionMessage

@@ -24,6 +24,17 @@ test_that("arm against arm is the trial of those two arms, with its corrections"
   }
 })
 
+test_that("arms are compared when the controls have no events, but not subgroups with none", {
+  d$rare <- d$rare & d$arm == "high"
+  x <- suppressWarnings(invreg_set(rare + a ~ arm, d))
+  direct <- invreg(rare + a ~ arm, d, subset = arm != "none")
+  expect_equal(effects(x, combine = "pairs")[numbers], effects(direct)[numbers])
+  expect_refusal(tidy(x, combine = "pairs", margin = 1), "margin", "percentage points")
+  x <- suppressWarnings(invreg_set(I(c > 2 & half == "upper") + a ~ z, d, by = half))
+  rows <- expect_caution(tidy(x, combine = "pairs"), "no_variance")
+  expect_equal(is.na(rows$p.value), c(TRUE, FALSE))
+})
+
 test_that("a member alone is itself, and scaling a row changes no p-value", {
   d <- with_plan(d)
   d$b <- d$b^2
@@ -135,6 +146,8 @@ test_that("a `combine` that does not fit the members is refused", {
   expect_refusal(tidy(set, combine = rbind(a = c(0, 0), b = c(NA, 1))), "combine", "\"a\", \"b\"")
   expect_refusal(tidy(set$fits$low, combine = "pairs"), "conflict", "invreg_set")
   expect_refusal(tidy(invreg_set(a ~ z, d), combine = "pairs"), "conflict", "several")
+  ranks <- invreg_set(a ~ arm, d, scale = "rank")
+  expect_refusal(tidy(ranks, combine = "pairs"), "conflict", "rank.*arm against arm")
   compliers <- invreg_set(a ~ z, with_plan(d), by = half, received = took)
   expect_refusal(tidy(compliers, combine = "pairs"), "conflict", "`received` and `combine`")
   reordered <- tidy(set, combine = rbind(a = c(high = 1, low = -1)))

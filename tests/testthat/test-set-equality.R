@@ -31,6 +31,14 @@ test_that("the test of equal effects follows `contrast`, as a regression's inter
   expect_refusal(global_test(set, contrast = "ratio"), "conflict", "contrast")
 })
 
+test_that("a member that has no ratio is not left out of the test, which is NA", {
+  three <- rbind(wards, transform(wards[wards$ward == 2, ], ward = 3, fell = fell & z == 0))
+  set <- invreg_set(fell ~ z, three, by = ward)
+  quiet <- function(code) suppressWarnings(code, classes = "invreg_warning_no_ratio")
+  row <- expect_caution(quiet(glance(set, contrast = "ratio")), "singular", "no ratio")
+  expect_true(all(is.na(c(row$equal.p.value, quiet(interaction_tests(set, "ratio"))$p.value))))
+})
+
 test_that("ratios of amounts are compared at the nearest means that have one ratio", {
   cells <- expand.grid(row = 1:60, z = 0:1, site = 1:3)
   cells$y <- qlnorm(ppoints(60), 0, 1.5)[cells$row] * c(1, 2, 8)[cells$site]^cells$z

@@ -159,3 +159,8 @@ test_that("what a set cannot do is refused by name", {
   expect_refusal(global_test(families, null = "equal"), "conflict", "Families")
   expect_refusal(power_invreg(100, pilot = set), "argument", "member")
 })
+
+test_that("mice::pool() is not left to average a set's members", {
+  imputed <- as_mids(with_gaps(d))
+  expect_refusal(mice::pool(with(imputed, invreg_set(a ~ arm))), "pooling", "as `data`")
+})
