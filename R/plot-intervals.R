@@ -114,12 +114,9 @@ draw_marks <- function(rows, y) {
   })
   c(arrows, list(
     if (nrow(margins) > 0) {
-      ggplot2::geom_segment(
-        ggplot2::aes(
-          .data$margin, as.numeric(.data[[y]]) - 0.5,
-          xend = .data$margin, yend = as.numeric(.data[[y]]) + 0.5
-        ),
-        margins, colour = accent_colour, linewidth = 0.7
+      ggplot2::geom_errorbar(
+        ggplot2::aes(.data$margin, xmin = .data$margin, xmax = .data$margin), margins,
+        orientation = "y", width = 1, colour = accent_colour, linewidth = 0.7
       )
     },
     if (nrow(absent) > 0 && is.null(rows$numbers)) {
@@ -127,7 +124,9 @@ draw_marks <- function(rows, y) {
         ggplot2::aes(no_effect(.data$contrast)), absent,
         label = paste0("  ", not_estimable, "  "), hjust = "inward", size = 2.6, colour = "grey30"
       )
-    }
+    },
+    # In ggplot2 3.4, a last layer with only some of the rows can reorder them all.
+    ggplot2::geom_blank(na.rm = TRUE)
   ))
 }
 

@@ -67,19 +67,20 @@ utils::globalVariables(".data")
 #' plot(final, numbers = TRUE, labels = c(hei = "Healthy Eating Index"))
 #' plot(final, contrast = "ratio")
 #' plot(final, "composite")
-#' plot(final, outcomes = c("sodium", "sofaas"), alternative = "greater", margin = -1)
+#' plot(final, outcomes = c("hei", "sofaas"), alternative = "greater", margin = c(sofaas = -2))
 #'
 #' # Subgroups, in a trial of chemotherapy for colon cancer
 #' if (requireNamespace("survival", quietly = TRUE)) {
 #'   deaths <- subset(survival::colon, etype == 2 & rx != "Lev")
 #'   deaths$sex <- factor(deaths$sex, 0:1, c("Female", "Male"))
 #'   deaths$age <- ifelse(deaths$age < 65, "18 to 64", "65 or over")
+#'   days <- cbind("Days alive" = survival::Surv(time, status)) ~ rx
 #'   subgroups <- list(
-#'     "All patients" = invreg(status ~ rx, deaths),
-#'     Sex = invreg_set(status ~ rx, deaths, by = sex),
-#'     Age = invreg_set(status ~ rx, deaths, by = age)
+#'     "All patients" = invreg(days, deaths, horizon = 1825),
+#'     Sex = invreg_set(days, deaths, horizon = 1825, by = sex),
+#'     Age = invreg_set(days, deaths, horizon = 1825, by = age)
 #'   )
-#'   forest_plot(subgroups, labels = c(status = "Death"), numbers = TRUE, contrast = "ratio")
+#'   forest_plot(subgroups, numbers = TRUE)
 #' }
 #' @export
 plot.invreg <- function(x,

@@ -55,6 +55,9 @@ read_panels <- function(x, request) {
 #' @param fits List, which must be of fits.
 #' @noRd
 check_fits <- function(fits) {
+  if (any(vapply(fits, is_set, NA))) {
+    conflict("A list that holds a set is drawn as subgroups, and not by `type = \"effects\"`.")
+  }
   fits <- lapply(fits, check_fit, "fits")
   for (option in c("link", "scale")) {
     if (length(unique(lapply(fits, function(fit) fit$study[[option]]))) > 1) {

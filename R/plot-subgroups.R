@@ -19,8 +19,8 @@ subgroup_plot <- function(analyses, request) {
   drawn <- drawn_effects(rows, fits, request)
   rows <- drawn$rows
   titles <- block_titles(rows, fits[[1]]$treatment)
-  # A lone variable's name heads the column, which saves a line in every block.
-  alone <- length(analyses) == 1
+  # A lone variable's short name heads the column, which saves a line in every block.
+  alone <- length(analyses) == 1 && nchar(names(analyses)) <= 24
   variables <- if (alone) NA else wrap_labels(rows$variable)
   stacked <- stack_lines(rows, titles, variables, wrap_labels(rows$subgroup, 24))
   left <- stats::setNames(c("label", "n"), c(if (alone) names(analyses) else "Subgroup", "n"))
@@ -39,9 +39,10 @@ combination_plot <- function(set, request) {
   drawn <- drawn_effects(rows, set$fits, request)
   rows <- drawn$rows
   labels <- rows$combination
-  if (max(nchar(labels)) > 36) labels <- sub(" vs ", "\n   vs ", labels, fixed = TRUE)
+  pairs <- !is.matrix(request$combine)
+  if (pairs && max(nchar(labels)) > 36) labels <- sub(" vs ", "\n   vs ", labels, fixed = TRUE)
   stacked <- stack_lines(rows, block_titles(rows), NA, wrap_labels(labels))
-  left <- stats::setNames("label", if (is.matrix(request$combine)) "Combination" else "Comparison")
+  left <- stats::setNames("label", if (pairs) "Comparison" else "Combination")
   draw_stacked(stacked, drawn, set$fits, request, left, NULL) +
     ggplot2::labs(caption = wrap_caption(effect_caption(drawn, set$fits, request)))
 }

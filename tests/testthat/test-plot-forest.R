@@ -82,7 +82,7 @@ test_that("intervals match the alternative, with margins and unbounded limits dr
   expect_equal(layers[[1]]$x[-1], limits[-1, 1])
   expect_equal(c(layers[[4]]$xend, layers[[4]]$y), c(-Inf, 3), ignore_attr = TRUE)
   expect_equal(layers[[5]]$x, unname(c(1, 0.5, -0.5) / control_sds[c(1, 2, 2)]))
-  expect_equal(as.numeric(layers[[5]]$y), c(3, 2, 2) - 0.5)
+  expect_equal(as.numeric(layers[[5]]$y), c(3, 2, 2))
   expect_match(gsub("\n", " ", plot$labels$caption), "90% for b; 95% for c; one-sided 95% for the")
   ratios <- plot(invreg(exp(a) ~ z, d), contrast = "ratio", alternative = "less", level = 0.975)
   expect_equal(expect_silent(ggplot2::layer_data(ratios, 4))$xend, -Inf)

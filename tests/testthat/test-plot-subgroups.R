@@ -73,6 +73,7 @@ test_that("analyses that do not belong on one axis are refused", {
   expect_refusal(beside(a + b ~ z, scale = "rank"), "conflict", "\"Other\" has `rank`")
   expect_refusal(beside(a + b ~ z, per = c(b = "x2")), "conflict", "same measure")
   expect_refusal(forest_plot(list(halves, 1)), "argument", "fits")
+  expect_refusal(forest_plot(list(halves), type = "effects"), "conflict", "drawn as subgroups")
   expect_refusal(plot(halves$fits[[1]], "subgroups"), "conflict", "`by`")
   expect_refusal(plot(halves, "subgroups", combine = "pairs"), "conflict", "combine")
 })
