@@ -236,7 +236,8 @@ numbers_title <- function(rows, fits, combine) {
 #' @inheritParams block_titles
 #' @noRd
 subgroup_caption <- function(rows, fit, adjust) {
-  untested <- !is.na(rows$variable) & (is.na(rows$std.error) | rows$std.error == 0)
+  tested <- !is.na(rows$interaction.p.value)
+  bare <- is.na(rows$std.error) | rows$std.error == 0
   c(
     if (length(unique(rows$treated)) == 1) {
       sprintf("Treated: %s = %s. Control: %s.", fit$treatment, rows$treated[1], rows$control[1])
@@ -247,7 +248,10 @@ subgroup_caption <- function(rows, fit, adjust) {
         "which can differ just because compliance does."
       )
     },
-    if (any(untested)) "A subgroup with no interval is left out of its interaction test.",
+    if (any(bare & tested)) "A subgroup with no interval is left out of its interaction test.",
+    if (any(!tested & !is.na(rows$variable))) {
+      "No test: a subgroup has no ratio, or fewer than two have intervals."
+    },
     if (adjust != "none") "Interaction p-values are not adjusted.",
     if (adjust != "none" && length(unique(rows$analysis)) > 1) {
       "Intervals are simultaneous for each variable, not across them."

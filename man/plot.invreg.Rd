@@ -139,8 +139,8 @@ outcomes, treatment, control, \code{estimand}, \code{link}, \code{scale} and \co
 
 Each variable has an interaction p-value for each outcome and arm: the test of equal effects at
 its levels, on the scale of \code{contrast}. It is not adjusted, and takes no \code{margin}. It leaves out
-a level that has no interval, such as one with no events for a ratio. With \code{received}, it
-compares the effects of assignment.
+a level that has no variance, such as one with no events. There is no test of ratios if a level
+has events in only one arm. With \code{received}, it compares the effects of assignment.
 
 Allow a sixth of an inch for each line. With less, the text shrinks to fit.
 }

@@ -85,6 +85,9 @@ test_that("the figure says what its tests leave out, and when they are of assign
     plot(set, numbers = TRUE, contrast = c(event = "ratio"), outcomes = "event"), "no_ratio"
   )
   expect_equal(c(cells_of(plot, "numbers")[1], cells_of(plot, "p")), c("Not estimable", "No test"))
+  expect_match(caption_of(plot), "No test: ")
+  d$third <- ifelse(d$half == "lower", "none", d$side)
+  plot <- plot(suppressWarnings(invreg_set(b + event ~ z, d, by = third)))
   expect_match(caption_of(plot), "left out of its interaction test")
   d$took <- d$z * (d$x1 > -1)
   plot <- plot(invreg_set(a + b ~ z, d, by = half, received = took))
