@@ -29,6 +29,9 @@
 #' the usual 90% interval. In every case, an unadjusted test rejects just when its interval clears
 #' the margin.
 #'
+#' **State the margin of a skewed amount, such as a cost, as a ratio.** If treatment multiplies it,
+#' a test of its difference at a large margin errs too often, as Welch's does.
+#'
 #' An effect with no variance, such as an event that nobody had, has no test against any margin.
 #' With `received`, a margin is tested as Anderson and Rubin test it. If compliance is very weak, a
 #' one-sided test can then err up to twice as often as stated, since the uptake's sign is in doubt.

@@ -30,6 +30,8 @@
 #'   many times as large, Hotelling's and Wald's tests reject far too often. That gets a warning;
 #'   use the composite test. In a set's small arm or subgroup, the test of equal effects can err
 #'   too.
+#' * **Chances near 0 or 1.** On the rank scale, a large effect's interval errs too often on the
+#'   side of no effect. So does a test for an effect beyond a large `margin`, which gets a warning.
 #' * **The likelihood with few rows in common.** When an outcome is seen in hardly more rows than it
 #'   has terms, as in a few dozen pairs with gaps, the global tests reject too often. That gets a
 #'   warning.
@@ -41,6 +43,8 @@
 #' @section Lost power, and bias:
 #' * Tests are conservative for skewed, rare or mostly zero outcomes in unequal arms. For mostly
 #'   zero ones, the median-unbiased composite runs high.
+#' * With small strata, a comparison of a set's arms keeps some of the controls' noise, and is
+#'   conservative. So is the test of equal ratios, with very many effects.
 #' * With very few or very unequal clusters, Hotelling's test is conservative, and the
 #'   median-unbiased composite runs high.
 #' * With `estimand = "overlap"` or `"regression"` and tiny strata, the strata's intercepts use up

@@ -158,6 +158,8 @@ check_margin_range <- function(part, x) {
       part, part$margin, size >= 0.5,
       "On the rank scale, a `margin` is the chance that treated is higher, less 1/2."
     )
+    away <- part$alternative == ifelse(part$margin > 0, "greater", "less")
+    caution_far_chance(part$terms[which(size > 0.15 & (away | part$alternative == "two.sided"))])
   }
   doubled <- which(part$contrast == "lift" & part$margin >= 1)
   if (length(doubled) > 0) {
@@ -172,6 +174,20 @@ check_margin_range <- function(part, x) {
     refuse_margins(
       part, part$margin, large & part$terms %in% events_in_all(fits),
       "A `margin` for an event is a difference in risks, such as 0.05 for 5 percentage points."
+    )
+  }
+}
+
+#' A chance's standard error shrinks near 0 and 1, which flatters estimates beyond a margin
+#' @param terms Character vector: the outcomes that are tested so.
+#' @noRd
+caution_far_chance <- function(terms) {
+  if (length(terms) > 0) {
+    warn(
+      "far_chance",
+      sprintf("These test for a chance beyond a distant margin: %s.", listing(unique(terms))),
+      "They can reject too often in arms of under a few hundred.",
+      "Tests of no effect, of non-inferiority and of equivalence hold."
     )
   }
 }

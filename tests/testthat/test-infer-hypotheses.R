@@ -62,7 +62,10 @@ test_that("a margin for compliers is tested as Anderson and Rubin would", {
 expect_inverted <- function(x, contrast, side) {
   rows <- effects(x, 0.8, alternative = side, contrast = contrast)
   limit <- rows[[if (side == "greater") "conf.low" else "conf.high"]]
-  at_limit <- effects(x, alternative = side, margin = limit, contrast = contrast)
+  at_limit <- suppressWarnings(
+    effects(x, alternative = side, margin = limit, contrast = contrast),
+    classes = "invreg_warning_far_chance"
+  )
   expect_equal(at_limit$p.value, rep(0.2, 3), tolerance = 1e-6)
   t <- to_log_scale(rows$estimate, contrast) / rows$std.error
   plain <- if (is.null(x$assigned)) pt(t, rows$df, lower.tail = side == "less") else 0
@@ -173,7 +176,10 @@ test_that("a margin of the wrong length, or one that is impossible, is refused",
   expect_refusal(tidy(fit, alternative = c(a = "less"), margin = 1), "conflict", "only some")
   expect_refusal(summary_index(fit, margin = c(a = 1)), "conflict", "no names")
   expect_equal(tidy(fit, alternative = NULL, margin = NA, exponentiate = NULL), tidy(fit))
-  expect_refusal(tidy(update(fit, scale = "rank"), margin = 0.5), "margin", "less 1/2")
+  ranks <- update(fit, scale = "rank")
+  expect_refusal(tidy(ranks, margin = 0.5), "margin", "less 1/2")
+  expect_caution(tidy(ranks, alternative = "greater", margin = c(b = 0.3)), "far_chance", "`b`")
+  expect_silent(tidy(ranks, alternative = "greater", margin = -0.3))
   expect_refusal(tidy(fit, type = "inverse", alternative = "less"), "conflict", "alternative")
   expect_refusal(confint(fit, level = 0.5, alternative = "less"), "argument", "above 0.5")
 })
