@@ -177,12 +177,24 @@ core_solve_plan <- function(plan) {
     .Call(`_invreg_core_solve_plan`, plan)
 }
 
+core_solve_goal <- function(plan, goal, settings) {
+    .Call(`_invreg_core_solve_goal`, plan, goal, settings)
+}
+
+core_goal_curve <- function(plan, goal, rows, settings) {
+    .Call(`_invreg_core_goal_curve`, plan, goal, rows, settings)
+}
+
 core_standardized_difference <- function(effects, correlation) {
     .Call(`_invreg_core_standardized_difference`, effects, correlation)
 }
 
 core_design_effect <- function(spectrum, rows, share) {
     .Call(`_invreg_core_design_effect`, spectrum, rows, share)
+}
+
+core_design_effects <- function(variances, rows, share, covariates) {
+    .Call(`_invreg_core_design_effects`, variances, rows, share, covariates)
 }
 
 core_plan_resampling <- function(study, job, settings) {

@@ -6,13 +6,14 @@ plot.power_invreg <- function(x, ...) {
   need_package("ggplot2", "Plotting")
   plan <- attr(x, "plan")
   nearly_sure <- solve_plan(replace(plan, "power", max(0.98, plan$sig.level)), "n")
-  n <- seq(0, min(max(nearly_sure, 1.2 * plan$n), 4 * plan$n), length.out = 201)
-  power_at <- function(d) {
-    vapply(n, function(n) solve_plan(replace(plan, c("n", "d"), c(n, d)), "power"), 0)
-  }
-  curve <- data.frame(n = n, power = power_at(plan$d))
-  ranged <- !is.null(plan$d.range)
-  if (ranged) curve[c("low", "high")] <- lapply(plan$d.range, power_at)
+  points <- if (has_goal(plan)) 81 else 201
+  n <- seq(0, min(max(nearly_sure, 1.2 * plan$n), 4 * plan$n), length.out = points)
+  effect <- if (has_goal(plan)) "effects" else "d"
+  power_at <- function(value) power_curve(replace(plan, effect, list(value)), n)
+  curve <- data.frame(n = n, power = power_at(plan[[effect]]))
+  range <- plan[[paste0(effect, ".range")]]
+  ranged <- !is.null(range)
+  if (ranged) curve[c("low", "high")] <- lapply(range, power_at)
   ggplot2::ggplot(curve[!is.na(curve$power), ], ggplot2::aes(.data$n, .data$power)) +
     list(
       if (ranged) {
@@ -42,13 +43,26 @@ autoplot.power_invreg <- function(object, ...) { # nolint: object_name_linter.
 }
 
 #' @param plan List of a trial's numbers.
+#' @param n Numeric vector.
+#' @noRd
+power_curve <- function(plan, n) {
+  if (has_goal(plan)) {
+    return(core_goal_curve(replace(plan, "d", 0), core_goal(plan), n, core_settings()))
+  }
+  vapply(n, function(n) solve_plan(replace(plan, "n", n), "power"), 0)
+}
+
+#' @inheritParams power_curve
 #' @noRd
 describe_curve <- function(plan) {
+  subject <- if (has_goal(plan)) {
+    paste("Power for", describe_goal(plan))
+  } else {
+    sprintf("A standardized difference of %.2g on %s", plan$d, count_of(plan$outcomes, "outcome"))
+  }
   wrap_caption(c(
-    sprintf(
-      "A standardized difference of %.2g on %s, tested at %.3g%%.", plan$d,
-      count_of(plan$outcomes, "outcome"), 100 * plan$sig.level
-    ),
+    sprintf("%s, tested at %.3g%%.", subject, 100 * plan$sig.level),
+    if (!is.null(plan$effects.range)) "Shaded: the worst and best limits of the pilot's effects.",
     if (!is.null(plan$d.range)) {
       sprintf("Shaded: the pilot's interval, %.2g to %.2g.", plan$d.range[1], plan$d.range[2])
     },

@@ -47,10 +47,7 @@ with_effects <- function(plan, effects, correlation, pilot) {
   }
   if (!is.null(plan$d) || !is.null(pilot)) conflict("Give `effects` without `d` or a `pilot`.")
   check_at_most(length(effects), most_columns, "effects", "outcomes")
-  if (!is.numeric(effects) || length(effects) == 0 || !all(is.finite(effects))) {
-    bad_argument("effects", "numbers: each outcome's effect, in its standard deviations", effects)
-  }
-  plan <- with_outcomes(plan, length(effects), "effects")
+  plan <- with_outcomes(plan, length(check_effects(effects)), "effects")
   plan$d <- core_standardized_difference(effects, check_correlation(correlation, effects))
   if (is.na(plan$d)) {
     abort(
@@ -59,6 +56,15 @@ with_effects <- function(plan, effects, correlation, pilot) {
     )
   }
   plan
+}
+
+#' @inheritParams with_effects
+#' @noRd
+check_effects <- function(effects) {
+  if (!is.numeric(effects) || length(effects) == 0 || !all(is.finite(effects))) {
+    bad_argument("effects", "numbers: each outcome's effect, in its standard deviations", effects)
+  }
+  effects
 }
 
 #' @param count Integer.
@@ -95,34 +101,46 @@ check_correlation <- function(correlation, effects) {
 #' @return String: the number to solve for.
 #' @noRd
 check_plan <- function(plan) {
-  solvable <- c("n", "d", "power", "sig.level")
+  solvable <- c("n", if (has_goal(plan)) "effects" else "d", "power", "sig.level")
   unknown <- solvable[lengths(plan[solvable]) == 0]
   if (length(unknown) != 1) {
+    rule <- "Exactly one of %s and `sig.level` must be left to solve for."
     abort(
-      "argument", "Exactly one of `n`, `d`, `power` and `sig.level` must be left to solve for.",
+      "argument", sprintf(rule, listing(solvable[-4])),
       if (length(unknown) == 0) "All are known." else sprintf("Unknown: %s.", listing(unknown)),
-      "`effects` stands for `d`."
+      if (!has_goal(plan)) "`effects` stands for `d`."
     )
   }
   check_count(plan$outcomes, "outcomes")
   for (name in setdiff(c("share", "power", "sig.level"), unknown)) check_level(plan[[name]], name)
-  for (name in setdiff(c("n", "d"), unknown)) check_amount(plan[[name]], name)
+  for (name in setdiff(solvable[1:2], c("effects", unknown))) check_amount(plan[[name]], name)
   if (isTRUE(plan$power <= plan$sig.level)) conflict("`power` must be above `sig.level`.")
   unknown
 }
 
 #' @param unknown String from `check_plan()`.
 #' @inheritParams with_effects
+#' @param value Number: what was found for it.
 #' @noRd
-check_solution <- function(plan, unknown) {
-  if (is.na(plan[[unknown]])) {
+check_solution <- function(plan, unknown, value = plan[[unknown]]) {
+  if (is.na(value)) {
     abort(
       "too_few", sprintf("A trial of n = %g is too small to be analysed.", plan$n),
       "After dropout it needs 2 rows or clusters in each arm, and 2 more in all than outcomes.",
       if (plan$covariates > 0) "It also needs 3 more rows than outcomes and covariates."
     )
   }
-  if (is.infinite(plan[[unknown]])) {
+  if (is.infinite(value) && has_goal(plan)) {
+    abort(
+      "no_effect", sprintf("No value of `%s` gives that power.", unknown),
+      switch(unknown,
+        effects = "Even with no effects, the trial is too small to show equivalence that often.",
+        n = "The effects are too near their margins.",
+        "The trial is too small for these effects and margins."
+      )
+    )
+  }
+  if (is.infinite(value)) {
     abort(
       "no_effect", sprintf("No value of `%s` gives that power, with d = %g.", unknown, plan$d),
       if (!is.null(plan$d.range)) {

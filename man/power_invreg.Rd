@@ -4,7 +4,7 @@
 \alias{plot.power_invreg}
 \alias{autoplot.power_invreg}
 \alias{power_invreg}
-\title{Power, sample size or detectable effect for the global test}
+\title{Power, sample size or detectable effect}
 \usage{
 \method{plot}{power_invreg}(x, ...)
 
@@ -27,7 +27,11 @@ power_invreg(
   dropout = 0,
   pilot = NULL,
   level = 0.95,
-  reps = NULL
+  reps = NULL,
+  success = c("composite", "all", "any"),
+  alternative = "two.sided",
+  margin = NULL,
+  adjust = NULL
 )
 }
 \arguments{
@@ -46,7 +50,7 @@ power_invreg(
 \item{share}{Number: the share of the rows that is treated. A pilot's is its own.}
 
 \item{effects}{Numeric vector: each outcome's effect, in its standard deviations. There can be
-5,000, as in a fit.}
+5,000, as in a fit. Beside a pilot, it has the forms of \code{alternative}.}
 
 \item{correlation}{Matrix of the outcomes' correlations within an arm, or one number for every
 pair. It goes with \code{effects}.}
@@ -69,6 +73,16 @@ sizes, whose spread is allowed for.}
 
 \item{reps}{Integer: the number of trials to simulate from the pilot, up to 100 million, or
 \code{NULL} for none.}
+
+\item{success}{String: which tests must succeed. The next three are not for the composite's.}
+
+\item{alternative}{Character vector of \code{"two.sided"}, \code{"less"}, \code{"greater"} or \code{"equivalent"}:
+one, one for each outcome, or some by name.}
+
+\item{margin}{Numeric vector, in the same forms: the null values, in the units of \code{effects}.
+\code{NULL} or \code{NA} is no effect. Equivalence is from -\code{margin} to \code{margin}.}
+
+\item{adjust}{String, as in the table below, or \code{NULL} for the default.}
 }
 \value{
 An object of classes \code{"power_invreg"} and \code{"power.htest"}: a list of \code{n}, \code{d},
@@ -76,26 +90,54 @@ An object of classes \code{"power_invreg"} and \code{"power.htest"}: a list of \
 note gives whole arms. A pilot adds \code{d.range}, and \code{n.range} or \code{power.range}. \code{reps} adds
 \code{simulated.power} and its Monte Carlo standard error, \code{mc_error}.
 
+With \code{"all"} or \code{"any"}, \code{effects} takes the place of \code{d}. \code{each.power} is each outcome's own
+power at \code{each.level}, which for \code{"any"} is the level of the adjustment's first step.
+
 \code{plot()} returns a ggplot of the power against \code{n}.
 }
 \description{
-Plans a two-arm trial for the corrected composite test of \code{\link[=invreg]{invreg()}}. Leave out one
-of \code{n}, \code{d} and \code{power}, and it is solved for. With \code{sig.level = NULL}, that is.
+Plans a two-arm trial for the corrected composite test of \code{\link[=invreg]{invreg()}}, or for the outcomes' own
+tests. Leave out one of \code{n}, \code{power} and the effect, and it is solved for. With
+\code{sig.level = NULL}, that is.
 }
 \details{
-The effect is a standardized difference \code{d}: the distance between the arms, in standard
-deviations, on the combination of outcomes that separates them best. It can be hard to
+The composite's effect is a standardized difference \code{d}: the distance between the arms, in
+standard deviations, on the combination of outcomes that separates them best. It can be hard to
 guess, so give \code{effects} and their \code{correlation} instead, or a \code{pilot}.
 
-With equal arms, the power is exactly that of the noncentral F on L and n - L - 1 degrees
+With equal arms, its power is exactly that of the noncentral F on L and n - L - 1 degrees
 of freedom, with noncentrality n d^2 / 4, for L outcomes. The other options change those two
 numbers. All assume that the arms have the same covariance. \code{vignette("simulations")} compares
 the results with simulated trials. For a trial of several arms, plan one arm and the control,
 with \code{sig.level} divided by the number of such comparisons.
 }
+\section{Every outcome, or at least one}{
+
+With \code{success = "all"} or \code{"any"}, the trial is judged by the t tests of \code{\link[=tidy.invreg]{tidy.invreg()}}, with
+the \code{alternative} and \code{margin} of \link{invreg_hypotheses}. Give \code{effects} and their \code{correlation},
+and \code{margin} in the same standard deviations. \code{sig.level} is what each p-value, adjusted or not,
+must be below: 0.025 is usual for non-inferiority. A two-sided test succeeds in either direction.\tabular{lll}{
+   \code{success} \tab The trial succeeds if \tab \code{adjust} \cr
+   \code{"all"} \tab Every test does, as for co-primary outcomes \tab \code{"none"}: none is needed \cr
+   \code{"any"} \tab One does after adjustment \tab \code{"romano-wolf"}, the default; \code{"holm"}, \code{"bonferroni"} \cr
+}
+
+
+The last two give the same power, and \code{"hochberg"}, \code{"hommel"} or \code{"BH"} would give no less.
+Under \code{"sequence"}, plan the first outcomes with \code{"all"}.
+
+Without \code{effects}, give \code{outcomes} and \code{correlation}. The effects are then found that all lie the
+same distance beyond their margins: above for a two-sided test, and inside, as far as 0, for
+equivalence. An effect on the wrong side of its margin is an error, unless another can succeed.
+
+The power is for differences in normal outcomes, and allows for each test's estimated variance.
+It is integrated to about 0.002, without R's random numbers. There can be 1,000 outcomes, and a
+hundred take a few seconds.
+}
+
 \section{From a pilot}{
 
-\code{d} is the pilot's median-unbiased standardized difference, unless you give another. The
+For the composite, \code{d} is the pilot's median-unbiased estimate, unless you give another. The
 paper's estimate would promise too much. The result also shows the \code{range} that the limits of
 the pilot's interval imply. It is often wide, and has no upper end if the interval holds 0.
 
@@ -106,10 +148,17 @@ the pilot dropped are not counted: give those as \code{dropout}. If the pilot ha
 \code{received}, \code{d} is the effect of assignment, so the plan assumes the pilot's compliance. With
 rates or survival times, it assumes the pilot's follow-up. A least-squares fit cannot be a pilot.
 
+With \code{"all"} or \code{"any"}, the pilot gives the correlation, a design effect for each outcome, and
+any \code{effects} that you do not give. They and \code{margin} are in units of \code{sd}: the root mean square
+of the arms' standard deviations in \code{\link[=arm_means]{arm_means()}}, which no covariates reduce. So divide a margin
+in the outcome's own units by that. The range puts every effect at its interval's worst limit,
+and then at its best. With \code{"any"}, the pilot's largest effect tends to promise too much. With
+\code{received} there can be no \code{margin}, since that is for the effect on compliers.
+
 \code{reps} also simulates that many trials from the pilot's rows, which keeps their skewness and
 unequal variances. Rows, clusters or matched sets are drawn with replacement, and the pilot's
-effects are scaled to \code{d}. It is refused for the fits that \code{\link[=global_test]{global_test()}} cannot resample.
-\code{\link[=set.seed]{set.seed()}} fixes the result, on any \code{future::plan()}.
+effects are scaled to \code{d}, or shifted to \code{effects}. It is refused for the fits that
+\code{\link[=global_test]{global_test()}} cannot resample. \code{\link[=set.seed]{set.seed()}} fixes the result, on any \code{future::plan()}.
 }
 
 \examples{
@@ -120,6 +169,15 @@ power_invreg(
   power = 0.9, effects = c(0.3, 0.3, 0, 0), correlation = 0.4,
   cluster_size = 20, icc = 0.05, dropout = 0.1
 )
+
+# Better on pain, and no worse than 0.3 standard deviations on sleep
+power_invreg(
+  power = 0.9, sig.level = 0.025, effects = c(pain = -0.4, sleep = 0), correlation = -0.3,
+  success = "all", alternative = c("less", "greater"), margin = c(sleep = -0.3)
+)
+
+# The effect on each of five outcomes at which 200 rows show at least one
+power_invreg(200, outcomes = 5, power = 0.8, correlation = 0.5, success = "any")
 
 # A simulated trial as the pilot
 pilot <- invreg(hei + whole_fruit + sodium ~ arm, diet_trial, subset = month == 18)

@@ -508,6 +508,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_solve_goal
+Rcpp::List core_solve_goal(const Rcpp::List& plan, const Rcpp::List& goal, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_solve_goal(SEXP planSEXP, SEXP goalSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type goal(goalSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_solve_goal(plan, goal, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_goal_curve
+Rcpp::NumericVector core_goal_curve(const Rcpp::List& plan, const Rcpp::List& goal, const Rcpp::NumericVector& rows, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_goal_curve(SEXP planSEXP, SEXP goalSEXP, SEXP rowsSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type goal(goalSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_goal_curve(plan, goal, rows, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_standardized_difference
 double core_standardized_difference(const Rcpp::NumericVector& effects, const Rcpp::NumericMatrix& correlation);
 RcppExport SEXP _invreg_core_standardized_difference(SEXP effectsSEXP, SEXP correlationSEXP) {
@@ -528,6 +553,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const double >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< const double >::type share(shareSEXP);
     rcpp_result_gen = Rcpp::wrap(core_design_effect(spectrum, rows, share));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_design_effects
+Rcpp::NumericVector core_design_effects(const Rcpp::NumericVector& variances, const double rows, const double share, const double covariates);
+RcppExport SEXP _invreg_core_design_effects(SEXP variancesSEXP, SEXP rowsSEXP, SEXP shareSEXP, SEXP covariatesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type variances(variancesSEXP);
+    Rcpp::traits::input_parameter< const double >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const double >::type share(shareSEXP);
+    Rcpp::traits::input_parameter< const double >::type covariates(covariatesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_design_effects(variances, rows, share, covariates));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -629,8 +667,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_digest_rows", (DL_FUNC) &_invreg_core_digest_rows, 2},
     {"_invreg_core_digest_texts", (DL_FUNC) &_invreg_core_digest_texts, 1},
     {"_invreg_core_solve_plan", (DL_FUNC) &_invreg_core_solve_plan, 1},
+    {"_invreg_core_solve_goal", (DL_FUNC) &_invreg_core_solve_goal, 3},
+    {"_invreg_core_goal_curve", (DL_FUNC) &_invreg_core_goal_curve, 4},
     {"_invreg_core_standardized_difference", (DL_FUNC) &_invreg_core_standardized_difference, 2},
     {"_invreg_core_design_effect", (DL_FUNC) &_invreg_core_design_effect, 3},
+    {"_invreg_core_design_effects", (DL_FUNC) &_invreg_core_design_effects, 4},
     {"_invreg_core_plan_resampling", (DL_FUNC) &_invreg_core_plan_resampling, 3},
     {"_invreg_core_resample", (DL_FUNC) &_invreg_core_resample, 5},
     {"_invreg_core_wchisq", (DL_FUNC) &_invreg_core_wchisq, 5},

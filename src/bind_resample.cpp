@@ -3,11 +3,10 @@
 #include <string>
 
 #include "resample/bootstrap.h"
-#include "resample/pilot.h"
 #include "resample/population.h"
 #include "resample/randomization.h"
 // R's headers come last.
-#include "bind.h"
+#include "bind_power.h"
 
 namespace {
 
@@ -67,8 +66,7 @@ Rcpp::List core_resample(const Rcpp::List& study, const Rcpp::List& job,
     const invreg::Batch batch{*fitting, as_statistic(job), key, first, count};
     invreg::Vector values;
     if (method == "pilot") {
-      values =
-          invreg::simulate_from_pilot(data, batch, job["n"], job["d"], context);
+      values = invreg::simulate_job(data, batch, job, context);
     } else if (method == "bootstrap") {
       values = invreg::bootstrap(data, batch, context);
     } else {

@@ -26,5 +26,7 @@
 #include "inference/multiplicity.cpp"
 #include "inference/newcombe.cpp"
 #include "inference/power.cpp"
+#include "inference/power_goal.cpp"
+#include "inference/power_joint.cpp"
 #include "inference/reference.cpp"
 #include "inference/set_tests.cpp"
