@@ -16,10 +16,10 @@ tests_on_scale <- function(set, part, names = rownames(set$tests)) {
 
 #' For each arm and outcome, the test of equal effects across the levels of `by`
 #' @param set Set from `invreg_set()`, with `by`.
-#' @param contrast,exponentiate The arguments of `tidy()`.
+#' @param contrast The argument of `tidy()`.
 #' @return Data frame of the `arm`, any `family`, the `term` and the `p.value`.
 #' @noRd
-interaction_tests <- function(set, contrast = "difference", exponentiate = FALSE) {
+interaction_tests <- function(set, contrast = "difference") {
   contrast <- read_contrasts(contrast, set)
   part <- if (any(is_ratio(contrast))) contrasts_of(set, contrast) else effects_of(set)
   rows <- bind_members(set, function(fit, m) data.frame(term = names(fit$inverse)))
