@@ -238,6 +238,11 @@ for_all <- c(
   vary(quote(tidy(fit, TRUE)), contrast = c("difference", "ratio", "odds-ratio", "lift")),
   vary(quote(tidy(fit)), adjust = c("romano-wolf", "holm", "BH")),
   vary(quote(tidy(fit)), contrast = "ratio", adjust = "romano-wolf"),
+  vary(quote(tidy(fit)), adjust = c("sequence", "gatekeeping", "sharpened")),
+  vary(
+    quote(tidy(fit, TRUE, margin = 0.1)),
+    alternative = c("less", "equivalent"), adjust = "romano-wolf"
+  ),
   vary(quote(global_test(fit)), statistic = statistics, method = c("corrected", "asymptotic")),
   vary(
     quote(global_test(fit, reps = 19)),
@@ -257,7 +262,9 @@ for_fits <- c(
   vary(quote(summary_index(fit, "inverse-covariance")), covariance = c("control", "pooled", "full"))
 )
 for_sets <- c(
-  alist(summary = summary(fit)[c("members", "tests")]),
+  alist(summary = summary(fit)[c("members", "tests")], summary_index = summary_index(fit)),
+  vary(quote(tidy(fit, TRUE)), combine = "pairs", contrast = c("difference", "ratio")),
+  vary(quote(global_test(fit)), null = "equal", contrast = "ratio"),
   vary(quote(global_test(fit)), null = "equal", method = c("corrected", "asymptotic")),
   vary(quote(global_test(fit)), null = "equal", across = c("by", "arm"))
 )
