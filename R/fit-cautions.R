@@ -21,7 +21,6 @@ give_cautions <- function(result, results, study, inference) {
     caution_overlap(remarks$propensity, study),
     caution_imbalance(remarks$propensity, study),
     caution_small_arm(study, sum(result$kept)),
-    caution_unseen_events(results$repairs, study),
     caution_lost_strata(remarks$counts, study$outcomes$names),
     caution_noisy(study$outcomes$names[remarks$noisy]),
     caution_singular(results, result$varies, study$scale),
@@ -136,28 +135,6 @@ caution_small_arm <- function(study, outcomes) {
       ),
       "The global tests can then reject far too often.",
       "Use fewer outcomes, or a randomization test.", randomization_limit
-    )
-  }
-}
-
-#' A small arm without events has no variance, which Hotelling's test takes nearly at face value
-#'
-#' Only events can give a variance a growth above 1, as skewness is trusted no further.
-#' @param repairs Matrix from `name_results()`, whose first row is the composite's.
-#' @param study List from `new_study()`.
-#' @noRd
-caution_unseen_events <- function(repairs, study) {
-  rows <- range(study_fact(study, "sizes"))
-  unseen <- which(pmax(repairs[-1, "below"], repairs[-1, "above"]) > 1)
-  if (length(unseen) > 0 && nrow(repairs) > 2 && rows[2] >= 5 * rows[1]) {
-    warn(
-      "unseen_events",
-      sprintf(
-        "The arms are very unequal, and one has almost no events, or almost only events, in: %s.",
-        listing(names(unseen))
-      ),
-      "Hotelling's test, which is also Wald's, can then reject far too often.",
-      "The composite test and the single effects hold."
     )
   }
 }

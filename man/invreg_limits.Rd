@@ -36,12 +36,12 @@ denominators in \code{per} harm the composite's interval in the same way, but no
 \item \strong{Unequal spreads.} A randomization test's null is that no one was affected, so it can reject
 equal means far too often. With few clusters, the degrees of freedom also take the arms'
 clusters to be equally variable.
-\item \strong{Rare events in a small arm.} If that arm has no events in some outcome, and the other is
-many times as large, Hotelling's and Wald's tests reject far too often. That gets a warning;
-use the composite test. In a set's small arm or subgroup, the test of equal effects can err
-too.
-\item \strong{Chances near 0 or 1.} On the rank scale, a large effect's interval errs too often on the
-side of no effect. So does a test for an effect beyond a large \code{margin}, which gets a warning.
+\item \strong{Outcomes that rarely differ}, such as an event and a slightly wider one. If they never
+differ in a small arm, and the other is many times as large, Hotelling's and Wald's tests
+reject far too often. Use the composite test, or replace one of them by their difference.
+\item \strong{Rare events in a set of several arms.} If an arm of about the others' size, above all the
+control, can easily have no events, the set's Hotelling test and its test of equal effects can
+reject too often. Its default test and its adjustments hold.
 \item \strong{The likelihood with few rows in common.} When an outcome is seen in hardly more rows than it
 has terms, as in a few dozen pairs with gaps, the global tests reject too often. That gets a
 warning.

@@ -19,6 +19,11 @@ constexpr double kLeastSkewnessErrors = 1.5;
 // It is trusted up to this. Cell: health care counts, placebo by a propensity.
 constexpr double kMostSkewness = 1;
 
+// So only unseen events give a larger growth. From there to this, Hotelling's
+// tests come to take the variance that the null implies for them. Cell: 12 rare
+// events, 50 v 2000.
+constexpr double kUnseenGrowth = 1.25;
+
 // The skewness of tied mid-ranks counts from here, which is that of an event
 // with a rate of 38%. Cell: sore throat scores, on the rank scale.
 constexpr double kLeastTieSkewness = 0.5;
@@ -32,6 +37,12 @@ constexpr double kCompositeSkewness = 0.5;
 // a test takes up to this share of it on that side too. Cells: the same, with
 // the treated SD halved, and with the treated values times 0.4.
 constexpr double kOppositeSkewness = 0.5;
+
+// Between these values of its spread_excess, an estimate's smaller arm comes to
+// count as having no events. Covariates leave it a little variance even then.
+// Cell: 6 rare counts, 50 v 2000.
+constexpr double kEmptyArmStart = 0.9;
+constexpr double kEmptyArmEnd = 0.95;
 
 // Weights and clusters.
 

@@ -107,6 +107,36 @@ event_cell <- function(sizes, rates, contrast = "difference", amount = FALSE) {
   )
 }
 
+#' A placebo in a small arm that can easily have no events
+#' @param sizes Numeric vector: treated, then control.
+#' @param outcomes String.
+#' @param count Integer: the number of outcomes.
+#' @param draw Function of the number of rows, that gives their outcomes.
+unseen_cell <- function(sizes, outcomes, count, draw) {
+  z <- rep(1:0, sizes)
+  rows <- function() list(data = list(z = z, y = matrix(draw(length(z)) + 0, ncol = count)))
+  design <- paste(sizes, collapse = ":")
+  stress_cell("unseen", design, outcomes, simulated_stress(rows, numeric(count)))
+}
+
+unseen_cells <- function() {
+  list(
+    unseen_cell(c(50, 2000), "12 events of 2%", 12, function(n) stats::runif(12 * n) < 0.02),
+    unseen_cell(c(50, 2000), "6 counts of mean 0.04", 6, function(n) stats::rpois(6 * n, 0.04)),
+    unseen_cell(c(50, 2000), "Nested events of 30%, 34% and 38%", 3, function(n) {
+      outer(stats::runif(n), c(0.3, 0.34, 0.38), `<`)
+    }),
+    # Those below played no part in choosing the corrections.
+    unseen_cell(c(75, 525), "5 related events of 2% to 10%", 5, function(n) {
+      stats::pnorm(0.6 * stats::rnorm(n) + 0.8 * stats::rnorm(5 * n)) < rep(1:5 / 50, each = n)
+    }),
+    unseen_cell(c(30, 900), "2 events of 90% and 3 normal outcomes", 5, function(n) {
+      c(stats::runif(2 * n) < 0.9, stats::rnorm(3 * n))
+    }),
+    unseen_cell(c(80, 1200), "8 events of 0.5%", 8, function(n) stats::runif(8 * n) < 0.005)
+  )
+}
+
 stress_cells <- function() {
   trial <- function(group, name, treated, control, words, ...) {
     design <- sprintf("%d:%d, %s", treated, control, words)
@@ -156,6 +186,6 @@ stress_cells <- function() {
       event_cell(c(20, 1000), c(0.1, 0.1))
     ),
     held_out("Credit card applicants"), held_out("Gammopathy patients"),
-    list(placebo("held out", "Credit card applicants", "credit", "ate"))
+    list(placebo("held out", "Credit card applicants", "credit", "ate")), unseen_cells()
   )
 }

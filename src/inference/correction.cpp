@@ -14,8 +14,17 @@ double ramp(const double value, const double threshold) {
   return std::clamp(std::abs(value) / threshold - 1, 0.0, 1.0);
 }
 
+double ramp_between(const double value, const double from, const double to) {
+  return std::clamp((value - from) / (to - from), 0.0, 1.0);
+}
+
 double bounded(const double skewness) {
   return std::clamp(skewness, -kMostSkewness, kMostSkewness);
+}
+
+// How far a growth counts as that of unseen events.
+double unseen_share(const double growth) {
+  return ramp_between(growth, kMostSkewness, kUnseenGrowth);
 }
 
 double material_widening(const double shortfall) {
@@ -41,8 +50,17 @@ double material_skewness(const EstimateLaw& law, const double ties,
 // holds more of the variance, the smaller may have missed its extremes, which
 // adds to the growth. Or the larger varies more, and its skewness has the other
 // sign.
-Correction unequal_spreads(const double skewness, const double excess) {
-  const double same = bounded(std::abs(skewness) * (1 + excess));
+Correction unequal_spreads(const double skewness, const EstimateLaw& law) {
+  const double excess = law.spread_excess;
+  double same = bounded(std::abs(skewness) * (1 + excess));
+  // A smaller arm that holds next to none has met none of a rare count's
+  // events. Its skewness is per standard error of equal spreads, which is far
+  // larger than the one at hand.
+  if (excess > kEmptyArmStart) {
+    const double larger_share = law.kinds.shares.head(2).minCoeff();
+    same = std::max(same, ramp_between(excess, kEmptyArmStart, kEmptyArmEnd) *
+                              std::abs(skewness) / std::sqrt(larger_share));
+  }
   const double opposite = std::abs(skewness) * excess * kOppositeSkewness;
   return skewness > 0 ? Correction{0, 1, opposite, same}
                       : Correction{0, 1, same, opposite};
@@ -74,6 +92,26 @@ double material_growth(const double growth) {
   return ramp(growth, kLeastSkewness) * growth;
 }
 
+Matrix unseen_covariance(const Vector& distances, const Matrix& covariance,
+                         const std::vector<Correction>& corrections) {
+  // The variance that each one's own test adds, as a share of its estimate's.
+  Vector added = Vector::Zero(distances.size());
+  for (Index j = 0; j < added.size(); ++j) {
+    if (!(covariance(j, j) > 0)) continue;
+    const Correction& own = corrections[j];
+    const double t = distances[j] / std::sqrt(covariance(j, j)) / own.widening;
+    const double growth = own.growth(t);
+    added[j] = unseen_share(growth) * growth * std::abs(t);
+  }
+  if (added.isZero(0)) return {};
+  // The unseen events may be as correlated as those that were seen, or not at
+  // all, as in two arms that share their controls. Half of each covers both.
+  const Vector roots = added.cwiseSqrt();
+  Matrix out = roots.asDiagonal() * covariance * roots.asDiagonal() / 2;
+  out.diagonal() *= 2;
+  return out;
+}
+
 Correction combined_correction(const Vector& coefficients,
                                const Matrix& covariance,
                                const std::vector<Correction>& corrections) {
@@ -96,8 +134,7 @@ std::vector<Correction> estimate_corrections(const Summary& summary) {
     if (!summary.varies[j]) continue;
     const EstimateLaw& law = summary.laws[j];
     const double skewness = material_skewness(law, law.ties, kLeastSkewness);
-    if (!law.event.is_exact())
-      all[j] = unequal_spreads(skewness, law.spread_excess);
+    if (!law.event.is_exact()) all[j] = unequal_spreads(skewness, law);
     if (law.event.exists()) {
       const Correction of_event = difference_of_rates(
           law.event, summary.estimates[j], summary.covariance(j, j));
@@ -127,10 +164,14 @@ GlobalCorrections global_corrections(const Summary& summary) {
   std::vector<Correction> events = estimate_corrections(summary);
   bool all_events = true;
   double ties = kNaN;
+  double all_unseen = 1;
   for (Index j = 0; j < summary.size() - composite.inverse.auxiliary; ++j) {
     ties = std::fmax(ties, summary.laws[j].ties);
     const Event& event = summary.laws[j].event;
-    if (!summary.varies[j] || event.is_exact()) continue;
+    if (!summary.varies[j]) continue;
+    all_unseen = std::min(
+        all_unseen, unseen_share(std::max(events[j].below, events[j].above)));
+    if (event.is_exact()) continue;
     events[j] = event.exists()
                     ? difference_of_rates(event, summary.estimates[j],
                                           summary.covariance(j, j))
@@ -141,14 +182,15 @@ GlobalCorrections global_corrections(const Summary& summary) {
   const double g = material_skewness(along, ties, kLeastSkewness);
   GlobalCorrections result;
   // The estimated direction is mostly noise, over which the other growths would
-  // add up. One outcome's share of them still tames an arm with no events.
+  // add up. One outcome's share of them still tames an arm with no events,
+  // unless that is so in every outcome, when the direction is no accident.
+  const double sharing = rank / (1 + all_unseen * (rank - 1));
   const Correction of_events = combined_correction(
       composite.whitening.direction, summary.covariance, events);
-  const Correction spreads =
-      unequal_spreads(all_events ? 0 : g, along.spread_excess);
+  const Correction spreads = unequal_spreads(all_events ? 0 : g, along);
   const Correction shared{0, material_widening(along.shortfall),
-                          std::max(of_events.below, spreads.below) / rank,
-                          std::max(of_events.above, spreads.above) / rank};
+                          std::max(of_events.below, spreads.below) / sharing,
+                          std::max(of_events.above, spreads.above) / sharing};
   result.composite = result.hotelling = shared;
   // Skewness acts through g t, and the t at which Hotelling's test rejects
   // grows with the root of the number of outcomes.

@@ -31,9 +31,7 @@ struct Correction {
   double invert(double corrected) const;
   // A quadratic form is the square of the t statistic along the estimate.
   double apply_to_form(double form) const;
-
- private:
-  double growth(double t) const;
+  double growth(double t) const;  // towards the null
 };
 
 // Of each estimate's t statistic.
@@ -54,6 +52,13 @@ struct GlobalCorrections {
 };
 
 GlobalCorrections global_corrections(const Summary& summary);
+
+// What the null adds to the covariance of estimates that lie these `distances`
+// above it, where an arm has almost no events. Their variances can be a small
+// part of the truth, which no one correction of a quadratic form can mend. It
+// is empty if there are none.
+Matrix unseen_covariance(const Vector& distances, const Matrix& covariance,
+                         const std::vector<Correction>& corrections);
 
 // A growth that is known without noise, or 0 if it is too small to matter.
 double material_growth(double growth);

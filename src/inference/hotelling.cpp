@@ -42,7 +42,7 @@ double scale_df(const double between_df, const double share,
 Test hotelling_test(const QuadraticForm& form, const double between_df,
                     const std::optional<SmallSample>& small) {
   const double rank = real(form.rank);
-  const auto [correction, own] =
+  const auto [correction, own, null_form] =
       small.value_or(SmallSample{{}, {1, kInfinity}});
   // The increase was measured against the same denominator as the form.
   const double increase = form.increase * own.mean;
@@ -51,7 +51,9 @@ Test hotelling_test(const QuadraticForm& form, const double between_df,
       std::max(1 / ((1 + increase) / own.df +
                     1 / scale_df(between_df, increase / (1 + increase), rank)),
                1.0);
-  const double statistic = correction.apply_to_form(form.value) * mean / rank;
+  const double corrected = std::min(correction.apply_to_form(form.value),
+                                    null_form / square(correction.widening));
+  const double statistic = corrected * mean / rank;
   return {std::isinf(df) ? statistic * rank : statistic, rank, df,
           f_tail(statistic, rank, df)};
 }

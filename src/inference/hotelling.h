@@ -43,6 +43,9 @@ double scale_df(double between_df, double share, double directions);
 struct SmallSample {
   Correction correction;  // along the estimate
   ScaledChiSquare denominator;
+  // The form with any unseen_covariance(). It corrects the same fault another
+  // way, so the test takes the smaller of the two.
+  double null_form = kInfinity;
 };
 
 // It is an F test, unless it has neither a small sample nor imputations.

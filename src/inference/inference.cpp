@@ -32,6 +32,16 @@ void infer_asymptotically(const Summary& summary, Inference& out) {
       hotelling_test(hotelling_form(summary), summary.between_df);
 }
 
+double null_form(const Summary& summary,
+                 const std::vector<Correction>& corrections) {
+  const Matrix unseen =
+      unseen_covariance(summary.estimates, summary.covariance, corrections);
+  if (unseen.size() == 0) return kInfinity;
+  return outcome_form(summary.estimates, summary.covariance + unseen,
+                      summary.between, summary.composite->inverse.outcomes)
+      .value;
+}
+
 void infer_with_corrections(const Summary& summary, Inference& out) {
   const Inverse& inverse = summary.composite->inverse;
   const Profile& profile = summary.composite->profile;
@@ -51,7 +61,8 @@ void infer_with_corrections(const Summary& summary, Inference& out) {
           ? Test{kNaN, real(rank), kNaN, kNaN}
           : hotelling_test(
                 form, summary.between_df,
-                {{global.hotelling, residual_variance(profile, rank - 1)}});
+                {{global.hotelling, residual_variance(profile, rank - 1),
+                  null_form(summary, out.corrections)}});
   // The residual eps is smallest just where the outcomes are extreme, and no
   // leverage correction mends a sandwich built on it. With the null imposed,
   // beta varies only through tau, and the Wald statistic is Hotelling's.

@@ -18,6 +18,10 @@ namespace {
 constexpr double kRedundantVariance = 1e-9;
 constexpr double kRedundantError = 1e-3;
 
+// The search for the null ends when no variance changes by this share.
+constexpr int kMostNullSteps = 30;
+constexpr double kNullSettled = 1e-4;
+
 std::vector<Index> effect_columns(const Joint& joint) {
   std::vector<Index> columns;
   for (std::size_t m = 0; m + 1 < joint.starts.size(); ++m) {
@@ -103,6 +107,43 @@ Correction correction_along(const SetInference& set, const Vector& weights,
   return correction;
 }
 
+// The form with the variance that the null implies for unseen events. Under
+// equal effects, where the null lies depends on that variance in turn.
+double null_form(const SetInference& set, const Matrix& contrasts,
+                 const Array& tolerances) {
+  const Joint& joint = set.joint;
+  std::vector<Correction> corrections(joint.size());
+  for (std::size_t m = 0; m < set.members.size(); ++m) {
+    const std::vector<Correction>& own = set.members[m].corrections;
+    std::copy(own.begin(), own.end(), corrections.begin() + joint.starts[m]);
+  }
+  const auto can_grow = [](const Correction& one) {
+    return std::max(one.below, one.above) > kMostSkewness;
+  };
+  if (std::none_of(corrections.begin(), corrections.end(), can_grow))
+    return kInfinity;
+  const Vector x = cross(contrasts, joint.estimates);
+  const Matrix between =
+      joint.between.size() > 0 ? sandwich(contrasts, joint.between) : Matrix();
+  // Weights from the variances would start the null at an arm that has none.
+  Vector distances = product(
+      contrasts, Vector(Cholesky(cross(contrasts, contrasts)).solve(x)));
+  double form = kInfinity;
+  Array last = Array::Zero(joint.size());
+  for (int step = 0; step < kMostNullSteps; ++step) {
+    Matrix within = unseen_covariance(distances, joint.covariance, corrections);
+    if (within.size() == 0) break;
+    within += joint.within();
+    const Array variances = within.diagonal();
+    if (((variances - last).abs() <= kNullSettled * variances).all()) break;
+    last = variances;
+    const Cholesky factor(sandwich(contrasts, within), tolerances);
+    form = quadratic_form(x, factor, between).value;
+    distances = product(within, product(contrasts, Vector(factor.solve(x))));
+  }
+  return form;
+}
+
 // The share of the blocks' estimated correlation that is not chance. Two
 // studentized forms covary by the sum of their squared cross-correlations, less
 // what each group gives by being in both.
@@ -166,10 +207,12 @@ Test test_contrasts(const SetInference& set, const Matrix& contrasts) {
       joint.between.size() > 0 ? sandwich(contrasts, joint.between) : Matrix());
   if (!set.corrected) return hotelling_test(form, joint.between_df);
   const Matrix whitener = product(contrasts, factor.whitener()).transpose();
+  const Vector weights = product(contrasts, solved);
   return hotelling_test(
       form, joint.between_df,
-      {{correction_along(set, product(contrasts, solved), rank),
-        denominator_of(joint.cells, cross(whitener, whitener), rank)}});
+      {{correction_along(set, weights, rank),
+        denominator_of(joint.cells, cross(whitener, whitener), rank),
+        null_form(set, contrasts, kRedundantVariance * scale)}});
 }
 
 Test test_all_zero(const SetInference& set) {

@@ -126,20 +126,3 @@ test_that("a Wald test that alone is NA blames the inverse regression, not the e
   expect_true(is.na(expect_caution(global_test(fit, "wald"), "singular", reason)$p.value))
   expect_false(is.na(global_test(fit, "hotelling")$p.value))
 })
-
-test_that("a small arm without events gets a warning about Hotelling's test", {
-  trial <- function(controls) {
-    d <- data.frame(z = rep(1:0, c(50, controls)), years = 2)
-    d$common <- as.double(seq_along(d$z) %% 3 == 0)
-    d$rare <- (seq_along(d$z) %% 40 == 0) * (1 - d$z)
-    d
-  }
-  d <- trial(2000)
-  fit <- expect_caution(invreg(common + rare ~ z, d), "unseen_events", "in: `?rare`?[.]")
-  # None in 50, at a rate of 1 in 40, is no evidence.
-  expect_gt(fisher.test(d$rare, d$z)$p.value, 0.3)
-  expect_gt(global_test(fit)$p.value, 0.3)
-  expect_caution(invreg(common + rare ~ z, d, per = c(rare = "years")), "unseen_events", "rare")
-  expect_no_warning(invreg(rare ~ z, d), class = "invreg_warning_unseen_events")
-  expect_no_warning(invreg(common + rare ~ z, trial(200)), class = "invreg_warning_unseen_events")
-})

@@ -57,6 +57,7 @@ test_that("imputations, methods and errors do not repeat or lose a warning", {
   set <- suppressWarnings(invreg_set(abc, d, by = site, strata = pair))
   for (one in list(set, suppressWarnings(invreg_set(abc, d, strata = pair)))) {
     expect_named(cautions_of(global_test(one, method = "asymptotic")), "tiny_strata")
+    expect_named(cautions_of(confint(one, method = "union")), "tiny_strata")
   }
   d$b[d$site == 2] <- NA
   found <- cautions_of(expect_error(invreg_set(abc, d, by = site, strata = pair), "site = 2"))
