@@ -53,7 +53,7 @@
 #' of the arms' standard deviations in [arm_means()], which no covariates reduce. So divide a margin
 #' in the outcome's own units by that. The range puts every effect at its interval's worst limit,
 #' and then at its best. With `"any"`, the pilot's largest effect tends to promise too much. With
-#' `received` there can be no `margin`, since that is for the effect on compliers.
+#' `received` the effects are those of assignment, so there can be no `margin` for the compliers.
 #'
 #' `reps` also simulates that many trials from the pilot's rows, which keeps their skewness and
 #' unequal variances. Rows, clusters or matched sets are drawn with replacement, and the pilot's

@@ -153,7 +153,7 @@ any \code{effects} that you do not give. They and \code{margin} are in units of 
 of the arms' standard deviations in \code{\link[=arm_means]{arm_means()}}, which no covariates reduce. So divide a margin
 in the outcome's own units by that. The range puts every effect at its interval's worst limit,
 and then at its best. With \code{"any"}, the pilot's largest effect tends to promise too much. With
-\code{received} there can be no \code{margin}, since that is for the effect on compliers.
+\code{received} the effects are those of assignment, so there can be no \code{margin} for the compliers.
 
 \code{reps} also simulates that many trials from the pilot's rows, which keeps their skewness and
 unequal variances. Rows, clusters or matched sets are drawn with replacement, and the pilot's
