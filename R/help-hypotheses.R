@@ -3,7 +3,7 @@
 #' By default each effect is tested against none, in either direction. [tidy.invreg()],
 #' [summary.invreg()], [confint.invreg()] and [results_table()] test what a plan says instead. They
 #' do so for fits and sets, after imputation, and without the rows. The composite has no sign, and
-#' keeps its own test.
+#' keeps its own test. [power_invreg()] sizes a trial for these tests.
 #'
 #' @section One-sided, non-inferiority and equivalence tests:
 #' `alternative` is what a small p-value would show, and `margin` is the null value. Each takes one
