@@ -43,6 +43,8 @@
 #' @section Lost power, and bias:
 #' * Tests are conservative for skewed, rare or mostly zero outcomes in unequal arms. For mostly
 #'   zero ones, the median-unbiased composite runs high.
+#' * One subgroup of only two or three rows in each arm can take all the power from a test of equal
+#'   effects. Leave it out, or merge it.
 #' * With small strata, a comparison of a set's arms keeps some of the controls' noise, and is
 #'   conservative. So is the test of equal ratios, with very many effects.
 #' * With very few or very unequal clusters, Hotelling's test is conservative, and the

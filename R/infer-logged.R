@@ -43,7 +43,8 @@ units_of <- function(part) {
 
 #' @param fit Fit from `invreg()`.
 #' @return Data frame of each outcome's `term`, whether it is written as `logged`, and its `units`:
-#'   the logarithm of its base, or `NA` if its mean cannot be a plain logarithm's.
+#'   the logarithm of its base, or `NA` if its mean cannot be a plain logarithm's. It is `shifted`
+#'   if something was added first.
 #' @noRd
 logged_outcomes <- function(fit) {
   each <- function(of, type) rep(vapply(fit$recipe$terms, of, type), lengths(fit$recipe$parts))
@@ -51,7 +52,8 @@ logged_outcomes <- function(fit) {
   means <- definition_table(fit$study, always = TRUE)$measure == "mean" & fit$study$scale == "raw"
   has_log <- each(function(term) any(setdiff(all.names(term), all.vars(term)) %in% logarithms), NA)
   units <- ifelse(has_log, each(log_of_base, 0), 1)
-  data.frame(term = names(fit$inverse), logged, units = replace(units, !means, NA))
+  shifted <- has_log & each(function(term) any(c("log1p", "+") %in% all.names(term)), NA)
+  data.frame(term = names(fit$inverse), logged, units = replace(units, !means, NA), shifted)
 }
 
 #' Whether a term is a logarithm, but for its units or a constant

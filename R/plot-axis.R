@@ -82,12 +82,26 @@ effect_caption <- function(drawn, fits, request) {
         if (is_ratio(rows$contrast[1])) " through their logarithms" else ""
       )
     },
-    describe_kinds(rows, request$level),
+    describe_counted(rows, fits), describe_kinds(rows, request$level),
     if (nrow(margin_marks(rows)) > 0) "Blue lines are margins.",
     if (any(open_ends(rows))) "An arrow is an interval with no limit on that side.",
     logit_caption(fits[[1]], rows$contrast),
     if (request$numbers && !is.null(drawn$units)) "The numbers are in the outcomes' own units."
   )
+}
+
+#' Which level of each factor counts, since the other would reverse its effect
+#' @param rows Data frame from `drawn_effects()`.
+#' @param fits List of fits.
+#' @noRd
+describe_counted <- function(rows, fits) {
+  counted <- unique(do.call(rbind, lapply(unname(fits), function(fit) {
+    data.frame(term = names(fit$inverse), level = counted_levels(fit$recipe))
+  })))
+  counted <- counted[nzchar(counted$level) & counted$term %in% rows$term, ]
+  check_alike(counted, "level", "Give its factor the same levels, in the same order.")
+  labels <- trimws(rows$label[match(counted$term, rows$term)])
+  sprintf("%s counts \"%s\".", labels, counted$level)
 }
 
 #' Which outcomes have which kind of interval, if they differ

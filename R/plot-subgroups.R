@@ -249,6 +249,10 @@ subgroup_caption <- function(rows, fit, adjust) {
       )
     },
     if (any(bare & tested)) "A subgroup with no interval is left out of its interaction test.",
+    if (any(rows$df < 3 & tested, na.rm = TRUE)) {
+      small <- listing(unique(rows$subgroup[which(rows$df < 3 & tested)]), "\"")
+      sprintf("These are so small that their interaction tests have little power: %s.", small)
+    },
     if (any(!tested & !is.na(rows$variable))) {
       "No test: a subgroup has no ratio, or fewer than two have intervals."
     },

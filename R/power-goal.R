@@ -74,6 +74,12 @@ with_goal <- function(plan, success, alternative, margin, adjust) {
       "Refit the pilot without `received`, to plan for the effect of assignment."
     )
   }
+  if (!is.null(plan$observed) && any(abs(part$margin) > 1)) {
+    warn(
+      "large_margin", "A plan's `margin` is in standard deviations, and this one is above 1.",
+      "If it is in the outcome's own units, divide it by the result's `sd`."
+    )
+  }
   if (is.null(plan$design_effects)) plan$design_effects <- rep(1, plan$outcomes)
   # The printout shows no names.
   if (length(plan$names) > 1) plan$notes <- c(sprintf("Outcomes: %s.", listing(terms)), plan$notes)

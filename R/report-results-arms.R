@@ -33,7 +33,8 @@ arm_rows <- function(fit, contrast) {
     reach = abs(fit$coefficients[-1]) + 2 * sqrt(diag(fit$vcov)[-1]),
     counted = counted_levels(fit$recipe), order = describe_orders(fit$recipe),
     dropped = rows_dropped(fit) + sum(fit$sizes) - rowSums(counts),
-    note = note_outcomes(fit, summaries, contrast), row.names = NULL
+    note = note_outcomes(fit, summaries, contrast), shifted = logged_outcomes(fit)$shifted,
+    row.names = NULL
   )
 }
 

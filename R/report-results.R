@@ -24,7 +24,7 @@
 #' arms as assigned.
 #'
 #' The default layout also has each arm's `mean`, from [arm_means()]. That is what the effect
-#' compares, with every weight and adjustment.
+#' compares, with every weight and adjustment. With `exponentiate`, it is a geometric mean.
 #'
 #' On the rank scale, the arms have no summary. The effect is given as a probability of superiority:
 #' the chance that a treated unit is higher than a control, with ties counted as half. Higher need
@@ -43,7 +43,8 @@
 #' @section Labels:
 #' `knitr::kable()` shows labels, arms and levels as text, in Markdown, HTML and LaTeX. A line
 #' break becomes a space. To use markup of your own, give `kable()` `escape = FALSE`. A LaTeX
-#' document needs the T1 font encoding to print `<` and `>`, which R Markdown's has.
+#' document needs the T1 font encoding to print `<` and `>`, which R Markdown's has. With
+#' `booktabs`, TeX misreads a row that begins with `[` or `*`.
 #'
 #' @param fit Fit from [invreg()], or set from [invreg_set()].
 #' @param level Number: the confidence level.
@@ -128,6 +129,8 @@ outcome_cells <- function(x, part, tests, contrast, style) {
   arms <- bind_members(x, function(fit, m) arm_rows(fit, contrast))
   # In a set, one subgroup's counts can all be 0 or 1.
   arms$event <- stats::ave(arms$event, arms$term, FUN = all)
+  shifted <- arms$shifted & arms$term %in% tests$term[!is.na(tests$units)] & arms$note == ""
+  arms$note[shifted] <- "Of the outcome plus a constant"
   cells <- arms[c("measure", "baseline", "counted", "order", "note", "event", "adjusted")]
   if (!is.null(style$combine)) {
     used <- plan_combinations(x, style$combine)$effects
@@ -147,10 +150,14 @@ outcome_cells <- function(x, part, tests, contrast, style) {
     cells$uptake <- format_number(part$instruments[!part$composite, "uptake"], style$digits)
   }
   summary <- summarize_arms(arms, tests$units, style$digits)
+  means <- both_arms(arms, "fitted")
+  logged <- !is.na(tests$units)
+  means[logged, ] <- exp(means * tests$units)[logged, ]
+  reach <- arms$reach * ifelse(logged, tests$units * means[, 1], 1)
   data.frame(
     cells, summary[c("kind", "counts")],
     n = matrix(with_commas(both_arms(arms, "n")), ncol = 2), summary = summary$cells,
-    mean = format_to_show(both_arms(arms, "fitted"), style$digits, arms$reach, arms$term)
+    mean = format_to_show(means, style$digits, reach, arms$term)
   )
 }
 
@@ -169,7 +176,10 @@ with_indices <- function(rows, indices, x, labels) {
       label = "Summary index (SD units)", index = TRUE, event = FALSE, counts = FALSE,
       adjusted = TRUE, n = rbind(unname(with_commas(fit$sizes))),
       dropped = with_commas(rows_dropped(fit)),
-      note = paste0(weights[m], if (length(reversed) > 0) "; reversed: ", toString(reversed))
+      note = paste0(
+        weights[m], if (length(reversed) > 0) "; reversed: ", toString(reversed),
+        if (!is.na(indices$adj.p.value[m])) "; p is adjusted among the indices alone"
+      )
     )
   })
   indices <- cbind(indices, cells)

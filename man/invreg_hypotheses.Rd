@@ -7,7 +7,7 @@
 By default each effect is tested against none, in either direction. \code{\link[=tidy.invreg]{tidy.invreg()}},
 \code{\link[=summary.invreg]{summary.invreg()}}, \code{\link[=confint.invreg]{confint.invreg()}} and \code{\link[=results_table]{results_table()}} test what a plan says instead. They
 do so for fits and sets, after imputation, and without the rows. The composite has no sign, and
-keeps its own test.
+keeps its own test. \code{\link[=power_invreg]{power_invreg()}} sizes a trial for these tests.
 }
 \section{One-sided, non-inferiority and equivalence tests}{
 

@@ -106,7 +106,7 @@ marked \code{unadjusted}, and do not differ by exactly that effect. With \code{r
 arms as assigned.
 
 The default layout also has each arm's \code{mean}, from \code{\link[=arm_means]{arm_means()}}. That is what the effect
-compares, with every weight and adjustment.
+compares, with every weight and adjustment. With \code{exponentiate}, it is a geometric mean.
 
 On the rank scale, the arms have no summary. The effect is given as a probability of superiority:
 the chance that a treated unit is higher than a control, with ties counted as half. Higher need
@@ -129,7 +129,8 @@ with the outcomes. With \code{combine}, the rows are combinations, which have no
 
 \code{knitr::kable()} shows labels, arms and levels as text, in Markdown, HTML and LaTeX. A line
 break becomes a space. To use markup of your own, give \code{kable()} \code{escape = FALSE}. A LaTeX
-document needs the T1 font encoding to print \code{<} and \code{>}, which R Markdown's has.
+document needs the T1 font encoding to print \code{<} and \code{>}, which R Markdown's has. With
+\code{booktabs}, TeX misreads a row that begins with \code{[} or \code{*}.
 }
 
 \examples{

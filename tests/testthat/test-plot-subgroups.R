@@ -112,3 +112,13 @@ test_that("subgroups need no rows, and can be imputed", {
   expect_equal(rows$conf.low, unname(confint(set)[c(2, 4), 1]))
   expect_equal(rows$interaction.p.value, rep(glance(set)$equal.p.value, 2))
 })
+
+test_that("the caption names the level that is counted, and a subgroup that is too small to test", {
+  d$state <- factor(d$a > 0, labels = c("died", "lived"))
+  set <- invreg_set(state ~ z, d, by = half)
+  expect_match(caption_of(plot(set)), "state counts \"lived\"")
+  other <- invreg(state ~ z, transform(d, state = relevel(state, "lived")))
+  expect_refusal(forest_plot(list(other, set)), "conflict", "same level")
+  d$half[c(which(d$z == 0)[1:2], which(d$z == 1)[1:2])] <- "tiny"
+  expect_match(caption_of(plot(invreg_set(b ~ z, d, by = half))), "little power: \"tiny\"")
+})

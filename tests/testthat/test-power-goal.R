@@ -210,3 +210,8 @@ test_that("a goal that makes no sense is refused", {
   expect_equal(from(compliers)$power, from(pilot)$power)
   expect_refusal(from(compliers, margin = 0.1), "conflict", "`received`")
 })
+
+test_that("a pilot's margin that looks like the outcome's own units is questioned", {
+  plan <- function() power_invreg(20, pilot = pilot, success = "any", margin = c(a = -2))
+  expect_caution(plan(), "large_margin", "`sd`")
+})

@@ -112,3 +112,13 @@ test_that("combinations are named for what they compare, with their members' dro
   expect_equal(heading(combine = "pairs", contrast = "ratio"), "Ratio of risk ratios (95% CI)")
   expect_equal(heading(combine = rbind(sum = c(1, 1))), "Combination of risk differences (95% CI)")
 })
+
+test_that("exponentiated means are geometric, and notes say what a row is not", {
+  d <- simulate_arms()
+  table <- results_table(invreg(log1p(f) ~ z, d), exponentiate = TRUE, digits = 5)
+  expected <- exp(mean(log1p(d$f[d$z == 1])))
+  expect_equal(as.numeric(table[["Treated: mean"]]), expected, tolerance = 1e-4)
+  expect_equal(table$Note, "Of the outcome plus a constant")
+  table <- results_table(invreg_set(a + b ~ arm, d), adjust = "sequence", index = TRUE)
+  expect_match(table$Note[3], "among the indices alone")
+})
