@@ -30,7 +30,7 @@
 #' the margin.
 #'
 #' **State the margin of a skewed amount, such as a cost, as a ratio.** If treatment multiplies it,
-#' a test of its difference at a large margin errs too often, as Welch's does.
+#' a test of its difference at a large margin errs too often, as Welch's does. That gets a warning.
 #'
 #' An effect with no variance, such as an event that nobody had, has no test against any margin.
 #' With `received`, a margin is tested as Anderson and Rubin test it. If compliance is very weak, a

@@ -20,6 +20,7 @@ tested_estimates <- function(x, contrast = "difference", alternative = "two.side
   of_rows <- function(values) unname(values[match(part$terms, names(values))])
   part <- with_hypotheses(part, of_rows(alternative), of_rows(margin))
   check_margin_range(part, x)
+  caution_skewed_margin(part, x)
   part
 }
 

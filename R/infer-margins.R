@@ -46,6 +46,50 @@ caution_far_chance <- function(terms) {
   }
 }
 
+#' Question a large margin for the difference in a skewed amount
+#'
+#' A treatment that multiplies the amount by that much leaves the estimate a skewness of about the
+#' mean's own, times the ratio's logarithm. No correction allows for that, and at 0.1 it takes a
+#' one-sided test's size from 2.5% to about 3.5%.
+#' @inheritParams check_margin_range
+#' @noRd
+caution_skewed_margin <- function(part, x) {
+  rows <- !part$composite
+  asked <- which(part$margin[rows] != 0 & part$contrast[rows] == "difference")
+  if (length(asked) == 0 || !is.null(part$described)) {
+    return(NULL)
+  }
+  fits <- unname(members_of(x))
+  control <- unlist(lapply(fits, function(fit) means_of(fit)[, "control"]))
+  change <- abs(log1p(pmax(part$margin[rows] / control, -0.9)))
+  asked <- asked[control[asked] > 0 & change[asked] > 0.1]
+  skewed <- if (length(asked) > 0) (change * unlist(lapply(fits, skewness_of_means)))[asked] > 0.1
+  if (any(skewed)) {
+    warn(
+      "skewed_margin",
+      sprintf(
+        "These are skewed amounts, with a large `margin` for their difference: %s.",
+        listing(unique(part$terms[rows][asked][skewed]))
+      ),
+      "If the treatment multiplies them, their tests can reject too often.",
+      "A margin for `contrast = \"ratio\"` holds."
+    )
+  }
+}
+
+#' For each outcome, that of an arm's mean; or 0 if it is not known to be an amount
+#' @param fit Fit from `invreg()`.
+#' @noRd
+skewness_of_means <- function(fit) {
+  summaries <- if (is.null(fit$assigned)) sample_summaries(fit)
+  own <- summaries[[1]]
+  if (is.null(own[["skewness"]])) {
+    return(numeric(length(fit$inverse)))
+  }
+  amount <- rowSums(own$least < 0) == 0 & !are_events(fit, summaries)
+  amount * rowMeans(own$skewness / sqrt(own$sizes))
+}
+
 #' The outcomes that are events in every member that has them
 #' @param fits List of fits.
 #' @noRd

@@ -64,7 +64,7 @@ expect_inverted <- function(x, contrast, side) {
   limit <- rows[[if (side == "greater") "conf.low" else "conf.high"]]
   at_limit <- suppressWarnings(
     effects(x, alternative = side, margin = limit, contrast = contrast),
-    classes = "invreg_warning_far_chance"
+    classes = c("invreg_warning_far_chance", "invreg_warning_skewed_margin")
   )
   expect_equal(at_limit$p.value, rep(0.2, 3), tolerance = 1e-6)
   t <- to_log_scale(rows$estimate, contrast) / rows$std.error
@@ -182,6 +182,13 @@ test_that("a margin of the wrong length, or one that is impossible, is refused",
   expect_silent(tidy(ranks, alternative = "greater", margin = -0.3))
   expect_refusal(tidy(fit, type = "inverse", alternative = "less"), "conflict", "alternative")
   expect_refusal(confint(fit, level = 0.5, alternative = "less"), "argument", "above 0.5")
+})
+
+test_that("a large margin for a skewed amount's difference is questioned, and no other is", {
+  amounts <- invreg(cbind(u, f, e1) ~ z, d)
+  expect_caution(tidy(amounts, margin = c(3, 1, 0.5)), "skewed_margin", ": `u`\\.")
+  expect_silent(tidy(amounts, margin = c(u = 0.1)))
+  expect_silent(tidy(amounts, contrast = "ratio", margin = 3))
 })
 
 test_that("tidy() names the arms, and can leave out the composite", {
