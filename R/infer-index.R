@@ -75,13 +75,7 @@ summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direc
     weights = if (kind == "custom") index_weights(weights, fit), direction = direction,
     sample = if (estimated) covariance
   ))
-  if (!is_one_for_all(check_margin(margin)) || !is.null(names(alternative))) {
-    conflict("An index takes one `alternative` and one `margin`, with no names of outcomes.")
-  }
-  each <- function(value) rep(unname(value), length(part$terms))
-  part <- with_hypotheses(
-    part, each(check_choice(alternative, alternatives, "alternative")), each(check_margin(margin))
-  )
+  part <- with_one_hypothesis(part, alternative, margin)
   check_sided_level(level, part)
   table <- data.frame(term = paste(kind, "index"), t_table(part, 1 - level), row.names = NULL)
   if (adjust != "none") table$adj.p.value <- adjust_effects(table$p.value, part, adjust)
@@ -91,6 +85,19 @@ summary_index <- function(fit, weights = c("equal", "inverse-covariance"), direc
     weights = if (is_set(fit)) part$weights else part$weights[[1]],
     direction = index_direction(direction, fit)
   )
+}
+
+#' @param part List from `index_of()`.
+#' @param alternative,margin The arguments of `summary_index()`.
+#' @noRd
+with_one_hypothesis <- function(part, alternative, margin) {
+  margin <- check_margin(margin)
+  if (!is_one_for_all(margin) || !is.null(names(alternative))) {
+    conflict("An index takes one `alternative` and one `margin`, with no names of outcomes.")
+  }
+  count <- length(part$terms)
+  alternative <- check_choice(alternative, alternatives, "alternative")
+  with_hypotheses(part, rep(alternative, count), rep(margin, count))
 }
 
 #' Each member's index, or their mean
