@@ -140,7 +140,11 @@ need_package <- function(package, purpose) {
   if (!requireNamespace(package, quietly = TRUE)) {
     abort(
       "package", sprintf("%s needs the %s package.", purpose, package),
-      sprintf("Run install.packages(\"%s\").", package)
+      if (package %in% c("Biobase", "SummarizedExperiment")) {
+        sprintf("Run BiocManager::install(\"%s\").", package)
+      } else {
+        sprintf("Run install.packages(\"%s\").", package)
+      }
     )
   }
 }

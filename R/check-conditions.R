@@ -135,5 +135,6 @@ with_commas <- function(n) {
 #' @param counts Named numeric vector.
 #' @noRd
 with_counts <- function(counts) {
-  listing(sprintf("`%s` (%s)", names(counts), with_commas(counts)), "")
+  shown <- utils::head(counts)
+  listing(sprintf("`%s` (%s)", names(shown), with_commas(shown)), "", total = length(counts))
 }

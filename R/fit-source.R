@@ -70,11 +70,11 @@ design_labels <- function(arguments, variables) {
 #' @noRd
 note_filters <- function(variables, varies) {
   formula <- variables$formula
-  if (!"." %in% all.vars(formula[[2]])) {
+  if (!"." %in% variables_in(formula[[2]])) {
     return(NULL)
   }
   named <- lapply(variables$arguments, `[[`, "variables")
-  elsewhere <- c(all.vars(formula), unlist(named[-1]))
+  elsewhere <- c(variables_in(formula), unlist(named[-1]))
   filters <- Filter(varies, setdiff(intersect(named$subset, names(variables$unused)), elsewhere))
   if (length(filters) > 0) {
     sprintf("Not among the outcomes, because `subset` uses them: %s.", listing(filters))

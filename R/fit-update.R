@@ -175,22 +175,20 @@ update_formula <- function(fit, new) {
 #' @param recipe List from `read_outcomes()`.
 #' @noRd
 update_outcomes <- function(left, recipe) {
-  if (!"." %in% all.vars(left)) {
+  if (!"." %in% variables_in(left)) {
     return(left)
   }
-  old <- recipe$terms
-  renamed <- recipe$labels != vapply(old, label_of, "")
-  names(old) <- ifelse(renamed, recipe$labels, "")
+  old <- recipe_terms(recipe)
   expand <- function(expr) {
     expr <- unwrap(expr)
     if (is_call_to(expr, "-") && length(expr) == 3) {
       terms <- expand(expr[[2]])
-      removed <- vapply(list_terms(expr[[3]]), label_of, "")
-      labels <- vapply(terms, label_of, "")
-      if (!all(removed %in% c(labels, names(terms)))) {
+      removed <- named_terms(list_terms(expr[[3]]))
+      if (!all(removed %in% c(named_terms(terms), names(terms)))) {
         bad_argument("formula.", "a formula that removes existing outcomes", removed)
       }
-      return(terms[!(labels %in% removed | names(terms) %in% removed)])
+      if (!is.null(names(terms))) terms <- terms[!names(terms) %in% removed]
+      return(without_terms(terms, removed))
     }
     if (is_call_to(expr, "+") && length(expr) == 3) {
       return(c(expand(expr[[2]]), expand(expr[[3]])))

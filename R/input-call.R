@@ -56,8 +56,8 @@ read_variables <- function(formula, arguments, scope, options, family = NULL) {
   named <- lapply(arguments, `[[`, "variables")
 
   used <- c(all.vars(right), unlist(named))
-  typed <- all.vars(formula[[2]])
-  if ("." %in% used && "." %in% typed) {
+  typed <- variables_in(formula[[2]])
+  if (all("." %in% used, "." %in% typed, is.null(scope$features))) {
     conflict("`.` can stand for the outcomes or for other terms, not for both.")
   }
   defined <- length(c(value$baseline, value$per, options$horizon)) > 0
@@ -95,7 +95,9 @@ read_variables <- function(formula, arguments, scope, options, family = NULL) {
     own = if (!is.null(family)) lapply(own, function(x) x[names(x) %in% outcomes$names]),
     other_outcomes = selected$others,
     unused = scope$columns[!names(scope$columns) %in% c(roles, "")],
-    remarks = c(note_passed(setdiff(selected$passed, all.vars(right))), strata$crossing),
+    remarks = c(
+      scope$features$notes, note_passed(setdiff(selected$passed, all.vars(right))), strata$crossing
+    ),
     notes = c(arms$note, strata$notes, clusters$notes)
   )
   parts <- c("baselines", "companions", "definitions")
@@ -123,12 +125,19 @@ read_variables <- function(formula, arguments, scope, options, family = NULL) {
 #'   the family, and the `variables` of them all. With `all`, they are matched to arguments.
 #' @noRd
 read_left <- function(left, scope, n, used, family, options, computed, defined) {
-  found <- expand_selections(left, scope, n, used, computed)
-  found$variables <- all.vars(found$left)
+  found <- if (is.null(scope$features)) {
+    expand_selections(left, scope, n, used, computed)
+  } else {
+    select_features(left, scope, n, computed)
+  }
+  found$variables <- setdiff(columns_in(found$left), scope$features$shared)
   terms <- outcome_terms(found$left, scope, used)
   chosen <- list(terms = terms)
   if (!is.null(family)) {
-    chosen <- family_terms(terms, family, scope)
+    each <- lapply(seq_along(terms), function(j) {
+      if (is.character(terms[[j]])) lapply(terms[[j]], as.name) else terms[j]
+    })
+    chosen <- family_terms(do.call(c, each), family, with_features(scope, family))
     found[c("left", "others")] <- list(as.call(c(quote(cbind), chosen$terms)), chosen$others)
   }
   found$all <- found$outcomes <- read_outcomes(chosen$terms, scope, n, options$scale)

@@ -153,10 +153,10 @@ match_definitions <- function(arguments, horizon, outcomes) {
 #'   that frame, its `companion`, its `horizon`, and in words its `baseline` and `per`.
 #' @noRd
 read_definitions <- function(own, outcomes, scope, n, used) {
-  own <- lapply(own, function(parts) unname(parts[outcomes$names]))
-  if (all(lengths(do.call(c, own)) == 0)) {
+  if (!any(unlist(lapply(own, names)) %in% outcomes$names)) {
     return(list())
   }
+  own <- lapply(own, function(parts) unname(parts[outcomes$names]))
   label <- function(formula) if (is.null(formula)) "" else label_of(formula[[2]])
   labels <- lapply(own[own_arguments], vapply, label, "")
   rates <- which(nzchar(labels$per))

@@ -34,6 +34,9 @@ list_terms <- function(expr) {
   if (is_call_to(expr, "cbind")) {
     terms <- as.list(expr)[-1]
     terms$deparse.level <- NULL
+    if (length(terms) > 0 && !any(vapply(terms, is.call, NA))) {
+      return(terms)
+    }
     # Within cbind(), a + b is a sum.
     return(do.call(c, lapply(terms, function(term) {
       if (is_call_to(term, "cbind")) list_terms(term) else list(term)
@@ -42,10 +45,10 @@ list_terms <- function(expr) {
   # A long sum nests to the left, too deep for recursion.
   terms <- list()
   while (is_call_to(expr, "+") && length(expr) == 3) {
-    terms <- c(list_terms(expr[[3]]), terms)
+    terms[[length(terms) + 1]] <- list_terms(expr[[3]])
     expr <- unwrap(expr[[2]])
   }
-  c(if (is_call_to(expr, "cbind")) list_terms(expr) else list(expr), terms)
+  c(if (is_call_to(expr, "cbind")) list_terms(expr) else list(expr), do.call(c, rev(terms)))
 }
 
 #' The outcomes' expressions, with `.` and `. - column` written out
@@ -57,19 +60,24 @@ outcome_terms <- function(left, scope, used) {
   removed <- character()
   rest <- unwrap(left)
   while (is_call_to(rest, "-") && length(rest) == 3) {
-    removed <- c(removed, all.vars(rest[[3]]))
+    removed <- c(removed, columns_in(rest[[3]]))
     rest <- unwrap(rest[[2]])
   }
   terms <- list_terms(rest)
-  dots <- vapply(terms, is_dot, NA)
+  dots <- vapply(terms, is.symbol, NA)
+  dots[dots] <- symbol_names(terms[dots]) == "."
   if (!any(dots)) {
     if (length(removed) > 0) ambiguous_difference(left)
     return(terms)
   }
-  for (name in removed) evaluate(as.name(name), scope)
-  used <- c(used, removed, unlist(lapply(terms, all.vars)))
-  columns <- lapply(unused_columns(scope, used), as.name)
-  append(terms[!dots], columns, after = which(dots)[1] - 1)
+  features <- scope$features$names
+  absent <- if (length(removed) > 0) setdiff(removed, c(names(scope$columns), features))
+  for (name in absent) evaluate(as.name(name), scope)
+  named <- setdiff(c(removed, columns_in(rest)), ".")
+  # A feature has no other role, even if an annotation with its name does.
+  columns <- features[!features %in% named]
+  if (is.null(features)) columns <- unused_columns(scope, c(used, named, "."))
+  append(terms[!dots], list(columns), after = which(dots)[1] - 1)
 }
 
 #' @param left Language object with a minus sign at the top.
@@ -87,7 +95,8 @@ ambiguous_difference <- function(left) {
 #' @param used Character vector of variable names.
 #' @noRd
 unused_columns <- function(scope, used) {
-  setdiff(names(named_columns(scope, quote(.))), used)
+  names <- names(named_columns(scope, quote(.)))
+  names[!names %in% used]
 }
 
 #' The data's columns, which must have names to be chosen by

@@ -19,6 +19,13 @@ free_variables <- function(expr) {
   unlist(lapply(parts, free_variables), use.names = FALSE)
 }
 
+#' Like `all.vars()`, whose time grows with the square of their number
+#' @param expr Language object.
+#' @noRd
+variables_in <- function(expr) {
+  unique(all.vars(expr, unique = FALSE))
+}
+
 #' @param expr Language object.
 #' @param functions Character vector of function names.
 #' @noRd
@@ -49,6 +56,12 @@ unwrap <- function(expr) {
 #' @noRd
 label_of <- function(expr) {
   if (is.symbol(expr)) as.character(expr) else deparse1(expr)
+}
+
+#' @param symbols List of symbols.
+#' @noRd
+symbol_names <- function(symbols) {
+  vapply(symbols, as.character, "", USE.NAMES = FALSE)
 }
 
 #' @param terms List of language objects, to be joined by `+`.

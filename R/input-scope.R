@@ -3,11 +3,14 @@
 #' Where variables are looked up: `data` first, then `env`
 #'
 #' An environment given as `data` is `fixed`: no formula's own replaces it.
-#' @param data Data frame, list, matrix, survey design, environment or `NULL`.
+#' @param data Data frame, list, matrix, survey design, environment, Bioconductor object or `NULL`.
 #' @param env Environment.
 #' @param name String: the argument's name.
 #' @noRd
 new_scope <- function(data, env, name = "data") {
+  if (has_features(data)) {
+    return(features_scope(data, env, name))
+  }
   if (is.environment(data)) {
     return(list(columns = list(), env = data, fixed = TRUE))
   }
@@ -67,6 +70,10 @@ evaluate <- function(expr, scope) {
 #' @noRd
 computable_columns <- function(expr, scope) {
   columns <- scope$columns
+  # eval() makes a variable of every column, which takes seconds for a million.
+  if (length(columns) > 1e5 && !any(all.names(expr) %in% reflective_functions)) {
+    columns <- columns[names(columns) %in% all.names(expr)]
+  }
   for (name in if (is.call(expr)) all.vars(expr)) {
     value <- columns[[name]]
     if (is.null(value)) {
@@ -81,6 +88,9 @@ computable_columns <- function(expr, scope) {
   }
   columns
 }
+
+# These can reach a column that the code does not name.
+reflective_functions <- c("get", "get0", "mget", "exists", "eval", "environment")
 
 #' @param x Any object.
 #' @noRd

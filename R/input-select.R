@@ -32,6 +32,13 @@ has_variable <- function(names, scope) {
 #' @param scope List from `new_scope()`.
 #' @noRd
 as_symbols <- function(names, label, scope) {
+  lapply(known_names(names, label, scope), as.name)
+}
+
+#' The same names, once each
+#' @inheritParams as_symbols
+#' @noRd
+known_names <- function(names, label, scope) {
   absent <- names[!has_variable(names, scope)]
   if (length(absent) > 0) {
     abort(
@@ -39,7 +46,7 @@ as_symbols <- function(names, label, scope) {
       sprintf("Not in the data: %s.", listing(absent, "\""))
     )
   }
-  lapply(unique(unname(names)), as.name)
+  unique(as.vector(names))
 }
 
 #' Read a design argument's quoted names as if they had been typed bare
@@ -74,7 +81,7 @@ is_selection <- function(expr, scope) {
     return(FALSE)
   }
   parts <- as.list(expr)[-1]
-  columns <- vapply(parts, function(x) is.symbol(x) && label_of(x) %in% names(scope$columns), NA)
+  columns <- are_columns(parts, scope)
   if (is_call_to(expr, selection_helpers)) {
     # A function of the user's own may have a helper's name, and take columns.
     return(is_call_to(expr, c("all_of", "any_of")) || !any(columns))
@@ -82,6 +89,15 @@ is_selection <- function(expr, scope) {
   listed <- is_call_to(expr, "c") && all(columns)
   range <- is_call_to(expr, ":") && any(columns, vapply(parts, is.character, NA))
   listed || range || any(vapply(parts, is_selection, NA, scope))
+}
+
+#' Which expressions are the bare names of columns
+#' @param terms List of language objects.
+#' @inheritParams is_selection
+#' @noRd
+are_columns <- function(terms, scope) {
+  symbol <- vapply(terms, is.symbol, NA)
+  replace(symbol, symbol, symbol_names(terms[symbol]) %in% names(scope$columns))
 }
 
 #' The names that a term chooses, or `NULL` if it is an ordinary variable
@@ -95,8 +111,26 @@ selected_names <- function(expr, scope, n, computed) {
   }
   quoted <- is.character(expr) || is_call_to(expr, "c") ||
     (is.symbol(expr) && !as.character(expr) %in% c(".", names(scope$columns)))
-  value <- if (quoted) evaluate(expr, scope) else if (computed) computed_names(expr, scope)
-  if (is_names(value, scope, n)) vapply(as_symbols(value, label_of(expr), scope), label_of, "")
+  value <- if (quoted) quoted_value(expr, scope) else if (computed) computed_names(expr, scope)
+  if (is_names(value, scope, n) || names_a_square(value, scope, n)) {
+    known_names(value, label_of(expr), scope)
+  }
+}
+
+#' @inheritParams is_selection
+#' @noRd
+quoted_value <- function(expr, scope) {
+  # A symbol here is no column, and a million columns take a second to search.
+  if (!is.call(expr)) scope$columns <- list()
+  evaluate(expr, scope)
+}
+
+#' Whether text with a value for each row is the names of just as many columns
+#' @inheritParams is_names
+#' @noRd
+names_a_square <- function(value, scope, n) {
+  is.character(value) && is.null(dim(value)) && length(value) == max(n, 2) &&
+    !anyDuplicated(value) && all(value %in% names(scope$columns))
 }
 
 #' The value of a call that uses no column, and so may give names; or `NULL`
@@ -113,6 +147,9 @@ computed_names <- function(expr, scope) {
 #' @noRd
 tidy_names <- function(expr, scope) {
   need_package("tidyselect", sprintf("`%s`", label_of(expr)))
+  if (length(scope$unmatched) > 0 && !is_spelt_out(expr)) {
+    scope$columns <- scope$columns[-scope$unmatched]
+  }
   chosen <- evaluating(
     tidyselect::eval_select(expr, named_columns(scope, expr), env = scope$env), label_of(expr)
   )
@@ -175,9 +212,7 @@ expand_helpers <- function(expr, scope) {
 #' @noRd
 expand_selections <- function(left, scope, n, used, computed = TRUE) {
   passed <- character()
-  columns <- setdiff(names(scope$columns), c("c", selection_helpers))
-  ordinary <- all(all.names(left) %in% c("+", "cbind", ".", columns))
-  if (ordinary && !any(grepl("\"", deparse(left), fixed = TRUE))) {
+  if (is_dot(left) || selects_nothing(left, scope)) {
     return(list(left = left, passed = passed))
   }
   expand <- function(expr, taken, computed) {
@@ -187,7 +222,9 @@ expand_selections <- function(left, scope, n, used, computed = TRUE) {
       return(subtract_selection(expr, from, expand(expr[[3]], NULL, TRUE), scope))
     }
     terms <- list_terms(expr)
-    chosen <- lapply(terms, selected_names, scope, n, computed)
+    chosen <- vector("list", length(terms))
+    others <- !are_columns(terms, scope)
+    chosen[others] <- lapply(terms[others], selected_names, scope, n, computed)
     if (all(vapply(chosen, is.null, NA))) {
       return(expr)
     }
@@ -196,8 +233,7 @@ expand_selections <- function(left, scope, n, used, computed = TRUE) {
     for (j in which(!vapply(chosen, is.null, NA))) {
       skipped <- if (is_pattern(terms[[j]], scope)) intersect(chosen[[j]], taken)
       passed <<- union(passed, skipped)
-      parts[[j]] <- lapply(chosen[[j]][!chosen[[j]] %in% c(skipped, seen)], as.name)
-      if (all(names(chosen[[j]]) == chosen[[j]])) names(parts[[j]]) <- NULL
+      parts[[j]] <- as_terms(chosen[[j]][!chosen[[j]] %in% c(skipped, seen)], chosen[[j]])
       seen <- c(seen, chosen[[j]])
     }
     as.call(c(quote(cbind), do.call(c, parts)))
@@ -205,17 +241,25 @@ expand_selections <- function(left, scope, n, used, computed = TRUE) {
   list(left = expand(left, used, computed), passed = passed)
 }
 
+#' Whether a left side only lists columns by their bare names
+#' @inheritParams expand_selections
+#' @noRd
+selects_nothing <- function(left, scope) {
+  names <- setdiff(all.names(left), c("+", "cbind", "."))
+  all(names %in% names(scope$columns)) && !any(names %in% c("c", selection_helpers)) &&
+    !any(vapply(list_terms(left), is.character, NA))
+}
+
 #' @param expr Language object: a difference.
 #' @param from,less Language objects: its sides, with their selections written out.
 #' @param scope List from `new_scope()`.
 #' @noRd
 subtract_selection <- function(expr, from, less, scope) {
-  if ("." %in% all.vars(from) || identical(from, unwrap(expr[[2]]))) {
+  if ("." %in% variables_in(from) || identical(from, unwrap(expr[[2]]))) {
     return(call("-", from, less))
   }
-  removed <- vapply(as_symbols(all.vars(less), label_of(expr), scope), label_of, "")
-  terms <- list_terms(from)
-  as.call(c(quote(cbind), terms[!vapply(terms, label_of, "") %in% removed]))
+  removed <- known_names(columns_in(less), label_of(expr), scope)
+  as.call(c(quote(cbind), without_terms(list_terms(from), removed)))
 }
 
 #' Whether a term chooses its columns by a pattern or range, and not by giving their names

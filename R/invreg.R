@@ -17,9 +17,20 @@
 #' * [invreg_saving]: saved fits, and fits without rows.
 #' * [invreg_limits]: where inference is weak, and what is refused.
 #'
+#' @section Features:
+#' With an ExpressionSet or a SummarizedExperiment as `data`, `. ~ arm` takes every feature as an
+#' outcome. The left side can also name features, in backticks or quotes, and select or remove them
+#' with tidyselect's helpers. Every other argument sees only the samples' annotations, which the
+#' left side can name too.
+#'
+#' The values are those of `exprs()`, or of the first assay, as they stand: counts are neither
+#' normalized nor logged. The chosen features of a sparse or delayed assay are read into memory.
+#' A repeated feature name is refused. See `vignette("wide")`.
+#'
 #' @param formula Formula, `outcomes ~ treatment`, such as `cbind(a, log(b)) ~ arm`. The
 #'   treatment takes two values; for more, see [invreg_set()].
-#' @param data Data frame, list, environment, survey design, `mids` object or [partitions()].
+#' @param data Data frame, list, environment, survey design, `mids` object or [partitions()]. Or an
+#'   ExpressionSet or SummarizedExperiment: see the section on features.
 #' @param subset Logical or integer vector, or an expression in the columns: the rows to use.
 #' @param na.action Function: [na.omit()], [na.exclude()] or [na.fail()].
 #' @param covariates One-sided formula, column names or selection: baseline terms to adjust for.
@@ -106,12 +117,14 @@ invreg <- function(formula, data = NULL, subset = NULL,
 read_study <- function(request, variables, scope, question) {
   options <- request$options
   part <- open_part(variables, options$cases, request$na_action)
-  census <- take_census(tally_part(part), variables, request$treated, options$estimand)
+  census <- blaming_gaps(
+    part$absent, take_census(tally_part(part), variables, request$treated, options$estimand)
+  )
   if (!is.null(census$lone)) {
     part <- drop_strata(part, census$lone)
     census$levels <- tally_part(part)$levels
   }
-  study <- new_study(part, census, options)
+  study <- blaming_gaps(part$absent, new_study(part, census, options))
   if (!is.null(variables$object)) study <- adopt_object(study, variables, part$rows, options)
   doubts <- if (question) {
     c(

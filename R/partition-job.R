@@ -193,7 +193,7 @@ check_same_for_all <- function(expr, scope) {
 #' @param job List from `new_job()`.
 #' @noRd
 partition_variables <- function(data, job) {
-  scope <- new_scope(data, environment(job$formula))
+  scope <- c(new_scope(data, environment(job$formula)), partial = TRUE)
   frame <- do.call(invreg_frame(), job$arguments, envir = job$caller)
   arguments <- read_arguments(frame, scope, job$caller, NULL)
   if (!is.null(arguments$subset$value) && !is.logical(arguments$subset$value)) {

@@ -23,8 +23,8 @@ by_row <- function(values, fit) {
 #' the rank scale, each value first becomes its mid-rank among the fit's rows.
 #'
 #' @param object Fit from [invreg()].
-#' @param newdata Data frame with the outcomes' variables, or `NULL` for the
-#'   rows of the fit. It is refused for a fit with rates or survival times.
+#' @param newdata Data frame, ExpressionSet or SummarizedExperiment with the outcomes' variables,
+#'   or `NULL` for the rows of the fit. It is refused for a fit with rates or survival times.
 #' @param ... Must be empty.
 #' @return A named numeric vector, with `NA` where an outcome is missing. With
 #'   `na.action = na.exclude`, it also has `NA` for the rows that the fit left
@@ -47,13 +47,8 @@ predict.invreg <- function(object, newdata = NULL, ...) {
       "Its value in a row depends on the rest of that row's arm."
     )
   }
-  if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
-  if (!is.list(newdata) || is_partitions(newdata)) {
-    bad_argument("newdata", "a data frame", newdata)
-  }
-  scope <- new_scope(newdata, environment(object$formula), "newdata")
-  check_newdata(object$recipe, names(newdata))
-  n <- NROW(newdata[[1]])
+  scope <- newdata_scope(newdata, object)
+  n <- c(scope$features$samples, NROW(scope$columns[1][[1]]))[1]
   block <- new_block(reread_outcomes(object$recipe, scope, n, object$study$scale), NULL, NULL)
   values <- if (object$study$scale == "rank") {
     from_rows(object, function(study) composite_outcome(study, object, block, n))
@@ -63,13 +58,36 @@ predict.invreg <- function(object, newdata = NULL, ...) {
   stats::setNames(values, if (is.null(scope$row_names)) seq_len(n) else scope$row_names)
 }
 
+#' @param newdata The argument.
+#' @param fit Fit from `invreg()`.
+#' @noRd
+newdata_scope <- function(newdata, fit) {
+  if (is.matrix(newdata)) newdata <- as.data.frame(newdata)
+  if (!has_features(newdata) && (!is.list(newdata) || is_partitions(newdata))) {
+    bad_argument("newdata", "a data frame", newdata)
+  }
+  scope <- new_scope(newdata, environment(fit$formula), "newdata")
+  features <- scope$features
+  columns <- if (is.null(features)) names(newdata) else c(names(scope$columns), features$names)
+  check_newdata(fit$recipe, columns)
+  assays <- setdiff(c(fit$recipe$assay, features$label), c("", "exprs"))
+  if (length(assays) > 1) {
+    abort(
+      "newdata", "The first assay of `newdata` must be the one that the fit used.",
+      sprintf("It is \"%s\", and the fit's was \"%s\".", assays[2], assays[1])
+    )
+  }
+  scope
+}
+
 #' Keep `predict()` from taking a missing column from the workspace
 #' @param recipe List from `read_outcomes()`.
 #' @param columns Character vector: the names of `newdata`.
 #' @noRd
 check_newdata <- function(recipe, columns) {
-  unmet <- vapply(recipe$terms, function(term) !any(free_variables(term) %in% columns), NA)
-  absent <- union(setdiff(recipe$columns, columns), recipe$labels[unmet])
+  variables <- lapply(recipe$terms, free_variables)
+  met <- rep(seq_along(variables), lengths(variables))[unlist(variables) %in% c(columns, ".")]
+  absent <- union(setdiff(recipe$columns, columns), recipe$labels[!seq_along(variables) %in% met])
   if (length(absent) > 0) {
     abort(
       "newdata", "`newdata` must have the variables of every outcome.",

@@ -126,11 +126,13 @@ question_arms <- function(allocation, study, labels, treated) {
 question_part <- function(study, part, scope) {
   variables <- part$variables
   rows <- part$rows
-  top <- first_rows(variables$outcomes, variables$n)
+  delayedAssign("top", first_rows(variables$outcomes, variables$n))
   stacked <- caution_stacked(scope$columns, rows)
   c(
     note_object(study, variables), if (is.null(study$totals)) caution_matched(study, scope, rows),
-    caution_identifiers(variables, top), caution_censored(variables$outcomes, top),
+    if (!only_features(variables$outcomes, scope)) {
+      c(caution_identifiers(variables, top), caution_censored(variables$outcomes, top))
+    },
     caution_adjusted_outcomes(variables, top, scope),
     caution_counted_weights(study, variables, scope), caution_blanks(variables, rows),
     caution_undefined(study, variables, part$incomplete),

@@ -5,7 +5,17 @@
 #' @param n Integer: its number of rows.
 #' @noRd
 first_rows <- function(block, n) {
-  do.call(cbind, lapply(unname(block$values), take_rows, seq_len(min(n, 30))))
+  most <- if (length(block$names) > most_columns) 10 else 30
+  do.call(cbind, lapply(unname(block$values), take_rows, seq_len(min(n, most))))
+}
+
+#' Whether the outcomes are all an assay's features, which are no identifiers or times
+#' @inheritParams first_rows
+#' @param scope List from `new_scope()`.
+#' @noRd
+only_features <- function(block, scope) {
+  annotations <- setdiff(names(scope$columns), scope$features$shared)
+  !is.null(scope$features) && !any(block$recipe$columns %in% annotations)
 }
 
 #' @param variables List from `read_variables()`.
@@ -19,17 +29,25 @@ caution_identifiers <- function(variables, top) {
   }
   named <- is_identifier_name(block$names[integral])
   typed <- block$names[integral] %in% variables$typed
-  counts <- vapply(integral, function(j) {
-    !anyDuplicated(top[, j], NA) && counts_rows(block_column(block, j))
-  }, NA)
+  # Among very many counts, some are distinct and close by chance. None of those is also in order.
+  tried <- rep(TRUE, length(integral))
+  if (length(block$names) >= min(variables$n, most_columns + 1)) {
+    steps <- top[-1, integral, drop = FALSE] > top[-nrow(top), integral, drop = FALSE]
+    tried <- named | colSums(steps, na.rm = TRUE) == nrow(steps)
+  }
+  tried[tried] <- vapply(integral[tried], function(j) !anyDuplicated(top[, j], NA), NA)
+  counts <- replace(tried, tried, vapply(block_columns(block, integral[tried]), counts_rows, NA))
   suspect <- which(named + counts + (!typed) >= 2)
   if (length(suspect) > 0) {
+    more <- length(suspect) - 20
+    suspect <- utils::head(suspect, 20)
     warn(
       "identifier",
       sprintf(
         "`%s` %s, and is being used as an outcome.", block$names[integral][suspect],
         ifelse(counts[suspect], "counts the rows", "is named like an identifier")
       ),
+      if (more > 0) sprintf("So it is with %s.", count_of(more, "other")),
       "If it only labels the rows, leave it out, as `. - id` does."
     )
   }
@@ -80,7 +98,7 @@ caution_adjusted_outcomes <- function(variables, top, scope) {
   frames <- c(model_frames(variables), list(strata = variables$strata))
   frames <- frames[lengths(frames) > 0]
   block <- variables$outcomes
-  sources <- if (length(frames) > 0) lapply(block$recipe$terms, data_variables, scope)
+  sources <- if (length(frames) > 0) outcome_sources(block, scope)
   unlist(Map(function(frame, name) {
     adjusters <- variables$arguments$strata$variables
     if (name != "strata") {
@@ -88,10 +106,10 @@ caution_adjusted_outcomes <- function(variables, top, scope) {
       frame <- unclass(frame)[names(terms)]
       adjusters <- unlist(lapply(terms, data_variables, scope))
     }
-    covered <- vapply(sources, function(x) length(x) > 0 && all(x %in% adjusters), NA)
-    found <- union(
-      which(rep(covered, lengths(block$recipe$parts))), unlist(lapply(frame, copies, block, top))
-    )
+    adjusters <- setdiff(adjusters, scope$features$shared)
+    free <- sources$outcome[!sources$variable %in% adjusters]
+    covered <- setdiff(sources$outcome[sources$variable %in% adjusters], free)
+    found <- union(covered, unlist(lapply(frame, copies, block, top)))
     if (length(found) > 0) {
       warn(
         "outcome_adjusted",
@@ -107,6 +125,26 @@ caution_adjusted_outcomes <- function(variables, top, scope) {
   }, frames, names(frames)), use.names = FALSE)
 }
 
+#' The variables that the outcomes are made from
+#' @param block List from `read_outcomes()`.
+#' @param scope List from `new_scope()`.
+#' @return List of vectors: each `variable`, and the position of its `outcome`.
+#' @noRd
+outcome_sources <- function(block, scope) {
+  recipe <- block$recipe
+  widths <- lengths(recipe$parts)
+  own <- term_names(recipe$terms)
+  plain <- own != "." & vapply(recipe$terms, is.symbol, NA) & own %in% recipe$columns
+  each <- replace(as.list(own), own == ".", recipe$parts[own == "."])
+  computed <- own != "." & !plain
+  each[computed] <- lapply(recipe$terms[computed], data_variables, scope)
+  counts <- rep(replace(lengths(each), own == ".", 1L), widths)
+  list(
+    variable = unlist(rep(each, replace(widths, own == ".", 1L))),
+    outcome = rep(seq_along(counts), counts)
+  )
+}
+
 #' The positions of the outcomes that have the same values as a column
 #' @param x A column, over all rows.
 #' @param block List from `read_outcomes()`.
@@ -118,5 +156,5 @@ copies <- function(x, block, top) {
   }
   differences <- colSums(top != as.vector(x[seq_len(nrow(top))]), na.rm = TRUE)
   alike <- which(differences == 0, useNames = FALSE)
-  Filter(function(j) identical(as.double(block_column(block, j)), as.double(x)), alike)
+  alike[vapply(block_columns(block, alike), function(y) identical(as.double(y), as.double(x)), NA)]
 }

@@ -24,7 +24,10 @@ caution_undefined <- function(study, variables, lost) {
   scan <- list(nonfinite = TRUE, infinite = logical(count))
   others <- find_missing(suspect_columns(variables, scan, "available"), lost, "na.omit", TRUE)
   lost <- drop_rows(lost, others$rows)
-  counts <- vapply(seq_len(count), function(j) sum(is.nan(block_column(block, j)[lost])), 0)
+  counts <- unlist(lapply(block$values, function(x) {
+    undefined <- is.nan(take_rows(x, lost))
+    if (is.matrix(x)) colSums(undefined) else sum(undefined)
+  }), use.names = FALSE)
   if (any(counts > 0)) {
     warn(
       "outcome_gaps",

@@ -1,5 +1,8 @@
 # Signs that a row is not one unit: that it is a repeated measure, or a count of many.
 
+# The most columns of numbers that are searched for units, whatever their names.
+most_unused <- 1000
+
 #' Whole weights count people if their name says so, or if the data are the cells of a table
 #' @param study List from `new_study()`.
 #' @param variables List from `read_variables()`.
@@ -42,6 +45,11 @@ is_table <- function(columns, n) {
 caution_repeated_units <- function(study, columns, rows) {
   if (!is.null(study$cluster) || length(columns) == 0) {
     return(NULL)
+  }
+  # Among so many measurements, some would pass for units by chance.
+  if (length(columns) > most_unused) {
+    measured <- vapply(columns, is.numeric, NA)
+    columns <- columns[!measured | is_identifier_name(names(columns), groups = TRUE)]
   }
   some <- scattered_rows(length(study$treated))
   units <- numeric(length(columns))

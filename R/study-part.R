@@ -66,9 +66,9 @@ suspect_columns <- function(variables, scan, cases) {
     flawed[plain] <- run_core(core_scan, new_block(others[plain], NULL, NULL))$nonfinite
   }
   if (!keeps_gaps(cases, outcomes)) {
-    return(c(flagged_columns(outcomes, scan$nonfinite), others[flawed]))
+    return(c(flagged_outcomes(outcomes, scan$nonfinite), others[flawed]))
   }
-  infinite <- lapply(flagged_columns(outcomes, scan$infinite), if_infinite)
+  infinite <- lapply(flagged_outcomes(outcomes, scan$infinite), if_infinite)
   blank <- if (all(scan$nonfinite)) core_blank_rows(new_block(outcomes$values, NULL, NULL))
   if (length(blank) > 0) blank <- list("every outcome" = replace(logical(variables$n), blank, NA))
   c(infinite, blank, others[flawed])

@@ -55,20 +55,54 @@ drop_rows <- function(rows, drop) {
 #' @noRd
 find_missing <- function(suspects, rows, na_action, partial = FALSE, frequency = NULL) {
   absent <- FALSE
-  counts <- stats::setNames(numeric(length(suspects)), names(suspects))
+  counts <- vector("list", length(suspects))
+  people <- take_rows(frequency, rows)
   for (j in seq_along(suspects)) {
     here <- take_rows(is.na(suspects[[j]]), rows)
+    outcomes <- attr(suspects[[j]], "outcome_names")
+    if (!is.null(outcomes)) {
+      each <- colSums(if (is.null(people)) here else here * replace(people, is.na(people), 1))
+      counts[[j]] <- stats::setNames(each, outcomes)
+    }
     if (is.matrix(here)) here <- rowSums(here) > 0
-    counts[j] <- tabulate_people(rep(1L, sum(here)), 1, take_rows(frequency, rows)[here])
+    if (is.null(outcomes)) {
+      each <- as.double(tabulate_people(rep(1L, sum(here)), 1, people[here]))
+      counts[[j]] <- stats::setNames(each, names(suspects)[j])
+    }
     absent <- absent | here
   }
   if (!any(absent)) {
     return(NULL)
   }
+  counts <- unlist(counts)
   counts <- sort(counts[counts > 0 & !duplicated(names(counts))], decreasing = TRUE)
   if (!partial && all(absent)) no_rows_left(counts)
   found <- sprintf("Missing values: %s.", with_counts(counts))
   list(rows = unname(absent), columns = counts, class = omission_class(na_action, found))
+}
+
+# With gaps in more columns than this, leaving one out is no remedy.
+most_gappy <- 10
+scattered_advice <- "For gaps in the outcomes, `cases = \"available\"` gives each its own rows."
+
+#' Run some code, and say so if it is refused for rows that scattered gaps have cost
+#' @param absent Result of `find_missing()`.
+#' @param code Expression, evaluated lazily.
+#' @noRd
+blaming_gaps <- function(absent, code) {
+  if (length(absent$columns) <= most_gappy) {
+    return(code)
+  }
+  blame <- function(error) {
+    if (!inherits(error, c("invreg_error_treatment", "invreg_error_too_few"))) stop(error)
+    lost <- sprintf(
+      "Missing values in %s cost %s.", count_of(length(absent$columns), "column"),
+      count_of(sum(absent$rows), "row")
+    )
+    error$message <- paste(error$message, lost, scattered_advice, sep = "\n")
+    stop(error)
+  }
+  tryCatch(code, invreg_error = blame)
 }
 
 #' @param missing Named numeric vector: each column's missing values, or `NULL` for none.
@@ -83,7 +117,11 @@ no_rows_left <- function(missing) {
   abort(
     "no_rows", "At least some rows must be complete, and none is.",
     sprintf("Missing values: %s.", with_counts(missing)),
-    "Leave out the column that is most often missing, or impute it."
+    if (length(missing) > most_gappy) {
+      scattered_advice
+    } else {
+      "Leave out the column that is most often missing, or impute it."
+    }
   )
 }
 
@@ -110,11 +148,15 @@ omission_class <- function(na_action, found) {
 #' @noRd
 check_finite <- function(suspects, rows) {
   for (j in which(vapply(suspects, is.double, NA))) {
-    count <- sum(take_rows(is.infinite(suspects[[j]]), rows))
-    if (count > 0) {
+    infinite <- take_rows(is.infinite(suspects[[j]]), rows)
+    if (any(infinite)) {
+      outcomes <- attr(suspects[[j]], "outcome_names")
+      counts <- if (is.null(outcomes)) sum(infinite) else colSums(infinite)
+      first <- which(counts > 0)[1]
+      name <- if (is.null(outcomes)) names(suspects)[j] else outcomes[first]
       abort(
         "infinite", "Values must be finite.",
-        sprintf("`%s` has %s.", names(suspects)[j], count_of(count, "infinite value")),
+        sprintf("`%s` has %s.", name, count_of(counts[[first]], "infinite value")),
         "Correct them or set them to NA. The log of zero is a common cause."
       )
     }
@@ -126,7 +168,29 @@ check_finite <- function(suspects, rows) {
 #' @param nonfinite Logical vector: the result of scanning it.
 #' @noRd
 flagged_columns <- function(block, nonfinite) {
-  stats::setNames(lapply(which(nonfinite), block_column, block = block), block$names[nonfinite])
+  stats::setNames(block_columns(block, which(nonfinite)), block$names[nonfinite])
+}
+
+#' The same for outcomes, where those of a matrix stay in one, with their `outcome_names`
+#' @inheritParams flagged_columns
+#' @noRd
+flagged_outcomes <- function(block, nonfinite) {
+  if (!any(nonfinite)) {
+    return(list())
+  }
+  widths <- value_widths(block$values)
+  flagged <- which(nonfinite)
+  before <- cumsum(widths) - widths
+  sources <- rep(seq_along(widths), widths)[flagged]
+  first <- which(!duplicated(sources))
+  last <- c(first[-1] - 1, length(flagged))
+  values <- stats::setNames(block$values[sources[first]], block$names[flagged[first]])
+  for (k in which(vapply(values, is.matrix, NA))) {
+    own <- flagged[first[k]:last[k]]
+    x <- values[[k]][, own - before[sources[first[k]]], drop = FALSE]
+    values[[k]] <- `attr<-`(x, "outcome_names", block$names[own])
+  }
+  values
 }
 
 #' One column of a block, over all rows
@@ -134,17 +198,35 @@ flagged_columns <- function(block, nonfinite) {
 #' @param j Integer: its position.
 #' @noRd
 block_column <- function(block, j) {
+  block_columns(block, j)[[1]]
+}
+
+#' A list of several
+#' @param places Integer vector: their positions.
+#' @inheritParams block_column
+#' @noRd
+block_columns <- function(block, places) {
+  if (length(places) == 0) {
+    return(list())
+  }
   widths <- value_widths(block$values)
   ends <- cumsum(widths)
-  source <- which(ends >= j)[1]
-  x <- block$values[[source]]
-  if (is.list(x) || is.matrix(x)) written_out(x, j - ends[source] + widths[source])[, 1] else x
+  sources <- findInterval(places - 1, ends) + 1
+  within <- places - ends[sources] + widths[sources]
+  columns <- unname(block$values[sources])
+  wide <- which(vapply(columns, is.matrix, NA))
+  coded <- which(vapply(columns, is.list, NA))
+  columns[wide] <- lapply(wide, function(k) columns[[k]][, within[k]])
+  columns[coded] <- lapply(coded, function(k) written_out(columns[[k]], within[k])[, 1])
+  columns
 }
 
 #' @param values List: a block's.
 #' @noRd
 value_widths <- function(values) {
-  vapply(values, function(x) NCOL(if (is.list(x)) x$table else x), 0L)
+  wide <- vapply(values, is.matrix, NA) | vapply(values, is.list, NA)
+  widths <- vapply(values[wide], function(x) NCOL(if (is.list(x)) x$table else x), 0L)
+  replace(1L + 0L * wide, wide, widths)
 }
 
 #' Some columns of one of a block's values, as a matrix

@@ -39,7 +39,8 @@ invreg(
 \item{formula}{Formula, \code{outcomes ~ treatment}, such as \code{cbind(a, log(b)) ~ arm}. The
 treatment takes two values; for more, see \code{\link[=invreg_set]{invreg_set()}}.}
 
-\item{data}{Data frame, list, environment, survey design, \code{mids} object or \code{\link[=partitions]{partitions()}}.}
+\item{data}{Data frame, list, environment, survey design, \code{mids} object or \code{\link[=partitions]{partitions()}}. Or an
+ExpressionSet or SummarizedExperiment: see the section on features.}
 
 \item{subset}{Logical or integer vector, or an expression in the columns: the rows to use.}
 
@@ -129,6 +130,18 @@ reported beside it. \strong{The composite has no sign}: harm counts as much as b
 \item \link{invreg_saving}: saved fits, and fits without rows.
 \item \link{invreg_limits}: where inference is weak, and what is refused.
 }
+}
+
+\section{Features}{
+
+With an ExpressionSet or a SummarizedExperiment as \code{data}, \code{. ~ arm} takes every feature as an
+outcome. The left side can also name features, in backticks or quotes, and select or remove them
+with tidyselect's helpers. Every other argument sees only the samples' annotations, which the
+left side can name too.
+
+The values are those of \code{exprs()}, or of the first assay, as they stand: counts are neither
+normalized nor logged. The chosen features of a sparse or delayed assay are read into memory.
+A repeated feature name is refused. See \code{vignette("wide")}.
 }
 
 \examples{

@@ -9,8 +9,8 @@
 \arguments{
 \item{object}{Fit from \code{\link[=invreg]{invreg()}}.}
 
-\item{newdata}{Data frame with the outcomes' variables, or \code{NULL} for the
-rows of the fit. It is refused for a fit with rates or survival times.}
+\item{newdata}{Data frame, ExpressionSet or SummarizedExperiment with the outcomes' variables,
+or \code{NULL} for the rows of the fit. It is refused for a fit with rates or survival times.}
 
 \item{...}{Must be empty.}
 }

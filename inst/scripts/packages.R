@@ -61,6 +61,17 @@ mend_dplyr <- function() {
   }
 }
 
+bioconductor <- c("ALL", "Biobase", "DelayedArray", "limma", "S4Vectors", "SummarizedExperiment")
+
+#' Install packages from the release of Bioconductor that suits this R, if it can be reached
+#' @param packages Character vector.
+install_bioconductor <- function(packages) {
+  install_missing("BiocManager", required = FALSE)
+  try(utils::install.packages(
+    packages, writable_library(), BiocManager::repositories(), quiet = TRUE
+  ))
+}
+
 #' Install those of some packages that are absent
 #' @param packages Character vector.
 #' @param required Logical: whether to stop if one cannot be installed.
@@ -71,12 +82,18 @@ install_missing <- function(packages, required = TRUE) {
   message("Installing ", toString(absent(packages)))
   set_build_options()
   allow_bundled_libuv()
-  utils::install.packages(absent(packages), writable_library(), repositories(), quiet = TRUE)
+  cran <- setdiff(absent(packages), bioconductor)
+  if (length(cran) > 0) {
+    utils::install.packages(cran, writable_library(), repositories(), quiet = TRUE)
+  }
+  others <- intersect(absent(packages), bioconductor)
+  if (length(others) > 0) install_bioconductor(others)
   mend_dplyr()
   failed <- absent(packages)
   if (length(failed) > 0) {
     report <- if (required) stop else message
-    report("Could not install ", toString(failed), ". Run install.packages() on it to see why.")
+    installer <- if (all(failed %in% bioconductor)) "BiocManager::install" else "install.packages"
+    report("Could not install ", toString(failed), ". Run ", installer, "() on it to see why.")
   }
 }
 

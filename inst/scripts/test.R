@@ -52,7 +52,7 @@ if (dir.exists(Sys.getenv("INVREG_DATA"))) {
   if (run_all) message("INVREG_DATA does not name a folder, so --all will fail. ", data_advice)
 }
 
-for_vignettes <- c("knitr", "rmarkdown", "causaldata", "medicaldata", "sreg")
+for_vignettes <- c("knitr", "rmarkdown", "causaldata", "medicaldata", "sreg", "ALL")
 for_tests <- setdiff(dependencies(root, "Suggests"), for_vignettes)
 # Independent checks of the variances and p-values, which install in seconds.
 references <- c("clubSandwich", "mvtnorm", "sandwich")
