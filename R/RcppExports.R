@@ -9,6 +9,10 @@ core_join <- function(members, equalities, inference, settings) {
     .Call(`_invreg_core_join`, members, equalities, inference, settings)
 }
 
+core_root <- function(members, wanted, settings) {
+    .Call(`_invreg_core_root`, members, wanted, settings)
+}
+
 core_summarize <- function(members, wanted, settings) {
     .Call(`_invreg_core_summarize`, members, wanted, settings)
 }
@@ -125,8 +129,8 @@ core_test_equal <- function(effects) {
     .Call(`_invreg_core_test_equal`, effects)
 }
 
-core_largest_t <- function(table, covariance, settings) {
-    .Call(`_invreg_core_largest_t`, table, covariance, settings)
+core_largest_t <- function(table, scores, settings) {
+    .Call(`_invreg_core_largest_t`, table, scores, settings)
 }
 
 core_simes <- function(p_values) {

@@ -25,7 +25,7 @@ option_labels <- c(
   partitioned = "partitions()", regression = "`estimand = \"regression\"`",
   likelihood = "`cases = \"likelihood\"`", baseline = "`baseline`", per = "`per`",
   survival = "a `Surv()` outcome", received = "`received`", frequency = "`frequency`",
-  combine = "`combine`"
+  combine = "`combine`", wide = "too many outcomes for a composite"
 )
 
 #' Rows of `conflicts`
@@ -129,6 +129,19 @@ conflicts <- rbind(
   refusal("balanced", "strata", "Give them to matchit() as `exact`, or to weightit() as `by`."),
   refusal("balanced", "survey", "Give the model's formula as `propensity`."),
   refusal("ratio", "rank", "Mean ranks have no natural zero. Use the raw scale."),
+  refusal(
+    "wide", c("logit", "r", "hc3", "pilot"),
+    "That serves the composite. Leave it out, or use fewer outcomes."
+  ),
+  refusal(
+    "wide", "likelihood", "It needs the inverse of the outcomes' covariance.",
+    "Use `cases = \"available\"`, or fewer outcomes."
+  ),
+  refusal(
+    "wide", c("rowless", "partitioned"),
+    "The effects' covariance would be as large as the rows, and would give them away.",
+    "Keep the rows in memory, or use fewer outcomes."
+  ),
   refusal("partitioned", "rank", "Ranks need all the rows at once. Transform the outcomes."),
   refusal(
     "partitioned", "folds", "Learners need all the rows at once.",
@@ -167,7 +180,8 @@ chosen_options <- function(options) {
     folds = !is.null(options[["splits"]]),
     balanced = any(options[["external"]]$source %in% c("matchit", "weightit")),
     rowless = !is.null(options[["totals"]]), regression = options$estimand == "regression",
-    likelihood = options$cases == "likelihood", defined_options(options)
+    likelihood = options$cases == "likelihood", wide = !is.null(options[["wide"]]),
+    defined_options(options)
   )
 }
 

@@ -13,7 +13,11 @@ give_cautions <- function(result, results, study, inference) {
   kept_own <- c(remarks$kept_covariates[!shared], remarks$kept_baselines)
   own <- study$baselines$names[unlist(study$definitions$baselines)]
   c(
-    caution_outcomes(study$outcomes$names, result$kept, result$varies),
+    if (is.null(study$wide)) {
+      caution_outcomes(study$outcomes$names, result$kept, result$varies)
+    } else {
+      caution_constant(study$outcomes$names[!result$varies])
+    },
     caution_terms(study$covariates$names[!remarks$kept_covariates[shared]], "covariates"),
     caution_terms(unique(own[which(!kept_own[seq_along(own)])]), "baseline"),
     caution_terms(study$confounders$names[!remarks$kept_confounders], "propensity"),
@@ -55,6 +59,18 @@ caution_outcomes <- function(names, kept, varies) {
     },
     "Their effects are still reported, and their inverse coefficients are NA."
   )
+}
+
+#' @param names Character vector: a wide fit's constant outcomes.
+#' @noRd
+caution_constant <- function(names) {
+  if (length(names) > 0) {
+    warn(
+      "outcomes_dropped",
+      sprintf("These are constant, after any adjustment, and have no test: %s.", listing(names)),
+      "Adjustments for multiplicity do not count them."
+    )
+  }
 }
 
 #' @param dropped Character vector of column names.
@@ -176,12 +192,12 @@ caution_noisy <- function(names) {
 #' @param scale String.
 #' @noRd
 caution_singular <- function(results, varies, scale) {
-  failed <- is.na(results$tests[, "p.value"])
-  fixed <- varies & diag(assigned_vcov(results))[-1] == 0
+  failed <- is.na(results$tests[, "p.value"]) & !is_wide(results)
+  fixed <- varies & variances_of(assigned_vcov(results))[-1] == 0
   if (!any(failed, fixed)) {
     return(NULL)
   }
-  singular_warning(names(which(failed)), results, if (any(fixed)) {
+  detail <- if (any(fixed)) {
     sprintf(
       "No variance is left in the effect on %s: %s.", listing(names(which(fixed))),
       paste0(
@@ -189,7 +205,11 @@ caution_singular <- function(results, varies, scale) {
         if (scale == "rank") ", as when they do not overlap"
       )
     )
-  })
+  }
+  if (is_wide(results)) {
+    return(warn("singular", detail, "Those effects have no test, and no adjustment counts them."))
+  }
+  singular_warning(names(which(failed)), results, detail)
 }
 
 #' @param statistics Character vector: the tests that are NA.

@@ -71,7 +71,7 @@ divide_by_uptake <- function(result, study) {
     "inverse", "effect_df", "kept", "varies", "means", "corrections", "missing_information"
   )
   result[by_outcome] <- lapply(result[by_outcome], cut)
-  result$inverse_covariance <- result$inverse_covariance[own, own, drop = FALSE]
+  if (is.null(study$wide)) result$inverse_covariance <- covariance_of(result$inverse_covariance, own)
   remarks <- c("counts", "noisy", "explained")
   result$remarks[remarks] <- lapply(result$remarks[remarks], cut)
   is_own <- function(found) found$outcome %in% own
@@ -81,7 +81,7 @@ divide_by_uptake <- function(result, study) {
 }
 
 #' @param estimates List of each member's composite, effects and uptakes.
-#' @param vcov Matrix: the covariance of them all.
+#' @param vcov Covariance of them all.
 #' @param studies List of the members' studies.
 #' @return List of the `estimate` and `vcov`; the places of the composites and `effects` among
 #'   them; and for each of those, that of its uptake in `uptakes`, or 0.
@@ -118,11 +118,11 @@ effects_on_compliers <- function(assigned, study) {
 instruments_of <- function(assigned) {
   above <- assigned$effects
   below <- replace(assigned$uptakes, assigned$uptakes == 0, NA)
-  entries <- function(rows, columns) assigned$vcov[cbind(rows, columns)]
+  variances <- unname(variances_of(assigned$vcov))
   cbind(
     effect = assigned$estimate[above], uptake = assigned$estimate[below],
-    effect_variance = entries(above, above), uptake_variance = entries(below, below),
-    covariance = entries(above, below)
+    effect_variance = variances[above], uptake_variance = variances[below],
+    covariance = covariances_at(assigned$vcov, above, below)
   )
 }
 
@@ -131,7 +131,10 @@ instruments_of <- function(assigned) {
 #' @noRd
 assigned_vcov <- function(x) {
   places <- x$assigned$effects
-  if (is.null(places)) x$vcov else `dimnames<-`(x$assigned$vcov[places, places], dimnames(x$vcov))
+  if (is.null(places)) {
+    return(reachable_vcov(x))
+  }
+  name_covariance(covariance_of(x$assigned$vcov, places), names(variances_of(x$vcov)))
 }
 
 #' What `effects_of()` gives, for compliers
@@ -158,10 +161,10 @@ as_compliers <- function(part, ratios, assigned) {
 #' @inheritParams effects_on_compliers
 #' @noRd
 tested_vcov <- function(assigned, nulls) {
-  less <- function(vcov) {
-    vcov[assigned$effects, , drop = FALSE] - nulls * vcov[pmax(assigned$uptakes, 1), , drop = FALSE]
-  }
-  less(t(less(assigned$vcov)))
+  map_covariance(assigned$vcov, function(columns) {
+    columns[, assigned$effects, drop = FALSE] -
+      rep(nulls, each = nrow(columns)) * columns[, pmax(assigned$uptakes, 1), drop = FALSE]
+  })
 }
 
 #' The effects on compliers' indices, whose uptakes are their outcomes', under the same weights
@@ -181,11 +184,11 @@ index_of_compliers <- function(part, index, x) {
     map[assigned$effects[rows], m] <- index$coefficients[[m]][own]
     map[unique(uptakes), count + m] <- rowsum(index$weights[[m]][own], uptakes, FALSE)
   }
-  vcov <- crossprod(map, assigned$vcov %*% map)
+  vcov <- whole_covariance(map_covariance(assigned$vcov, function(columns) columns %*% map), TRUE)
   effects <- seq_len(count)
   # An index has a standard error of its own, and keeps these correlations.
   mapped <- diag(vcov)[effects]
-  scales <- c(ifelse(mapped > 0, sqrt(diag(part$vcov) / mapped), 0), rep(1, count))
+  scales <- c(ifelse(mapped > 0, sqrt(variances_of(part$vcov) / mapped), 0), rep(1, count))
   pairs <- list(
     estimate = c(part$estimate, crossprod(map[, -effects], assigned$estimate)),
     vcov = vcov * tcrossprod(scales), effects = effects, uptakes = count + effects

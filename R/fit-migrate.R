@@ -14,7 +14,7 @@ migrate_fit <- function(fit) {
 #' @param set List of class `"invreg_set"`. Format 6 was the first to have them.
 #' @noRd
 migrate_set <- function(set) {
-  if (isTRUE(set$format_version %in% 6:10)) {
+  if (isTRUE(set$format_version %in% 6:11)) {
     set[c("means_vcov", "assigned")[set$format_version < c(9, 10)]] <- list(NULL)
     set$format_version <- fit_format
     set$fits <- lapply(set$fits, migrate_fit)
@@ -157,5 +157,14 @@ from_format_9 <- function(fit) {
 #' @param fit Fit of format 10.
 #' @noRd
 from_format_10 <- function(fit) {
+  fit
+}
+
+#' Format 11 always had a composite
+#' @param fit Fit of format 11.
+#' @noRd
+from_format_11 <- function(fit) {
+  fit$study["wide"] <- list(NULL)
+  if (!is.null(fit$imputations)) fit$imputations <- lapply(fit$imputations, c, list(wide = NULL))
   fit
 }

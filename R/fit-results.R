@@ -1,7 +1,7 @@
 # The fit: a plain list. A change to its fields needs a new format version, and
 # a migration in fit-migrate.R for the fits that users have saved.
 
-fit_format <- 11L
+fit_format <- 12L
 composite_term <- "(composite)"
 statistic_names <- c(composite = "composite", wald = "Wald", hotelling = "Hotelling")
 correction_names <- c("skewness", "widening", "below", "above")
@@ -17,8 +17,28 @@ new_fit <- function(studies, inference, source) {
   check_arm_sizes(study)
   members <- core_members(list(studies), uptake = TRUE)
   lapply(members$studies[[1]], check_learned)
-  result <- run_core(core_analyse, members, inference_used(study, inference))
-  assemble_fit(result, studies, inference, source)
+  # The effects on compliers are a map of the root.
+  if (has_received(study)) members$root <- TRUE
+  result <- core_analyse(members, inference_used(study, inference), core_settings())
+  if (is_crowded_out(result$failure, study)) {
+    reason <- check_wide(study, sprintf(
+      "These %s cannot measure the covariance of %s, which a composite needs.",
+      count_of(sum(study_fact(study, "sizes")), "row"),
+      count_of(length(study$outcomes$names), "outcome")
+    ))
+    return(new_fit(lapply(studies, replace, "wide", reason), inference, source))
+  }
+  assemble_fit(unless_failed(result, members$studies[[1]][[1]]), studies, inference, source)
+}
+
+#' Whether the composite failed just because its outcomes are many for the rows
+#' @param failure String from the core, or `NULL`.
+#' @param study List from `new_study()`.
+#' @noRd
+is_crowded_out <- function(failure, study) {
+  outcomes <- length(study$outcomes$names)
+  any(failure %in% c("no_covariance", "never_together", "indefinite", "outcomes_determine")) &&
+    is.null(study$wide) && outcomes > 10 && 4 * outcomes > sum(study_fact(study, "sizes"))
 }
 
 #' @param study List from `new_study()`.
@@ -38,7 +58,7 @@ assemble_fit <- function(result, studies, inference, source) {
   results <- name_results(result, study)
   # Between one data set's splits, no information is missing.
   if (length(studies) == 1) results["missing_information"] <- list(NULL)
-  dominant <- vapply(result$remarks$dominant_rows, note_dominant_rows, "", study, source$rows)
+  dominant <- note_all_dominant(result$remarks$dominant_rows, study, source$rows)
   if (length(studies) > 1) dominant <- sprintf("In the first completed data set, %s", dominant)
   notes <- c(source$data_notes, give_cautions(result, results, study, used), dominant)
   fit <- unclass(source)
@@ -58,25 +78,45 @@ assemble_fit <- function(result, studies, inference, source) {
   structure(fit, class = "invreg")
 }
 
+#' A wide fit notes only the first few
+#' @param found List of what `note_dominant_rows()` takes.
+#' @param rows List: where the fit's rows lie in the data.
+#' @inheritParams name_results
+#' @noRd
+note_all_dominant <- function(found, study, rows) {
+  shown <- if (is.null(study$wide)) found else utils::head(found, 2)
+  others <- vapply(found[seq_along(found) > length(shown)], `[[`, 0, "outcome")
+  c(vapply(shown, note_dominant_rows, "", study, rows), if (length(others) > 0) {
+    sprintf("A few rows also hold most of the variance for %s.", listing(study$outcomes$names[others]))
+  })
+}
+
 #' @param result List from the core's analysis.
 #' @param study List from `new_study()`.
 #' @noRd
 name_results <- function(result, study) {
   outcomes <- study$outcomes$names
   terms <- c(composite_term, outcomes)
-  dropped <- !result$kept
-  inverse_vcov <- result$inverse_covariance
-  inverse_vcov[dropped, ] <- inverse_vcov[, dropped] <- NA
+  vcov <- name_covariance(result$covariance, terms)
+  inverse <- rep(NA_real_, length(outcomes))
+  inverse_vcov <- NULL
+  if (is_rooted(vcov)) {
+    vcov$variances[1] <- NA
+  } else {
+    inverse[result$kept] <- result$inverse[result$kept]
+    inverse_vcov <- name_covariance(result$inverse_covariance, outcomes)
+    inverse_vcov[!result$kept, ] <- inverse_vcov[, !result$kept] <- NA
+  }
   list(
     coefficients = stats::setNames(c(result$composite, result$effects), terms),
-    vcov = `dimnames<-`(result$covariance, list(terms, terms)),
+    vcov = vcov,
     df = stats::setNames(c(NA, result$effect_df), terms),
     repairs = `dimnames<-`(
       rbind(result$composite_correction, result$corrections), list(terms, correction_names)
     ),
     groups = c(count = result$groups[1], most_outcomes = result$groups[2]),
-    inverse = stats::setNames(replace(result$inverse, dropped, NA), outcomes),
-    inverse_vcov = `dimnames<-`(inverse_vcov, list(outcomes, outcomes)),
+    inverse = stats::setNames(inverse, outcomes),
+    inverse_vcov = inverse_vcov,
     inverse_df = result$inverse_df,
     df.residual = result$residual_df,
     adjusted = result$adjusted,
@@ -165,6 +205,6 @@ results_under <- function(fit, inference) {
 #' @inheritParams results_under
 #' @noRd
 results_from_rows <- function(fit, inference) {
-  members <- core_members(list(held_studies(fit)), uptake = TRUE)
+  members <- c(core_members(list(held_studies(fit)), uptake = TRUE), root = TRUE)
   name_results(divide_by_uptake(run_core(core_analyse, members, inference), fit$study), fit$study)
 }

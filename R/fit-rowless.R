@@ -68,6 +68,7 @@ without_values <- function(values) {
 #' @param x Fit or set.
 #' @noRd
 without_rows <- function(x) {
+  check_pairs(c(wide = is_wide(x), rowless = TRUE))
   ratios <- !any(chosen_options(members_of(x)[[1]]$study)[c("rank", "received")])
   found <- summaries_of(x, arms = ratios, combinations = TRUE)
   fits <- Map(function(fit, summaries) {

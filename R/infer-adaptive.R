@@ -8,7 +8,7 @@ largest_t <- function(x) {
   part <- effects_of(x)
   family <- family_of(part)
   t <- t_table(part, 0.05)[family$rows, c("statistic", "p.value"), drop = FALSE]
-  test <- core_largest_t(t, family$covariance, core_settings())
+  test <- core_largest_t(t, scores_of(part, family$rows), core_settings())
   list(
     statistic = c("max |t|" = test[1]), parameter = c(outcomes = length(family$rows)),
     p.value = test[2]

@@ -113,7 +113,7 @@ with_hypotheses <- function(part, alternative, margin) {
   )
   if (has_hypotheses(part)) {
     # Equivalence rests on the nearer margin, at any level.
-    tests <- core_t_table(part, sqrt(diag(part$vcov)), part$nulls, 0.05)
+    tests <- core_t_table(part, sqrt(variances_of(part$vcov)), part$nulls, 0.05)
     part$sides <- tests[, 5]
     if (!is.null(part$assigned)) part$tested <- tested_vcov(part$assigned, tests[, 6])
   }

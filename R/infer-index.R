@@ -116,7 +116,10 @@ index_of <- function(x, inference, request) {
     own <- names(fit$inverse)
     # The summary of partitions ends with any uptakes.
     extra <- numeric(length(versions[[1]]$estimates) - length(own))
-    covariance <- function(study) run_core(core_covariance, study, request$sample)$covariance
+    covariance <- function(study) {
+      check_invertible(study)
+      run_core(core_covariance, study, request$sample)$covariance
+    }
     list(
       direction = c(direction[own], extra),
       weights = c(if (is.null(request$weights)) rep(1, length(own)), request$weights[own], extra),
@@ -126,7 +129,7 @@ index_of <- function(x, inference, request) {
   }, fits, summaries$members)
   if (is_set(x)) {
     part <- effects_of(joint_under(adjusted_directly(x), inference))
-    summaries$joint <- part$vcov[!part$composite, !part$composite, drop = FALSE]
+    summaries$joint <- covariance_of(part$vcov, !part$composite)
   }
   index <- core_index(summaries, requests, blind)
   # Alone, a member can say what is wrong with it.
@@ -144,6 +147,25 @@ index_of <- function(x, inference, request) {
   c(part, list(gates = family_numbers(x), weights = Map(function(fit, weights) {
     stats::setNames(weights[seq_along(fit$inverse)], names(fit$inverse))
   }, fits, index$weights)))
+}
+
+#' Refuse inverse-covariance weights before that covariance is formed, if it has no inverse
+#' @param study List from `new_study()`.
+#' @noRd
+check_invertible <- function(study) {
+  outcomes <- length(study$outcomes$names)
+  rows <- sum(study_fact(study, "sizes"))
+  if (outcomes >= rows || outcomes > most_columns) {
+    abort(
+      "collinear",
+      sprintf(
+        "Inverse-covariance weights need more rows than outcomes, and at most %s.",
+        count_of(most_columns, "outcome")
+      ),
+      sprintf("There are %s and %s.", count_of(rows, "row"), count_of(outcomes, "outcome")),
+      "Use equal weights, or your own."
+    )
+  }
 }
 
 #' A set with direct adjustment in the place of three steps, and then no results to reuse

@@ -114,6 +114,9 @@ interval_method <- function(fit, method) {
 #' @param method String from `interval_method()`.
 #' @noRd
 composite_interval <- function(fit, level, method) {
+  if (is_wide(fit)) {
+    return(c(NA_real_, NA_real_))
+  }
   if (method == "inversion") {
     return(core_inversion_interval(results_under(fit, "corrected")$reference, level))
   }
@@ -132,7 +135,7 @@ composite_interval <- function(fit, level, method) {
 #' @return A number, or `NA` with any other interval.
 #' @noRd
 unbiased_composite <- function(fit, method = interval_method(fit, NULL)) {
-  if (method != "inversion") {
+  if (method != "inversion" || is_wide(fit)) {
     return(NA_real_)
   }
   core_unbiased_composite(results_under(fit, "corrected")$reference)

@@ -12,16 +12,24 @@ check_adjust <- function(adjust) {
 
 #' The effects that are adjusted together: every one that can be tested, once
 #' @param part List of estimates, as from `effects_of()` or `tested_estimates()`.
-#' @return List of their `rows`, `covariance` and `sides`, and each estimate's `place` among them.
+#' @return List of their `rows`, and each estimate's `place` among them.
 #' @noRd
 family_of <- function(part) {
   if (!is.null(part$tested)) part$vcov <- part$tested
-  tested <- which(diag(part$vcov) > 0 & !part$composite)
+  tested <- which(variances_of(part$vcov) > 0 & !part$composite, useNames = FALSE)
   first <- first_copies(part, tested)
   rows <- tested[first[tested] == tested]
+  list(rows = rows, place = match(first, rows))
+}
+
+#' What the largest t statistic's law depends on
+#' @param rows Integer vector from `family_of()`.
+#' @inheritParams family_of
+#' @noRd
+scores_of <- function(part, rows) {
   list(
-    rows = rows, covariance = part$vcov[rows, rows, drop = FALSE], place = match(first, rows),
-    sides = if (is.null(part$sides)) numeric(length(rows)) else part$sides[rows]
+    covariance = covariance_of(if (is.null(part$tested)) part$vcov else part$tested, rows),
+    sides = if (is.null(part$sides)) numeric(length(rows)) else part$sides[rows], df = part$df[rows]
   )
 }
 
@@ -34,11 +42,13 @@ family_of <- function(part) {
 #' @noRd
 first_copies <- function(part, tested) {
   first <- seq_along(part$estimate)
-  error <- sqrt(diag(part$vcov))
-  for (j in tested[duplicated(part$hypotheses[tested])]) {
-    alike <- tested[part$hypotheses[tested] == part$hypotheses[j]]
-    gap <- abs(part$estimate[alike] - part$estimate[j]) + abs(error[alike] - error[j])
-    first[j] <- first[alike[gap <= 1e-6 * error[j]][1]]
+  error <- sqrt(variances_of(part$vcov))
+  while (anyDuplicated(part$hypotheses[tested])) {
+    leader <- tested[match(part$hypotheses[tested], part$hypotheses[tested])]
+    gap <- abs(part$estimate[leader] - part$estimate[tested]) + abs(error[leader] - error[tested])
+    copy <- leader == tested | (gap <= 1e-6 * error[tested]) %in% TRUE
+    first[tested[copy]] <- leader[copy]
+    tested <- tested[!copy]
   }
   first
 }
@@ -52,7 +62,9 @@ adjust_effects <- function(p, part, adjust) {
   family <- family_of(part)
   rows <- family$rows
   if (adjust == "romano-wolf") {
-    if (length(rows) > 1) p[rows] <- core_step_down(p[rows], family, length(rows), core_settings())
+    if (length(rows) > 1) {
+      p[rows] <- core_step_down(p[rows], scores_of(part, rows), length(rows), core_settings())
+    }
   } else {
     # An effect that has no test is not rejected, which matters to those after it.
     all <- sort(c(rows, which(is.na(family$place) & !part$composite)))
@@ -97,5 +109,5 @@ each_alpha <- function(alpha, part, adjust) {
   if (adjust == "bonferroni") {
     return(alpha / length(family$rows))
   }
-  core_simultaneous_alpha(alpha, family, core_settings())
+  core_simultaneous_alpha(alpha, scores_of(part, family$rows), core_settings())
 }

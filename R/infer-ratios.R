@@ -127,14 +127,21 @@ with_ratios <- function(part, ratios, contrast, absent) {
   own <- chosen & is.na(ratios$arm_variances[, 1])
   part$corrections[effects[own], ] <- ratios$corrections[own, ]
   part$contrast[effects] <- contrast
-  part$unbounded <- effects[which(absent & diag(part$vcov)[effects] > 0)]
+  part$unbounded <- effects[which(absent & variances_of(part$vcov)[effects] > 0)]
   part$estimate[rows] <- ratios$estimate[chosen]
   part$df[rows] <- ratios$df[chosen]
-  part$vcov[rows, ] <- NA
-  part$vcov[rows, effects] <- ratios$vcov[chosen, ]
-  part$vcov[, rows] <- t(part$vcov[rows, , drop = FALSE])
   absent <- effects[absent]
-  part$vcov[absent, ] <- part$vcov[, absent] <- part$estimate[absent] <- part$df[absent] <- NA
+  if (is_rooted(part$vcov)) {
+    part$vcov$root <- ratios$vcov$root[, match(seq_along(part$df), effects), drop = FALSE]
+    part$vcov$variances[rows] <- ratios$vcov$variances[chosen]
+    part$vcov$variances[absent] <- NA
+  } else {
+    part$vcov[rows, ] <- NA
+    part$vcov[rows, effects] <- ratios$vcov[chosen, ]
+    part$vcov[, rows] <- t(part$vcov[rows, , drop = FALSE])
+    part$vcov[absent, ] <- part$vcov[, absent] <- NA
+  }
+  part$estimate[absent] <- part$df[absent] <- NA
   part$corrections[absent, ] <- no_corrections(absent)
   part
 }

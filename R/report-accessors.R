@@ -10,6 +10,9 @@
 #' clearly not zero. Do not divide the estimate by it for a test: use
 #' [global_test()].
 #'
+#' A fit with too many outcomes has `NA` for the composite and the inverse coefficients; see
+#' [invreg_wide]. `vcov()` then forms its matrix when asked, up to 15,000 rows.
+#'
 #' @param object,x Fit from [invreg()].
 #' @param type String. For `coef()` and `vcov()`, `"inverse"` gives the inverse
 #'   regression's coefficients, which weight the outcomes in the composite; a
@@ -48,7 +51,7 @@ vcov.invreg <- function(object, type = c("effects", "inverse"), complete = TRUE,
   check_no_dots(...)
   part <- estimates_of(object, type)
   kept <- check_flag(complete, "complete") | !is.na(part$estimate)
-  part$vcov[kept, kept, drop = FALSE]
+  whole_covariance(part$vcov, kept)
 }
 
 #' One set of estimates, with their covariance and degrees of freedom
@@ -62,8 +65,12 @@ estimates_of <- function(fit, type) {
     if (is_set(fit)) conflict("Inverse coefficients belong to one member. Take it from `$fits`.")
     terms <- names(fit$inverse)
     found <- list(
-      estimate = fit$inverse, vcov = fit$inverse_vcov, df = rep(fit$inverse_df, length(terms)),
-      corrections = no_corrections(terms)
+      estimate = fit$inverse, df = rep(fit$inverse_df, length(terms)),
+      corrections = no_corrections(terms), vcov = if (is_wide(fit)) {
+        list(variances = fit$inverse, root = matrix(0, 1, length(terms)))
+      } else {
+        fit$inverse_vcov
+      }
     )
     return(as_part(found, terms, terms))
   }
@@ -82,7 +89,7 @@ effects_of <- function(x) {
   terms <- names(join("coefficients"))
   estimate <- if (is.null(assigned)) join("coefficients") else assigned$estimate[assigned$effects]
   list(
-    estimate = stats::setNames(estimate, rownames(x$vcov)), vcov = assigned_vcov(x),
+    estimate = stats::setNames(estimate, names(variances_of(x$vcov))), vcov = assigned_vcov(x),
     df = join("df"), corrections = do.call(rbind, lapply(fits, `[[`, "repairs")),
     composite = terms == composite_term, contrast = rep("difference", length(terms)), terms = terms,
     hypotheses = hypothesis_codes(x), gates = family_numbers(x)[cumsum(terms == composite_term)]

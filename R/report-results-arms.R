@@ -30,7 +30,7 @@ arm_rows <- function(fit, contrast) {
     event = are_events(fit, summaries), weighted = !is.null(fit$study$weights) & !equal,
     imputed = !is.null(fit$imputations),
     adjusted = adjusts_means(fit$study) | defined$baseline != "",
-    reach = abs(fit$coefficients[-1]) + 2 * sqrt(diag(fit$vcov)[-1]),
+    reach = abs(fit$coefficients[-1]) + 2 * sqrt(variances_of(fit$vcov)[-1]),
     counted = counted_levels(fit$recipe), order = describe_orders(fit$recipe),
     dropped = rows_dropped(fit) + sum(fit$sizes) - rowSums(counts),
     note = note_outcomes(fit, summaries, contrast), shifted = logged_outcomes(fit)$shifted,

@@ -58,7 +58,7 @@ check_sided_level <- function(level, part) {
 #' @param alpha Number: the error rate of each test.
 #' @noRd
 t_table <- function(part, alpha) {
-  error <- sqrt(diag(part$vcov))
+  error <- sqrt(variances_of(part$vcov))
   nulls <- if (is.null(part$nulls)) matrix(0, length(error), 3) else part$nulls
   t <- core_t_table(part, error, nulls, alpha)
   cbind(

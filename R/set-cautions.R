@@ -81,7 +81,7 @@ describe_failed_tests <- function(tests) {
 #' @noRd
 describe_uncompared <- function(set) {
   part <- effects_of(set)
-  fixed <- !part$composite & diag(part$vcov) == 0
+  fixed <- !part$composite & variances_of(part$vcov) == 0
   if (any(fixed) && "equal" %in% rownames(set$tests)) {
     sprintf(
       "The test of equal effects leaves out those that have no variance: %s. %s",

@@ -26,7 +26,7 @@ combinations_of <- function(x, combine, contrast) {
     )
   }
   effects <- !effects_of(x)$composite
-  differences <- replace(summaries, "joint", list(x$vcov[effects, effects, drop = FALSE]))
+  differences <- replace(summaries, "joint", list(covariance_of(reachable_vcov(x), effects)))
   found <- unless_failed(core_combinations(differences, list(), numeric(length(own)), plan), study)
   names <- paste0(do.call(paste, c(plan$described, sep = ", ")), ": ", plan$terms)
   part <- c(

@@ -47,7 +47,7 @@ test_equal <- function(part, effects, codes) {
   if (any(all[effects] %in% part$unbounded & codes %in% codes[duplicated(codes)])) {
     return(rep(NA_real_, 4))
   }
-  tested <- which(diag(part$vcov)[all[effects]] > 0)
+  tested <- which(variances_of(part$vcov)[all[effects]] > 0)
   if (!anyDuplicated(codes[tested])) {
     return(c(NA, 0, NA, NA))
   }

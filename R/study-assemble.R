@@ -42,7 +42,9 @@ new_study <- function(part, census, options) {
   )
   study$totals <- census$totals
   widths <- function(name) term_widths(variables[[name]], census$levels[[name]])
-  check_size(study, census$arms$labels, widths("covariates"), widths("confounders"))
+  study["wide"] <- list(
+    check_size(study, census$arms$labels, widths("covariates"), widths("confounders"))
+  )
   check_width(widths("predictors"))
   check_width(widths("baselines"))
   for (name in names(term_arguments)) {

@@ -1,6 +1,7 @@
 # Whether the model is small enough, and the data large enough.
 
 most_columns <- 5000
+most_outcomes <- 2e6
 most_parameters <- 2000
 
 #' Refuse a model that is too wide, before any of it is built
@@ -19,14 +20,27 @@ check_width <- function(widths) {
   }
 }
 
-#' Refuse a study with too few rows or clusters
+#' @param count Number of outcomes.
+#' @noRd
+check_outcome_count <- function(count) {
+  if (count > most_outcomes) {
+    abort(
+      "too_wide", sprintf("A model can have at most %s.", count_of(most_outcomes, "outcome")),
+      sprintf("This one has %s.", with_commas(count))
+    )
+  }
+}
+
+#' Refuse a study with too few rows or clusters for even one outcome
 #' @param study List: the study, without its covariates and confounders.
 #' @param labels Character vector: the two arms' labels.
 #' @param covariates,confounders Numeric vectors from `term_widths()`.
+#' @return String that says why the study is wide, or `NULL` if it can have a composite.
 #' @noRd
 check_size <- function(study, labels, covariates, confounders) {
   outcomes <- length(study$outcomes$names)
-  check_width(c(outcomes = outcomes, covariates, confounders))
+  check_outcome_count(outcomes)
+  check_width(c(covariates, confounders))
   rows <- sum(study_fact(study, "sizes"))
   unit <- if (is.null(study$cluster)) "row" else "cluster"
   in_arm <- study_fact(study, "units")
@@ -40,13 +54,48 @@ check_size <- function(study, labels, covariates, confounders) {
     )
   }
   means <- if (absorbs_strata(study)) max(study_fact(study, "strata"), 1) else 1
-  adjustment <- max(sum(covariates) + means, sum(confounders) + 1 - outcomes)
-  if (rows <= outcomes + adjustment) {
-    too_few(rows, "row", outcomes + adjustment + 1, outcomes, c(covariates, confounders))
+  terms <- sum(covariates) + means
+  least <- max(terms, sum(confounders)) + 2
+  if (rows < least) too_few(rows, "row", least, c(covariates, confounders))
+  if (count_units(study) < 3) too_few(count_units(study), unit, 3, NULL)
+  needs <- function(need, have, unit) {
+    sprintf(
+      "A composite of %s needs at least %s, and the data have %s.", count_of(outcomes, "outcome"),
+      count_of(need, unit), with_commas(have)
+    )
   }
-  if (unit == "cluster" && count_units(study) < outcomes + 2) {
-    too_few(count_units(study), unit, outcomes + 2, outcomes, NULL)
+  check_wide(study, if (rows <= outcomes + terms) {
+    needs(outcomes + terms + 1, rows, "row")
+  } else if (count_units(study) < outcomes + 2) {
+    needs(outcomes + 2, count_units(study), unit)
+  } else if (outcomes > most_columns) {
+    sprintf(
+      "A composite can have at most %s, and there are %s.", count_of(most_columns, "outcome"),
+      with_commas(outcomes)
+    )
+  })
+}
+
+#' Refuse the options that need a composite, if there can be none
+#' @param study List from `new_study()`.
+#' @param reason String that says why there can be none, or `NULL`.
+#' @return That reason.
+#' @noRd
+check_wide <- function(study, reason) {
+  if (!is.null(reason)) {
+    withCallingHandlers(
+      check_pairs(c(chosen_options(study), wide = TRUE)),
+      invreg_error = function(error) abort("too_few", reason, conditionMessage(error))
+    )
   }
+  reason
+}
+
+#' Whether there is no composite, so that the covariance is rooted
+#' @param x Fit or set, or a list from `name_results()`.
+#' @noRd
+is_wide <- function(x) {
+  is_rooted(x$vcov)
 }
 
 #' Refuse a likelihood with too many slopes and covariances to maximise
@@ -109,19 +158,15 @@ check_arm_sizes <- function(study) {
 
 #' @param have,need Numbers of units.
 #' @param unit String: "row" or "cluster".
-#' @param outcomes Integer.
 #' @param terms Named numeric vector: each further term's number of columns.
 #' @noRd
-too_few <- function(have, unit, need, outcomes, terms) {
+too_few <- function(have, unit, need, terms) {
   abort(
-    "too_few",
-    sprintf(
-      "With %s, this model needs at least %s.", count_of(outcomes, "outcome"), count_of(need, unit)
-    ),
+    "too_few", sprintf("This model needs at least %s.", count_of(need, unit)),
     sprintf("The data have %s.", count_of(have, unit)),
     if (any(terms > 1)) {
       sprintf("`%s` alone takes %s.", names(which.max(terms)), count_of(max(terms), "column"))
     },
-    "Use fewer outcomes or adjustment terms."
+    if (length(terms) > 0) "Use fewer adjustment terms."
   )
 }

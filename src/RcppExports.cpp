@@ -36,6 +36,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_root
+Rcpp::List core_root(const Rcpp::List& members, const Rcpp::List& wanted, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_root(SEXP membersSEXP, SEXP wantedSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type wanted(wantedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_root(members, wanted, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_summarize
 Rcpp::List core_summarize(const Rcpp::List& members, const Rcpp::List& wanted, const Rcpp::List& settings);
 RcppExport SEXP _invreg_core_summarize(SEXP membersSEXP, SEXP wantedSEXP, SEXP settingsSEXP) {
@@ -359,14 +371,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_largest_t
-Rcpp::NumericVector core_largest_t(const Rcpp::NumericMatrix& table, const Rcpp::NumericMatrix& covariance, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_largest_t(SEXP tableSEXP, SEXP covarianceSEXP, SEXP settingsSEXP) {
+Rcpp::NumericVector core_largest_t(const Rcpp::NumericMatrix& table, const Rcpp::List& scores, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_largest_t(SEXP tableSEXP, SEXP scoresSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type table(tableSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type scores(scoresSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_largest_t(table, covariance, settings));
+    rcpp_result_gen = Rcpp::wrap(core_largest_t(table, scores, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -430,12 +442,12 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_compliers
-Rcpp::List core_compliers(const Rcpp::NumericVector& estimates, const Rcpp::NumericMatrix& covariance, const Rcpp::NumericVector& effects, const Rcpp::NumericVector& uptakes);
+Rcpp::List core_compliers(const Rcpp::NumericVector& estimates, SEXP covariance, const Rcpp::NumericVector& effects, const Rcpp::NumericVector& uptakes);
 RcppExport SEXP _invreg_core_compliers(SEXP estimatesSEXP, SEXP covarianceSEXP, SEXP effectsSEXP, SEXP uptakesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type estimates(estimatesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type covariance(covarianceSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type covariance(covarianceSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type effects(effectsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type uptakes(uptakesSEXP);
     rcpp_result_gen = Rcpp::wrap(core_compliers(estimates, covariance, effects, uptakes));
@@ -625,6 +637,7 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_analyse", (DL_FUNC) &_invreg_core_analyse, 3},
     {"_invreg_core_join", (DL_FUNC) &_invreg_core_join, 4},
+    {"_invreg_core_root", (DL_FUNC) &_invreg_core_root, 3},
     {"_invreg_core_summarize", (DL_FUNC) &_invreg_core_summarize, 3},
     {"_invreg_core_deletion_changes", (DL_FUNC) &_invreg_core_deletion_changes, 2},
     {"_invreg_core_residuals", (DL_FUNC) &_invreg_core_residuals, 2},

@@ -31,6 +31,11 @@ Matrix as_matrix(const Rcpp::NumericMatrix& values) {
   return result;
 }
 
+Covariance as_covariance(SEXP covariance) {
+  if (TYPEOF(covariance) != VECSXP) return as_matrix(covariance);
+  return Covariance::from_root(as_matrix(Rcpp::List(covariance)["root"]));
+}
+
 std::vector<Correction> as_corrections(const Rcpp::NumericMatrix& table) {
   std::vector<Correction> all(table.nrow());
   for (int j = 0; j < table.nrow(); ++j)
@@ -51,6 +56,13 @@ Rcpp::NumericMatrix to_r(const Matrix& values) {
                              static_cast<int>(values.cols()));
   for (Index i = 0; i < values.size(); ++i) result[i] = to_r(values(i));
   return result;
+}
+
+Rcpp::RObject covariance_to_r(const Covariance& covariance) {
+  if (!covariance.rooted()) return Rcpp::RObject(to_r(covariance.values()));
+  return Rcpp::RObject(Rcpp::List::create(
+      Rcpp::Named("variances") = to_r(covariance.variances()),
+      Rcpp::Named("root") = to_r(covariance.values())));
 }
 
 Rcpp::LogicalVector to_r(const Flags& values) {

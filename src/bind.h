@@ -27,7 +27,8 @@ Study as_study(const Rcpp::List& study);
 std::unique_ptr<const Method> as_method(const Rcpp::List& study,
                                         const std::string& inference);
 // From list(studies, splits, layout), which must outlive the result. Each
-// member has a list of versions, and any `layout` is list(units, survey).
+// member has a list of versions, and any `layout` is list(units, survey,
+// rooted).
 Members as_members(const Rcpp::List& members, const std::string& inference);
 // Fails unless this holds, as it does for all that invreg() made.
 void require(bool condition);
@@ -39,18 +40,22 @@ Sampling as_sampling(SEXP survey, Index rows);
 
 Vector as_vector(const Rcpp::NumericVector& values);
 Matrix as_matrix(const Rcpp::NumericMatrix& values);
+// From a matrix, or from list(root).
+Covariance as_covariance(SEXP covariance);
 std::vector<Correction> as_corrections(const Rcpp::NumericMatrix& table);
 
 // NaN becomes NA.
 double to_r(double value);
 Rcpp::NumericVector to_r(const Vector& values);
 Rcpp::NumericMatrix to_r(const Matrix& values);
+// A matrix, or if it is rooted, list(variances, root).
+Rcpp::RObject covariance_to_r(const Covariance& covariance);
 Rcpp::LogicalVector to_r(const Flags& values);
 Rcpp::NumericVector to_r(const Test& test);
 // A row for each.
 Rcpp::NumericMatrix to_r(const std::vector<Correction>& corrections);
-// They must have their inference.
-Rcpp::List to_r(const Findings& findings);
+// They must have their inference. A root is left out unless it is wanted.
+Rcpp::List to_r(const Findings& findings, bool root = false);
 // The parts that a map needs, as a fit without rows stores them.
 Rcpp::List summary_to_r(const Findings& findings);
 Summary as_summary(const Rcpp::List& summary);

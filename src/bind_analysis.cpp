@@ -62,18 +62,37 @@ List dominant_rows_to_r(const std::vector<invreg::DominantRows>& found) {
 
 // The core has each composite after its effects, and R before them. `starts`
 // are a Joint's.
-Rcpp::NumericMatrix composites_first(const invreg::Matrix& covariance,
-                                     const std::vector<invreg::Index>& starts) {
-  std::vector<invreg::Index> order(covariance.rows());
+invreg::Covariance composites_first(const invreg::Covariance& covariance,
+                                    const std::vector<invreg::Index>& starts) {
+  std::vector<invreg::Index> order(covariance.size());
   std::iota(order.begin(), order.end(), -1);
   for (std::size_t m = 1; m < starts.size(); ++m)
     order[starts[m - 1]] = starts[m] - 1;
-  return to_r(invreg::submatrix(covariance, order));
+  return covariance.subset(order);
+}
+
+// Of the composite, then the effects.
+Rcpp::RObject fit_covariance(const invreg::Findings& findings,
+                             const bool root) {
+  const invreg::Covariance& effects = findings.summary.covariance;
+  if (!effects.rooted()) {
+    return invreg::covariance_to_r(composites_first(
+        findings.inference->covariance, {0, effects.size() + 1}));
+  }
+  const auto after_zero = [](const invreg::Matrix& columns) {
+    invreg::Matrix all(columns.rows(), columns.cols() + 1);
+    all << invreg::Vector::Zero(columns.rows()), columns;
+    return all;
+  };
+  if (root) return invreg::covariance_to_r(effects.mapped(after_zero));
+  const invreg::Vector variances =
+      after_zero(effects.variances().transpose()).transpose();
+  return Rcpp::RObject(List::create(Named("variances") = to_r(variances)));
 }
 
 }  // namespace
 
-Rcpp::List invreg::to_r(const Findings& findings) {
+Rcpp::List invreg::to_r(const Findings& findings, const bool root) {
   const Summary& summary = findings.summary;
   const Remarks& remarks = findings.remarks;
   const Inference& inference = findings.inference.value();
@@ -85,8 +104,7 @@ Rcpp::List invreg::to_r(const Findings& findings) {
       Named("adjusted") = to_r(inference.adjusted_composite),
       Named("effects") = to_r(summary.estimates),
       Named("inverse") = to_r(inference.inverse_coefficients),
-      Named("covariance") =
-          composites_first(inference.covariance, {0, summary.size() + 1}),
+      Named("covariance") = fit_covariance(findings, root),
       Named("inverse_covariance") = to_r(inference.inverse_covariance),
       Named("effect_df") = to_r(df),
       Named("inverse_df") = to_r(inference.inverse_df),
@@ -121,7 +139,7 @@ Rcpp::List invreg::to_r(const Findings& findings) {
   return result;
 }
 
-// Takes a set of one.
+// Takes a set of one. If that has a `root`, a wide study's is kept.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_analyse(const Rcpp::List& members, const std::string& inference,
                         const Rcpp::List& settings) {
@@ -130,7 +148,8 @@ Rcpp::List core_analyse(const Rcpp::List& members, const std::string& inference,
     invreg::SetFindings found =
         invreg::find_members(fit, {inference == "corrected", true, true},
                              invreg::as_context(settings));
-    return to_r(invreg::conclude(std::move(found.members[0]), fit.versions));
+    return to_r(invreg::conclude(std::move(found.members[0]), fit.versions),
+                members.containsElementNamed("root"));
   });
 }
 
@@ -151,10 +170,30 @@ Rcpp::List core_join(const Rcpp::List& members, const Rcpp::List& equalities,
       tests.push_back(to_r(invreg::test_equal(set, codes)));
     }
     return List::create(
-        Named("covariance") =
-            composites_first(set.joint.covariance, set.joint.starts),
+        Named("covariance") = to_r(
+            composites_first(set.joint.covariance, set.joint.starts).whole()),
         Named("tests") = tests, Named("correlation") = to_r(blocks.correlation),
         Named("sizes") = to_r(invreg::Vector(blocks.sizes.cast<double>())));
+  });
+}
+
+// A root of the covariance of each member's composite and effects. `wanted` is
+// list(inference, variances), with their own.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_root(const Rcpp::List& members, const Rcpp::List& wanted,
+                     const Rcpp::List& settings) {
+  const std::string inference = wanted["inference"];
+  return invreg::guarded([&] {
+    invreg::Joint joint =
+        invreg::find_members(invreg::as_members(members, inference),
+                             {inference == "corrected", true},
+                             invreg::as_context(settings))
+            .joint;
+    invreg::Covariance root = composites_first(joint.covariance, joint.starts);
+    const invreg::Vector variances = invreg::as_vector(wanted["variances"]);
+    invreg::require(variances.size() == root.size());
+    root.adopt_variances(variances);
+    return List::create(Named("root") = to_r(root.values()));
   });
 }
 
@@ -178,8 +217,9 @@ Rcpp::List core_summarize(const Rcpp::List& members, const Rcpp::List& wanted,
         versions.push_back(invreg::summary_to_r(one));
       all.push_back(versions);
     }
-    return List::create(Named("members") = all,
-                        Named("joint") = to_r(found.joint.covariance));
+    return List::create(
+        Named("members") = all,
+        Named("joint") = invreg::covariance_to_r(found.joint.covariance));
   });
 }
 

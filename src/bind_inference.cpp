@@ -35,10 +35,10 @@ invreg::Reference as_reference(const List& reference) {
           reference["standard_error"]};
 }
 
-// From list(covariance, sides).
+// From list(covariance, sides, df).
 invreg::Scores as_scores(const List& scores) {
-  return {invreg::as_matrix(scores["covariance"]),
-          as_vector(scores["sides"]).cast<int>()};
+  return {invreg::as_covariance(scores["covariance"]),
+          as_vector(scores["sides"]).cast<int>(), as_vector(scores["df"])};
 }
 
 // A table with a row for each effect, or else one of NaN.
@@ -186,12 +186,12 @@ Rcpp::NumericVector core_test_equal(const Rcpp::List& effects) {
 // p-value of the most extreme.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector core_largest_t(const Rcpp::NumericMatrix& table,
-                                   const Rcpp::NumericMatrix& covariance,
+                                   const Rcpp::List& scores,
                                    const Rcpp::List& settings) {
   if (table.nrow() == 0) return {NA_REAL, NA_REAL};
   const invreg::Matrix t = invreg::as_matrix(table);
   const invreg::LargestT test = invreg::largest_t_test(
-      t.col(1), invreg::as_matrix(covariance), invreg::as_context(settings));
+      t.col(1), as_scores(scores), invreg::as_context(settings));
   return {std::abs(t(test.place, 0)), test.p_value};
 }
 

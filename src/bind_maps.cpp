@@ -24,7 +24,7 @@ namespace {
 
 struct Summaries {
   Summaries(const List& set, const bool indices)
-      : joint(invreg::as_matrix(set["joint"])) {
+      : joint(invreg::as_covariance(set["joint"])) {
     const List all = set["members"];
     const int splits = set["splits"];
     require(all.size() > 0 && splits > 0);
@@ -42,15 +42,14 @@ struct Summaries {
     }
   }
 
-  // With several members, it must have this many rows for each effect.
+  // With several members, it must have this many columns for each effect.
   void require_joint(const Index each) const {
-    require(members.size() == 1 ||
-            (joint.rows() == each * effects && joint.cols() == joint.rows()));
+    require(members.size() == 1 || joint.size() == each * effects);
   }
 
   std::vector<std::vector<Summary>> members;
   invreg::Versions versions;
-  Matrix joint;
+  invreg::Covariance joint;
   Index effects = 0;
 };
 
@@ -101,7 +100,7 @@ invreg::SetEffects ratios_of(const Summaries& set, const List& ratios) {
 // multiplied by its scale.
 List effects_to_r(invreg::SetEffects effects, const invreg::Vector& links,
                   const invreg::Vector& scales) {
-  const Summary& summary = effects.summary;
+  Summary& summary = effects.summary;
   require(links.size() == summary.size());
   invreg::Vector df(summary.size());
   std::vector<invreg::Correction> corrections =
@@ -109,19 +108,20 @@ List effects_to_r(invreg::SetEffects effects, const invreg::Vector& links,
   for (Index j = 0; j < df.size(); ++j) {
     df[j] = summary.laws[j].df;
     const bool ratio = links[j] != invreg::kDifference;
-    const auto own = ratio ? invreg::log_ratio_correction(
-                                 summary.laws[j], summary.covariance(j, j),
-                                 links[j] == invreg::kLogOdds)
-                           : std::nullopt;
+    const auto own =
+        ratio ? invreg::log_ratio_correction(summary.laws[j],
+                                             summary.covariance.variance(j),
+                                             links[j] == invreg::kLogOdds)
+              : std::nullopt;
     if (own) corrections[j] = *own;
     if (own || !ratio || !summary.corrected)
       effects.arm_variances.row(j).setConstant(invreg::kNaN);
   }
+  summary.covariance.scale(scales);
   return List::create(
       Named("estimate") =
           to_r(invreg::Vector(scales.cwiseProduct(summary.estimates))),
-      Named("vcov") = to_r(Matrix(scales.asDiagonal() * summary.covariance *
-                                  scales.asDiagonal())),
+      Named("vcov") = invreg::covariance_to_r(summary.covariance),
       Named("df") = to_r(df), Named("corrections") = to_r(corrections),
       Named("arm_variances") = to_r(effects.arm_variances),
       Named("scales") = to_r(scales));
@@ -174,7 +174,7 @@ Rcpp::List core_combinations(const Rcpp::List& summaries,
                              const Rcpp::List& combinations) {
   return invreg::guarded([&] {
     const Summaries set(summaries, false);
-    if (ratios.size() == 0) require(set.joint.rows() == set.effects);
+    if (ratios.size() == 0) require(set.joint.size() == set.effects);
     const List weights = combinations["weights"];
     std::vector<invreg::MemberWeights> all;
     for (const Rcpp::IntegerVector places : List(combinations["effects"])) {
@@ -227,8 +227,7 @@ Rcpp::List core_index(const Rcpp::List& summaries, const Rcpp::List& requests,
 
 // `effects` and `uptakes` are places among the estimates; an uptake can be 0.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_compliers(const Rcpp::NumericVector& estimates,
-                          const Rcpp::NumericMatrix& covariance,
+Rcpp::List core_compliers(const Rcpp::NumericVector& estimates, SEXP covariance,
                           const Rcpp::NumericVector& effects,
                           const Rcpp::NumericVector& uptakes) {
   return invreg::guarded([&] {
@@ -236,16 +235,16 @@ Rcpp::List core_compliers(const Rcpp::NumericVector& estimates,
         invreg::as_vector(effects).cast<int>().array() - 1;
     const invreg::Codes below =
         invreg::as_vector(uptakes).cast<int>().array() - 1;
+    const invreg::Covariance given = invreg::as_covariance(covariance);
     require(
-        above.size() == below.size() && covariance.nrow() == estimates.size() &&
-        covariance.ncol() == estimates.size() &&
+        above.size() == below.size() && given.size() == estimates.size() &&
         (above >= 0 && above.max(below) < static_cast<int>(estimates.size()))
             .all());
     const invreg::Compliers found = invreg::effects_on_compliers(
-        invreg::as_vector(estimates), invreg::as_matrix(covariance), above,
-        below);
-    return List::create(Named("estimate") = to_r(found.estimates),
-                        Named("vcov") = to_r(found.covariance));
+        invreg::as_vector(estimates), given, above, below);
+    return List::create(
+        Named("estimate") = to_r(found.estimates),
+        Named("vcov") = invreg::covariance_to_r(found.covariance));
   });
 }
 

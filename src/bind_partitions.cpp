@@ -62,7 +62,7 @@ Rcpp::List core_replay(const Rcpp::List& study, const Rcpp::List& job,
         Rcpp::as<std::vector<std::string>>(job["inferences"]);
     std::vector<invreg::Findings> found(inferences.size());
     const auto find = [&](const invreg::Index k) {
-      const invreg::Members fit{invreg::as_method(study, inferences[k]),
+      const invreg::Members fit{{invreg::as_method(study, inferences[k])},
                                 1,
                                 {},
                                 [&](invreg::Index, invreg::Index) {

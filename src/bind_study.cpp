@@ -4,6 +4,7 @@
 #include <iterator>
 #include <string>
 
+#include "analysis/wide.h"
 #include "numerics/elementwise.h"
 #include "paper/variants.h"
 
@@ -256,6 +257,7 @@ Counted as_counted(const Rcpp::List& study) {
     result.auxiliary = Rcpp::as<int>(study["auxiliary"]);
   require(result.auxiliary == 0 ||
           (result.auxiliary > 0 && result.auxiliary < width(result.outcomes)));
+  result.wide = has(study, "wide");
   share_baselines(result);
   if (has(study, "frequency")) {
     const Array& counts =
@@ -271,6 +273,7 @@ Study as_study(const Rcpp::List& study) {
 
 std::unique_ptr<const Method> as_method(const Rcpp::List& study,
                                         const std::string& inference) {
+  if (has(study, "wide")) return wide_method();
   SEXP r = study["r"];
   if (r != R_NilValue) {
     return three_step(TYPEOF(r) == STRSXP ? kNaN : Rcpp::as<double>(r),
@@ -286,11 +289,9 @@ Members as_members(const Rcpp::List& members, const std::string& inference) {
   const Rcpp::List first = studies[0];
   const int splits = members["splits"];
   require(splits > 0 && first.size() % splits == 0);
-  Members out{as_method(first[0], inference),
-              studies.size(),
-              {first.size() / splits, splits},
-              nullptr,
-              {}};
+  Members out{{}, studies.size(), {first.size() / splits, splits}, nullptr, {}};
+  for (const Rcpp::List versions : studies)
+    out.methods.push_back(as_method(versions[0], inference));
   SEXP given = members["layout"];
   if (given != R_NilValue) {
     const Rcpp::List layout(given);
@@ -299,6 +300,7 @@ Members as_members(const Rcpp::List& members, const std::string& inference) {
           out.layout.count,
           read_codes(one, Rf_xlength(one), out.layout.units.emplace_back()));
     }
+    out.rooted = has(layout, "rooted");
     out.layout.sampling = as_sampling(layout["survey"], out.layout.count);
   }
   require(out.layout.units.empty() ||

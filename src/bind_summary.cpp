@@ -14,7 +14,6 @@ template <typename Of, typename Use>
 void each_part(Of& summary, const Use& use) {
   const Index l = summary.size();
   use("means", summary.means, l, 2);
-  use("arm_covariance", summary.arms.covariance, 2 * l, 2 * l);
   use("arms_by_kind", summary.arms.by_kind, kKinds, 3 * l);
   use("least", summary.arms.least, l, 2);
   use("most", summary.arms.most, l, 2);
@@ -39,18 +38,28 @@ Matrix read_part(const Rcpp::List& list, const char* const name,
   return part;
 }
 
+Covariance read_covariance(const Rcpp::List& list, const char* const name,
+                           const Index size) {
+  Covariance part = as_covariance(list[name]);
+  require(part.size() == size &&
+          (part.rooted() || part.values().rows() == size));
+  return part;
+}
+
 Rcpp::List parts_to_r(const Summary& summary) {
   Matrix laws(summary.size(), EstimateLaw::kFields);
   for (Index j = 0; j < laws.rows(); ++j) {
     EstimateLaw law = summary.laws[j];
     for (Index k = 0; k < laws.cols(); ++k) laws(j, k) = *law.fields()[k];
   }
-  Rcpp::List list =
-      Rcpp::List::create(Rcpp::Named("estimates") = to_r(summary.estimates),
-                         Rcpp::Named("varies") = to_r(summary.varies),
-                         Rcpp::Named("corrected") = summary.corrected,
-                         Rcpp::Named("covariance") = to_r(summary.covariance),
-                         Rcpp::Named("laws") = to_r(laws));
+  Rcpp::List list = Rcpp::List::create(
+      Rcpp::Named("estimates") = to_r(summary.estimates),
+      Rcpp::Named("varies") = to_r(summary.varies),
+      Rcpp::Named("corrected") = summary.corrected,
+      Rcpp::Named("covariance") = covariance_to_r(summary.covariance),
+      Rcpp::Named("laws") = to_r(laws));
+  if (summary.arms.covariance.size() > 0)
+    list["arm_covariance"] = covariance_to_r(summary.arms.covariance);
   each_part(summary,
             [&](const char* const name, const Matrix& part, Index, Index) {
               if (part.size() > 0) list[name] = to_r(part);
@@ -73,7 +82,9 @@ Summary as_summary(const Rcpp::List& summary) {
   out.varies = as_vector(summary["varies"]).array() > 0;
   out.corrected = summary["corrected"];
   const Index l = out.size();
-  out.covariance = read_part(summary, "covariance", l, l);
+  out.covariance = read_covariance(summary, "covariance", l);
+  if (summary.containsElementNamed("arm_covariance"))
+    out.arms.covariance = read_covariance(summary, "arm_covariance", 2 * l);
   const Matrix laws = read_part(summary, "laws", l, EstimateLaw::kFields);
   out.laws.resize(l);
   for (Index j = 0; j < l; ++j) {

@@ -188,7 +188,7 @@ class FittedPerOutcome : public PerOutcome {
                  [&](const Index j, const Context& inner) {
                    if (!estimates.varies[j]) return;
                    const Summary own = fit(j).summary(inner, nullptr);
-                   found[j].variance = own.covariance(0);
+                   found[j].variance = own.covariance.variance(0);
                    found[j].law = own.laws[0];
                    if (fit(j).request().arms) found[j].arms = own.arms.by_kind;
                  });
@@ -238,7 +238,8 @@ std::unique_ptr<const PerOutcome> fit_per_outcome(const Study& study,
     fits = std::make_unique<const FittedPerOutcome>(
         study, cases == Cases::kComplete ? &design->assignment : nullptr,
         request, context);
-  if (!fits->estimates.varies.head(width(study.outcomes) - study.auxiliary)
+  if (!study.wide &&
+      !fits->estimates.varies.head(width(study.outcomes) - study.auxiliary)
            .any())
     throw Failure("constant_outcomes");
   return fits;

@@ -13,7 +13,7 @@ namespace {
 // the law of its own analysis, whose leverages and groups can be others.
 void adopt_laws(const std::vector<OwnLaw>& laws, Summary& summary) {
   const Index l = summary.size();
-  Vector variances = summary.covariance.diagonal();
+  Vector variances = summary.covariance.variances();
   Matrix& arms = summary.arms.by_kind;
   for (Index j = 0; j < l; ++j) {
     summary.laws[j] = laws[j].law;

@@ -1,6 +1,7 @@
 #include "analysis/method.h"
 
 #include <cmath>
+#include <utility>
 
 #include "map/index.h"
 #include "numerics/ledger.h"
@@ -68,7 +69,12 @@ double Method::statistic(const Study& study, const Statistic& statistic,
   if (statistic.kind == Statistic::kWald) return wald_form(summary).value;
   if (statistic.kind == Statistic::kHotelling)
     return hotelling_form(summary).value;
-  if (index) {
+  return t_statistic(std::move(summary), study, statistic, context);
+}
+
+double t_statistic(Summary summary, const Study& study,
+                   const Statistic& statistic, const Context& context) {
+  if (statistic.kind == Statistic::kIndex) {
     summary.scales = OutcomeScales(study, context).arms();
     summary =
         summary_index({summary}, Versions(),
@@ -81,7 +87,7 @@ double Method::statistic(const Study& study, const Statistic& statistic,
 double largest_t(const Summary& summary, const Index count) {
   double largest = kNaN;
   for (Index j = summary.size() - count; j < summary.size(); ++j) {
-    const double variance = summary.covariance(j, j);
+    const double variance = summary.covariance.variance(j);
     if (!(variance > 0)) continue;
     largest = std::fmax(largest,
                         std::abs(summary.estimates[j]) / std::sqrt(variance));

@@ -54,6 +54,10 @@ class Method {
   virtual bool composite_needs_scores() const { return false; }
 };
 
+// The largest t, or the index's, from the study's asymptotic summary.
+double t_statistic(Summary summary, const Study& study,
+                   const Statistic& statistic, const Context& context);
+
 // Among the last `count` estimates that have a variance; NaN if none has.
 double largest_t(const Summary& summary, Index count);
 

@@ -27,27 +27,31 @@ Vector tabulated_estimates(const Findings& found, const Request& request) {
   if (request.arms)
     return Eigen::Map<const Vector>(summary.means.data(), summary.means.size());
   Vector estimates(summary.size() + 1);
-  estimates << summary.estimates, found.inference
-                                      ? found.inference->composite
-                                      : summary.composite->inverse.composite;
+  estimates << summary.estimates,
+      summary.composite ? summary.composite->inverse.composite : 0;
+  if (found.inference) estimates[summary.size()] = found.inference->composite;
   return estimates;
 }
 
 void join_version(const SetFindings& set, std::vector<GroupTable>& tables,
                   const Members& members, const Request& request,
                   Joint& joint) {
-  Vector all;
+  std::vector<double> all;
   joint.starts = {0};
   for (Index m = 0; m < members.count; ++m) {
     const Findings& found = set.members[m].back();
-    if (request.corrected && request.composite)
+    if (request.corrected && found.summary.composite)
       adopt_freedom(found.summary.composite->profile, tables[m]);
     const Vector own = tabulated_estimates(found, request);
     joint.starts.push_back(joint.size() + own.size());
-    all.conservativeResize(joint.size());
-    all.tail(own.size()) = own;
+    all.insert(all.end(), own.data(), own.data() + own.size());
   }
-  joint.add(all, stack_groups(tables, members.layout, joint.starts));
+  const Vector estimates = Eigen::Map<const Vector>(all.data(), joint.size());
+  if (members.rooted) {
+    joint.add(estimates, stack_roots(tables, members.layout, joint.starts));
+  } else {
+    joint.add(estimates, stack_groups(tables, members.layout, joint.starts));
+  }
 }
 
 }  // namespace
@@ -64,8 +68,8 @@ SetFindings find_members(const Members& members, const Request& request,
       Scales scales;
       const auto work = [&](const Study& study, const Context& inner) {
         const auto find = [&] {
-          found = members.method->find(study, request, inner,
-                                       joined ? &tables[m] : nullptr);
+          found = members.methods[m]->find(study, request, inner,
+                                           joined ? &tables[m] : nullptr);
         };
         const auto measure = [&] {
           if (request.combinations) scales = OutcomeScales(study, inner).arms();

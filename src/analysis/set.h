@@ -15,12 +15,14 @@
 namespace invreg {
 
 struct Members {
-  std::shared_ptr<const Method> method;
+  std::vector<std::shared_ptr<const Method>> methods;  // each member's
   Index count;
   Versions versions;
   // Gives each study in turn, so that only one need exist at a time.
   std::function<Counted(Index member, Index version)> study;
   Layout layout;  // empty if they are not to be joined
+  // Whether the joint covariance is to be a root. It must be if any is wide.
+  bool rooted = false;
 };
 
 struct SetFindings {

@@ -71,6 +71,7 @@ OutcomeStudy::OutcomeStudy(const Study& parent, const Index outcome,
       complete ? Matrix()
                : choose_rows(parent, parent.outcomes[outcome], context);
   study_.design.cases = Cases::kComplete;
+  study_.wide = false;
   study_.outcomes = {study_.outcomes[outcome]};
   study_.auxiliary =
       outcome + parent.auxiliary >= width(parent.outcomes) ? 1 : 0;

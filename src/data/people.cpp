@@ -39,15 +39,15 @@ Totals count_people(const Counted& counted) {
           study.has_gaps()};
 }
 
-// A group's people would lie in several partitions. Ranks, survival curves and
-// the likelihood need all the rows at once.
+// A group's people would lie in several partitions. Ranks, survival curves,
+// the likelihood and a wide study's root need all the rows at once.
 bool can_replay(const Study& study, const Totals& totals) {
   for (Index j = 0; j < width(study.outcomes); ++j) {
     if (study.kind(j) == Definition::kSurvival) return false;
   }
   const Design& design = study.design;
   return totals.clusters == 0 && !totals.gaps && design.scale == Scale::kRaw &&
-         design.cases != Cases::kLikelihood &&
+         design.cases != Cases::kLikelihood && !study.wide &&
          (design.is_regression() || totals.counts.minCoeff() > 1);
 }
 

@@ -106,6 +106,8 @@ struct Outline {
   Index unranked = 0;
   // How many of the last outcomes have effects, but no part in the composite.
   Index auxiliary = 0;
+  // Whether there is no composite, as the outcomes are too many for one.
+  bool wide = false;
   // Whether this is a replicate of another study. To impose the null, any
   // `removed_effects` are taken from its treated rows, in the outcomes that are
   // ranked or linearized afresh.

@@ -113,7 +113,7 @@ Matrix unseen_covariance(const Vector& distances, const Matrix& covariance,
 }
 
 Correction combined_correction(const Vector& coefficients,
-                               const Matrix& covariance,
+                               const Covariance& covariance,
                                const std::vector<Correction>& corrections) {
   const Array parts = skewness_parts(coefficients, covariance);
   Correction out;
@@ -137,7 +137,7 @@ std::vector<Correction> estimate_corrections(const Summary& summary) {
     if (!law.event.is_exact()) all[j] = unequal_spreads(skewness, law);
     if (law.event.exists()) {
       const Correction of_event = difference_of_rates(
-          law.event, summary.estimates[j], summary.covariance(j, j));
+          law.event, summary.estimates[j], summary.covariance.variance(j));
       all[j].below = std::max(all[j].below, of_event.below);
       all[j].above = std::max(all[j].above, of_event.above);
     }
@@ -174,7 +174,7 @@ GlobalCorrections global_corrections(const Summary& summary) {
     if (event.is_exact()) continue;
     events[j] = event.exists()
                     ? difference_of_rates(event, summary.estimates[j],
-                                          summary.covariance(j, j))
+                                          summary.covariance.variance(j))
                     : Correction();
     all_events = false;
   }

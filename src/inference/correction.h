@@ -66,7 +66,7 @@ double material_growth(double growth);
 // The correction of a combination of estimates, from theirs, but with no
 // widening. It is exact if they are independent, or identical.
 Correction combined_correction(const Vector& coefficients,
-                               const Matrix& covariance,
+                               const Covariance& covariance,
                                const std::vector<Correction>& corrections);
 
 }  // namespace invreg

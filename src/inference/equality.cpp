@@ -71,7 +71,7 @@ Compared about_null(Compared effects, const Matrix& contrasts) {
   // The effects keep their own variances, as they do side by side.
   const Vector factors =
       (effects.covariance.diagonal().array() /
-       contrast_covariance(at, effects.means_covariance, at).diagonal().array())
+       contrast_covariance({at}, effects.means_covariance).variances().array())
           .sqrt()
           .replicate(2, 1);
   const Matrix covariance =
@@ -80,7 +80,7 @@ Compared about_null(Compared effects, const Matrix& contrasts) {
   for (int step = 0; step < kMostSteps; ++step) {
     const Array linear = at.values + at.derivatives * (seen - at.at);
     effects.estimates = linear.tail(l) - linear.head(l);
-    effects.covariance = contrast_covariance(at, covariance, at);
+    effects.covariance = contrast_covariance({at}, covariance).whole();
     const Vector x = cross(contrasts, effects.estimates);
     const Vector solved =
         Cholesky(sandwich(contrasts, effects.covariance)).solve(x);

@@ -34,11 +34,12 @@ void infer_asymptotically(const Summary& summary, Inference& out) {
 
 double null_form(const Summary& summary,
                  const std::vector<Correction>& corrections) {
+  const Matrix& covariance = summary.covariance.whole();
   const Matrix unseen =
-      unseen_covariance(summary.estimates, summary.covariance, corrections);
+      unseen_covariance(summary.estimates, covariance, corrections);
   if (unseen.size() == 0) return kInfinity;
-  return outcome_form(summary.estimates, summary.covariance + unseen,
-                      summary.between, summary.composite->inverse.outcomes)
+  return outcome_form(summary.estimates, covariance + unseen, summary.between,
+                      summary.composite->inverse.outcomes)
       .value;
 }
 
@@ -83,8 +84,11 @@ void infer_with_corrections(const Summary& summary, Inference& out) {
 }  // namespace
 
 Inference infer(const Summary& summary) {
-  const Inverse& inverse = summary.composite->inverse;
   Inference out;
+  out.most_outcomes = summary.freedom;
+  out.corrections = estimate_corrections(summary);
+  if (!summary.composite) return out;
+  const Inverse& inverse = summary.composite->inverse;
   out.composite = inverse.composite;
   out.covariance = summary.joint_covariance();
   out.kept = inverse.outcomes.kept();
@@ -94,8 +98,6 @@ Inference infer(const Summary& summary) {
   out.residual_df = real(
       std::min(inverse.rows - inverse.adjustment_rank - inverse.outcomes.rank(),
                summary.freedom));
-  out.most_outcomes = summary.freedom;
-  out.corrections = estimate_corrections(summary);
   (summary.corrected ? infer_with_corrections : infer_asymptotically)(summary,
                                                                       out);
   return out;
@@ -110,8 +112,8 @@ QuadraticForm wald_form(const Summary& summary) {
 }
 
 QuadraticForm hotelling_form(const Summary& summary) {
-  return outcome_form(summary.estimates, summary.covariance, summary.between,
-                      summary.composite->inverse.outcomes);
+  return outcome_form(summary.estimates, summary.covariance.whole(),
+                      summary.between, summary.composite->inverse.outcomes);
 }
 
 Matrix null_covariance(const Summary& summary) {
@@ -133,7 +135,7 @@ void test_by_spectrum(const Summary& summary, const Matrix& null,
                  square(spectrum.sum()) / spectrum.squaredNorm());
   }
   // With no variance in any effect, the spectrum is rounding error.
-  if (summary.covariance.trace() > 0)
+  if (summary.covariance.variances().sum() > 0)
     test.p_value = spectrum_tail(spectrum, out.composite, test.denominator_df);
 }
 

@@ -34,9 +34,10 @@ struct Inference {
   std::map<std::string, double> extras;  // what another Method reports too
 };
 
-// The summary must have its Composite, as it must for those below.
+// Without a Composite, this gives only the effects' corrections.
 Inference infer(const Summary& summary);
 
+// The summary must have its Composite for all that follows.
 QuadraticForm wald_form(const Summary& summary);
 QuadraticForm hotelling_form(const Summary& summary);
 

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "inference/wide_max_t.h"
 #include "numerics/distributions.h"
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
@@ -24,6 +25,8 @@ constexpr Index kFewScores = 25;
 constexpr Index kScoresPerUse = 15;
 constexpr Index kMostUses = 6;
 constexpr Index kPieces = 8;  // of a step, for the threads
+// Only a root can have more steps, and most of those take no time.
+constexpr Index kPolledSteps = 5000;
 
 // A column for each draw. The stream is fixed, so results repeat and R's
 // generator is not touched.
@@ -54,7 +57,7 @@ class UnionSampler {
   // A score that is extreme when small is turned round.
   UnionSampler(const Scores& scores, const Context& context)
       : one_sided_(scores.sides != 0) {
-    const Matrix& covariance = scores.covariance;
+    const Matrix& covariance = scores.covariance.whole();
     const Array inverse = covariance.diagonal().cwiseSqrt().cwiseInverse();
     const Vector scale = (scores.sides < 0).select(-inverse, inverse);
     correlation_ = scale.asDiagonal() * covariance * scale.asDiagonal();
@@ -209,11 +212,11 @@ Vector step_down(const Vector& p_values, const Index steps,
   Vector adjusted = Vector::Constant(p_values.size(), kNaN);
   double running = 0;
   for (Index step = 0; step < std::min(steps, p_values.size()); ++step) {
-    context.poll();
+    if (step < kPolledSteps || step % kPolledSteps == 0) context.poll();
     const double p = p_values[order[step]];
     // No step exceeds Bonferroni's bound.
     if (std::min(p * real(p_values.size() - step), 1.0) > running)
-      running = std::max(running, any_extreme(step, p));
+      running = std::clamp(any_extreme(step, p), running, 1.0);
     adjusted[order[step]] = running;
   }
   return adjusted;
@@ -224,9 +227,20 @@ Vector step_down(const Vector& p_values, const Index steps,
 Vector step_down_p_values(const Vector& p_values, const Scores& scores,
                           const Index steps, const Context& context) {
   const std::vector<Index> order = smallest_first(p_values);
-  Scores sorted{submatrix(scores.covariance, order), scores.sides};
+  Scores sorted{scores.covariance.subset(order), scores.sides};
   for (Index j = 0; j < p_values.size(); ++j)
     sorted.sides[j] = scores.sides[order[j]];
+  if (scores.covariance.rooted()) {
+    Vector in_order(p_values.size());
+    for (Index j = 0; j < in_order.size(); ++j)
+      in_order[j] = p_values[order[j]];
+    sorted.df = scores.df;
+    WideSteps wide(std::move(sorted), in_order);
+    const auto any_extreme = [&](const Index step, const double p) {
+      return p * wide.effective_tests(step, context);
+    };
+    return step_down(p_values, steps, any_extreme, context);
+  }
   const UnionSampler sampler(sorted, context);
   const auto any_extreme = [&](const Index step, const double p) {
     return sampler.any_extreme(step, p, context);
@@ -244,15 +258,15 @@ Vector step_down_blocks(const Vector& p_values, const Blocks& blocks,
   return step_down(p_values, p_values.size(), any_extreme, context);
 }
 
-LargestT largest_t_test(const Vector& p_values, const Matrix& covariance,
+LargestT largest_t_test(const Vector& p_values, const Scores& scores,
                         const Context& context) {
   const Index place = smallest_first(p_values)[0];
-  const Scores scores{covariance, Codes::Zero(p_values.size())};
   return {place, step_down_p_values(p_values, scores, 1, context)[place]};
 }
 
 double simultaneous_alpha(const double alpha, const Scores& scores,
                           const Context& context) {
+  if (scores.covariance.rooted()) return wide_alpha(alpha, scores, context);
   const UnionSampler sampler(scores, context);
   const auto excess = [&](const double log_each) {
     context.poll();

@@ -6,13 +6,15 @@
 #define INVREG_INFERENCE_MAX_T_H_
 
 #include "numerics/parallel.h"
+#include "summary/covariance.h"
 
 namespace invreg {
 
 struct Scores {
-  Matrix covariance;
+  Covariance covariance;
   // Which way each is extreme: 1 for large, -1 for small, and 0 for either.
   Codes sides;
+  Array df{};  // of each t law, if the covariance is rooted; see wide_max_t.h
 };
 
 // Romano and Wolf's step-down adjustment of the `steps` smallest p-values. The
@@ -25,9 +27,8 @@ struct LargestT {
   double p_value;
 };
 
-// The first of those steps, which tests that every effect is zero, against
-// either side.
-LargestT largest_t_test(const Vector& p_values, const Matrix& covariance,
+// The first of those steps, which tests that every effect is zero.
+LargestT largest_t_test(const Vector& p_values, const Scores& scores,
                         const Context& context);
 
 // The error rate at which to make each test or interval, so that all of them

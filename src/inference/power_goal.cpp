@@ -180,15 +180,15 @@ bool meets_goal(const Summary& summary, const Goal& goal, const double alpha,
                 const Context& context) {
   const std::vector<Correction> corrections = estimate_corrections(summary);
   // As in a fit, an outcome with no variance has no test.
-  const Flags tested = summary.covariance.diagonal().array() > 0;
+  const Flags tested = summary.covariance.variances().array() > 0;
   Vector p_values(tested.count());
   Codes sides(tested.count());
   for (Index j = 0, k = 0; j < summary.size(); ++j) {
     if (!tested[j]) continue;
-    const Tested test =
-        test_effect({summary.estimates[j], std::sqrt(summary.covariance(j, j)),
-                     summary.laws[j].df, corrections[j]},
-                    goal.hypotheses[j], 0.05);
+    const Tested test = test_effect(
+        {summary.estimates[j], std::sqrt(summary.covariance.variance(j)),
+         summary.laws[j].df, corrections[j]},
+        goal.hypotheses[j], 0.05);
     p_values[k] = test.result.p_value;
     sides[k++] = test.side;
   }
@@ -198,9 +198,10 @@ bool meets_goal(const Summary& summary, const Goal& goal, const double alpha,
   Index best = 0;
   if (p_values.minCoeff(&best) * real(p_values.size()) < alpha) return true;
   return goal.success == Success::kAnyByRomanoWolf &&
-         step_down_p_values(p_values,
-                            {select_square(summary.covariance, tested), sides},
-                            1, context)[best] < alpha;
+         step_down_p_values(
+             p_values,
+             {select_square(summary.covariance.whole(), tested), sides}, 1,
+             context)[best] < alpha;
 }
 
 }  // namespace invreg

@@ -156,13 +156,11 @@ Reference composite_reference(const Summary& summary,
   Reference law;
   law.odds = inverse.composite / (1 - inverse.composite);
   const double widening = square(corrections.composite.widening);
-  const Matrix whitened =
-      select_square(sandwich(whitening.whitener, summary.covariance),
-                    inverse.outcomes.kept());
-  const Evidence seen{
-      profile, effective_freedom(profile),
-      widening * eigenvalues(whitened).cwiseMax(0),
-      widening * sandwich(whitening.direction, summary.covariance)(0)};
+  const Matrix whitened = select_square(
+      summary.covariance.of(whitening.whitener), inverse.outcomes.kept());
+  const Evidence seen{profile, effective_freedom(profile),
+                      widening * eigenvalues(whitened).cwiseMax(0),
+                      widening * summary.covariance.of(whitening.direction)(0)};
   if (!(seen.spectrum.mean() > 0)) return law;
 
   law.spectrum = without_sampling_error(seen, seen.spectrum);

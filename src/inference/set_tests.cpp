@@ -82,7 +82,7 @@ ScaledChiSquare denominator_of(const std::vector<Cell>& cells,
 Correction correction_along(const SetInference& set, const Vector& weights,
                             const double rank) {
   const Joint& joint = set.joint;
-  const Vector with_each = product(joint.covariance, weights);
+  const Vector with_each = joint.covariance.times(weights);
   const double variance = weights.dot(with_each);
   Correction correction{0, 0};
   for (std::size_t m = 0; m < set.members.size(); ++m) {
@@ -131,7 +131,8 @@ double null_form(const SetInference& set, const Matrix& contrasts,
   double form = kInfinity;
   Array last = Array::Zero(joint.size());
   for (int step = 0; step < kMostNullSteps; ++step) {
-    Matrix within = unseen_covariance(distances, joint.covariance, corrections);
+    Matrix within =
+        unseen_covariance(distances, joint.covariance.whole(), corrections);
     if (within.size() == 0) break;
     within += joint.within();
     const Array variances = within.diagonal();
@@ -191,7 +192,7 @@ Test test_contrasts(const SetInference& set, const Matrix& contrasts) {
   const Vector x = cross(contrasts, joint.estimates);
   const Matrix within = sandwich(contrasts, joint.within());
   const Array scale =
-      cross(Matrix(contrasts.cwiseAbs()), Vector(joint.covariance.diagonal()));
+      cross(Matrix(contrasts.cwiseAbs()), joint.covariance.variances());
   const Cholesky factor(within, kRedundantVariance * scale);
   const Vector solved = factor.solve(x);
   // An outcome that is in two families repeats itself, and is passed over. Too
@@ -245,9 +246,9 @@ Matrix equality_contrasts(const Matrix& covariance,
 }
 
 Test test_equal(const SetInference& set, const Codes& codes) {
-  return test_contrasts(
-      set, equality_contrasts(set.joint.covariance, effect_columns(set.joint),
-                              codes));
+  return test_contrasts(set,
+                        equality_contrasts(set.joint.covariance.whole(),
+                                           effect_columns(set.joint), codes));
 }
 
 Blocks dependence(const SetInference& set) {

@@ -8,8 +8,8 @@ namespace invreg {
 namespace {
 
 EstimateLaw averaged_law(const Summary& summary, const Vector& coefficients) {
-  const Array parts =
-      coefficients.array().abs() * summary.covariance.diagonal().array().sqrt();
+  const Array parts = coefficients.array().abs() *
+                      summary.covariance.variances().array().sqrt();
   const Array skewed = skewness_parts(coefficients, summary.covariance);
   EstimateLaw out;
   double inverse_df = 0;
@@ -53,16 +53,16 @@ Summary combination(const Summary& summary, const Vector& coefficients) {
   const Index l = summary.size();
   Summary out;
   out.estimates = cross(coefficients, summary.estimates);
-
-  out.covariance = sandwich(coefficients, summary.covariance);
+  const double found = summary.covariance.of(coefficients)(0);
   out.corrected = summary.corrected;
   const double terms = square(
-      coefficients.cwiseAbs().dot(summary.covariance.diagonal().cwiseSqrt()));
-  out.varies.setConstant(1, out.covariance(0) >= kRankTolerance * terms);
-  if (!out.varies[0]) out.covariance.setZero();
+      coefficients.cwiseAbs().dot(summary.covariance.variances().cwiseSqrt()));
+  out.varies.setConstant(1, found >= kRankTolerance * terms);
+  const double variance = out.varies[0] ? found : 0;
+  out.covariance = Matrix(Matrix::Constant(1, 1, variance));
 
   EstimateLaw& law = out.laws.emplace_back(averaged_law(summary, coefficients));
-  if (out.covariance(0) > (1 - kRankTolerance) * terms)
+  if (variance > (1 - kRankTolerance) * terms)
     law.event = combined_event(summary, coefficients);
   const auto& [by_kind, cumulants, clustering] = summary.combinations;
   if (by_kind.size() == 0) return out;
@@ -70,7 +70,7 @@ Summary combination(const Summary& summary, const Vector& coefficients) {
   for (Index k = 0; k < kKinds; ++k) {
     parts[k] = sandwich(coefficients, by_kind.middleCols(k * l, l))(0);
   }
-  law.share_out(parts * real(out.covariance(0) > 0));
+  law.share_out(parts * real(variance > 0));
   law.shortfall = clustering.shortfall(clustering.correlation(coefficients));
   if (cumulants.third.size() == 0) return out;
   law.skewness = cumulants.skewness(coefficients);

@@ -5,10 +5,10 @@
 namespace invreg {
 
 Compliers effects_on_compliers(const Vector& estimates,
-                               const Matrix& covariance, const Codes& effects,
-                               const Codes& uptakes) {
+                               const Covariance& covariance,
+                               const Codes& effects, const Codes& uptakes) {
   const Index count = effects.size();
-  Compliers out{Vector(count), Matrix(count, count)};
+  Compliers out{Vector(count), Covariance()};
   // The Jacobian has two entries in a row: one for each of these places.
   const Codes below = (uptakes < 0).select(effects, uptakes);
   Vector by_effect = Vector::Ones(count);
@@ -22,20 +22,21 @@ Compliers effects_on_compliers(const Vector& estimates,
     }
     out.estimates[j] = estimates[effects[j]] * by_effect[j];
   }
-  const auto with = [&](const Index j, const Index place) {
-    return by_effect[j] * covariance(effects[j], place) +
-           by_uptake[j] * covariance(below[j], place);
-  };
-  for (Index j = 0; j < count; ++j) {
-    for (Index k = 0; k <= j; ++k) {
-      out.covariance(j, k) = out.covariance(k, j) =
-          by_effect[k] * with(j, effects[k]) + by_uptake[k] * with(j, below[k]);
+  out.covariance = covariance.mapped([&](const Matrix& columns) {
+    Matrix mapped(columns.rows(), count);
+    for (Index j = 0; j < count; ++j) {
+      mapped.col(j) = by_effect[j] * columns.col(effects[j]) +
+                      by_uptake[j] * columns.col(below[j]);
     }
-    // An outcome that is a multiple of the uptake leaves only rounding.
-    const double own =
-        by_effect[j] * by_effect[j] * covariance(effects[j], effects[j]);
-    if (out.covariance(j, j) < kCancellation * own) out.covariance(j, j) = 0;
+    return mapped;
+  });
+  // An outcome that is a multiple of the uptake leaves only rounding.
+  Vector variances = out.covariance.variances();
+  for (Index j = 0; j < count; ++j) {
+    const double own = square(by_effect[j]) * covariance.variance(effects[j]);
+    if (variances[j] < kCancellation * own) variances[j] = 0;
   }
+  out.covariance.adopt_variances(variances);
   return out;
 }
 

@@ -3,21 +3,21 @@
 #ifndef INVREG_MAP_COMPLIERS_H_
 #define INVREG_MAP_COMPLIERS_H_
 
-#include "numerics/types.h"
+#include "summary/covariance.h"
 
 namespace invreg {
 
 struct Compliers {
   Vector estimates;
-  Matrix covariance;  // by the delta method
+  Covariance covariance;  // by the delta method
 };
 
 // Gives one result for each place in `effects`, among the estimates. Where its
 // place in `uptakes` is -1, the estimate stays as it is. Fails if an uptake is
 // zero.
 Compliers effects_on_compliers(const Vector& estimates,
-                               const Matrix& covariance, const Codes& effects,
-                               const Codes& uptakes);
+                               const Covariance& covariance,
+                               const Codes& effects, const Codes& uptakes);
 
 }  // namespace invreg
 

@@ -75,8 +75,9 @@ SummaryIndex summary_index(const std::vector<Summary>& all,
     Summary& index = indices.emplace_back(combination(all[k], coefficients));
     if (!index.varies[0] && !request.blind) throw Failure("index_cancels");
     if (index.corrected) {
-      index.covariance *= overfitting_factor(all[k].scales, request.sample,
-                                             index.laws[0].control_share);
+      index.adopt_variances(index.covariance.variances() *
+                            overfitting_factor(all[k].scales, request.sample,
+                                               index.laws[0].control_share));
     }
     out.weights += weights / real(all.size());
     out.coefficients += coefficients / real(all.size());
@@ -86,26 +87,29 @@ SummaryIndex summary_index(const std::vector<Summary>& all,
 }
 
 Summary member_indices(const std::vector<SummaryIndex>& members,
-                       const Matrix& joint) {
+                       const Covariance& joint) {
   const auto count = static_cast<Index>(members.size());
   if (count == 1) return members[0].summary;
   std::vector<Summary> indices;
-  Matrix coefficients = Matrix::Zero(joint.rows(), count);
-  for (Index m = 0, first = 0; m < count; ++m) {
-    const Vector& own = members[m].coefficients;
-    coefficients.col(m).segment(first, own.size()) = own;
-    first += own.size();
-    indices.push_back(members[m].summary);
-  }
-  return side_by_side(indices, sandwich(coefficients, joint));
+  indices.reserve(count);
+  for (const SummaryIndex& member : members) indices.push_back(member.summary);
+  return side_by_side(indices, joint.mapped([&](const Matrix& columns) {
+    Matrix mapped(columns.rows(), count);
+    for (Index m = 0, first = 0; m < count; ++m) {
+      const Vector& own = members[m].coefficients;
+      mapped.col(m) = product(columns.middleCols(first, own.size()), own);
+      first += own.size();
+    }
+    return mapped;
+  }));
 }
 
 Summary mean_index(const std::vector<SummaryIndex>& members,
-                   const Matrix& joint) {
+                   const Covariance& joint) {
   if (members.size() == 1) return members[0].summary;
   Vector shares(members.size());
   for (Index m = 0; m < shares.size(); ++m)
-    shares[m] = real(members[m].coefficients.size()) / real(joint.rows());
+    shares[m] = real(members[m].coefficients.size()) / real(joint.size());
   return combination(member_indices(members, joint), shares);
 }
 

@@ -35,11 +35,11 @@ SummaryIndex summary_index(const std::vector<Summary>& all, Versions versions,
 
 // A set's indices, side by side. `joint` is the covariance of all its effects.
 Summary member_indices(const std::vector<SummaryIndex>& members,
-                       const Matrix& joint);
+                       const Covariance& joint);
 
 // Their mean, where each counts by its outcomes.
 Summary mean_index(const std::vector<SummaryIndex>& members,
-                   const Matrix& joint);
+                   const Covariance& joint);
 
 }  // namespace invreg
 

@@ -40,7 +40,7 @@ std::vector<ArmPart> arm_parts(const SetEffects& set,
                                const MemberWeights& level) {
   std::vector<ArmPart> parts(1);
   const auto varies = [&](const Index j) {
-    return set.summary.covariance(j, j) > 0;
+    return set.summary.covariance.variance(j) > 0;
   };
   const double share = 1 / real(std::count_if(level.effects.begin(),
                                               level.effects.end(), varies));
@@ -72,7 +72,7 @@ std::vector<ArmPart> arm_parts(const SetEffects& set,
       // The members can measure their controls a little differently.
       ArmPart& part = z == kTreated ? parts.back() : parts[0];
       const double own = z == kTreated ? 1 : share;
-      part.variance += own * found[z] * set.summary.covariance(j, j);
+      part.variance += own * found[z] * set.summary.covariance.variance(j);
       part.noise += own * equal[z] / equal[kControls];
       part.df += own * kept * law.kinds.df[z];
       if (set.arm_variances.size() > 0)
@@ -147,12 +147,12 @@ EstimateLaw level_law(const Summary& effects, const Vector& weights,
 
 // Satterthwaite's if the levels are independent, and a mean if they are not.
 double joint_df(const Summary& levels) {
-  const Array shares =
-      levels.covariance.diagonal() / levels.covariance.diagonal().sum();
+  const Matrix& covariance = levels.covariance.whole();
+  const Array shares = covariance.diagonal() / covariance.diagonal().sum();
   Array roots(shares.size());
   for (Index a = 0; a < roots.size(); ++a)
     roots[a] = shares[a] > 0 ? shares[a] / std::sqrt(levels.laws[a].df) : 0;
-  const Matrix shared = (levels.covariance.array() != 0).cast<double>();
+  const Matrix shared = (covariance.array() != 0).cast<double>();
   return 1 / sandwich(roots.matrix(), shared)(0);
 }
 
@@ -181,9 +181,9 @@ Event pooled_event(const Summary& effects, const std::vector<ArmPart>& parts,
 Summary some_of(const Summary& all, const std::vector<Index>& places) {
   Summary out;
   out.corrected = all.corrected;
-  out.covariance = submatrix(all.covariance, places);
-  out.estimates.setZero(out.covariance.rows());
-  out.varies = out.covariance.diagonal().array() > 0;
+  out.covariance = all.covariance.among(places);
+  out.estimates.setZero(out.covariance.size());
+  out.varies = out.covariance.variances().array() > 0;
   for (const Index j : places) out.laws.push_back(all.laws[j]);
   return out;
 }
@@ -220,7 +220,7 @@ Pools compare_pools(const SetEffects& set, const std::vector<ArmPair>& arms,
     seen = seen && at_level.varies.any();
     parts.insert(parts.end(), found.begin(), found.end());
   }
-  levels.covariance = sandwich(to_levels, effects.covariance);
+  levels.covariance = effects.covariance.of(to_levels);
   levels.estimates.setZero(to_levels.cols());
   levels.varies.setConstant(to_levels.cols(), true);
 
@@ -273,22 +273,20 @@ Combined combine_members(const SetEffects& set, const Versions versions,
     return combine_columns(columns, combinations, out.scales);
   };
   summary.estimates = combine(set.summary.estimates.transpose()).transpose();
-  summary.covariance =
-      symmetric(combine(combine(set.summary.covariance).transpose()));
+  summary.covariance = set.summary.covariance.mapped(combine);
   out.effects.by_version = combine(set.by_version);
   for (Index c = 0; c < count; ++c) {
     double& df = summary.laws[c].df;
     if (!summary.varies[c]) {
       df = kNaN;
-      summary.covariance.row(c).setConstant(kNaN);
-      summary.covariance.col(c).setConstant(kNaN);
     } else if (versions.count() > 1) {
       // More of a difference can be missing than of either of its terms.
       const double share = versions.between(out.effects.by_version.col(c))(0) /
-                           summary.covariance(c, c);
+                           summary.covariance.variance(c);
       df = std::min(df, versions.df() / square(std::min(share, 1.0)));
     }
   }
+  summary.covariance.scale(summary.varies.select(Array::Ones(count), kNaN));
   return out;
 }
 

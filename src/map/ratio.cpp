@@ -1,31 +1,40 @@
 #include "map/ratio.h"
 
 #include <cmath>
-#include <utility>
 
 namespace invreg {
 namespace {
 
-// Every version is linearized at the pooled means.
-Summary arm_logarithms(const Summary& arms, const Linked& log) {
-  const Index l = arms.size();
-  const Eigen::Map<const Array> means(arms.means.data(), 2 * l);
-  const Array variances =
-      arms.arms.by_kind.leftCols(2 * l).colwise().sum().transpose();
-  Summary out;
-  out.estimates = log.values + log.derivatives * (means - log.at);
-  out.varies = arms.varies.replicate(2, 1);
-  out.covariance = (variances * log.derivatives.square()).matrix().asDiagonal();
-  out.laws.resize(2 * l);
-  return out;
+// The links of the arms' means. Every version is linearized at the
+// pooled means.
+Vector arm_logarithms(const Summary& arms, const Linked& log) {
+  const Eigen::Map<const Array> means(arms.means.data(), 2 * arms.size());
+  return log.values + log.derivatives * (means - log.at);
 }
 
-Summary ratio_of(const Summary& arms, const Summary& logs, const Linked& log) {
+// Of those, pooled over the versions.
+Vector logarithms_variances(const std::vector<Summary>& all,
+                            const Versions versions, const Linked& log) {
+  Matrix logs(versions.count(), log.at.size());
+  for (Index k = 0; k < logs.rows(); ++k)
+    logs.row(k) = arm_logarithms(all[k], log).transpose();
+  const Array within = mean_of(all, [&](const Summary& one) -> Array {
+    return one.arms.by_kind.leftCols(logs.cols()).colwise().sum().transpose();
+  });
+  return within * log.derivatives.square() + versions.between_root(logs)
+                                                 .colwise()
+                                                 .squaredNorm()
+                                                 .transpose()
+                                                 .array();
+}
+
+Summary ratio_of(const Summary& arms, const Linked& log) {
   const Index l = arms.size();
+  const Vector logs = arm_logarithms(arms, log);
   Summary out;
-  out.estimates = logs.estimates.tail(l) - logs.estimates.head(l);
+  out.estimates = logs.tail(l) - logs.head(l);
   out.varies = arms.varies;
-  out.covariance = contrast_covariance(log, arms.arms.covariance, log);
+  out.covariance = contrast_covariance({log}, arms.arms.covariance);
   out.laws = arms.laws;
   out.corrected = arms.corrected;
   Vector variances(l);
@@ -66,45 +75,44 @@ Linked::Linked(const Matrix& means, const Codes& links)
   }
 }
 
-Matrix contrast_covariance(const Linked& rows, const ConstView& covariance,
-                           const Linked& columns) {
-  const Matrix logs = rows.derivatives.matrix().asDiagonal() * covariance *
-                      columns.derivatives.matrix().asDiagonal();
-  const Index l = logs.rows() / 2;
-  const Index k = logs.cols() / 2;
-  const Matrix half = logs.bottomRows(l) - logs.topRows(l);
-  return half.rightCols(k) - half.leftCols(k);
+Covariance contrast_covariance(const std::vector<Linked>& members,
+                               const Covariance& covariance) {
+  return covariance.mapped([&](const Matrix& columns) {
+    Matrix mapped(columns.rows(), columns.cols() / 2);
+    Index first = 0;
+    for (const Linked& member : members) {
+      const Index l = member.at.size() / 2;
+      for (Index j = 0; j < l; ++j) {
+        mapped.col(first + j) =
+            member.derivatives[l + j] * columns.col(2 * first + l + j) -
+            member.derivatives[j] * columns.col(2 * first + j);
+      }
+      first += l;
+    }
+    return mapped;
+  });
 }
 
 SetEffects log_ratios(const std::vector<std::vector<Summary>>& set,
                       const Versions versions, const std::vector<Linked>& means,
-                      const Matrix& joint) {
+                      const Covariance& joint) {
   std::vector<std::vector<Summary>> ratios(set.size());
-  Matrix arm_variances(0, 2);
   for (std::size_t m = 0; m < set.size(); ++m) {
-    std::vector<Summary> logs;
-    for (const Summary& version : set[m]) {
-      logs.push_back(arm_logarithms(version, means[m]));
-      ratios[m].push_back(ratio_of(version, logs.back(), means[m]));
-    }
+    for (const Summary& version : set[m])
+      ratios[m].push_back(ratio_of(version, means[m]));
+  }
+  SetEffects out = pool_members(
+      ratios, versions,
+      set.size() > 1 ? contrast_covariance(means, joint) : Covariance());
+  out.arm_variances.resize(out.summary.size(), 2);
+  Index first = 0;
+  for (std::size_t m = 0; m < set.size(); ++m) {
     const Index l = set[m][0].size();
-    const Vector variances = pool(logs, versions).covariance.diagonal();
-    arm_variances.conservativeResize(arm_variances.rows() + l, 2);
-    arm_variances.bottomRows(l) << variances.head(l), variances.tail(l);
+    const Vector variances = logarithms_variances(set[m], versions, means[m]);
+    out.arm_variances.middleRows(first, l) << variances.head(l),
+        variances.tail(l);
+    first += l;
   }
-  const Index size = arm_variances.rows();
-  Matrix covariance = Matrix::Zero(size, size);
-  for (Index a = 0, i = 0; i < size && set.size() > 1; ++a) {
-    const Index l = set[a][0].size();
-    for (Index b = 0, j = 0; j < size; j += set[b++][0].size()) {
-      const Index k = set[b][0].size();
-      covariance.block(i, j, l, k) = contrast_covariance(
-          means[a], joint.block(2 * i, 2 * j, 2 * l, 2 * k), means[b]);
-    }
-    i += l;
-  }
-  SetEffects out = pool_members(ratios, versions, std::move(covariance));
-  out.arm_variances = std::move(arm_variances);
   return out;
 }
 

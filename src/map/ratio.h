@@ -22,16 +22,16 @@ struct Linked {
   Array derivatives;
 };
 
-// The covariance of two lists of means, to that of their contrasts.
-Matrix contrast_covariance(const Linked& rows, const ConstView& covariance,
-                           const Linked& columns);
+// The covariance of each member's means in turn, to that of their contrasts.
+Covariance contrast_covariance(const std::vector<Linked>& members,
+                               const Covariance& covariance);
 
 // Each member's versions need their Arms. Its `means` are pooled, and must lie
 // where the link is finite. With several members, `joint` is the covariance of
 // all their means.
 SetEffects log_ratios(const std::vector<std::vector<Summary>>& set,
                       Versions versions, const std::vector<Linked>& means,
-                      const Matrix& joint);
+                      const Covariance& joint);
 
 }  // namespace invreg
 

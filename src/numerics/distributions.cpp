@@ -12,6 +12,8 @@ double normal_from_tail(const double tail) {
   return Rf_qnorm5(tail, 0, 1, 0, 0);
 }
 
+double normal_log_tail(const double x) { return Rf_pnorm5(x, 0, 1, 0, 1); }
+
 double t_log_tail(const double t, const double df) {
   return Rf_pt(t, df, 0, 1);
 }

@@ -9,6 +9,7 @@ namespace invreg {
 // The x at which the standard normal's upper tail has this logarithm, or size.
 double normal_from_log_tail(double log_tail);
 double normal_from_tail(double tail);
+double normal_log_tail(double x);
 
 // Upper tails and their inverses. An infinite df gives the limiting law.
 double t_log_tail(double t, double df);

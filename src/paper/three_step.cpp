@@ -39,7 +39,7 @@ class ThreeStepRegression : public Regression {
         Array::Zero(shown_), kInfinity);
     return outcome_form(
         summary.estimates.tail(shown_),
-        summary.covariance.bottomRightCorner(shown_, shown_), Matrix(),
+        summary.covariance.whole().bottomRightCorner(shown_, shown_), Matrix(),
         Cholesky(inverse().outcome_products.bottomRightCorner(shown_, shown_),
                  floors));
   }
@@ -109,7 +109,7 @@ class ThreeStepRegression : public Regression {
     const Effects parts{Vector::Zero(2), Flags::Constant(2, true), 1,
                         Array::Zero(2)};
     const Matrix covariance =
-        reduce({model(), parts, scores}, Request(), context).covariance;
+        reduce({model(), parts, scores}, Request(), context).covariance.whole();
     // Covariates that are exactly balanced leave nothing to adjust for.
     return covariance(1, 1) > 1e-20 * covariance(0, 0)
                ? covariance(0, 1) / covariance(1, 1)

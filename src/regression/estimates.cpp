@@ -43,8 +43,10 @@ Estimates regress(const Assignment& assignment, ScaledOutcomes scaled,
   if (l == 0) return result;
   result.outcome_products = adjusted.bottomRightCorner(l, l);
   result.varies = result.outcome_products.diagonal().array() > floors.tail(l);
-  const Index auxiliary = result.auxiliary = assignment.study().auxiliary;
-  if (!result.varies.head(auxiliary < l ? l - auxiliary : l).any())
+  const bool wide = assignment.study().wide;
+  const Index auxiliary = result.auxiliary =
+      wide ? l : assignment.study().auxiliary;
+  if (!wide && !result.varies.head(auxiliary < l ? l - auxiliary : l).any())
     throw Failure("constant_outcomes");
   floors.tail(auxiliary) = kInfinity;
   result.outcomes = Cholesky(result.outcome_products, floors.tail(l));

@@ -47,10 +47,10 @@ double Clustering::shortfall(const double correlation) const {
   return mixed[0] / mixed[1];
 }
 
-Array skewness_parts(const Vector& coefficients, const Matrix& covariance) {
-  const Array with_each = product(covariance, coefficients);
+Array skewness_parts(const Vector& coefficients, const Covariance& covariance) {
+  const Array with_each = covariance.times(coefficients);
   const double variance = (coefficients.array() * with_each).sum();
-  const Array variances = covariance.diagonal();
+  const Array variances = covariance.variances();
   if (!(variance > 0)) return Array::Zero(variances.size());
   return (variances > 0)
       .select(coefficients.array() * with_each.square() / variances.sqrt() /

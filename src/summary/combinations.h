@@ -2,7 +2,7 @@
 #ifndef INVREG_SUMMARY_COMBINATIONS_H_
 #define INVREG_SUMMARY_COMBINATIONS_H_
 
-#include "numerics/types.h"
+#include "summary/covariance.h"
 
 namespace invreg {
 
@@ -46,7 +46,7 @@ struct Combinations {
 
 // What each estimate's skewness counts for in that of their combination. This
 // is exact if they are independent, or identical.
-Array skewness_parts(const Vector& coefficients, const Matrix& covariance);
+Array skewness_parts(const Vector& coefficients, const Covariance& covariance);
 
 }  // namespace invreg
 

@@ -6,10 +6,19 @@
 
 namespace invreg {
 
+void Joint::add(const Vector& version) {
+  by_version_.conservativeResize(by_version_.rows() + 1, size());
+  by_version_.bottomRows(1) = version.transpose();
+}
+
+void Joint::add(const Vector& version, Matrix root) {
+  add(version);
+  roots_.push_back(std::move(root));
+}
+
 void Joint::add(const Vector& version, std::vector<Cell> latest) {
   const Index k = by_version_.rows();
-  by_version_.conservativeResize(k + 1, size());
-  by_version_.row(k) = version.transpose();
+  add(version);
   if (k == 0) {
     cells = std::move(latest);
     return;
@@ -23,15 +32,26 @@ void Joint::add(const Vector& version, std::vector<Cell> latest) {
 
 void Joint::pool(const Versions versions) {
   estimates = by_version_.colwise().mean();
-  covariance = within();
-  if (versions.count() == 1) return;
-  between = versions.between(by_version_);
+  if (versions.count() == 1) {
+    covariance = roots_.empty() ? Covariance(within())
+                                : Covariance::from_root(std::move(roots_[0]));
+    return;
+  }
   between_df = versions.df();
-  covariance += between;
+  if (roots_.empty()) {
+    between = versions.between(by_version_);
+    covariance = Matrix(within() + between);
+    return;
+  }
+  std::vector<const Matrix*> roots(roots_.size());
+  for (std::size_t k = 0; k < roots.size(); ++k) roots[k] = &roots_[k];
+  covariance = pool_roots(roots, versions.between_root(by_version_));
 }
 
 void Joint::adopt(const std::vector<Matrix>& own) {
-  const Matrix change = adopt_blocks(own, covariance);
+  Matrix whole = covariance.whole();
+  const Matrix change = adopt_blocks(own, whole);
+  covariance = std::move(whole);
   for (Cell& cell : cells) {
     cell.products = sandwich(submatrix(change, cell.columns), cell.products);
   }
@@ -70,28 +90,40 @@ Matrix adopt_blocks(const std::vector<Matrix>& own, Matrix& covariance) {
   return change;
 }
 
-Summary side_by_side(const std::vector<Summary>& members, Matrix covariance) {
+Summary side_by_side(const std::vector<Summary>& members,
+                     Covariance covariance) {
+  if (members.size() == 1) return members[0];
   Summary out;
   out.corrected = members[0].corrected;
-  out.estimates.resize(covariance.rows());
-  out.varies.resize(covariance.rows());
+  out.estimates.resize(covariance.size());
+  out.varies.resize(covariance.size());
+  Vector variances(covariance.size());
   std::vector<Matrix> own;
   for (const Summary& member : members) {
     const auto first = static_cast<Index>(out.laws.size());
     out.estimates.segment(first, member.size()) = member.estimates;
     out.varies.segment(first, member.size()) = member.varies;
     out.laws.insert(out.laws.end(), member.laws.begin(), member.laws.end());
-    own.push_back(member.covariance);
+    variances.segment(first, member.size()) = member.covariance.variances();
+    if (!covariance.rooted()) own.push_back(member.covariance.whole());
   }
-  adopt_blocks(own, covariance);
-  out.covariance = std::move(covariance);
+  if (covariance.rooted()) {
+    covariance.adopt_variances(variances);
+    out.covariance = std::move(covariance);
+  } else {
+    Matrix whole = covariance.whole();
+    adopt_blocks(own, whole);
+    out.covariance = std::move(whole);
+  }
   return out;
 }
 
 SetEffects pool_members(const std::vector<std::vector<Summary>>& set,
-                        const Versions versions, Matrix covariance) {
+                        const Versions versions, Covariance covariance) {
   std::vector<Summary> members;
-  Matrix by_version(versions.count(), covariance.rows());
+  Index size = 0;
+  for (const std::vector<Summary>& own : set) size += own[0].size();
+  Matrix by_version(versions.count(), size);
   Index first = 0;
   for (const std::vector<Summary>& own : set) {
     const Index l = members.emplace_back(pool(own, versions)).size();

@@ -22,6 +22,8 @@ class Joint {
  public:
   // One version of the study, with each member's estimates in turn.
   void add(const Vector& version, std::vector<Cell> latest);
+  // The same with a root of their covariance, which leaves it no cells.
+  void add(const Vector& version, Matrix root);
   // After all the versions.
   void pool(Versions versions);
   // Gives each member its own covariance; see adopt_blocks().
@@ -32,13 +34,16 @@ class Joint {
 
   std::vector<Index> starts;  // each member's first column, then their number
   Vector estimates;
-  Matrix covariance;
+  Covariance covariance;
   std::vector<Cell> cells;
   Matrix between;  // see Summary
   double between_df = kInfinity;
 
  private:
+  void add(const Vector& version);
+
   Matrix by_version_;
+  std::vector<Matrix> roots_;
 };
 
 // Gives the blocks on a covariance's diagonal these values, and returns the map
@@ -48,7 +53,9 @@ class Joint {
 Matrix adopt_blocks(const std::vector<Matrix>& own, Matrix& covariance);
 
 // The members' estimates in one summary, with the correlations of `covariance`.
-Summary side_by_side(const std::vector<Summary>& members, Matrix covariance);
+// One member needs none.
+Summary side_by_side(const std::vector<Summary>& members,
+                     Covariance covariance);
 
 // Each member's effects in turn, as differences or as logarithms of ratios.
 struct SetEffects {
@@ -60,7 +67,7 @@ struct SetEffects {
 
 // Pools each member's versions, and sets them side by side.
 SetEffects pool_members(const std::vector<std::vector<Summary>>& set,
-                        Versions versions, Matrix covariance);
+                        Versions versions, Covariance covariance);
 
 }  // namespace invreg
 

@@ -9,11 +9,11 @@
 namespace invreg {
 namespace {
 
-Matrix between_rows(Matrix rows) {
+Matrix scaled_deviations(Matrix rows) {
   const double m = real(rows.rows());
   rows.rowwise() -= rows.row(0).eval();
   rows.rowwise() -= rows.colwise().mean().eval();
-  return (m > 1 ? (1 + 1 / m) / (m - 1) : 0) * cross(rows, rows);
+  return std::sqrt(m > 1 ? (1 + 1 / m) / (m - 1) : 0) * rows;
 }
 
 // Degrees of freedom are averaged over the versions that have any.
@@ -117,8 +117,7 @@ Composite pool_composites(const std::vector<Composite>& all,
   const Matrix& whitener = out.whitening.whitener;
   const double between = sandwich(whitener, pooled.between).trace();
   if (between > 0) {
-    profile.between_share =
-        between / sandwich(whitener, pooled.covariance).trace();
+    profile.between_share = between / pooled.covariance.of(whitener).trace();
     profile.between_df = pooled.between_df;
   }
   return out;
@@ -127,15 +126,22 @@ Composite pool_composites(const std::vector<Composite>& all,
 }  // namespace
 
 Matrix Versions::between(const Matrix& rows) const {
-  if (splits == 1) return between_rows(rows);
+  const Matrix root = between_root(rows);
+  return cross(root, root);
+}
+
+Matrix Versions::between_root(const Matrix& rows) const {
+  if (splits == 1) return scaled_deviations(rows);
   Matrix means(imputations, rows.cols());
-  Matrix within = Matrix::Zero(rows.cols(), rows.cols());
+  Matrix root(count() + imputations, rows.cols());
   for (Index k = 0; k < imputations; ++k) {
     const auto own = rows.middleRows(k * splits, splits);
     means.row(k) = own.colwise().mean();
-    within += between_rows(own) / real(imputations);
+    root.middleRows(k * splits, splits) =
+        scaled_deviations(own) / std::sqrt(real(imputations));
   }
-  return within + between_rows(means);
+  root.bottomRows(imputations) = scaled_deviations(means);
+  return root;
 }
 
 Summary pool(const std::vector<Summary>& all, const Versions versions) {
@@ -155,17 +161,31 @@ Summary pool(const std::vector<Summary>& all, const Versions versions) {
     out.varies = out.varies || all[k].varies;
     if (all[k].composite) composites.push_back(*all[k].composite);
   }
-  out.between = versions.between(estimates);
   out.between_df = versions.df();
-  const Matrix within = mean_of(all, &Summary::covariance);
-  out.covariance = within + out.between;
+  const Vector within = mean_of(
+      all, [](const Summary& one) { return one.covariance.variances(); });
+  Vector total;
+  if (all[0].covariance.rooted()) {
+    std::vector<const Matrix*> roots(all.size());
+    for (std::size_t k = 0; k < all.size(); ++k)
+      roots[k] = &all[k].covariance.values();
+    const Matrix between = versions.between_root(estimates);
+    out.covariance = pool_roots(roots, between);
+    total = within + between.colwise().squaredNorm().transpose();
+  } else {
+    out.between = versions.between(estimates);
+    out.covariance = Matrix(out.between + mean_of(all, [](const Summary& one) {
+                              return one.covariance.whole();
+                            }));
+    total = out.covariance.variances();
+  }
 
   out.missing_information.resize(l);
   std::vector<EstimateLaw> laws(all.size());
   for (Index j = 0; j < l; ++j) {
     for (std::size_t k = 0; k < all.size(); ++k) laws[k] = all[k].laws[j];
     out.missing_information[j] =
-        spend_freedom(1 - within(j, j) / out.covariance(j, j), out.between_df,
+        spend_freedom(1 - within[j] / total[j], out.between_df,
                       out.laws.emplace_back(mean_law(laws)).df);
   }
   if (!composites.empty())

@@ -35,6 +35,8 @@ struct Versions {
   // both, it is that between an imputation's splits, plus that between the
   // imputations' means.
   Matrix between(const Matrix& rows) const;
+  // A root of it; see Covariance.
+  Matrix between_root(const Matrix& rows) const;
   // Of that covariance. With both, all of it has the imputations'.
   double df() const {
     return real(imputations > 1 ? imputations - 1 : splits - 1);

@@ -8,17 +8,13 @@ Matrix Summary::joint_covariance() const {
   const Index l = size();
   const Vector& last = composite->covariances;
   Matrix joint(l + 1, l + 1);
-  joint << covariance, last.head(l), last.transpose();
+  joint << covariance.whole(), last.head(l), last.transpose();
   joint(l, l) = std::max(joint(l, l), 0.0);
   return joint;
 }
 
 void Summary::adopt_variances(const Vector& variances) {
-  const Array seen = covariance.diagonal();
-  const Vector factors =
-      (seen > 0).select((variances.array() / seen).sqrt(), 0);
-  covariance.array() *= factors.lazyProduct(factors.transpose()).array();
-  covariance.diagonal() = variances;
+  const Vector factors = covariance.adopt_variances(variances);
   if (composite) composite->covariances.head(size()).array() *= factors.array();
 }
 

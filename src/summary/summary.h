@@ -9,6 +9,7 @@
 
 #include "summary/combinations.h"
 #include "summary/composite.h"
+#include "summary/covariance.h"
 #include "summary/law.h"
 
 namespace invreg {
@@ -37,7 +38,7 @@ struct Scales {
 
 // What a map needs that treats the arms' means differently.
 struct Arms {
-  Matrix covariance;  // of the controls' means, then the treated's
+  Covariance covariance;  // of the controls' means, then the treated's
   // A row for each Kind: its part of the variances of those means, then of the
   // effects'. Unless inference is corrected, the first has it all.
   Matrix by_kind;
@@ -50,7 +51,7 @@ struct Arms {
 struct Summary {
   Vector estimates;
   Flags varies;
-  Matrix covariance;
+  Covariance covariance;
   std::vector<EstimateLaw> laws;
   bool corrected = false;
   // For each estimate, the sum of the groups' squared shares of its variance.
@@ -58,7 +59,8 @@ struct Summary {
   Index groups = 0;   // independent ones
   Index freedom = 0;  // the rank that their sums of products can have
 
-  // After pooling: the part of the covariance that lies between imputations.
+  // After pooling: the part of the covariance that lies between imputations,
+  // unless that is rooted.
   Matrix between;
   double between_df = kInfinity;
   Vector missing_information;  // as a fraction, for each estimate

@@ -18,6 +18,7 @@
 #include "adjuster/sigma_scores.cpp"
 #include "analysis/method.cpp"
 #include "analysis/set.cpp"
+#include "analysis/wide.cpp"
 #include "resample/bootstrap.cpp"
 #include "resample/pilot.cpp"
 #include "resample/population.cpp"

@@ -2,6 +2,7 @@
 #include "units/untracked.h"
 
 #include "summary/combinations.cpp"
+#include "summary/covariance.cpp"
 #include "summary/inverse.cpp"
 #include "summary/joint.cpp"
 #include "summary/law.cpp"
@@ -30,3 +31,4 @@
 #include "inference/power_joint.cpp"
 #include "inference/reference.cpp"
 #include "inference/set_tests.cpp"
+#include "inference/wide_max_t.cpp"

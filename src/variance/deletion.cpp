@@ -173,7 +173,7 @@ std::vector<Index> suspect_outcomes(const Summary& summary) {
   std::vector<Index> suspects;
   for (Index j = 0; j < summary.concentrations.size(); ++j) {
     // A handful that holds most of a variance leaves it this concentrated.
-    if (summary.covariance(j, j) > 0 &&
+    if (summary.covariance.variance(j) > 0 &&
         summary.concentrations[j] > square(kMost) / kHandful) {
       suspects.push_back(j);
     }

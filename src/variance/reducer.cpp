@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
@@ -139,8 +140,9 @@ class Products {
     const Effects& estimates = influence_.estimates;
     const double scale = square(estimates.treatment_squares);
     const Matrix joint = symmetric(sums[kJoint]) / scale;
-    out.covariance = joint.topLeftCorner(l, l);
-    const Vector kept = erase_rounding(estimates, out.covariance);
+    Matrix of_effects = joint.topLeftCorner(l, l);
+    const Vector kept = erase_rounding(estimates, of_effects);
+    out.covariance = std::move(of_effects);
     if (at_.composite) {
       out.composite->covariances = joint.col(l);
       out.composite->covariances.head(l).array() *= kept.array();
@@ -153,8 +155,9 @@ class Products {
                                      kept.asDiagonal();
     }
     if (!arms_) return;
-    out.arms.covariance = symmetric(sums[kArms]) / scale;
-    const Vector arms = erase_rounding(estimates, out.arms.covariance);
+    Matrix of_arms = symmetric(sums[kArms]) / scale;
+    const Vector arms = erase_rounding(estimates, of_arms);
+    out.arms.covariance = std::move(of_arms);
     Vector factors(3 * l);
     factors << arms, kept;
     out.arms.by_kind = sums[kArmsByKind] * factors.asDiagonal() / scale;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "data/grouping.h"
+#include "numerics/interrupt.h"
 #include "numerics/kernels.h"
 #include "variance/sampling.h"
 
@@ -157,6 +158,26 @@ std::vector<Cell> stack_groups(const std::vector<GroupTable>& tables,
       cells.push_back(sum_cell(fits, sorted[c], starts));
   }
   return cells;
+}
+
+Matrix stack_roots(const std::vector<GroupTable>& tables, const Layout& layout,
+                   const std::vector<Index>& starts) {
+  const Codes merged = merge_groups(tables, layout);
+  Codes rows(layout.count);
+  int count = 0;
+  for (int unit = 0; unit < rows.size(); ++unit) {
+    if (merged[unit] == unit) rows[unit] = count++;
+  }
+  Matrix root = Matrix::Zero(count, starts.back());
+  for (std::size_t m = 0; m < tables.size(); ++m) {
+    allow_interrupt(10 * tables[m].influences.size());
+    const Placed fit(tables[m], layout.units[m], merged, layout);
+    for (Index g = 0; g < fit.influences.cols(); ++g) {
+      root.row(rows[fit.names[g]]).segment(starts[m], fit.influences.rows()) =
+          fit.influences.col(g).transpose();
+    }
+  }
+  return root;
 }
 
 }  // namespace invreg

@@ -26,6 +26,10 @@ std::vector<Cell> stack_groups(const std::vector<GroupTable>& tables,
                                const Layout& layout,
                                const std::vector<Index>& starts);
 
+// A root of the same covariance; see Covariance.
+Matrix stack_roots(const std::vector<GroupTable>& tables, const Layout& layout,
+                   const std::vector<Index>& starts);
+
 }  // namespace invreg
 
 #endif  // INVREG_VARIANCE_STACK_H_
