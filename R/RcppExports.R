@@ -209,6 +209,14 @@ core_resample <- function(study, job, first, count, settings) {
     .Call(`_invreg_core_resample`, study, job, first, count, settings)
 }
 
+core_ridge <- function(members, validate, settings) {
+    .Call(`_invreg_core_ridge`, members, validate, settings)
+}
+
+core_ridge_families <- function(members, families, settings) {
+    .Call(`_invreg_core_ridge_families`, members, families, settings)
+}
+
 core_wchisq <- function(what, x, law, lower_tail, log_scale) {
     .Call(`_invreg_core_wchisq`, what, x, law, lower_tail, log_scale)
 }

@@ -16,6 +16,7 @@ option_labels <- c(
   available = "`cases = \"available\"`", imputed = "imputed data", survey = "a survey design",
   logit = "`link = \"logit\"`", r = "the three-step adjustment (`r`)", weights = "`weights`",
   clusters = "`clusters`", resampling = "a bootstrap or randomization `method`",
+  ridge = "`statistic = \"ridge\"`",
   hc3 = "`se_type = \"HC3\"`", adaptive = "`statistic = \"adaptive\"`",
   augmented = "`outcome_model`", folds = "cross-fitting", repeats = "`repeats`", clip = "`clip`",
   balanced = "a matchit or weightit object", covariates = "`covariates`", strata = "`strata`",
@@ -75,6 +76,16 @@ conflicts <- rbind(
   refusal(
     "rowless", c("resampling", "simulation"), "That draws from the rows. Refit with them in memory."
   ),
+  refusal(
+    "ridge", c("augmented", "folds", "likelihood", "imputed"),
+    "A model of the outcomes leaves an error that the rows share. That test would count it as an",
+    "effect, once for each outcome. Use `covariates`, and complete or available cases."
+  ),
+  refusal("ridge", "r", "That serves the composite. Adjust directly, with `r = NULL`."),
+  refusal(
+    "ridge", c("rowless", "partitioned"), "It compares every two rows. Refit with them in memory."
+  ),
+  refusal("ridge", "set", "It is a test of one comparison. Test a member of `$fits`."),
   refusal("survey", c("weights", "clusters"), "Give them to survey::svydesign()."),
   refusal("augmented", c("covariates", "baseline"), "Put those terms in `outcome_model`."),
   refusal("augmented", "overlap", "The propensity model defines that estimand, so must be right."),

@@ -118,6 +118,17 @@ refusals <- list(
     "missing outcomes, a stratum with one person in an arm, dfbeta(), tables of balance, and",
     "inverse-covariance weights. Without those, there is no such limit."
   ),
+  ridge_size = c(
+    "too_wide",
+    "With over 2,000 rows, the ridge test takes at most 1,000 columns, and 100,000,000 values.",
+    "This fit has more, counting its outcomes, the terms that it adjusts for, and its strata.",
+    "Use `statistic = \"max\"`, or test families of the outcomes."
+  ),
+  ridge_too_few = c(
+    "too_few", "The ridge test needs 3 more independent rows, clusters or pairs than terms.",
+    "This fit has fewer, counting its strata, its covariates and any propensity model's terms.",
+    "Adjust for fewer, or use `statistic = \"max\"`."
+  ),
   damaged = c(
     "format", "This fit is not as invreg() made it.", "Call invreg() again."
   )

@@ -5,7 +5,7 @@ fit_format <- 12L
 composite_term <- "(composite)"
 statistic_names <- c(composite = "composite", wald = "Wald", hotelling = "Hotelling")
 correction_names <- c("skewness", "widening", "below", "above")
-test_names <- c(statistic_names, max = "largest t", adaptive = "adaptive")
+test_names <- c(statistic_names, max = "largest t", adaptive = "adaptive", ridge = "ridge")
 
 #' Analyse a study, or pool its imputations
 #' @param studies List of results of `seal_study()`: one, or one for each imputation.

@@ -98,7 +98,8 @@
 #' set.seed(1)
 #' global_test(fit, method = "randomization")
 #' @export
-global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "max", "adaptive"),
+global_test <- function(fit,
+                        statistic = c("composite", "wald", "hotelling", "max", "adaptive", "ridge"),
                         method = NULL, reps = 2000, se_type = c("HC0", "HC3"), ...,
                         direction = 1, null = c("zero", "equal"), across = NULL,
                         contrast = "difference") {
@@ -122,7 +123,7 @@ global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "ma
   }
   asked <- c(
     resampling = method %in% resampling, hc3 = identical(se_type, "HC3"),
-    adaptive = statistic == "adaptive"
+    adaptive = statistic == "adaptive", ridge = statistic == "ridge"
   )
   if (is_set(fit)) {
     check_pairs(c(asked, set = TRUE))
@@ -139,7 +140,9 @@ global_test <- function(fit, statistic = c("composite", "wald", "hotelling", "ma
 #' @noRd
 test_fit <- function(fit, statistic, method, reps, hc3, direction) {
   test_of <- function(statistic) reference_test(fit, statistic, method, hc3)
-  test <- if (!method %in% c("corrected", "asymptotic")) {
+  test <- if (statistic == "ridge") {
+    ridge_test(fit, method, reps)
+  } else if (!method %in% c("corrected", "asymptotic")) {
     resampling_test(fit, statistic, method, check_reps(reps), direction)
   } else if (statistic == "adaptive") {
     adaptive_test(fit, method, direction, test_of)
@@ -149,7 +152,7 @@ test_fit <- function(fit, statistic, method, reps, hc3, direction) {
   test$method <- sprintf(
     "Inverse regression: %s test, %s", test_names[[statistic]], test$method
   )
-  test$estimate <- c("composite effect" = fit$coefficients[[1]])
+  if (statistic != "ridge") test$estimate <- c("composite effect" = fit$coefficients[[1]])
   test$alternative <- paste0(
     "the treatment affects at least one outcome",
     if (method == "randomization") {

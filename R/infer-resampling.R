@@ -47,6 +47,7 @@ resampling_test <- function(fit, statistic, method, reps, direction) {
   test <- c(found["p.value"], reps = reps, found[c("degenerate", "mc_error")], switch(statistic,
     composite = list(statistic = c("n * composite" = sum(fit$sizes) * observed[[1]])),
     max = list(statistic = c("max |t|" = observed[[1]])),
+    ridge = list(statistic = c(z = observed[[1]])),
     adaptive = list(
       statistic = c("smallest p" = found$smallest), parts = stats::setNames(found$parts, statistics)
     ),

@@ -607,6 +607,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_ridge
+Rcpp::List core_ridge(const Rcpp::List& members, const bool validate, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_ridge(SEXP membersSEXP, SEXP validateSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
+    Rcpp::traits::input_parameter< const bool >::type validate(validateSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_ridge(members, validate, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_ridge_families
+Rcpp::List core_ridge_families(const Rcpp::List& members, const Rcpp::List& families, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_ridge_families(SEXP membersSEXP, SEXP familiesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type families(familiesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_ridge_families(members, families, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_wchisq
 Rcpp::List core_wchisq(const std::string& what, const Rcpp::NumericVector& x, const Rcpp::List& law, const bool lower_tail, const bool log_scale);
 RcppExport SEXP _invreg_core_wchisq(SEXP whatSEXP, SEXP xSEXP, SEXP lawSEXP, SEXP lower_tailSEXP, SEXP log_scaleSEXP) {
@@ -687,6 +711,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_design_effects", (DL_FUNC) &_invreg_core_design_effects, 4},
     {"_invreg_core_plan_resampling", (DL_FUNC) &_invreg_core_plan_resampling, 3},
     {"_invreg_core_resample", (DL_FUNC) &_invreg_core_resample, 5},
+    {"_invreg_core_ridge", (DL_FUNC) &_invreg_core_ridge, 3},
+    {"_invreg_core_ridge_families", (DL_FUNC) &_invreg_core_ridge_families, 3},
     {"_invreg_core_wchisq", (DL_FUNC) &_invreg_core_wchisq, 5},
     {"_invreg_core_rwchisq", (DL_FUNC) &_invreg_core_rwchisq, 2},
     {NULL, NULL, 0}

@@ -20,6 +20,7 @@ invreg::Statistic as_statistic(const List& job) {
   if (name == "wald") return {Statistic::kWald};
   if (name == "hotelling") return {Statistic::kHotelling};
   if (name == "max") return {Statistic::kMax};
+  if (name == "ridge") return {Statistic::kRidge};
   if (name != "index") return {};
   return {Statistic::kIndex, invreg::as_vector(job["direction"])};
 }

@@ -3,6 +3,8 @@
 #ifndef INVREG_TUNING_H_
 #define INVREG_TUNING_H_
 
+#include <array>
+
 namespace invreg {
 
 // Skewness and events.
@@ -85,6 +87,14 @@ constexpr double kRampEnd = 4;
 // only a warning. Cell: lognormal, one affected.
 constexpr double kHeavyTails = 8;
 constexpr double kUnmeasuredTails = 1.5;
+
+// The ridge test.
+
+// Its penalties, as multiples of the kernel's mean eigenvalue. The first finds
+// effects that go against the outcomes' correlation, and the second those that
+// go with it. Cells: the wide study's power at 30 v 30, and 15 v 45 with the
+// small arm's SD times 1.5, where the second alone rejects too often.
+constexpr std::array kRidgePenalties{0.1, 2.0};
 
 // The likelihood.
 

@@ -25,7 +25,7 @@ tidy_folder() {
 # a study. Nothing but a binding includes, or so much as names, the paper's variants.
 includes() {
   local stages=(numerics summary map inference data assignment missing outcome regression
-    influence variance adjuster analysis resample paper) allowed=tuning folder status=0
+    influence variance adjuster ridge analysis resample paper) allowed=tuning folder status=0
   for folder in "${stages[@]}"; do
     allowed+="|$folder"
     grep -rnP "#include (\"(?!($allowed)[/.])|<Rcpp)" "src/$folder" && status=1

@@ -26,7 +26,7 @@ Findings findings_of(const Adjuster& adjuster, const Study& study,
 
 // What is resampled. All are asymptotic.
 struct Statistic {
-  enum Kind { kComposite, kWald, kHotelling, kMax, kIndex };
+  enum Kind { kComposite, kWald, kHotelling, kMax, kIndex, kRidge };
   Kind kind = kComposite;
   Vector direction{};  // of the index's outcomes
 };

@@ -8,6 +8,7 @@
 #include "numerics/kernels.h"
 #include "numerics/random.h"
 #include "regression/estimates.h"
+#include "ridge/blind.h"
 
 namespace invreg {
 namespace {
@@ -156,6 +157,16 @@ Vector randomize(const Study& study, const Batch& batch, const bool enumerate,
         out[k] = Vector(sums.col(k)).squaredNorm();
     };
     return run_batch(study, batch, kAssignmentsPerProduct, body, context);
+  }
+
+  if (batch.statistic.kind == Statistic::kRidge && BlindRidge::serves(study)) {
+    const BlindRidge ridge(study, context);
+    const auto body = [&, assign](const Index number, Eigen::Ref<Vector> out,
+                                  const Context& /*inner*/) mutable {
+      out[0] = ridge(assign(number));
+    };
+    return run_batch(study.rows() * std::min(study.rows(), kMostKernelRows),
+                     batch, 1, body, context);
   }
 
   const auto body = [&, assign, dealt = study](const Index number,

@@ -5,6 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "data/grouping.h"
+#include "ridge/blind.h"
+
 namespace invreg {
 namespace {
 
@@ -16,9 +19,12 @@ constexpr Index kCellsPerPoll = 10000000;
 double global_statistic(const Study& study, const Batch& batch,
                         const Context& context) {
   try {
+    if (batch.statistic.kind == Statistic::kRidge)
+      return BlindRidge(study, context)(unit_codes(study, study.treated));
     return batch.method.statistic(study, batch.statistic, context);
   } catch (const Failure& failure) {
     const std::string code = failure.what();
+    if (code == "ridge_size") throw;
     if (code == "outcomes_determine" || code == "outcome_separation") {
       return kInfinity;
     }
@@ -28,10 +34,14 @@ double global_statistic(const Study& study, const Batch& batch,
 
 Vector run_batch(const Study& study, const Batch& batch, const Index piece,
                  const ReplicateBody& body, const Context& context) {
+  const Index columns = width(study.outcomes) + width(study.covariates) +
+                        width(study.confounders) + width(study.predictors) + 1;
+  return run_batch(study.rows() * columns, batch, piece, body, context);
+}
+
+Vector run_batch(const Index cells, const Batch& batch, const Index piece,
+                 const ReplicateBody& body, const Context& context) {
   Vector values(batch.count);
-  const Index cells =
-      study.rows() * (width(study.outcomes) + width(study.covariates) +
-                      width(study.confounders) + width(study.predictors) + 1);
   const bool large = cells > kCellsPerPoll;
   const Context serial;
   const Context& outer = large ? serial : context;

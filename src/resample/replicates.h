@@ -32,6 +32,9 @@ using ReplicateBody =
 // own copy of `body`. In a large study the threads share each fit instead.
 Vector run_batch(const Study& study, const Batch& batch, Index piece,
                  const ReplicateBody& body, const Context& context);
+// The same, where a piece reads about this many values.
+Vector run_batch(Index cells, const Batch& batch, Index piece,
+                 const ReplicateBody& body, const Context& context);
 
 }  // namespace invreg
 

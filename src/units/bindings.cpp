@@ -9,6 +9,7 @@
 #include "bind_partitions.cpp"
 #include "bind_power.cpp"
 #include "bind_resample.cpp"
+#include "bind_ridge.cpp"
 #include "bind_study.cpp"
 #include "bind_summary.cpp"
 #include "bind_wchisq.cpp"
