@@ -96,9 +96,10 @@ effect_caption <- function(drawn, fits, request) {
 #' @noRd
 describe_counted <- function(rows, fits) {
   counted <- unique(do.call(rbind, lapply(unname(fits), function(fit) {
-    data.frame(term = names(fit$inverse), level = counted_levels(fit$recipe))
+    levels <- counted_levels(fit$recipe)
+    data.frame(term = names(fit$inverse), level = levels)[nzchar(levels), ]
   })))
-  counted <- counted[nzchar(counted$level) & counted$term %in% rows$term, ]
+  counted <- counted[counted$term %in% rows$term, ]
   check_alike(counted, "level", "Give its factor the same levels, in the same order.")
   labels <- trimws(rows$label[match(counted$term, rows$term)])
   sprintf("%s counts \"%s\".", labels, counted$level)

@@ -40,6 +40,7 @@ measures_of <- function(x, terms) {
 #' @noRd
 check_alike <- function(rows, columns, remedy) {
   for (column in columns) {
+    if (length(unique(rows[[column]])) == 1) next
     terms <- unique(rows[c("term", column)])$term
     if (anyDuplicated(terms)) {
       conflict(
@@ -59,10 +60,14 @@ check_alike <- function(rows, columns, remedy) {
 drawn_effects <- function(rows, fits, request) {
   rows <- rows[rows$term %in% check_drawn_outcomes(request$outcomes, rows$term), ]
   check_one_axis(rows)
-  ratio <- is_ratio(rows$contrast[1])
-  if (ratio && isTRUE(request$standardize)) {
-    conflict("These do not go together: `standardize`, and ratios by `contrast` or `exponentiate`.")
+  if (nrow(rows) > most_columns) {
+    abort(
+      "too_wide", sprintf("A forest plot can have at most %s.", count_of(most_columns, "effect")),
+      sprintf("This one would have %s. Choose some `outcomes`.", with_commas(nrow(rows)))
+    )
   }
+  ratio <- is_ratio(rows$contrast[1])
+  if (ratio && isTRUE(request$standardize)) conflict(standardized_ratios)
   # The composite's label can be given beside the outcomes'.
   labels <- request$labels
   if (composite_term %in% names(labels)) labels <- labels[names(labels) != composite_term]
@@ -78,6 +83,8 @@ drawn_effects <- function(rows, fits, request) {
 }
 
 not_estimable <- "Not estimable"
+standardized_ratios <-
+  "These do not go together: `standardize`, and ratios by `contrast` or `exponentiate`."
 
 #' @param outcomes The argument.
 #' @inheritParams measures_of
@@ -102,7 +109,10 @@ check_one_axis <- function(rows) {
     found <- paste(contrast_names[names(terms)], "for", vapply(terms, listing, ""), collapse = "; ")
     conflict(
       "One axis cannot hold effects on different scales.", sprintf("These are: %s.", found),
-      sprintf("Draw each scale's in turn, as with `outcomes = %s`.", deparse1(terms[[1]]))
+      sprintf(
+        "Draw each scale's in turn, as with `outcomes = %s`.",
+        deparse1(utils::head(terms[[1]], most_outcomes_shown))
+      )
     )
   }
 }

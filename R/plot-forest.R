@@ -10,14 +10,17 @@ forest_plot <- function(fits, standardize = FALSE, level = 0.95, adjust = "none"
   need_package("ggplot2", "Plotting")
   request <- list(
     standardize = if (!missing(standardize)) standardize, level = check_level(level),
-    adjust = check_drawn_adjust(adjust), labels = labels, numbers = check_flag(numbers, "numbers"),
+    adjust = adjust, labels = labels, numbers = check_flag(numbers, "numbers"),
     contrast = contrast, alternative = alternative, margin = margin, combine = combine,
     exponentiate = exponentiate, outcomes = outcomes
   )
   if (!is.list(fits) || length(fits) == 0) bad_argument("fits", "a list of fits", fits)
   if (is_set(fits)) fits <- check_analysis(fits)
   analyses <- if (is_set(fits) || inherits(fits, "invreg")) list(fits) else fits
-  switch(choose_layout(fits, type, request),
+  layout <- choose_layout(fits, type, request)
+  request$adjust <- if (layout == "volcano") check_adjust(adjust) else check_drawn_adjust(adjust)
+  switch(layout,
+    volcano = volcano_plot(if (is_set(fits)) fits else check_fits(analyses), request),
     effects = panel_plot(if (is_set(fits)) fits else check_fits(analyses), request),
     subgroups = subgroup_plot(analyses, request), combinations = combination_plot(fits, request)
   )
@@ -30,8 +33,9 @@ few_outcomes <- 3
 #' @inheritParams subgroup_plot
 #' @noRd
 choose_layout <- function(fits, type, request) {
-  if (!is.null(type)) type <- check_choice(type, c("effects", "subgroups"), "type")
+  if (!is.null(type)) type <- check_choice(type, c("effects", "subgroups", "volcano"), "type")
   if (!is.null(request$combine)) {
+    if (identical(type, "volcano")) conflict("A volcano plot does not take `combine`.")
     if (!is_set(fits) || identical(type, "subgroups")) {
       conflict("`combine` is for the effects of one set, and not for a list, a fit or subgroups.")
     }
@@ -42,5 +46,15 @@ choose_layout <- function(fits, type, request) {
   } else {
     any(vapply(fits, is_set, NA))
   }
-  c(type, if (stacked) "subgroups", "effects")[1]
+  c(type, if (stacked) "subgroups", if (is_crowded(fits, request)) "volcano", "effects")[1]
+}
+
+#' Whether a forest plot would have too many rows to read
+#' @inheritParams choose_layout
+#' @noRd
+is_crowded <- function(fits, request) {
+  fits <- if (inherits(fits, c("invreg", "invreg_set"))) members_of(fits) else fits
+  outcomes <- unlist(lapply(fits, function(fit) if (inherits(fit, "invreg")) names(fit$inverse)))
+  many <- length(outcomes) > most_effects_drawn || length(unique(outcomes)) > most_outcomes_shown
+  many && is.null(request$outcomes) && !request$numbers
 }

@@ -19,6 +19,12 @@ utils::globalVariables(".data")
 #'
 #' Allow a sixth of an inch for each line. With less, the text shrinks to fit.
 #'
+#' @section Volcano plots:
+#' The height is each effect's unadjusted p-value, on a logarithmic scale. A point is blue if its
+#' p-value is below `1 - level` after `adjust`, which can be any method of [invreg_hypotheses]. The
+#' strongest effects are named, or else those in `outcomes`. Effects are in the outcomes' own units
+#' unless `standardize` is `TRUE`. A set has a panel for each comparison, which its families share.
+#'
 #' @section Scales and margins:
 #' Ratios have a logarithmic axis. One axis cannot hold both ratios and differences, so draw each
 #' kind in turn with `outcomes`. Intervals match `alternative`, and each `margin` is a blue line. An
@@ -31,8 +37,10 @@ utils::globalVariables(".data")
 #'   direction, so it is written above them, with its interval and p-value. It is
 #'   the one that `print()` leads with. A set has a panel for each member.
 #' * `"subgroups"`: the forest plot of a set's levels of `by`, one below another. It is the default
-#'   for such a set with up to three outcomes to draw, and for a list that holds a set. Only this
-#'   and `"effects"` are for sets, and for `forest_plot()`.
+#'   for such a set with up to three outcomes to draw, and for a list that holds a set.
+#' * `"volcano"`: a point for each effect, against its p-value. It is the default for more than 50
+#'   outcomes, or 600 effects, unless `outcomes` or `numbers` is given. Only these three types are
+#'   for sets, and for `forest_plot()`.
 #' * `"coefficients"`: the inverse coefficients.
 #' * `"composite"`: the composite outcome's weighted distribution in each arm.
 #' * `"overlap"`: the fitted propensity's distribution in each arm.
@@ -85,7 +93,8 @@ utils::globalVariables(".data")
 #' @export
 plot.invreg <- function(x,
                         type = c(
-                          "effects", "coefficients", "composite", "overlap", "balance", "subgroups"
+                          "effects", "coefficients", "composite", "overlap", "balance", "subgroups",
+                          "volcano"
                         ),
                         standardize = FALSE, level = 0.95, adjust = "none", labels = NULL, ...,
                         numbers = FALSE, contrast = "difference", alternative = "two.sided",
@@ -96,7 +105,7 @@ plot.invreg <- function(x,
   type <- if (!missing(type)) check_choice(type, eval(formals(plot.invreg)$type), "type")
   given <- !c(missing(standardize), missing(level), missing(adjust))
   if (!given[1]) standardize <- NULL
-  if (all(type %in% c("effects", "subgroups"))) {
+  if (all(type %in% c("effects", "subgroups", "volcano"))) {
     return(forest_plot(
       x, standardize, level, adjust, labels,
       numbers = numbers, contrast = contrast, alternative = alternative, margin = margin,
@@ -111,6 +120,9 @@ plot.invreg <- function(x,
   )
   if (any(unused)) {
     conflict(sprintf("Only the plot of effects takes %s.", listing(names(which(unused)))))
+  }
+  if (type %in% c("coefficients", "composite")) {
+    need_composite(x, sprintf("`type = \"%s\"`", type), ridge_weights_advice)
   }
   if (type == "coefficients") {
     return(coefficient_plot(x, standardize, level, adjust, labels))

@@ -20,9 +20,19 @@ panel_plot <- function(x, request) {
     effect_axis(drawn, fits, request, if (columns > 4) 3 else 5) +
     ggplot2::labs(caption = wrap_caption(c(
       composite_caption(overall, fits, request$level),
-      if (!is.null(request$outcomes)) "It includes any outcomes that are not drawn.",
+      if (!is.null(request$outcomes)) describe_undrawn(fits, request$adjust),
       effect_caption(drawn, fits, request)
     )))
+}
+
+#' @param fits List of fits.
+#' @param adjust String.
+#' @noRd
+describe_undrawn <- function(fits, adjust) {
+  if (!all(vapply(fits, is_wide, NA))) {
+    return("It includes any outcomes that are not drawn.")
+  }
+  if (adjust != "none") "The intervals hold across all the outcomes, drawn or not."
 }
 
 #' @inheritParams panel_plot
@@ -82,18 +92,24 @@ panel_headings <- function(overall, fits, name, columns) {
   p <- format_p(overall[[if (adjusted) "adj.p.value" else "p.value"]], 3, "= ")
   titles <- names(fits)
   if (columns * max(nchar(titles)) > 80) titles <- gsub(", ", "\n", titles, fixed = TRUE)
-  paste0(
+  headings <- paste0(
     ifelse(nzchar(titles), paste0(titles, "\n"), ""),
     name, " ", numbers[, 1], if (columns > 2) "\n" else " ",
     sprintf("(%s to %s)", numbers[, 2], numbers[, 3]), if (columns > 1) "\n" else ", ",
     if (adjusted) "adjusted ", "p ", p
   )
+  ifelse(vapply(fits, is_wide, NA, USE.NAMES = FALSE), titles, headings)
 }
 
 #' @param level Number.
 #' @inheritParams panel_headings
 #' @noRd
 composite_caption <- function(overall, fits, level) {
+  wide <- vapply(fits, is_wide, NA)
+  if (all(wide)) {
+    return(c("There is no composite.", fits[[1]]$study$wide))
+  }
+  overall <- overall[!wide, ]
   paper <- is.na(overall$unbiased)
   kind <- c("median-unbiased", "as the paper estimates it")[c(!all(paper), any(paper))]
   c(
@@ -102,7 +118,8 @@ composite_caption <- function(overall, fits, level) {
       describe_composite(fits[[1]]$study$link),
       paste(kind, collapse = " or, if asymptotic, "), 100 * level
     ),
-    describe_outside(overall$estimate[paper], overall$conf.low[paper], overall$conf.high[paper])
+    describe_outside(overall$estimate[paper], overall$conf.low[paper], overall$conf.high[paper]),
+    if (any(wide)) "A panel without one has too many outcomes for it."
   )
 }
 

@@ -61,14 +61,19 @@ describe_adjustment <- function(adjust, outcomes) {
   if (adjust == "none" || outcomes == 1) {
     return(if (outcomes > 1) "These are not adjusted for multiplicity.")
   }
-  method <- switch(adjust,
+  sprintf(
+    "Adjusted for multiplicity by %s; the intervals are %s.", adjustment_name(adjust),
+    if (adjust %in% simultaneous_methods) "simultaneous" else "not"
+  )
+}
+
+#' @param adjust String.
+#' @noRd
+adjustment_name <- function(adjust) {
+  switch(adjust,
     "romano-wolf" = "the Romano-Wolf method", sequence = "testing in this order",
     gatekeeping = "testing the families in order, with Holm's method in each",
     sharpened = "sharpened q-values, for the false discovery rate",
     sprintf("the %s method", adjust)
-  )
-  sprintf(
-    "Adjusted for multiplicity by %s; the intervals are %s.", method,
-    if (adjust %in% simultaneous_methods) "simultaneous" else "not"
   )
 }

@@ -26,8 +26,12 @@ format_rows <- function(x, digits, size = largest_in_rows(x)) {
 #'   that is not 0, so that each has enough decimals.
 #' @noRd
 largest_in_rows <- function(x, alike = NULL) {
-  size <- apply(abs(x), 1, function(row) max(row[is.finite(row)], 0))
-  if (is.null(alike)) size else stats::ave(size, alike, FUN = function(x) min(x[x > 0], max(x)))
+  x <- replace(abs(x), !is.finite(x), 0)
+  size <- Reduce(pmax, lapply(seq_len(ncol(x)), function(j) x[, j]))
+  if (!anyDuplicated(alike)) {
+    return(size)
+  }
+  stats::ave(size, alike, FUN = function(x) min(x[x > 0], max(x)))
 }
 
 #' Like `format_rows()`, with up to three more digits where they are needed to show a `gap`

@@ -5,31 +5,41 @@ print_arguments <- names(formals(print.default))
 
 #' @rdname summary.invreg
 #' @export
-print.invreg <- function(x, digits = 3, ...) {
+print.invreg <- function(x, digits = 3, ..., top = NULL) {
   check_no_dots(..., .allow = print_arguments)
   digits <- check_count(digits, "digits")
   report <- summary(x)
+  shown <- strongest_effects(report, top, 10)
   print_heading(report)
-  print_results(report, digits, brief = TRUE)
-  if (isTRUE(report$design$folds > 0)) print_explained(report)
-  print_notes(c(describe_logit(report), describe_alternatives(report), report$notes))
+  print_results(shown, digits, brief = TRUE)
+  if (isTRUE(report$design$folds > 0)) print_explained(shown)
+  print_notes(all_notes(report))
   invisible(x)
 }
 
 #' @rdname summary.invreg
 #' @export
-print.summary.invreg <- function(x, digits = 3, ...) {
+print.summary.invreg <- function(x, digits = 3, ..., top = NULL) {
   check_no_dots(..., .allow = print_arguments)
   digits <- check_count(digits, "digits")
+  shown <- strongest_effects(x, top, 20)
   print_heading(x)
-  print_results(x, digits, brief = FALSE)
-  print_inverse(x$inverse, digits)
-  print_tests(x$tests, digits)
-  if (!is.null(x$explained)) print_explained(x)
+  print_results(shown, digits, brief = FALSE)
+  if (is.null(x$wide)) {
+    print_inverse(shown, digits)
+    print_tests(x$tests, digits)
+  }
+  if (!is.null(x$explained)) print_explained(shown)
   if (!is.null(x$propensity)) print_weights(x$propensity, digits)
   if (!is.null(x$weighting)) print_weights(x$weighting, digits)
-  print_notes(c(describe_logit(x), describe_alternatives(x), x$notes))
+  print_notes(all_notes(x))
   invisible(x)
+}
+
+#' @param x Summary of a fit.
+#' @noRd
+all_notes <- function(x) {
+  c(describe_logit(x), describe_alternatives(x), describe_crowding(x), x$notes, x$test_notes)
 }
 
 #' @param x Summary of a fit.
@@ -51,7 +61,7 @@ print_heading <- function(x) {
 #' @inheritParams print_effects
 #' @noRd
 print_results <- function(x, digits, brief) {
-  alone <- nrow(x$inverse) == 1
+  alone <- count_effects(x) == 1
   if (alone) print_effects(x, digits, brief) else print_overall(x, digits)
   if (!brief && !is.null(x$means)) print_means(x, digits)
   if (alone) print_overall(x, digits) else print_effects(x, digits, brief)
@@ -73,6 +83,9 @@ print_fields <- function(fields, indent = "") {
 #' @param digits Integer.
 #' @noRd
 print_overall <- function(x, digits) {
+  if (!is.null(x$wide)) {
+    return(print_wide_overall(x, digits))
+  }
   with_limits <- function(values) {
     text <- format_interval(values, digits)
     sprintf("%s (%g%% CI %s to %s)", text[1], 100 * x$level, text[2], text[3])
@@ -116,7 +129,7 @@ print_remarks <- function(text) {
 #' @param digits Integer.
 #' @noRd
 print_means <- function(x, digits) {
-  cat("\n", describe_means(x), "\n", sep = "")
+  cat("\n", describe_means(x), for_strongest(x), "\n", sep = "")
   print_columns(mean_columns(x, digits), rownames(x$means))
 }
 
@@ -133,10 +146,16 @@ mean_columns <- function(x, digits) {
 #' @noRd
 print_effects <- function(x, digits, brief) {
   effects <- describe_effects(x$scale, x$contrast, x$uptake$name)
-  cat(sprintf("\nEffect on %s outcome (%s)\n", if (nrow(x$inverse) > 1) "each" else "the", effects))
+  count <- count_effects(x)
+  heading <- sprintf("Effect on %s outcome", if (count > 1) "each" else "the")
+  if (count > nrow(x$inverse)) {
+    heading <- sprintf("Strongest %s of %s", with_commas(nrow(x$inverse)), count_of(count, "effect"))
+  }
+  cat(sprintf("\n%s (%s)\n", heading, effects))
   print_columns(effect_columns(x, digits, brief), rownames(x$coefficients)[-1])
   print_remarks(c(
-    describe_definitions(x), describe_adjustment(x$adjust, nrow(x$inverse)), describe_columns(x),
+    describe_definitions(x), describe_adjustment(x$adjust, count), describe_rest(x),
+    describe_columns(x),
     describe_sides(x$hypotheses$alternative, x$level),
     if (!brief && any(is_ratio(x$contrast))) "SE: the standard error of the ratio's logarithm.",
     describe_marks(correction_marks(x), x)
@@ -196,11 +215,12 @@ inference_columns <- function(x, table, numbers, digits, alternative = NULL, des
   )
 }
 
-#' @param table Matrix from `estimate_table()`.
-#' @param digits Integer.
+#' @inheritParams print_means
 #' @noRd
-print_inverse <- function(table, digits) {
-  cat("\nInverse coefficients (weights in the composite; a sign is not a direction)\n")
+print_inverse <- function(x, digits) {
+  table <- x$inverse
+  cat("\nInverse coefficients", for_strongest(x), sep = "")
+  cat(" (weights in the composite; a sign is not a direction)\n")
   numbers <- format_rows(table[, c("estimate", "std.error"), drop = FALSE], digits)
   print_columns(list(Weight = numbers[, 1], SE = numbers[, 2]), rownames(table))
 }
@@ -230,7 +250,9 @@ test_columns <- function(tests, digits) {
 print_explained <- function(x) {
   crossed <- x$design$folds > 0
   cat(
-    "\nFit of the models (R-squared, ", if (crossed) "out of fold" else "in sample", ")\n", sep = ""
+    "\nFit of the models (R-squared, ", if (crossed) "out of fold" else "in sample", ")",
+    for_strongest(x), "\n",
+    sep = ""
   )
   column <- function(arm, unneeded) {
     if (x$estimand != unneeded) sprintf("%.3f", x$explained[, arm])

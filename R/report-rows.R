@@ -20,7 +20,8 @@ by_row <- function(values, fit) {
 #' has no intercept. The treatment's effect on it is the composite effect, except
 #' that the three-step adjustment then subtracts its term for the covariates, and that it has no
 #' adjustment for `baseline`. Rates and survival times enter as in [invreg_definitions]. On
-#' the rank scale, each value first becomes its mid-rank among the fit's rows.
+#' the rank scale, each value first becomes its mid-rank among the fit's rows. It is refused for a
+#' fit with too many outcomes for a composite.
 #'
 #' @param object Fit from [invreg()].
 #' @param newdata Data frame, ExpressionSet or SummarizedExperiment with the outcomes' variables,
@@ -38,6 +39,7 @@ by_row <- function(values, fit) {
 predict.invreg <- function(object, newdata = NULL, ...) {
   check_no_dots(...)
   object <- check_fit(object)
+  need_composite(object, "predict()", ridge_weights_advice)
   if (is.null(newdata)) {
     return(by_row(from_rows(object, function(study) composite_outcome(study, object)), object))
   }

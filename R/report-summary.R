@@ -16,6 +16,14 @@
 #' treatment's log odds ratios, and its effects are still differences. For an event's odds ratio,
 #' give `contrast = "odds-ratio"`, under either link.
 #'
+#' @section Many outcomes:
+#' Of more than 50 outcomes, `print()` shows the 10 with the smallest p-values, and a printed
+#' summary the 20. Both count the rest, and the summary itself holds them all.
+#'
+#' With too few rows or clusters for the composite, the printout says so. Its test of no effect is
+#' then the adaptive test of [global_test()], with the ridge test in the composite's place.
+#' See `vignette("wide")`.
+#'
 #' @section Marked results:
 #' Under corrected inference, a single effect's test is Welch's in a plain trial,
 #' the paired t test in pairs, and Bell and McCaffrey's with clusters, unless it is marked.
@@ -40,6 +48,7 @@
 #' @param x Fit from [invreg()], or its summary.
 #' @param digits Integer: significant digits to print.
 #' @param ... Must be empty.
+#' @param top Integer: how many of the strongest effects to print. `Inf` prints all, in their order.
 #' @inheritParams tidy.invreg
 #' @return `summary()` gives a list of class `"summary.invreg"`, including:
 #' * `coefficients`: a matrix of the composite and the effects, with the
@@ -77,6 +86,8 @@
 #'   the `measure` that is compared, and its own `baseline`.
 #' * `hypotheses`: with `alternative` or `margin`, a data frame of those for each outcome.
 #' * `uptake`: with `received`, its `name`, and its `means` in each arm as each outcome has them.
+#' * `wide`: where there is no composite, the reason. `adaptive` is then the test of no effect, or
+#'   `untested` says why that is refused. `inverse` and `tests` are `NA`.
 #' * `imputations` and `fmi`: after imputation, their number, and each effect's
 #'   fraction of missing information.
 #' @examples
@@ -91,6 +102,16 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
   effects <- tested_estimates(object, contrast, alternative, margin, combine, exponentiate)
   check_level(level)
   adjust <- check_adjust(adjust)
+  report <- summarize_fit(object, effects, level, adjust, method)
+  wide <- if (is_wide(object)) wide_results(object)
+  replace(report, names(wide), wide)
+}
+
+#' A summary, without the test that a wide fit's has
+#' @param effects List from `tested_estimates()`.
+#' @inheritParams summary.invreg
+#' @noRd
+summarize_fit <- function(object, effects, level = 0.95, adjust = "none", method = NULL) {
   table <- estimate_table(object, effects, level, method, adjust)
   study <- object$study
   method <- interval_method(object, method)
@@ -99,7 +120,7 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
   report <- structure(
     list(
       coefficients = table,
-      inverse = estimate_table(object, estimates_of(object, "inverse"), level, NULL, "none"),
+      inverse = inverse_table(object, table, level),
       standardized = if (study$link == "identity") standardized_difference(overall, object),
       adjusted = object$adjusted, tests = object$tests,
       propensity = object$propensity[names(object$propensity) != "fitted"],
@@ -119,7 +140,19 @@ summary.invreg <- function(object, level = 0.95, adjust = "none", method = NULL,
     ),
     class = "summary.invreg"
   )
+  report$wide <- study$wide
   with_question(report, effects, !effects$composite)
+}
+
+#' @param table Matrix: that of the effects.
+#' @inheritParams summarize_fit
+#' @noRd
+inverse_table <- function(object, table, level) {
+  if (!is_wide(object)) {
+    return(estimate_table(object, estimates_of(object, "inverse"), level, NULL, "none"))
+  }
+  names <- list(names(object$inverse), setdiff(colnames(table), "adj.p.value"))
+  array(NA_real_, lengths(names), names)
 }
 
 #' Record what was asked of some effects: their `contrast`, and any `hypotheses`
@@ -170,7 +203,13 @@ design_facts <- function(fit) {
 #' @param recipe List from `read_outcomes()`.
 #' @noRd
 coding_notes <- function(recipe) {
-  two <- lengths(recipe$levels) == 2
+  two <- which(lengths(recipe$levels) == 2)
+  if (length(two) > most_outcomes_shown) {
+    return(c(
+      coding_notes(lapply(recipe[c("levels", "labels")], `[`, two[1])),
+      sprintf("The second level counts as 1 in %s too.", count_of(length(two) - 1, "other factor"))
+    ))
+  }
   sprintf(
     "`%s` counts as 1 for \"%s\" and 0 for \"%s\".", recipe$labels[two],
     vapply(recipe$levels[two], `[`, "", 2), vapply(recipe$levels[two], `[`, "", 1)

@@ -3,6 +3,9 @@
 #' @param x Summary of a fit.
 #' @noRd
 describe_inference <- function(x) {
+  if (!is.null(x$wide)) {
+    return(if (x$inference == "asymptotic") "asymptotic" else "corrected for small samples")
+  }
   interval <- sprintf("%s interval", x$method)
   if (!is.null(x[["r"]])) {
     return(
@@ -169,7 +172,8 @@ describe_missing <- function(x) {
     label <- if (!name %in% rownames(x$inverse)) x$design$labels[[name]]
     if (!is.null(label)) names(counts)[names(counts) == name] <- label
   }
-  listing(sprintf("%s (%s)", names(counts), with_commas(counts)), "")
+  shown <- utils::head(counts)
+  listing(sprintf("%s (%s)", names(shown), with_commas(shown)), "", total = length(counts))
 }
 
 #' @param x Summary of a fit.

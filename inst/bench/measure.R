@@ -69,34 +69,65 @@ table_row <- function(work, beside, values, measure, ratio, target, at_least, un
   )
 }
 
-#' A fit's extra peak resident memory and its data's size, in MB
+#' Some work's extra peak resident memory and its data's size, in MB
 #'
 #' This counts the C++ core's memory too. It runs in a new process, and needs
 #' Linux's /proc.
 #' @param here String: this file's folder.
-#' @param n,groups Integers.
-#' @param design String.
-#' @param rate Number: the share of values to lose, for available cases.
-peak_memory <- function(here, n, groups, design, rate = 0) {
+#' @param prepare Call that warms up, and gives the data.
+#' @param work Call, in which the data are `d`.
+extra_memory <- function(here, prepare, work) {
   if (!file.exists("/proc/self/clear_refs")) {
     return(c(NA, NA))
   }
-  measure <- function(here, n, groups, design, rate) {
+  measure <- function(here, code) {
     source(file.path(here, "measure.R"), local = TRUE)
     status <- function(field) {
       as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
     }
-    fit_design(simulate_trial(200, 10, 20, design), design)
-    d <- simulate_trial(n, 10, groups, design)
-    if (rate > 0) d <- lose_values(d, rate)
+    d <- eval(code$prepare)
     gc()
     cat("5", file = "/proc/self/clear_refs")
     before <- status("VmRSS")
-    fit_design(d, design, if (rate > 0) "available" else "complete")
+    eval(code$work)
     c(status("VmHWM") - before, as.numeric(utils::object.size(d)) / 2^20)
   }
   # A fixed threshold stops malloc from hiding the fit in memory freed earlier.
-  callr::r(measure, list(here, n, groups, design, rate), env = c(MALLOC_MMAP_THRESHOLD_ = "65536"))
+  callr::r(
+    measure, list(here, list(prepare = prepare, work = work)),
+    env = c(MALLOC_MMAP_THRESHOLD_ = "65536")
+  )
+}
+
+#' The same for a fit of ten outcomes
+#' @inheritParams extra_memory
+#' @param n,groups Integers.
+#' @param design String.
+#' @param rate Number: the share of values to lose, for available cases.
+peak_memory <- function(here, n, groups, design, rate = 0) {
+  prepare <- bquote({
+    fit_design(simulate_trial(200, 10, 20, .(design)), .(design))
+    d <- simulate_trial(.(n), 10, .(groups), .(design))
+    if (.(rate) > 0) lose_values(d, .(rate)) else d
+  })
+  cases <- if (rate > 0) "available" else "complete"
+  extra_memory(here, prepare, bquote(fit_design(d, .(design), .(cases))))
+}
+
+#' The ALL data, with B cells against T cells as `arm`
+#' @param copies Integer: each further copy of the genes has its samples in another order.
+leukaemia <- function(copies = 1) {
+  loadNamespace("Biobase")
+  found <- new.env()
+  utils::data("ALL", package = "ALL", envir = found)
+  genes <- Biobase::exprs(found$ALL)
+  others <- lapply(seq_len(copies - 1), function(k) genes[, sample.int(ncol(genes))])
+  genes <- do.call(rbind, c(list(genes), others))
+  rownames(genes) <- make.unique(rownames(genes))
+  samples <- data.frame(arm = substr(found$ALL$BT, 1, 1), row.names = colnames(genes))
+  # In a list, and not an environment, object.size() counts the assay.
+  assays <- Biobase::assayDataNew("list", exprs = genes)
+  Biobase::ExpressionSet(assays, Biobase::AnnotatedDataFrame(samples))
 }
 
 #' @param packages Character vector: those whose versions matter.
