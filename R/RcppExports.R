@@ -121,8 +121,8 @@ core_sharpened <- function(adjusted) {
     .Call(`_invreg_core_sharpened`, adjusted)
 }
 
-core_step_down_blocks <- function(p_values, correlation, sizes, settings) {
-    .Call(`_invreg_core_step_down_blocks`, p_values, correlation, sizes, settings)
+core_step_down_blocks <- function(p_values, blocks, settings) {
+    .Call(`_invreg_core_step_down_blocks`, p_values, blocks, settings)
 }
 
 core_test_equal <- function(effects) {
@@ -209,12 +209,12 @@ core_resample <- function(study, job, first, count, settings) {
     .Call(`_invreg_core_resample`, study, job, first, count, settings)
 }
 
-core_ridge <- function(members, validate, settings) {
-    .Call(`_invreg_core_ridge`, members, validate, settings)
+core_ridge <- function(members, settings) {
+    .Call(`_invreg_core_ridge`, members, settings)
 }
 
-core_ridge_families <- function(members, families, settings) {
-    .Call(`_invreg_core_ridge_families`, members, families, settings)
+core_ridge_each <- function(members, settings) {
+    .Call(`_invreg_core_ridge_each`, members, settings)
 }
 
 core_wchisq <- function(what, x, law, lower_tail, log_scale) {

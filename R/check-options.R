@@ -16,7 +16,7 @@ option_labels <- c(
   available = "`cases = \"available\"`", imputed = "imputed data", survey = "a survey design",
   logit = "`link = \"logit\"`", r = "the three-step adjustment (`r`)", weights = "`weights`",
   clusters = "`clusters`", resampling = "a bootstrap or randomization `method`",
-  ridge = "`statistic = \"ridge\"`",
+  ridge = "`statistic = \"ridge\"`", bootstrap = "`method = \"bootstrap\"`",
   hc3 = "`se_type = \"HC3\"`", adaptive = "`statistic = \"adaptive\"`",
   augmented = "`outcome_model`", folds = "cross-fitting", repeats = "`repeats`", clip = "`clip`",
   balanced = "a matchit or weightit object", covariates = "`covariates`", strata = "`strata`",
@@ -85,7 +85,10 @@ conflicts <- rbind(
   refusal(
     "ridge", c("rowless", "partitioned"), "It compares every two rows. Refit with them in memory."
   ),
-  refusal("ridge", "set", "It is a test of one comparison. Test a member of `$fits`."),
+  refusal(
+    "ridge", "bootstrap", "That test measures how alike different rows are, and a replicate",
+    "repeats rows. Use `method = \"randomization\"`, or the default."
+  ),
   refusal("survey", c("weights", "clusters"), "Give them to survey::svydesign()."),
   refusal("augmented", c("covariates", "baseline"), "Put those terms in `outcome_model`."),
   refusal("augmented", "overlap", "The propensity model defines that estimand, so must be right."),
@@ -170,12 +173,19 @@ conflicts <- rbind(
 #' @param chosen Logical vector, named as `option_labels` is.
 #' @noRd
 check_pairs <- function(chosen) {
-  chosen <- names(chosen)[chosen]
-  refused <- conflicts[conflicts[, 1] %in% chosen & conflicts[, 2] %in% chosen, , drop = FALSE]
+  refused <- refused_pairs(chosen)
   if (nrow(refused) > 0) {
     pair <- option_labels[refused[1, 1:2]]
     conflict(sprintf("These do not go together: %s and %s.", pair[1], pair[2]), refused[1, 3])
   }
+}
+
+#' @inheritParams check_pairs
+#' @return Matrix: the rows of `conflicts` that apply.
+#' @noRd
+refused_pairs <- function(chosen) {
+  chosen <- names(chosen)[chosen]
+  conflicts[conflicts[, 1] %in% chosen & conflicts[, 2] %in% chosen, , drop = FALSE]
 }
 
 #' @param options List from `check_options()`, or a study.

@@ -20,6 +20,13 @@ root_of <- function(vcov) {
   if (is.function(vcov$root)) vcov$root() else vcov$root
 }
 
+#' The same covariance, with its root at hand for many uses
+#' @inheritParams is_rooted
+#' @noRd
+with_root <- function(vcov) {
+  if (is_rooted(vcov)) replace(vcov, "root", list(root_of(vcov))) else vcov
+}
+
 #' @param names Character vector: the estimates'.
 #' @inheritParams is_rooted
 #' @noRd
@@ -97,7 +104,11 @@ reachable_vcov <- function(x) {
     return(vcov)
   }
   vcov$root <- function() {
-    if (is_set(x)) joint_root(x, x$vcov$variances) else results_from_rows(x, x$inference)$vcov$root
+    if (is_set(x)) {
+      joint_root(x, x$vcov$variances, x$inference)
+    } else {
+      results_from_rows(x, x$inference)$vcov$root
+    }
   }
   vcov
 }

@@ -16,6 +16,8 @@ migrate_fit <- function(fit) {
 migrate_set <- function(set) {
   if (isTRUE(set$format_version %in% 6:11)) {
     set[c("means_vcov", "assigned")[set$format_version < c(9, 10)]] <- list(NULL)
+    set$dependence$floor <- 0
+    set["member_tests"] <- list(NULL)
     set$format_version <- fit_format
     set$fits <- lapply(set$fits, migrate_fit)
   }

@@ -136,8 +136,8 @@ reanalyse <- function(fit, changes) {
   check_pairs(c(chosen_options(options), imputed = !is.null(fit$imputations)))
   studies <- lapply(held_studies(fit), replace, stored, options[stored])
   ones <- function(block) rep(1, length(block$names))
-  check_size(studies[[1]], fit$arms, ones(study$covariates), ones(study$confounders))
-  new_fit(studies, options$inference, fit)
+  wide <- check_size(studies[[1]], fit$arms, ones(study$covariates), ones(study$confounders))
+  new_fit(lapply(studies, replace, "wide", list(wide)), options$inference, fit)
 }
 
 #' The objects that the old arguments named, if the fit was made in a function

@@ -15,7 +15,7 @@ largest_t <- function(x) {
   )
 }
 
-#' Simes's combination of the composite test, the largest t, and an index
+#' Simes's combination of the composite or ridge test, the largest t, and an index
 #' @param x Fit or set.
 #' @param method String: "corrected" or "asymptotic".
 #' @param direction The argument of `global_test()`.
@@ -23,14 +23,45 @@ largest_t <- function(x) {
 #' @noRd
 adaptive_test <- function(x, method, direction, test) {
   index <- index_of(x, method, list(direction = direction, blind = TRUE))
-  parts <- c(
-    composite = test("composite")$p.value, max = test("max")$p.value,
-    index = t_table(index, 0.05)[[1, "p.value"]]
-  )
-  # A part with no variance is left out. That does not depend on the effects.
+  first <- if (is_wide(x) && !is_set(x)) {
+    c(ridge = ridge_p_values(list(x)))
+  } else {
+    c(composite = test("composite")$p.value)
+  }
+  parts <- c(first, max = test("max")$p.value, index = t_table(index, 0.05)[[1, "p.value"]])
+  c(simes_test(parts), method = method)
+}
+
+#' A part that has no test is left out. That does not depend on the effects.
+#' @param parts Named numeric vector of p-values.
+#' @return List: an htest's parts.
+#' @noRd
+simes_test <- function(parts) {
   simes <- core_simes(parts)
   list(
     statistic = c("smallest p" = simes$smallest), parameter = c(tests = simes$tests),
-    p.value = simes$p.value, method = method, parts = parts
+    p.value = simes$p.value, parts = parts
   )
+}
+
+#' The statistics that the adaptive test resamples
+#' @param fit Fit from `invreg()`.
+#' @param method String.
+#' @noRd
+adaptive_statistics <- function(fit, method) {
+  ridge <- is_wide(fit) && method != "bootstrap" && !is.na(ridge_p_values(list(fit)))
+  c(if (!is_wide(fit)) "composite", if (ridge) "ridge", "max", "index")
+}
+
+#' What an adaptive test has in the composite's place, for the end of its name
+#' @param parts Named numeric vector: its p-values.
+#' @noRd
+describe_stand_in <- function(parts) {
+  if (length(parts) > 0 && !"composite" %in% names(parts)) {
+    if (is.na(parts["ridge"])) {
+      " of the largest t and an index"
+    } else {
+      " with ridge in the composite's place"
+    }
+  }
 }

@@ -107,7 +107,7 @@ global_test <- function(fit,
   fit <- check_analysis(fit)
   contrast <- read_contrasts(contrast, fit)
   null <- check_null(null, across, fit, contrast)
-  if (null != "zero" && missing(statistic)) statistic <- "hotelling"
+  if (missing(statistic)) statistic <- usual_statistic(fit, null)
   statistic <- check_choice(statistic, names(test_names), "statistic")
   resampling <- c("bootstrap", "randomization")
   method <- check_choice(
@@ -133,6 +133,13 @@ global_test <- function(fit,
   test_fit(fit, statistic, method, reps, asked[["hc3"]], direction)
 }
 
+#' @param fit Fit or set.
+#' @param null String from `check_null()`.
+#' @noRd
+usual_statistic <- function(fit, null) {
+  if (null != "zero") "hotelling" else if (is_wide(fit) && !is_set(fit)) "adaptive" else "composite"
+}
+
 #' @param fit Fit from `invreg()`.
 #' @param statistic,method Strings.
 #' @param hc3 Logical.
@@ -142,6 +149,8 @@ test_fit <- function(fit, statistic, method, reps, hc3, direction) {
   test_of <- function(statistic) reference_test(fit, statistic, method, hc3)
   test <- if (statistic == "ridge") {
     ridge_test(fit, method, reps)
+  } else if (is_wide(fit) && statistic %in% names(statistic_names)) {
+    c(absent_test(statistic, fit$study$wide), method = method)
   } else if (!method %in% c("corrected", "asymptotic")) {
     resampling_test(fit, statistic, method, check_reps(reps), direction)
   } else if (statistic == "adaptive") {
@@ -150,7 +159,8 @@ test_fit <- function(fit, statistic, method, reps, hc3, direction) {
     test_of(statistic)
   }
   test$method <- sprintf(
-    "Inverse regression: %s test, %s", test_names[[statistic]], test$method
+    "Inverse regression: %s test%s, %s", test_names[[statistic]],
+    c(describe_stand_in(test$parts), "")[1], test$method
   )
   if (statistic != "ridge") test$estimate <- c("composite effect" = fit$coefficients[[1]])
   test$alternative <- paste0(
@@ -164,6 +174,17 @@ test_fit <- function(fit, statistic, method, reps, hc3, direction) {
     fit$treatment, fit$arms[["treated"]], fit$arms[["control"]]
   )
   structure(test, class = "htest")
+}
+
+#' A test that needs the inverse of the effects' covariance, where there is none
+#' @param statistic,reason Strings.
+#' @noRd
+absent_test <- function(statistic, reason) {
+  warn(
+    "singular", sprintf("The %s test is NA.", test_names[[statistic]]), reason,
+    "The \"ridge\", \"max\" and \"adaptive\" tests take any number of outcomes."
+  )
+  list(statistic = c(statistic = NA_real_), p.value = NA_real_)
 }
 
 #' @param se_type The argument of `global_test()`.

@@ -22,7 +22,7 @@ check_replicates <- function(count) {
 #' @noRd
 resampling_test <- function(fit, statistic, method, reps, direction) {
   study <- stored_studies(fit)[[1]]
-  statistics <- if (statistic == "adaptive") c("composite", "max", "index") else statistic
+  statistics <- if (statistic == "adaptive") adaptive_statistics(fit, method) else statistic
   job <- list(method = method, direction = index_direction(direction, fit))
   plans <- sapply(statistics, simplify = FALSE, function(name) {
     run_core(core_plan_resampling, study, c(job, statistic = name))

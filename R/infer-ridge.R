@@ -1,22 +1,26 @@
 # The ridge test, which takes any number of outcomes.
 
-#' Call a ridge function of the core on a fit's rows
-#' @param core Function of a set of one, `argument` and the settings.
 #' @param fit Fit from `invreg()`.
-#' @param argument Its second argument.
+#' @return The argument of `check_pairs()`.
 #' @noRd
-run_ridge <- function(core, fit, argument) {
-  check_pairs(c(ridge = TRUE, chosen_options(fit$study), imputed = !is.null(fit$imputations)))
-  run_core(core, core_members(list(held_studies(fit))), argument)
+ridge_options <- function(fit) {
+  c(ridge = TRUE, chosen_options(fit$study), imputed = !is.null(fit$imputations))
 }
 
-#' @param fit Fit from `invreg()`.
+#' Whether the fit's options allow the test
+#' @inheritParams ridge_options
+#' @noRd
+takes_ridge <- function(fit) {
+  nrow(refused_pairs(ridge_options(fit))) == 0
+}
+
 #' @param method String, and `reps` an integer: the arguments of `global_test()`.
+#' @inheritParams ridge_options
 #' @return List: an htest's parts.
 #' @noRd
 ridge_test <- function(fit, method, reps) {
-  check_ridge_method(method)
-  found <- run_ridge(core_ridge, fit, TRUE)
+  check_pairs(c(ridge = TRUE, bootstrap = method == "bootstrap"))
+  found <- run_core(core_ridge, core_members(list(held_studies(fit))))
   test <- if (method == "randomization") {
     resampling_test(fit, "ridge", method, check_reps(reps), 1)
   } else {
@@ -30,39 +34,15 @@ ridge_test <- function(fit, method, reps) {
   )
 }
 
-#' The ridge test's p-value, or `NA` for a fit that it refuses
-#' @inheritParams ridge_test
+#' Each fit's p-value, or `NA` where the test is refused
+#' @param fits List of fits that have the same options.
+#' @param studies List of their studies, as from `held_studies()`.
 #' @noRd
-ridge_p_value <- function(fit) {
-  refused <- function(error) NA_real_
-  tryCatch(
-    run_ridge(core_ridge, fit, FALSE)$p.value,
-    invreg_error_conflict = refused, invreg_error_too_wide = refused,
-    invreg_error_too_few = refused
-  )
-}
-
-#' The ridge test of each of many families of a fit's outcomes
-#' @param fit Fit from `invreg()`.
-#' @param families List of integer vectors, none empty: places among the fit's outcomes.
-#' @return Matrix with a row for each. It is `NA` where no outcome varies.
-#' @noRd
-ridge_families <- function(fit, families) {
-  tests <- run_ridge(core_ridge_families, fit, lapply(families, as.integer))$tests
-  dimnames(tests) <- list(names(families), c("statistic", "p.value"))
-  tests
-}
-
-#' @inheritParams ridge_test
-#' @noRd
-check_ridge_method <- function(method) {
-  if (method == "bootstrap") {
-    conflict(
-      "These do not go together: `statistic = \"ridge\"` and `method = \"bootstrap\"`.",
-      "That test measures how alike different rows are, and a replicate repeats rows.",
-      "Use `method = \"randomization\"`, or `\"corrected\"`."
-    )
+ridge_p_values <- function(fits, studies = lapply(fits, held_studies)) {
+  if (!takes_ridge(fits[[1]])) {
+    return(rep(NA_real_, length(fits)))
   }
+  run_core(core_ridge_each, core_members(studies))$p.value
 }
 
 caution_ridge <- function() {

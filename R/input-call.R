@@ -134,10 +134,7 @@ read_left <- function(left, scope, n, used, family, options, computed, defined) 
   terms <- outcome_terms(found$left, scope, used)
   chosen <- list(terms = terms)
   if (!is.null(family)) {
-    each <- lapply(seq_along(terms), function(j) {
-      if (is.character(terms[[j]])) lapply(terms[[j]], as.name) else terms[j]
-    })
-    chosen <- family_terms(do.call(c, each), family, with_features(scope, family))
+    chosen <- family_terms(terms, family, scope)
     found[c("left", "others")] <- list(as.call(c(quote(cbind), chosen$terms)), chosen$others)
   }
   found$all <- found$outcomes <- read_outcomes(chosen$terms, scope, n, options$scale)

@@ -139,7 +139,7 @@ stays_together <- function(outcomes, term, columns, names) {
     return(identical(outcomes$recipe$parts[[term]][columns], names))
   }
   x <- outcomes$values[[term]]
-  length(columns) > 1 && NCOL(x) > most_columns && !outcomes$index$frame[term] &&
+  length(columns) > 1 && !outcomes$index$frame[term] &&
     identical(colnames(x)[columns], names)
 }
 

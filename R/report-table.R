@@ -22,13 +22,12 @@ estimate_table <- function(fit, part, level, method, adjust) {
     table[, "conf.low"] <- pmax(table[, "conf.low"], pmin(part$estimate, -0.5))
     table[, "conf.high"] <- pmin(table[, "conf.high"], pmax(part$estimate, 0.5))
   }
-  limits <- if (any(composite)) {
-    map_members(fit, function(one) composite_interval(one, level, interval_method(one, method)))
-  }
-  for (m in seq_along(limits)) {
-    table[which(composite)[m], c("statistic", "p.value", "conf.low", "conf.high")] <- c(
-      fits[[m]]$tests["composite", c("statistic", "p.value")], limits[[m]]
-    )
+  if (any(composite)) {
+    overall <- map_members(fit, function(one) {
+      limits <- composite_interval(one, level, interval_method(one, method))
+      c(one$tests["composite", c("statistic", "p.value")], limits)
+    })
+    table[composite, c("statistic", "p.value", "conf.low", "conf.high")] <- do.call(rbind, overall)
   }
   in_units <- c(estimate_columns, "std.error")
   table[, in_units] <- table[, in_units] * units_of(part)
@@ -37,7 +36,9 @@ estimate_table <- function(fit, part, level, method, adjust) {
     return(table)
   }
   adjusted <- adjust_effects(table[, "p.value"], part, adjust)
-  if (is_set(fit) && any(composite)) adjusted[composite] <- adjust_members(fit, adjust)
+  if (is_set(fit) && any(composite)) {
+    adjusted[composite] <- replace(adjust_members(fit, adjust), vapply(fits, is_wide, NA), NA)
+  }
   cbind(table, adj.p.value = adjusted)
 }
 

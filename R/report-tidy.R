@@ -119,9 +119,10 @@ describe_rows <- function(x, part, table) {
   if (!is.null(part$described)) {
     return(data.frame(part$described, term = part$terms, table, row.names = NULL))
   }
-  member <- pmax(cumsum(part$composite), 1)
+  places <- split_alike(seq_along(part$terms), pmax(cumsum(part$composite), 1))
+  rownames(table) <- NULL
   bind_members(x, function(fit, m) {
-    rows <- data.frame(term = part$terms[member == m], table[member == m, , drop = FALSE])
+    rows <- data.frame(term = part$terms[places[[m]]], table[places[[m]], , drop = FALSE])
     if (any(part$composite)) rows <- with_counts_used(rows, fit)
     replace(rows, c("treated", "control"), as.list(fit$arms[2:1]))
   })
@@ -147,7 +148,7 @@ glance.invreg <- function(x, ...) {
   composite <- x$coefficients[[1]]
   unbiased <- unbiased_composite(x)
   identity <- x$study$link == "identity"
-  data.frame(
+  row <- data.frame(
     composite = composite, adj.composite = x$adjusted,
     std.difference = if (identity) standardized_difference(composite, x) else NA_real_,
     statistic = x$tests["composite", "statistic"], p.value = x$tests["composite", "p.value"],
@@ -155,6 +156,11 @@ glance.invreg <- function(x, ...) {
     unbiased.composite = unbiased,
     unbiased.std.difference = standardized_difference(unbiased, x)
   )
+  if (is_wide(x)) {
+    test <- global_test(x, "adaptive")
+    row[c("statistic", "df", "p.value", "test")] <- list(NA_real_, NA_integer_, test$p.value, "adaptive")
+  }
+  row
 }
 
 #' @rdname tidy.invreg
@@ -168,7 +174,7 @@ glance.invreg_set <- function(x, ...) {
   contrast <- read_contrasts(given, x)
   compared <- "equal" %in% rownames(x$tests)
   ratios <- compared && any(is_ratio(contrast))
-  if (ratios) {
+  if (ratios || (compared && is_wide(x))) {
     x$tests["equal", ] <- tests_on_scale(x, contrasts_of(x, contrast), "equal")
     caution_joint_test(x, "equal")
   }

@@ -45,13 +45,14 @@ print_wide_overall <- function(x, digits) {
       paste("none.", x$untested)
     } else {
       sprintf(
-        "p %s, by the adaptive test, with ridge in the composite's place",
-        format_p(test$p.value, digits, "= ")
+        "p %s, by the adaptive test%s", format_p(test$p.value, digits, "= "),
+        describe_stand_in(test$parts)
       )
     },
     "Its parts" = if (!is.null(test)) {
-      names <- sub("^max$", "largest t", names(test$parts))
-      paste(names, "p", format_p(test$parts, digits, "= "), collapse = "; ")
+      parts <- test$parts[!is.na(test$parts)]
+      names <- sub("^max$", "largest t", names(parts))
+      paste(names, "p", format_p(parts, digits, "= "), collapse = "; ")
     }
   ), "  ")
 }
@@ -70,6 +71,16 @@ describe_crowding <- function(x) {
   }
 }
 
+#' The rows to print: all in their order, or else those with the smallest p-values
+#' @param p,size Numeric vectors. The second breaks ties.
+#' @inheritParams strongest_effects
+#' @noRd
+strongest_rows <- function(p, top, default, size = numeric(length(p))) {
+  if (is.null(top)) top <- if (length(p) > most_outcomes_shown) default else Inf
+  if (!identical(top, Inf)) check_count(top, "top")
+  if (top >= length(p)) seq_along(p) else order(p, -size)[seq_len(top)]
+}
+
 #' A summary with only its strongest effects, if there are too many to print
 #' @param x Summary of a fit.
 #' @param top The argument of `print()`.
@@ -79,14 +90,12 @@ describe_crowding <- function(x) {
 #' @noRd
 strongest_effects <- function(x, top, default) {
   count <- nrow(x$inverse)
-  if (is.null(top)) top <- if (count > most_outcomes_shown) default else Inf
-  if (!identical(top, Inf)) check_count(top, "top")
-  if (top >= count) {
+  table <- x$coefficients
+  rows <- strongest_rows(table[-1, "p.value"], top, default, abs(table[-1, "statistic"]))
+  if (length(rows) == count) {
     return(x)
   }
-  table <- x$coefficients
   p <- table[-1, if (x$adjust == "none") "p.value" else "adj.p.value"]
-  rows <- order(table[-1, "p.value"], -abs(table[-1, "statistic"]))[seq_len(top)]
   x$counts <- c(all = count, tested = sum(!is.na(p)), found = sum(p < 1 - x$level, na.rm = TRUE))
   by_outcome <- c("inverse", "means", "observed", "fmi", "explained", "hypotheses", "definitions")
   if (!is.null(names(x$contrast))) by_outcome <- c(by_outcome, "contrast")

@@ -63,6 +63,8 @@ new_set <- function(fits, plan, call) {
     ),
     class = "invreg_set"
   )
+  set["member_tests"] <- list(NULL)
+  if (any(vapply(fits, is_wide, NA))) set$layout$rooted <- TRUE
   set <- join_members(set, set$inference)
   notes <- c(set$notes, describe_uncompared(set), note_assigned(set))
   replace(set, c("means_vcov", "notes"), list(NULL, notes))
@@ -73,11 +75,12 @@ new_set <- function(fits, plan, call) {
 #' @return The set, with the joint `vcov`, the `tests`, and the members' `dependence`.
 #' @noRd
 join_members <- function(set, inference) {
+  if (!is.null(set$layout$rooted)) {
+    return(join_wide(set, inference))
+  }
   equalities <- equality_codes(set)
   members <- core_members(lapply(set$fits, held_studies), set$layout)
   result <- run_core(core_join, members, equalities, inference)
-  terms <- lapply(set$fits, function(fit) names(fit$coefficients))
-  names <- paste0(rep(names(terms), lengths(terms)), ": ", unlist(terms))
   tests <- name_tests(result$tests, c("composite", "hotelling", names(equalities)))
   if (length(set$fits) == 1) {
     alone <- suppressWarnings(results_under(set$fits[[1]], inference), classes = "invreg_warning")
@@ -94,8 +97,16 @@ join_members <- function(set, inference) {
     vcov <- effects_on_compliers(assigned, set$fits[[1]]$study)$vcov
   }
   replace(set, c("vcov", "tests", "dependence", "assigned"), list(
-    `dimnames<-`(vcov, list(names, names)), tests, result[c("correlation", "sizes")], assigned
+    name_covariance(vcov, joint_names(set)), tests, result[c("correlation", "sizes", "floor")],
+    assigned
   ))
+}
+
+#' @inheritParams join_members
+#' @noRd
+joint_names <- function(set) {
+  terms <- lapply(set$fits, function(fit) names(fit$coefficients))
+  paste0(rep(names(terms), lengths(terms)), ": ", unlist(terms, use.names = FALSE))
 }
 
 #' The set with those results under some inference, recomputed if it is not the set's own
@@ -110,6 +121,9 @@ joint_under <- function(set, inference) {
 #' @return Named list of integer vectors over all the effects.
 #' @noRd
 equality_codes <- function(set) {
+  if (length(set$fits) == length(unique(set$members$family))) {
+    return(stats::setNames(list(), character()))
+  }
   within <- function(...) term_codes(set, "inverse", c("family", ...))
   codes <- list(equal = within(), arm = within("by"), by = within("arm"))
   possible <- vapply(codes, anyDuplicated, 0) > 0

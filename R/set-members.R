@@ -6,7 +6,8 @@
 #' @param subset The argument, evaluated.
 #' @param scope List from `new_scope()`.
 #' @return List. `members` is a data frame that names them. For each there is its `family`'s
-#'   position, its `rows`, and the `treated` and `subsets` that its call would have.
+#'   position, its `rows`, and the `treated` and `subsets` that its call would have. In a large
+#'   set, `wide` says why they have no composites.
 #' @noRd
 plan_members <- function(request, families, by, subset, scope) {
   variables <- families[[1]]
@@ -19,7 +20,11 @@ plan_members <- function(request, families, by, subset, scope) {
     frequency = variables$frequency
   )
   rows <- take_rows(seq_len(variables$n), drop_rows(variables$subset, dropped$rows))
-  check_set_size(families, length(arms$values), length(subgroups$labels))
+  outcomes <- if (is.null(request$families)) list(variables$outcomes$names) else request$families
+  wide <- check_set_size(
+    sum(lengths(outcomes)), length(arms$values), length(subgroups$labels), length(rows),
+    request$options
+  )
   control_note <- if (arms$guessed) caution_control_choice(arms$labels)
   grid <- expand.grid(
     family = seq_along(families), subgroup = seq_along(subgroups$labels),
@@ -38,7 +43,7 @@ plan_members <- function(request, families, by, subset, scope) {
   }
   list(
     members = name_members(grid, arms, subgroups, names(families)), by = subgroups$name,
-    family = grid$family, rows = Map(narrow, grid$subgroup, grid$arm),
+    wide = wide, family = grid$family, rows = Map(narrow, grid$subgroup, grid$arm),
     treated = if (arms$chosen) as.list(arms$values[grid$arm]),
     subsets = Map(condition, grid$subgroup, grid$arm),
     dropped = if (!is.null(dropped)) list(rows = sum(dropped$rows), columns = dropped$columns),
@@ -143,24 +148,6 @@ read_subgroups <- function(by, variables, scope) {
       sum(is_blank(x, variables$subset))
     }, 0)))
   )
-}
-
-#' @param arms,subgroups Integers: how many there are, with the control.
-#' @inheritParams plan_members
-#' @noRd
-check_set_size <- function(families, arms, subgroups) {
-  outcomes <- vapply(families, function(variables) length(variables$outcomes$names), 0)
-  effects <- sum(outcomes) * (arms - 1) * subgroups
-  if (effects > most_columns) {
-    abort(
-      "too_wide", sprintf("A set can have at most %s.", count_of(most_columns, "effect")),
-      sprintf(
-        "This one has %s, from %s and %s of `by`.", with_commas(effects),
-        count_of(arms, "arm"), count_of(subgroups, "level")
-      ),
-      "If the treatment or `by` is a measurement, cut() it into a few groups."
-    )
-  }
 }
 
 #' Pass over an arm at a level that it is absent from, if another arm is compared there

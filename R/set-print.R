@@ -2,16 +2,17 @@
 
 #' @rdname invreg_set
 #' @export
-print.invreg_set <- function(x, digits = 3, ...) {
+print.invreg_set <- function(x, digits = 3, ..., top = NULL) {
   check_no_dots(..., .allow = print_arguments)
   digits <- check_count(digits, "digits")
   x <- check_analysis(x)
   alone <- length(outcome_names(x)) == 1
   report <- if (alone) summary(x) else summarize_members(x, 0.95, "romano-wolf")
   print_set_heading(report)
-  if (alone) print_member_effects(report, digits)
-  print_joint_tests(report$tests[rownames(report$tests) != "hotelling", , drop = FALSE], digits)
-  print_members(report, digits)
+  if (alone) print_member_effects(report, digits, top)
+  report$tests <- report$tests[rownames(report$tests) != "hotelling", , drop = FALSE]
+  print_joint_tests(report, digits)
+  print_members(report, digits, top)
   if (!alone) cat("\nsummary() and results_table() give the effect on each outcome.\n")
   print_set_notes(c(describe_logit(report$reports[[1]]), report$notes))
   invisible(x)
@@ -19,17 +20,17 @@ print.invreg_set <- function(x, digits = 3, ...) {
 
 #' @rdname invreg_set
 #' @export
-print.summary.invreg_set <- function(x, digits = 3, ...) {
+print.summary.invreg_set <- function(x, digits = 3, ..., top = NULL) {
   check_no_dots(..., .allow = print_arguments)
   digits <- check_count(digits, "digits")
   print_set_heading(x)
   print_rows <- if (is.null(x$combinations)) print_member_effects else print_combinations
   alone <- has_one_outcome(x)
-  if (alone) print_rows(x, digits)
+  if (alone) print_rows(x, digits, top)
   asked <- if (is.null(x$combinations)) x$reports else list(x$combinations)
-  print_joint_tests(x$tests, digits, unlist(lapply(asked, `[[`, "contrast")))
-  print_members(x, digits)
-  if (!alone) print_rows(x, digits)
+  print_joint_tests(x, digits, unlist(lapply(asked, `[[`, "contrast")))
+  print_members(x, digits, top)
+  if (!alone) print_rows(x, digits, top)
   print_set_notes(c(describe_logit(x$reports[[1]]), x$notes))
   invisible(x)
 }
@@ -37,7 +38,7 @@ print.summary.invreg_set <- function(x, digits = 3, ...) {
 #' @param x List from `summarize_members()`.
 #' @noRd
 has_one_outcome <- function(x) {
-  length(unique(unlist(lapply(x$reports, function(report) rownames(report$inverse))))) == 1
+  x$outcomes == 1
 }
 
 #' @param x List from `summarize_members()`.
@@ -48,10 +49,9 @@ print_set_heading <- function(x) {
   for (count in c("strata", "clusters")) {
     first$design[[count]] <- vapply(x$reports, function(report) report$design[[count]], 0)
   }
-  outcomes <- unique(unlist(lapply(x$reports, function(report) rownames(report$inverse))))
   cat(sprintf(
     "Inverse regression: %s, on %s and %s\n\n", count_of(nrow(members), "comparison"),
-    count_of(length(outcomes), "outcome"), count_of(x$nobs, "row")
+    count_of(x$outcomes, "outcome"), count_of(x$nobs, "row")
   ))
   values <- function(column) listing(unique(members[[column]]), "", 12)
   print_fields(c(
@@ -104,12 +104,16 @@ describe_unplaced <- function(dropped) {
   }
 }
 
-#' @param tests Matrix of a set's tests.
+#' @param x List from `summarize_members()`.
 #' @param digits Integer.
 #' @param contrast Character vector: those of the effects printed beside them.
 #' @noRd
-print_joint_tests <- function(tests, digits, contrast = "difference") {
+print_joint_tests <- function(x, digits, contrast = "difference") {
+  tests <- x$tests
   cat("\nTests of the whole set\n")
+  if (!is.null(x$wide)) {
+    return(print_wide_joint_tests(tests, digits))
+  }
   print_columns(test_columns(tests, digits), joint_test_names[rownames(tests)])
   print_remarks(describe_failed_tests(tests))
   if (!"equal" %in% rownames(tests)) {
@@ -122,33 +126,93 @@ print_joint_tests <- function(tests, digits, contrast = "difference") {
   })
 }
 
-#' @param x List from `summarize_members()`.
+#' @param tests Matrix of a wide set's tests.
 #' @param digits Integer.
 #' @noRd
-print_members <- function(x, digits) {
-  members <- x$members
-  first <- x$reports[[1]]
+print_wide_joint_tests <- function(tests, digits) {
+  p <- format_p(tests["composite", "p.value"], digits, "= ")
+  print_fields(c("No effect anywhere" = paste0("p ", p, ", by Simes's rule on the members' tests")), "  ")
+  if ("equal" %in% rownames(tests)) {
+    print_remarks("global_test(set, null = \"equal\") tests whether the members' effects differ.")
+  }
+}
+
+#' @param x List from `summarize_members()`.
+#' @param digits Integer.
+#' @param top The argument of `print()`.
+#' @noRd
+print_members <- function(x, digits, top) {
+  shown <- strongest_rows(x$members$p.value, top, 20)
+  members <- x$members[shown, ]
+  dropped <- x$rows_dropped[shown]
+  composed <- Find(function(report) is.null(report$wide), x$reports)
   numbers <- format_composites(members, digits)
-  dropped <- vapply(x$reports, rows_dropped, 0)
+  inference <- inference_columns(x, members, numbers, digits)
   columns <- list(
     "n (T/C)" = paste0(members$n.treated, "/", members$n.control),
     Dropped = if (any(dropped > 0)) with_commas(dropped),
-    Composite = numbers[, 1], inference_columns(x, members, numbers, digits)
+    Outcomes = if (!is.null(x$wide)) with_commas(members$outcomes), Test = members$test,
+    Composite = if (!is.null(composed)) numbers[, 1],
+    if (is.null(composed)) inference[, -1, drop = FALSE] else inference
   )
-  cat("\nOverall effect in each member (", describe_composite(first$link), ")\n", sep = "")
+  cat(if (is.null(composed)) {
+    "\nTest of no effect in each member\n"
+  } else {
+    paste0("\nOverall effect in each member (", describe_composite(composed$link), ")\n")
+  })
   print_columns(columns, members$member)
   print_remarks(paste(collapse = " ", c(
-    if (is.null(first$unbiased)) "The composites are the paper's, which are biased upwards.",
-    if (!is.null(first$unbiased)) "The composites are median-unbiased.",
-    if (x$adjust != "none") "The adjustment is across the members, and leaves the intervals alone.",
+    describe_member_tests(x, composed), describe_other_members(x, length(shown)),
     if (any(dropped > 0)) "A member in `$fits` prints why it dropped rows."
   )))
 }
 
-#' @param x Summary of a set.
-#' @param digits Integer.
+#' @param composed Summary of a member that has a composite, or `NULL`.
+#' @inheritParams print_members
 #' @noRd
-print_member_effects <- function(x, digits) {
+describe_member_tests <- function(x, composed) {
+  kind <- if (is.null(composed$unbiased)) "the paper's, which are biased upwards" else "median-unbiased"
+  method <- adjustment_name(sub("romano-wolf", "holm", x$adjust))
+  c(
+    if (!is.null(composed)) sprintf("The composites are %s.", kind), x$wide,
+    if ("Simes" %in% x$members$test) {
+      "Where the ridge test is refused, Simes's rule joins the member's single tests."
+    },
+    if (x$adjust == "none") {
+      NULL
+    } else if (is.null(x$wide)) {
+      "The adjustment is across the members, and leaves the intervals alone."
+    } else {
+      sprintf("The adjustment is across the members, by %s.", method)
+    }
+  )
+}
+
+#' @param shown Integer: how many are.
+#' @inheritParams print_members
+#' @noRd
+describe_other_members <- function(x, shown) {
+  members <- x$members
+  if (shown < nrow(members)) {
+    p <- members[[if (x$adjust == "none") "p.value" else "adj.p.value"]]
+    sprintf(
+      "Of %s, these have the smallest p-values, and %s in all %s %sp < %g. %s",
+      count_of(nrow(members), "member"), with_commas(sum(p < 1 - x$level, na.rm = TRUE)),
+      if (sum(p < 1 - x$level, na.rm = TRUE) == 1) "has" else "have",
+      if (x$adjust == "none") "" else "adjusted ", 1 - x$level,
+      "`summary()$members` lists every one."
+    )
+  }
+}
+
+#' @param x Summary of a set.
+#' @inheritParams print_members
+#' @noRd
+print_member_effects <- function(x, digits, top) {
+  if (length(x$reports) < nrow(x$members)) {
+    return(cat("\ntidy() lists the effect on each outcome.\n"))
+  }
+  x$reports <- lapply(x$reports, strongest_effects, top, 10)
   first <- x$reports[[1]]
   on <- if (has_one_outcome(x)) paste(" on", rownames(first$inverse))
   cat("\n", describe_means(first), ", and effect", on, " (", sep = "")
@@ -165,8 +229,9 @@ print_member_effects <- function(x, digits) {
     print_columns(list(`colnames<-`(do.call(rbind, rows), colnames(widest))), names(tables))
   } else {
     for (member in names(tables)) {
-      cat("\n", member, "\n", sep = "")
+      cat("\n", member, for_strongest(x$reports[[member]]), "\n", sep = "")
       print_columns(tables[member], rownames(x$reports[[member]]$means))
+      print_remarks(describe_rest(x$reports[[member]]))
     }
     cat("\n")
   }
@@ -184,18 +249,23 @@ print_member_effects <- function(x, digits) {
 
 #' @inheritParams print_member_effects
 #' @noRd
-print_combinations <- function(x, digits) {
+print_combinations <- function(x, digits, top) {
   first <- x$reports[[1]]
   own <- c(x$combinations, x[c("coefficients", "level", "adjust")])
   cat("\nCombinations of the members' effects\n")
-  rows <- seq_len(nrow(own$rows))
-  print_columns(effect_columns(own, digits, brief = TRUE, rows), rownames(own$coefficients))
+  count <- nrow(own$rows)
+  rows <- strongest_rows(own$coefficients[, "p.value"], top, 20)
+  table <- do.call(cbind, effect_columns(own, digits, brief = TRUE, seq_len(count)))
+  print_columns(list(table[rows, , drop = FALSE]), rownames(own$coefficients)[rows])
   print_remarks(c(
     paste(collapse = " ", c(
       sprintf("A member's effect: %s.", describe_effects(first$scale, own$contrast)),
       if (any(is_ratio(own$contrast))) "Ratios are combined through their logarithms."
     )),
-    describe_adjustment(x$adjust, length(rows)),
+    if (length(rows) < count) {
+      sprintf("These are the strongest of %s, which tidy() lists.", with_commas(count))
+    },
+    describe_adjustment(x$adjust, count),
     describe_sides(own$hypotheses$alternative, x$level),
     describe_marks(correction_marks(own), first, any(vapply(x$reports, has_rates, NA)))
   ))

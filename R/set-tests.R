@@ -42,27 +42,18 @@ test_set <- function(set, statistic, method, null, direction, contrast) {
       "The test of equal effects is \"hotelling\", or \"wald\"."
     )
   }
-  fits <- map_members(set, results_under, method)
-  joint <- replace(joint_under(set, method), "fits", list(fits))
-  if (any(is_ratio(contrast))) {
-    ratios <- log_ratios_of(set, contrast, effects_of(joint), method)
-    joint$tests <- tests_on_scale(joint, ratios, null)
-  }
-  test_of <- function(statistic) {
-    if (statistic == "max") {
-      return(largest_t(joint))
-    }
-    row <- if (null != "zero") null else sub("wald", "hotelling", statistic)
-    caution_joint_test(joint, row)
-    name <- if (length(fits) > 1) "sum of chi-squares" else "n * composite"
-    htest_parts(joint$tests[row, ], if (row == "composite") name)
-  }
-  adaptive <- statistic == "adaptive"
-  test <- if (adaptive) adaptive_test(set, method, direction, test_of) else test_of(statistic)
+  test_of <- function(statistic) joint_test(joint, statistic, null)
+  if (statistic != "ridge") joint <- joint_for(set, method, null, contrast)
+  test <- switch(statistic,
+    adaptive = adaptive_test(set, method, direction, test_of),
+    ridge = ridge_test_of_set(set),
+    test_of(statistic)
+  )
   test$method <- sprintf(
-    "Inverse regression: %s test of %s, %s", test_names[[statistic]],
+    "Inverse regression: %s of %s, %s", c(test$title, paste(test_names[[statistic]], "test"))[1],
     tolower(joint_test_names[[if (null == "zero") "composite" else null]]), method
   )
+  test$title <- NULL
   test$alternative <- if (null == "zero") {
     "the treatment affects at least one outcome in at least one member"
   } else if (!is.null(set$assigned)) {
@@ -72,6 +63,53 @@ test_set <- function(set, statistic, method, null, direction, contrast) {
   }
   test$data.name <- listing(names(set$fits), "\"")
   structure(test, class = "htest")
+}
+
+#' The set with its members' and joint results under some inference, and the test of `null`
+#' @inheritParams test_set
+#' @noRd
+joint_for <- function(set, method, null, contrast) {
+  fits <- map_members(set, results_under, method)
+  joint <- replace(joint_under(set, method), "fits", list(fits))
+  if (any(is_ratio(contrast))) {
+    ratios <- log_ratios_of(set, contrast, effects_of(joint), method)
+    joint$tests <- tests_on_scale(joint, ratios, null)
+  } else if (is_wide(set) && null != "zero") {
+    joint$tests <- tests_on_scale(joint, effects_of(joint), null)
+  }
+  if (is_wide(set)) joint$wide <- Find(is_wide, set$fits)$study$wide
+  joint
+}
+
+#' @param joint List from `joint_for()`.
+#' @inheritParams test_set
+#' @return List: an htest's parts.
+#' @noRd
+joint_test <- function(joint, statistic, null) {
+  if (statistic == "max") {
+    return(largest_t(joint))
+  }
+  row <- if (null != "zero") null else sub("wald", "hotelling", statistic)
+  if (is_wide(joint)) {
+    return(wide_joint_test(joint, row))
+  }
+  caution_joint_test(joint, row)
+  name <- if (length(joint$fits) > 1) "sum of chi-squares" else "n * composite"
+  htest_parts(joint$tests[row, ], if (row == "composite") name)
+}
+
+#' @inheritParams test_set
+#' @noRd
+ridge_test_of_set <- function(set) {
+  check_pairs(ridge_options(set$fits[[1]]))
+  p <- stats::setNames(ridge_p_values(set$fits), names(set$fits))
+  if (anyNA(p)) {
+    warn(
+      "singular", sprintf("These members have no ridge test: %s.", listing(names(p)[is.na(p)], "\"")),
+      "global_test() says why for each one in `$fits`."
+    )
+  }
+  c(simes_test(p), title = "Simes's combination of the members' ridge tests")
 }
 
 #' Number a set's estimates, alike where only their families differ
@@ -89,11 +127,14 @@ family_numbers <- function(x) {
   if (!is.null(x$members$family)) match(x$members$family, unique(x$members$family))
 }
 
-#' The members' composite tests, adjusted for there being several
+#' The members' tests, adjusted for there being several
 #' @param set Set from `invreg_set()`.
 #' @param adjust String from `check_adjust()`.
 #' @noRd
 adjust_members <- function(set, adjust) {
+  if (is_wide(set)) {
+    return(adjust_p(set$member_tests$p.value, sub("romano-wolf", "holm", adjust), family_numbers(set)))
+  }
   p <- vapply(unname(set$fits), function(fit) fit$tests["composite", "p.value"], 0)
   if (adjust != "romano-wolf") {
     return(adjust_p(p, adjust, family_numbers(set)))
@@ -102,8 +143,11 @@ adjust_members <- function(set, adjust) {
   tested <- !is.na(p) & sizes > 0
   kept <- rep(tested, sizes)
   if (sum(tested) > 1) {
-    correlation <- set$dependence$correlation[kept, kept]
-    p[tested] <- core_step_down_blocks(p[tested], correlation, sizes[tested], core_settings())
+    blocks <- list(
+      correlation = set$dependence$correlation[kept, kept], sizes = sizes[tested],
+      floor = set$dependence$floor
+    )
+    p[tested] <- core_step_down_blocks(p[tested], blocks, core_settings())
   }
   p
 }

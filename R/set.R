@@ -110,7 +110,10 @@ invreg_set <- function(formula, data = NULL, ..., control = NULL, by = NULL, fam
       grouping <- c(read_group_argument(written, by, scope, caller), list(written = written))
       read_members(request, grouping, arguments, scope, first, collect)
     })
-    new_set(fit_members(found, request$options$inference, collect), found[[1]]$plan, call)
+    plan <- found[[1]]$plan
+    made <- list(fits = fit_members(found, request$options$inference, collect), plan = plan)
+    if (!is.null(plan$cuts)) made <- cut_families(made$fits, plan, names(request$families))
+    new_set(made$fits, made$plan, call)
   })
   if (request$keep_rows) set else without_rows(set)
 }
@@ -147,11 +150,14 @@ read_members <- function(request, by, arguments, scope, first, collect) {
     request$treated <- plan$treated[[m]]
     request$call$treated <- plan$treated[[m]]
     request$call$subset <- plan$subsets[[m]]
-    collect(plan$members$member[m], read_study(request, variables, scope, first))
+    one <- collect(plan$members$member[m], read_study(request, variables, scope, first))
+    if (!is.null(plan$wide)) one$study$wide <- plan$wide
+    one
   })
   used <- lapply(studies, function(one) rows_used(one$source))
   plan <- c(plan[c("members", "by", "dropped", "notes")], lay_out(used, families[[1]]))
   if (first) plan$notes <- c(plan$notes, caution_shared_units(studies, used, families[[1]], plan))
+  plan$cuts <- families[[1]]$cuts
   list(plan = plan, studies = studies)
 }
 

@@ -348,15 +348,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_step_down_blocks
-Rcpp::NumericVector core_step_down_blocks(const Rcpp::NumericVector& p_values, const Rcpp::NumericMatrix& correlation, const Rcpp::NumericVector& sizes, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_step_down_blocks(SEXP p_valuesSEXP, SEXP correlationSEXP, SEXP sizesSEXP, SEXP settingsSEXP) {
+Rcpp::NumericVector core_step_down_blocks(const Rcpp::NumericVector& p_values, const Rcpp::List& blocks, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_step_down_blocks(SEXP p_valuesSEXP, SEXP blocksSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type p_values(p_valuesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type correlation(correlationSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type sizes(sizesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_step_down_blocks(p_values, correlation, sizes, settings));
+    rcpp_result_gen = Rcpp::wrap(core_step_down_blocks(p_values, blocks, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -608,26 +607,24 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_ridge
-Rcpp::List core_ridge(const Rcpp::List& members, const bool validate, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_ridge(SEXP membersSEXP, SEXP validateSEXP, SEXP settingsSEXP) {
+Rcpp::List core_ridge(const Rcpp::List& members, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_ridge(SEXP membersSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
-    Rcpp::traits::input_parameter< const bool >::type validate(validateSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_ridge(members, validate, settings));
+    rcpp_result_gen = Rcpp::wrap(core_ridge(members, settings));
     return rcpp_result_gen;
 END_RCPP
 }
-// core_ridge_families
-Rcpp::List core_ridge_families(const Rcpp::List& members, const Rcpp::List& families, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_ridge_families(SEXP membersSEXP, SEXP familiesSEXP, SEXP settingsSEXP) {
+// core_ridge_each
+Rcpp::List core_ridge_each(const Rcpp::List& members, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_ridge_each(SEXP membersSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type families(familiesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_ridge_families(members, families, settings));
+    rcpp_result_gen = Rcpp::wrap(core_ridge_each(members, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -689,7 +686,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_simultaneous_alpha", (DL_FUNC) &_invreg_core_simultaneous_alpha, 3},
     {"_invreg_core_gatekeeping", (DL_FUNC) &_invreg_core_gatekeeping, 2},
     {"_invreg_core_sharpened", (DL_FUNC) &_invreg_core_sharpened, 1},
-    {"_invreg_core_step_down_blocks", (DL_FUNC) &_invreg_core_step_down_blocks, 4},
+    {"_invreg_core_step_down_blocks", (DL_FUNC) &_invreg_core_step_down_blocks, 3},
     {"_invreg_core_test_equal", (DL_FUNC) &_invreg_core_test_equal, 1},
     {"_invreg_core_largest_t", (DL_FUNC) &_invreg_core_largest_t, 3},
     {"_invreg_core_simes", (DL_FUNC) &_invreg_core_simes, 1},
@@ -711,8 +708,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_design_effects", (DL_FUNC) &_invreg_core_design_effects, 4},
     {"_invreg_core_plan_resampling", (DL_FUNC) &_invreg_core_plan_resampling, 3},
     {"_invreg_core_resample", (DL_FUNC) &_invreg_core_resample, 5},
-    {"_invreg_core_ridge", (DL_FUNC) &_invreg_core_ridge, 3},
-    {"_invreg_core_ridge_families", (DL_FUNC) &_invreg_core_ridge_families, 3},
+    {"_invreg_core_ridge", (DL_FUNC) &_invreg_core_ridge, 2},
+    {"_invreg_core_ridge_each", (DL_FUNC) &_invreg_core_ridge_each, 2},
     {"_invreg_core_wchisq", (DL_FUNC) &_invreg_core_wchisq, 5},
     {"_invreg_core_rwchisq", (DL_FUNC) &_invreg_core_rwchisq, 2},
     {NULL, NULL, 0}

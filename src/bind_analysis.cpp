@@ -173,6 +173,7 @@ Rcpp::List core_join(const Rcpp::List& members, const Rcpp::List& equalities,
         Named("covariance") = to_r(
             composites_first(set.joint.covariance, set.joint.starts).whole()),
         Named("tests") = tests, Named("correlation") = to_r(blocks.correlation),
+        Named("floor") = blocks.floor,
         Named("sizes") = to_r(invreg::Vector(blocks.sizes.cast<double>())));
   });
 }

@@ -155,12 +155,13 @@ Rcpp::NumericVector core_sharpened(const Rcpp::NumericVector& adjusted) {
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector core_step_down_blocks(
-    const Rcpp::NumericVector& p_values, const Rcpp::NumericMatrix& correlation,
-    const Rcpp::NumericVector& sizes, const Rcpp::List& settings) {
+Rcpp::NumericVector core_step_down_blocks(const Rcpp::NumericVector& p_values,
+                                          const Rcpp::List& blocks,
+                                          const Rcpp::List& settings) {
   return to_r(invreg::step_down_blocks(
       invreg::as_vector(p_values),
-      {invreg::as_matrix(correlation), invreg::as_vector(sizes).cast<int>()},
+      {invreg::as_matrix(blocks["correlation"]),
+       as_vector(blocks["sizes"]).cast<int>(), blocks["floor"]},
       invreg::as_context(settings)));
 }
 

@@ -5,34 +5,19 @@
 // R's headers come last.
 #include "bind.h"
 
-namespace {
+using invreg::to_r;
+using Rcpp::Named;
 
-invreg::Study only_study(const Rcpp::List& members) {
-  const invreg::Members fit = invreg::as_members(members, "");
-  invreg::require(fit.count == 1 && fit.versions.count() == 1);
-  return invreg::list_people(fit.study(0, 0));
-}
-
-}  // namespace
-
-// Takes a set of one. With `validate`, it also gives the regression.
+// Takes a set of one, and gives its test and its regression.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_ridge(const Rcpp::List& members, const bool validate,
-                      const Rcpp::List& settings) {
-  using invreg::to_r;
-  using Rcpp::Named;
+Rcpp::List core_ridge(const Rcpp::List& members, const Rcpp::List& settings) {
   return invreg::guarded([&] {
-    const invreg::Study study = only_study(members);
+    const invreg::Study study =
+        invreg::list_people(invreg::as_members(members, "").study(0, 0));
     const invreg::Context context = invreg::as_context(settings);
-    const invreg::Family family = invreg::all_outcomes(study);
-    const invreg::RidgeRows rows(study,
-                                 static_cast<invreg::Index>(family.size()),
-                                 invreg::Sight::kSeesArms, context);
-    const invreg::RidgeTest test =
-        invreg::RidgeGroups(rows).test(family, context);
-    const invreg::RidgeFit fit =
-        validate ? invreg::validate_ridge(rows, family, context)
-                 : invreg::RidgeFit();
+    const invreg::RidgeRows rows(study, invreg::Sight::kSeesArms, context);
+    const invreg::RidgeTest test = invreg::RidgeGroups(rows).test(context);
+    const invreg::RidgeFit fit = invreg::validate_ridge(rows, context);
     return Rcpp::List::create(Named("statistic") = to_r(test.statistic),
                               Named("p.value") = to_r(test.p_value),
                               Named("composite") = to_r(fit.composite),
@@ -42,27 +27,19 @@ Rcpp::List core_ridge(const Rcpp::List& members, const bool validate,
   });
 }
 
-// Takes a set of one, and each family's places among its outcomes, from one.
-// `tests` has a row for each: its statistic and p-value.
+// Each member's p-value.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_ridge_families(const Rcpp::List& members,
-                               const Rcpp::List& families,
-                               const Rcpp::List& settings) {
+Rcpp::List core_ridge_each(const Rcpp::List& members,
+                           const Rcpp::List& settings) {
   return invreg::guarded([&] {
-    const invreg::Study study = only_study(members);
-    std::vector<invreg::Family> places;
-    for (SEXP given : families) {
-      invreg::Codes codes;
-      const invreg::Index last =
-          invreg::read_codes(given, Rf_xlength(given), codes);
-      invreg::require(last > 0 && last <= invreg::width(study.outcomes));
-      places.emplace_back(codes.data(), codes.data() + codes.size());
-    }
-    const std::vector<invreg::RidgeTest> found =
-        invreg::test_families(study, places, invreg::as_context(settings));
-    invreg::Matrix tests(found.size(), 2);
-    for (invreg::Index k = 0; k < tests.rows(); ++k)
-      tests.row(k) << found[k].statistic, found[k].p_value;
-    return Rcpp::List::create(Rcpp::Named("tests") = invreg::to_r(tests));
+    const invreg::Members set = invreg::as_members(members, "");
+    const std::vector<invreg::RidgeTest> tests = invreg::test_each(
+        set.count,
+        [&](const invreg::Index m) { return list_people(set.study(m, 0)); },
+        invreg::as_context(settings));
+    invreg::Vector p_values(set.count);
+    for (invreg::Index m = 0; m < set.count; ++m)
+      p_values[m] = tests[m].p_value;
+    return Rcpp::List::create(Named("p.value") = to_r(p_values));
   });
 }

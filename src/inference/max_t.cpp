@@ -30,13 +30,12 @@ constexpr Index kPolledSteps = 5000;
 
 // A column for each draw. The stream is fixed, so results repeat and R's
 // generator is not touched.
-Matrix correlated_normals(const Matrix& correlation, const Index count,
+Matrix correlated_normals(const Matrix& root, const Index count,
                           const Context& context) {
-  const Index size = correlation.rows();
+  const Index size = root.rows();
   Stream stream(0, 0);
   Matrix draws(size, count);
   for (Index i = 0; i < draws.size(); ++i) draws(i) = stream.uniform();
-  const Matrix root = square_root(correlation);
   const auto task = [&](const Index number, int /*worker*/) {
     const Index first = number * kBlockRows;
     auto some = draws.middleCols(first, std::min(kBlockRows, count - first));
@@ -67,8 +66,8 @@ class UnionSampler {
         size <= kFewScores
             ? 1
             : std::min(kMostUses, 2 + (size - kFewScores) / kScoresPerUse);
-    draws_ =
-        correlated_normals(correlation_, (uses_ - 1) / repeats_ + 1, context);
+    draws_ = correlated_normals(square_root(correlation_),
+                                (uses_ - 1) / repeats_ + 1, context);
   }
 
   // For the scores from `first` on, each extreme with this probability.
@@ -148,14 +147,17 @@ class BlockSampler {
             std::min(kMostDraws, kMostCells / blocks.correlation.rows()) / 4 /
                 blocks.sizes.size(),
             1)),
-        draws_(correlated_normals(blocks.correlation,
-                                  rounds_ * blocks.sizes.size(), context)) {}
+        draws_(correlated_normals(blocks.root(), rounds_ * blocks.sizes.size(),
+                                  context)) {}
 
   double any_extreme(const std::vector<Index>& among,
                      const double probability) const {
     if (among.size() == 1 || probability == 0 || probability >= 1) {
       return probability;
     }
+    Array limits(blocks_.sizes.size());
+    for (const Index block : among)
+      limits[block] = chi_square_from_tail(probability, blocks_.sizes[block]);
     double total = 0;
     for (const Index forced : among) {
       const Matrix draws = force(forced, probability);
@@ -166,9 +168,7 @@ class BlockSampler {
             draws.middleRows(blocks_.first(other), blocks_.sizes[other])
                 .colwise()
                 .squaredNorm();
-        extreme +=
-            (squares >= chi_square_from_tail(probability, blocks_.sizes[other]))
-                .cast<double>();
+        extreme += (squares >= limits[other]).cast<double>();
       }
       total += extreme.inverse().mean();
     }
@@ -223,6 +223,24 @@ Vector step_down(const Vector& p_values, const Index steps,
 }
 
 }  // namespace
+
+Vector Blocks::spectrum() const {
+  const std::optional<Eigensystem> thin = thin_eigensystem(correlation, floor);
+  if (!thin) return eigenvalues(correlation).cwiseMax(0);
+  Vector all = Vector::Constant(correlation.rows(), floor);
+  all.tail(thin->values.size()) = thin->values;
+  return all;
+}
+
+Matrix Blocks::root() const {
+  const std::optional<Eigensystem> thin = thin_eigensystem(correlation, floor);
+  if (!thin) return square_root(correlation);
+  const Vector excess = thin->values.array().sqrt() - std::sqrt(floor);
+  Matrix all = product(thin->vectors * excess.asDiagonal(),
+                       Matrix(thin->vectors.transpose()));
+  all.diagonal().array() += std::sqrt(floor);
+  return all;
+}
 
 Vector step_down_p_values(const Vector& p_values, const Scores& scores,
                           const Index steps, const Context& context) {

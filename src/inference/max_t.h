@@ -40,8 +40,13 @@ double simultaneous_alpha(double alpha, const Scores& scores,
 struct Blocks {
   Matrix correlation;
   Codes sizes;
+  // What was added to the eigenvalues. With more scores than independent
+  // groups, most of them are just this.
+  double floor = 0;
 
   Index first(const Index block) const { return sizes.head(block).sum(); }
+  Vector spectrum() const;
+  Matrix root() const;
 };
 
 // The step-down adjustment of tests that each stand for a block's chi-square.

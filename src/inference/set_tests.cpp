@@ -8,6 +8,7 @@
 #include "inference/intervals.h"
 #include "numerics/distributions.h"
 #include "numerics/kernels.h"
+#include "numerics/sparse.h"
 #include "tuning.h"
 
 namespace invreg {
@@ -151,7 +152,7 @@ double null_form(const SetInference& set, const Matrix& contrasts,
 double real_dependence(const Joint& joint, const Matrix& whitener,
                        const Blocks& blocks) {
   const Index count = blocks.sizes.size();
-  const Matrix precision = product(whitener, Matrix(whitener.transpose()));
+  const Matrix precision = times_sparse(whitener, whitener.transpose());
   Matrix chance = Matrix::Zero(count, count);
   for (const Cell& cell : joint.cells) {
     const Vector parts = submatrix(precision, cell.columns)
@@ -190,7 +191,7 @@ double real_dependence(const Joint& joint, const Matrix& whitener,
 Test test_contrasts(const SetInference& set, const Matrix& contrasts) {
   const Joint& joint = set.joint;
   const Vector x = cross(contrasts, joint.estimates);
-  const Matrix within = sandwich(contrasts, joint.within());
+  const Matrix within = sparse_sandwich(contrasts, joint.within());
   const Array scale =
       cross(Matrix(contrasts.cwiseAbs()), joint.covariance.variances());
   const Cholesky factor(within, kRedundantVariance * scale);
@@ -269,9 +270,11 @@ Blocks dependence(const SetInference& set) {
     blocks.sizes[m] = static_cast<int>(factor.rank());
   }
   whitener.conservativeResize(Eigen::NoChange, count);
-  blocks.correlation = sandwich(whitener, within);
+  blocks.correlation = sparse_sandwich(whitener, within);
   if (set.corrected && (blocks.sizes > 0).all()) {
-    blocks.correlation *= real_dependence(joint, whitener, blocks);
+    const double kept = real_dependence(joint, whitener, blocks);
+    blocks.correlation *= kept;
+    blocks.floor = 1 - kept;
     blocks.correlation.diagonal().setOnes();
   }
   return blocks;
@@ -287,10 +290,9 @@ Test combine_composites(const SetInference& set, const Blocks& blocks) {
         std::clamp(p, std::numeric_limits<double>::min(), 1.0),
         blocks.sizes[m]);
   }
-  test.p_value =
-      std::exp(spectrum_law(eigenvalues(blocks.correlation).cwiseMax(0))
-                   .log_probability(test.statistic, Tail::kUpper)
-                   .value);
+  test.p_value = std::exp(spectrum_law(blocks.spectrum())
+                              .log_probability(test.statistic, Tail::kUpper)
+                              .value);
   return test;
 }
 

@@ -113,6 +113,10 @@ Cholesky::Cholesky(const ConstView& matrix, const Array& floors)
     const auto above = upper_.col(i).head(i);
     const double pivot = upper_(i, i) - above.squaredNorm();
     kept_[i] = pivot > floors[i] && pivot > 0;
+    if (!kept_[i] && std::isfinite(pivot)) {
+      upper_.row(i).tail(size - i - 1).setZero();
+      continue;
+    }
     if (kept_[i]) reciprocal_[i] = 1 / std::sqrt(pivot);
     for (Index j = i + 1; j < size; ++j) {
       upper_(i, j) =
@@ -150,7 +154,13 @@ Matrix Cholesky::solve(const ConstView& right) const {
 
 Matrix Cholesky::whitener() const {
   Matrix result = Matrix::Identity(upper_.rows(), upper_.cols());
-  for (Index j = 0; j < result.cols(); ++j) backward(result.col(j).head(j + 1));
+  for (Index j = 0; j < result.cols(); ++j) {
+    if (kept_[j]) {
+      backward(result.col(j).head(j + 1));
+    } else {
+      result(j, j) = 0;
+    }
+  }
   return result;
 }
 
@@ -218,6 +228,33 @@ Matrix square_root(const Matrix& matrix) {
   const Vector roots = system.values.cwiseMax(0).cwiseSqrt();
   const Matrix rotation = system.vectors.transpose();
   return cross(rotation, Matrix(roots.asDiagonal() * rotation));
+}
+
+// By Cholesky's steps, on the largest pivot first.
+std::optional<Eigensystem> thin_eigensystem(const Matrix& matrix,
+                                            const double floor) {
+  constexpr Index kLeastSize = 200;
+  const Index size = matrix.rows();
+  if (size < kLeastSize || !matrix.allFinite()) return std::nullopt;
+  Matrix root(size, size / 2);
+  Array left = matrix.diagonal().array() - floor;
+  const double rounding = kRankTolerance * matrix.diagonal().maxCoeff();
+  Index rank = 0;
+  for (Index pivot = 0; left.maxCoeff(&pivot) > rounding; ++rank) {
+    if (rank == root.cols()) return std::nullopt;
+    allow_interrupt(size * rank);
+    auto column = root.col(rank);
+    column = matrix.col(pivot);
+    column[pivot] -= floor;
+    add_product(root.leftCols(rank), -root.row(pivot).head(rank).transpose(),
+                column);
+    column /= std::sqrt(left[pivot]);
+    left -= column.array().square();
+  }
+  const auto thin = root.leftCols(rank);
+  const Eigensystem small = eigensystem(cross(thin, thin));
+  return Eigensystem{small.values.array() + floor,
+                     product(thin, small.vectors).colwise().normalized()};
 }
 
 }  // namespace invreg

@@ -2,6 +2,7 @@
 #ifndef INVREG_NUMERICS_LINALG_H_
 #define INVREG_NUMERICS_LINALG_H_
 
+#include <optional>
 #include <vector>
 
 #include "numerics/types.h"
@@ -66,6 +67,10 @@ Eigensystem tridiagonal_eigensystem(const Vector& diagonal,
 
 // R with R R' = matrix, for a positive semidefinite matrix.
 Matrix square_root(const Matrix& matrix);
+
+// Of a large matrix whose least eigenvalue is `floor`, just those above that.
+// There is none unless they are under half of all.
+std::optional<Eigensystem> thin_eigensystem(const Matrix& matrix, double floor);
 
 }  // namespace invreg
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "numerics/interrupt.h"
-#include "numerics/types.h"
+#include "numerics/kernels.h"
 
 namespace invreg {
 
@@ -24,6 +24,25 @@ Eigen::SparseMatrix<double> sparse_cross(const Eigen::SparseMatrix<double>& a,
         left * b.middleCols(first, end - first);
   }
   return result;
+}
+
+Matrix times_sparse(const Matrix& a, const Matrix& b) {
+  constexpr Index kLeastSparseness = 8;
+  if (kLeastSparseness * (b.array() != 0).count() > b.size())
+    return product(a, b);
+  Matrix result = Matrix::Zero(a.rows(), b.cols());
+  for (Index j = 0; j < b.cols(); ++j) {
+    for (Index i = 0; i < b.rows(); ++i) {
+      if (b(i, j) == 0) continue;
+      allow_interrupt(a.rows());
+      result.col(j) += b(i, j) * a.col(i);
+    }
+  }
+  return result;
+}
+
+Matrix sparse_sandwich(const Matrix& bread, const Matrix& meat) {
+  return symmetric(times_sparse(times_sparse(meat, bread).transpose(), bread));
 }
 
 }  // namespace invreg

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "adjuster/adjuster.h"
+#include "analysis/wide.h"
 #include "data/subset.h"
 
 namespace invreg {
@@ -24,6 +25,14 @@ Grouping draw_pools(const Study& study, const Draw scheme,
   const Codes arms = unit_codes(study, study.treated);
   if (!fixed_arms || (arms == kMixed).any()) return {strata, count};
   return {2 * strata + arms, 2 * count};
+}
+
+Vector effects_of(const Study& study, const Context& context) {
+  if (!study.wide)
+    return fit_adjuster(study, Request(), context)->inverse().effects;
+  return wide_method()
+      ->find(study, Request(), context, nullptr)
+      .summary.estimates;
 }
 
 }  // namespace
@@ -49,8 +58,7 @@ Population::Population(const Study& study, const Rescaling rescaling,
       pools_(draw_pools(study, scheme_, rescaling.fixed_arms)) {
   study_.replicate = true;
   Vector& removed = study_.removed_effects =
-      (1 - rescaling.effects) *
-      fit_adjuster(study, Request(), context)->inverse().effects;
+      (1 - rescaling.effects) * effects_of(study, context);
   Vector centres = rough_centre(study.outcomes, study.rows());
   // The rounding of a centre could make ties.
   for (Index j = 0; j < centres.size(); ++j)

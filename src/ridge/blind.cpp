@@ -12,9 +12,9 @@ bool BlindRidge::serves(const Study& study) {
 }
 
 BlindRidge::BlindRidge(const Study& study, const Context& context)
-    : rows_(study, width(study.outcomes), Sight::kBlind, context),
+    : rows_(study, Sight::kBlind, context),
       groups_(rows_),
-      pairs_(groups_.pairs(all_outcomes(study), context)) {}
+      pairs_(groups_.pairs(context)) {}
 
 double BlindRidge::operator()(const Codes& arms) const {
   const Vector contrast = groups_.contrast(arms);

@@ -56,8 +56,8 @@ void check_ridge_size(const Index rows, const Index columns) {
 
 }  // namespace
 
-RidgeRows::RidgeRows(const Study& study, const Index outcomes,
-                     const Sight sight, const Context& context)
+RidgeRows::RidgeRows(const Study& study, const Sight sight,
+                     const Context& context)
     : study_(study), sight_(sight), groups_(sampling_groups(study)) {
   const Index n = size();
   // A fitted propensity's terms are adjusted for too. Otherwise what is left of
@@ -65,7 +65,7 @@ RidgeRows::RidgeRows(const Study& study, const Index outcomes,
   const Columns terms = study.design.fits_propensity()
                             ? join(study.covariates, study.confounders)
                             : study.covariates;
-  check_ridge_size(n, outcomes + width(terms));
+  check_ridge_size(n, outcomes() + width(terms));
   const Array z = study.treated.cast<double>();
   Array pooled = study.weighted() ? study.weights : Array::Ones(n);
   Array weights = pooled;
@@ -81,7 +81,7 @@ RidgeRows::RidgeRows(const Study& study, const Index outcomes,
     groups_.grouped = study.clusters > 0;
   }
   number_strata();
-  check_ridge_size(n, outcomes + width(terms) + (places_ >= 0).count() - 1);
+  check_ridge_size(n, outcomes() + width(terms) + (places_ >= 0).count() - 1);
 
   terms_ = read_centred(terms, n);
   regression_.emplace((weights / weights.mean()).sqrt(), strata_,

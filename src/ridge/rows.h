@@ -15,14 +15,13 @@ enum class Sight { kSeesArms, kBlind };
 
 class RidgeRows {
  public:
-  // The study must outlive this. Fails if it is too large for this many of its
-  // outcomes at once.
-  RidgeRows(const Study& study, Index outcomes, Sight sight,
-            const Context& context);
+  // The study must outlive this. Fails if it is too large.
+  RidgeRows(const Study& study, Sight sight, const Context& context);
   RidgeRows(const RidgeRows&) = delete;
   RidgeRows& operator=(const RidgeRows&) = delete;
 
   Index size() const { return study_.rows(); }
+  Index outcomes() const { return width(study_.outcomes) - study_.auxiliary; }
   // The independent ones, with a code for every row.
   const Groups& groups() const { return groups_; }
   // Under the regression weights w.

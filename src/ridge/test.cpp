@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <string>
 #include <utility>
 
 #include "inference/adaptive.h"
@@ -17,12 +17,6 @@ namespace {
 constexpr Index kLeastRidgeFreedom = 3;
 
 }  // namespace
-
-Family all_outcomes(const Study& study) {
-  Family family(width(study.outcomes) - study.auxiliary);
-  std::iota(family.begin(), family.end(), 0);
-  return family;
-}
 
 RidgeGroups::RidgeGroups(const RidgeRows& rows)
     : rows_(rows),
@@ -67,15 +61,13 @@ Vector RidgeGroups::contrast(const Codes& arms) const {
   return out;
 }
 
-std::vector<Pairs> RidgeGroups::pairs(const Family& family,
-                                      const Context& context) const {
+std::vector<Pairs> RidgeGroups::pairs(const Context& context) const {
   const auto reader = [&, values = Vector(rows_.size())](
                           const Index k, Eigen::Ref<Vector> out) mutable {
-    rows_.read(family[k], values);
+    rows_.read(k, values);
     add_up_rows(values, out);
   };
-  const Kernel kernel(static_cast<Index>(family.size()), reader, basis_,
-                      context);
+  const Kernel kernel(rows_.outcomes(), reader, basis_, context);
   std::vector<Pairs> out;
   if (kernel.unit == 0) return out;
   out.reserve(kRidgePenalties.size());
@@ -84,9 +76,8 @@ std::vector<Pairs> RidgeGroups::pairs(const Family& family,
   return out;
 }
 
-RidgeTest RidgeGroups::test(const Family& family,
-                            const Context& context) const {
-  const std::vector<Pairs> all = pairs(family, context);
+RidgeTest RidgeGroups::test(const Context& context) const {
+  const std::vector<Pairs> all = pairs(context);
   RidgeTest out;
   Vector p_values(all.size());
   for (Index k = 0; k < p_values.size(); ++k) {
@@ -98,25 +89,28 @@ RidgeTest RidgeGroups::test(const Family& family,
   return out;
 }
 
-std::vector<RidgeTest> test_families(const Study& study,
-                                     const std::vector<Family>& families,
-                                     const Context& context) {
-  constexpr Index kFamiliesPerPoll = 32;  // for each thread
-  std::size_t largest = 0;
-  for (const Family& family : families)
-    largest = std::max(largest, family.size());
-  const RidgeRows rows(study, static_cast<Index>(largest), Sight::kSeesArms,
-                       context);
-  const RidgeGroups groups(rows);
-  std::vector<RidgeTest> tests(families.size());
-  const auto count = static_cast<Index>(families.size());
-  const Index stride = kFamiliesPerPoll * context.threads;
+std::vector<RidgeTest> test_each(const Index count,
+                                 const std::function<Study(Index)>& study,
+                                 const Context& context) {
+  constexpr Index kStudiesPerThread = 16;
+  std::vector<RidgeTest> tests(count);
+  const Index stride = kStudiesPerThread * context.threads;
   for (Index done = 0; done < count; done += stride) {
     context.poll();
-    run_tasks(context, std::min(stride, count - done),
-              [&](const Index k, int /*worker*/) {
-                tests[done + k] = groups.test(families[done + k], Context());
-              });
+    std::vector<Study> some;
+    for (Index k = done; k < std::min(done + stride, count); ++k)
+      some.push_back(study(k));
+    const auto work = [&](const Index k, int /*worker*/) {
+      const Context serial;
+      try {
+        const RidgeRows rows(some[k], Sight::kSeesArms, serial);
+        tests[done + k] = RidgeGroups(rows).test(serial);
+      } catch (const Failure& failure) {
+        const std::string code = failure.what();
+        if (code != "ridge_size" && code != "ridge_too_few") throw;
+      }
+    };
+    run_tasks(context, static_cast<Index>(some.size()), work);
   }
   return tests;
 }

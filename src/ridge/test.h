@@ -2,17 +2,13 @@
 #ifndef INVREG_RIDGE_TEST_H_
 #define INVREG_RIDGE_TEST_H_
 
+#include <functional>
 #include <vector>
 
 #include "ridge/pairs.h"
 #include "ridge/rows.h"
 
 namespace invreg {
-
-// Places among a study's outcomes.
-using Family = std::vector<Index>;
-
-Family all_outcomes(const Study& study);
 
 // Both are NaN if no outcome varies.
 struct RidgeTest {
@@ -32,8 +28,8 @@ class RidgeGroups {
   Vector contrast(const Codes& arms) const;
 
   // One for each penalty, or none if no outcome varies.
-  std::vector<Pairs> pairs(const Family& family, const Context& context) const;
-  RidgeTest test(const Family& family, const Context& context) const;
+  std::vector<Pairs> pairs(const Context& context) const;
+  RidgeTest test(const Context& context) const;
 
  private:
   void add_up_rows(const ConstView& values, Eigen::Ref<Vector> out) const;
@@ -44,9 +40,11 @@ class RidgeGroups {
   Matrix basis_;
 };
 
-std::vector<RidgeTest> test_families(const Study& study,
-                                     const std::vector<Family>& families,
-                                     const Context& context);
+// The test of each of many studies, which are asked for on this thread. It is
+// NaN for one that is too large or too small.
+std::vector<RidgeTest> test_each(Index count,
+                                 const std::function<Study(Index)>& study,
+                                 const Context& context);
 
 }  // namespace invreg
 

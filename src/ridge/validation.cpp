@@ -147,14 +147,13 @@ void choose_penalty(const Kernel& kernel, const Grouping& groups,
 
 }  // namespace
 
-RidgeFit validate_ridge(const RidgeRows& rows, const Family& family,
-                        const Context& context) {
-  const auto count = static_cast<Index>(family.size());
+RidgeFit validate_ridge(const RidgeRows& rows, const Context& context) {
+  const Index count = rows.outcomes();
   RidgeFit out{kNaN, kNaN, Vector::Zero(count), Vector::Zero(count)};
   const Nuisance& regression = rows.regression();
   const Array reweigh = regression.roots() / rows.pooled().roots();
   const auto reader = [&](const Index k, Eigen::Ref<Vector> column) {
-    out.scales[k] = rows.read(family[k], column);
+    out.scales[k] = rows.read(k, column);
     column.array() *= reweigh;
     regression.remove(column);
   };

@@ -16,8 +16,7 @@ struct RidgeFit {
   Vector scales;   // zero for a constant
 };
 
-RidgeFit validate_ridge(const RidgeRows& rows, const Family& family,
-                        const Context& context);
+RidgeFit validate_ridge(const RidgeRows& rows, const Context& context);
 
 }  // namespace invreg
 

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "numerics/kernels.h"
+#include "numerics/sparse.h"
 
 namespace invreg {
 
@@ -53,9 +54,10 @@ void Joint::adopt(const std::vector<Matrix>& own) {
   const Matrix change = adopt_blocks(own, whole);
   covariance = std::move(whole);
   for (Cell& cell : cells) {
-    cell.products = sandwich(submatrix(change, cell.columns), cell.products);
+    cell.products =
+        sparse_sandwich(submatrix(change, cell.columns), cell.products);
   }
-  if (between.size() > 0) between = sandwich(change, between);
+  if (between.size() > 0) between = sparse_sandwich(change, between);
 }
 
 Matrix Joint::within() const {

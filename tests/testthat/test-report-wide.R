@@ -17,7 +17,7 @@ test_that("a wide fit's headline is the adaptive test, and says why", {
   text <- printed(report)
   expect_match(text, paste("Composite effect: none.", wide$study$wide), fixed = TRUE)
   p <- format_p(report$adaptive$p.value, 3, "= ")
-  expect_match(text, paste0("Test of no effect: p ", p, ", by the adaptive test, with ridge"))
+  expect_match(text, paste0("Test of no effect: p ", p, ", by the adaptive test with ridge"))
   expect_no_match(text, "Hotelling|Inverse coefficients|\\bNA\\b")
   report[c("adaptive", "untested")] <- list(NULL, "It is refused.")
   expect_match(printed(report), "Test of no effect: none. It is refused.")
