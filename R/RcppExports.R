@@ -109,6 +109,10 @@ core_step_down <- function(p_values, scores, steps, settings) {
     .Call(`_invreg_core_step_down`, p_values, scores, steps, settings)
 }
 
+core_capped_df <- function(df, comparisons) {
+    .Call(`_invreg_core_capped_df`, df, comparisons)
+}
+
 core_simultaneous_alpha <- function(alpha, scores, settings) {
     .Call(`_invreg_core_simultaneous_alpha`, alpha, scores, settings)
 }

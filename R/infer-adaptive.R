@@ -5,7 +5,7 @@
 #' @param x Fit or set, or a fit's results.
 #' @noRd
 largest_t <- function(x) {
-  part <- effects_of(x)
+  part <- for_far_tail(effects_of(x))
   family <- family_of(part)
   t <- t_table(part, 0.05)[family$rows, c("statistic", "p.value"), drop = FALSE]
   test <- core_largest_t(t, scores_of(part, family$rows), core_settings())

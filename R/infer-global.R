@@ -162,7 +162,9 @@ test_fit <- function(fit, statistic, method, reps, hc3, direction) {
     "Inverse regression: %s test%s, %s", test_names[[statistic]],
     c(describe_stand_in(test$parts), "")[1], test$method
   )
-  if (statistic != "ridge") test$estimate <- c("composite effect" = fit$coefficients[[1]])
+  if (statistic != "ridge" && !is_wide(fit)) {
+    test$estimate <- c("composite effect" = fit$coefficients[[1]])
+  }
   test$alternative <- paste0(
     "the treatment affects at least one outcome",
     if (method == "randomization") {

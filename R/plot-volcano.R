@@ -43,7 +43,7 @@ volcano_rows <- function(x, request) {
       return(cbind(rows, panel = make.unique(names(x))[place]))
     }
     members <- x$members
-    comparison <- group_codes(members[intersect(c("arm", "by"), names(members))], NULL)
+    comparison <- comparison_numbers(x)
     titles <- if (is.null(members$family)) members$member else comparison_titles(x)
     cbind(rows, panel = titles[match(comparison, comparison)][match(rows$member, members$member)])
   })

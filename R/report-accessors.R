@@ -88,11 +88,13 @@ effects_of <- function(x) {
   assigned <- x$assigned
   terms <- names(join("coefficients"))
   estimate <- if (is.null(assigned)) join("coefficients") else assigned$estimate[assigned$effects]
+  member <- cumsum(terms == composite_term)
   list(
     estimate = stats::setNames(estimate, names(variances_of(x$vcov))), vcov = assigned_vcov(x),
     df = join("df"), corrections = do.call(rbind, lapply(fits, `[[`, "repairs")),
     composite = terms == composite_term, contrast = rep("difference", length(terms)), terms = terms,
-    hypotheses = hypothesis_codes(x), gates = family_numbers(x)[cumsum(terms == composite_term)]
+    hypotheses = hypothesis_codes(x), gates = family_numbers(x)[member],
+    comparisons = if (is_wide(x)) comparison_numbers(x)[member]
   )
 }
 

@@ -16,7 +16,15 @@ estimate_table <- function(fit, part, level, method, adjust) {
   if (!any(composite) && !is.null(method)) {
     conflict("`method` is for the composite, and these estimates have none.")
   }
-  table <- t_table(part, each_alpha(1 - level, part, adjust))
+  if (adjust == "romano-wolf") part$vcov <- with_root(part$vcov)
+  alpha <- each_alpha(1 - level, part, adjust)
+  table <- t_table(part, alpha)
+  p <- table[, "p.value"]
+  if (adjust == "romano-wolf" && is_rooted(part$vcov)) {
+    far <- t_table(for_far_tail(part), alpha)
+    table[, c("conf.low", "conf.high")] <- far[, c("conf.low", "conf.high")]
+    p <- far[, "p.value"]
+  }
   if (any(composite) && fits[[1]]$study$scale == "rank") {
     # An adjusted estimate can itself lie outside the range of a chance.
     table[, "conf.low"] <- pmax(table[, "conf.low"], pmin(part$estimate, -0.5))
@@ -35,7 +43,7 @@ estimate_table <- function(fit, part, level, method, adjust) {
   if (adjust == "none") {
     return(table)
   }
-  adjusted <- adjust_effects(table[, "p.value"], part, adjust)
+  adjusted <- adjust_effects(p, part, adjust)
   if (is_set(fit) && any(composite)) {
     adjusted[composite] <- replace(adjust_members(fit, adjust), vapply(fits, is_wide, NA), NA)
   }

@@ -158,7 +158,8 @@ glance.invreg <- function(x, ...) {
   )
   if (is_wide(x)) {
     test <- global_test(x, "adaptive")
-    row[c("statistic", "df", "p.value", "test")] <- list(NA_real_, NA_integer_, test$p.value, "adaptive")
+    row[c("df", "df.residual")] <- NA_integer_
+    row[c("p.value", "test")] <- list(test$p.value, "adaptive")
   }
   row
 }

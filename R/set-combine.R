@@ -31,7 +31,7 @@ combinations_of <- function(x, combine, contrast) {
   names <- paste0(do.call(paste, c(plan$described, sep = ", ")), ": ", plan$terms)
   part <- c(
     as_part(found, names, plan$terms), plan[c("described", "gates", "hypotheses")],
-    list(reach = found$scales)
+    list(reach = found$scales, comparisons = group_codes(plan$described["combination"], NULL))
   )
   caution_untested(names[is.na(found$df)])
   if (!any(is_ratio(own))) {

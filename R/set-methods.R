@@ -53,7 +53,7 @@ summarize_members <- function(set, level, adjust, adjusted = adjust_members(set,
   wide <- vapply(fits, is_wide, NA)
   # Of very many members without composites, each comparison's first stands for the others.
   brief <- sum(wide) > most_outcomes_shown
-  reported <- !brief | !wide | !duplicated(set$members[names(set$members) %in% c("arm", "by")])
+  reported <- !brief | !wide | !duplicated(comparison_numbers(set))
   reports <- lapply(fits[reported], function(fit) summarize_fit(fit, tested_estimates(fit), level))
   overall <- matrix(NA_real_, length(fits), 4, dimnames = list(NULL, c(estimate_columns, "p.value")))
   overall[reported, ] <- as.matrix(do.call(rbind, lapply(reports, overall_effect)))

@@ -127,6 +127,13 @@ family_numbers <- function(x) {
   if (!is.null(x$members$family)) match(x$members$family, unique(x$members$family))
 }
 
+#' Number the members, alike where only their families differ
+#' @inheritParams hypothesis_codes
+#' @noRd
+comparison_numbers <- function(x) {
+  if (is_set(x)) group_codes(x$members[names(x$members) %in% c("arm", "by")], NULL) else 1L
+}
+
 #' The members' tests, adjusted for there being several
 #' @param set Set from `invreg_set()`.
 #' @param adjust String from `check_adjust()`.

@@ -54,7 +54,7 @@ test_members <- function(fits, results, studies) {
   p[wide] <- ridge_p_values(fits[wide], studies[wide])
   refused <- wide & is.na(p)
   p[refused] <- vapply(results[refused], function(one) {
-    core_simes(t_table(effects_of(one), 0.05)[-1, "p.value"])$p.value
+    core_simes(t_table(for_far_tail(effects_of(one)), 0.05)[-1, "p.value"])$p.value
   }, 0)
   data.frame(test = c("composite", "ridge", "Simes")[1 + wide + refused], p.value = p)
 }

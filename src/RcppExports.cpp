@@ -314,6 +314,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_capped_df
+Rcpp::NumericVector core_capped_df(const Rcpp::NumericVector& df, const Rcpp::IntegerVector& comparisons);
+RcppExport SEXP _invreg_core_capped_df(SEXP dfSEXP, SEXP comparisonsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type df(dfSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type comparisons(comparisonsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_capped_df(df, comparisons));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_simultaneous_alpha
 double core_simultaneous_alpha(const double alpha, const Rcpp::List& scores, const Rcpp::List& settings);
 RcppExport SEXP _invreg_core_simultaneous_alpha(SEXP alphaSEXP, SEXP scoresSEXP, SEXP settingsSEXP) {
@@ -683,6 +694,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_asymptotic_interval", (DL_FUNC) &_invreg_core_asymptotic_interval, 3},
     {"_invreg_core_t_table", (DL_FUNC) &_invreg_core_t_table, 4},
     {"_invreg_core_step_down", (DL_FUNC) &_invreg_core_step_down, 4},
+    {"_invreg_core_capped_df", (DL_FUNC) &_invreg_core_capped_df, 2},
     {"_invreg_core_simultaneous_alpha", (DL_FUNC) &_invreg_core_simultaneous_alpha, 3},
     {"_invreg_core_gatekeeping", (DL_FUNC) &_invreg_core_gatekeeping, 2},
     {"_invreg_core_sharpened", (DL_FUNC) &_invreg_core_sharpened, 1},

@@ -7,8 +7,8 @@
 #include "inference/equality.h"
 #include "inference/hypothesis.h"
 #include "inference/intervals.h"
-#include "inference/max_t.h"
 #include "inference/multiplicity.h"
+#include "inference/wide_max_t.h"
 // R's headers come last.
 #include "bind.h"
 
@@ -132,6 +132,14 @@ Rcpp::NumericVector core_step_down(const Rcpp::NumericVector& p_values,
                                    const Rcpp::List& settings) {
   return to_r(invreg::step_down_p_values(as_vector(p_values), as_scores(scores),
                                          steps, invreg::as_context(settings)));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_capped_df(const Rcpp::NumericVector& df,
+                                   const Rcpp::IntegerVector& comparisons) {
+  invreg::Codes codes;
+  invreg::read_codes(comparisons, df.size(), codes);
+  return to_r(invreg::capped_freedom(as_vector(df), codes));
 }
 
 // [[Rcpp::export(rng = false)]]

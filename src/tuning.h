@@ -92,9 +92,13 @@ constexpr double kUnmeasuredTails = 1.5;
 
 // Its penalties, as multiples of the kernel's mean eigenvalue. The first finds
 // effects that go against the outcomes' correlation, and the second those that
-// go with it. Cells: the wide study's power at 30 v 30, and 15 v 45 with the
-// small arm's SD times 1.5, where the second alone rejects too often.
-constexpr std::array kRidgePenalties{0.1, 2.0};
+// go with it. A smaller first one has more power at 30 v 30 in the wide study,
+// and rejects too often at 100 v 100 with unequal spreads.
+constexpr std::array kRidgePenalties{0.2, 2.0};
+// The arms' ratio of variances is held within this, and believed by half with
+// so many outcomes. Cell: 3 outcomes at 5 v 15.
+constexpr double kMostSpreadRatio = 25;
+constexpr double kSpreadOutcomes = 5;
 
 // The likelihood.
 

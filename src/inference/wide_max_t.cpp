@@ -45,6 +45,24 @@ double normal_beyond(const double limit, const double share) {
 
 }  // namespace
 
+Vector capped_freedom(const Vector& df, const Codes& comparisons) {
+  std::vector<std::vector<double>> seen(comparisons.maxCoeff() + 1);
+  for (Index j = 0; j < df.size(); ++j) {
+    if (!std::isnan(df[j])) seen[comparisons[j]].push_back(df[j]);
+  }
+  Array medians = Array::Constant(comparisons.maxCoeff() + 1, kNaN);
+  for (Index c = 0; c < medians.size(); ++c) {
+    const auto count = static_cast<Index>(seen[c].size());
+    if (count > 0)
+      medians[c] = median_df(Eigen::Map<const Array>(seen[c].data(), count));
+  }
+  Vector capped = df;
+  for (Index j = 0; j < df.size(); ++j) {
+    if (df[j] > medians[comparisons[j]]) capped[j] = medians[comparisons[j]];
+  }
+  return capped;
+}
+
 // A score that is extreme when small is turned round.
 RootSampler::RootSampler(Scores scores)
     : one_sided_(scores.sides != 0),

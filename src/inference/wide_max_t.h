@@ -13,6 +13,12 @@
 
 namespace invreg {
 
+// Far in the tail, most large t statistics come from a small arm whose variance
+// was underestimated, which also inflates Welch's degrees of freedom. Among
+// many outcomes, the median shows what those should be, and none is given more.
+// Each code is a comparison.
+Vector capped_freedom(const Vector& df, const Codes& comparisons);
+
 // Scores whose covariance is rooted.
 class RootSampler {
  public:

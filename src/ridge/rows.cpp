@@ -1,5 +1,6 @@
 #include "ridge/rows.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 #include <vector>
@@ -9,6 +10,7 @@
 #include "numerics/linalg.h"
 #include "outcome/scaled.h"
 #include "ridge/kernel.h"
+#include "tuning.h"
 
 namespace invreg {
 namespace {
@@ -95,6 +97,35 @@ RidgeRows::RidgeRows(const Study& study, const Sight sight,
   regression_->remove(treatment_);
   treatment_ = (treatment_.array().abs() > kFittedTreatment * roots)
                    .select(treatment_, 0);
+  pooled *= 1 + z * (1 / spread_ratio(context) - 1);
+  pooled_.emplace((pooled / pooled.mean()).sqrt(), strata_, places_.size(),
+                  terms_);
+}
+
+// Any weights leave the null as it is. Without these, the penalty would shrink
+// the wider arm's rows more, and skewed rows would then seem to differ.
+double RidgeRows::spread_ratio(const Context& context) const {
+  Matrix arms(size(), 2);
+  arms.col(1) = pooled_->roots() * study_.treated.cast<double>();
+  arms.col(0) = pooled_->roots().matrix() - arms.col(1);
+  arms.colwise().normalize();
+  const Array z = study_.treated.cast<double>();
+  const auto body = [&, column = Vector(size())](const Span span,
+                                                 Sums& sums) mutable {
+    for (Index j = span.first; j < span.first + span.count; ++j) {
+      read(j, column);
+      project_off(arms, column);
+      sums[0](0) += ((1 - z) * column.array().square()).sum();
+      sums[0](1) += (z * column.array().square()).sum();
+    }
+  };
+  const Matrix squares =
+      reduce_to_matrix(context, {outcomes(), size()}, {2, 1}, body);
+  const double ratio =
+      squares(1) / (z.sum() - 1) / (squares(0) / ((1 - z).sum() - 1));
+  if (std::isnan(ratio)) return 1;
+  return std::pow(std::clamp(ratio, 1 / kMostSpreadRatio, kMostSpreadRatio),
+                  real(outcomes()) / (real(outcomes()) + kSpreadOutcomes));
 }
 
 void RidgeRows::number_strata() {

@@ -26,8 +26,9 @@ class RidgeRows {
   const Groups& groups() const { return groups_; }
   // Under the regression weights w.
   const Nuisance& regression() const { return *regression_; }
-  // Under those weights without the arms' shares, so that the rows of a plain
-  // trial weigh alike. The outcomes are adjusted by this.
+  // Under those weights without the arms' shares, and over each arm's variance,
+  // so that the rows of a plain trial are alike. The outcomes are adjusted by
+  // this.
   const Nuisance& pooled() const { return *pooled_; }
   // Z times the root of w; or if blind, that root alone.
   const Vector& treatment() const { return treatment_; }
@@ -42,6 +43,8 @@ class RidgeRows {
 
  private:
   void number_strata();
+  // The treated rows' variance over the controls', for all outcomes together.
+  double spread_ratio(const Context& context) const;
   void rank(Eigen::Ref<Vector> values) const;
   void linearize(Index outcome, Eigen::Ref<Vector> values) const;
   Nuisance own_nuisance(Index outcome, const ConstView& values) const;
