@@ -189,8 +189,10 @@ index_of_compliers <- function(part, index, x) {
   # An index has a standard error of its own, and keeps these correlations.
   mapped <- diag(vcov)[effects]
   scales <- c(ifelse(mapped > 0, sqrt(variances_of(part$vcov) / mapped), 0), rep(1, count))
+  # A wide fit's composite is NA, and has no weight.
+  estimate <- replace(assigned$estimate, assigned$effects[assigned$uptakes == 0], 0)
   pairs <- list(
-    estimate = c(part$estimate, crossprod(map[, -effects], assigned$estimate)),
+    estimate = c(part$estimate, crossprod(map[, -effects], estimate)),
     vcov = vcov * tcrossprod(scales), effects = effects, uptakes = count + effects
   )
   as_compliers(part, effects_on_compliers(pairs, members_of(x)[[1]]$study), pairs)

@@ -3,7 +3,10 @@
 #' @param x Fit or set.
 #' @noRd
 outcome_names <- function(x) {
-  unique(unlist(lapply(members_of(x), function(fit) names(fit$inverse))))
+  if (!is_set(x)) {
+    return(names(x$inverse))
+  }
+  unique(unlist(lapply(x$fits, function(fit) names(fit$inverse)), use.names = FALSE))
 }
 
 #' @param values Any object.
@@ -21,15 +24,15 @@ is_one_for_all <- function(values) {
 #' @noRd
 by_outcome <- function(values, outcomes, default, name) {
   given <- names(values)
-  all <- stats::setNames(rep(default, length(outcomes)), outcomes)
+  all <- rep(default, length(outcomes))
   if (is.null(given) && length(values) %in% c(1, length(outcomes))) {
-    return(replace(all, TRUE, values))
+    return(stats::setNames(replace(all, TRUE, values), outcomes))
   }
   if (is.null(given) || !all(given %in% outcomes) || anyDuplicated(given)) {
     rule <- paste("one value for each outcome, in order or named among", listing(outcomes))
     bad_argument(name, rule, values)
   }
-  replace(all, match(given, outcomes), values)
+  stats::setNames(replace(all, match(given, outcomes), values), outcomes)
 }
 
 #' The same for the outcomes of a fit or set

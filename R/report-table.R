@@ -16,15 +16,7 @@ estimate_table <- function(fit, part, level, method, adjust) {
   if (!any(composite) && !is.null(method)) {
     conflict("`method` is for the composite, and these estimates have none.")
   }
-  if (adjust == "romano-wolf") part$vcov <- with_root(part$vcov)
-  alpha <- each_alpha(1 - level, part, adjust)
-  table <- t_table(part, alpha)
-  p <- table[, "p.value"]
-  if (adjust == "romano-wolf" && is_rooted(part$vcov)) {
-    far <- t_table(for_far_tail(part), alpha)
-    table[, c("conf.low", "conf.high")] <- far[, c("conf.low", "conf.high")]
-    p <- far[, "p.value"]
-  }
+  table <- adjusted_table(part, level, adjust)
   if (any(composite) && fits[[1]]$study$scale == "rank") {
     # An adjusted estimate can itself lie outside the range of a chance.
     table[, "conf.low"] <- pmax(table[, "conf.low"], pmin(part$estimate, -0.5))
@@ -40,14 +32,27 @@ estimate_table <- function(fit, part, level, method, adjust) {
   in_units <- c(estimate_columns, "std.error")
   table[, in_units] <- table[, in_units] * units_of(part)
   table[, estimate_columns] <- from_log_scale(table[, estimate_columns], part$contrast)
+  if (adjust != "none" && is_set(fit) && any(composite)) {
+    wide <- vapply(fits, is_wide, NA)
+    table[composite, "adj.p.value"] <- replace(adjust_members(fit, adjust), wide, NA)
+  }
+  table
+}
+
+#' The t table, with any adjustment's intervals and p-values
+#' @inheritParams estimate_table
+#' @noRd
+adjusted_table <- function(part, level, adjust) {
+  far <- adjust == "romano-wolf" && is_rooted(part$vcov)
+  tested <- if (far) for_far_tail(replace(part, "vcov", list(with_root(part$vcov)))) else part
+  table <- t_table(tested, each_alpha(1 - level, tested, adjust))
   if (adjust == "none") {
     return(table)
   }
-  adjusted <- adjust_effects(p, part, adjust)
-  if (is_set(fit) && any(composite)) {
-    adjusted[composite] <- replace(adjust_members(fit, adjust), vapply(fits, is_wide, NA), NA)
-  }
-  cbind(table, adj.p.value = adjusted)
+  table <- cbind(table, adj.p.value = adjust_effects(table[, "p.value"], tested, adjust))
+  own <- c("statistic", "df", "p.value")
+  if (far) table[, own] <- t_table(part, 1 - level)[, own]
+  table
 }
 
 #' @inheritParams estimate_table

@@ -88,10 +88,16 @@ class Gathered {
     place_columns(
         groups.influences.leftCols(span.count * (request_.arms ? 2 : 1)), span,
         l_, table_.influences);
-    place_rows(piece.remarks.counts, span, found_.remarks.counts);
+    if (request_.report)
+      place_rows(piece.remarks.counts, span, found_.remarks.counts);
     place_rows(piece.remarks.explained, span, found_.remarks.explained);
     for (DominantRows& rows : piece.remarks.dominant_rows)
       rows.outcome += span.first;
+    // Baselines that all of a piece's outcomes share are among its covariates.
+    const Flags& kept = piece.remarks.kept_covariates;
+    const Index shared = kept.size() - width(study_.covariates);
+    if (shared > 0)
+      piece.remarks.kept_baselines = kept.tail(shared).replicate(span.count, 1);
     own_remarks_[span.first / kPieceOutcomes] = {
         std::move(piece.remarks.dominant_rows), piece.remarks.kept_baselines};
   }
@@ -134,10 +140,10 @@ class Gathered {
     own_remarks_.resize((l_ - 1) / kPieceOutcomes + 1);
     Remarks& remarks = found_.remarks = piece.remarks;
     if (remarks.explained.size() > 0) remarks.explained.resize(l_, 2);
-    if (!request_.report || study_.design.cases == Cases::kComplete) {
-      remarks.counts.resize(remarks.counts.size() > 0 ? l_ : 0, 3);
-      return;
-    }
+    remarks.noisy.resize(0);
+    if (!request_.report) return;
+    remarks.kept_covariates.conservativeResize(
+        std::min(remarks.kept_covariates.size(), width(study_.covariates)));
     // A piece with no gaps gives no counts.
     remarks.counts.setZero(l_, 3);
     remarks.counts.leftCols(2).rowwise() =

@@ -86,7 +86,7 @@ learn_line <- function(x, y, newx, weights, probability) {
 use_options <- function(fit, chosen) {
   withr::local_seed(1)
   has <- function(name) name %in% chosen
-  statistic <- if (has("adaptive")) "adaptive" else "composite"
+  statistic <- c(intersect(c("adaptive", "ridge"), chosen), "composite")[1]
   list(
     table = tidy(fit, TRUE), vcov = vcov(fit), glance = glance(fit), means = arm_means(fit),
     ratio = if (has("ratio")) tidy(fit, TRUE, contrast = "ratio"),
@@ -405,11 +405,13 @@ check_allowed <- function(chosen) {
 exclusive <- c(
   "resampling hc3", "hc3 adaptive", "clip strata", "set pilot", "set simulation",
   "imputed partitioned", "survey partitioned", "overlap regression", "r regression",
-  "available likelihood", "pilot combine", "simulation combine"
+  "available likelihood", "pilot combine", "simulation combine", "ridge hc3", "ridge adaptive",
+  "resampling ridge"
 )
 packages <- c(survey = "survey", balanced = "WeightIt", adaptive = "mvtnorm", survival = "survival")
 
-for (pair in combn(names(option_labels), 2, simplify = FALSE)) {
+# test-fit-wide.R and test-infer-ridge.R have the pairs of these two.
+for (pair in combn(setdiff(names(option_labels), c("wide", "bootstrap")), 2, simplify = FALSE)) {
   label <- paste(pair, collapse = " ")
   if (label %in% exclusive) next
   test_that(paste("a pair of options agrees with the oracle, or is refused by name:", label), {

@@ -59,7 +59,7 @@ test_that("a large set's joint test has the eigenvalues that R finds", {
 test_that("many scores in identical blocks have Sidak's adjustment for the blocks", {
   # The covariance is singular, and its square root needs every eigenvector.
   block <- rep_len(1:30, 300)
-  scores <- list(covariance = outer(block, block, "==") + 0, sides = 0 * block)
+  scores <- list(covariance = outer(block, block, "==") + 0, sides = 0 * block, df = numeric())
   alpha <- core_simultaneous_alpha(0.05, scores, core_settings())
   expect_relative(alpha, 1 - 0.95^(1 / 30), 0.01)
 })

@@ -32,9 +32,10 @@ test_that("other kinds of column keep their places and meanings among thousands"
 
 test_that("a slip among thousands of outcomes is still found", {
   expect_warning(invreg(. ~ arm, cbind(wide, X = 1:12)), "`X` counts the rows")
-  expect_warning(invreg(g1 + . ~ arm, wide, covariates = ~ I(g1 + 0)), "`covariates`: `g1`\\.")
+  adjusted <- function(...) suppressWarnings(invreg(...), classes = "invreg_warning_outcomes_dropped")
+  expect_warning(adjusted(g1 + . ~ arm, wide, covariates = ~ I(g1 + 0)), "`covariates`: `g1`\\.")
   wide$copy <- wide$g77
-  expect_warning(invreg(. ~ arm, wide, covariates = ~copy), "`covariates`: `g77`\\.")
+  expect_warning(adjusted(. ~ arm, wide, covariates = ~copy), "`covariates`: `g77`\\.")
 })
 
 test_that("scattered gaps that leave no row point to available cases", {
