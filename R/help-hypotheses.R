@@ -56,7 +56,8 @@
 #'   joint distribution is taken from their estimated correlation, not from a bootstrap, and an
 #'   equivalence test counts by its nearer margin. It is integrated on a fixed set of points, so
 #'   results repeat and no seed is needed. The error is about 1% of the p-value. At correlations of
-#'   0.95 it reaches 2% for 100 outcomes, and 6% for 300.
+#'   0.95 it reaches 2% for 100 outcomes, and 6% for 300. For more outcomes than rows, see
+#'   [invreg_wide].
 #' * A sequence follows the rows of `tidy()`: the formula's order, and in a set one member after
 #'   another. An effect that has no test stops it. To test an outcome in every arm before the next,
 #'   make each a family and use gatekeeping.

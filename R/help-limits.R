@@ -18,6 +18,11 @@
 #'   and the multiplicity adjustments reject too often, as Welch's test does far in its tails. So do
 #'   the global tests if it has no more rows than there are outcomes, which gets a warning when the
 #'   other arm is at least 1.5 times as large. A randomization test holds its level there.
+#' * **Thousands of outcomes and a small arm.** Only Romano and Wolf's adjustment allows for that;
+#'   see [invreg_wide]. It then has little power, and the ridge test has more.
+#' * **The ridge test with rows that nearly repeat.** If they lie in one arm and are not given as
+#'   `clusters`, it rejects far too often. So it can if the arms also differ in covariance, and rows
+#'   repeat in either.
 #' * **Very heavy tails.** At large effects the composite's interval can cover too rarely, and its
 #'   median-unbiased estimate runs high. If the arms also differ in spread, tests of equal means can
 #'   reject too often. No interval for means allows for extremes that the sample never met. Use

@@ -16,7 +16,10 @@
 #' * `"adaptive"`: Simes's combination of the composite test, `"max"`, and the
 #'   two-sided test of an equal-weight index. That index is like
 #'   [summary_index()]'s, but divides each outcome by its standard deviation in
-#'   both arms together, which keeps the test's level for rare outcomes.
+#'   both arms together, which keeps the test's level for rare outcomes. In a fit with too many
+#'   outcomes for a composite, this is the default, and has the ridge test in that one's place.
+#' * `"ridge"`: a penalized regression of the treatment on any number of outcomes; see
+#'   [invreg_wide]. It is always corrected, unless the `method` is `"randomization"`.
 #'
 #' With equal arms and corrected inference, the first three are nearly the same
 #' test. They are strong when
@@ -62,7 +65,10 @@
 #'   a distribution that allows for their dependence. It works even with more effects than people.
 #' * `"hotelling"`, or `"wald"`, is one test of all the effects against their joint covariance.
 #' * `"max"` is the largest t among them all.
-#' * `"adaptive"` joins the first and the last with an equal-weight index of all the effects.
+#' * `"adaptive"` joins `"composite"` and `"max"` with an equal-weight index of all the effects.
+#' * `"ridge"` joins the members' ridge tests by Simes's rule, and has each among its `parts`.
+#'
+#' [invreg_wide] says how these change where a member has no composite.
 #'
 #' With `null = "equal"`, the null is that each outcome's effect is the same in every member, and
 #' the test is Hotelling's. Across the levels of `by`, that is the test of interaction. **It
@@ -88,12 +94,14 @@
 #' @return An object of class `"htest"`. After resampling it also has `reps`,
 #'   the count of `degenerate` replicates, and `mc_error`, the Monte Carlo
 #'   standard error of the p-value. The adaptive test has `parts`, its three
-#'   p-values.
+#'   p-values. A fit's ridge test has the outcomes' `weights` and `scales`, and a `penalty`.
 #' @examples
 #' fit <- invreg(cbind(qsec, carb) ~ am, mtcars)
 #' global_test(fit)
 #' global_test(fit, "wald", "asymptotic", se_type = "HC3")
 #' global_test(fit, "adaptive", direction = c("qsec", "carb"))
+#'
+#' global_test(fit, "ridge")$weights
 #'
 #' set.seed(1)
 #' global_test(fit, method = "randomization")

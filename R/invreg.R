@@ -13,6 +13,7 @@
 #' * [invreg_learners]: doubly robust estimates and cross-fitting.
 #' * [invreg_objects]: results of MatchIt, WeightIt and `glm()`.
 #' * [invreg_missing]: complete rows, available cases, the likelihood and imputation.
+#' * [invreg_wide]: more outcomes than rows, the ridge test, and pathways.
 #' * [invreg_warnings]: the signs of a mistaken call.
 #' * [invreg_saving]: saved fits, and fits without rows.
 #' * [invreg_limits]: where inference is weak, and what is refused.

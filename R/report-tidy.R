@@ -63,7 +63,8 @@ generics::glance
 #' * `adj.composite`, whose mean is nearly unbiased, and which can be negative.
 #'   It and the unbiased pair need corrected inference and the identity link.
 #' * The composite test's `statistic` and `p.value`, the number of outcomes in
-#'   the composite as `df`, `df.residual` and `nobs`.
+#'   the composite as `df`, `df.residual` and `nobs`. Where there is no composite, `p.value` is the
+#'   adaptive test's, and a column `test` says so.
 #'
 #'   For a set it has the number of `members`; the `statistic`, `df` and `p.value` of the
 #'   test of no effect anywhere; the `equal.p.value` of equal effects; and `nobs`. That test

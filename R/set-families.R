@@ -42,8 +42,8 @@ check_family_names <- function(families, outcomes) {
     abort(
       "argument", "`families` must name outcomes of `formula`.",
       sprintf(
-        "Of their %s, %s in %s %s not: %s.", count_of(length(unique(names)), "name"),
-        with_commas(length(unknown)), count_of(length(owners), "family", "families"),
+        "%s in %s %s not: %s.", count_of(length(unknown), "name"),
+        count_of(length(owners), "family", "families"),
         if (length(unknown) == 1) "is" else "are", listing(unknown)
       ),
       sprintf("Its outcomes are %s.", listing(outcomes)), dropping_advice

@@ -14,7 +14,7 @@ print.invreg_set <- function(x, digits = 3, ..., top = NULL) {
   print_joint_tests(report, digits)
   print_members(report, digits, top)
   if (!alone) cat("\nsummary() and results_table() give the effect on each outcome.\n")
-  print_set_notes(c(describe_logit(report$reports[[1]]), report$notes))
+  print_set_notes(all_set_notes(report))
   invisible(x)
 }
 
@@ -31,8 +31,20 @@ print.summary.invreg_set <- function(x, digits = 3, ..., top = NULL) {
   print_joint_tests(x, digits, unlist(lapply(asked, `[[`, "contrast")))
   print_members(x, digits, top)
   if (!alone) print_rows(x, digits, top)
-  print_set_notes(c(describe_logit(x$reports[[1]]), x$notes))
+  print_set_notes(all_set_notes(x))
   invisible(x)
+}
+
+#' @param x List from `summarize_members()`.
+#' @noRd
+all_set_notes <- function(x) {
+  crowded <- names(unlist(lapply(x$reports, describe_crowding)))
+  c(describe_logit(x$reports[[1]]), if (length(crowded) > 0) {
+    paste(
+      in_members(crowded), "With more outcomes than half the rows, the composite's test can miss a",
+      "clear effect. global_test(set, \"ridge\") is made for so many."
+    )
+  }, x$notes)
 }
 
 #' @param x List from `summarize_members()`.

@@ -49,8 +49,9 @@
 #' An error in a member stops the set, and names that member. An arm that is absent from one
 #' level is passed over with a warning, if another arm is compared there. With more than two
 #' arms, `propensity` is a formula, which is fitted for each pair, or one number: an arm's chance,
-#' given that it is that arm or the control. Members can be resampled, and a set cannot. A set can
-#' have at most 5,000 effects.
+#' given that it is that arm or the control. Members can be resampled, and a set cannot.
+#' [invreg_wide] covers sets of more than 5,000 effects, and members with too many outcomes for a
+#' composite.
 #'
 #' @param formula,data As in [invreg()], but the treatment can take any number of values.
 #' @param ... Other arguments of [invreg()], which every member is given. `baseline`, `per` and
@@ -61,7 +62,7 @@
 #' @param by Column name, bare or quoted, one-sided formula or vector: the subgroups or visits.
 #'   `~ a + b` crosses two variables. Rows where it is missing are dropped and counted.
 #' @param families Named list of character vectors: outcomes of `formula`, by the names that a fit
-#'   gives them. An outcome can be in several families.
+#'   gives them. An outcome can be in several families, and a name that is no outcome is an error.
 #' @return A list of class `"invreg_set"`, which can be saved with [saveRDS()]. Its `fits` are
 #'   the members, by name, and its `members` is a data frame that describes them. `coef()` and
 #'   `vcov()` have each member's composite and effects in turn. `nobs()` counts each row once.

@@ -55,6 +55,9 @@ minus control. The composite is the paper's estimate, which is biased upwards.
 The composite's standard error describes its spread when the effect is
 clearly not zero. Do not divide the estimate by it for a test: use
 \code{\link[=global_test]{global_test()}}.
+
+A fit with too many outcomes has \code{NA} for the composite and the inverse coefficients; see
+\link{invreg_wide}. \code{vcov()} then forms its matrix when asked, up to 15,000 rows.
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec) ~ am, mtcars)

@@ -6,7 +6,7 @@
 \usage{
 global_test(
   fit,
-  statistic = c("composite", "wald", "hotelling", "max", "adaptive"),
+  statistic = c("composite", "wald", "hotelling", "max", "adaptive", "ridge"),
   method = NULL,
   reps = 2000,
   se_type = c("HC0", "HC3"),
@@ -46,7 +46,7 @@ all are compared.}
 An object of class \code{"htest"}. After resampling it also has \code{reps},
 the count of \code{degenerate} replicates, and \code{mc_error}, the Monte Carlo
 standard error of the p-value. The adaptive test has \code{parts}, its three
-p-values.
+p-values. A fit's ridge test has the outcomes' \code{weights} and \code{scales}, and a \code{penalty}.
 }
 \description{
 One test for all the outcomes of a fit or a set. Like every p-value and interval in the
@@ -67,7 +67,10 @@ their correlation. Its p-value is the smallest of Romano and Wolf's; see
 \item \code{"adaptive"}: Simes's combination of the composite test, \code{"max"}, and the
 two-sided test of an equal-weight index. That index is like
 \code{\link[=summary_index]{summary_index()}}'s, but divides each outcome by its standard deviation in
-both arms together, which keeps the test's level for rare outcomes.
+both arms together, which keeps the test's level for rare outcomes. In a fit with too many
+outcomes for a composite, this is the default, and has the ridge test in that one's place.
+\item \code{"ridge"}: a penalized regression of the treatment on any number of outcomes; see
+\link{invreg_wide}. It is always corrected, unless the \code{method} is \code{"randomization"}.
 }
 
 With equal arms and corrected inference, the first three are nearly the same
@@ -121,8 +124,11 @@ For a set from \code{\link[=invreg_set]{invreg_set()}}, the null is that no memb
 a distribution that allows for their dependence. It works even with more effects than people.
 \item \code{"hotelling"}, or \code{"wald"}, is one test of all the effects against their joint covariance.
 \item \code{"max"} is the largest t among them all.
-\item \code{"adaptive"} joins the first and the last with an equal-weight index of all the effects.
+\item \code{"adaptive"} joins \code{"composite"} and \code{"max"} with an equal-weight index of all the effects.
+\item \code{"ridge"} joins the members' ridge tests by Simes's rule, and has each among its \code{parts}.
 }
+
+\link{invreg_wide} says how these change where a member has no composite.
 
 With \code{null = "equal"}, the null is that each outcome's effect is the same in every member, and
 the test is Hotelling's. Across the levels of \code{by}, that is the test of interaction. \strong{It
@@ -137,6 +143,8 @@ fit <- invreg(cbind(qsec, carb) ~ am, mtcars)
 global_test(fit)
 global_test(fit, "wald", "asymptotic", se_type = "HC3")
 global_test(fit, "adaptive", direction = c("qsec", "carb"))
+
+global_test(fit, "ridge")$weights
 
 set.seed(1)
 global_test(fit, method = "randomization")

@@ -126,6 +126,7 @@ reported beside it. \strong{The composite has no sign}: harm counts as much as b
 \item \link{invreg_learners}: doubly robust estimates and cross-fitting.
 \item \link{invreg_objects}: results of MatchIt, WeightIt and \code{glm()}.
 \item \link{invreg_missing}: complete rows, available cases, the likelihood and imputation.
+\item \link{invreg_wide}: more outcomes than rows, the ridge test, and pathways.
 \item \link{invreg_warnings}: the signs of a mistaken call.
 \item \link{invreg_saving}: saved fits, and fits without rows.
 \item \link{invreg_limits}: where inference is weak, and what is refused.

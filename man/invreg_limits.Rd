@@ -28,6 +28,11 @@ with the likelihood, a test is only as good as that model; see \link{invreg_miss
 and the multiplicity adjustments reject too often, as Welch's test does far in its tails. So do
 the global tests if it has no more rows than there are outcomes, which gets a warning when the
 other arm is at least 1.5 times as large. A randomization test holds its level there.
+\item \strong{Thousands of outcomes and a small arm.} Only Romano and Wolf's adjustment allows for that;
+see \link{invreg_wide}. It then has little power, and the ridge test has more.
+\item \strong{The ridge test with rows that nearly repeat.} If they lie in one arm and are not given as
+\code{clusters}, it rejects far too often. So it can if the arms also differ in covariance, and rows
+repeat in either.
 \item \strong{Very heavy tails.} At large effects the composite's interval can cover too rarely, and its
 median-unbiased estimate runs high. If the arms also differ in spread, tests of equal means can
 reject too often. No interval for means allows for extremes that the sample never met. Use
@@ -79,6 +84,7 @@ composites allow for that, and so lie below it.
    a bootstrap or randomization \code{method} \tab imputed data; cross-fitting; a matchit or weightit object; a survey design; invreg_set() \cr
    power that is simulated by \code{reps} \tab imputed data; cross-fitting; a matchit or weightit object; a survey design \cr
    a fit that keeps no rows \tab a bootstrap or randomization \code{method}; power that is simulated by \code{reps} \cr
+   \code{statistic = "ridge"} \tab \code{outcome_model}; cross-fitting; \code{cases = "likelihood"}; imputed data; the three-step adjustment (\code{r}); a fit that keeps no rows; partitions(); \code{method = "bootstrap"} \cr
    a survey design \tab \code{weights}; \code{clusters} \cr
    \code{outcome_model} \tab \code{covariates}; \code{baseline}; \code{estimand = "overlap"}; \code{scale = "rank"}; \code{cases = "available"}; \code{cases = "likelihood"}; \code{per}; a \code{Surv()} outcome \cr
    \code{estimand = "regression"} \tab \code{outcome_model}; \code{clip}; a matchit or weightit object; use as a \code{pilot} \cr
@@ -89,6 +95,7 @@ composites allow for that, and so lie below it.
    \code{clip} \tab \code{estimand = "overlap"} \cr
    a matchit or weightit object \tab \code{weights}; \code{strata}; a survey design \cr
    a ratio as \code{contrast} \tab \code{scale = "rank"} \cr
+   too many outcomes for a composite \tab \code{link = "logit"}; the three-step adjustment (\code{r}); \code{se_type = "HC3"}; use as a \code{pilot}; \code{cases = "likelihood"}; a fit that keeps no rows; partitions() \cr
    partitions() \tab \code{scale = "rank"}; cross-fitting; a \code{Surv()} outcome; \code{cases = "likelihood"}; a matchit or weightit object; invreg_set() \cr
 }
 

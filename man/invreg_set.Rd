@@ -28,9 +28,9 @@
 
 \method{nobs}{invreg_set}(object, ...)
 
-\method{print}{invreg_set}(x, digits = 3, ...)
+\method{print}{invreg_set}(x, digits = 3, ..., top = NULL)
 
-\method{print}{summary.invreg_set}(x, digits = 3, ...)
+\method{print}{summary.invreg_set}(x, digits = 3, ..., top = NULL)
 
 invreg_set(
   formula,
@@ -70,6 +70,9 @@ for outcomes that are logarithms; see \code{\link[=arm_means]{arm_means()}}.}
 
 \item{digits}{Integer: significant digits to print.}
 
+\item{top}{Integer: how many of the strongest members, and of each one's effects, to print. By
+default, only more than 50 are cut short. \code{Inf} prints all.}
+
 \item{formula, data}{As in \code{\link[=invreg]{invreg()}}, but the treatment can take any number of values.}
 
 \item{control}{Single value, or value label, of the arm that the others are compared with. By
@@ -79,7 +82,7 @@ default, the first factor level or the lowest number. Text with over two values 
 \code{~ a + b} crosses two variables. Rows where it is missing are dropped and counted.}
 
 \item{families}{Named list of character vectors: outcomes of \code{formula}, by the names that a fit
-gives them. An outcome can be in several families.}
+gives them. An outcome can be in several families, and a name that is no outcome is an error.}
 }
 \value{
 A list of class \code{"invreg_set"}, which can be saved with \code{\link[=saveRDS]{saveRDS()}}. Its \code{fits} are
@@ -150,8 +153,9 @@ is noted where the test is printed, and is a warning only from \code{\link[=glob
 An error in a member stops the set, and names that member. An arm that is absent from one
 level is passed over with a warning, if another arm is compared there. With more than two
 arms, \code{propensity} is a formula, which is fitted for each pair, or one number: an arm's chance,
-given that it is that arm or the control. Members can be resampled, and a set cannot. A set can
-have at most 5,000 effects.
+given that it is that arm or the control. Members can be resampled, and a set cannot.
+\link{invreg_wide} covers sets of more than 5,000 effects, and members with too many outcomes for a
+composite.
 }
 
 \examples{

@@ -27,7 +27,8 @@ forest_plot(
 
 \method{plot}{invreg}(
   x,
-  type = c("effects", "coefficients", "composite", "overlap", "balance", "subgroups"),
+  type = c("effects", "coefficients", "composite", "overlap", "balance", "subgroups",
+    "volcano"),
   standardize = FALSE,
   level = 0.95,
   adjust = "none",
@@ -44,7 +45,8 @@ forest_plot(
 
 \method{plot}{invreg_set}(
   x,
-  type = c("effects", "coefficients", "composite", "overlap", "balance", "subgroups"),
+  type = c("effects", "coefficients", "composite", "overlap", "balance", "subgroups",
+    "volcano"),
   standardize = FALSE,
   level = 0.95,
   adjust = "none",
@@ -110,8 +112,10 @@ adjustment still cover all.}
 direction, so it is written above them, with its interval and p-value. It is
 the one that \code{print()} leads with. A set has a panel for each member.
 \item \code{"subgroups"}: the forest plot of a set's levels of \code{by}, one below another. It is the default
-for such a set with up to three outcomes to draw, and for a list that holds a set. Only this
-and \code{"effects"} are for sets, and for \code{forest_plot()}.
+for such a set with up to three outcomes to draw, and for a list that holds a set.
+\item \code{"volcano"}: a point for each effect, against its p-value. It is the default for more than 50
+outcomes, or 600 effects, unless \code{outcomes} or \code{numbers} is given. Only these three types are
+for sets, and for \code{forest_plot()}.
 \item \code{"coefficients"}: the inverse coefficients.
 \item \code{"composite"}: the composite outcome's weighted distribution in each arm.
 \item \code{"overlap"}: the fitted propensity's distribution in each arm.
@@ -143,6 +147,14 @@ a level that has no variance, such as one with no events. There is no test of ra
 has events in only one arm. With \code{received}, it compares the effects of assignment.
 
 Allow a sixth of an inch for each line. With less, the text shrinks to fit.
+}
+
+\section{Volcano plots}{
+
+The height is each effect's unadjusted p-value, on a logarithmic scale. A point is blue if its
+p-value is below \code{1 - level} after \code{adjust}, which can be any method of \link{invreg_hypotheses}. The
+strongest effects are named, or else those in \code{outcomes}. Effects are in the outcomes' own units
+unless \code{standardize} is \code{TRUE}. A set has a panel for each comparison, which its families share.
 }
 
 \section{Scales and margins}{

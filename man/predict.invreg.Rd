@@ -24,7 +24,8 @@ Each row's outcomes, weighted by the inverse coefficients and added up. It
 has no intercept. The treatment's effect on it is the composite effect, except
 that the three-step adjustment then subtracts its term for the covariates, and that it has no
 adjustment for \code{baseline}. Rates and survival times enter as in \link{invreg_definitions}. On
-the rank scale, each value first becomes its mid-rank among the fit's rows.
+the rank scale, each value first becomes its mid-rank among the fit's rows. It is refused for a
+fit with too many outcomes for a composite.
 }
 \examples{
 fit <- invreg(cbind(mpg, qsec) ~ am, mtcars)

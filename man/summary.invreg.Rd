@@ -6,9 +6,9 @@
 \alias{summary.invreg}
 \title{Summarize a fit}
 \usage{
-\method{print}{invreg}(x, digits = 3, ...)
+\method{print}{invreg}(x, digits = 3, ..., top = NULL)
 
-\method{print}{summary.invreg}(x, digits = 3, ...)
+\method{print}{summary.invreg}(x, digits = 3, ..., top = NULL)
 
 \method{summary}{invreg}(
   object,
@@ -29,6 +29,8 @@
 \item{digits}{Integer: significant digits to print.}
 
 \item{...}{Must be empty.}
+
+\item{top}{Integer: how many of the strongest effects to print. \code{Inf} prints all, in their order.}
 
 \item{object}{Fit from \code{\link[=invreg]{invreg()}}.}
 
@@ -92,6 +94,8 @@ negative. An arm that needs no model has \code{NA}.
 the \code{measure} that is compared, and its own \code{baseline}.
 \item \code{hypotheses}: with \code{alternative} or \code{margin}, a data frame of those for each outcome.
 \item \code{uptake}: with \code{received}, its \code{name}, and its \code{means} in each arm as each outcome has them.
+\item \code{wide}: where there is no composite, the reason. \code{adaptive} is then the test of no effect, or
+\code{untested} says why that is refused. \code{inverse} and \code{tests} are \code{NA}.
 \item \code{imputations} and \code{fmi}: after imputation, their number, and each effect's
 fraction of missing information.
 }
@@ -113,6 +117,16 @@ paper's estimate.
 The logit link models the treatment, given the outcomes. Its composite and weights are not the
 treatment's log odds ratios, and its effects are still differences. For an event's odds ratio,
 give \code{contrast = "odds-ratio"}, under either link.
+}
+
+\section{Many outcomes}{
+
+Of more than 50 outcomes, \code{print()} shows the 10 with the smallest p-values, and a printed
+summary the 20. Both count the rest, and the summary itself holds them all.
+
+With too few rows or clusters for the composite, the printout says so. Its test of no effect is
+then the adaptive test of \code{\link[=global_test]{global_test()}}, with the ridge test in the composite's place.
+See \code{vignette("wide")}.
 }
 
 \section{Marked results}{

@@ -107,7 +107,8 @@ with, and its \code{unbiased.std.difference}. Report these.
 \item \code{adj.composite}, whose mean is nearly unbiased, and which can be negative.
 It and the unbiased pair need corrected inference and the identity link.
 \item The composite test's \code{statistic} and \code{p.value}, the number of outcomes in
-the composite as \code{df}, \code{df.residual} and \code{nobs}.
+the composite as \code{df}, \code{df.residual} and \code{nobs}. Where there is no composite, \code{p.value} is the
+adaptive test's, and a column \code{test} says so.
 
 For a set it has the number of \code{members}; the \code{statistic}, \code{df} and \code{p.value} of the
 test of no effect anywhere; the \code{equal.p.value} of equal effects; and \code{nobs}. That test

@@ -35,7 +35,8 @@ test_that("with a hundred outcomes, every step keeps its accuracy", {
   }
   p <- 10^seq(-5, -1, length.out = 100)
   for (correlation in c(0.2, 0.6)) {
-    scores <- list(covariance = diag(1 - correlation, 100) + correlation, sides = numeric(100))
+    covariance <- diag(1 - correlation, 100) + correlation
+    scores <- list(covariance = covariance, sides = numeric(100), df = numeric())
     expected <- cummax(mapply(exact, p, 100:1, correlation))
     expect_relative(core_step_down(p, scores, 100L, core_settings()), expected, 0.015)
   }

@@ -41,12 +41,15 @@ attempt <- function(code) {
 is_sensible <- function(fit) {
   report <- attempt(summary(fit, adjust = "holm"))
   table <- report$coefficients
-  p <- c(table[, "p.value"], report$tests[, "p.value"])
-  bounded <- fit$study$link == "identity" && is.null(fit[["r"]])
+  wide <- !is.null(report$wide)
+  if (wide) table <- table[-1, , drop = FALSE]
+  p <- c(table[, "p.value"], if (wide) report$adaptive$p.value else report$tests[, "p.value"])
+  bounded <- fit$study$link == "identity" && is.null(fit[["r"]]) && !wide
+  own <- rownames(table)
   c(
     reported = length(capture.output(print(report))) > 10,
-    finite = all(is.finite(coef(fit)), is.finite(vcov(fit))),
-    predicted = all(is.finite(predict(fit)[complete.cases(model.frame(fit))])),
+    finite = all(is.finite(coef(fit)[own]), is.finite(vcov(fit)[own, own])),
+    predicted = wide || all(is.finite(predict(fit)[complete.cases(model.frame(fit))])),
     no_nan = !any(is.nan(table), is.nan(report$inverse), is.infinite(table[, 6:7])),
     explained = !anyNA(c(p, table[, 6:7])) || length(fit$notes) > 0,
     probabilities = all(p >= 0 & p <= 1, na.rm = TRUE),
@@ -67,6 +70,7 @@ try_mixtures <- function(analyse, cases) {
     fitted <- fitted + 1
     method <- sample(c("bootstrap", "randomization"), 1)
     p <- attempt(global_test(fit, sample(c("composite", "wald"), 1), method, 12))$p.value
+    p <- c(p, attempt(global_test(fit, "ridge"))$p.value)
     index <- attempt(summary_index(fit, sample(c("equal", "inverse-covariance"), 1)))
     checks <- c(
       is_sensible(fit),

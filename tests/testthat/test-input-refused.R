@@ -54,10 +54,10 @@ test_that("infinite values and empty data name the column", {
 })
 
 test_that("too little data gives the counts", {
-  expect_refusal(
-    invreg(abc, transform(d[1:4, ], z = 0:1)), "too_few", "at least 5 rows.*\n.*4 rows"
-  )
-  expect_refusal(invreg(abc, d, clusters = id %% 4), "too_few", "5 clusters.*\n.*4 clusters")
+  four <- transform(d[1:4, ], z = 0:1)
+  expect_refusal(invreg(abc, four, covariates = ~ x1 + x2), "too_few", "5 rows.*\n.*4 rows")
+  expect_refusal(invreg(abc, four, link = "logit"), "too_few", "at least 5 rows.* have 4")
+  expect_refusal(invreg(abc, d, clusters = id %% 2), "too_few", "3 clusters.*\n.*2 clusters")
   expect_refusal(invreg(abc, transform(d, z = 1:120 == 5)), "too_few", "119 rows.*1 row\\.")
   expect_refusal(invreg(abc, transform(d, z = id == 1), clusters = id), "too_few", "1 cluster\\.")
   expect_refusal(invreg(abc, d, covariates = ~ factor(x1)), "too_few", "factor\\(x1\\)")

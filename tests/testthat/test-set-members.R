@@ -78,7 +78,7 @@ test_that("families take a matrix's columns, and need only their own outcomes", 
   expect_equal(coef(invreg_set(y ~ z, d, families = families)), expected)
   expect_equal(coef(invreg_set(. ~ z, d, families = families)), expected)
   expect_caution(invreg_set(abc, d, families = families[1]), "no_family", "`b`")
-  expect_refusal(invreg_set(abc, d, families = list(one = "x1")), "argument", "are not: `x1`")
+  expect_refusal(invreg_set(abc, d, families = list(one = "x1")), "argument", "is not: `x1`")
   for (bad in list("a", list("a"), list(x = "a", x = "b"), list(x = 1), list(x = character()))) {
     expect_refusal(invreg_set(abc, d, families = bad), "argument", "`families`")
   }

@@ -97,7 +97,7 @@ test_that("absent names are counted, with a remedy that works", {
     families[c("p1", "p3")] <- list(c("x", "g1", "y"), "y")
     expect_refusal(
       invreg_set(genes ~ z, d, families = families), "argument",
-      "2 in 2 families are not: `x`, `y`.*Filter\\(length, lapply\\(families, intersect"
+      "2 names in 2 families are not: `x`, `y`.*Filter\\(length, lapply\\(families, intersect"
     )
   }
   kept <- Filter(length, lapply(families, intersect, genes))
