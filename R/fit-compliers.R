@@ -71,7 +71,9 @@ divide_by_uptake <- function(result, study) {
     "inverse", "effect_df", "kept", "varies", "means", "corrections", "missing_information"
   )
   result[by_outcome] <- lapply(result[by_outcome], cut)
-  if (is.null(study$wide)) result$inverse_covariance <- covariance_of(result$inverse_covariance, own)
+  if (is.null(study$wide)) {
+    result$inverse_covariance <- covariance_of(result$inverse_covariance, own)
+  }
   remarks <- c("counts", "noisy", "explained")
   result$remarks[remarks] <- lapply(result$remarks[remarks], cut)
   is_own <- function(found) found$outcome %in% own

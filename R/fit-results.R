@@ -78,17 +78,20 @@ assemble_fit <- function(result, studies, inference, source) {
   structure(fit, class = "invreg")
 }
 
-#' A wide fit notes only the first few
+#' A wide fit with several such outcomes just names them
 #' @param found List of what `note_dominant_rows()` takes.
 #' @param rows List: where the fit's rows lie in the data.
 #' @inheritParams name_results
 #' @noRd
 note_all_dominant <- function(found, study, rows) {
-  shown <- if (is.null(study$wide)) found else utils::head(found, 2)
-  others <- vapply(found[seq_along(found) > length(shown)], `[[`, 0, "outcome")
-  c(vapply(shown, note_dominant_rows, "", study, rows), if (length(others) > 0) {
-    sprintf("A few rows also hold most of the variance for %s.", listing(study$outcomes$names[others]))
-  })
+  if (is.null(study$wide) || length(found) < 3) {
+    return(vapply(found, note_dominant_rows, "", study, rows))
+  }
+  sprintf(
+    "A few rows hold most of the variance of the effects on %s. %s",
+    listing(study$outcomes$names[vapply(found, `[[`, 0, "outcome")]),
+    "Check their values, and see dfbeta(). `scale = \"rank\"` limits the pull of extreme values."
+  )
 }
 
 #' @param result List from the core's analysis.

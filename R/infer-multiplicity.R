@@ -40,8 +40,8 @@ for_far_tail <- function(part) {
   if (!is_rooted(part$vcov) || is.null(part$comparisons)) {
     return(part)
   }
-  untested <- !(variances_of(part$vcov) > 0) %in% TRUE
-  cap <- function(df) replace(df, !untested, core_capped_df(replace(df, untested, NA), part$comparisons)[!untested])
+  tested <- which(variances_of(part$vcov) > 0 & !part$composite)
+  cap <- function(df) replace(df, tested, core_capped_df(df[tested], part$comparisons[tested]))
   part$df <- cap(part$df)
   if (!is.null(part$fieller)) part$fieller[, "df"] <- cap(part$fieller[, "df"])
   part

@@ -129,7 +129,8 @@ draw_volcano <- function(points, named, columns) {
   ggplot2::ggplot(points, ggplot2::aes(.data$x, .data$height)) +
     ggplot2::geom_vline(xintercept = 0, linetype = "dashed", colour = "grey50") +
     ggplot2::geom_segment(
-      ggplot2::aes(xend = .data$edge, yend = .data$level), named, colour = "grey75", linewidth = 0.25
+      ggplot2::aes(xend = .data$edge, yend = .data$level), named,
+      colour = "grey75", linewidth = 0.25
     ) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$found), size = 0.9, show.legend = FALSE) +
     ggplot2::geom_text(

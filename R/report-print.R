@@ -149,7 +149,7 @@ print_effects <- function(x, digits, brief) {
   count <- count_effects(x)
   heading <- sprintf("Effect on %s outcome", if (count > 1) "each" else "the")
   if (count > nrow(x$inverse)) {
-    heading <- sprintf("Strongest %s of %s", with_commas(nrow(x$inverse)), count_of(count, "effect"))
+    heading <- paste("Strongest", with_commas(nrow(x$inverse)), "of", count_of(count, "effect"))
   }
   cat(sprintf("\n%s (%s)\n", heading, effects))
   print_columns(effect_columns(x, digits, brief), rownames(x$coefficients)[-1])

@@ -27,7 +27,7 @@ wide_results <- function(fit) {
 #' @noRd
 need_composite <- function(fit, what, remedy) {
   if (is_wide(fit)) {
-    conflict(sprintf("%s needs the composite, and this fit has none.", what), fit$study$wide, remedy)
+    conflict(paste(what, "needs the composite, and this fit has none."), fit$study$wide, remedy)
   }
 }
 
@@ -134,7 +134,8 @@ describe_rest <- function(x) {
       count_of(counts[["all"]] - nrow(x$inverse), "more outcome")
     ),
     sprintf(
-      "Of %s, %s %s p < %g%s.", count_of(counts[["tested"]], "test"), with_commas(counts[["found"]]),
+      "Of %s, %s %s p < %g%s.", count_of(counts[["tested"]], "test"),
+      with_commas(counts[["found"]]),
       paste0(if (counts[["found"]] == 1) "has" else "have", if (!plain) " adjusted"), 1 - x$level,
       if (plain && is.null(x$hypotheses)) {
         sprintf("; chance would give about %s", with_commas(counts[["tested"]] * (1 - x$level)))

@@ -86,7 +86,8 @@ plan_combinations <- function(set, combine) {
     rows_by_family(check_combine(combine, members$member), in_family)
   }
   terms <- lapply(rows$family, function(f) outcomes[[in_family[[f]][1]]])
-  check_at_most(sum(lengths(terms)), if (is_wide(set)) most_outcomes else most_columns, "combine", "effects")
+  most <- if (is_wide(set)) most_outcomes else most_columns
+  check_at_most(sum(lengths(terms)), most, "combine", "effects")
   row <- rep(seq_along(terms), lengths(terms))
   used <- lapply(row, function(r) rows$weights[r, ] != 0)
   described <- list(combination = rows$name[row], family = unique(members$family)[rows$family[row]])

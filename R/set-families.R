@@ -58,18 +58,18 @@ check_family_names <- function(families, outcomes) {
 #' @return List of results of `read_variables()`, with any `note` as an attribute.
 #' @noRd
 read_families <- function(request, arguments, scope) {
-  read <- function(family) {
-    read_variables(request$formula, arguments, scope, request$options, family)
-  }
   if (is.null(request$families)) {
-    return(list(read(NULL)))
+    return(list(read_variables(request$formula, arguments, scope, request$options)))
+  }
+  read <- function(k) {
+    family <- structure(request$families[[k]], among = request$families)
+    variables <- read_variables(request$formula, arguments, scope, request$options, family)
+    if (k > 1) variables$other_outcomes <- NULL
+    variables
   }
   together <- read_together(request, arguments, scope)
-  families <- if (!is.null(together)) {
-    list(together)
-  } else {
-    once_each(lapply(request$families, function(one) read(structure(one, among = request$families))))
-  }
+  each <- stats::setNames(seq_along(request$families), names(request$families))
+  families <- if (is.null(together)) once_each(lapply(each, read)) else list(together)
   left_out <- setdiff(families[[1]]$other_outcomes, unlist(request$families, use.names = FALSE))
   structure(families, note = if (length(left_out) > 0 && !"." %in% families[[1]]$typed) {
     warn("no_family", sprintf("In no family, and so not analysed: %s.", listing(left_out)))
@@ -97,8 +97,8 @@ family_terms <- function(terms, family, scope) {
   places <- match(family, all)
   if (anyNA(places)) check_family_names(attr(family, "among"), all)
   chosen <- Map(function(name, j, column) {
-    term <- terms[[j]]
-    if (quoted[j]) as.name(name) else if (split[j]) bquote(.(term)[, .(column), drop = TRUE]) else term
+    term <- if (quoted[j]) as.name(name) else terms[[j]]
+    if (split[j]) bquote(.(term)[, .(column), drop = TRUE]) else term
   }, family, rep(seq_along(names), lengths(names))[places], sequence(lengths(names))[places])
   names(chosen)[family == term_names(unname(chosen))] <- ""
   list(terms = chosen, others = all[-places])

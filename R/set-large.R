@@ -94,8 +94,8 @@ cut_families <- function(fits, plan, families) {
   members$member <- make.unique(families)
   plan$members <- `rownames<-`(members, NULL)
   plan$layout$units <- plan$layout$units[comparison]
-  cut <- lapply(unname(fits), function(fit) Map(cut_fit, list(unclass(fit)), outcomes, cuts$columns))
-  list(fits = stats::setNames(do.call(c, cut), members$member), plan = plan[names(plan) != "cuts"])
+  cut <- Map(cut_fit, lapply(fits, unclass)[comparison], outcomes, cuts$columns)
+  list(fits = stats::setNames(cut, members$member), plan = plan[names(plan) != "cuts"])
 }
 
 #' The wide fit of some of a fit's outcomes

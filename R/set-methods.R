@@ -55,7 +55,8 @@ summarize_members <- function(set, level, adjust, adjusted = adjust_members(set,
   brief <- sum(wide) > most_outcomes_shown
   reported <- !brief | !wide | !duplicated(comparison_numbers(set))
   reports <- lapply(fits[reported], function(fit) summarize_fit(fit, tested_estimates(fit), level))
-  overall <- matrix(NA_real_, length(fits), 4, dimnames = list(NULL, c(estimate_columns, "p.value")))
+  overall <- matrix(NA_real_, length(fits), 4)
+  colnames(overall) <- c(estimate_columns, "p.value")
   overall[reported, ] <- as.matrix(do.call(rbind, lapply(reports, overall_effect)))
   sizes <- do.call(rbind, lapply(unname(fits), `[[`, "sizes"))
   members <- data.frame(
@@ -67,13 +68,13 @@ summarize_members <- function(set, level, adjust, adjusted = adjust_members(set,
     members[c("p.value", "test", "outcomes")] <- c(set$member_tests[2:1], list(lengths(outcomes)))
   }
   members$adj.p.value <- adjusted
+  notes <- if (brief) brief_notes(set) else gather_notes(lapply(reports, `[[`, "notes"))
   c(
     list(members = members, reports = reports, level = level, adjust = adjust),
     unclass(set)[c("tests", "by", "dropped", "nobs")],
     list(
-      notes = c(set$notes, if (brief) brief_notes(set) else gather_notes(lapply(reports, `[[`, "notes"))),
-      outcomes = length(unique(unlist(outcomes))), rows_dropped = vapply(fits, rows_dropped, 0),
-      wide = Find(is_wide, fits)$study$wide
+      notes = c(set$notes, notes), outcomes = length(unique(unlist(outcomes))),
+      rows_dropped = vapply(fits, rows_dropped, 0), wide = Find(is_wide, fits)$study$wide
     )
   )
 }

@@ -143,7 +143,8 @@ print_joint_tests <- function(x, digits, contrast = "difference") {
 #' @noRd
 print_wide_joint_tests <- function(tests, digits) {
   p <- format_p(tests["composite", "p.value"], digits, "= ")
-  print_fields(c("No effect anywhere" = paste0("p ", p, ", by Simes's rule on the members' tests")), "  ")
+  text <- sprintf("p %s, by Simes's rule on the members' tests", p)
+  print_fields(c("No effect anywhere" = text), "  ")
   if ("equal" %in% rownames(tests)) {
     print_remarks("global_test(set, null = \"equal\") tests whether the members' effects differ.")
   }
@@ -183,7 +184,8 @@ print_members <- function(x, digits, top) {
 #' @inheritParams print_members
 #' @noRd
 describe_member_tests <- function(x, composed) {
-  kind <- if (is.null(composed$unbiased)) "the paper's, which are biased upwards" else "median-unbiased"
+  kind <- "median-unbiased"
+  if (is.null(composed$unbiased)) kind <- "the paper's, which are biased upwards"
   method <- adjustment_name(sub("romano-wolf", "holm", x$adjust))
   c(
     if (!is.null(composed)) sprintf("The composites are %s.", kind), x$wide,

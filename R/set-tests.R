@@ -105,7 +105,7 @@ ridge_test_of_set <- function(set) {
   p <- stats::setNames(ridge_p_values(set$fits), names(set$fits))
   if (anyNA(p)) {
     warn(
-      "singular", sprintf("These members have no ridge test: %s.", listing(names(p)[is.na(p)], "\"")),
+      "singular", sprintf("These have no ridge test: %s.", listing(names(p)[is.na(p)], "\"")),
       "global_test() says why for each one in `$fits`."
     )
   }
@@ -140,7 +140,8 @@ comparison_numbers <- function(x) {
 #' @noRd
 adjust_members <- function(set, adjust) {
   if (is_wide(set)) {
-    return(adjust_p(set$member_tests$p.value, sub("romano-wolf", "holm", adjust), family_numbers(set)))
+    method <- sub("romano-wolf", "holm", adjust)
+    return(adjust_p(set$member_tests$p.value, method, family_numbers(set)))
   }
   p <- vapply(unname(set$fits), function(fit) fit$tests["composite", "p.value"], 0)
   if (adjust != "romano-wolf") {

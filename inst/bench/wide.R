@@ -87,8 +87,23 @@ pathways <- function() {
   )
 }
 
+#' A set that is small enough for each family to have its composite
+composites <- function() {
+  genes <- Biobase::featureNames(usual)
+  sets <- lapply(stats::setNames(nm = paste0("set", 1:100)), function(name) sample(genes, 20))
+  times <- paired_times(
+    function() invreg_set(. ~ arm, usual, families = sets),
+    function() lapply(sets, function(own) invreg(. ~ arm, usual[own, ])), 3
+  )
+  table_row(
+    "100 families of 20 genes, with their joint covariance", "a loop of fits", times,
+    "times as long", times[1] / times[2], 5, FALSE
+  )
+}
+
 results <- rbind(
-  beside_limma(), pathways(), scaling("Fit and BH", runs = 7), scaling("Fit and ridge test", 2000),
+  beside_limma(), pathways(), composites(),
+  scaling("Fit and BH", runs = 7), scaling("Fit and ridge test", 2000),
   scaling("Fit and Romano-Wolf", 10000, runs = 1)
 )
 report_table(results, c("limma", "ALL"))

@@ -60,7 +60,7 @@ install_missing(c("testthat", "withr"))
 install_missing(if (run_all) for_tests else references, required = run_all)
 install_invreg(root)
 
-Sys.setenv(NOT_CRAN = "true")
+Sys.setenv(NOT_CRAN = "true", TESTTHAT_PARALLEL = "true")
 recorder <- skip_reporter()
 results <- as.data.frame(testthat::test_dir(
   file.path(root, "tests", "testthat"),

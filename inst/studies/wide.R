@@ -39,7 +39,9 @@ wide_designs <- list(
     y[stats::runif(length(y)) < 0.1] <- NA
     list(data = list(y = y, z = z), cases = "available")
   },
-  weights = function(y, z) list(data = list(y = y, z = z), weights = stats::rlnorm(length(z), 0, 0.7)),
+  weights = function(y, z) {
+    list(data = list(y = y, z = z), weights = stats::rlnorm(length(z), 0, 0.7))
+  },
   strata = function(y, z) {
     site <- rep_len(1:5, length(z))
     list(data = list(y = y + draw_genes(5, ncol(y))[site, ], z = z), strata = site)
@@ -129,7 +131,8 @@ simulate_wide <- function(task) {
       wide_p_values(do.call(invreg, c(y ~ z, arguments)), if (plain) arguments$data)
     }
   }))
-  data.frame(task[names(task) != "seed"], t(rowMeans(p < 0.05)), ridge_1 = mean(p["ridge", ] < 0.01))
+  rates <- c(rowMeans(p < 0.05), ridge_1 = mean(p["ridge", ] < 0.01))
+  data.frame(task[names(task) != "seed"], t(rates))
 }
 
 #' @param arms List of pairs: the treated and the controls.

@@ -46,6 +46,7 @@ double normal_beyond(const double limit, const double share) {
 }  // namespace
 
 Vector capped_freedom(const Vector& df, const Codes& comparisons) {
+  if (df.size() == 0) return df;
   std::vector<std::vector<double>> seen(comparisons.maxCoeff() + 1);
   for (Index j = 0; j < df.size(); ++j) {
     if (!std::isnan(df[j])) seen[comparisons[j]].push_back(df[j]);

@@ -65,7 +65,8 @@ test_that("the weights are a ridge regression's, and the composite is from held-
     best <- penalties[which.min(vapply(penalties, held_out, 0, rows = -i))]
     d$z[i] - c(sum(c(1, x[i, ]) * slopes(-i, best)), weighted.mean(d$z[-i], w[-i]))
   }, numeric(2))
-  expect_equal(test$estimate[[1]], 1 - sum(w * errors[1, ]^2) / sum(w * errors[2, ]^2), tolerance = 1e-5)
+  losses <- drop(errors^2 %*% w)
+  expect_equal(test$estimate[[1]], 1 - losses[1] / losses[2], tolerance = 1e-5)
 })
 
 test_that("units, order, the arms' labels and what is adjusted for play no part", {
@@ -114,6 +115,7 @@ test_that("what it cannot do is refused by name or with its limit", {
   expect_refusal(ridge(outcome_model = ~x1), "conflict", "`outcome_model`")
   modelled <- global_test(invreg(y ~ z, d, outcome_model = ~x1))
   expect_match(modelled$method, "adaptive test of the largest t and an index")
-  large <- list(y = matrix(sin(seq_len(2001 * 1001)^2), 2001), z = rep_len(0:1, 2001), id = 1:2001 %% 50)
+  large <- list(y = matrix(sin(seq_len(2001 * 1001)^2), 2001), z = rep_len(0:1, 2001))
+  large$id <- 1:2001 %% 50
   expect_refusal(ridge(large, clusters = ~id), "too_wide", "2,000 rows.*1,000 columns")
 })

@@ -32,7 +32,7 @@ test_that("other kinds of column keep their places and meanings among thousands"
 
 test_that("a slip among thousands of outcomes is still found", {
   expect_warning(invreg(. ~ arm, cbind(wide, X = 1:12)), "`X` counts the rows")
-  adjusted <- function(...) suppressWarnings(invreg(...), classes = "invreg_warning_outcomes_dropped")
+  adjusted <- function(...) expect_caution(invreg(...), "outcomes_dropped")
   expect_warning(adjusted(g1 + . ~ arm, wide, covariates = ~ I(g1 + 0)), "`covariates`: `g1`\\.")
   wide$copy <- wide$g77
   expect_warning(adjusted(. ~ arm, wide, covariates = ~copy), "`covariates`: `g77`\\.")

@@ -32,7 +32,7 @@ test_that("its combinations, ratios, indices and tests of equality are those of 
   expect_equal(rows(set, combine = "pairs"), rows(few, combine = "pairs"))
   expect_equal(rows(set, contrast = "ratio"), rows(few, contrast = "ratio"))
   columns <- c("estimate", "std.error")
-  expect_equal(summary_index(set, rep(1:0, c(2, 118)))[columns], summary_index(few, c(1, 1))[columns])
+  expect_equal(summary_index(set, rep(1:0, c(2, 118)))[columns], summary_index(few)[columns])
   pairs <- tidy(set, combine = "pairs", adjust = "BH")
   expect_relative(global_test(set, null = "equal")$p.value, min(pairs$adj.p.value), 0.5)
   expect_equal(glance(set)$equal.p.value, global_test(set, null = "equal")$p.value)
