@@ -24,8 +24,9 @@ Matrix outer_gram(const ConstView& a);
 using ColumnReader = std::function<void(Index, Eigen::Ref<Vector>)>;
 
 struct Kernel {
-  // X has this many columns, whose entries are of order one. D is orthonormal.
-  Kernel(Index count, const ColumnReader& reader, Matrix basis,
+  // X has this many columns, whose entries are of order one. D is `given`, and
+  // orthonormal.
+  Kernel(Index count, const ColumnReader& reader, Matrix given,
          const Context& context);
 
   bool by_rows() const { return columns.size() == 0; }
