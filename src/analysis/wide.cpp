@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "data/grouping.h"
 #include "variance/sampling.h"
 
 namespace invreg {
