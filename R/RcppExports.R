@@ -113,6 +113,10 @@ core_capped_df <- function(df, comparisons) {
     .Call(`_invreg_core_capped_df`, df, comparisons)
 }
 
+core_rank_growth <- function(effects) {
+    .Call(`_invreg_core_rank_growth`, effects)
+}
+
 core_simultaneous_alpha <- function(alpha, scores, settings) {
     .Call(`_invreg_core_simultaneous_alpha`, alpha, scores, settings)
 }

@@ -79,7 +79,16 @@ conflicts <- rbind(
   refusal(
     "ridge", c("augmented", "folds", "likelihood", "imputed"),
     "A model of the outcomes leaves an error that the rows share. That test would count it as an",
-    "effect, once for each outcome. Use `covariates`, and complete or available cases."
+    "effect, once for each outcome. Use `covariates` and complete cases, or another `statistic`."
+  ),
+  refusal(
+    "ridge", c("per", "survival"),
+    "Those outcomes are made within each arm, whose rows then share an error. That test would",
+    "count it as an effect, once for each outcome. Use `statistic = \"max\"`."
+  ),
+  refusal(
+    "ridge", "available", "It compares whole rows, and those with the same gaps would seem alike.",
+    "Use the outcomes that are complete, or `statistic = \"max\"`."
   ),
   refusal("ridge", "r", "That serves the composite. Adjust directly, with `r = NULL`."),
   refusal(

@@ -224,8 +224,9 @@ singular_warning <- function(statistics, results, detail = NULL) {
     "An earlier version made this fit; update(fit, inference = \"corrected\") analyses it afresh."
   } else if (outcomes > most) {
     sprintf(
-      "The %s independent clusters or matched sets can measure it for at most %s, not %d.",
-      with_commas(results$groups[["count"]]), count_of(most, "outcome"), outcomes
+      "The %s independent clusters or matched sets can measure it for at most %s, not %d. %s",
+      with_commas(results$groups[["count"]]), count_of(most, "outcome"), outcomes,
+      "The composite's test can then reject too often, so prefer global_test()'s ridge test."
     )
   } else if (wald_alone) {
     "The inverse regression fits some rows exactly, as it can for an event seen once."

@@ -145,6 +145,6 @@ term_columns <- function(block, at, contrasts) {
 #' @noRd
 differing <- function(new, old) {
   shared <- intersect(names(new), names(old))
-  same <- vapply(shared, function(name) identical(new[[name]], old[[name]]), NA)
+  same <- as.logical(Map(identical, new[shared], old[shared]))
   sprintf("`%s`", shared[!same])
 }

@@ -200,7 +200,7 @@ results_under <- function(fit, inference) {
       "Use asymptotic or resampling inference, or adjust directly with `r = NULL`."
     )
   }
-  results <- results_from_rows(fit, inference)
+  results <- c(results_from_rows(fit, inference), fit["study"])
   if (inference == "asymptotic") caution_tiny_strata(fit$study)
   results
 }

@@ -29,10 +29,11 @@ adaptive_test <- function(x, method, direction, test) {
     c(composite = test("composite")$p.value)
   }
   parts <- c(first, max = test("max")$p.value, index = t_table(index, 0.05)[[1, "p.value"]])
-  c(simes_test(parts), method = method)
+  if (index$biased) parts[["index"]] <- NA
+  append(simes_test(parts), list(method = method), 3)
 }
 
-#' A part that has no test is left out. That does not depend on the effects.
+#' A part that has no test is left out. That does not depend on the size of the effects.
 #' @param parts Named numeric vector of p-values.
 #' @return List: an htest's parts.
 #' @noRd
@@ -58,10 +59,6 @@ adaptive_statistics <- function(fit, method) {
 #' @noRd
 describe_stand_in <- function(parts) {
   if (length(parts) > 0 && !"composite" %in% names(parts)) {
-    if (is.na(parts["ridge"])) {
-      " of the largest t and an index"
-    } else {
-      " with ridge in the composite's place"
-    }
+    if (is.na(parts["ridge"])) " without the composite" else " with ridge in the composite's place"
   }
 }

@@ -140,13 +140,34 @@ index_of <- function(x, inference, request) {
   }
   names <- rep("index", length(unless_failed(index, fits[[1]]$study)$estimate))
   part <- as_part(index, names, names)
+  bias <- if (blind) stats::weighted.mean(index$bias, lengths(index$weights)) else index$bias
+  biased <- (abs(bias) > most_index_bias * sqrt(variances_of(part$vcov))) %in% TRUE
   if (blind) {
-    return(part)
+    return(c(part, biased = biased))
   }
+  if (any(biased)) caution_biased_index(names(fits)[biased], bias[biased])
   if (!is.null(x$assigned)) part <- index_of_compliers(part, index, x)
   c(part, list(gates = family_numbers(x), weights = Map(function(fit, weights) {
     stats::setNames(weights[seq_along(fit$inverse)], names(fit$inverse))
   }, fits, index$weights)))
+}
+
+# In standard errors. The bias is underestimated in small arms.
+most_index_bias <- 0.4
+
+#' @param members Character vector, or `NULL` for a fit.
+#' @param bias Numeric vector.
+#' @noRd
+caution_biased_index <- function(members, bias) {
+  warn(
+    "biased_index", if (!is.null(members)) in_members(members),
+    sprintf(
+      "The index is biased, by about %.2g, and its test rejects too often.",
+      bias[which.max(abs(bias))]
+    ),
+    "A skewed outcome's mean moves its standard deviation, and that adds up over so many.",
+    "Take logarithms, or use `scale = \"rank\"`."
+  )
 }
 
 #' Refuse inverse-covariance weights before that covariance is formed, if it has no inverse

@@ -33,40 +33,6 @@ scores_of <- function(part, rows) {
   )
 }
 
-#' The estimates as the largest t takes them: if rooted, with their degrees of freedom capped
-#' @inheritParams family_of
-#' @noRd
-for_far_tail <- function(part) {
-  if (!is_rooted(part$vcov) || is.null(part$comparisons)) {
-    return(part)
-  }
-  tested <- which(variances_of(part$vcov) > 0 & !part$composite)
-  cap <- function(df) replace(df, tested, core_capped_df(df[tested], part$comparisons[tested]))
-  part$df <- cap(part$df)
-  if (!is.null(part$fieller)) part$fieller[, "df"] <- cap(part$fieller[, "df"])
-  part
-}
-
-#' Warn that other adjustments take a small arm's p-values at face value
-#' @param adjusted Numeric vector of their results.
-#' @inheritParams adjust_effects
-#' @noRd
-caution_far_tail <- function(adjusted, part, adjust) {
-  capped <- for_far_tail(part)$df
-  inflated <- which(adjusted < 0.1 & capped < 15 & part$df > 1.25 * capped)
-  if (length(inflated) > 0 && adjust != "sequence") {
-    warn(
-      "far_tail",
-      "With so many outcomes and a small arm, the smallest p-values are too small.",
-      sprintf(
-        "So `adjust = \"%s\"` can make false claims, as it may for %s.", adjust,
-        listing(unique(part$terms[inflated]))
-      ),
-      "`adjust = \"romano-wolf\"` and global_test() allow for that."
-    )
-  }
-}
-
 #' Where each estimate first appears, when an outcome is in several of a set's families
 #'
 #' Families that drop different rows give an outcome different tests. Each is another chance of a
@@ -106,7 +72,6 @@ adjust_effects <- function(p, part, adjust) {
     copies <- rows[family$place]
     gates <- if (!is.null(part$gates)) stats::ave(part$gates, copies, FUN = min)
     p[all] <- adjust_p(replace(p, is.na(copies), NA)[all], adjust, gates[all])
-    caution_far_tail(p[rows][family$place], part, adjust)
   }
   unname(p[rows][family$place])
 }

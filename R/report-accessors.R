@@ -94,7 +94,8 @@ effects_of <- function(x) {
     df = join("df"), corrections = do.call(rbind, lapply(fits, `[[`, "repairs")),
     composite = terms == composite_term, contrast = rep("difference", length(terms)), terms = terms,
     hypotheses = hypothesis_codes(x), gates = family_numbers(x)[member],
-    comparisons = if (is_wide(x)) comparison_numbers(x)[member]
+    comparisons = if (is_wide(x)) comparison_numbers(x)[member],
+    ranks = is.null(assigned) && identical(fits[[1]][["study"]]$scale, "rank")
   )
 }
 

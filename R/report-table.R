@@ -50,7 +50,8 @@ adjusted_table <- function(part, level, adjust) {
     return(table)
   }
   table <- cbind(table, adj.p.value = adjust_effects(table[, "p.value"], tested, adjust))
-  own <- c("statistic", "df", "p.value")
+  if (!far) caution_far_tail(table[, "adj.p.value"], part, adjust)
+  own <- c("std.error", "statistic", "df", "p.value")
   if (far) table[, own] <- t_table(part, 1 - level)[, own]
   table
 }

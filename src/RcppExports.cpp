@@ -325,6 +325,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_rank_growth
+Rcpp::NumericVector core_rank_growth(const Rcpp::NumericVector& effects);
+RcppExport SEXP _invreg_core_rank_growth(SEXP effectsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type effects(effectsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rank_growth(effects));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_simultaneous_alpha
 double core_simultaneous_alpha(const double alpha, const Rcpp::List& scores, const Rcpp::List& settings);
 RcppExport SEXP _invreg_core_simultaneous_alpha(SEXP alphaSEXP, SEXP scoresSEXP, SEXP settingsSEXP) {
@@ -695,6 +705,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_t_table", (DL_FUNC) &_invreg_core_t_table, 4},
     {"_invreg_core_step_down", (DL_FUNC) &_invreg_core_step_down, 4},
     {"_invreg_core_capped_df", (DL_FUNC) &_invreg_core_capped_df, 2},
+    {"_invreg_core_rank_growth", (DL_FUNC) &_invreg_core_rank_growth, 1},
     {"_invreg_core_simultaneous_alpha", (DL_FUNC) &_invreg_core_simultaneous_alpha, 3},
     {"_invreg_core_gatekeeping", (DL_FUNC) &_invreg_core_gatekeeping, 2},
     {"_invreg_core_sharpened", (DL_FUNC) &_invreg_core_sharpened, 1},

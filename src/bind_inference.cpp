@@ -143,6 +143,11 @@ Rcpp::NumericVector core_capped_df(const Rcpp::NumericVector& df,
 }
 
 // [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_rank_growth(const Rcpp::NumericVector& effects) {
+  return to_r(invreg::rank_variance_growth(as_vector(effects)));
+}
+
+// [[Rcpp::export(rng = false)]]
 double core_simultaneous_alpha(const double alpha, const Rcpp::List& scores,
                                const Rcpp::List& settings) {
   return invreg::simultaneous_alpha(alpha, as_scores(scores),

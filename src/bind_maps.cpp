@@ -207,11 +207,13 @@ Rcpp::List core_index(const Rcpp::List& summaries, const Rcpp::List& requests,
     members.reserve(set.members.size());
     List weights;
     List coefficients;
+    std::vector<double> biases;
     for (const std::vector<Summary>& member : set.members) {
       members.push_back(
           member_index(member, set.versions, requests.at(members.size())));
       weights.push_back(to_r(members.back().weights));
       coefficients.push_back(to_r(members.back().coefficients));
+      biases.push_back(members.back().bias);
     }
     const Summary index = (mean ? invreg::mean_index : invreg::member_indices)(
         members, set.joint);
@@ -221,6 +223,7 @@ Rcpp::List core_index(const Rcpp::List& summaries, const Rcpp::List& requests,
                      invreg::Vector::Zero(count), invreg::Vector::Ones(count));
     result["weights"] = weights;
     result["coefficients"] = coefficients;
+    result["bias"] = biases;
     return result;
   });
 }

@@ -36,7 +36,7 @@ wide_designs <- list(
   },
   ranks = function(y, z) list(data = list(y = y, z = z), scale = "rank"),
   gaps = function(y, z) {
-    y[stats::runif(length(y)) < 0.1] <- NA
+    y[stats::runif(length(y)) < 0.05 + 0.25 * z] <- NA
     list(data = list(y = y, z = z), cases = "available")
   },
   weights = function(y, z) {
@@ -91,7 +91,7 @@ chen_qin <- function(y, z) {
 wide_p_values <- function(fit, data) {
   adaptive <- global_test(fit, "adaptive")
   ridge <- adaptive$parts["ridge"]
-  if (is.na(ridge)) ridge <- global_test(fit, "ridge")$p.value
+  if (!"ridge" %in% names(adaptive$parts)) ridge <- global_test(fit, "ridge")$p.value
   others <- c(chen_qin = NA, fry = NA)
   if (!is.null(data)) {
     fry <- limma::fry(t(data$y), NULL, cbind(1, data$z))

@@ -105,7 +105,8 @@ class Gathered {
 
   Findings finish(GroupTable* const table) && {
     Summary& all = found_.summary;
-    if (!all.varies.head(l_ - study_.auxiliary).any())
+    // A member that was cut from a larger fit may have nothing that varies.
+    if (request_.report && !all.varies.head(l_ - study_.auxiliary).any())
       throw Failure("constant_outcomes");
     // An auxiliary effect is a divisor, so rounding must not pass for one.
     for (Index j = l_ - study_.auxiliary; j < l_; ++j) {

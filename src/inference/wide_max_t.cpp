@@ -64,6 +64,12 @@ Vector capped_freedom(const Vector& df, const Codes& comparisons) {
   return capped;
 }
 
+Vector rank_variance_growth(const Vector& effects) {
+  // An adjusted effect can lie beyond a half.
+  constexpr double kLeastOverlap = 0.01;
+  return (1 - 4 * effects.array().square()).max(kLeastOverlap).inverse();
+}
+
 // A score that is extreme when small is turned round.
 RootSampler::RootSampler(Scores scores)
     : one_sided_(scores.sides != 0),

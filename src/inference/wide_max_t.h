@@ -19,6 +19,11 @@ namespace invreg {
 // Each code is a comparison.
 Vector capped_freedom(const Vector& df, const Codes& comparisons);
 
+// The estimated variance of a chance of being higher vanishes as the arms come
+// apart. This factor restores it to that of no effect, as a score test would.
+// The effects are the chances less a half.
+Vector rank_variance_growth(const Vector& effects);
+
 // Scores whose covariance is rooted.
 class RootSampler {
  public:

@@ -11,6 +11,7 @@ EstimateLaw averaged_law(const Summary& summary, const Vector& coefficients) {
   const Array parts = coefficients.array().abs() *
                       summary.covariance.variances().array().sqrt();
   const Array skewed = skewness_parts(coefficients, summary.covariance);
+  const double total = parts.sum();
   EstimateLaw out;
   double inverse_df = 0;
   double widening = 0;
@@ -20,7 +21,7 @@ EstimateLaw averaged_law(const Summary& summary, const Vector& coefficients) {
     out.kinds = law.kinds;
     out.ties = std::fmax(out.ties, law.ties);
     if (parts[j] == 0) continue;
-    const double share = parts[j] / parts.sum();
+    const double share = parts[j] / total;
     inverse_df += share / law.df;
     widening += share / std::sqrt(law.shortfall);
     out.control_share += share * law.control_share;

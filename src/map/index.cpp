@@ -32,6 +32,18 @@ Vector standardizers(const Scales& arms, const IndexRequest& request) {
   return scale;
 }
 
+// In each outcome's units. A mean and a variance covary by the third moment.
+Vector standardizing_bias(const Scales& arms, const bool blind) {
+  const Eigen::ArrayXXd third =
+      arms.skewness.array() * arms.variances.array().pow(1.5);
+  const Array bias = blind ? Array((third.col(0) - third.col(1)) /
+                                   (arms.sizes.rowwise().sum().array() *
+                                    overall_variances(arms).array()))
+                           : third.col(0) / (arms.sizes.col(0).array() *
+                                             arms.variances.col(0).array());
+  return bias.isFinite().select(bias / 2, 0);
+}
+
 Vector least_variance_weights(const Matrix& covariance, const Vector& scale) {
   const Cholesky factor(
       Matrix(scale.asDiagonal() * covariance * scale.asDiagonal()));
@@ -78,6 +90,11 @@ SummaryIndex summary_index(const std::vector<Summary>& all,
       index.adopt_variances(index.covariance.variances() *
                             overfitting_factor(all[k].scales, request.sample,
                                                index.laws[0].control_share));
+    }
+    if (all[k].covariance.rooted()) {
+      out.bias +=
+          coefficients.dot(standardizing_bias(all[k].scales, request.blind)) /
+          real(all.size());
     }
     out.weights += weights / real(all.size());
     out.coefficients += coefficients / real(all.size());

@@ -26,6 +26,9 @@ struct SummaryIndex {
   Summary summary;
   Vector weights;       // they sum to one
   Vector coefficients;  // of the effects
+  // What skewed outcomes add by moving their own standard deviations. Unlike
+  // the standard error, it does not shrink with their number.
+  double bias = 0;
 };
 
 // The effect on the weighted mean of the outcomes, each divided by its

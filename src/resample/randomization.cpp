@@ -159,7 +159,7 @@ Vector randomize(const Study& study, const Batch& batch, const bool enumerate,
     return run_batch(study, batch, kAssignmentsPerProduct, body, context);
   }
 
-  if (batch.statistic.kind == Statistic::kRidge && BlindRidge::serves(study)) {
+  if (batch.statistic.kind == Statistic::kRidge) {
     const BlindRidge ridge(study, context);
     const auto body = [&, assign](const Index number, Eigen::Ref<Vector> out,
                                   const Context& /*inner*/) mutable {

@@ -1,15 +1,8 @@
 #include "ridge/blind.h"
 
-#include <algorithm>
 #include <cmath>
 
 namespace invreg {
-
-bool BlindRidge::serves(const Study& study) {
-  return std::all_of(
-      study.definitions.begin(), study.definitions.end(),
-      [](const Definition& one) { return one.kind == Definition::kMean; });
-}
 
 BlindRidge::BlindRidge(const Study& study, const Context& context)
     : rows_(study, Sight::kBlind, context),

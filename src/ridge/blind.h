@@ -11,10 +11,6 @@ namespace invreg {
 
 class BlindRidge {
  public:
-  // Whether one of these serves every assignment. Rates and survival times are
-  // made within the arms, so theirs serves only the study's own.
-  static bool serves(const Study& study);
-
   // The study must outlive this.
   BlindRidge(const Study& study, const Context& context);
 

@@ -38,7 +38,7 @@ Nuisance::Nuisance(Array roots, const Codes& strata, const Index count,
   Array floors(columns.cols());
   for (Index j = 0; j < columns.cols(); ++j) {
     auto column = columns.col(j);
-    column = (roots_ > 0).select(roots_ * column.array(), 0);
+    column = roots_ * column.array();
     const double rounding = square(kRankTolerance) * column.squaredNorm();
     remove_means(column);
     floors[j] = rounding + kRankTolerance * column.squaredNorm();

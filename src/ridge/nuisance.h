@@ -15,8 +15,7 @@ Matrix orthonormal_basis(Matrix columns, const Array& floors);
 // Leaves what is orthogonal to an orthonormal basis.
 void project_off(const Matrix& basis, View values);
 
-// A weighted regression. Its values are times the roots of their rows' weights,
-// which may be zero.
+// A weighted regression. Its values are times the roots of their rows' weights.
 class Nuisance {
  public:
   // The strata must outlive this. The columns are not yet scaled.

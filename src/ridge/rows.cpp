@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
-#include <vector>
 
 #include "data/grouping.h"
-#include "data/outcome_study.h"
 #include "numerics/linalg.h"
-#include "outcome/scaled.h"
+#include "outcome/ranks.h"
 #include "ridge/kernel.h"
 #include "tuning.h"
 
@@ -48,6 +46,20 @@ Array arm_means(const Array& values, const Array& weights, const Array& z) {
     return (in * weights * values).sum() / (in * weights).sum();
   };
   return z * mean(z) + (1 - z) * mean(1 - z);
+}
+
+// Returns their standard deviation, or zero if they are rounding error.
+double take_residuals(const Nuisance& nuisance, Eigen::Ref<Vector> values) {
+  const Array& roots = nuisance.roots();
+  // Taking one of the values first turns a constant into exact zeros.
+  const double centre = values[0];
+  values = roots * (values.array() - centre);
+  const double weight = roots.square().sum();
+  const double rounding = square(kRankTolerance) * values.squaredNorm() +
+                          square(kCancellation * centre) * weight;
+  nuisance.remove(values);
+  const double squares = values.squaredNorm();
+  return squares > rounding ? std::sqrt(squares / weight) : 0;
 }
 
 void check_ridge_size(const Index rows, const Index columns) {
@@ -151,94 +163,47 @@ Matrix RidgeRows::basis(const Nuisance& nuisance) const {
 
 // A row also moves the others' mid-ranks. With that influence added, it has its
 // place in the other arm, whose variance is right for arms of unequal spread.
-void RidgeRows::rank(Eigen::Ref<Vector> values) const {
-  std::vector<Index> seen;
-  for (Index i = 0; i < size(); ++i) {
-    if (!std::isnan(values[i])) seen.push_back(i);
-  }
-  const auto count = static_cast<Index>(seen.size());
-  const auto gather = [&](const auto& all) {
-    Array some(count);
-    for (Index k = 0; k < count; ++k) some[k] = all[seen[k]];
-    return some;
-  };
-  Array ranks = gather(values);
-  const Array roots = gather(regression_->roots());
+Vector RidgeRows::rank(Eigen::Ref<Vector> values) const {
+  const Array& roots = regression_->roots();
   const Array shares = roots.square() / roots.square().sum();
-  const Ranking ranking({ranks.data()}, shares);
-  for (Index k = 0; k < count; ++k) ranks[k] = ranking.of_row(k);
-  if (sight_ == Sight::kSeesArms && ranks.minCoeff() < ranks.maxCoeff()) {
-    Array centred = gather(treatment_) / roots;
-    centred -= (shares * centred).sum();
-    Matrix changes = (shares * centred).transpose();
-    ranking.differentiate(changes);
-    const Array z = gather(study_.treated);
-    const Array change = changes.transpose();
-    const Array levels = arm_means(centred, shares, z);
-    ranks += (levels.abs() > kFittedTreatment)
-                 .select((change - arm_means(change, shares, z)) / levels, 0);
-  }
-  for (Index k = 0; k < count; ++k) values[seen[k]] = ranks[k];
+  const Ranking ranking({values.data()}, shares);
+  Vector ranks(size());
+  for (Index i = 0; i < size(); ++i) ranks[i] = ranking.of_row(i);
+  values = ranks;
+  if (sight_ == Sight::kBlind || ranks.minCoeff() == ranks.maxCoeff())
+    return ranks;
+  Array centred = treatment_.array() / roots;
+  centred -= (shares * centred).sum();
+  Matrix changes = (shares * centred).transpose();
+  ranking.differentiate(changes);
+  const Array z = study_.treated.cast<double>();
+  const Array change = changes.transpose();
+  const Array levels = arm_means(centred, shares, z);
+  values.array() +=
+      (levels.abs() > kFittedTreatment)
+          .select((change - arm_means(change, shares, z)) / levels, 0);
+  return ranks;
 }
 
-void RidgeRows::linearize(const Index outcome,
-                          Eigen::Ref<Vector> values) const {
-  const Context serial;
-  const OutcomeStudy own(study_, outcome, serial);
-  const ScaledOutcomes scaled =
-      scale_outcomes(Assignment(own.study(), serial), serial);
-  values.setConstant(kNaN);
-  for (Index i = 0; i < own.study().rows(); ++i)
-    values[own.place(i)] = scaled.columns[0][i];
-}
-
-Nuisance RidgeRows::own_nuisance(const Index outcome,
-                                 const ConstView& values) const {
-  const Matrix baselines = read_centred(
-      study_.definitions.empty() ? Columns()
-                                 : study_.definitions[outcome].baselines,
-      size());
-  Matrix terms(size(), terms_.cols() + baselines.cols());
+Nuisance RidgeRows::with_baselines(const Columns& own) const {
+  Matrix terms(size(), terms_.cols() + width(own));
   terms.leftCols(terms_.cols()) = terms_;
-  terms.rightCols(baselines.cols()) = baselines;
-  return {values.col(0).array().isNaN().select(0, pooled_->roots()), strata_,
-          places_.size(), std::move(terms)};
+  terms.rightCols(width(own)) = read_centred(own, size());
+  return {pooled_->roots(), strata_, places_.size(), std::move(terms)};
 }
 
 double RidgeRows::read(const Index outcome, Eigen::Ref<Vector> out) const {
-  const Column& column = study_.outcomes[outcome];
-  const bool may_lack = study_.design.cases != Cases::kComplete;
-  if (study_.kind(outcome) != Definition::kMean) {
-    linearize(outcome, out);
-  } else if (may_lack) {
-    read_with_gaps({column}, {0, size()}, Vector::Zero(1), out);
-  } else {
-    read_column(column, Span{0, size()}, 0, out.data());
-  }
-  if (study_.kind(outcome) == Definition::kMean && !study_.stands(outcome))
-    rank(out);
-
+  read_column(study_.outcomes[outcome], Span{0, size()}, 0, out.data());
   std::optional<Nuisance> own;
-  if ((may_lack && out.hasNaN()) ||
-      (!study_.definitions.empty() &&
-       !study_.definitions[outcome].baselines.empty()))
-    own.emplace(own_nuisance(outcome, out));
+  if (!study_.definitions.empty() &&
+      !study_.definitions[outcome].baselines.empty())
+    own.emplace(with_baselines(study_.definitions[outcome].baselines));
   const Nuisance& nuisance = own ? *own : *pooled_;
-  const Array& roots = nuisance.roots();
-  // Taking one of its values first turns a constant into exact zeros.
-  Index heaviest = 0;
-  if (!(roots.maxCoeff(&heaviest) > 0)) {
-    out.setZero();
-    return 0;
-  }
-  const double centre = out[heaviest];
-  out = (roots > 0).select(roots * (out.array() - centre), 0);
-  const double weight = roots.square().sum();
-  const double rounding = square(kRankTolerance) * out.squaredNorm() +
-                          square(kCancellation * centre) * weight;
-  nuisance.remove(out);
-  const double squares = out.squaredNorm();
-  const double spread = squares > rounding ? std::sqrt(squares / weight) : 0;
+  // The places' own spread shrinks as the arms come apart, so the mid-ranks'
+  // gives the scale.
+  Vector ranks = study_.stands(outcome) ? Vector() : rank(out);
+  double spread = take_residuals(nuisance, out);
+  if (ranks.size() > 0) spread = take_residuals(nuisance, ranks);
   out *= spread > 0 ? 1 / spread : 0;
   return spread;
 }

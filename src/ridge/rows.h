@@ -38,16 +38,16 @@ class RidgeRows {
   Matrix basis(const Nuisance& nuisance) const;
 
   // out = an outcome's pooled() residuals over their standard deviation, which
-  // it returns. They are zero where it is missing, or if it is constant.
+  // it returns. They are zero if it is constant.
   double read(Index outcome, Eigen::Ref<Vector> out) const;
 
  private:
   void number_strata();
   // The treated rows' variance over the controls', for all outcomes together.
   double spread_ratio(const Context& context) const;
-  void rank(Eigen::Ref<Vector> values) const;
-  void linearize(Index outcome, Eigen::Ref<Vector> values) const;
-  Nuisance own_nuisance(Index outcome, const ConstView& values) const;
+  // Returns the plain mid-ranks.
+  Vector rank(Eigen::Ref<Vector> values) const;
+  Nuisance with_baselines(const Columns& own) const;
 
   const Study& study_;
   Sight sight_;

@@ -1,6 +1,6 @@
 # Large steps are done in pieces, between which they can be interrupted.
 
-test_that("a step that reads no rows stops for an interrupt", {
+test_that("a step that reads no rows, or few, stops for an interrupt", {
   skip_on_cran()
   skip_on_os("windows")
   skip_if_not_installed("callr")
@@ -9,7 +9,17 @@ test_that("a step that reads no rows stops for an interrupt", {
     core <- asNamespace("invreg")
     identity <- diag(1200)
     law <- list(lambda = 1 / 1:2e4, df = rep(1, 2e4), ncp = numeric(2e4))
+    y <- matrix(sin(seq_len(60 * 2e4)^2), 60)
+    wide <- suppressWarnings(core$invreg(y ~ rep(0:1, 30)))
+    members <- core$core_members(list(list(wide$study)))
+    part <- core$effects_of(wide)
+    scores <- core$scores_of(part, 2:2e4)
+    settings <- core$core_settings()
     steps <- list(
+      function() core$core_analyse(members, "corrected", settings),
+      function() core$core_ridge(members, settings),
+      function() core$core_ridge_each(members, settings),
+      function() core$core_step_down(2:2e4 / 1e8, scores, 1L, settings),
       function() core$core_standardized_difference(identity[, 1], identity),
       function() core$core_rwchisq(200, law),
       function() core$core_wchisq("probability", 1:200 / 10, law, TRUE, FALSE)
@@ -28,7 +38,7 @@ test_that("a step that reads no rows stops for an interrupt", {
       )
     }, NA)
   })
-  expect_equal(finished, rep(FALSE, 3))
+  expect_equal(finished, rep(FALSE, 7))
 })
 
 test_that("a fit of many outcomes has the regression and the covariance that R finds", {

@@ -142,6 +142,19 @@ test_that("a tiny arm leaves Romano and Wolf's method its level, and others get 
   expect_caution(tidy(fits[[which(holm)[1]]], adjust = "BH"), "far_tail", "romano-wolf")
 })
 
+test_that("an index of very many skewed outcomes is biased, and that is said or left out", {
+  withr::local_seed(1)
+  z <- rep(0:1, 40)
+  y <- matrix(rexp(80 * 3000), 80)
+  same <- suppressWarnings(invreg(y ~ z))
+  index <- expect_caution(summary_index(same), "biased_index", "about 0.02")
+  # The skewness is 2, and there are 40 controls.
+  expect_relative(index$estimate, 2 / (2 * 40), 0.4)
+  expect_false(is.na(global_test(same)$parts[["index"]]))
+  y[z == 1, ] <- rnorm(40 * 3000, 1)
+  expect_true(is.na(global_test(suppressWarnings(invreg(y ~ z)))$parts[["index"]]))
+})
+
 test_that("the largest t is resampled from the effects that R finds", {
   withr::local_seed(1)
   y <- matrix(rnorm(8 * 60), 8) + 0.8 * rep(0:1, 4)

@@ -100,6 +100,17 @@ test_that("each design keeps the level, where ignoring it would not", {
   expect_lte(max(rowSums(rejects)[3:5]), 7)
 })
 
+test_that("ranks leave no error to add up over a thousand outcomes", {
+  withr::local_seed(1)
+  z <- rep(0:1, 10)
+  statistics <- replicate(20, {
+    ranked <- suppressWarnings(invreg(matrix(rnorm(20 * 1000), 20) ~ z, scale = "rank"))
+    c(global_test(ranked, "ridge")$statistic, global_test(ranked, "max")$p.value)
+  })
+  expect_lt(mean(statistics[1, ]), 0.6)
+  expect_lte(sum(statistics[2, ] < 0.05), 2)
+})
+
 test_that("under randomization, every assignment has its own p-value", {
   y <- d$y[1:7, ]
   p <- combn(7, 3, function(treated) {
@@ -114,7 +125,7 @@ test_that("what it cannot do is refused by name or with its limit", {
   expect_refusal(global_test(fit, "ridge", "bootstrap"), "conflict", "repeats rows")
   expect_refusal(ridge(outcome_model = ~x1), "conflict", "`outcome_model`")
   modelled <- global_test(invreg(y ~ z, d, outcome_model = ~x1))
-  expect_match(modelled$method, "adaptive test of the largest t and an index")
+  expect_match(modelled$method, "adaptive test without the composite")
   large <- list(y = matrix(sin(seq_len(2001 * 1001)^2), 2001), z = rep_len(0:1, 2001))
   large$id <- 1:2001 %% 50
   expect_refusal(ridge(large, clusters = ~id), "too_wide", "2,000 rows.*1,000 columns")

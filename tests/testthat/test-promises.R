@@ -111,7 +111,8 @@ test_that("a migrated fit has the means that a new one would", {
   }
 })
 
-# Format 6 was the first to have sets, format 7 fits without rows, and format 10 plans.
+# Format 6 was the first to have sets, format 7 fits without rows, format 10 plans, and
+# format 12 wide fits.
 saved_since <- function(first, kind) {
   files <- sprintf("format-%d-%s.rds", first:fit$format_version, kind)
   do.call(c, lapply(test_path("fixtures", files), readRDS))
@@ -169,6 +170,16 @@ test_that("saved sets still give their results", {
   }
   case$set$format_version <- 99L
   expect_refusal(summary(case$set), "format", "99")
+})
+
+test_that("saved wide fits and sets still give their results", {
+  for (case in saved_since(12, "wide")) {
+    expect_saved_table(case$x, case$tidy, "romano-wolf")
+    expect_equal(glance(case$x), case$glance)
+    expect_equal(global_test(case$x, "ridge")$p.value, case$ridge)
+    expect_equal(sqrt(diag(vcov(case$x))), case$tidy$std.error, ignore_attr = TRUE)
+    expect_output(print(summary(case$x)), "ridge")
+  }
 })
 
 test_that("saved fits can be plotted", {

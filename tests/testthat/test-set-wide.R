@@ -81,6 +81,17 @@ test_that("thousands of effects in families give each one's ridge test, and the 
   expect_output(print(large), "300\\s+members,\\s+these\\s+have")
 })
 
+test_that("a family in which nothing varies has no test, and spoils nothing", {
+  d$g120 <- 0
+  families <- c(lapply(pathways, setdiff, "g120"), off = "g120")
+  large <- expect_caution(
+    invreg_set(genes ~ z, d, families = Filter(length, families)), "outcomes_dropped"
+  )
+  members <- summary(large)$members
+  expect_equal(members$family[is.na(members$adj.p.value)], "off")
+  expect_lt(global_test(large, "adaptive")$p.value, 1)
+})
+
 test_that("families that lose different rows are fitted one by one", {
   d$g7[1:3] <- NA
   large <- invreg_set(genes ~ z, d, families = pathways)
