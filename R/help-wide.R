@@ -17,10 +17,10 @@
 #' @section The ridge test:
 #' This regresses the treatment on the standardized outcomes with a penalty, and asks whether rows
 #' in the same arm are more alike than chance would make them. It is strong for many small effects,
-#' above all those that go against the outcomes' correlation. It needs no seed, and serves
-#' narrow fits too. It has more power than the composite's test once the outcomes are about half as
-#' many as the rows. It takes strata, covariates, baselines, weights, propensities, clusters and
-#' ranks, but not gaps, imputations, outcome models, rates or survival times.
+#' above all those that go against the outcomes' correlation. It needs no seed. It also serves
+#' fits with a composite, whose own test loses its power as the outcomes near the rows. It takes
+#' strata, covariates, baselines, weights, propensities, clusters and ranks, but not gaps,
+#' imputations, outcome models, rates or survival times.
 #'
 #' Its `estimate` is the *cross-validated composite*: the share of the treatment's variance that
 #' the regression explains in rows, clusters or pairs that it has not seen. With no effect, that is

@@ -30,9 +30,13 @@ caution_far_tail <- function(adjusted, part, adjust) {
   if (length(found) == 0 || is.null(part$comparisons) || adjust == "sequence") {
     return(invisible())
   }
+  far <- for_far_tail(part)
+  if (!isTRUE(part$ranks) && !any(far$df < pmin(part$df, 30), na.rm = TRUE)) {
+    return(invisible())
+  }
   # Hommel's method takes time as the square of the tests.
   quick <- sub("hommel", "hochberg", adjust)
-  careful <- adjust_effects(t_table(for_far_tail(part), 0.05)[, "p.value"], part, quick)
+  careful <- adjust_effects(t_table(far, 0.05)[, "p.value"], part, quick)
   lost <- found[careful[found] > 0.05 & careful[found] > 2 * adjusted[found]]
   if (4 * length(lost) >= length(found)) {
     warn(

@@ -84,7 +84,7 @@ composites allow for that, and so lie below it.
    a bootstrap or randomization \code{method} \tab imputed data; cross-fitting; a matchit or weightit object; a survey design; invreg_set() \cr
    power that is simulated by \code{reps} \tab imputed data; cross-fitting; a matchit or weightit object; a survey design \cr
    a fit that keeps no rows \tab a bootstrap or randomization \code{method}; power that is simulated by \code{reps} \cr
-   \code{statistic = "ridge"} \tab \code{outcome_model}; cross-fitting; \code{cases = "likelihood"}; imputed data; the three-step adjustment (\code{r}); a fit that keeps no rows; partitions(); \code{method = "bootstrap"} \cr
+   \code{statistic = "ridge"} \tab \code{outcome_model}; cross-fitting; \code{cases = "likelihood"}; imputed data; \code{per}; a \code{Surv()} outcome; \code{cases = "available"}; the three-step adjustment (\code{r}); a fit that keeps no rows; partitions(); \code{method = "bootstrap"} \cr
    a survey design \tab \code{weights}; \code{clusters} \cr
    \code{outcome_model} \tab \code{covariates}; \code{baseline}; \code{estimand = "overlap"}; \code{scale = "rank"}; \code{cases = "available"}; \code{cases = "likelihood"}; \code{per}; a \code{Surv()} outcome \cr
    \code{estimand = "regression"} \tab \code{outcome_model}; \code{clip}; a matchit or weightit object; use as a \code{pilot} \cr

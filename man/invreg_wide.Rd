@@ -26,8 +26,10 @@ Hotelling tests are \code{NA}. \link{invreg_limits} lists the options that are r
 
 This regresses the treatment on the standardized outcomes with a penalty, and asks whether rows
 in the same arm are more alike than chance would make them. It is strong for many small effects,
-above all those that go against the outcomes' correlation. It serves any fit, and has more power
-than the composite's test once the outcomes are about half as many as the rows. It needs no seed.
+above all those that go against the outcomes' correlation. It needs no seed. It also serves
+fits with a composite, whose own test loses its power as the outcomes near the rows. It takes
+strata, covariates, baselines, weights, propensities, clusters and ranks, but not gaps,
+imputations, outcome models, rates or survival times.
 
 Its \code{estimate} is the \emph{cross-validated composite}: the share of the treatment's variance that
 the regression explains in rows, clusters or pairs that it has not seen. With no effect, that is
@@ -36,16 +38,20 @@ divided by its entry in \code{scales}. Their \code{penalty} is the one that pred
 the outcomes' mean eigenvalue. The p-value does not depend on that choice.
 
 \strong{Give technical replicates as \code{clusters}.} Rows that are nearly copies of each other, in one
-arm, look like an effect.
+arm, look like an effect. So can arms that differ much in spread or skewness, if the outcomes are
+thousands and nearly independent. Take logarithms of counts.
 }
 
-\section{A small arm}{
+\section{Errors that add up}{
 
 Among thousands of tests, the smallest p-values lie far in the tail. With about ten rows or fewer
-in one arm and more in the other, Welch's are too small there. In a wide fit or set, Romano and
-Wolf's adjustment and the largest t allow for that: they give no effect more degrees of freedom
-than the median effect has. Their p-values can then exceed Holm's. The other adjustments take
-the p-values as they are, and warn if that could matter.
+in one arm and more in the other, Welch's are too small there. So are those of ranks, with up to
+a hundred rows. In a wide fit or set, Romano and Wolf's adjustment and the largest t allow for
+both, so their p-values can exceed Holm's. The other adjustments take the p-values as they are,
+and warn if a quarter of their findings depend on it.
+
+An index of many skewed outcomes is biased, because each one's mean moves its standard deviation.
+Where that matters, \code{\link[=summary_index]{summary_index()}} warns, and the adaptive test leaves its index out.
 }
 
 \section{Sets and pathways}{
@@ -68,7 +74,7 @@ joins each outcome's own, and is made only when it is asked for.
 
 \section{Size}{
 
-Time and memory grow in proportion to the number of outcomes.\tabular{ll}{
+Time and memory grow in proportion to the number of outcomes, except for Hommel's adjustment.\tabular{ll}{
    What \tab At most \cr
    Outcomes in a fit \tab 2,000,000 \cr
    Columns of covariates and other terms \tab 5,000 \cr

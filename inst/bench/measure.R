@@ -125,9 +125,7 @@ leukaemia <- function(copies = 1) {
   genes <- do.call(rbind, c(list(genes), others))
   rownames(genes) <- make.unique(rownames(genes))
   samples <- data.frame(arm = substr(found$ALL$BT, 1, 1), row.names = colnames(genes))
-  # In a list, and not an environment, object.size() counts the assay.
-  assays <- Biobase::assayDataNew("list", exprs = genes)
-  Biobase::ExpressionSet(assays, Biobase::AnnotatedDataFrame(samples))
+  Biobase::ExpressionSet(genes, Biobase::AnnotatedDataFrame(samples))
 }
 
 #' @param packages Character vector: those whose versions matter.

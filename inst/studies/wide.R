@@ -15,7 +15,7 @@ rm(leukaemia, ALL)
 #' Rows repeat only if there are too few
 #' @param n,outcomes Integers.
 draw_genes <- function(n, outcomes) {
-  population[sample.int(128, n, n > 128), sample.int(ncol(population), outcomes)]
+  population[sample.int(128, n, n > 128), sample.int(ncol(population), outcomes), drop = FALSE]
 }
 
 effect_shapes <- list(
