@@ -94,7 +94,7 @@ constexpr double kUnmeasuredTails = 1.5;
 // effects that go against the outcomes' correlation, and the second those that
 // go with it. A smaller first one has more power at 30 v 30 in the wide study,
 // and rejects too often at 100 v 100 with unequal spreads.
-constexpr std::array kRidgePenalties{0.2, 2.0};
+inline constexpr std::array kRidgePenalties{0.2, 2.0};
 // The arms' ratio of variances is held within this, and believed by half with
 // so many outcomes. Cell: 3 outcomes at 5 v 15.
 constexpr double kMostSpreadRatio = 25;
