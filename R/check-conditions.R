@@ -67,7 +67,10 @@ attempt_quietly <- function(code) {
 #' @noRd
 bare_condition <- function(condition) {
   kind <- grep("^invreg_(error|warning)_", class(condition), value = TRUE)
-  list(kind = sub("^invreg_[a-z]+_", "", kind), message = conditionMessage(condition))
+  list(
+    kind = sub("^invreg_[a-z]+_", "", kind), message = conditionMessage(condition),
+    member = condition[["member"]]
+  )
 }
 
 #' The outermost call into the package on the chain of callers

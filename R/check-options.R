@@ -174,8 +174,7 @@ conflicts <- rbind(
     "partitioned", c("survival", "likelihood"),
     "A survival curve and the likelihood need all the rows at once. Read them into memory."
   ),
-  refusal("partitioned", "balanced", "Put its weights in a column, and give that as `weights`."),
-  refusal("partitioned", "set", "Fit each comparison with invreg(), and a `subset`.")
+  refusal("partitioned", "balanced", "Put its weights in a column, and give that as `weights`.")
 )
 
 #' Refuse any pair of `conflicts`

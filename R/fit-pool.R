@@ -75,6 +75,13 @@ check_imputation_count <- function(count) {
 #' @param inference String.
 #' @noRd
 fit_studies <- function(found, inference) {
+  new_fit(agreed_studies(found), inference, found[[1]]$source)
+}
+
+#' @inheritParams fit_studies
+#' @return List of the studies.
+#' @noRd
+agreed_studies <- function(found) {
   first <- if (length(found) > 1) what_must_agree(found[[1]], found[[1]])
   for (k in seq_along(found)[-1]) {
     differs <- !mapply(identical, what_must_agree(found[[k]], found[[1]]), first)
@@ -89,7 +96,7 @@ fit_studies <- function(found, inference) {
       )
     }
   }
-  new_fit(lapply(found, `[[`, "study"), inference, found[[1]]$source)
+  lapply(found, `[[`, "study")
 }
 
 #' @param one,first Lists of an imputation's `study` and `source`.

@@ -11,16 +11,18 @@ test_names <- c(statistic_names, max = "largest t", adaptive = "adaptive", ridge
 #' @param studies List of results of `seal_study()`: one, or one for each imputation.
 #' @param inference String: the inference that was asked for.
 #' @param source List from `describe_source()`, or a fit whose results to replace.
+#' @param result List: the core's analysis, if a set has already made it.
 #' @noRd
-new_fit <- function(studies, inference, source) {
+new_fit <- function(studies, inference, source, result = NULL) {
   study <- studies[[1]]
   check_arm_sizes(study)
   members <- core_members(list(studies), uptake = TRUE)
   lapply(members$studies[[1]], check_learned)
   # The effects on compliers are a map of the root.
   if (has_received(study)) members$root <- TRUE
-  result <- core_analyse(members, inference_used(study, inference), core_settings())
-  if (is_crowded_out(result$failure, study)) {
+  members$inference <- inference_used(study, inference)
+  found <- if (is.null(result)) core_analyse(members, core_settings())
+  if (is_crowded_out(found$failure, study)) {
     reason <- check_wide(study, sprintf(
       "These %s cannot measure the covariance of %s, which a composite needs.",
       count_of(sum(study_fact(study, "sizes")), "row"),
@@ -28,7 +30,8 @@ new_fit <- function(studies, inference, source) {
     ))
     return(new_fit(lapply(studies, replace, "wide", reason), inference, source))
   }
-  assemble_fit(unless_failed(result, members$studies[[1]][[1]]), studies, inference, source)
+  if (is.null(result)) result <- unless_failed(found, members$studies[[1]][[1]])$analyses[[1]]
+  assemble_fit(result, studies, inference, source)
 }
 
 #' Whether the composite failed just because its outcomes are many for the rows
@@ -208,6 +211,7 @@ results_under <- function(fit, inference) {
 #' @inheritParams results_under
 #' @noRd
 results_from_rows <- function(fit, inference) {
-  members <- c(core_members(list(held_studies(fit)), uptake = TRUE), root = TRUE)
-  name_results(divide_by_uptake(run_core(core_analyse, members, inference), fit$study), fit$study)
+  members <- core_members(list(held_studies(fit)), uptake = TRUE)
+  result <- run_core(core_analyse, c(members, root = TRUE, inference = inference))$analyses[[1]]
+  name_results(divide_by_uptake(result, fit$study), fit$study)
 }

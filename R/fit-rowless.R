@@ -80,11 +80,16 @@ without_rows <- function(x) {
     if (!is.null(fit$imputations)) fit$imputations[] <- list(fit$study)
     forget_rows(fit, summaries)
   }, members_of(x), found$members)
-  if (!is_set(x)) {
-    return(fits[[1]])
-  }
-  call <- code_alone(x$call, fits[[1]]$rows$total)
-  replace(x, c("call", "fits", "layout", "means_vcov"), list(call, fits, NULL, found$joint))
+  if (is_set(x)) forget_layout(x, fits, found$joint) else fits[[1]]
+}
+
+#' @param set Set.
+#' @param fits List of its members, without their rows.
+#' @param means_vcov Matrix: the covariance of all the arms' means.
+#' @noRd
+forget_layout <- function(set, fits, means_vcov) {
+  call <- code_alone(set$call, fits[[1]]$rows$total)
+  replace(set, c("call", "fits", "layout", "means_vcov"), list(call, fits, NULL, means_vcov))
 }
 
 #' Whether a fit's own interval comes from other results than its own

@@ -85,5 +85,5 @@ note_filters <- function(variables, varies) {
 #' @param source List from `describe_source()`, or a fit that keeps its rows.
 #' @noRd
 rows_used <- function(source) {
-  take_rows(seq_len(source$rows$total), source$rows$used)
+  if (is.null(source$rows$used)) seq_len(source$rows$total) else source$rows$used
 }

@@ -75,6 +75,8 @@ read_variables <- function(formula, arguments, scope, options, family = NULL) {
   for (terms in own$baseline) check_baseline(terms, "baseline", right)
   propensity <- read_propensity(value$propensity, object, scope, n, taken)
   subset <- subset_rows(value$subset, n, scope$row_names)
+  # Other partitions may have shown that there are two arms beside the blank.
+  if (isTRUE(scope$blank_arm)) treatment[is_blank(treatment, NULL)] <- NA
   arms <- blank_arm_to_missing(treatment, subset, label_of(right))
   strata <- read_groups(value$strata, "strata", scope, n)
   clusters <- read_groups(value$clusters, "clusters", scope, n)

@@ -1,122 +1,216 @@
-# The first pass over partitions, which gives their census.
+# The first pass over partitions, which gives a set's plan and each member's census.
 
-#' @param reader Environment from `new_reader()`.
-#' @param job List from `new_job()`.
-#' @param treated The user's choice of arm, or `NULL`.
-#' @return List of the `job` for the later passes, which has the `census`; and of all the
-#'   partitions, the `part` and the `study`, which have no rows.
+#' @param reader Environment from `new_reader()`. It is given what each partition has as its `own`.
+#' @param job List from `new_job()`, with any guess at the `plan`.
+#' @param request List from `read_request()`.
+#' @return List of the `job` for the later passes; the `nobs`; and the `members`. Each has its
+#'   `census`, and of all the partitions, its `part` and its `study`, which have no rows.
 #' @noRd
-census_partitions <- function(reader, job, treated) {
-  found <- tally_partitions(reader, job, treated)
-  census <- take_census(found$tally, found$tally$template, treated, job$options$estimand)
-  if (!is.null(census$lone)) {
-    found <- tally_partitions(reader, c(found$job, census["lone"]), treated)
-    census$levels <- found$tally$levels
+census_partitions <- function(reader, job, request) {
+  found <- tally_partitions(reader, job, request)
+  plan <- found$job$plan
+  each_member <- function(work) {
+    lapply(seq_along(found$tallies), function(m) reader$collect(plan$members$member[m], work(m)))
+  }
+  censuses <- each_member(function(m) {
+    tally <- found$tallies[[m]]
+    take_census(tally, tally$template, member_request(request, plan, m)$treated, job$options$estimand)
+  })
+  if (any(lengths(lapply(censuses, `[[`, "lone")) > 0)) {
+    each_member(function(m) note_lone_strata(reader, m, found$tallies[[m]], censuses[[m]]$lone))
+    found <- tally_partitions(reader, found$job, request)
   }
   job <- found$job
-  tally <- found$tally
   job$columns <- intersect(job$columns, job$first)
-  job$offsets <- cumsum(job$sizes) - job$sizes
-  job$centres <- tally$centres
-  job$outcome_levels <- tally$template$outcomes$recipe$levels
-  check_clusters_apart(reader, job, found$clusters)
+  check_clusters_apart(reader, job, found$repeated)
   job$notes <- c(job$notes, caution_copies(reader, job, found$varied))
+  members <- each_member(function(m) whole_member(censuses[[m]], found$tallies[[m]], job$options))
+  note_own(reader, NULL, offset = cumsum(reader$sizes) - reader$sizes)
+  list(job = job, members = members, nobs = found$nobs)
+}
+
+#' Tell each partition which of its own strata a member drops
+#' @param m Integer: the member's position.
+#' @param tally List from `merge_tallies()`.
+#' @param lone What `take_census()` gives as that.
+#' @inheritParams census_partitions
+#' @noRd
+note_lone_strata <- function(reader, m, tally, lone) {
+  dropped <- if (!is.null(lone)) !is.na(match_groups(tally$strata, lone))
+  note_own(reader, m, lone = lapply(tally$places, function(own) {
+    if (any(dropped[own])) lapply(tally$strata, take_labelled, own[dropped[own]])
+  }))
+}
+
+#' One of the `members` that `census_partitions()` gives
+#' @param census List from `take_census()`.
+#' @param tally List from `merge_tallies()`, without any lone strata.
+#' @param options List from `check_options()`.
+#' @noRd
+whole_member <- function(census, tally, options) {
+  census$levels <- tally$levels
   units <- if (is_flipped(tally$arms, census$arms$values)) rev(tally$units) else tally$units
-  census$totals <- c(tally[c("filled", "known", "heaviest", "gaps")], list(
+  census$totals <- c(tally[c("filled", "known", "heaviest", "gaps", "clusters")], list(
     sizes = census$arms$sizes, counts = census$cells, stratified = !is.null(census$strata),
     strata = as.double(length(census$strata[[1]])), offset = 0,
-    clusters = sum(as.double(lengths(found$clusters))),
     units = if (is.null(units)) census$arms$sizes else c(units)
   ))
-  job$census <- census[!names(census) %in% c("cells", "lone")]
+  census[c("cells", "lone")] <- NULL
   part <- place_rows(NULL, list(variables = tally$template))
-  study <- study_without_rows(new_study(part, census, job$options), census$totals)
+  study <- study_without_rows(new_study(part, census, options), census$totals)
   check_arm_sizes(study)
-  list(job = job, part = part, study = study)
+  for (name in column_blocks) {
+    # A column that no partition could form by itself is a factor's, and needs no centre.
+    found <- tally$centres[[name]]
+    places <- match(study[[name]]$names, names(found), length(found) + 1)
+    study[[name]]$centres <- unname(c(found, 0)[places])
+  }
+  list(census = census, part = part, study = study, places = tally$places)
+}
+
+#' A set's plan as one partition would have it, or `NULL`
+#'
+#' Most have every arm and level. The first pass can then tally the members too.
+#' @param k Integer: that partition's number.
+#' @inheritParams census_partitions
+#' @noRd
+guess_plan <- function(reader, job, request, k) {
+  plan <- NULL
+  visit_partitions(reader, "slice_partition", job, function(slices, k) {
+    plan <<- attempt(suppressWarnings(plan_partitions(request, slices)))$value
+  }, k)
+  plan
+}
+
+#' @inheritParams plan_members
+#' @noRd
+plan_partitions <- function(request, slices) {
+  plan <- plan_members(request, slices)
+  check_wide(request$options, plan$wide, c(partitioned = TRUE))
+  plan
+}
+
+#' Whether two plans give the same members the same rows
+#' @param plan,other Lists from `plan_members()`, or `NULL`.
+#' @noRd
+same_members <- function(plan, other) {
+  contents <- function(x) {
+    keys <- group_keys(lapply(x$values, as.vector))
+    c(x[c("members", "treated")], lapply(x$slices, function(own) sort(keys[own], method = "radix")))
+  }
+  identical(contents(plan), contents(other))
 }
 
 #' Pass over the partitions, and merge their tallies
 #'
-#' One pass is enough, unless columns must be made alike, or blank text proves to be no arm.
+#' One pass is enough, unless columns must be made alike, blank text proves to be no arm, or the
+#' plan was not as guessed.
 #' @inheritParams census_partitions
-#' @return List of the merged `tally`, and the `job` with what the pass found. For each partition,
-#'   it has the digests of its `clusters`, and whether it is `varied`.
+#' @return List of each member's merged `tallies`, the `job` with what the pass found, the `nobs`,
+#'   the `repeated` digests of clusters, and whether each partition is `varied`.
 #' @noRd
-tally_partitions <- function(reader, job, treated) {
+tally_partitions <- function(reader, job, request) {
+  found <- inspect_partitions(reader, job)
+  results <- found$results
+  filled <- which(reader$sizes > 0)
+  if (length(filled) == 0) no_rows_left(NULL)
+  labels <- reader$parts$labels[filled]
+  check_types(lapply(results[filled], `[[`, "types"), labels)
+  check_codings(lapply(results[filled], `[[`, "codings"), labels)
+  if (is.null(job$common)) {
+    job$common <- common_columns(lapply(results[filled], `[[`, "examples"))
+    if (length(job$common) > 0) {
+      return(tally_partitions(reader, job, request))
+    }
+  }
+  raise_first(reader, results)
+  values <- lapply(results, `[[`, "value")
+  merged <- merge_members(reader, job, request, values)
+  if (is.null(merged$tallies)) {
+    return(tally_partitions(reader, merged$job, request))
+  }
+  c(merged, list(
+    nobs = as_counts(sum(vapply(values, function(one) sum(one$nobs, 0), 0))),
+    repeated = found$repeated, varied = vapply(results, function(one) isTRUE(one$varied), NA)
+  ))
+}
+
+#' @param values List of each partition's result of `tally_partition()`, or `NULL` if it is empty.
+#' @inheritParams census_partitions
+#' @return List of the `job`, and unless it has changed, each member's merged `tallies`.
+#' @noRd
+merge_members <- function(reader, job, request, values) {
+  labels <- reader$parts$labels
+  merge_member <- function(m) {
+    each <- lapply(values, function(one) one$members[[m]])
+    note_own(reader, m, used = lapply(each, `[[`, "used"), finite = lapply(each, `[[`, "finite"))
+    reader$collect(job$plan$members$member[m], merge_tallies(
+      each, labels, is.symbol(job$formula[[3]]), member_request(request, job$plan, m)$treated
+    ))
+  }
+  if (is.null(job$set)) {
+    tallies <- list(merge_member(1))
+    arms <- tallies[[1]]$arms
+  } else {
+    filled <- lengths(values) > 0
+    slices <- merge_slices(lapply(values[filled], `[[`, "slices"), labels[filled], request)
+    arms <- unique(stats::na.omit(slices$values[[1]]))
+  }
+  blank <- is_blank(arms, NULL)
+  if (any(blank) && sum(!blank) > 1) {
+    job$notes <- c(job$notes, warn_blank_arm(label_of(unwrap(job$formula[[3]])), "some rows"))
+    return(list(job = c(job, blank_arm = TRUE)))
+  }
+  if (!is.null(job$set)) {
+    guess <- job$plan
+    job$plan <- plan_partitions(request, slices)
+    tallies <- if (same_members(job$plan, guess)) lapply(seq_along(job$plan$family), merge_member)
+  }
+  list(job = job, tallies = tallies)
+}
+
+#' The pass itself
+#' @inheritParams census_partitions
+#' @return List of the `results` of `inspect_partition()`, and the `repeated` digests of clusters.
+#' @noRd
+inspect_partitions <- function(reader, job) {
   results <- vector("list", length(reader$parts$keys))
   # Later passes must find the same digests, so one check is enough.
-  job$checked <- if (is.null(job$digests)) job$uses
-  visit_partitions(reader, "inspect_partition", job, function(result, k) results[[k]] <<- result)
-  job$checked <- NULL
-  job$sizes <- vapply(results, `[[`, 0, "size")
-  job$digests <- vapply(results, `[[`, 0, "digest")
-  if (all(job$sizes == 0)) no_rows_left(NULL)
-  nonempty <- results[job$sizes > 0]
-  labels <- reader$parts$labels[job$sizes > 0]
-  check_types(lapply(nonempty, `[[`, "types"), labels)
-  check_codings(lapply(nonempty, `[[`, "codings"), labels)
-  if (is.null(job$common)) {
-    job$common <- common_columns(lapply(nonempty, `[[`, "examples"))
-    if (length(job$common) > 0) {
-      return(tally_partitions(reader, job, treated))
-    }
-  }
-  tally <- merge_tallies(labelled_tallies(nonempty, labels), is.symbol(job$formula[[3]]), treated)
-  blank <- is_blank(tally$arms, NULL)
-  if (any(blank) && sum(!blank) > 1) {
-    job$notes <- c(job$notes, warn_blank_arm(tally$template$name, "some rows"))
-    return(tally_partitions(reader, c(job, blank_arm = TRUE), treated))
-  }
-  job$used <- vapply(results, function(one) sum(one$value$used, 0), 0)
-  job$finite <- vapply(results, function(one) isTRUE(one$value$finite), NA)
-  list(
-    job = job, tally = tally, clusters = lapply(results, function(one) one$value$clusters),
-    varied = vapply(results, function(one) isTRUE(one$varied), NA)
-  )
+  job$checked <- if (is.null(reader$sizes)) job$uses
+  register <- tempfile("invreg")
+  on.exit(unlink(register))
+  visit_partitions(reader, "inspect_partition", job, function(result, k) {
+    register_clusters(register, result$value$clusters, k)
+    result$value$clusters <- NULL
+    results[[k]] <<- sharing(result, if (k > 1) results[[k - 1]])
+  })
+  reader$sizes <- vapply(results, `[[`, 0, "size")
+  note_own(reader, NULL, record = lapply(results, `[[`, "record"))
+  list(results = results, repeated = repeated_clusters(register))
 }
 
-#' Each partition's result of `tally_partition()` with its `label`, or the first error
+#' The same value, whose parts take no memory where another has them too
+#' @param x,other Anything.
+#' @noRd
+sharing <- function(x, other) {
+  if (identical(x, other)) {
+    return(other)
+  }
+  if (is.list(x) && !is.object(x) && is.list(other) && length(x) == length(other)) {
+    x[] <- Map(sharing, x, other)
+  }
+  x
+}
+
+#' Raise the first error that the partitions met as they were tallied
 #' @param results List of results of `inspect_partition()`.
-#' @param labels Character vector: those partitions'.
-#' @noRd
-labelled_tallies <- function(results, labels) {
-  # A call that no partition could run may be the cause of the others' errors.
-  for (result in results) {
-    if (identical(result$error$kind, "conflict")) conflict(result$error$message)
-  }
-  Map(function(result, label) {
-    if (!is.null(result$error)) raise_in(result$error, label)
-    c(result$value, label = label)
-  }, results, labels)
-}
-
-#' Refuse a cluster that lies in two partitions
-#'
-#' Only the clusters' digests come here. Two that agree are looked up.
 #' @inheritParams census_partitions
-#' @param digests List, for each partition, of the digests of its clusters' keys.
 #' @noRd
-check_clusters_apart <- function(reader, job, digests) {
-  owners <- rep(seq_along(digests), lengths(digests))
-  digests <- unlist(digests)
-  for (digest in unique(digests[duplicated(digests)])) {
-    job$cluster <- digest
-    seen <- integer()
-    look_up <- function(labels, k) {
-      keys <- names(labels)
-      again <- match(keys, names(seen), 0)
-      if (any(again > 0)) {
-        abort(
-          "partition", "Each cluster must lie within one partition.",
-          sprintf(
-            "Cluster %s is in partition %s and in partition %s.", listing(labels[again > 0], "\""),
-            reader$parts$labels[seen[again][1]], reader$parts$labels[k]
-          ),
-          "Partition the data by cluster. If each numbers its own afresh, paste() its key to them."
-        )
-      }
-      seen <<- c(seen, stats::setNames(rep(k, length(keys)), keys))
-    }
-    visit_partitions(reader, "name_clusters", job, look_up, unique(owners[digests == digest]))
+raise_first <- function(reader, results) {
+  errors <- lapply(results, `[[`, "error")
+  # A call that no partition could run may be the cause of the others' errors.
+  for (error in errors) {
+    if (identical(error$kind, "conflict")) conflict(error$message)
   }
+  for (k in which(lengths(errors) > 0)) raise_in(reader, errors[[k]], k)
 }

@@ -57,43 +57,6 @@ check_encoding <- function(data) {
   }
 }
 
-#' A number that changes if any row of these columns does
-#' @param data List of columns.
-#' @noRd
-digest_columns <- function(data) {
-  numbers <- function(x) {
-    if (is.factor(x)) {
-      return(list(core_digest_texts(enc2utf8(levels(x)))[x]))
-    }
-    if (inherits(x, "POSIXlt")) x <- as.POSIXct(x)
-    if (is.data.frame(x)) {
-      return(do.call(c, lapply(unname(x), numbers)))
-    }
-    if (typeof(x) %in% c("double", "integer", "logical")) {
-      return(list(x))
-    }
-    list(matrix(core_digest_texts(enc2utf8(as.character(x))), NROW(x)))
-  }
-  core_digest_rows(
-    new_block(do.call(c, lapply(unname(data), numbers)), NULL, NULL), core_settings()
-  )
-}
-
-#' The same, or an error if it is not what it was
-#' @inheritParams digest_columns
-#' @param before Number, or `NULL` in the first pass.
-#' @noRd
-checked_digest <- function(data, before) {
-  digest <- if (length(data) > 0) digest_columns(data) else 0
-  if (!is.null(before) && digest != before) {
-    abort(
-      "partition", "A partition must have the same rows whenever it is read, and one changed.",
-      "Read from a snapshot, or fix the seed of anything random in `read`."
-    )
-  }
-  digest
-}
-
 #' A column's type in words, or `NA` if it has no values
 #' @param x Column.
 #' @noRd

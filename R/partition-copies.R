@@ -22,8 +22,8 @@ is_varied <- function(data) {
 #' @return The warning's text, or `NULL`.
 #' @noRd
 caution_copies <- function(reader, job, varied) {
-  digests <- job$digests
-  suspect <- job$sizes >= least_copied & digests %in% digests[duplicated(digests)]
+  digests <- vapply(reader$own, function(own) own$record$digest, 0)
+  suspect <- reader$sizes >= least_copied & digests %in% digests[duplicated(digests)]
   doubtful <- which(suspect & !digests %in% digests[varied])
   chances <- numeric(length(digests))
   job["columns"] <- list(NULL)
@@ -34,7 +34,7 @@ caution_copies <- function(reader, job, varied) {
     }, doubtful)
   }
   copies <- Filter(function(set) {
-    pairs <- choose(sum(job$sizes > 0) - length(set) + 2, 2)
+    pairs <- choose(sum(reader$sizes > 0) - length(set) + 2, 2)
     length(set) > 1 && chances[set[1]] * pairs < copy_chance
   }, split(which(suspect), match(digests, digests)[suspect]))
   if (length(copies) > 0) {
@@ -53,7 +53,7 @@ caution_copies <- function(reader, job, varied) {
 #' constant are left out, since they may only name the partition.
 #' @inheritParams inspect_partition
 #' @noRd
-identify_rows <- function(data, k, job) {
+identify_rows <- function(data, job) {
   count_rows <- function(columns) {
     vectors <- Filter(function(x) is.atomic(x) && is.null(dim(x)), columns)
     codes <- lapply(vectors, function(x) match(unclass(x), unique(unclass(x))))
@@ -61,7 +61,7 @@ identify_rows <- function(data, k, job) {
   }
   columns <- data[job$uses$columns]
   counts <- count_rows(columns)
-  if (length(counts) < job$sizes[k] / 2) {
+  if (length(counts) < NROW(data[[1]]) / 2) {
     others <- Filter(function(x) length(unique(x)) > 1, data[!names(data) %in% names(columns)])
     columns <- c(columns, others[order(names(others), method = "radix")])
     counts <- count_rows(columns)

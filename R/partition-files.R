@@ -46,6 +46,21 @@ list_partition_files <- function(paths) {
   files
 }
 
+#' The remedy, if an error names what a file's folders give as a column
+#' @param path,message Strings.
+#' @noRd
+describe_hive <- function(path, message) {
+  folders <- strsplit(dirname(path), "/", fixed = TRUE)[[1]]
+  named <- function(folder) has_pattern(message, sprintf("\\b\\Q%s\\E\\b", sub("=.*", "", folder)))
+  folders <- Filter(named, folders[has_pattern(folders, "^[^=]+=")])
+  if (length(folders) > 0) {
+    c(
+      sprintf("A folder's name, such as %s, is not a column.", listing(folders[1], "\"")),
+      "To have it as one, use partitions(arrow::open_dataset(folder))."
+    )
+  }
+}
+
 #' Paths that do not depend on a worker's working directory
 #' @param paths Character vector. The files may exist only where the workers are.
 #' @noRd

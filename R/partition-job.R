@@ -17,13 +17,17 @@ check_partition_options <- function(request) {
 #' @param columns List: the `columns` from `first_columns()`.
 #' @return List of the `formula` and `arguments`, with the environments that they need;
 #'   the `pieces` that they compute; the `columns` to read; as `uses`, the `columns` that they
-#'   use, and those that they take as `numbers`; and the `options`. What it has
-#'   as `here` is not for the workers: the `formulas` as written, and all the `code`, as
-#'   functions that see the columns.
+#'   use, and those that they take as `numbers`; the `options`; and any `set`.
+#'   What it has as `here` is not for the workers: the `formulas` as written, and all the `code`,
+#'   as functions that see the columns.
 #' @noRd
 new_job <- function(request, columns) {
   scope <- new_scope(columns, request$home)
-  arguments <- sapply(column_arguments, partition_argument, request, scope, simplify = FALSE)
+  arguments <- sapply(
+    column_arguments, partition_argument, request$frame, request, scope,
+    simplify = FALSE
+  )
+  if (!is.null(request$set)) arguments$by <- partition_argument("by", request$set, request, scope)
   # Each outcome's own formula goes the way of the others, under a name of its own.
   own <- arguments[own_arguments]
   keys <- Map(function(one, name) sprintf("%s %d", name, seq_along(one)), own, own_arguments)
@@ -53,8 +57,11 @@ new_job <- function(request, columns) {
     lapply(found, function(piece) list(expr = piece, env = env, argument = name))
   }, c(formulas, bare), names(c(formulas, bare)))
   mentioned <- c(all.vars(formula), named)
-  in_call <- !names(formulas) %in% unlist(keys)
-  open <- "." %in% mentioned || !is_spelt_out(request$formula[[2]])
+  in_call <- !names(formulas) %in% c(unlist(keys), "by")
+  # A source that is asked for its columns has the same ones throughout.
+  asked <- takes_columns(request$data$read)
+  if (asked) mentioned <- intersect(mentioned, c(".", names(columns)))
+  open <- "." %in% mentioned || !(asked || is_spelt_out(request$formula[[2]]))
   list(
     formula = moved$formula, arguments = arguments, caller = caller,
     pieces = do.call(c, unname(pieces)), first = names(columns),
@@ -64,6 +71,7 @@ new_job <- function(request, columns) {
       numbers = taken_as_numbers(c(formulas, bare), names(columns))
     ),
     options = request$options, na_action = request$na_action,
+    set = if (!is.null(request$set)) list(families = request$families),
     notes = note_passed(setdiff(selected$passed, all.vars(formula[[3]]))),
     here = list(formulas = formulas[in_call], code = Map(function(expr, env) {
       as.function(list(expr), list2env(columns[nzchar(names(columns))], parent = env))
@@ -73,13 +81,14 @@ new_job <- function(request, columns) {
 
 #' An argument that can name columns, as code or a single value
 #' @param name String: the argument.
+#' @param frame Environment that holds it.
 #' @param request List from `read_request()`.
 #' @param scope List from `new_scope()`, whose columns have no rows.
 #' @noRd
-partition_argument <- function(name, request, scope) {
-  written <- do.call(substitute, list(as.name(name), request$frame))
+partition_argument <- function(name, frame, request, scope) {
+  written <- do.call(substitute, list(as.name(name), frame))
   if (name %in% own_arguments) {
-    return(read_own_argument(written, request$frame[[name]], name, scope, request$caller)$value)
+    return(read_own_argument(written, frame[[name]], name, scope, request$caller)$value)
   }
   if (selects_terms(written, name, scope)) {
     return(selection_formula(written, scope, request$caller))
@@ -89,7 +98,7 @@ partition_argument <- function(name, request, scope) {
     return(written)
   }
   check_not_from_partitions(written, name, request$caller)
-  argument <- read_argument(written, request$frame[[name]], scope, request$caller)
+  argument <- read_argument(written, frame[[name]], scope, request$caller)
   value <- argument$value
   if (name != "subset" && is_names(value, scope, -1)) {
     quoted <- unquote_argument(argument, name, scope, -1)
@@ -174,7 +183,7 @@ taken_as_numbers <- function(code, columns) {
     ordering <- is_call_to(expr, c("<", ">", "<=", ">=", "pmin", "pmax"))
     unlist(lapply(as.list(expr)[-1], within, ordering || (bare && is_call_to(expr, joining))))
   }
-  found <- unlist(Map(within, code, !names(code) %in% c("strata", "clusters", "received")))
+  found <- unlist(Map(within, code, !names(code) %in% c("strata", "clusters", "received", "by")))
   columns["." %in% found | columns %in% found]
 }
 
@@ -188,18 +197,33 @@ check_same_for_all <- function(expr, scope) {
   }
 }
 
-#' A partition's variables, as `read_variables()` gives them
+#' A partition's variables
 #' @param data List from `conform_columns()`.
 #' @param job List from `new_job()`.
+#' @return List from `read_slices()`. A fit has only its one of the `families`.
 #' @noRd
 partition_variables <- function(data, job) {
   scope <- c(new_scope(data, environment(job$formula)), partial = TRUE)
+  scope$blank_arm <- job$blank_arm
   frame <- do.call(invreg_frame(), job$arguments, envir = job$caller)
   arguments <- read_arguments(frame, scope, job$caller, NULL)
   if (!is.null(arguments$subset$value) && !is.logical(arguments$subset$value)) {
     conflict("With partitions(), `subset` must be a condition, not the rows' numbers or names.")
   }
-  variables <- read_variables(job$formula, arguments, scope, job$options)
-  if (isTRUE(job$blank_arm)) variables$treatment[is_blank(variables$treatment, NULL)] <- NA
-  variables
+  request <- c(job[c("formula", "options")], job$set)
+  if (is.null(job$set)) {
+    return(list(families = read_families(request, arguments, scope)))
+  }
+  written <- job$arguments[["by"]]
+  by <- c(read_group_argument(written, frame$by, scope, job$caller), list(written = written))
+  read <- read_slices(request, by, arguments, scope)
+  count <- length(read$slices$rows)
+  if (count > 4 * most_columns) {
+    abort(
+      "too_wide", sprintf("A set of partitions can have at most %s.", count_of(most_columns, "effect")),
+      sprintf("The treatment and `by` have %s.", count_of(count, "combination")),
+      "If either is a measurement, cut() it into a few groups."
+    )
+  }
+  read
 }

@@ -1,14 +1,17 @@
 # The partitions' tallies, merged into the tally of all their rows.
 
-#' @param tallies List of results of `tally_partition()`, each with its partition's `label`.
+#' @param tallies List of each partition's result of `tally_member()`, or `NULL` if it is empty.
+#' @param labels Character vector: those partitions'.
 #' @param column Logical: whether the treatment is a column of the data.
 #' @param treated The user's choice of arm, or `NULL`.
 #' @return List with the fields of one partition's tally. Like that, it has no `cells` for no rows
-#'   or for more than two arms.
+#'   or for more than two arms. As `places`, it has the positions of each partition's strata.
 #' @noRd
-merge_tallies <- function(tallies, column, treated) {
+merge_tallies <- function(tallies, labels, column, treated) {
+  in_use <- vapply(tallies, function(one) isTRUE(one$used > 0), NA)
+  used <- tallies[in_use]
+  tallies <- Filter(length, tallies)
   total <- function(name) as_counts(sum(vapply(tallies, `[[`, 0, name)))
-  used <- Filter(function(one) one$used > 0, tallies)
   each <- function(...) lapply(used, function(one) Reduce(`[[`, c(...), one))
   template <- if (length(used) > 0) used[[1]]$template
   tally <- list(
@@ -19,7 +22,7 @@ merge_tallies <- function(tallies, column, treated) {
   if (length(used) == 0) {
     return(tally)
   }
-  check_types(each("types"), unlist(each("label")))
+  check_types(each("types"), labels[in_use])
   tally$arms <- merge_arms(each("arms"), column, template$name, treated)
   tally$template <- template
   if (length(tally$arms) > 2) {
@@ -33,7 +36,10 @@ merge_tallies <- function(tallies, column, treated) {
   }
   strata <- distinct_groups(across(each("strata"), join_values), NULL)
   tally$template$outcomes$recipe <- merge_recipes(each("template", "outcomes", "recipe"))
+  owners <- rep(which(in_use), lengths(lapply(each("strata"), `[[`, 1)))
   c(tally, list(
+    places = unname(split(as.integer(strata$codes), as_groups(owners, length(labels)))),
+    clusters = sum(as.double(unlist(each("clusters")))),
     strata = strata$values, cells = by_arm("cells", strata$codes),
     levels = across(each("levels"), across, merge_values),
     centres = across(each("centres"), common_centres, unlist(each("used"))),
@@ -41,6 +47,13 @@ merge_tallies <- function(tallies, column, treated) {
     heaviest = max(unlist(each("heaviest"))), gaps = any(unlist(each("gaps"))),
     known = if (!is.null(template$known)) range(unlist(each("known")))
   ))
+}
+
+#' @param codes Integer vector.
+#' @param count Integer: the number of groups, which can be empty.
+#' @noRd
+as_groups <- function(codes, count) {
+  structure(codes, levels = as.character(seq_len(count)), class = "factor")
 }
 
 #' Merge some lists, element by element
@@ -93,8 +106,10 @@ merge_arms <- function(each, column, name, treated) {
   if (!is.null(treated) || !is.factor(values)) {
     return(values)
   }
+  several <- sum(!is.na(values)) > 2
+  advice <- sprintf("Say which arm is %s.", if (several) "the `control`" else "`treated`")
   each <- lapply(each, function(x) factor(x, intersect(levels(x), as.vector(values))))
-  with_levels(values, ordered_alike(each, column, name, "Say which arm is `treated`."))
+  with_levels(values, ordered_alike(each, column, name, advice))
 }
 
 #' The outcomes' recipe, with the levels that any partition gives each factor

@@ -8,15 +8,34 @@ least_collected <- 1e6
 
 #' What lasts from one pass to the next
 #' @param parts Result of `partitions()`.
-#' @return Environment that counts the `passes`, and keeps the partitions' warnings as `notes`.
+#' @inheritParams read_members
+#' @return Environment that counts the `passes`. It keeps the partitions' warnings as `notes`, with
+#'   the members that they were `noted` for; and what each partition is told as its `own`.
 #' @noRd
-new_reader <- function(parts) {
+new_reader <- function(parts, collect) {
   reader <- list2env(list(
-    parts = parts, passes = 0L, started = proc.time()[["elapsed"]], warned = character(),
-    notes = character()
+    parts = parts, collect = collect, passes = 0L, started = proc.time()[["elapsed"]],
+    warned = character(), notes = character(), noted = character(),
+    own = rep(list(list()), length(parts$keys))
   ))
   equip_workers(reader, NULL, NULL)
   reader
+}
+
+#' Add to what each partition is told
+#' @param reader Environment from `new_reader()`.
+#' @param m Integer: the position of the member that it concerns, or `NULL` for none.
+#' @param ... Named vectors or lists, with a value for each partition.
+#' @noRd
+note_own <- function(reader, m, ...) {
+  reader$own <- Map(function(own, ...) {
+    values <- list(...)
+    if (is.null(m)) {
+      return(replace(own, names(values), values))
+    }
+    own$members[m] <- list(replace(as.list(own$members[m][[1]]), names(values), values))
+    own
+  }, reader$own, ...)
 }
 
 #' Record what any workers will need: the objects and packages, and this session's settings
@@ -34,12 +53,14 @@ equip_workers <- function(reader, here, columns) {
 
 #' Run a task on each partition, and take the results in the partitions' order
 #' @param reader Environment from `new_reader()`.
-#' @param task String: the name of a function of the data, the partition's number and the job.
+#' @param task String: the name of a function of the data and the job.
 #' @param job List, whose `columns` are the only ones that need be read.
 #' @param take Function of a result and the partition's number.
 #' @param only Integer vector: some partitions, which are not counted as a pass.
+#' @param own Function of a partition's number, which gives what its job has as `own`.
 #' @noRd
-visit_partitions <- function(reader, task, job, take, only = NULL) {
+visit_partitions <- function(reader, task, job, take, only = NULL,
+                             own = function(k) reader$own[[k]]) {
   parts <- reader$parts
   numbers <- if (is.null(only)) seq_along(parts$keys) else only
   if (is.null(only)) reader$passes <- reader$passes + 1L
@@ -48,24 +69,24 @@ visit_partitions <- function(reader, task, job, take, only = NULL) {
     sprintf("Pass %d over %s", reader$passes, count_of(length(numbers), "partition"))
   )
   on.exit(progress$close())
-  job$read <- parts[c("read", "files")]
+  job$read <- c(parts[c("read", "files")], computed = !is.null(parts$read))
   receive <- function(result, k) {
     relay_warnings(reader, result$warnings, k)
-    if (!is.null(result$error)) raise_in(result$error, parts$labels[k])
+    if (!is.null(result$error)) raise_in(reader, result$error, k)
     take(result$value, k)
     progress$update(match(k, numbers))
   }
   if (has_workers()) {
-    return(visit_on_workers(reader, task, job, numbers, receive))
+    return(visit_on_workers(reader, task, job, numbers, receive, own))
   }
-  for (k in numbers) receive(run_on_partition(parts$keys[[k]], k, task, job), k)
+  for (k in numbers) receive(run_on_partition(parts$keys[[k]], own(k), task, job), k)
 }
 
 #' @inheritParams visit_partitions
 #' @param numbers Integer vector: the partitions.
 #' @param receive Function of a result of `run_on_partition()`, and its partition's number.
 #' @noRd
-visit_on_workers <- function(reader, task, job, numbers, receive) {
+visit_on_workers <- function(reader, task, job, numbers, receive, own) {
   parts <- reader$parts
   count <- length(numbers)
   # The same number for each worker, so that none is idle at the end.
@@ -77,13 +98,13 @@ visit_on_workers <- function(reader, task, job, numbers, receive) {
   needs <- reader$needs
   job$session <- reader$session
   code <- quote(
-    Map(asNamespace("invreg")$run_on_partition, .keys, .batch, MoreArgs = list(.task, .job))
+    Map(asNamespace("invreg")$run_on_partition, .keys, .own, MoreArgs = list(.task, .job))
   )
   stream_on_workers(
     batches, "partitions",
     start = function(batch) {
-      own <- list(.keys = parts$keys[batch], .batch = batch, .task = task, .job = job)
-      start_on_worker(code, c(needs$globals, own), packages = needs$packages, seed = NULL)
+      sent <- list(.keys = parts$keys[batch], .own = lapply(batch, own), .task = task, .job = job)
+      start_on_worker(code, c(needs$globals, sent), packages = needs$packages, seed = NULL)
     },
     take = function(results, batch) Map(receive, results, batch),
     describe = function(batch) {
@@ -97,16 +118,17 @@ visit_on_workers <- function(reader, task, job, numbers, receive) {
 
 #' Read a partition and run a task on it, wherever this is called
 #' @param key The partition's key.
-#' @param k Integer: its number.
+#' @param own List: what this partition alone is told.
 #' @inheritParams visit_partitions
 #' @return List of the task's `value` or `error`, and any `warnings`.
 #' @noRd
-run_on_partition <- function(key, k, task, job) {
+run_on_partition <- function(key, own, task, job) {
+  job$own <- own
   values <- 0
   work <- function() {
     data <- read_partition(key, job)
     values <<- sum(as.double(lengths(data)))
-    get(task)(data, k, job)
+    get(task)(data, job)
   }
   result <- with_session(job$session, attempt_quietly(work()))
   # A partition that lingers grows old, and R must then run a full collection to free it.
@@ -123,6 +145,8 @@ read_partition <- function(key, job) {
     read_partition_file(key, job$columns, job$checked)
   } else if (is.null(job$read$read)) {
     key
+  } else if (takes_columns(job$read$read)) {
+    job$read$read(key, columns = job$columns)
   } else {
     job$read$read(key)
   })
@@ -144,17 +168,29 @@ read_partition <- function(key, job) {
   if (NROW(data) > 0) new_scope(data, emptyenv())$columns else list()
 }
 
+#' Whether a `read` function asks which columns are needed. One with a default of its own does not.
+#' @param read Function, or `NULL`.
+#' @noRd
+takes_columns <- function(read) {
+  others <- if (is.function(read)) as.list(formals(read))[-1]
+  "columns" %in% names(others) && deparse1(others[["columns"]]) %in% c("", "NULL")
+}
+
 #' Raise a partition's error here
+#' @param reader Environment from `new_reader()`.
 #' @param error List from `bare_condition()`.
-#' @param label String: the partition's.
+#' @param k Integer: the partition's number.
 #' @param ... Strings: more sentences.
 #' @noRd
-raise_in <- function(error, label, ...) {
+raise_in <- function(reader, error, k, ...) {
   of_levels <- identical(error$kind, "variable") && grepl("level|'labels'", error$message)
-  abort(
-    c(error$kind, "partition")[1], error$message, sprintf("This concerns partition %s.", label),
-    if (of_levels) "A partition can lack some values, so give factor() all its `levels`.", ...
-  )
+  condition <- new_condition("error", c(error$kind, "partition")[1], c(
+    error$message, sprintf("This concerns partition %s.", reader$parts$labels[k]),
+    if (of_levels) "A partition can lack some values, so give factor() all its `levels`.", ...,
+    if (reader$parts$files) describe_hive(reader$parts$keys[[k]], error$message)
+  ))
+  condition$member <- error$member
+  stop(condition)
 }
 
 #' Give each kind of warning once, for the first partition that has it
@@ -164,19 +200,23 @@ raise_in <- function(error, label, ...) {
 #' @noRd
 relay_warnings <- function(reader, warnings, k) {
   for (one in warnings) {
-    gist <- gsub("[0-9,]+| rows?", "", one$message)
+    gist <- paste(one$member, gsub("[0-9,]+| rows?", "", one$message))
     if (gist %in% reader$warned) next
     reader$warned <- c(reader$warned, gist)
     where <- sprintf(
       "This was first seen in partition %s%s.", reader$parts$labels[k],
       if (grepl("\\b[0-9]", one$message)) ", and any count is of that alone" else ""
     )
-    note <- warn(c(one$kind, "partition")[1], strsplit(one$message, "\n")[[1]], where)
-    if (length(one$kind) > 0) reader$notes <- c(reader$notes, note)
+    lines <- c(strsplit(one$message, "\n")[[1]], where)
+    note <- reader$collect(one$member, warn(c(one$kind, "partition")[1], lines))
+    if (length(one$kind) > 0) {
+      reader$notes <- c(reader$notes, note)
+      reader$noted <- c(reader$noted, c(one$member, NA)[1])
+    }
   }
 }
 
-#' The first partition that has rows: its `label`, and its `columns` cut to none
+#' The first partition that has rows: its `number`, and its `columns` cut to none
 #' @param reader Environment from `new_reader()`.
 #' @noRd
 first_columns <- function(reader) {
@@ -184,7 +224,7 @@ first_columns <- function(reader) {
   for (k in seq_along(reader$parts$keys)) {
     visit_partitions(reader, "cut_to_no_rows", list(), function(found, k) columns <<- found, k)
     if (length(columns) > 0) {
-      return(list(label = reader$parts$labels[k], columns = columns))
+      return(list(number = k, columns = columns))
     }
   }
   abort("no_rows", "The data must have rows to analyse, and every partition is empty.")

@@ -15,19 +15,20 @@ caution_control_choice <- function(labels) {
 }
 
 #' Look for people or matched sets that recur across the levels of `by`
-#' @param studies List of each member's result of `read_study()`.
+#' @param studies List of each member's study.
 #' @param used List of each member's rows.
 #' @param variables List from `read_variables()`.
 #' @param plan List with the name of `by`, and a data frame of `members`.
+#' @param notes Character vector: the first member's.
 #' @noRd
-caution_shared_units <- function(studies, used, variables, plan) {
-  warned <- any(has_pattern(studies[[1]]$source$data_notes, "repeats with the arm fixed"))
+caution_shared_units <- function(studies, used, variables, plan, notes) {
+  warned <- any(has_pattern(notes, "repeats with the arm fixed"))
   if (is.null(plan$by) || !is.null(variables$clusters) || warned) {
     return(NULL)
   }
   once <- !duplicated(unlist(used))
   rows <- unlist(used)[once]
-  treated <- unlist(lapply(studies, function(one) one$study$treated))[once]
+  treated <- unlist(lapply(studies, `[[`, "treated"))[once]
   columns <- variables$unused[!names(variables$unused) %in% variables$arguments$subset$variables]
   note <- caution_repeated_units(list(treated = treated), columns, rows)
   if (!is.null(note) || is.null(variables$strata)) {

@@ -30,7 +30,7 @@ interaction_tests <- function(set, contrast = "difference") {
   contrast <- read_contrasts(contrast, set)
   part <- if (any(is_ratio(contrast))) contrasts_of(set, contrast) else effects_of(set)
   rows <- bind_members(set, function(fit, m) data.frame(term = names(fit$inverse)))
-  codes <- term_codes(set, "inverse", c("family", "arm"))
+  codes <- term_codes(set, member_terms(set, "inverse"), c("family", "arm"))
   rows <- rows[!duplicated(codes), names(rows) %in% c("arm", "family", "term")]
   rows$p.value <- if (nrow(rows) == 1 && "equal" %in% rownames(set$tests)) {
     tests_on_scale(set, part, "equal")[, "p.value"]

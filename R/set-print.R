@@ -76,7 +76,7 @@ print_set_heading <- function(x) {
     Dropped = describe_unplaced(x$dropped),
     Cases = if (!is.null(first$observed)) name_cases(first), Received = describe_uptake(x$reports),
     Imputed = if (!is.null(first$imputations)) paste(first$imputations, "data sets, pooled"),
-    Inference = describe_inference(first)
+    Read = describe_partitions_read(first$design$partitions), Inference = describe_inference(first)
   ))
 }
 

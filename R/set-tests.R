@@ -117,7 +117,7 @@ ridge_test_of_set <- function(set) {
 #' @return Integer vector, or `NULL` if there are no families.
 #' @noRd
 hypothesis_codes <- function(x) {
-  if (!is.null(x$members$family)) term_codes(x, "coefficients", c("arm", "by"))
+  if (!is.null(x$members$family)) term_codes(x, member_terms(x, "coefficients"), c("arm", "by"))
 }
 
 #' Each member's family, by its place in `families`; or `NULL` if there are none

@@ -99,24 +99,26 @@ invreg_set <- function(formula, data = NULL, ..., control = NULL, by = NULL, fam
   frame <- invreg_frame()(formula, data, ...)
   member_call <- match.call(invreg, call[!names(call) %in% c("control", "by", "families")])
   request <- read_request(frame, member_call, caller)
-  check_pairs(c(set = TRUE, partitioned = is_partitions(request$data)))
   request$families <- check_families(families)
   request$control <- control
+  request$set <- environment()
   written <- substitute(by)
   call[[1]] <- quote(invreg::invreg_set)
   call$formula <- request$formula
-  set <- gathering_cautions(function(hold) {
+  gathering_cautions(function(hold) {
     collect <- function(member, code) hold(member, naming_member(member, code))
+    if (is_partitions(request$data)) {
+      return(set_of_partitions(request, call, collect))
+    }
     found <- read_data(request, function(scope, arguments, first) {
       grouping <- c(read_group_argument(written, by, scope, caller), list(written = written))
       read_members(request, grouping, arguments, scope, first, collect)
     })
-    plan <- found[[1]]$plan
-    made <- list(fits = fit_members(found, request$options$inference, collect), plan = plan)
-    if (!is.null(plan$cuts)) made <- cut_families(made$fits, plan, names(request$families))
-    new_set(made$fits, made$plan, call)
+    made <- fit_members(found, request$options$inference, collect)
+    if (!is.null(made$plan$cuts)) made <- cut_families(made$fits, made$plan, names(request$families))
+    set <- new_set(made$fits, made$plan, call, made$joined)
+    if (request$keep_rows) set else without_rows(set)
   })
-  if (request$keep_rows) set else without_rows(set)
 }
 
 #' A function that matches its arguments as `invreg()` does, and returns them unevaluated
@@ -141,40 +143,59 @@ invreg_frame <- function() {
 #' @return List of the `plan`, and each member's result of `read_study()`, as `studies`.
 #' @noRd
 read_members <- function(request, by, arguments, scope, first, collect) {
-  # A member's own `subset` names these variables, which keeps them out of `.`.
-  arguments$subset$variables <- c(arguments$subset$variables, by_variables(by, scope))
-  families <- read_families(request, arguments, scope)
-  plan <- plan_members(request, families, by, arguments$subset$value, scope)
-  studies <- lapply(seq_len(nrow(plan$members)), function(m) {
-    variables <- families[[plan$family[m]]]
-    variables["subset"] <- plan$rows[m]
-    request$treated <- plan$treated[[m]]
-    request$call$treated <- plan$treated[[m]]
-    request$call$subset <- plan$subsets[[m]]
-    one <- collect(plan$members$member[m], read_study(request, variables, scope, first))
+  read <- read_slices(request, by, arguments, scope)
+  plan <- plan_members(request, read$slices)
+  read$families <- lapply(read$families, with_scan)
+  variables <- read$families[[1]]
+  if (is.null(arguments$subset$value)) request$call$subset <- NULL
+  numbered <- if (!is.logical(arguments$subset$value)) variables$subset
+  studies <- Map(function(own, m) {
+    asked <- member_request(request, plan, m, numbered)
+    one <- collect(plan$members$member[m], read_study(asked, own, scope, first))
     if (!is.null(plan$wide)) one$study$wide <- plan$wide
     one
-  })
+  }, member_variables(read, plan), seq_along(plan$family))
   used <- lapply(studies, function(one) rows_used(one$source))
-  plan <- c(plan[c("members", "by", "dropped", "notes")], lay_out(used, families[[1]]))
-  if (first) plan$notes <- c(plan$notes, caution_shared_units(studies, used, families[[1]], plan))
-  plan$cuts <- families[[1]]$cuts
+  plan <- c(plan[plan_fields], lay_out(used, variables))
+  warned <- studies[[1]]$source$data_notes
+  plan$notes <- c(read$notes, plan$notes, if (first) {
+    caution_shared_units(lapply(studies, `[[`, "study"), used, variables, plan, warned)
+  })
+  plan$cuts <- variables$cuts
   list(plan = plan, studies = studies)
 }
+
+# What a set keeps of its plan.
+plan_fields <- c("members", "by", "dropped", "notes")
 
 #' @param found List of results of `read_members()`: one, or one for each imputation.
 #' @param inference String.
 #' @inheritParams read_members
+#' @return List of the `fits` and their `plan`; and if they were `joined` as they were fitted, the
+#'   results of their `joint_tasks()`.
 #' @noRd
 fit_members <- function(found, inference, collect) {
-  members <- found[[1]]$plan$members$member
+  plan <- found[[1]]$plan
+  members <- plan$members$member
   if (!all(vapply(found, function(one) identical(one$plan$members$member, members), NA))) {
     abort(
       "pooling", "Imputations must have the same arms, and the same levels of `by`.",
       "Leave out the rows that lack either, before imputing."
     )
   }
-  lapply(stats::setNames(seq_along(members), members), function(m) {
-    collect(members[m], fit_studies(lapply(found, function(one) one$studies[[m]]), inference))
+  each <- stats::setNames(seq_along(members), members)
+  studies <- lapply(each, function(m) {
+    collect(members[m], agreed_studies(lapply(found, function(one) one$studies[[m]])))
   })
+  joined <- if (all(vapply(studies, function(own) is.null(own[[1]]$wide), NA))) {
+    tasks <- joint_tasks(studies, plan, inference_used(studies[[1]][[1]], inference))
+    lapply(tasks, core_analyse, core_settings())
+  }
+  # A member that failed is fitted alone, which words the failure or makes the member wide.
+  if (!all(vapply(joined, function(result) is.null(result[["failure"]]), NA))) joined <- NULL
+  fits <- lapply(each, function(m) {
+    source <- found[[1]]$studies[[m]]$source
+    collect(members[m], new_fit(studies[[m]], inference, source, joined[[1]]$analyses[[m]]))
+  })
+  list(fits = fits, plan = plan, joined = joined)
 }

@@ -5,13 +5,11 @@
 #' @param cases String.
 #' @param na_action Function, or its name.
 #' @param partial Logical: whether there are other partitions, so that no row need be complete.
-#' @param finite Logical: whether the outcomes are already known to be finite.
 #' @return List from `place_rows()`. It also has the outcomes' `scan`, the result of
 #'   `find_missing()` as `absent`, the `incomplete` rows, and the number of `zero_weight`.
 #' @noRd
-open_part <- function(variables, cases, na_action, partial = FALSE, finite = FALSE) {
-  outcomes <- new_block(variables$outcomes$values, NULL, NULL)
-  scan <- if (finite) list(nonfinite = FALSE, infinite = FALSE) else run_core(core_scan, outcomes)
+open_part <- function(variables, cases, na_action, partial = FALSE) {
+  scan <- with_scan(variables)$scan
   suspects <- suspect_columns(variables, scan, cases)
   weights <- take_rows(variables$weights, variables$subset)
   check_weights(weights)
@@ -29,6 +27,18 @@ open_part <- function(variables, cases, na_action, partial = FALSE, finite = FAL
     zero_weight = as_counts(sum(if (is.null(frequency)) weightless else frequency[weightless])),
     incomplete = if (!is.null(absent)) row_numbers(which(absent$rows), weighted)
   ))
+}
+
+#' The variables with a `scan` of their outcomes, which a set's members share
+#' @param finite Logical: whether the outcomes are already known to be finite.
+#' @inheritParams open_part
+#' @noRd
+with_scan <- function(variables, finite = FALSE) {
+  if (finite) variables$scan <- list(nonfinite = FALSE, infinite = FALSE)
+  if (is.null(variables$scan)) {
+    variables$scan <- run_core(core_scan, new_block(variables$outcomes$values, NULL, NULL))
+  }
+  variables
 }
 
 #' The columns that hold a value which could cost a row, by name

@@ -79,12 +79,13 @@ check_size <- function(study, labels, covariates, confounders) {
 #' Refuse the options that need a composite, if there can be none
 #' @param study List from `new_study()`.
 #' @param reason String that says why there can be none, or `NULL`.
+#' @param others Logical vector: more of the argument of `check_pairs()`.
 #' @return That reason.
 #' @noRd
-check_wide <- function(study, reason) {
+check_wide <- function(study, reason, others = NULL) {
   if (!is.null(reason)) {
     withCallingHandlers(
-      check_pairs(c(chosen_options(study), wide = TRUE)),
+      check_pairs(c(chosen_options(study), others, wide = TRUE)),
       invreg_error = function(error) abort("too_few", reason, conditionMessage(error))
     )
   }

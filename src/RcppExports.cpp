@@ -12,27 +12,13 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // core_analyse
-Rcpp::List core_analyse(const Rcpp::List& members, const std::string& inference, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_analyse(SEXP membersSEXP, SEXP inferenceSEXP, SEXP settingsSEXP) {
+Rcpp::List core_analyse(const Rcpp::List& task, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_analyse(SEXP taskSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
-    Rcpp::traits::input_parameter< const std::string& >::type inference(inferenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type task(taskSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_analyse(members, inference, settings));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_join
-Rcpp::List core_join(const Rcpp::List& members, const Rcpp::List& equalities, const std::string& inference, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_join(SEXP membersSEXP, SEXP equalitiesSEXP, SEXP inferenceSEXP, SEXP settingsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type members(membersSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type equalities(equalitiesSEXP);
-    Rcpp::traits::input_parameter< const std::string& >::type inference(inferenceSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_join(members, equalities, inference, settings));
+    rcpp_result_gen = Rcpp::wrap(core_analyse(task, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -153,6 +139,17 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type codes(codesSEXP);
     rcpp_result_gen = Rcpp::wrap(core_tally(codes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_rows_among
+Rcpp::IntegerVector core_rows_among(const Rcpp::IntegerVector& codes, const Rcpp::LogicalVector& wanted);
+RcppExport SEXP _invreg_core_rows_among(SEXP codesSEXP, SEXP wantedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type codes(codesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::LogicalVector& >::type wanted(wantedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_rows_among(codes, wanted));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -487,14 +484,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_replay
-Rcpp::List core_replay(const Rcpp::List& study, const Rcpp::List& job, const Rcpp::List& settings);
-RcppExport SEXP _invreg_core_replay(SEXP studySEXP, SEXP jobSEXP, SEXP settingsSEXP) {
+Rcpp::List core_replay(const Rcpp::List& tasks, const Rcpp::List& steps, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_replay(SEXP tasksSEXP, SEXP stepsSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type study(studySEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type job(jobSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type steps(stepsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_replay(study, job, settings));
+    rcpp_result_gen = Rcpp::wrap(core_replay(tasks, steps, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -517,6 +514,28 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
     rcpp_result_gen = Rcpp::wrap(core_digest_rows(block, settings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_digest_each
+Rcpp::NumericVector core_digest_each(const Rcpp::List& block);
+RcppExport SEXP _invreg_core_digest_each(SEXP blockSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_digest_each(block));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sketch
+Rcpp::List core_sketch(const Rcpp::List& blocks, const Rcpp::NumericVector& scales, const Rcpp::List& settings);
+RcppExport SEXP _invreg_core_sketch(SEXP blocksSEXP, SEXP scalesSEXP, SEXP settingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type scales(scalesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sketch(blocks, scales, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -677,8 +696,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_invreg_core_analyse", (DL_FUNC) &_invreg_core_analyse, 3},
-    {"_invreg_core_join", (DL_FUNC) &_invreg_core_join, 4},
+    {"_invreg_core_analyse", (DL_FUNC) &_invreg_core_analyse, 2},
     {"_invreg_core_root", (DL_FUNC) &_invreg_core_root, 3},
     {"_invreg_core_summarize", (DL_FUNC) &_invreg_core_summarize, 3},
     {"_invreg_core_deletion_changes", (DL_FUNC) &_invreg_core_deletion_changes, 2},
@@ -690,6 +708,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_number", (DL_FUNC) &_invreg_core_number, 1},
     {"_invreg_core_blank_texts", (DL_FUNC) &_invreg_core_blank_texts, 1},
     {"_invreg_core_tally", (DL_FUNC) &_invreg_core_tally, 1},
+    {"_invreg_core_rows_among", (DL_FUNC) &_invreg_core_rows_among, 2},
     {"_invreg_core_cell_counts", (DL_FUNC) &_invreg_core_cell_counts, 2},
     {"_invreg_core_weights", (DL_FUNC) &_invreg_core_weights, 2},
     {"_invreg_core_balance", (DL_FUNC) &_invreg_core_balance, 3},
@@ -722,6 +741,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_invreg_core_replay", (DL_FUNC) &_invreg_core_replay, 3},
     {"_invreg_core_centres", (DL_FUNC) &_invreg_core_centres, 2},
     {"_invreg_core_digest_rows", (DL_FUNC) &_invreg_core_digest_rows, 2},
+    {"_invreg_core_digest_each", (DL_FUNC) &_invreg_core_digest_each, 1},
+    {"_invreg_core_sketch", (DL_FUNC) &_invreg_core_sketch, 3},
     {"_invreg_core_digest_texts", (DL_FUNC) &_invreg_core_digest_texts, 1},
     {"_invreg_core_solve_plan", (DL_FUNC) &_invreg_core_solve_plan, 1},
     {"_invreg_core_solve_goal", (DL_FUNC) &_invreg_core_solve_goal, 3},

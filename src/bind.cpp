@@ -92,7 +92,8 @@ Rcpp::List guarded(const std::function<Rcpp::List()>& work) {
     return Rcpp::List::create(
         Rcpp::Named("failure") = std::string(failure.what()),
         Rcpp::Named("column") = real(failure.column() + 1),
-        Rcpp::Named("outcome") = real(failure.outcome() + 1));
+        Rcpp::Named("outcome") = real(failure.outcome() + 1),
+        Rcpp::Named("member") = real(failure.member + 1));
   }
 }
 

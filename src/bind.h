@@ -30,6 +30,11 @@ std::unique_ptr<const Method> as_method(const Rcpp::List& study,
 // member has a list of versions, and any `layout` is list(units, survey,
 // rooted).
 Members as_members(const Rcpp::List& members, const std::string& inference);
+// A task is such a list with an `inference`, and if it has a layout, the
+// `equalities` to test. It can ask for the `summaries` that take the rows'
+// place, and for a wide study's `root`. The result has those summaries, each
+// member's `analyses`, and any `joint` results.
+Rcpp::List analyse_task(const Rcpp::List& task, const Context& context);
 // Fails unless this holds, as it does for all that invreg() made.
 void require(bool condition);
 
@@ -60,8 +65,8 @@ Rcpp::List to_r(const Findings& findings, bool root = false);
 Rcpp::List summary_to_r(const Findings& findings);
 Summary as_summary(const Rcpp::List& summary);
 
-// Runs `work`. A Failure comes back as list(failure, column, outcome), for R to
-// word.
+// Runs `work`. A Failure comes back as list(failure, column, outcome, member),
+// for R to word.
 Rcpp::List guarded(const std::function<Rcpp::List()>& work);
 
 }  // namespace invreg

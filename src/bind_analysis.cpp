@@ -90,6 +90,38 @@ Rcpp::RObject fit_covariance(const invreg::Findings& findings,
   return Rcpp::RObject(List::create(Named("variances") = to_r(variances)));
 }
 
+// `equalities` has codes of the effects for each test that they are equal.
+List joint_to_r(const invreg::SetInference& set, const List& equalities) {
+  const invreg::Blocks blocks = invreg::dependence(set);
+  List tests = List::create(to_r(invreg::combine_composites(set, blocks)),
+                            to_r(invreg::test_all_zero(set)));
+  for (SEXP given : equalities) {
+    invreg::Codes codes;
+    invreg::read_codes(given, Rf_xlength(given), codes);
+    tests.push_back(to_r(invreg::test_equal(set, codes)));
+  }
+  return List::create(
+      Named("covariance") = to_r(
+          composites_first(set.joint.covariance, set.joint.starts).whole()),
+      Named("tests") = tests, Named("correlation") = to_r(blocks.correlation),
+      Named("floor") = blocks.floor,
+      Named("sizes") = to_r(invreg::Vector(blocks.sizes.cast<double>())));
+}
+
+// Each member's versions, and any covariance of all the arms' means.
+List summaries_to_r(const invreg::SetFindings& found) {
+  List all;
+  for (const std::vector<invreg::Findings>& member : found.members) {
+    List versions;
+    for (const invreg::Findings& one : member)
+      versions.push_back(invreg::summary_to_r(one));
+    all.push_back(versions);
+  }
+  return List::create(
+      Named("members") = all,
+      Named("joint") = invreg::covariance_to_r(found.arms.covariance));
+}
+
 }  // namespace
 
 Rcpp::List invreg::to_r(const Findings& findings, const bool root) {
@@ -139,43 +171,35 @@ Rcpp::List invreg::to_r(const Findings& findings, const bool root) {
   return result;
 }
 
-// Takes a set of one. If that has a `root`, a wide study's is kept.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List core_analyse(const Rcpp::List& members, const std::string& inference,
-                        const Rcpp::List& settings) {
-  return invreg::guarded([&] {
-    const invreg::Members fit = invreg::as_members(members, inference);
-    invreg::SetFindings found =
-        invreg::find_members(fit, {inference == "corrected", true, true},
-                             invreg::as_context(settings));
-    return to_r(invreg::conclude(std::move(found.members[0]), fit.versions),
-                members.containsElementNamed("root"));
-  });
+Rcpp::List invreg::analyse_task(const Rcpp::List& task,
+                                const Context& context) {
+  const std::string inference = task["inference"];
+  const bool corrected = inference == "corrected";
+  const bool summarized = task.containsElementNamed("summaries");
+  const Members members = as_members(task, inference);
+  SetFindings found = find_members(
+      members, {corrected, true, true, summarized, summarized}, context);
+  List out;
+  if (summarized) out["summaries"] = summaries_to_r(found);
+  std::vector<Findings> concluded;
+  List analyses(members.count);
+  for (Index m = 0; m < members.count; ++m) {
+    concluded.push_back(
+        conclude(std::move(found.members[m]), members.versions));
+    analyses[m] = to_r(concluded.back(), task.containsElementNamed("root"));
+  }
+  out["analyses"] = analyses;
+  if (members.layout.units.empty()) return out;
+  out["joint"] = joint_to_r(
+      infer_jointly(std::move(found.estimates), concluded, corrected),
+      task["equalities"]);
+  return out;
 }
 
-// `equalities` has codes of the effects for each test that they are equal.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_join(const Rcpp::List& members, const Rcpp::List& equalities,
-                     const std::string& inference, const Rcpp::List& settings) {
-  return invreg::guarded([&] {
-    const invreg::SetInference set = invreg::infer_jointly(
-        invreg::as_members(members, inference), inference == "corrected",
-        invreg::as_context(settings));
-    const invreg::Blocks blocks = invreg::dependence(set);
-    List tests = List::create(to_r(invreg::combine_composites(set, blocks)),
-                              to_r(invreg::test_all_zero(set)));
-    for (SEXP given : equalities) {
-      invreg::Codes codes;
-      invreg::read_codes(given, Rf_xlength(given), codes);
-      tests.push_back(to_r(invreg::test_equal(set, codes)));
-    }
-    return List::create(
-        Named("covariance") = to_r(
-            composites_first(set.joint.covariance, set.joint.starts).whole()),
-        Named("tests") = tests, Named("correlation") = to_r(blocks.correlation),
-        Named("floor") = blocks.floor,
-        Named("sizes") = to_r(invreg::Vector(blocks.sizes.cast<double>())));
-  });
+Rcpp::List core_analyse(const Rcpp::List& task, const Rcpp::List& settings) {
+  return invreg::guarded(
+      [&] { return invreg::analyse_task(task, invreg::as_context(settings)); });
 }
 
 // A root of the covariance of each member's composite and effects. `wanted` is
@@ -189,7 +213,7 @@ Rcpp::List core_root(const Rcpp::List& members, const Rcpp::List& wanted,
         invreg::find_members(invreg::as_members(members, inference),
                              {inference == "corrected", true},
                              invreg::as_context(settings))
-            .joint;
+            .estimates;
     invreg::Covariance root = composites_first(joint.covariance, joint.starts);
     const invreg::Vector variances = invreg::as_vector(wanted["variances"]);
     invreg::require(variances.size() == root.size());
@@ -206,21 +230,11 @@ Rcpp::List core_summarize(const Rcpp::List& members, const Rcpp::List& wanted,
                           const Rcpp::List& settings) {
   const std::string inference = wanted["inference"];
   return invreg::guarded([&] {
-    const invreg::SetFindings found =
+    return summaries_to_r(
         invreg::find_members(invreg::as_members(members, inference),
                              {inference == "corrected", false, false,
                               wanted["arms"], wanted["combinations"]},
-                             invreg::as_context(settings));
-    List all;
-    for (const std::vector<invreg::Findings>& member : found.members) {
-      List versions;
-      for (const invreg::Findings& one : member)
-        versions.push_back(invreg::summary_to_r(one));
-      all.push_back(versions);
-    }
-    return List::create(
-        Named("members") = all,
-        Named("joint") = invreg::covariance_to_r(found.joint.covariance));
+                             invreg::as_context(settings)));
   });
 }
 

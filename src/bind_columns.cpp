@@ -124,6 +124,23 @@ Rcpp::List core_tally(const Rcpp::IntegerVector& codes) {
       Named("missing") = found.least == invreg::kMissingInteger);
 }
 
+// The rows whose codes are `wanted`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector core_rows_among(const Rcpp::IntegerVector& codes,
+                                    const Rcpp::LogicalVector& wanted) {
+  const int* const code = codes.begin();
+  const int* const flags = wanted.begin();
+  const R_xlen_t size = codes.size();
+  R_xlen_t count = 0;
+  for (R_xlen_t i = 0; i < size; ++i) count += flags[code[i] - 1];
+  Rcpp::IntegerVector rows = Rcpp::no_init(count);
+  int* next = rows.begin();
+  // Shuffled rows would defeat a branch.
+  for (int i = 0; next != rows.end(); next += flags[code[i++] - 1])
+    *next = i + 1;
+  return rows;
+}
+
 // The rows of each arm, control first, with a column for each group.
 // [[Rcpp::export(rng = false)]]
 Rcpp::IntegerMatrix core_cell_counts(const Rcpp::IntegerVector& codes,

@@ -28,11 +28,13 @@ invreg::Ledger as_ledger(const List& ledger) {
   return {std::move(settled), {wanted.begin(), wanted.end()}};
 }
 
-// By step, each matrix's `values`, and the `rules` that merge them.
-List unsettled_to_r(const invreg::Ledger& ledger) {
-  constexpr std::array kRules{"add", "least", "most", "first", "stack"};
+// By step, each matrix's `values`, the `rules` that merge them, and
+// `strata_of`.
+List steps_to_r(const std::map<std::string, invreg::Ledger::Entry>& entries) {
+  constexpr std::array kRules{"add",   "least", "most",
+                              "first", "stack", "keyed"};
   List steps;
-  for (const auto& [name, entry] : ledger.unsettled()) {
+  for (const auto& [name, entry] : entries) {
     List values;
     std::vector<std::string> rules;
     for (const invreg::Matrix& matrix : entry.values) {
@@ -40,52 +42,33 @@ List unsettled_to_r(const invreg::Ledger& ledger) {
       rules.emplace_back(kRules.at(static_cast<std::size_t>(
           entry.rules[std::min(rules.size(), entry.rules.size() - 1)])));
     }
-    steps[name] =
-        List::create(Named("values") = values, Named("rules") = rules);
+    steps[name] = List::create(Named("values") = values, Named("rules") = rules,
+                               Named("strata_of") = entry.strata_of);
   }
   return steps;
 }
 
 }  // namespace
 
-// Replays the analysis on one partition, or on no rows. It gives the steps that
-// are `unsettled`; or else the `analyses` under the job's `inferences`, and the
-// first one's `summary`.
+// Replays some tasks on one partition, or on no rows. It gives the steps that
+// are `unsettled` and what it found `overall`, or else the tasks' `results`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_replay(const Rcpp::List& study, const Rcpp::List& job,
+Rcpp::List core_replay(const Rcpp::List& tasks, const Rcpp::List& steps,
                        const Rcpp::List& settings) {
   return invreg::guarded([&] {
-    invreg::Ledger ledger = as_ledger(job);
+    invreg::Ledger ledger = as_ledger(steps);
     invreg::Context context = invreg::as_context(settings);
     context.ledger = &ledger;
-    const auto inferences =
-        Rcpp::as<std::vector<std::string>>(job["inferences"]);
-    std::vector<invreg::Findings> found(inferences.size());
-    const auto find = [&](const invreg::Index k) {
-      const invreg::Members fit{{invreg::as_method(study, inferences[k])},
-                                1,
-                                {},
-                                [&](invreg::Index, invreg::Index) {
-                                  return invreg::as_counted(study);
-                                },
-                                {}};
-      found[k] = invreg::conclude(
-          invreg::find_members(
-              fit, {inferences[k] == "corrected", true, true, k == 0, k == 0},
-              context)
-              .members[0],
-          fit.versions);
-    };
+    List results(tasks.size());
     try {
-      invreg::independently(context, static_cast<invreg::Index>(found.size()),
-                            find);
+      invreg::independently(context, tasks.size(), [&](const invreg::Index k) {
+        results[k] = invreg::analyse_task(tasks[k], context);
+      });
     } catch (const invreg::Unsettled&) {
-      return List::create(Named("unsettled") = unsettled_to_r(ledger));
+      return List::create(Named("unsettled") = steps_to_r(ledger.unsettled()),
+                          Named("overall") = steps_to_r(ledger.found()));
     }
-    List results;
-    for (const invreg::Findings& one : found) results.push_back(to_r(one));
-    return List::create(Named("analyses") = results,
-                        Named("summary") = invreg::summary_to_r(found[0]));
+    return List::create(Named("results") = results);
   });
 }
 
@@ -104,6 +87,28 @@ double core_digest_rows(const Rcpp::List& block, const Rcpp::List& settings) {
   return invreg::digest_rows(invreg::as_columns(block),
                              invreg::source_length(block),
                              invreg::as_context(settings));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector core_digest_each(const Rcpp::List& block) {
+  return to_r(invreg::digest_each(invreg::as_columns(block),
+                                  invreg::source_length(block)));
+}
+
+// The `blocks` are the exact columns, and then the others. Their `scales` are
+// found afresh unless there is one for each.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List core_sketch(const Rcpp::List& blocks,
+                       const Rcpp::NumericVector& scales,
+                       const Rcpp::List& settings) {
+  const invreg::Index rows = invreg::source_length(blocks[1]);
+  const invreg::Sketch sketch = invreg::sketch_rows(
+      invreg::as_columns(blocks[0]), invreg::as_columns(blocks[1]), rows,
+      invreg::as_vector(scales), invreg::as_context(settings));
+  return List::create(
+      Named("digest") = sketch.digest, Named("rows") = invreg::real(rows),
+      Named("scales") = to_r(sketch.scales), Named("sums") = to_r(sketch.sums),
+      Named("bounds") = to_r(sketch.bounds));
 }
 
 // The texts must share an encoding.

@@ -63,23 +63,28 @@ Columns factor_columns(const Rcpp::List& term, const Index length,
   return columns;
 }
 
-// From list(counts, clusters, heaviest, stratified, gaps, offset).
+// From list(counts, sizes, clusters, heaviest, stratified, gaps, offset), with
+// any strata_of.
 void read_totals(const Rcpp::List& parts, Study& study) {
   const Matrix counts = as_matrix(parts["counts"]);
-  require(counts.rows() == 2 && counts.cols() >= study.strata);
+  const Vector sizes = as_vector(parts["sizes"]);
+  require(sizes.size() == 2 && counts.rows() == 2 &&
+          counts.cols() >= study.strata);
   study.strata = counts.cols();
   const auto heaviest = Rcpp::as<double>(parts["heaviest"]);
   study.weights /= heaviest;
   const auto count = [&](const char* const name) {
     return static_cast<Index>(Rcpp::as<double>(parts[name]));
   };
-  study.totals = {counts,
-                  static_cast<Index>(counts.sum()),
-                  count("clusters"),
-                  heaviest > 0,
-                  Rcpp::as<bool>(parts["stratified"]),
-                  Rcpp::as<bool>(parts["gaps"]),
-                  count("offset")};
+  study.totals = {
+      counts,
+      sizes,
+      count("clusters"),
+      heaviest > 0,
+      Rcpp::as<bool>(parts["stratified"]),
+      Rcpp::as<bool>(parts["gaps"]),
+      count("offset"),
+      has(parts, "strata_of") ? Rcpp::as<int>(parts["strata_of"]) : 0};
 }
 
 // From list(companion, horizon, baselines). These have an element for each

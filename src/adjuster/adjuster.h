@@ -23,8 +23,8 @@ class Adjuster {
   virtual Remarks remarks(const Context& context) const = 0;
 
   // These follow from the influence, unless outcomes have rows of their own.
-  virtual Summary summary(const Context& context, GroupTable* table) const {
-    return reduce(influence(), request_, context, table);
+  virtual Summary summary(const Context& context, GroupTables* tables) const {
+    return reduce(influence(), request_, context, tables);
   }
   virtual std::vector<DominantRows> dominant_rows(
       const std::vector<Index>& suspects, const Context& context) const {

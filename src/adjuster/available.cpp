@@ -121,13 +121,13 @@ ResidualReader AvailableCases::filled_residuals() const {
 }
 
 Summary AvailableCases::joint_summary(const Context& context,
-                                      GroupTable* const table) const {
+                                      GroupTables* const tables) const {
   double information = 1;
   Influence joint = influence();
   joint.scores = [&](const ScoreRequest& wanted, const Context& inner) {
     return scores(wanted, inner, &information);
   };
-  Summary out = reduce(joint, request(), context, table);
+  Summary out = reduce(joint, request(), context, tables);
   if (request().corrected && out.composite)
     thin(information, out.composite->profile);
   return out;

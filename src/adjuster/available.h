@@ -20,7 +20,7 @@ class AvailableCases : public SeparateEffects {
 
  private:
   Summary joint_summary(const Context& context,
-                        GroupTable* table) const override;
+                        GroupTables* tables) const override;
   // Also sets any `information`, to SigmaScores::information().
   ScoreReader scores(const ScoreRequest& request, const Context& context,
                      double* information) const;

@@ -59,10 +59,10 @@ Influence CompleteCases::influence() const {
 }
 
 Summary CompleteCases::joint_summary(const Context& context,
-                                     GroupTable* const table) const {
+                                     GroupTables* const tables) const {
   Request joint = request();
   joint.combinations = false;
-  return reduce(influence(), joint, context, table);
+  return reduce(influence(), joint, context, tables);
 }
 
 ScoreReader CompleteCases::scores(const ScoreRequest& request,

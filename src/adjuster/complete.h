@@ -16,7 +16,7 @@ class CompleteCases : public SeparateEffects {
 
  private:
   Summary joint_summary(const Context& context,
-                        GroupTable* table) const override;
+                        GroupTables* tables) const override;
   ScoreReader scores(const ScoreRequest& request, const Context& context) const;
 };
 

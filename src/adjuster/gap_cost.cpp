@@ -29,9 +29,8 @@ GapCost gap_cost(const Model& design, const Index own_terms,
   const Array factors = raised.values.array().max(1);
 
   const Assignment& assignment = design.assignment;
-  const Eigen::Array2d sizes =
-      assignment.cells(CellRows::kWeight).rowwise().sum().square() /
-      assignment.cells(CellRows::kSquare).rowwise().sum();
+  const Eigen::Array2d sizes = assignment.totals(CellRows::kWeight).square() /
+                               assignment.totals(CellRows::kSquare);
   // A stratum with one row in an arm is a group, whose mean costs nothing.
   const Index strata =
       design.study().design.is_regression()

@@ -13,8 +13,8 @@ namespace {
 
 // The likelihood's weight over w, in each arm.
 Eigen::Array2d arm_scales(const Assignment& assignment) {
-  return assignment.cells(CellRows::kSampling).rowwise().sum() /
-         assignment.cells(CellRows::kWeight).rowwise().sum();
+  return assignment.totals(CellRows::kSampling) /
+         assignment.totals(CellRows::kWeight);
 }
 
 // Least squares on each outcome's rows, with the likelihood's weights.

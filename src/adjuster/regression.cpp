@@ -97,7 +97,7 @@ void Regression::fit(const Context& context) {
                             if (request().means())
                               population = {assignment_, context};
                           }});
-  if (request().means()) means_.emplace(model(), population);
+  if (request().means()) means_.emplace(model(), population, context);
 }
 
 Influence Regression::influence() const {

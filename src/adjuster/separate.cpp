@@ -53,10 +53,10 @@ SeparateEffects::SeparateEffects(const Study& study, const Request& request,
 }
 
 Summary SeparateEffects::summary(const Context& context,
-                                 GroupTable* const table) const {
+                                 GroupTables* const tables) const {
   Summary out;
   std::vector<OwnLaw> laws;
-  independently(context, {[&] { out = joint_summary(context, table); },
+  independently(context, {[&] { out = joint_summary(context, tables); },
                           [&] {
                             if (request().corrected)
                               laws = per_outcome_->laws(context);

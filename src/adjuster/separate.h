@@ -21,7 +21,7 @@ class SeparateEffects : public Adjuster {
   }
   Remarks remarks(const Context& context) const override;
 
-  Summary summary(const Context& context, GroupTable* table) const override;
+  Summary summary(const Context& context, GroupTables* tables) const override;
   std::vector<DominantRows> dominant_rows(
       const std::vector<Index>& suspects,
       const Context& context) const override;
@@ -35,7 +35,7 @@ class SeparateEffects : public Adjuster {
   Model design() const { return {*assignment_, design_}; }
   // From the scores, before each effect takes its own law.
   virtual Summary joint_summary(const Context& context,
-                                GroupTable* table) const = 0;
+                                GroupTables* tables) const = 0;
 
   const Study& study_;
   std::optional<Assignment> assignment_;

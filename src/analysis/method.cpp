@@ -11,13 +11,13 @@
 namespace invreg {
 
 Findings findings_of(const Adjuster& adjuster, const Study& study,
-                     const Context& context, GroupTable* const table) {
+                     const Context& context, GroupTables* const tables) {
   const Request& request = adjuster.request();
   Findings out;
   std::vector<DominantRows> dominant;
   Sums extremes(2);
   independently(context, {[&] {
-                            out.summary = adjuster.summary(context, table);
+                            out.summary = adjuster.summary(context, tables);
                             if (request.report)
                               dominant = adjuster.dominant_rows(
                                   suspect_outcomes(out.summary), context);
@@ -39,9 +39,10 @@ Findings findings_of(const Adjuster& adjuster, const Study& study,
 }
 
 Findings Method::find(const Study& study, const Request& request,
-                      const Context& context, GroupTable* const table) const {
-  return findings_of(*fit_adjuster(study, request, context), study, context,
-                     table);
+                      const Context& context, GroupTables* const tables) const {
+  const std::shared_ptr<const Adjuster> adjuster =
+      fit_adjuster(study, request, context);
+  return findings_of(keep_for(tables, adjuster), study, context, tables);
 }
 
 Matrix Method::deletion_changes(const Study& study,

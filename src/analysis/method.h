@@ -20,9 +20,9 @@ struct Findings {
   std::optional<Summary> for_indices{};
 };
 
-// Also fills any `table`.
+// Also fills any `tables`, which the adjuster must last as long as.
 Findings findings_of(const Adjuster& adjuster, const Study& study,
-                     const Context& context, GroupTable* table);
+                     const Context& context, GroupTables* tables);
 
 // What is resampled. All are asymptotic.
 struct Statistic {
@@ -35,8 +35,9 @@ class Method {
  public:
   virtual ~Method() = default;
 
+  // The study must last as long as any `tables`.
   virtual Findings find(const Study& study, const Request& request,
-                        const Context& context, GroupTable* table) const;
+                        const Context& context, GroupTables* tables) const;
   // Each estimate less its value without the row: the effects, then the
   // composite.
   virtual Matrix deletion_changes(const Study& study,

@@ -1,5 +1,7 @@
 #include "analysis/set.h"
 
+#include <array>
+#include <cmath>
 #include <utility>
 
 #include "numerics/ledger.h"
@@ -8,88 +10,149 @@
 namespace invreg {
 namespace {
 
-// Scales the table's degrees of freedom to the fit's own, which can also allow
-// for the likeness of a cluster's rows, and for missing outcomes.
-void adopt_freedom(const Profile& profile, GroupTable& table) {
-  ByKind sums = ByKind::Zero();
-  ByKind squares = sums;
-  for (Index g = 0; g < table.kinds.size(); ++g) {
-    sums[table.kinds[g]] += table.variances[g];
-    squares[table.kinds[g]] += square(table.variances[g]) * table.inflation[g];
-  }
-  table.inflation *= (sums > 0).select(sums.square() / squares, 0).sum() /
-                     profile.variance_df.sum();
+// Its groups' degrees of freedom, over a fit's own, which can also allow for
+// the likeness of a cluster's rows, and for missing outcomes.
+double lost_freedom(const Summary& summary) {
+  if (!summary.corrected || !summary.composite) return 1;
+  const Kinds& kinds = summary.composite->along.kinds;
+  const Eigen::Array<bool, 3, 1> occurs = kinds.shares > 0;
+  const double own =
+      std::isnan(kinds.cluster_df)
+          ? occurs.select(kinds.df, 0).sum()
+          : 1 / occurs.select(kinds.shares.square() / kinds.df, 0).sum();
+  return own / summary.composite->profile.variance_df.sum();
 }
 
-// Those that its GroupTable has the influences on.
-Vector tabulated_estimates(const Findings& found, const Request& request) {
-  const Summary& summary = found.summary;
-  if (request.arms)
-    return Eigen::Map<const Vector>(summary.means.data(), summary.means.size());
-  Vector estimates(summary.size() + 1);
-  estimates << summary.estimates,
-      summary.composite ? summary.composite->inverse.composite : 0;
-  if (found.inference) estimates[summary.size()] = found.inference->composite;
-  return estimates;
+// One version's tables of one sort, joined.
+class Joiner {
+ public:
+  explicit Joiner(const bool arms) : arms_(arms) {}
+
+  void stack(const std::vector<GroupTables>& tables, const Members& members,
+             const std::vector<Index>& outcomes, const Context& context) {
+    stack_ = {{}, {0}};
+    for (std::size_t m = 0; m < tables.size(); ++m) {
+      const GroupTable& table = arms_ ? tables[m].arms : tables[m].estimates;
+      if (!table.open) throw Unsettled();
+      stack_.tables.push_back(&table);
+      stack_.starts.push_back(stack_.starts.back() +
+                              (arms_ ? 2 * outcomes[m] : outcomes[m] + 1));
+    }
+    if (members.rooted) {
+      root_ = stack_roots(stack_, members.layout, context);
+    } else {
+      cells_ = stack_groups(stack_, members.layout, context);
+    }
+  }
+
+  // Once the members have their findings.
+  void add_to(SetFindings& set) {
+    if (stack_.starts.empty()) return;
+    Joint& joint = arms_ ? set.arms : set.estimates;
+    joint.starts = stack_.starts;
+    Vector all(joint.size());
+    for (std::size_t m = 0; m < set.members.size(); ++m) {
+      const Vector own = estimates(set.members[m].back());
+      all.segment(joint.starts[m], own.size()) = own;
+    }
+    if (cells_.empty()) return joint.add(all, std::move(root_));
+    std::vector<Cell> cells;
+    for (auto& [cell, inverse_df] : cells_) {
+      for (Index k = 0; k < inverse_df.size(); ++k)
+        inverse_df[k] *= lost_freedom(set.members[cell.fits[k]].back().summary);
+      cell.df = real((inverse_df > 0).count()) /
+                (inverse_df > 0).select(inverse_df, 0).sum();
+      cells.push_back(std::move(cell));
+    }
+    joint.add(all, std::move(cells));
+  }
+
+ private:
+  Vector estimates(const Findings& found) const {
+    const Summary& summary = found.summary;
+    if (arms_)
+      return Eigen::Map<const Vector>(summary.means.data(),
+                                      summary.means.size());
+    Vector all(summary.size() + 1);
+    all << summary.estimates,
+        summary.composite ? summary.composite->inverse.composite : 0;
+    if (found.inference) all[summary.size()] = found.inference->composite;
+    return all;
+  }
+
+  bool arms_;
+  Stack stack_;
+  std::vector<StackedCell> cells_;
+  Matrix root_;
+};
+
+Findings find_member(const Method& method, const Study& study,
+                     const Request& request, const Context& context,
+                     GroupTables* const tables) {
+  Findings found;
+  Scales scales;
+  independently(context,
+                {[&] { found = method.find(study, request, context, tables); },
+                 [&] {
+                   if (request.combinations)
+                     scales = OutcomeScales(study, context).arms();
+                 }});
+  if (found.for_indices) found.for_indices->scales = scales;
+  found.summary.scales = std::move(scales);
+  return found;
 }
 
-void join_version(const SetFindings& set, std::vector<GroupTable>& tables,
-                  const Members& members, const Request& request,
-                  Joint& joint) {
-  std::vector<double> all;
-  joint.starts = {0};
-  for (Index m = 0; m < members.count; ++m) {
-    const Findings& found = set.members[m].back();
-    if (request.corrected && found.summary.composite)
-      adopt_freedom(found.summary.composite->profile, tables[m]);
-    const Vector own = tabulated_estimates(found, request);
-    joint.starts.push_back(joint.size() + own.size());
-    all.insert(all.end(), own.data(), own.data() + own.size());
-  }
-  const Vector estimates = Eigen::Map<const Vector>(all.data(), joint.size());
-  if (members.rooted) {
-    joint.add(estimates, stack_roots(tables, members.layout, joint.starts));
-  } else {
-    joint.add(estimates, stack_groups(tables, members.layout, joint.starts));
-  }
+void find_version(const Members& members, const Index version,
+                  const Request& request, const Context& context,
+                  SetFindings& out) {
+  const bool joined = !members.layout.units.empty();
+  std::vector<GroupTables> tables(joined ? members.count : 0);
+  std::vector<Index> outcomes(members.count);
+  const auto find = [&](const Index m) {
+    Findings& found = out.members[m].emplace_back();
+    const auto work = [&](const Study& study, const Context& inner) {
+      outcomes[m] = width(study.outcomes);
+      found = find_member(*members.methods[m], study, request, inner,
+                          joined ? &tables[m] : nullptr);
+    };
+    if (!joined)
+      return analyse_people(members.study(m, version), context, work);
+    const auto study =
+        std::make_shared<const Study>(list_people(members.study(m, version)));
+    if (study->rows() != members.layout.units[m].size())
+      throw Failure("damaged");
+    work(keep_for(&tables[m], study), context);
+  };
+  const auto named = [&](const Index m) {
+    if (m + version > 0) context.poll();
+    try {
+      find(m);
+    } catch (Failure& failure) {
+      failure.member = m;
+      throw;
+    }
+  };
+  std::array<Joiner, 2> joiners{Joiner(false), Joiner(true)};
+  const std::array<bool, 2> wanted{request.composite || !request.arms,
+                                   request.arms};
+  independently(context, members.count, named, [&] {
+    independently(context, joined ? 2 : 0, [&](const Index k) {
+      if (wanted.at(k)) joiners.at(k).stack(tables, members, outcomes, context);
+    });
+  });
+  for (Joiner& joiner : joiners) joiner.add_to(out);
 }
 
 }  // namespace
 
 SetFindings find_members(const Members& members, const Request& request,
                          const Context& context) {
-  const bool joined = !members.layout.units.empty();
-  SetFindings out{std::vector<std::vector<Findings>>(members.count), Joint()};
-  for (Index k = 0; k < members.versions.count(); ++k) {
-    std::vector<GroupTable> tables(members.count);
-    for (Index m = 0; m < members.count; ++m) {
-      if (m + k > 0) context.poll();
-      Findings& found = out.members[m].emplace_back();
-      Scales scales;
-      const auto work = [&](const Study& study, const Context& inner) {
-        const auto find = [&] {
-          found = members.methods[m]->find(study, request, inner,
-                                           joined ? &tables[m] : nullptr);
-        };
-        const auto measure = [&] {
-          if (request.combinations) scales = OutcomeScales(study, inner).arms();
-        };
-        independently(inner, {find, measure});
-      };
-      if (joined) {
-        const Study study = list_people(members.study(m, k));
-        if (study.rows() != members.layout.units[m].size())
-          throw Failure("damaged");
-        work(study, context);
-      } else {
-        analyse_people(members.study(m, k), context, work);
-      }
-      if (found.for_indices) found.for_indices->scales = scales;
-      found.summary.scales = std::move(scales);
-    }
-    if (joined) join_version(out, tables, members, request, out.joint);
+  SetFindings out{std::vector<std::vector<Findings>>(members.count), {}, {}};
+  for (Index k = 0; k < members.versions.count(); ++k)
+    find_version(members, k, request, context, out);
+  for (Joint* const joint : {&out.estimates, &out.arms}) {
+    if (!joint->starts.empty()) joint->pool(members.versions);
   }
-  if (joined) out.joint.pool(members.versions);
   return out;
 }
 
@@ -107,16 +170,13 @@ Findings conclude(std::vector<Findings> all, const Versions versions) {
   return std::move(all[0]);
 }
 
-SetInference infer_jointly(const Members& members, const bool corrected,
-                           const Context& context) {
-  SetFindings found = find_members(members, {corrected, true}, context);
-  SetInference out{std::move(found.joint), {}, corrected};
+SetInference infer_jointly(Joint joint, const std::vector<Findings>& members,
+                           const bool corrected) {
+  SetInference out{std::move(joint), {}, corrected};
   std::vector<Matrix> own;
-  for (std::vector<Findings>& member : found.members) {
-    out.members.push_back(
-        conclude(std::move(member), members.versions).inference.value());
-    own.push_back(out.members.back().covariance);
-  }
+  for (const Findings& member : members)
+    own.push_back(
+        out.members.emplace_back(member.inference.value()).covariance);
   out.joint.adopt(own);
   return out;
 }

@@ -18,7 +18,7 @@ struct Members {
   std::vector<std::shared_ptr<const Method>> methods;  // each member's
   Index count;
   Versions versions;
-  // Gives each study in turn, so that only one need exist at a time.
+  // Gives each study in turn, so that only one version need exist at a time.
   std::function<Counted(Index member, Index version)> study;
   Layout layout;  // empty if they are not to be joined
   // Whether the joint covariance is to be a root. It must be if any is wide.
@@ -27,19 +27,22 @@ struct Members {
 
 struct SetFindings {
   std::vector<std::vector<Findings>> members;  // each one's versions
-  // Of what their GroupTables hold. It is pooled, and has yet to adopt the
-  // members' own covariances.
-  Joint joint;
+  // Of their GroupTables, as far as those were asked for. Each is pooled, and
+  // has yet to adopt the members' own covariances.
+  Joint estimates;
+  Joint arms;
 };
 
+// A Failure says which member it is of.
 SetFindings find_members(const Members& members, const Request& request,
                          const Context& context);
 
 // One member's versions, pooled, and with their inference.
 Findings conclude(std::vector<Findings> all, Versions versions);
 
-SetInference infer_jointly(const Members& members, bool corrected,
-                           const Context& context);
+// From the joint estimates, and those conclusions.
+SetInference infer_jointly(Joint joint, const std::vector<Findings>& members,
+                           bool corrected);
 
 }  // namespace invreg
 

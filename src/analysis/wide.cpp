@@ -72,8 +72,10 @@ class Gathered {
   Gathered(const Study& study, const Request& request)
       : study_(study), request_(request), l_(width(study.outcomes)) {}
 
-  void add(const Span span, Findings piece, const GroupTable& groups) {
-    if (span.first == 0) start(piece, groups);
+  // The `rows` are those of its `table`.
+  void add(const Span span, Findings piece, const GroupTable& table,
+           const Matrix& rows) {
+    if (span.first == 0) start(piece, table, rows);
     const Summary& own = piece.summary;
     Summary& all = found_.summary;
     all.estimates.segment(span.first, span.count) = own.estimates;
@@ -86,9 +88,8 @@ class Gathered {
     place_columns(own.arms.by_kind, span, l_, all.arms.by_kind);
     place_columns(own.arms.covariance.variances().transpose(), span, l_,
                   arm_variances_);
-    place_columns(
-        groups.influences.leftCols(span.count * (request_.arms ? 2 : 1)), span,
-        l_, table_.influences);
+    place_columns(rows.leftCols(span.count * (request_.arms ? 2 : 1)), span, l_,
+                  rows_);
     if (request_.report)
       place_rows(piece.remarks.counts, span, found_.remarks.counts);
     place_rows(piece.remarks.explained, span, found_.remarks.explained);
@@ -103,7 +104,7 @@ class Gathered {
         std::move(piece.remarks.dominant_rows), piece.remarks.kept_baselines};
   }
 
-  Findings finish(GroupTable* const table) && {
+  Findings finish(GroupTables* const tables) && {
     Summary& all = found_.summary;
     // A member that was cut from a larger fit may have nothing that varies.
     if (request_.report && !all.varies.head(l_ - study_.auxiliary).any())
@@ -113,14 +114,23 @@ class Gathered {
       if (square(all.estimates[j]) <= square(kRankTolerance) * variances_[j])
         all.estimates[j] = 0;
     }
-    if (table != nullptr) *table = table_;
-    take_roots(std::move(table_.influences));
+    if (tables != nullptr) {
+      table_.open = [rows = std::make_shared<const Matrix>(rows_)](
+                        const Context& /*context*/) {
+        return held_reader(rows);
+      };
+      (request_.arms ? tables->arms : tables->estimates) = std::move(table_);
+    }
+    rows_.conservativeResize(Eigen::NoChange,
+                             rows_.cols() - GroupTable::kNoise);
+    take_roots(std::move(rows_));
     join_remarks();
     return std::move(found_);
   }
 
  private:
-  void start(const Findings& piece, const GroupTable& groups) {
+  void start(const Findings& piece, const GroupTable& table,
+             const Matrix& rows) {
     Summary& all = found_.summary;
     all.corrected = piece.summary.corrected;
     all.groups = piece.summary.groups;
@@ -135,10 +145,11 @@ class Gathered {
                   Matrix(l_, 2)};
       arm_variances_.resize(1, 2 * l_);
     }
-    table_ = groups;
-    table_.influences.resize(groups.influences.rows(),
-                             request_.arms ? 2 * l_ : l_ + 1);
-    table_.influences.rightCols(1).setZero();
+    table_ = {table.codes, table.kinds,
+              (request_.arms ? 2 * l_ : l_ + 1) + GroupTable::kNoise};
+    rows_.resize(rows.rows(), table_.columns);
+    rows_.rightCols(GroupTable::kNoise + 1) =
+        rows.rightCols(GroupTable::kNoise + 1);
     own_remarks_.resize((l_ - 1) / kPieceOutcomes + 1);
     Remarks& remarks = found_.remarks = piece.remarks;
     if (remarks.explained.size() > 0) remarks.explained.resize(l_, 2);
@@ -191,6 +202,7 @@ class Gathered {
   Index l_;
   Findings found_;
   GroupTable table_;
+  Matrix rows_;  // of that table
   Vector variances_;
   Matrix arm_variances_;
   std::vector<std::pair<std::vector<DominantRows>, Flags>> own_remarks_;
@@ -200,17 +212,19 @@ class WideMethod : public Method {
  public:
   Findings find(const Study& study, const Request& request,
                 const Context& context,
-                GroupTable* const table) const override {
+                GroupTables* const tables) const override {
     Request wanted = request;
     wanted.composite = wanted.combinations = false;
     Gathered all(study, wanted);
     each_piece(study, kPieceOutcomes, context,
                [&](const Span span, const Study& piece, const Context& inner) {
-                 GroupTable groups;
-                 Findings found = Method::find(piece, wanted, inner, &groups);
-                 all.add(span, std::move(found), groups);
+                 GroupTables own;
+                 Findings found = Method::find(piece, wanted, inner, &own);
+                 const GroupTable& table =
+                     wanted.arms ? own.arms : own.estimates;
+                 all.add(span, std::move(found), table, table.read(inner));
                });
-    return std::move(all).finish(table);
+    return std::move(all).finish(tables);
   }
 
   Matrix deletion_changes(const Study& study,

@@ -63,8 +63,8 @@ Sums sum_powers(const Columns& columns, const Matrix& centres,
 ArmMoments arm_moments(const Columns& columns, const Assignment& assignment,
                        const Context& context) {
   Eigen::Array4d totals;
-  totals << assignment.cells(CellRows::kSampling).rowwise().sum(),
-      assignment.cells(CellRows::kWeight).rowwise().sum();
+  totals << assignment.totals(CellRows::kSampling),
+      assignment.totals(CellRows::kWeight);
   for (Matrix centres = rough_centre(columns, assignment.study().rows());;) {
     const Sums sums = sum_powers(columns, centres, assignment, context);
     const Eigen::Array4d sizes = totals.square() / sums[0].transpose().array();
@@ -127,12 +127,9 @@ Diagnostics diagnose_propensity(const Assignment& assignment,
                      fitted[3](0)};
   result.range << fitted[0].transpose(), fitted[1].transpose();
   result.explained =
-      1 -
-      fitted[3](1) *
-          assignment.cells(CellRows::kSampling).rowwise().sum().inverse().sum();
-  result.effective_sizes =
-      assignment.cells(CellRows::kWeight).rowwise().sum().square() /
-      assignment.cells(CellRows::kSquare).rowwise().sum();
+      1 - fitted[3](1) * assignment.totals(CellRows::kSampling).inverse().sum();
+  result.effective_sizes = assignment.totals(CellRows::kWeight).square() /
+                           assignment.totals(CellRows::kSquare);
 
   result.balance =
       standardized_differences(arms, arms.weighted_means, study.design);

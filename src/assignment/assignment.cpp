@@ -4,6 +4,7 @@
 
 #include "data/grouping.h"
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
 #include "numerics/simd.h"
 #include "numerics/tables.h"
 
@@ -25,10 +26,12 @@ Assignment::Assignment(const Study& study, const Context& context)
     model_.fitted = model_.fitted.max(kEpsilon).min(1 - kEpsilon);
   }
   cells_ = sum_cells(context);
-  // Before the shares are taken, w is f.
-  typical_ = cells(CellRows::kWeight).rowwise().sum() /
-             cells(CellRows::kSize).rowwise().sum();
-  if (study.design.propensity == Propensity::kShare) take_shares();
+  const bool shares = study.design.propensity == Propensity::kShare;
+  if (shares) take_shares();
+  totals_ =
+      overall(context, [&]() -> Matrix { return cells_.rowwise().sum(); });
+  typical_ = totals(shares ? CellRows::kSampling : CellRows::kWeight) /
+             totals(CellRows::kSize);
 }
 
 Matrix Assignment::sum_cells(const Context& context) const {
@@ -61,7 +64,8 @@ Matrix Assignment::sum_cells(const Context& context) const {
     }
     add_by_group(values, codes_at(study_.stratum, span), sums[0]);
   };
-  return reduce_to_matrix(context, {study_.rows(), At::kCount},
+  return reduce_to_matrix(study_.by_stratum(context),
+                          {study_.rows(), At::kCount},
                           {At::kCount, study_.strata}, body);
 }
 

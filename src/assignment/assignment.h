@@ -37,6 +37,7 @@ class Assignment {
         model_(other.model_),
         shares_(other.shares_),
         cells_(other.cells_),
+        totals_(other.totals_),
         typical_(other.typical_),
         lowest_(other.lowest_),
         highest_(other.highest_) {}
@@ -54,6 +55,15 @@ class Assignment {
   // The sums that one of CellRows names, with a column for each stratum.
   auto cells(const Index sum) const {
     return cells_.middleRows<2>(sum).array();
+  }
+  // The same over all the strata.
+  Eigen::Array2d totals(const Index sum) const {
+    return totals_.segment<2>(sum);
+  }
+  // Those or these, as the strata have means of their own or not.
+  Eigen::ArrayXXd fitted_cells(const Index sum) const {
+    if (study_.fits_strata()) return cells(sum);
+    return totals(sum);
   }
 
   // Each stratum's sum of f.
@@ -97,6 +107,7 @@ class Assignment {
   Logistic model_;
   Array shares_;
   Matrix cells_;
+  Array totals_;
   Eigen::Array2d typical_;  // the arms' mean weights: f under shares, or else w
   double lowest_;
   double highest_;

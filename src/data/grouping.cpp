@@ -73,7 +73,8 @@ Matrix cell_counts(const Study& study) {
 }
 
 double treated_share(const Study& study) {
-  return cell_counts(study).row(1).sum() / real(study.all_rows());
+  return (study.totals ? study.totals->sizes[1] : real(study.treated.sum())) /
+         real(study.all_rows());
 }
 
 Codes row_units(const Study& study) {

@@ -149,7 +149,7 @@ Vector OutcomeStudy::count_units(const Matrix& counts, const bool clustered,
     columns[j]->centre = median_by_rows(sums[1].row(j), sums[2]);
   if (study_.totals) {
     study_.totals->counts = counts;
-    study_.totals->rows = static_cast<Index>(counts.sum());
+    study_.totals->sizes = counts.rowwise().sum();
     study_.totals->clusters = static_cast<Index>(sums[0](2));
   }
   if (clustered) return sums[0];

@@ -32,7 +32,7 @@ Totals count_people(const Counted& counted) {
   for (Index i = 0; i < study.rows(); ++i)
     cells(study.treated[i], study.stratum_of(i)) += (*counted.counts)[i];
   return {cells,
-          static_cast<Index>(cells.sum()),
+          cells.rowwise().sum(),
           study.clusters,
           study.weighted(),
           study.stratified(),
@@ -110,7 +110,7 @@ Sums take_step(const Work& work, const std::vector<Power>& powers,
   Sums total;
   for (const Power& power : powers) {
     context.poll();
-    const auto [rules, values] =
+    const auto [rules, values, strata_of] =
         replay(work, power.study, Ledger(settled, {name}), context).at(name);
     for (std::size_t k = 0; k < values.size(); ++k) {
       const Merge rule = rules[std::min(k, rules.size() - 1)];
@@ -146,7 +146,7 @@ void analyse_people(Counted counted, const Context& context, const Work& work) {
   const double least =
       std::max(kLeastReplayed,
                study.totals ? 0 : kLeastReplayedPerRow * real(study.rows()));
-  if (real(totals.rows) < least || !can_replay(study, totals))
+  if (totals.sizes.sum() < least || !can_replay(study, totals))
     return work(list_people(std::move(counted)), context);
 
   for (Column* const column : all_columns(study)) {

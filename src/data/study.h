@@ -67,15 +67,17 @@ struct Sampling {
 };
 
 // What is known of all the partitions, when a study's rows are only one's.
-// Strata are numbered over all of them, and clusters within each.
+// Clusters are numbered within each. Strata are numbered over all of them,
+// unless they are local; see overall().
 struct Totals {
-  Matrix counts;  // see cell_counts()
-  Index rows = 0;
+  Matrix counts;         // see cell_counts()
+  Eigen::Array2d sizes;  // of the arms
   Index clusters = 0;
   bool weighted = false;
   bool stratified = false;
   bool gaps = false;
-  Index offset = 0;  // the rows of the earlier partitions, in use or not
+  Index offset = 0;   // the rows of the earlier partitions, in use or not
+  int strata_of = 0;  // the study's number, if its strata are local
 };
 
 // What an outcome is, beyond its values. Its other columns can be missing only
@@ -135,13 +137,21 @@ struct Study : Outline {
   Index rows() const { return treated.size(); }
 
   // These answer for all the partitions.
-  Index all_rows() const { return totals ? totals->rows : rows(); }
+  Index all_rows() const {
+    return totals ? static_cast<Index>(totals->sizes.sum()) : rows();
+  }
   Index all_clusters() const { return totals ? totals->clusters : clusters; }
   bool weighted() const {
     return totals ? totals->weighted : weights.size() > 0;
   }
   bool stratified() const {
     return totals ? totals->stratified : stratum.size() > 0;
+  }
+
+  // For a step whose first matrix has a column for each stratum.
+  Context by_stratum(Context context) const {
+    if (totals) context.strata_of = totals->strata_of;
+    return context;
   }
 
   Definition::Kind kind(const Index outcome) const {

@@ -49,11 +49,13 @@ Sensitivity::Sensitivity(const Model& model, const Index count,
   };
   const Shape shape = logistic ? propensity.terms.cross_shape(count)
                                : Shape{count, study.strata};
-  const Matrix sums = add_up(context, [&](const Context& local) {
-    const Matrix own =
-        reduce_to_matrix(local, {study.rows(), count}, shape, body);
-    return Sums{logistic ? propensity.terms.finish_cross(own) : own};
-  })[0];
+  const Matrix sums =
+      add_up(logistic ? context : study.by_stratum(context),
+             [&](const Context& local) {
+               const Matrix own =
+                   reduce_to_matrix(local, {study.rows(), count}, shape, body);
+               return Sums{logistic ? propensity.terms.finish_cross(own) : own};
+             })[0];
   if (logistic) {
     by_terms_ = propensity.terms.times(propensity.information.solve(sums));
   } else {

@@ -29,7 +29,10 @@ enum class Merge {
   kLeast,
   kMost,
   kFirst,  // each entry's first value that is not NaN
-  kStack   // the partitions' columns, side by side
+  kStack,  // the partitions' columns, side by side
+  // As a step's only rule. Its first matrix has a column for each of the
+  // others, which is that one's key. Those with the same key add up.
+  kKeyed
 };
 
 // Gives a partition's own values, from a context with no ledger.
@@ -42,11 +45,24 @@ Sums merge(const Context& context, const std::vector<Merge>& rules,
 
 Sums add_up(const Context& context, const Step& step);
 
+// A partition may be told only of its own strata, which are then local. So
+// whatever is found over all of them must go through this. The replay that has
+// no rows has every stratum, and settles it for the others without a pass.
+Matrix overall(const Context& context, const std::function<Matrix()>& find);
+double overall_sum(const Context& context, const Array& by_stratum);
+
 // Runs tasks that do not need each other's results, so that they share passes.
 void independently(const Context& context, Index count,
                    const std::function<void(Index)>& task);
 void independently(const Context& context,
                    const std::vector<std::function<void()>>& tasks);
+
+// The same, and then `gather`, which uses what the tasks have left so far. It
+// can share their passes, and throws Unsettled if they have not yet left
+// enough.
+void independently(const Context& context, Index count,
+                   const std::function<void(Index)>& task,
+                   const std::function<void()>& gather);
 
 // Ends a replay.
 class Unsettled : public std::exception {};
@@ -58,6 +74,7 @@ class Ledger {
   struct Entry {
     std::vector<Merge> rules;
     Sums values;
+    int strata_of = 0;  // see Context
   };
 
   // With no `wanted` steps, this runs none, and only lists those that come
@@ -67,9 +84,15 @@ class Ledger {
 
   const std::map<std::string, Entry>& unsettled() const { return unsettled_; }
 
-  Sums merge(const Context& local, const std::vector<Merge>& rules,
+  // What overall() has found in this replay.
+  const std::map<std::string, Entry>& found() const { return found_; }
+
+  Sums merge(const Context& context, const std::vector<Merge>& rules,
              const Step& step);
-  void independently(Index count, const std::function<void(Index)>& task);
+  Matrix overall(const std::function<Matrix()>& find);
+  // If the last task `gathers`, it needs all that the others can do.
+  void independently(Index count, const std::function<void(Index)>& task,
+                     bool gathers);
 
  private:
   std::string next_name() { return task_ + std::to_string(steps_++) + "."; }
@@ -78,8 +101,10 @@ class Ledger {
   std::map<std::string, Sums> settled_;
   std::set<std::string> wanted_;
   std::map<std::string, Entry> unsettled_;
+  std::map<std::string, Entry> found_;
   std::string task_;
   Index steps_ = 0;
+  bool thorough_ = false;  // whether no task may be passed over
 };
 
 }  // namespace invreg

@@ -17,6 +17,9 @@ struct Context {
   std::function<void()> poll = [] {};
   // Null unless the rows are one partition of several; see ledger.h.
   Ledger* ledger = nullptr;
+  // If a step's first matrix has a column for each of a study's local strata,
+  // that study's number.
+  int strata_of = 0;
 
   // For work that concerns this partition alone.
   Context local() const { return {threads, poll}; }

@@ -21,7 +21,8 @@ using ConstView = Eigen::Ref<const Matrix>;
 
 // Data that the method cannot analyse. what() is a short code, which the
 // caller turns into a message. column() is the culprit, and outcome() the one
-// whose rows were being analysed alone; each is -1 if there is none.
+// whose rows were being analysed alone; each is -1 if there is none. In a set,
+// `member` is the one that failed.
 class Failure : public std::runtime_error {
  public:
   explicit Failure(const std::string& code, const Index column = -1,
@@ -29,6 +30,8 @@ class Failure : public std::runtime_error {
       : std::runtime_error(code), column_(column), outcome_(outcome) {}
   Index column() const { return column_; }
   Index outcome() const { return outcome_; }
+
+  Index member = -1;
 
  private:
   Index column_;

@@ -19,9 +19,10 @@ class Hc3 : public Method {
  public:
   Findings find(const Study& study, const Request& request,
                 const Context& context,
-                GroupTable* const table) const override {
-    return findings_of(Hc3Regression(study, request, context), study, context,
-                       table);
+                GroupTables* const tables) const override {
+    const auto fit =
+        std::make_shared<const Hc3Regression>(study, request, context);
+    return findings_of(keep_for(tables, fit), study, context, tables);
   }
 };
 

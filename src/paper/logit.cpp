@@ -19,12 +19,12 @@ constexpr double kLogitSlope = 4;
 // It has a zero coefficient for each column that least squares dropped.
 Logistic inverse_logistic(const Model& model, const Context& context) {
   const Study& study = model.study();
-  const auto weights = model.assignment.cells(CellRows::kWeight);
+  const auto weights = model.assignment.totals(CellRows::kWeight);
   Columns columns = join(study.covariates, model.estimates.scaled.columns);
   std::fill(columns.end() - study.auxiliary, columns.end(), Column());
   std::optional<Logistic> fit =
       fit_logistic(columns, study.treated, model.assignment.all_weights(),
-                   weights.row(1).sum() / weights.sum(), context);
+                   weights[1] / weights.sum(), context);
   if (!fit) throw Failure("outcome_separation");
   if ((fit->information.kept().tail(model.outcomes()) !=
        model.estimates.outcomes.kept())
@@ -163,13 +163,16 @@ class Logit : public Method {
  public:
   Findings find(const Study& study, const Request& request,
                 const Context& context,
-                GroupTable* const table) const override {
-    if (!request.composite) return Method::find(study, request, context, table);
-    const LogitRegression fit(study, request, context);
+                GroupTables* const tables) const override {
+    if (!request.composite)
+      return Method::find(study, request, context, tables);
+    const auto made =
+        std::make_shared<const LogitRegression>(study, request, context);
+    const LogitRegression& fit = keep_for(tables, made);
     Findings found;
     Summary tested;
     independently(context,
-                  {[&] { found = findings_of(fit, study, context, table); },
+                  {[&] { found = findings_of(fit, study, context, tables); },
                    [&] { tested = fit.for_tests(context); }});
     Inference& out = found.inference.emplace(infer(tested));
     out.composite = fit.composite();

@@ -135,7 +135,7 @@ class ThreeStep : public Method {
 
   Findings find(const Study& study, const Request& request,
                 const Context& context,
-                GroupTable* const table) const override {
+                GroupTables* const tables) const override {
     Request effects = request;
     effects.composite = false;
     Findings found;
@@ -143,30 +143,30 @@ class ThreeStep : public Method {
     Flags kept;
     const auto composite = [&] {
       if (!request.composite) return;
-      const Study folded = resampled(study);
-      const ThreeStepRegression fit = fit_folded(folded, context);
-      inference = fit.inference(fit.summary(context, table));
-      kept = fit.inverse().outcomes.kept().head(leading_);
-      if (table == nullptr) return;
-      table->influences =
-          table->influences.rightCols(width(study.outcomes) + 1).eval();
+      const auto folded = std::make_shared<const Study>(resampled(study));
+      const auto fit = fit_folded(keep_for(tables, folded), context);
+      inference =
+          fit->inference(keep_for(tables, fit).summary(context, tables));
+      kept = fit->inverse().outcomes.kept().head(leading_);
     };
     std::optional<Summary> direct;
     independently(
-        context, {composite,
-                  [&] {
-                    found = Method::find(unadjusted(study), effects, context,
-                                         request.composite ? nullptr : table);
-                  },
-                  [&] {
-                    // An index adjusts for the covariates directly.
-                    if (!request.combinations) return;
-                    direct = Method::find(
-                                 study,
+        context,
+        {composite,
+         [&] {
+           const auto plain = std::make_shared<const Study>(unadjusted(study));
+           found = Method::find(
+               keep_for(tables, plain), effects, context,
+               request.composite && !request.arms ? nullptr : tables);
+         },
+         [&] {
+           // An index adjusts for the covariates directly.
+           if (!request.combinations) return;
+           direct = Method::find(study,
                                  {request.corrected, false, false, false, true},
                                  context, nullptr)
-                                 .summary;
-                  }});
+                        .summary;
+         }});
     found.for_indices = direct;
     found.inference = inference;
     found.remarks.kept_covariates = kept;
@@ -176,7 +176,7 @@ class ThreeStep : public Method {
   Matrix deletion_changes(const Study& study,
                           const Context& context) const override {
     const Study folded = resampled(study);
-    return changes_without_rows(fit_folded(folded, context).influence(),
+    return changes_without_rows(fit_folded(folded, context)->influence(),
                                 context)
         .rightCols(width(study.outcomes) + 1);
   }
@@ -226,10 +226,11 @@ class ThreeStep : public Method {
 
  private:
   // A failure counts its columns as the covariates, treatment and outcomes.
-  ThreeStepRegression fit_folded(const Study& folded,
-                                 const Context& context) const {
+  std::shared_ptr<const ThreeStepRegression> fit_folded(
+      const Study& folded, const Context& context) const {
     try {
-      return {folded, leading_, r_, hc3_, context};
+      return std::make_shared<const ThreeStepRegression>(folded, leading_, r_,
+                                                         hc3_, context);
     } catch (const Failure& failure) {
       const Index j = failure.column();
       if (j < 0 || j > leading_) throw;

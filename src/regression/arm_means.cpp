@@ -44,8 +44,10 @@ PopulationMeans::PopulationMeans(const Assignment& assignment,
   offset = totals.head(k) / weight;
 }
 
-ArmMeans::ArmMeans(const Model& model, const PopulationMeans& population)
-    : centre(overall_centre(model)), population_weight(population.weight) {
+ArmMeans::ArmMeans(const Model& model, const PopulationMeans& population,
+                   const Context& context)
+    : centre(overall(context, [&] { return overall_centre(model); })),
+      population_weight(population.weight) {
   const Estimates& estimates = model.estimates;
   const Index k = width(model.study().covariates);
   const Index l = model.outcomes();

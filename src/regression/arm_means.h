@@ -24,7 +24,8 @@ struct PopulationMeans {
 
 // The controls' means are centre + adjustment' shift + along_effect tau.
 struct ArmMeans {
-  ArmMeans(const Model& model, const PopulationMeans& population);
+  ArmMeans(const Model& model, const PopulationMeans& population,
+           const Context& context);
 
   Vector centre;  // the frame's w-weighted means, over all strata
   Vector shift;   // the covariates' means in the population, less those

@@ -32,15 +32,16 @@ void centre_strata(const Assignment& assignment, const Context& context,
                    Moments& moments) {
   const Study& study = assignment.study();
   const Index size = width(moments.frame);
-  moments.centres = merge(context, {Merge::kFirst}, [&](const Context&) {
-    Matrix firsts = Matrix::Constant(size, study.strata, kNaN);
-    for (Index i = 0; i < study.rows(); ++i) {
-      auto first = firsts.col(study.stratum[i]);
-      if (!std::isnan(first[0])) continue;
-      for (Index j = 0; j < size; ++j) first[j] = moments.frame[j][i];
-    }
-    return Sums{firsts};
-  })[0];
+  moments.centres =
+      merge(study.by_stratum(context), {Merge::kFirst}, [&](const Context&) {
+        Matrix firsts = Matrix::Constant(size, study.strata, kNaN);
+        for (Index i = 0; i < study.rows(); ++i) {
+          auto first = firsts.col(study.stratum[i]);
+          if (!std::isnan(first[0])) continue;
+          for (Index j = 0; j < size; ++j) first[j] = moments.frame[j][i];
+        }
+        return Sums{firsts};
+      })[0];
   const auto body = [&, units = Units(), block = Matrix()](const Span span,
                                                            Sums& sums) mutable {
     assignment.read(span, units);
@@ -51,8 +52,9 @@ void centre_strata(const Assignment& assignment, const Context& context,
     scale_rows(block, units.weight, block);
     add_by_group(block, codes_at(study.stratum, span), sums[0]);
   };
-  const Matrix totals = reduce_to_matrix(context, {study.rows(), size},
-                                         {size + 1, study.strata}, body);
+  const Matrix totals =
+      reduce_to_matrix(study.by_stratum(context), {study.rows(), size},
+                       {size + 1, study.strata}, body);
   moments.centres.array() +=
       totals.topRows(size).array().rowwise() / totals.row(size).array();
 }
@@ -137,7 +139,7 @@ Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,
                          const Context& context) {
   const Study& study = assignment.study();
   Moments moments;
-  const Vector arms = assignment.cells(CellRows::kSampling).rowwise().sum();
+  const Vector arms = assignment.totals(CellRows::kSampling);
   moments.frame = study.covariates;
   moments.frame.push_back({nullptr, study.treated.data()});
   moments.frame.back().centre = real(arms[1] > arms[0]);
@@ -172,9 +174,12 @@ Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,
   moments.centres.colwise() += mean;
   moments.products = sums.topLeftCorner(size, size);
   moments.rounding.resize(size);
+  const Vector extents = overall(context, [&]() -> Matrix {
+    return moments.centres.cwiseAbs().rowwise().maxCoeff();
+  });
   for (Index j = 0; j < size; ++j) {
     moments.products.col(j) -= moments.weight * mean[j] * mean;
-    const double largest = moments.centres.row(j).cwiseAbs().maxCoeff();
+    const double largest = extents[j];
     moments.rounding[j] = moments.weight * square(16 * kEpsilon * largest);
     const double scale = sums(j, j) / moments.weight;
     const bool tiny =

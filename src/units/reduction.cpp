@@ -1,6 +1,8 @@
 // From weights to a summary, compiled as one; see Makevars.
 #include "units/untracked.h"
 
+#include "influence/influence.cpp"
+#include "influence/sensitivity.cpp"
 #include "outcome/events.cpp"
 #include "outcome/ranks.cpp"
 #include "outcome/rare_events.cpp"
@@ -12,13 +14,12 @@
 #include "regression/estimates.cpp"
 #include "regression/least_squares.cpp"
 #include "regression/moments.cpp"
-#include "influence/influence.cpp"
-#include "influence/sensitivity.cpp"
 #include "variance/cluster_law.cpp"
 #include "variance/cr2.cpp"
 #include "variance/deletion.cpp"
 #include "variance/denominators.cpp"
 #include "variance/group_scores.cpp"
+#include "variance/group_table.cpp"
 #include "variance/groups.cpp"
 #include "variance/leverage.cpp"
 #include "variance/profile.cpp"

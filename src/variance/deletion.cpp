@@ -145,7 +145,7 @@ Matrix changes_without_rows(const Influence& influence, const Context& context,
                             const InverseLeverage* const inverse) {
   const Index l = influence.estimates.size();
   const ScoreRequest request = influence.plain({false, true});
-  const Leverage leverage(influence.design, false);
+  const Leverage leverage(influence.design, false, context);
   Matrix changes(influence.design.study().rows(), l + 1);
   Matrix terms;
   const auto visit = [&](const Span span, ScoreBlock& block,

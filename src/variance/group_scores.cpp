@@ -1,7 +1,9 @@
 #include "variance/group_scores.h"
 
 #include <algorithm>
+#include <utility>
 
+#include "data/grouping.h"
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/tables.h"
@@ -48,25 +50,25 @@ GroupCorrection correct_without_light_rows(const Influence& influence,
 
 }  // namespace
 
-GroupScores::GroupScores(const Influence& influence, const Request& request,
+GroupScores::GroupScores(Influence influence, const Request& request,
                          const Vector& direction, const Context& context)
-    : influence_(influence),
-      study_(influence.design.study()),
-      at_(influence.estimates.size(), request),
+    : influence_(std::move(influence)),
+      study_(influence_.design.study()),
+      at_(influence_.estimates.size(), request),
       groups_(request.corrected
-                  ? matched_groups(influence.design.assignment, context)
+                  ? matched_groups(influence_.design.assignment, context)
                   : sampling_groups(study_)) {
   if (request.corrected) {
-    if (request.composite && (influence.gaps || study_.surveyed()))
+    if (request.composite && (influence_.gaps || study_.surveyed()))
       for_sigma_ = at_.outcomes;
     if (!groups_.single_rows()) {
       grouped_ = std::make_unique<const GroupCorrection>(
-          correct_without_light_rows(influence, groups_, context));
+          correct_without_light_rows(influence_, groups_, context));
     }
-    leverage_.emplace(influence.design, grouped_ != nullptr);
+    leverage_.emplace(influence_.design, grouped_ != nullptr, context);
   }
   if (study_.surveyed()) survey_.emplace(study_);
-  scores_ = influence.scores(
+  scores_ = influence_.scores(
       {at_, direction, grouped_ && !survey_ ? &grouped_->contrast : nullptr},
       context);
 }
@@ -83,14 +85,13 @@ double GroupScores::within_df(const Index count) const {
          (count == rows ? 1 : 1 - real(count) / real(rows));
 }
 
-void GroupScores::read_arms(const Matrix& table, Matrix& out) const {
+void GroupScores::read_arms(const Matrix& table, View out) const {
   const auto controls = table.middleCols(at_.controls, at_.outcomes);
-  out.resize(table.rows(), 2 * at_.outcomes);
   out << controls, controls + table.middleCols(at_.effects, at_.outcomes);
 }
 
-void GroupScores::read_composite(const Matrix& table, Matrix& out) const {
-  out.setZero(table.rows(), 1);
+void GroupScores::read_composite(const Matrix& table, View out) const {
+  out.setZero();
   if (at_.composite)
     add_product(table.leftCols(at_.spread), influence_.gradient, out);
 }
@@ -109,70 +110,85 @@ void GroupScores::read(const ScoreReader& scores, const Span span,
     leverage_->read(span, block, table.rightCols(leverage_->columns()));
 }
 
-Sums GroupScores::visit(const Context& context,
-                        const std::vector<Shape>& shapes, const Body& body,
-                        const bool sampled) const {
-  const auto each_row = [&](const std::vector<Shape>& sums, const Body& use) {
-    return reduce_rows(context, {study_.rows(), columns()}, sums,
-                       [this, use, scores = scores_, block = ScoreBlock(),
-                        table = Matrix()](const Span span, Sums& into) mutable {
-                         read(scores, span, block, table);
-                         use(span, table, into);
-                       });
+std::function<void(Span, Matrix&)> GroupScores::open(const Context& context,
+                                                     const bool sampled) const {
+  auto rows = [this, scores = scores_, block = ScoreBlock()](
+                  const Span span, Matrix& table) mutable {
+    read(scores, span, block, table);
   };
-  if (groups_.single_rows()) return each_row(shapes, body);
+  if (groups_.single_rows()) return rows;
 
-  Matrix totals = std::move(
-      each_row({{columns(), groups_.count}},
-               [this](const Span span, Matrix& table, Sums& sums) {
-                 add_by_group(table, codes_at(groups_.codes, span), sums[0]);
-               })[0]);
+  const auto totals = std::make_shared<Matrix>(reduce_to_matrix(
+      context, {study_.rows(), columns()}, {columns(), groups_.count},
+      [this, rows, table = Matrix()](const Span span, Sums& sums) mutable {
+        rows(span, table);
+        add_by_group(table, codes_at(groups_.codes, span), sums[0]);
+      }));
   if (grouped_) {
-    totals.row(at_.count + for_sigma_ + LeverageColumns::kOwn) =
+    totals->row(at_.count + for_sigma_ + LeverageColumns::kOwn) =
         grouped_->leverages.transpose();
   }
-  if (sampled) survey_->apply(totals.topRows(at_.count));
-  return reduce_rows(
-      context, {groups_.count, columns()}, shapes,
-      [&totals, body, table = Matrix()](const Span span, Sums& sums) mutable {
-        table = totals.middleCols(span.first, span.count).transpose();
-        body(span, table, sums);
-      });
+  if (sampled) survey_->apply(totals->topRows(at_.count));
+  return [totals](const Span span, Matrix& table) {
+    table = totals->middleCols(span.first, span.count).transpose();
+  };
 }
 
-GroupTable GroupScores::tabulate(const Context& context) const {
-  using At = LeverageColumns;
-  const Index l = at_.outcomes;
-  const Index count = groups_.count;
-  GroupTable out{groups_, Matrix(count, at_.arms ? 2 * l : l + 1),
-                 Codes::Constant(count, kMixedArms), Array::Ones(count),
-                 Array::Ones(count)};
-  const auto body = [&, own = Matrix()](const Span span, Matrix& table,
-                                        Sums& /*sums*/) mutable {
-    auto influences = out.influences.middleRows(span.first, span.count);
-    if (at_.arms) {
-      read_arms(table, own);
-    } else {
-      read_composite(table, own);
-      influences.leftCols(l) = table.middleCols(at_.effects, l);
-    }
-    influences.rightCols(own.cols()) = own;
-    if (!leverage_) return;
+Sums GroupScores::sum(const Context& context, const std::vector<Shape>& shapes,
+                      const Body& body) const {
+  return reduce_rows(context, {groups_.count, columns()}, shapes,
+                     [body, groups = open(context, survey_.has_value()),
+                      table = Matrix()](const Span span, Sums& sums) mutable {
+                       groups(span, table);
+                       body(span, table, sums);
+                     });
+}
+
+void GroupScores::read_influences(const Matrix& table, const bool arms,
+                                  View out) const {
+  auto influences = out.leftCols(out.cols() - GroupTable::kNoise);
+  if (arms) {
+    read_arms(table, influences);
+  } else {
+    influences.leftCols(at_.outcomes) =
+        table.middleCols(at_.effects, at_.outcomes);
+    read_composite(table, influences.rightCols(1));
+  }
+  Array inflation = Array::Ones(table.rows());
+  auto noise = out.rightCols<GroupTable::kNoise>().array();
+  noise.setOnes();
+  if (leverage_) {
     const ConstView terms = leverage_terms(table);
-    out.variances.segment(span.first, span.count) = terms.col(At::kVariance);
-    out.inflation.segment(span.first, span.count) =
-        (1 - Leverage::total(terms)).inverse();
-    for (Index i = 0; i < span.count && !study_.clustered(); ++i) {
-      int& kind = out.kinds[span.first + i];
-      if (terms(i, At::kTreated) == 0) kind = kControls;
-      if (terms(i, At::kControls) == 0) kind = kTreated;
-    }
+    inflation = (1 - Leverage::total(terms)).inverse();
+    noise.col(0) = terms.col(LeverageColumns::kVariance);
+    noise.col(1) = noise.col(0) * inflation;
+  }
+  scale_rows(influences,
+             inflation.sqrt() * (1 / influence_.estimates.treatment_squares),
+             influences);
+}
+
+void GroupScores::tabulate(GroupTables& tables) const {
+  Codes kinds = Codes::Constant(groups_.count, kMixedArms);
+  if (leverage_ && !study_.clustered()) {
+    kinds = groups_.single_rows()
+                ? study_.treated
+                : common_codes(groups_.codes, groups_.count, study_.treated);
+    kinds = (kinds == kMixed).select(int{kMixedArms}, kinds);
+  }
+  const auto table_of = [&](const bool arms, const Index width) -> GroupTable {
+    return {groups_.codes, kinds, width + GroupTable::kNoise,
+            [this, arms](const Context& context) -> GroupTable::Reader {
+              return [this, arms, groups = open(context, false),
+                      table = Matrix()](const Span span, View out) mutable {
+                groups(span, table);
+                read_influences(table, arms, out);
+              };
+            }};
   };
-  visit(context, {}, body, false);
-  scale_rows(out.influences,
-             out.inflation.sqrt() / influence_.estimates.treatment_squares,
-             out.influences);
-  return out;
+  if (at_.arms) tables.arms = table_of(true, 2 * at_.outcomes);
+  if (at_.composite || !at_.arms)
+    tables.estimates = table_of(false, at_.outcomes + 1);
 }
 
 }  // namespace invreg

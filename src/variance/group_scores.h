@@ -5,9 +5,10 @@
 #include <memory>
 #include <optional>
 
+#include "influence/influence.h"
 #include "variance/cr2.h"
+#include "variance/group_table.h"
 #include "variance/leverage.h"
-#include "variance/reducer.h"
 #include "variance/sampling.h"
 
 namespace invreg {
@@ -20,8 +21,7 @@ class GroupScores {
   // uses its own copy.
   using Body = std::function<void(Span, Matrix&, Sums&)>;
 
-  // The influence must outlive this.
-  GroupScores(const Influence& influence, const Request& request,
+  GroupScores(Influence influence, const Request& request,
               const Vector& direction, const Context& context);
 
   const ScoreColumns& at() const { return at_; }
@@ -37,10 +37,9 @@ class GroupScores {
 
   // Visits this partition's groups, after any survey's map.
   Sums sum(const Context& context, const std::vector<Shape>& shapes,
-           const Body& body) const {
-    return visit(context, shapes, body, survey_.has_value());
-  }
-  GroupTable tabulate(const Context& context) const;
+           const Body& body) const;
+  // They read from this.
+  void tabulate(GroupTables& tables) const;
 
   // The parts of a table. The first is ProfiledGroups::for_sigma.
   ConstView for_sigma(const Matrix& table) const {
@@ -49,9 +48,9 @@ class GroupScores {
   ConstView leverage_terms(const Matrix& table) const {
     return table.rightCols(table.cols() - at_.count - for_sigma_);
   }
-  void read_arms(const Matrix& table, Matrix& out) const;
+  void read_arms(const Matrix& table, View out) const;
   // It is zero unless it is wanted.
-  void read_composite(const Matrix& table, Matrix& out) const;
+  void read_composite(const Matrix& table, View out) const;
 
  private:
   Index columns() const {
@@ -59,10 +58,13 @@ class GroupScores {
   }
   void read(const ScoreReader& scores, Span span, ScoreBlock& block,
             Matrix& table) const;
-  Sums visit(const Context& context, const std::vector<Shape>& shapes,
-             const Body& body, bool sampled) const;
+  // Sets the table of a block of groups. Each thread uses its own copy.
+  std::function<void(Span, Matrix&)> open(const Context& context,
+                                          bool sampled) const;
+  // From such a table to a GroupTable's rows.
+  void read_influences(const Matrix& table, bool arms, View out) const;
 
-  const Influence& influence_;
+  Influence influence_;
   const Study& study_;
   ScoreColumns at_;
   Index for_sigma_ = 0;

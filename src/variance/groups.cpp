@@ -40,16 +40,21 @@ Groups sampling_groups(const Study& study) {
 Groups matched_groups(const Assignment& assignment, const Context& context) {
   const Study& study = assignment.study();
   Groups groups = sampling_groups(study);
+  const auto any = [&](const Flags& flags) {
+    return overall_sum(context, flags.cast<double>()) > 0;
+  };
   if (study.strata == 1 || study.design.is_regression() ||
-      (groups.single_rows() && (assignment.cells(CellRows::kSize) > 1).all()))
+      (groups.single_rows() &&
+       !any((assignment.cells(CellRows::kSize) <= 1).colwise().any())))
     return groups;
-  const Eigen::ArrayXXd counts = add_up(
-      context, [&](const Context&) { return Sums{count_units(study)}; })[0];
+  const Eigen::ArrayXXd counts =
+      add_up(study.by_stratum(context),
+             [&](const Context&) { return Sums{count_units(study)}; })[0];
   const Flags matched =
       (counts.row(kShared) == 0 && counts.topRows(2).colwise().minCoeff() == 1)
           .transpose();
   groups.enclosed = matched || counts.row(kUnits).transpose() == 1;
-  groups.matched = matched.any();
+  groups.matched = any(matched);
   if (!groups.matched) return groups;
   if (study.surveyed()) throw Failure("survey_matched");
   for (Index s = 0; s < study.strata; ++s) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "numerics/kernels.h"
+#include "numerics/ledger.h"
 #include "numerics/simd.h"
 #include "tuning.h"
 #include "variance/cr2.h"
@@ -46,7 +47,8 @@ auto with_propensity(const Own& own, const Pull& pull) {
 
 }  // namespace
 
-Leverage::Leverage(const Model& model, const bool grouped)
+Leverage::Leverage(const Model& model, const bool grouped,
+                   const Context& context)
     : model_(model), grouped_(grouped) {
   const Study& study = model.study();
   if (!grouped && !study.covariates.empty()) {
@@ -66,7 +68,7 @@ Leverage::Leverage(const Model& model, const bool grouped)
       confounders_ = propensity.terms.lengths(whitener);
     }
   }
-  weigh_cells();
+  weigh_cells(context);
 }
 
 Index Leverage::columns() const {
@@ -77,18 +79,18 @@ Index Leverage::columns() const {
 // (`carried`) of its stratum's deviation from the overall effect. The first
 // loses noise and the second gives some back: the variance of the stratum's
 // effect, less its part in the overall one (`freedom`).
-void Leverage::weigh_cells() {
-  Eigen::ArrayXXd cells = model_.assignment.cells(CellRows::kWeight);
-  const auto squares = model_.assignment.cells(CellRows::kSquare);
-  effective_rows_ = square(cells.sum()) / squares.sum();
-  if (!model_.study().fits_strata()) cells = cells.rowwise().sum().eval();
+void Leverage::weigh_cells(const Context& context) {
+  const Eigen::ArrayXXd cells =
+      model_.assignment.fitted_cells(CellRows::kWeight);
+  effective_rows_ = square(model_.assignment.totals(CellRows::kWeight).sum()) /
+                    model_.assignment.totals(CellRows::kSquare).sum();
   const Design& design = model_.study().design;
   if (design.is_regression()) {
     // The same, in a form that holds for a stratum with one arm.
     const Eigen::RowVectorXd totals = cells.colwise().sum();
     const Eigen::ArrayXXd shares = cells.rowwise() / totals.array();
     cell_parts_ = shares.colwise().reverse().square() /
-                  (shares.row(0) * cells.row(1)).sum();
+                  overall_sum(context, shares.row(0) * cells.row(1));
     cell_parts_.rowwise() += totals.cwiseInverse();
     return;
   }
@@ -98,12 +100,13 @@ void Leverage::weigh_cells() {
     carried = model_.assignment.carried_shares();
     if (const std::optional<int> arm = design.population_arm()) {
       // One arm carries it all, so the variance is in units of that arm's w.
-      const Eigen::ArrayXXd typical = squares / cells;
+      const Eigen::ArrayXXd typical =
+          model_.assignment.cells(CellRows::kSquare) / cells;
       variance =
           ((typical / cells).colwise().sum() / typical.row(*arm)).transpose();
     }
   }
-  const Array freedom = variance - 1 / variance.inverse().sum();
+  const Array freedom = variance - 1 / overall_sum(context, variance.inverse());
   cell_parts_ = cells.inverse();
   cell_parts_.row(0).array() -= ((1 - carried).square() * freedom).transpose();
   cell_parts_.row(1).array() -= (carried.square() * freedom).transpose();

@@ -32,7 +32,7 @@ constexpr double kLeastTreatment = 0.125;
 
 class Leverage {
  public:
-  Leverage(const Model& model, bool grouped);
+  Leverage(const Model& model, bool grouped, const Context& context);
 
   Index columns() const;
   // Kish's effective number of rows.
@@ -49,7 +49,7 @@ class Leverage {
   static Array total(const ConstView& terms);
 
  private:
-  void weigh_cells();
+  void weigh_cells(const Context& context);
 
   // out = the cells' part of the leverage, for each unit of w.
   void read_cells(Span span, const Units& units, double* out) const;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <utility>
 
 #include "numerics/elementwise.h"
@@ -201,6 +202,7 @@ class Products {
   void add_arms(const Matrix& table, ProductBlock& block, Sums& sums) const {
     const Index l = at_.outcomes;
     Matrix& arms = block.arms;
+    arms.resize(table.rows(), 2 * l);
     groups_.read_arms(table, arms);
     const ConstView weights =
         profiler_ ? ConstView(block.profile.weights.leftCols(kKinds))
@@ -215,6 +217,7 @@ class Products {
   // The composite's score takes the spread's column.
   void add_joint(Matrix& table, ProductBlock& block, Matrix& sums) const {
     const Index l = at_.outcomes;
+    block.composite.resize(table.rows(), 1);
     groups_.read_composite(table, block.composite);
     table.col(at_.spread) = block.composite;
     auto joint = table.middleCols(at_.effects, l + 1);
@@ -235,7 +238,7 @@ class Products {
 }  // namespace
 
 Summary reduce(const Influence& influence, const Request& request,
-               const Context& context, GroupTable* const table) {
+               const Context& context, GroupTables* const tables) {
   const Index l = influence.estimates.size();
   const Assignment& assignment = influence.design.assignment;
   Summary out;
@@ -253,10 +256,11 @@ Summary reduce(const Influence& influence, const Request& request,
 
   const auto products = [&] {
     Request scored = request;
-    if (table == nullptr && has_known_products(influence)) scored.arms = false;
-    const GroupScores groups(influence, scored, whitening.direction, context);
-    Products(influence, request, whitening, groups).summarize(context, out);
-    if (table != nullptr) *table = groups.tabulate(context);
+    if (tables == nullptr && has_known_products(influence)) scored.arms = false;
+    const auto groups = std::make_shared<const GroupScores>(
+        influence, scored, whitening.direction, context);
+    if (tables != nullptr) keep_for(tables, groups).tabulate(*tables);
+    Products(influence, request, whitening, *groups).summarize(context, out);
   };
   const auto skewness = [&] {
     if (!request.corrected || !influence.residuals) return;

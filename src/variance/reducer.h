@@ -4,27 +4,14 @@
 #define INVREG_VARIANCE_REDUCER_H_
 
 #include "influence/influence.h"
-#include "variance/groups.h"
+#include "variance/group_table.h"
 
 namespace invreg {
 
-// The groups' influences, for joining a fit with others of the same people. A
-// survey's have yet to go through its SamplingMap.
-struct GroupTable {
-  Groups groups;
-  // A row for each group. The columns are the arms' means if they are wanted,
-  // and otherwise the effects and the composite.
-  Matrix influences;
-  // When corrected, what degrees of freedom are taken from.
-  Codes kinds;
-  Array variances;  // under equal noise
-  Array inflation;
-};
-
 // Leaves out the means, the scales and the outcomes' extremes. Also fills any
-// `table`.
+// `tables`, which the influence's adjuster must last as long as.
 Summary reduce(const Influence& influence, const Request& request,
-               const Context& context, GroupTable* table = nullptr);
+               const Context& context, GroupTables* tables = nullptr);
 
 }  // namespace invreg
 

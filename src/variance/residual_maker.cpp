@@ -48,8 +48,7 @@ NoiseProducts ResidualMaker::noise_products(const Array& variances,
 }
 
 void ResidualMaker::weigh_means() {
-  Eigen::ArrayXXd cells = assignment_.cells(CellRows::kWeight);
-  if (!stratified_) cells = cells.rowwise().sum().eval();
+  const Eigen::ArrayXXd cells = assignment_.fitted_cells(CellRows::kWeight);
   mean_weights_.setZero(3, cells.cols());
   auto factors = mean_weights_.topRows(2);
   factors.setOnes();
@@ -115,7 +114,9 @@ Sums ResidualMaker::sum_products(const Array& variances,
     add_by_group(terms, stratified_ ? rows.stratum.data() : nullptr, sums[0]);
     add_gram(rows.loadings, sums[1]);
   };
-  return reduce_rows(context, {assignment_.study().rows(), 2 * p + 1},
+  const Study& study = assignment_.study();
+  return reduce_rows(stratified_ ? study.by_stratum(context) : context,
+                     {study.rows(), 2 * p + 1},
                      {{2 * p + 1, mean_weights_.cols()}, {p, p}}, body);
 }
 

@@ -18,6 +18,7 @@ constexpr double kNegligible = 0.01;
 
 // Units that are exchangeable within strata, read in blocks.
 struct Sample {
+  const Study& study;
   Index size;
   const Codes& stratum;                          // empty for a single one
   std::function<void(Span, Matrix&)> residuals;  // copied by each thread
@@ -33,7 +34,8 @@ struct Cells {
   Eigen::ArrayXXd cubes;    // of |c|^3
 };
 
-Matrix stratum_means(const Sample& sample, const Shape shape,
+// The last row of its sums has the strata's presence.
+Matrix stratum_means(const Sample& sample, const Index columns,
                      const Array& sizes, const Context& context) {
   const auto body = [&, read = sample.residuals, weigh = sample.presence,
                      block = Matrix(),
@@ -43,15 +45,15 @@ Matrix stratum_means(const Sample& sample, const Shape shape,
     if (weigh) {
       weigh(span, presence);
       scale_rows(block, presence, block);
-      add_by_group(presence.matrix(), strata, sums[1]);
+      add_by_group(presence.matrix(), strata, sums[0].bottomRows(1));
     }
-    add_by_group(block, strata, sums[0]);
+    add_by_group(block, strata, sums[0].topRows(columns));
   };
-  const Sums sums =
-      reduce_rows(context, {sample.size, shape.rows},
-                  {shape, {sample.presence ? 1 : 0, shape.columns}}, body);
-  const Array totals = sample.presence ? Array(sums[1].transpose()) : sizes;
-  return sums[0].array().rowwise() / totals.transpose();
+  const Matrix sums =
+      reduce_to_matrix(sample.study.by_stratum(context), {sample.size, columns},
+                       {columns + 1, sizes.size()}, body);
+  const Array totals = sample.presence ? Array(sums.row(columns)) : sizes;
+  return sums.topRows(columns).array().rowwise() / totals.transpose();
 }
 
 // Adds to the Cumulants of a block's columns, with each row's two `factors`.
@@ -76,7 +78,8 @@ Skewness skewness_of(const Cells& cells, const Index columns, const Index joint,
                      const std::function<Sample()>& draw,
                      const Context& context) {
   const Array n = cells.sizes.colwise().sum().transpose();
-  const double scale = cells.squares.sum();
+  const double scale = overall_sum(context, cells.squares.colwise().sum());
+  const double units = overall_sum(context, n);
   // These turn sums of squares and cubes into unbiased cumulants.
   const Array second =
       cells.squares.colwise().sum().transpose() / scale / (n - 1).max(1);
@@ -84,7 +87,7 @@ Skewness skewness_of(const Cells& cells, const Index columns, const Index joint,
                       std::pow(scale, 1.5);
   const Array third = (n > 2).select(cubes * n / ((n - 1) * (n - 2)), 0);
   // A sample's skewness is below the root of its size.
-  if (!(cubes.abs().sum() * std::sqrt(n.sum()) > kNegligible)) {
+  if (!(overall_sum(context, cubes.abs()) * std::sqrt(units) > kNegligible)) {
     return {Vector::Zero(columns)};
   }
 
@@ -92,8 +95,7 @@ Skewness skewness_of(const Cells& cells, const Index columns, const Index joint,
   // Residuals have a mean of zero already, over all strata.
   const bool several = n.size() > 1;
   const Matrix negated_means =
-      several ? Matrix(-stratum_means(sample, {columns, n.size()}, n, context))
-              : Matrix();
+      several ? Matrix(-stratum_means(sample, columns, n, context)) : Matrix();
   const auto body = [&, read = sample.residuals, weigh = sample.presence,
                      block = Matrix(), factors = Matrix(), scratch = Matrix(),
                      presence = Array()](const Span span, Sums& sums) mutable {
@@ -122,7 +124,7 @@ Skewness skewness_of(const Cells& cells, const Index columns, const Index joint,
       {{2, columns}, {2, 1}, {joint, joint}, {Cumulants::third_size(joint), 1}},
       body);
   Eigen::Array2d scales(1, 1);
-  if (sample.presence) scales = n.sum() / sums[1].array();
+  if (sample.presence) scales = units / sums[1].array();
   const Array variances = scales[0] * sums[0].row(0).transpose();
   return {(variances > 0)
               .select(scales[1] * sums[0].row(1).transpose().array() /
@@ -135,6 +137,9 @@ Skewness skewness_of(const Cells& cells, const Index columns, const Index joint,
 // One of the assignment's sums, by stratum or over all of them.
 Eigen::ArrayXXd cell_sums(const Assignment& assignment, const Index sum,
                           const bool by_stratum) {
+  if (!assignment.study().fits_strata() &&
+      !assignment.study().design.is_regression())
+    return assignment.totals(sum);
   Eigen::ArrayXXd sums = assignment.balanced_cells(sum);
   if (by_stratum) return sums;
   return sums.rowwise().sum();
@@ -194,7 +199,7 @@ std::optional<Skewness> skewness_of_clusters(const Assignment& assignment,
   const auto draw = [&]() -> Sample {
     totals = reduce_to_matrix(context.local(), {rows.size, columns},
                               {columns, study.clusters}, body);
-    return {study.clusters, stratum, [&](const Span span, Matrix& out) {
+    return {study, study.clusters, stratum, [&](const Span span, Matrix& out) {
               out = totals.middleCols(span.first, span.count).transpose();
             }};
   };
@@ -213,7 +218,7 @@ Skewness effect_skewness(const Assignment& assignment,
   const Index joint = cumulants ? l : 0;
   const Codes none;
   const bool by_stratum = study.fits_strata();
-  Sample rows{study.rows(), by_stratum ? study.stratum : none,
+  Sample rows{study, study.rows(), by_stratum ? study.stratum : none,
               [&, residuals](const Span span, Matrix& out) {
                 out.resize(span.count, l + 1);
                 residuals(span, out.leftCols(l));

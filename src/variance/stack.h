@@ -8,27 +8,40 @@
 
 #include <vector>
 
+#include "data/study.h"
 #include "summary/joint.h"
-#include "variance/reducer.h"
+#include "variance/group_table.h"
 
 namespace invreg {
 
-// Who is in which fit.
+// Who is in which fit. On partitions, it is of one partition's rows.
 struct Layout {
   std::vector<Codes> units;  // for each fit, its rows' independent units
   Index count = 0;           // of those units
   Sampling sampling;         // of a survey, by unit
 };
 
-// `starts` gives each fit's first column, and then the number of them all.
+// Some fits' tables, side by side.
+struct Stack {
+  std::vector<const GroupTable*> tables;
+  // Each fit's first column, and then the number of them all. A table's last
+  // influences are the ones that are taken.
+  std::vector<Index> starts;
+};
+
+// A cell whose degrees of freedom are yet to be set.
+struct StackedCell {
+  Cell cell;
+  Array inverse_df;  // as each of its fits has them; NaN if it has no noise
+};
+
 // Fits of the same layout and design give the same cells.
-std::vector<Cell> stack_groups(const std::vector<GroupTable>& tables,
-                               const Layout& layout,
-                               const std::vector<Index>& starts);
+std::vector<StackedCell> stack_groups(const Stack& stack, const Layout& layout,
+                                      const Context& context);
 
 // A root of the same covariance; see Covariance.
-Matrix stack_roots(const std::vector<GroupTable>& tables, const Layout& layout,
-                   const std::vector<Index>& starts);
+Matrix stack_roots(const Stack& stack, const Layout& layout,
+                   const Context& context);
 
 }  // namespace invreg
 

@@ -38,3 +38,13 @@ write_parts <- function(parts, kinds, env = parent.frame()) {
   }
   paths
 }
+
+# Replace one of the package's objects, until the calling test ends.
+local_binding <- function(name, value, env = parent.frame()) {
+  namespace <- asNamespace("invreg")
+  before <- namespace[[name]]
+  force(value)
+  unlockBinding(name, namespace)
+  namespace[[name]] <- value
+  withr::defer(assign(name, before, namespace), env)
+}

@@ -16,7 +16,7 @@ test_that("a step that reads no rows, or few, stops for an interrupt", {
     scores <- core$scores_of(part, 2:2e4)
     settings <- core$core_settings()
     steps <- list(
-      function() core$core_analyse(members, "corrected", settings),
+      function() core$core_analyse(c(members, inference = "corrected"), settings),
       function() core$core_ridge(members, settings),
       function() core$core_ridge_each(members, settings),
       function() core$core_step_down(2:2e4 / 1e8, scores, 1L, settings),

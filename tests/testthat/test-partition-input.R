@@ -136,7 +136,7 @@ test_that("a bad value gets its usual error, with its partition", {
 test_that("a partition that changes in any pass is named, but its order can change", {
   changes <- list(
     function(x) x[-1, ], function(x) x[0, ], function(x) transform(x, a = rev(a)),
-    function(x) transform(x, b = b * (1 + 1e-15 * (seq_along(b) == 7))),
+    function(x) transform(x, b = b * (1 + 1e-8 * (seq_along(b) == 7))),
     function(x) transform(x, group = sub("north", "North", group))
   )
   fit <- function(change, from) {

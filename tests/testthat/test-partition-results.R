@@ -238,7 +238,7 @@ test_that("a plain trial takes three passes, which it shows, and keeps no rows",
   expect_same_fit(update(fit, estimand = "att"), invreg(abc, d, estimand = "att"))
 
   withr::local_options(invreg.progress = TRUE)
-  reader <- new_reader(partitions(1:3, read))
+  reader <- new_reader(partitions(1:3, read), NULL)
   reader$started <- -Inf
   shown <- capture.output(visit_partitions(reader, "cut_to_no_rows", list(), c), type = "message")
   expect_match(paste(shown, collapse = ""), "Pass 1 over 3 partitions.*100%")
