@@ -12,6 +12,7 @@ namespace {
 
 // Smaller eigenvalues of B belong to directions that are fitted exactly.
 constexpr double kLeastEigenvalue = 1e-10;
+constexpr double kOrthogonal = 1e-6;  // as a cosine
 constexpr Index kMostGroupsPerTask = 512;
 
 // Where the covariates fit a group's treatment exactly, its contrast is w times
@@ -52,11 +53,14 @@ class ContrastSolver {
   }
 
   // After that, sets the group's rows of GroupCorrection::contrast.
-  void change(const Eigen::Map<const Codes>& rows, const double length,
-              const double leverage, Array& out) {
+  void change(const GroupRows& group, const Eigen::Map<const Codes>& rows,
+              const double length, const double leverage, Array& out) {
     if (steps_ == 1 && leverage < kMostLeverage) return;
+    const Eigensystem small = tridiagonal_eigensystem(diagonal_.head(steps_),
+                                                      beside_.head(steps_ - 1));
+    if (only_seems_fitted(group, small)) return;
     auto along = along_.head(steps_);
-    find_inverse_root(along);
+    along = first_column(small, &inverse_root);
     along *= std::sqrt(1 - leverage);
     along[0] -= 1;
     for (Index i = 0; i < rows.size(); ++i) {
@@ -73,14 +77,31 @@ class ContrastSolver {
     return value > kLeastEigenvalue ? 1 / std::sqrt(value) : 0;
   }
 
-  // out = the first column of T^(-1/2), for the tridiagonal T that the steps
-  // gave.
-  void find_inverse_root(Eigen::Ref<Vector> out) const {
-    const Eigensystem small = tridiagonal_eigensystem(diagonal_.head(steps_),
-                                                      beside_.head(steps_ - 1));
-    out = small.vectors.lazyProduct(
-        Vector(small.values.unaryExpr(&inverse_root)
-                   .cwiseProduct(small.vectors.row(0).transpose())));
+  // Of a function of the tridiagonal T that the steps gave.
+  template <typename Function>
+  static Vector first_column(const Eigensystem& small,
+                             const Function& function) {
+    return small.vectors.lazyProduct(
+        Vector(small.values.unaryExpr(function).cwiseProduct(
+            small.vectors.row(0).transpose())));
+  }
+
+  // A term v that belongs to one group, such as its own intercept, leaves its
+  // residuals orthogonal to W v. Under unequal weights the contrast has a part
+  // along W v, which B^(-1/2) would drop. Yet Z'W v = 0, so fitting v has cost
+  // the effect nothing. The leverage alone then gives the score its variance.
+  bool only_seems_fitted(const GroupRows& group,
+                         const Eigensystem& small) const {
+    if (small.values.minCoeff() > kLeastEigenvalue) return false;
+    const Vector dropped =
+        basis_.topLeftCorner(group.size(), steps_)
+            .lazyProduct(first_column(small, [](const double value) {
+              return real(value <= kLeastEigenvalue);
+            }));
+    const Vector treatment = group.contrast().cwiseQuotient(group.weights());
+    const double size = dropped.norm();
+    return size > kOrthogonal && std::abs(treatment.dot(dropped)) <
+                                     kOrthogonal * size * treatment.norm();
   }
 
   Matrix basis_;
@@ -142,7 +163,7 @@ GroupCorrection correct_groups(const Model& design, const Residuals& residuals,
           if (study.surveyed()) return;
           const double length = std::sqrt(squares);
           result.leverages[g] = solver.solve(maker, group, length);
-          solver.change(members[g], length, result.leverages[g],
+          solver.change(group, members[g], length, result.leverages[g],
                         result.contrast);
         });
     scratch[worker] = std::move(group);
