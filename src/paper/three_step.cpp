@@ -204,6 +204,9 @@ class ThreeStep : public Method {
       direct.covariates.assign(study.outcomes.begin(), first);
       direct.outcomes.assign(first, study.outcomes.end());
       direct.unranked = 0;
+      if (study.removed_effects.size() > 0)
+        direct.removed_effects =
+            study.removed_effects.tail(width(direct.outcomes));
       if (!study.definitions.empty())
         direct.definitions.assign(study.definitions.begin() + leading_,
                                   study.definitions.end());
