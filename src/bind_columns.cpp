@@ -135,9 +135,9 @@ Rcpp::IntegerVector core_rows_among(const Rcpp::IntegerVector& codes,
   for (R_xlen_t i = 0; i < size; ++i) count += flags[code[i] - 1];
   Rcpp::IntegerVector rows = Rcpp::no_init(count);
   int* next = rows.begin();
+  const int* const end = next + count;
   // Shuffled rows would defeat a branch.
-  for (int i = 0; next != rows.end(); next += flags[code[i++] - 1])
-    *next = i + 1;
+  for (int i = 0; next != end; next += flags[code[i++] - 1]) *next = i + 1;
   return rows;
 }
 
@@ -249,8 +249,9 @@ Rcpp::List core_mid_ranks(const Rcpp::List& study,
   return invreg::guarded([&] {
     const invreg::Study data = invreg::as_study(study);
     const invreg::OutcomeScales scales(data, invreg::as_context(settings));
-    return List::create(Named("ranks") =
-                            to_r(scales.mid_ranks(invreg::as_matrix(values))));
+    return List::create(
+        Named("ranks") = to_r(scales.mid_ranks(invreg::as_matrix(values),
+                                               invreg::as_context(settings))));
   });
 }
 

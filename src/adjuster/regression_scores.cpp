@@ -5,34 +5,49 @@
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/simd.h"
+#include "numerics/tables.h"
 
 namespace invreg {
 
-void through_ranks(const Model& model, const Index count,
-                   const Sensitivity::Reader& quantities,
-                   const std::function<void(Index, const Matrix&)>& use,
-                   const Context& context) {
+Matrix through_ranks(const Model& model, const Sensitivity::Reader& quantities,
+                     const Shape shape,
+                     const std::function<void(Index, Matrix&)>& map,
+                     const Context& context) {
   const Index rows = model.study().rows();
+  const Index count = shape.columns;
+  const std::vector<Ranking>& rankings =
+      model.estimates.scaled.ranks->rankings();
+  const auto ranked = static_cast<Index>(rankings.size());
   Matrix all(count, rows);
-  const auto body = [&, quantities, block = ScoreBlock(), part = Matrix()](
-                        const Span span, Sums& /*sums*/) mutable {
+  Matrix out(shape.rows, rows);
+  ask_for_large_pages(all);
+  ask_for_large_pages(out);
+  const auto body = [&, quantities, block = ScoreBlock(), part = Matrix(),
+                     ranks = Matrix()](const Span span, Sums& sums) mutable {
     block.read(model, span);
     block.slope = block.units.weight / model.estimates.moments.weight;
     part.resize(span.count, count);
     quantities(span, block, part);
     all.middleCols(span.first, span.count) = part.transpose();
+    out.middleCols(span.first, span.count).setZero();
+    ranks.setOnes(span.count, ranked + 1);
+    for (Index k = 0; k < ranked; ++k)
+      ranks.col(k) = rankings[k].of_rows().segment(span.first, span.count);
+    add_cross(part, ranks, sums[0]);
   };
-  reduce_rows(context, {rows, count}, {}, body);
-  const std::vector<Ranking>& rankings =
-      model.estimates.scaled.ranks->rankings();
-  Index j = model.outcomes() - static_cast<Index>(rankings.size());
-  Matrix changes;
-  for (const Ranking& ranking : rankings) {
-    if (rows > kBlockRows) context.poll();
-    changes = all;
-    ranking.differentiate(changes);
-    use(j++, changes);
+  const Matrix sums =
+      reduce_to_matrix(context, {rows, count}, {count, ranked + 1}, body);
+  const Context threads = rows > kBlockRows ? context : Context{};
+  Matrix totals(count, 2);
+  Matrix own;
+  for (Index k = 0; k < ranked; ++k) {
+    threads.poll();
+    totals << sums.col(ranked), sums.col(k);
+    own.setZero(shape.rows, count);
+    map(model.outcomes() - ranked + k, own);
+    rankings[k].differentiate(all, totals, own, out, threads);
   }
+  return out;
 }
 
 RegressionScores::RegressionScores(const Model& model, ScoreRequest request,
@@ -69,17 +84,17 @@ Matrix RegressionScores::sum_rank_terms(const Context& context) const {
     }
     scale_rows(out, block.slope, out);
   };
-  Matrix terms = Matrix::Zero(count(), model_.study().rows());
-  const auto use = [&](const Index j, const Matrix& changes) {
-    terms.row(at_.effects + j) += changes.row(0);
+  const auto map = [&](const Index j, Matrix& out) {
+    out(at_.effects + j, 0) = 1;
     if (!at_.composite) return;
-    terms.topRows(l) -=
-        model_.estimates.inverse_coefficients[j] * changes.middleRows(1, l);
-    terms.row(j) += changes.row(l + 1);
-    terms.row(at_.spread) += 2 * direction_[j] * changes.row(l + 2);
+    out.block(0, 1, l, l)
+        .diagonal()
+        .setConstant(-model_.estimates.inverse_coefficients[j]);
+    out(j, l + 1) = 1;
+    out(at_.spread, l + 2) = 2 * direction_[j];
   };
-  through_ranks(model_, at_.composite ? l + 3 : 1, quantities, use, context);
-  return terms;
+  return through_ranks(model_, quantities, {count(), at_.composite ? l + 3 : 1},
+                       map, context);
 }
 
 void RegressionScores::weighted_terms(const Span span, const Array& weight,
@@ -119,8 +134,11 @@ void RegressionScores::weighted_terms(const Span span, const Array& weight,
     each_in_columns(span.count, at_.outcomes, effect_of);
   }
   if (rank_terms_.size() == 0) return;
-  out += weight.matrix().asDiagonal() *
-         rank_terms_.middleCols(span.first, span.count).transpose();
+  add_from_groups(
+      rank_terms_.middleCols(span.first, span.count),
+      Codes(Codes::LinSpaced(span.count, 0, static_cast<int>(span.count) - 1))
+          .data(),
+      w, out);
 }
 
 Matrix RegressionScores::arm_totals() const {

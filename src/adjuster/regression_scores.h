@@ -9,13 +9,14 @@
 
 namespace invreg {
 
-// Takes some quantities Q, as Sensitivity does. For each ranked outcome, calls
-// `use` with its place, and with the derivatives of sum w Q H in each row's
-// weight, through that outcome's mid-ranks H. They have a column for each row.
-void through_ranks(const Model& model, Index count,
-                   const Sensitivity::Reader& quantities,
-                   const std::function<void(Index, const Matrix&)>& use,
-                   const Context& context);
+// Takes some quantities Q, as Sensitivity does. Each ranked outcome gives the
+// derivatives of sum w Q H in each row's weight, through its mid-ranks H. This
+// adds them up, each times a sparse matrix of this `shape`, which `map` fills
+// in for that outcome's place. The result has a column for each row.
+Matrix through_ranks(const Model& model, const Sensitivity::Reader& quantities,
+                     Shape shape,
+                     const std::function<void(Index, Matrix&)>& map,
+                     const Context& context);
 
 // With R = Y - tau Z, the quantities are eps Y for the inverse regression, Z R
 // for the effects, and (direction' R)^2 - Z^2 for the spread.

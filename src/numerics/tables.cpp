@@ -1,7 +1,12 @@
 #include "numerics/tables.h"
 
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <cstring>
 #include <type_traits>
 #include <utility>
@@ -150,6 +155,18 @@ void add_from_groups(const ConstView& table, const int* const codes,
                      const double* const factors, View out) {
   if (out.size() == 0) return;
   with_vectors([&] { gather(table, codes, factors, out); });
+}
+
+void ask_for_large_pages([[maybe_unused]] const void* const data,
+                         [[maybe_unused]] const std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t kPage = std::size_t{1} << 21U;
+  if (bytes < 2 * kPage) return;
+  const std::size_t skipped =
+      kPage - reinterpret_cast<std::uintptr_t>(data) % kPage;
+  madvise(const_cast<char*>(static_cast<const char*>(data)) + skipped,
+          (bytes - skipped) / kPage * kPage, MADV_HUGEPAGE);
+#endif
 }
 
 }  // namespace invreg

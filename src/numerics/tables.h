@@ -3,6 +3,8 @@
 #ifndef INVREG_NUMERICS_TABLES_H_
 #define INVREG_NUMERICS_TABLES_H_
 
+#include <cstddef>
+
 #include "numerics/parallel.h"
 
 namespace invreg {
@@ -18,6 +20,15 @@ void add_from_groups(const ConstView& table, const int* codes,
 
 // Swaps each of `some` rows with its partner among the `others`.
 void swap_rows(const int* some, const int* others, Index count, View values);
+
+// For a large table that is yet to be written, and will be read in no order.
+// Finding its pages would take longer than reading them, unless they are large.
+void ask_for_large_pages(const void* data, std::size_t bytes);
+
+template <typename Table>
+void ask_for_large_pages(const Table& table) {
+  ask_for_large_pages(table.data(), table.size() * sizeof(*table.data()));
+}
 
 // These rows' codes, or null if there are none.
 inline const int* codes_at(const Codes& codes, const Span span) {

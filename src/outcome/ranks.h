@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "assignment/assignment.h"
+#include "data/sorting.h"
 
 namespace invreg {
 
@@ -18,21 +19,27 @@ class Ranking {
   Ranking() = default;
   Ranking(const Column& column, const Array& weights);
 
-  double of_row(const Index row) const { return mid_ranks_[levels_[row]]; }
-  // For any number, seen or not. NaN stays NaN.
-  double of_value(double value) const;
+  const Array& of_rows() const { return mid_ranks_; }
+  // Replaces any numbers, seen or not, by their mid-ranks. NaN stays NaN. It
+  // takes the arguments that this was made from.
+  void of_values(const Column& column, const Array& weights,
+                 Eigen::Ref<Vector> values) const;
   // Of the mid-ranks, under the weights. Only ties can give any.
-  double skewness() const;
+  double skewness() const { return skewness_; }
 
   // Takes quantities D w / sum w, with a column for each row. Replaces them by
   // the derivative of sum w D H in each row's weight, through the mid-ranks H.
   void differentiate(Matrix& terms) const;
+  // out += a sparse `map` times those derivatives. The `totals` are those of
+  // the terms, and then of the terms times H.
+  void differentiate(const Matrix& terms, const Matrix& totals,
+                     const Matrix& map, Matrix& out,
+                     const Context& context) const;
 
  private:
-  Codes levels_;  // each row's place among the distinct values
-  Array values_;
-  Array shares_;
+  SortedRows order_;
   Array mid_ranks_;
+  double skewness_ = 0;
 };
 
 class Ranks {
@@ -48,8 +55,7 @@ class Ranks {
  private:
   Columns unranked_;
   std::vector<Ranking> rankings_;
-
-  Matrix values_;
+  Matrix shifted_;  // the mid-ranks, if effects are removed from them
 };
 
 }  // namespace invreg

@@ -73,8 +73,6 @@ void OutcomeScales::measure_alone(const Index outcome, const Context& context) {
   arms_.sizes.row(outcome) = alone.arms_.sizes;
   arms_.weighted_variances.row(outcome) = alone.arms_.weighted_variances;
   arms_.skewness.row(outcome) = alone.arms_.skewness;
-  if (alone.outcomes_.ranks)
-    rankings_.push_back(alone.outcomes_.ranks->rankings()[0]);
   if (assignment_.study().stands(outcome)) return;
   for (Index i = 0; i < rows.study().rows(); ++i) {
     values_(rows.place(i), outcome) = alone.columns()[0][i];
@@ -128,14 +126,20 @@ Matrix OutcomeScales::covariance(const CovarianceSample sample,
   return within;
 }
 
-Matrix OutcomeScales::mid_ranks(Matrix values) const {
-  const std::vector<Ranking>& rankings =
-      outcomes_.ranks ? outcomes_.ranks->rankings() : rankings_;
-  if (values.cols() != static_cast<Index>(rankings.size()))
+Matrix OutcomeScales::mid_ranks(Matrix values, const Context& context) const {
+  const Study& study = assignment_.study();
+  if (study.design.scale != Scale::kRank ||
+      values.cols() != width(study.outcomes))
     throw Failure("damaged");
+  const Array weights = assignment_.all_weights();
   for (Index j = 0; j < values.cols(); ++j) {
-    for (Index i = 0; i < values.rows(); ++i) {
-      values(i, j) = rankings[j].of_value(values(i, j));
+    if (gaps_) {
+      const OutcomeStudy rows(study, j, context);
+      values.col(j) = OutcomeScales(rows.study(), context)
+                          .mid_ranks(values.col(j), context);
+    } else {
+      outcomes_.ranks->rankings()[j].of_values(study.outcomes[j], weights,
+                                               values.col(j));
     }
   }
   return values;

@@ -3,8 +3,6 @@
 #ifndef INVREG_OUTCOME_SCALES_H_
 #define INVREG_OUTCOME_SCALES_H_
 
-#include <vector>
-
 #include "assignment/arms.h"
 #include "map/index.h"
 #include "outcome/scaled.h"
@@ -23,7 +21,7 @@ class OutcomeScales {
   Matrix covariance(CovarianceSample sample, const Context& context) const;
   // The mid-ranks that these values would have, with a column for each outcome.
   // NaN stays NaN.
-  Matrix mid_ranks(Matrix values) const;
+  Matrix mid_ranks(Matrix values, const Context& context) const;
 
  private:
   void measure_alone(Index outcome, const Context& context);
@@ -31,7 +29,6 @@ class OutcomeScales {
   Assignment assignment_;
   bool gaps_;
   ScaledOutcomes outcomes_;
-  std::vector<Ranking> rankings_;
   Matrix values_;  // behind those `outcomes_` that have gaps, and do not stand
   Scales arms_;
 };

@@ -83,13 +83,12 @@ class LogitScores {
       read_multipliers(span, block.slope * p * (1 - p), x, out.leftCols(l));
       out.col(l) = block.slope * (block.units.treated - p);
     };
-    rank_terms_.setZero(l, model.study().rows());
-    const auto use = [&](const Index j, const Matrix& changes) {
+    const auto map = [&](const Index j, Matrix& out) {
       const Index place = bread_.rows() - l + j;
-      rank_terms_ -= logit_.coefficients[place] * changes.topRows(l);
-      add_product(bread_.row(place).transpose(), changes.row(l), rank_terms_);
+      out.diagonal().setConstant(-logit_.coefficients[place]);
+      out.col(l) = bread_.row(place);
     };
-    through_ranks(model, l + 1, quantities, use, context);
+    rank_terms_ = through_ranks(model, quantities, {l, l + 1}, map, context);
   }
 
   const Logistic& logit_;

@@ -167,8 +167,7 @@ Vector RidgeRows::rank(Eigen::Ref<Vector> values) const {
   const Array& roots = regression_->roots();
   const Array shares = roots.square() / roots.square().sum();
   const Ranking ranking({values.data()}, shares);
-  Vector ranks(size());
-  for (Index i = 0; i < size(); ++i) ranks[i] = ranking.of_row(i);
+  Vector ranks = ranking.of_rows();
   values = ranks;
   if (sight_ == Sight::kBlind || ranks.minCoeff() == ranks.maxCoeff())
     return ranks;

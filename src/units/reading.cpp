@@ -18,6 +18,7 @@
 #include "data/outcome_study.cpp"
 #include "data/people.cpp"
 #include "data/scan.cpp"
+#include "data/sorting.cpp"
 #include "data/subset.cpp"
 #include "data/terms.cpp"
 #include "assignment/arms.cpp"

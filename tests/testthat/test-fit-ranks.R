@@ -85,3 +85,17 @@ test_that("arms that do not overlap get no test, and are told why", {
   expect_equal(coef(fit)[["a"]], 0.5)
   expect_true(is.na(tidy(fit)$p.value[2]))
 })
+
+test_that("long columns are ranked exactly, however close or far apart their values", {
+  withr::local_seed(1)
+  n <- 3000
+  z <- rep(0:1, n / 2)
+  y <- cbind(
+    close = 1 + sample(50, n, TRUE) * 2^-52, stamps = 1.7e9 + runif(n),
+    mixed = sample(c(0, -0, 1e-300, -1e-300, 1e300, 1, 1 + 2^-52, -1 - 2^-52), n, TRUE),
+    beside = c(-1e200, 1 + sample(n - 1) * 2^-52), counts = rpois(n, 3), normal = rnorm(n) + z
+  )
+  expected <- apply(y, 2, function(x) diff(tapply(rank(x), z, mean)) / n)
+  fit <- suppressWarnings(invreg(y ~ z, scale = "rank"), classes = "invreg_warning")
+  expect_equal(unname(coef(fit)[-1]), unname(expected), tolerance = 1e-10)
+})
