@@ -24,12 +24,8 @@ class PlainPerOutcome : public PerOutcome {
         centre_(rough_centre(study.outcomes, study.rows())) {
     const Index l = width(study.outcomes);
     means_.setZero(2, l);
-    const Sums first = sum_by_arm(context, false);
-    sizes_ = first[0];
-    means_ = (sizes_ > 0).select(first[1].array() / sizes_, 0);
-    const Sums second = sum_by_arm(context, true);
-    squares_ = second[0];
-    cubes_ = second[1].colwise().sum().transpose();
+    // Powers about the centre lose precision if an arm's mean is far from it.
+    if (!take_moments(context)) take_moments(context);
 
     const Vector effects = (means_.row(1) - means_.row(0)).transpose();
     estimates = {effects, Flags::Constant(l, true), 1,
@@ -106,8 +102,8 @@ class PlainPerOutcome : public PerOutcome {
   }
 
  private:
-  // The residuals' counts and sums; or if `higher`, their squares and cubes.
-  Sums sum_by_arm(const Context& context, const bool higher) const {
+  // From the residuals of the means so far. Returns whether those were near.
+  bool take_moments(const Context& context) {
     const Index l = width(study_.outcomes);
     const auto body = [&, read = PlainPerOutcome::residuals(), arms = Matrix(),
                        seen = Matrix(),
@@ -118,10 +114,21 @@ class PlainPerOutcome : public PerOutcome {
       split_gaps(values, seen);
       arms.resize(span.count, 2);
       read_arms(study_, span, arms);
-      add_cross_power(arms, higher ? values : seen, higher ? 2 : 1, sums[0]);
-      add_cross_power(arms, values, higher ? 3 : 1, sums[1]);
+      add_cross(arms, seen, sums[0]);
+      for (int power = 1; power <= 3; ++power)
+        add_cross_power(arms, values, power, sums[power]);
     };
-    return reduce_rows(context, {study_.rows(), l}, {{2, l}, {2, l}}, body);
+    const Sums sums = reduce_rows(context, {study_.rows(), l},
+                                  std::vector<Shape>(4, {2, l}), body);
+    sizes_ = sums[0];
+    const ByArm shifts = (sizes_ > 0).select(sums[1].array() / sizes_, 0);
+    means_ += shifts;
+    squares_ = sums[2].array() - sizes_ * shifts.square();
+    cubes_ = (sums[3].array() - 3 * shifts * squares_ - sizes_ * shifts.cube())
+                 .colwise()
+                 .sum()
+                 .transpose();
+    return (sums[2].array() <= 10 * squares_).all();
   }
 
   const Study& study_;

@@ -4,8 +4,12 @@
 
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
+#include "numerics/simd.h"
+#include "numerics/tables.h"
 
 namespace invreg {
+
+constexpr Index kProductsAtOnce = 40;
 
 void GapBlock::read(const Study& study, const ResidualReader& reader,
                     const Span span) {
@@ -24,8 +28,13 @@ void GapBlock::fill(const Completion& completion, const Span span) {
 }
 
 void GapBlock::centre(const Completion& completion, View out) const {
-  out = filled.leftCols(out.cols());
-  add_product(filled.rightCols(2), completion.centring().bottomRows(2), out);
+  const Index l = out.cols();
+  const auto means = completion.centring().bottomRows(2);
+  each_in_columns(out.rows(), l, [&](const Index j) {
+    return [x = filled.col(j).data(), z = filled.col(l + 1).data(),
+            m0 = means(0, j), m1 = means(1, j), y = out.col(j).data()](
+               const Index i) { y[i] = x[i] + (1 - z[i]) * m0 + z[i] * m1; };
+  });
 }
 
 void GapBlock::contrast(const Completion& completion, const Array& weights,
@@ -51,11 +60,14 @@ SigmaScores::SigmaScores(const Model& design, const PerOutcome& per_outcome,
   by_arm_.resize(2, l);
   constants_.resize(l, completion.gaps().patterns());
 
-  std::vector<Matrix> responses(l);
-  const auto respond = [&](const Index k) {
+  const auto target = [&](const Index k) -> Matrix {
     const Matrix half =
         product(centring.col(k), centred.transpose()) * (kept[k] ? 0.5 : 0);
-    responses[k] = completion.response(half + half.transpose(), Context{});
+    return half + half.transpose();
+  };
+  const std::vector<Matrix> responses =
+      completion.responses(target, l, context.local());
+  const auto respond = [&](const Index k) {
     const Matrix& response = responses[k];
     for (Index j = 0, at = 0; j < l; at += size - j++) {
       quadratic_.col(k).segment(at, size - j) =
@@ -145,17 +157,25 @@ void SigmaScores::weighted_terms(const Span span, const Array& weight,
                                  View out) const {
   const Index l = out.cols();
   const Codes& pattern = completion_.gaps().pattern;
-  for (Index k = 0; k < l; ++k) {
-    for (Index i = 0; i < span.count; ++i) {
-      out(i, k) = constants_(k, pattern[span.first + i]);
+  out.setZero();
+  add_from_groups(constants_, codes_at(pattern, span), nullptr, out);
+  // Short runs of products are joined, which the kernel takes more quickly.
+  gaps.products.resize(span.count, std::max(l + 2, kProductsAtOnce));
+  for (Index j = 0, at = 0; j < l;) {
+    Index made = 0;
+    for (; j < l && made + l + 2 - j <= gaps.products.cols();
+         made += l + 2 - j++) {
+      each_in_columns(span.count, l + 2 - j, [&](const Index k) {
+        return
+            [x = gaps.filled.col(j).data(), y = gaps.filled.col(j + k).data(),
+             product = gaps.products.col(made + k).data()](const Index i) {
+              product[i] = x[i] * y[i];
+            };
+      });
     }
-  }
-  Array factors(span.count);
-  for (Index j = 0, at = 0; j < l; at += l + 2 - j++) {
-    auto products = gaps.scratch.rightCols(l + 2 - j);
-    factors = gaps.filled.col(j);
-    scale_rows(gaps.filled.rightCols(products.cols()), factors, products);
-    add_product(products, quadratic_.middleRows(at, products.cols()), out);
+    add_product(gaps.products.leftCols(made), quadratic_.middleRows(at, made),
+                out);
+    at += made;
   }
   add_product(gaps.filled.rightCols(2), by_arm_, out);
   add_product(block.frame.rightCols(1).cwiseAbs2(), by_treatment_, out);

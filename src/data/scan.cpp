@@ -1,6 +1,5 @@
 #include "data/scan.h"
 
-#include <cmath>
 #include <cstdint>
 #include <cstring>
 
@@ -12,8 +11,10 @@ namespace {
 constexpr Index kThreadedScan = 10000;  // rows
 constexpr Index kRun = 512;
 
-bool is_nonfinite(const double value) { return !std::isfinite(value); }
-bool is_nonfinite(const int value) { return value == kMissingInteger; }
+double as_real(const double value) { return value; }
+double as_real(const int value) {
+  return value == kMissingInteger ? kNaN : value;
+}
 
 struct ColumnScan {
   bool nonfinite;
@@ -27,16 +28,18 @@ class Digest {
   // The loop has no branch, which scattered missing values would defeat.
   template <typename Value>
   void add(const Value* const values, const Index length) {
+    constexpr std::uint64_t kInfinite = std::uint64_t{0x7ff} << 53U;
+    Digest own = *this;
     for (Index i = 0; i < length; ++i) {
-      const double value = values[i];
+      const auto bits = bits_as<std::uint64_t>(as_real(values[i]));
       const std::uint64_t counts =
-          is_nonfinite(values[i]) ? 0 : ~std::uint64_t{0};
-      finite_ &= counts;
-      infinite_ |= std::abs(value) == kInfinity;
-      const auto bits = bits_as<std::uint64_t>(value);
-      sum_ += (bits ^ (bits >> 32U)) & counts;
-      sum_of_sums_ += sum_ & counts;
+          bits << 1U < kInfinite ? ~std::uint64_t{0} : 0;
+      own.finite_ &= counts;
+      own.infinite_ |= bits << 1U == kInfinite;
+      own.sum_ += (bits ^ (bits >> 32U)) & counts;
+      own.sum_of_sums_ += own.sum_ & counts;
     }
+    *this = own;
   }
 
   // The same for a run of kRun values, four at a time, if all are finite.

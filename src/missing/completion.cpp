@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "missing/lost_information.h"
 #include "numerics/kernels.h"
 #include "numerics/linalg.h"
 
@@ -23,6 +24,36 @@ constexpr double kSolved = 1e-6;
 double inner(const Matrix& a, const Matrix& b) {
   return a.cwiseProduct(b).sum();
 }
+
+// Conjugate gradients, with complete rows' information as preconditioner.
+struct Gradients {
+  Gradients(Matrix target, const Matrix& precision)
+      : precision(&precision),
+        solution(Matrix::Zero(target.rows(), target.cols())),
+        residual(std::move(target)),
+        direction(sandwich(precision, residual)),
+        size(inner(residual, direction)),
+        enough(square(kSolved) * size) {}
+
+  bool is_solved() const { return !(size > enough); }
+  // Takes the information times the direction.
+  void step(const Matrix& image) {
+    const double curvature = inner(direction, image);
+    if (!(curvature > 0)) throw Failure("no_covariance");
+    solution += size / curvature * direction;
+    residual -= size / curvature * image;
+    const Matrix steepest = sandwich(*precision, residual);
+    const double before = std::exchange(size, inner(residual, steepest));
+    direction = steepest + size / before * direction;
+  }
+
+  const Matrix* precision;
+  Matrix solution;
+  Matrix residual;
+  Matrix direction;
+  double size;
+  double enough;
+};
 
 }  // namespace
 
@@ -62,7 +93,8 @@ Completion::Step Completion::step(const Matrix& from, const Context& context) {
   const Cholesky factor(from, kept_.select(Array::Zero(l), kInfinity));
   if (factor.rank() < kept_.count()) return {from, kInfinity};
   const Matrix precision = factor.inverse();
-  const double unseen = conditional_.set_precision(precision, gaps_.weights);
+  const double unseen =
+      conditional_.set_precision(precision, gaps_.weights, context);
   const auto body = [&, block = Matrix(), scratch = Matrix()](
                         const Span span, Sums& sums) mutable {
     block = gaps_.values.middleRows(span.first, span.count);
@@ -114,46 +146,39 @@ void Completion::maximise(const Context& context) {
   throw Failure("no_covariance");
 }
 
-// What complete rows would give, S M S, less what EM's step gives back.
-Matrix Completion::inform(const Matrix& change, const Context& context) const {
-  const Index l = change.rows();
-  const auto body = [&, moved = Matrix()](const Span span, Sums& sums) mutable {
-    const auto filled = gaps_.values.middleRows(span.first, span.count);
-    moved.setZero(span.count, l);
-    conditional_.add_times(product(filled, change),
-                           gaps_.value_pattern.segment(span.first, span.count),
-                           1, moved);
-    add_cross(moved, filled, sums[0]);
-  };
-  const Matrix half =
-      reduce_to_matrix(context, {gaps_.values.rows(), l}, {l, l}, body);
-  return sandwich(products_, change) -
-         (half + half.transpose() +
-          conditional_.total_around(change, gaps_.weights)) /
-             weight_;
-}
-
-// By conjugate gradients, with complete rows' information as preconditioner.
-Matrix Completion::response(const Matrix& target,
-                            const Context& context) const {
-  const Matrix& precision = conditional_.precision();
-  Matrix solution = Matrix::Zero(target.rows(), target.cols());
-  Matrix residual = sandwich(products_, target);
-  Matrix direction = sandwich(precision, residual);
-  double size = inner(residual, direction);
-  const double enough = square(kSolved) * size;
-  for (int k = 0; k < kMostGradients && size > enough; ++k) {
-    const Matrix image = inform(direction, context);
-    const double curvature = inner(direction, image);
-    if (!(curvature > 0)) throw Failure("no_covariance");
-    solution += size / curvature * direction;
-    residual -= size / curvature * image;
-    const Matrix steepest = sandwich(precision, residual);
-    const double before = std::exchange(size, inner(residual, steepest));
-    direction = steepest + size / before * direction;
+// The information is what complete rows would give, S M S, less what is lost.
+std::vector<Matrix> Completion::responses(
+    const std::function<Matrix(Index)>& target, const Index count,
+    const Context& context) const {
+  const LostInformation lost(gaps_, conditional_, context);
+  std::vector<Matrix> all;
+  for (Index done = 0; done < count; done += lost.batch(context)) {
+    std::vector<Gradients> each;
+    for (Index k = done; k < std::min(done + lost.batch(context), count); ++k)
+      each.emplace_back(sandwich(products_, target(k)),
+                        conditional_.precision());
+    for (int round = 0; round < kMostGradients; ++round) {
+      context.poll();
+      std::vector<Gradients*> open;
+      std::vector<Matrix> images;
+      for (Gradients& one : each) {
+        if (!one.is_solved())
+          images.push_back(open.emplace_back(&one)->direction);
+      }
+      if (open.empty()) break;
+      lost.apply(images, context);
+      run_tasks(context, static_cast<Index>(open.size()),
+                [&](const Index k, int /*worker*/) {
+                  open[k]->step(sandwich(products_, open[k]->direction) -
+                                images[k] / weight_);
+                });
+    }
+    for (const Gradients& one : each) {
+      if (one.size > 1e6 * one.enough) throw Failure("no_covariance");
+      all.emplace_back(one.solution * (gaps_.weights.sum() / weight_));
+    }
   }
-  if (size > 1e6 * enough) throw Failure("no_covariance");
-  return solution * (gaps_.weights.sum() / weight_);
+  return all;
 }
 
 }  // namespace invreg

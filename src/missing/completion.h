@@ -28,10 +28,12 @@ class Completion {
   const Matrix& centring() const { return centring_; }
   Matrix covariance() const;
 
-  // The matrix M for which a row's influence on the inner product of S and
-  // `target` is its share of the weight times that of M and y y' + C - S. Here
-  // y has been filled, and C is its conditional covariance.
-  Matrix response(const Matrix& target, const Context& context) const;
+  // For each of some targets, the matrix M for which a row's influence on the
+  // inner product of S and that target is its share of the weight times that of
+  // M and y y' + C - S. Here y has been filled, and C is its conditional
+  // covariance.
+  std::vector<Matrix> responses(const std::function<Matrix(Index)>& target,
+                                Index count, const Context& context) const;
 
  private:
   struct Step {
@@ -43,8 +45,6 @@ class Completion {
   // definite.
   Step step(const Matrix& from, const Context& context);
   void maximise(const Context& context);
-  // The information times a change in the precision.
-  Matrix inform(const Matrix& change, const Context& context) const;
 
   Gaps gaps_;  // whose values are filled, once S is known
   Conditional conditional_;

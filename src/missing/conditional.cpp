@@ -64,19 +64,21 @@ Eigen::Map<const Matrix> Conditional::covariance(const Index pattern) const {
   return {covariances_.data() + starts_[pattern], size, size};
 }
 
-double Conditional::set_precision(const Matrix& precision,
-                                  const Array& weights) {
+double Conditional::set_precision(const Matrix& precision, const Array& weights,
+                                  const Context& context) {
   precision_ = precision;
-  double sum = 0;
-  for (Index p = 0; p < weights.size(); ++p) {
-    const Index size = size_of(missing_[p]);
-    Eigen::Map<Matrix> block(covariances_.data() + starts_[p], size, size);
-    each_entry(missing_[p], [&](Index a, Index b, int row, int column) {
-      block(a, b) = precision(row, column);
-    });
-    sum += weights[p] * invert(block);
-  }
-  return sum;
+  const auto body = [&](const Span span, Sums& sums) {
+    for (Index p = span.first; p < span.first + span.count; ++p) {
+      const Index size = size_of(missing_[p]);
+      Eigen::Map<Matrix> block(covariances_.data() + starts_[p], size, size);
+      each_entry(missing_[p], [&](Index a, Index b, int row, int column) {
+        block(a, b) = precision(row, column);
+      });
+      sums[0](0) += weights[p] * invert(block);
+    }
+  };
+  return reduce_to_matrix(context, {weights.size(), precision.rows()}, {1, 1},
+                          body)(0);
 }
 
 // Rows are taken in order of their number of gaps, so that the processor can
@@ -108,15 +110,22 @@ void Conditional::fill(const PatternCodes& patterns, Matrix& scratch,
   add_times(scratch, patterns, -1, values);
 }
 
+void Conditional::add_covariance(const Index pattern, const double weight,
+                                 Matrix& sum) const {
+  const Eigen::Map<const Matrix> block = covariance(pattern);
+  const int* const columns = missing_[pattern].data();
+  for (Index b = 0; b < block.cols(); ++b) {
+    double* const into = sum.col(columns[b]).data();
+    const double* const from = block.col(b).data();
+    for (Index a = b; a < block.rows(); ++a)
+      into[columns[a]] += weight * from[a];
+  }
+}
+
 Matrix Conditional::total(const Array& weights) const {
   Matrix sum = Matrix::Zero(precision_.rows(), precision_.cols());
-  for (Index p = 0; p < weights.size(); ++p) {
-    const Eigen::Map<const Matrix> block = covariance(p);
-    each_entry(missing_[p], [&](Index a, Index b, int row, int column) {
-      sum(row, column) += weights[p] * block(a, b);
-    });
-  }
-  return sum;
+  for (Index p = 0; p < weights.size(); ++p) add_covariance(p, weights[p], sum);
+  return symmetric(sum);
 }
 
 Matrix Conditional::total_around(const Matrix& m, const Array& weights) const {

@@ -7,7 +7,7 @@
 
 #include <vector>
 
-#include "numerics/types.h"
+#include "numerics/parallel.h"
 
 namespace invreg {
 
@@ -22,7 +22,8 @@ class Conditional {
   Conditional(Patterns missing, const Flags& kept);
 
   // Returns the sum over the patterns of weight times log det C^-1.
-  double set_precision(const Matrix& precision, const Array& weights);
+  double set_precision(const Matrix& precision, const Array& weights,
+                       const Context& context);
   const Matrix& precision() const { return precision_; }
 
   // Adds `factor` C x to each row of `out`, for that row of x and its pattern.
@@ -38,10 +39,15 @@ class Conditional {
   // For each pattern, the inner product of C and m.
   Vector inner_products(const Matrix& m) const;
 
- private:
-  // A pattern's block of C.
+  // A pattern's columns, and their block of C.
+  const std::vector<int>& missing(const Index pattern) const {
+    return missing_[pattern];
+  }
   Eigen::Map<const Matrix> covariance(Index pattern) const;
+  // sum += weight times its C, in the lower triangle.
+  void add_covariance(Index pattern, double weight, Matrix& sum) const;
 
+ private:
   Patterns missing_;
   std::vector<Index> starts_;
   Vector covariances_;

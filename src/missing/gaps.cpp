@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <unordered_map>
 
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
 #include "numerics/linalg.h"
+#include "numerics/simd.h"
 
 namespace invreg {
 namespace {
@@ -20,18 +22,24 @@ using Keys = Eigen::Array<std::uint16_t, Eigen::Dynamic, Eigen::Dynamic>;
 Keys read_keys(const ResidualReader& read, const Shape table,
                const Context& context) {
   Keys keys(table.rows, (table.columns - 1) / kKeyBits + 1);
-  Matrix bits = Matrix::Zero(table.columns, keys.cols());
-  for (Index j = 0; j < table.columns; ++j) {
-    bits(j, j / kKeyBits) = real(Index{1} << (j % kKeyBits));
-  }
-  const auto body = [&, read, values = Matrix(), seen = Matrix()](
+  const auto body = [&, read, values = Matrix(), bits = Array()](
                         const Span span, Sums& /*sums*/) mutable {
     values.resize(span.count, table.columns);
-    seen.resizeLike(values);
     read(span, values);
-    split_gaps(values, seen);
-    keys.middleRows(span.first, span.count) =
-        product(seen, bits).array().cast<std::uint16_t>();
+    for (Index k = 0; k < keys.cols(); ++k) {
+      bits.setZero(span.count);
+      const Index first = k * kKeyBits;
+      each_in_columns(span.count, std::min(kKeyBits, table.columns - first),
+                      [&](const Index j) {
+                        return [x = values.col(first + j).data(),
+                                key = bits.data(),
+                                bit = real(Index{1} << j)](const Index i) {
+                          key[i] += x[i] == x[i] ? bit : 0;
+                        };
+                      });
+      keys.col(k).segment(span.first, span.count) =
+          bits.cast<int>().cast<std::uint16_t>();
+    }
   };
   reduce_rows(context, table, {}, body);
   return keys;
@@ -71,29 +79,34 @@ Matrix list_patterns(const Keys& keys, const Codes& pattern,
   return list;
 }
 
-// sums += x x', for a row of an even length. Only the lower triangle is kept,
-// in squares of two by two.
-void add_square(const double* const x, const Index length, double* sums) {
-  using Pair = Eigen::Map<Eigen::Array2d>;
-  using ConstPair = Eigen::Map<const Eigen::Array2d>;
-  for (Index j = 0; j < length; j += 2) {
-    const double first = x[j];
-    const double second = x[j + 1];
-    for (Index i = j; i < length; i += 2, sums += 4) {
-      const Eigen::Array2d pair = ConstPair(x + i);
-      Pair{sums} += first * pair;
-      Pair{sums + 2} += second * pair;
+constexpr Index kSide = kLanes<Pack4>;
+
+// sums += x x', for a row whose length is a multiple of kSide. Only the lower
+// triangle is kept, in squares of that side.
+INVREG_INLINE void add_square(const double* const x, const Index length,
+                              double* sums) {
+  for (Index j = 0; j < length; j += kSide) {
+    for (Index i = j; i < length; i += kSide) {
+      Pack4 some;
+      std::memcpy(&some, x + i, sizeof some);
+      INVREG_UNROLL for (Index k = 0; k < kSide; ++k, sums += kSide) {
+        Pack4 sum;
+        std::memcpy(&sum, sums, sizeof sum);
+        sum += x[j + k] * some;
+        std::memcpy(sums, &sum, sizeof sum);
+      }
     }
   }
 }
 
-Index packed_size(const Index length) { return length * (length + 2) / 2; }
+Index packed_size(const Index length) { return length * (length + kSide) / 2; }
 
 Matrix unpack_square(const double* sums, const Index length) {
   Matrix lower = Matrix::Zero(length, length);
-  for (Index j = 0; j < length; j += 2) {
-    for (Index i = j; i < length; i += 2, sums += 4) {
-      lower.block<2, 2>(i, j) = Eigen::Map<const Eigen::Matrix2d>(sums);
+  for (Index j = 0; j < length; j += kSide) {
+    for (Index i = j; i < length; i += kSide, sums += kSide * kSide) {
+      lower.block<kSide, kSide>(i, j) =
+          Eigen::Map<const Eigen::Matrix<double, kSide, kSide>>(sums);
     }
   }
   return symmetric(lower);
@@ -110,7 +123,7 @@ class Condenser {
       : study_(study),
         gaps_(gaps),
         outcomes_(width(study.outcomes)),
-        even_(outcomes_ + 2 - outcomes_ % 2),
+        padded_(outcomes_ + kSide - outcomes_ % kSide),
         slots_(sizes.size()) {
     for (Index c = 0; c < slots_.size(); ++c) {
       slots_[c] = sizes[c] > real(kCommon * outcomes_) ? common_++ : -1;
@@ -141,7 +154,7 @@ class Condenser {
     for (int c = 0; c < slots_.size(); ++c) {
       if (slots_[c] < 0) continue;
       const Matrix products =
-          unpack_square(sums[1].col(slots_[c]).data(), even_)
+          unpack_square(sums[1].col(slots_[c]).data(), padded_)
               .topLeftCorner(l + 1, l + 1);
       const Cholesky factor(products, 64 * kEpsilon * products.diagonal());
       const Matrix root = factor.root().transpose();
@@ -166,14 +179,14 @@ class Condenser {
     Matrix rare(l + 2, rare_.size());
     const auto body = [&, read, weigh, block = Matrix(), seen = Matrix(),
                        weights = Array(),
-                       rows = Matrix(Matrix::Zero(even_, kBlockRows))](
+                       rows = Matrix(Matrix::Zero(padded_, kBlockRows))](
                           const Span span, Sums& sums) mutable {
       block.resize(span.count, l);
       seen.resizeLike(block);
       read(span, block);
       split_gaps(block, seen);
       weigh(span, weights);
-      // Each row becomes a column, well before it is read in pairs.
+      // Each row becomes a column, well before it is read in packs.
       const Array roots = weights.sqrt();
       for (Index i = 0; i < span.count; ++i) {
         for (Index j = 0; j < l; ++j) rows(j, i) = roots[i] * block(i, j);
@@ -181,19 +194,23 @@ class Condenser {
       }
       Index place = std::lower_bound(rare_.begin(), rare_.end(), span.first) -
                     rare_.begin();
-      for (Index i = 0; i < span.count; ++i) {
-        const int c = cell(span.first + i);
-        sums[0](c) += weights[i];
-        if (slots_[c] < 0) {
-          rare.col(place++) << rows.col(i).head(l + 1), c;
-        } else {
-          add_square(rows.col(i).data(), even_, sums[1].col(slots_[c]).data());
+      with_vectors([&] {
+        for (Index i = 0; i < span.count; ++i) {
+          const int c = cell(span.first + i);
+          sums[0](c) += weights[i];
+          if (slots_[c] >= 0)
+            add_square(&rows(0, i), padded_, &sums[1](0, slots_[c]));
         }
+      });
+      for (; place < rare.cols() && rare_[place] < span.first + span.count;
+           ++place) {
+        rare.col(place) << rows.col(rare_[place] - span.first).head(l + 1),
+            cell(rare_[place]);
       }
     };
     Sums sums = reduce_rows(
         context, {study_.rows(), l},
-        {{2, gaps_.patterns()}, {packed_size(even_), common_}}, body);
+        {{2, gaps_.patterns()}, {packed_size(padded_), common_}}, body);
     sums.push_back(std::move(rare));
     return sums;
   }
@@ -210,8 +227,8 @@ class Condenser {
   const Study& study_;
   Gaps& gaps_;
   Index outcomes_;
-  Index even_;   // the length of a row, padded for add_square()
-  Codes slots_;  // by cell: its column of sums, or -1 if it is rare
+  Index padded_;  // the length of a row, padded for add_square()
+  Codes slots_;   // by cell: its column of sums, or -1 if it is rare
   int common_ = 0;
   std::vector<int> rare_;  // the rare cells' rows
 };
@@ -219,8 +236,12 @@ class Condenser {
 }  // namespace
 
 void read_arms(const Study& study, const Span span, View out) {
-  out.col(1) = study.treated.segment(span.first, span.count).cast<double>();
-  out.col(0) = 1 - out.col(1).array();
+  each_index(span.count, [z = study.treated.data() + span.first,
+                          control = out.col(0).data(),
+                          treated = out.col(1).data()](const Index i) {
+    treated[i] = z[i];
+    control[i] = 1 - z[i];
+  });
 }
 
 Gaps::Gaps(const Study& study, const ResidualReader& read,

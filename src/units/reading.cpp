@@ -27,4 +27,5 @@
 #include "missing/completion.cpp"
 #include "missing/conditional.cpp"
 #include "missing/gaps.cpp"
+#include "missing/lost_information.cpp"
 #include "missing/normal_model.cpp"

@@ -268,3 +268,18 @@ test_that("the indicator method keeps the rows that lack a covariate", {
   expect_equal(nobs(fit), 150)
   expect_equal(coef(fit)[-1], coef(lm(update(terms, cbind(a, b, c) ~ z + .), d))["z", ])
 })
+
+test_that("the lost information is the same from its table as from the rows", {
+  withr::local_seed(2)
+  y <- matrix(rexp(120 * 8), 120) + rnorm(120)
+  y[runif(length(y)) < 0.25] <- NA
+  z <- rep(0:1, c(80, 40))
+  # Constant outcomes leave the composite, but make the table too large to be worth making.
+  fits <- lapply(list(y, cbind(y, matrix(1, 120, 30))), function(y) {
+    suppressWarnings(invreg(y ~ z, cases = "available", inference = "asymptotic"))
+  })
+  errors <- lapply(fits, function(fit) {
+    unname(c(standard_errors(fit)[1], standard_errors(fit, "inverse")[1:8]))
+  })
+  expect_equal(errors[[1]], errors[[2]], tolerance = 1e-6)
+})
