@@ -17,6 +17,11 @@ void read_values(const Value* const values, const int* const used,
                  const Rows rows, const double centre, double* const out) {
   if (used != nullptr && rows.list == nullptr) {
     const int* const wanted = used + rows.first;
+    // A subset's next rows usually follow these, and lie about as close.
+    const Index reach = rows.count > 0 ? wanted[rows.count - 1] - wanted[0] : 0;
+    for (Index k = 0; reach <= 8 * rows.count && k < reach;
+         k += kLineBytes / sizeof(Value))
+      __builtin_prefetch(values + wanted[0] + reach + k, 0, 2);
     each_index(rows.count, [=](const Index i) {
       out[i] = values[Index{wanted[i]} - 1] - centre;
     });

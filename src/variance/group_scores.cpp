@@ -146,26 +146,26 @@ Sums GroupScores::sum(const Context& context, const std::vector<Shape>& shapes,
 
 void GroupScores::read_influences(const Matrix& table, const bool arms,
                                   View out) const {
-  auto influences = out.leftCols(out.cols() - GroupTable::kNoise);
-  if (arms) {
-    read_arms(table, influences);
-  } else {
-    influences.leftCols(at_.outcomes) =
-        table.middleCols(at_.effects, at_.outcomes);
-    read_composite(table, influences.rightCols(1));
-  }
-  Array inflation = Array::Ones(table.rows());
-  auto noise = out.rightCols<GroupTable::kNoise>().array();
-  noise.setOnes();
+  const Index l = at_.outcomes;
+  Array factors =
+      Array::Constant(table.rows(), 1 / influence_.estimates.treatment_squares);
+  auto noise = out.rightCols<GroupTable::kNoise>();
   if (leverage_) {
     const ConstView terms = leverage_terms(table);
-    inflation = (1 - Leverage::total(terms)).inverse();
+    const Array inflation = (1 - Leverage::total(terms)).inverse();
     noise.col(0) = terms.col(LeverageColumns::kVariance);
-    noise.col(1) = noise.col(0) * inflation;
+    scale_rows(noise.col(0), inflation, noise.col(1));
+    factors *= inflation.sqrt();
+  } else {
+    noise.setOnes();
   }
-  scale_rows(influences,
-             inflation.sqrt() * (1 / influence_.estimates.treatment_squares),
-             influences);
+  if (arms) {
+    read_arms(table, out.leftCols(2 * l));
+    return scale_rows(out.leftCols(2 * l), factors, out.leftCols(2 * l));
+  }
+  scale_rows(table.middleCols(at_.effects, l), factors, out.leftCols(l));
+  read_composite(table, out.col(l));
+  scale_rows(out.col(l), factors, out.col(l));
 }
 
 void GroupScores::tabulate(GroupTables& tables) const {
