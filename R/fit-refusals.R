@@ -33,6 +33,11 @@ refusals <- list(
     "collinear", "The outcomes are too nearly collinear for the logit link.",
     "Leave out one that the others almost determine."
   ),
+  too_many_levels = c(
+    "too_wide", "This needs a column for each level of a covariate, and can have at most 5,000.",
+    "With more, a least-squares fit has its estimates, tests, intervals, means and residuals.",
+    "For the rest, give the factor as `strata`, with `estimand = \"regression\"`."
+  ),
   magnitude = c(
     "magnitude", "Values must be of a size that can be squared twice.",
     "The spread of %s is above 1e75 or below 1e-75.", "Change its units."
@@ -207,6 +212,11 @@ describe_own_rows <- function(failure, study) {
   )
 }
 
+#' @noRd
+refuse_levels <- function() {
+  do.call(abort, as.list(refusals$too_many_levels))
+}
+
 #' Name the columns that tell the arms apart by themselves
 #' @param code String: the core's failure code.
 #' @param study List from `new_study()`.
@@ -223,11 +233,13 @@ suspects_of <- function(code, study) {
     return(NULL)
   }
   treated <- study$treated == 1
-  separates <- vapply(seq_along(block$names), function(j) {
+  # No indicator of one level among so many tells the arms apart.
+  searched <- which(!rep(vapply(block$values, is_banded, NA), value_widths(block$values)))
+  separates <- vapply(searched, function(j) {
     x <- take_rows(block_column(block, j), block$rows)
     arms <- list(range(x[treated], na.rm = TRUE), range(x[!treated], na.rm = TRUE))
     apart <- arms[[1]][1] >= arms[[2]][2] || arms[[2]][1] >= arms[[1]][2]
     apart && !identical(arms[[1]], arms[[2]])
   }, NA)
-  if (any(separates)) sprintf("Look first at %s.", listing(block$names[separates]))
+  if (any(separates)) sprintf("Look first at %s.", listing(block$names[searched[separates]]))
 }

@@ -95,7 +95,8 @@ term_block <- function(frame, rows, name, levels) {
   variables[single] <- lapply(variables[single], function(x) rep(1, length(x)))
   levels[single] <- NULL
   each <- lapply(seq_along(attr(terms, "order")), function(j) {
-    evaluating(code_term(variables, levels, terms, j), name)
+    indicators <- if (name == "covariates") code_indicators(variables, levels, terms, j)
+    if (is.null(indicators)) evaluating(code_term(variables, levels, terms, j), name) else indicators
   })
   new_block(lapply(each, `[[`, "value"), NULL, unlist(lapply(each, `[[`, "names")))
 }
@@ -143,6 +144,27 @@ code_term <- function(variables, levels, terms, j) {
     value = list(codes = groups$codes, table = unname(table), times = times),
     names = colnames(table)
   )
+}
+
+# A covariate with more levels than this is coded so that the core can absorb it.
+most_tabled <- 50
+
+#' The same for a factor with many levels, or `NULL` for any other term
+#'
+#' Its `table` is a band, in which each level's indicator starts one place before the last's.
+#' @inheritParams code_term
+#' @noRd
+code_indicators <- function(variables, levels, terms, j) {
+  name <- names(variables)[attr(terms, "factors")[, j] > 0]
+  like <- if (length(name) == 1) levels[[name]]
+  count <- nlevels(like)
+  if (count > most_tabled && is.null(attr(like, "contrasts"))) {
+    codes <- as.integer(unclass(with_levels(variables[[name]], like)))
+    list(
+      value = list(codes = codes, table = replace(numeric(2 * count - 1), count, 1), times = NULL),
+      names = paste0(attr(terms, "term.labels")[j], levels(like)[-1])
+    )
+  }
 }
 
 #' A factor with only the levels that occur. One that has them all keeps its contrasts.
@@ -233,6 +255,9 @@ named_matrix <- function(block, n) {
 #' @noRd
 reference_levels <- function(levels) {
   do.call(c, lapply(seq_along(levels), function(j) {
+    if (length(levels[[j]]) > most_columns) {
+      return(NULL)
+    }
     columns <- paste0(names(levels)[j], levels(used_levels(levels[[j]])))
     if (length(columns) > 2) stats::setNames(list(columns[-1]), columns[1])
   }))

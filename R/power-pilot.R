@@ -171,6 +171,7 @@ simulate_power <- function(plan, pilot, reps) {
   check_pairs(c(
     chosen_options(pilot$study), imputed = !is.null(pilot$imputations), simulation = TRUE
   ))
+  if (count_covariates(pilot$study) > most_columns) refuse_levels()
   if (!has_goal(plan) && pilot$coefficients[[1]] == 0 && plan$d > 0) {
     abort("no_effect", "The pilot's effects are all 0, so they cannot be scaled to `d`.")
   }

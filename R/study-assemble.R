@@ -42,6 +42,9 @@ new_study <- function(part, census, options) {
   )
   study$totals <- census$totals
   widths <- function(name) term_widths(variables[[name]], census$levels[[name]])
+  check_adjustment_width(
+    study, variables$covariates, rows, widths("covariates"), widths("confounders")
+  )
   study["wide"] <- list(
     check_size(study, census$arms$labels, widths("covariates"), widths("confounders"))
   )

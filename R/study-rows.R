@@ -225,17 +225,30 @@ block_columns <- function(block, places) {
 #' @noRd
 value_widths <- function(values) {
   wide <- vapply(values, is.matrix, NA) | vapply(values, is.list, NA)
-  widths <- vapply(values[wide], function(x) NCOL(if (is.list(x)) x$table else x), 0L)
+  widths <- vapply(values[wide], function(x) {
+    if (is_banded(x)) length(x$table) %/% 2L else NCOL(if (is.list(x)) x$table else x)
+  }, 0L)
   replace(1L + 0L * wide, wide, widths)
 }
 
+#' @param x One of a block's values.
+#' @noRd
+is_banded <- function(x) {
+  is.list(x) && !is.matrix(x$table)
+}
+
 #' Some columns of one of a block's values, as a matrix
-#' @param x Matrix, or a list from `code_term()`.
+#' @param x Matrix, or a list from `code_term()` or `code_indicators()`.
 #' @param columns Integer or logical vector.
 #' @noRd
 written_out <- function(x, columns = TRUE) {
   if (!is.list(x)) {
     return(x[, columns, drop = FALSE])
+  }
+  if (is_banded(x)) {
+    levels <- (seq_len(value_widths(list(x))) + 1L)[columns]
+    if (length(levels) > most_columns) refuse_levels()
+    return(outer(x$codes, levels, `==`) + 0)
   }
   x$table[x$codes, columns, drop = FALSE] * if (is.null(x$times)) 1 else x$times
 }

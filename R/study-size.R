@@ -15,9 +15,30 @@ check_width <- function(widths) {
         "This one has %s, of which `%s` gives %s.", with_commas(sum(widths)),
         names(which.max(widths)), with_commas(max(widths))
       ),
-      "If that is an identifier, give it as `strata` or `clusters`, or leave it out."
+      "If that is an identifier, give it as `strata` or `clusters`, or leave it out.",
+      "In memory and without `strata`, one covariate whose levels lie within `clusters` is exempt."
     )
   }
+}
+
+#' The same for the covariates and confounders, but for any factor that the core will absorb
+#'
+#' That is the largest, if each of its levels lies within a cluster.
+#' @param study List: the study, without its covariates and confounders.
+#' @param frame Model frame of the covariates, or `NULL`.
+#' @param rows Integer vector of the rows in use, or `NULL` for all.
+#' @inheritParams check_size
+#' @noRd
+check_adjustment_width <- function(study, frame, rows, covariates, confounders) {
+  largest <- which.max(covariates)
+  absorbing <- sum(covariates, confounders) > most_columns && length(study$cluster) > 0 &&
+    is.null(study$stratum) && is.null(study$totals) && length(largest) > 0
+  x <- if (absorbing) frame[attr(attr(frame, "terms"), "factors")[, largest] > 0]
+  if (length(x) == 1 && !is.numeric(x[[1]])) {
+    crossed <- group_codes(list(take_rows(x[[1]], rows), study$cluster), NULL)
+    if (max(crossed) == covariates[largest] + 1) covariates <- covariates[-largest]
+  }
+  check_width(c(covariates, confounders))
 }
 
 #' @param count Number of outcomes.
@@ -40,7 +61,6 @@ check_outcome_count <- function(count) {
 check_size <- function(study, labels, covariates, confounders) {
   outcomes <- length(study$outcomes$names)
   check_outcome_count(outcomes)
-  check_width(c(covariates, confounders))
   rows <- sum(study_fact(study, "sizes"))
   unit <- if (is.null(study$cluster)) "row" else "cluster"
   in_arm <- study_fact(study, "units")

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "analysis/wide.h"
+#include "data/absorption.h"
 #include "numerics/elementwise.h"
 #include "paper/variants.h"
 
@@ -42,19 +43,24 @@ bool has(const Rcpp::List& list, const char* const field) {
   return list.containsElementNamed(field) && SEXP(list[field]) != R_NilValue;
 }
 
-// From list(codes, table, times).
+// From list(codes, table, times). A table that is no matrix is the band of
+// indicator_columns().
 Columns factor_columns(const Rcpp::List& term, const Index length,
                        const int* const rows) {
   SEXP codes = term["codes"];
   SEXP table = term["table"];
   SEXP times = term["times"];
   require(TYPEOF(codes) == INTSXP && Rf_xlength(codes) == length &&
-          TYPEOF(table) == REALSXP && Rf_isMatrix(table) == TRUE &&
+          TYPEOF(table) == REALSXP &&
           (times == R_NilValue ||
            (TYPEOF(times) == REALSXP && Rf_xlength(times) == length)));
-  const Index levels = Rf_nrows(table);
+  const bool banded = Rf_isMatrix(table) == FALSE;
+  const Index levels = banded ? (Rf_xlength(table) + 1) / 2 : Rf_nrows(table);
   const int* const numbers = INTEGER_RO(codes);
   require(count_up_to(numbers, length, levels));
+  if (banded)
+    return indicator_columns({nullptr, numbers, rows}, REAL_RO(table),
+                             levels - 1);
   Columns columns(Rf_ncols(table));
   for (Index j = 0; j < width(columns); ++j) {
     columns[j] = {times == R_NilValue ? nullptr : REAL_RO(times), numbers, rows,

@@ -20,8 +20,8 @@ MeanScores::MeanScores(const Model& model, const ArmMeans& means,
   predictions_ = estimates.design.times(coefficients);
   at_shift_ = cross(means_.shift, coefficients);
   const Matrix centres = estimates.moments.centres.colwise() - means_.centre;
-  stratum_offsets_ = centres.bottomRows(l);
-  add_product(-estimates.effects, centres.row(k), stratum_offsets_);
+  offsets_ = centres.bottomRows(l);
+  add_product(-estimates.effects, centres.row(k), offsets_);
   if (!estimates.moments.by_arm.empty()) {
     sensitivity_ =
         Sensitivity(model.assignment, arm_totals(pull, coefficients));
@@ -59,14 +59,18 @@ void MeanScores::weighted_terms(const Span span, const Array& weight,
   add_product(block.frame.col(0), -model_.estimates.effects.transpose(), out);
   Vector pull =
       Vector::Constant(span.count, 1 / model_.estimates.moments.weight);
+  for (Index i = 0; study.levels > 0 && i < span.count; ++i) {
+    const int level = study.level[span.first + i];
+    pull[i] = means_.shares[level] /
+              model_.estimates.moments.intercept_weights[level];
+  }
   if (!study.covariates.empty()) {
     pull_.add(block.design, pull);
     if (study.design.population_is_weighted())
       predictions_.add(block.design, out);
   }
-  if (study.absorbs_strata())
-    add_from_groups(stratum_offsets_, codes_at(study.stratum, span), nullptr,
-                    out);
+  if (study.has_intercepts() && study.design.population_is_weighted())
+    add_from_groups(offsets_, codes_at(study.intercept(), span), nullptr, out);
   scale_rows(out, weight * pull.array(), out);
 }
 
@@ -75,10 +79,15 @@ void MeanScores::read(const Span span, ScoreBlock& block,
   const Study& study = model_.study();
   weighted_terms(span, block.units.weight, block, out);
   sensitivity_.add(span, block, out);
-  if (!study.covariates.empty() && !study.design.population_is_weighted()) {
+  if (width(study.covariates) + study.levels > 0 &&
+      !study.design.population_is_weighted()) {
     const Array shares = population_weights(study.design, block.units) /
                          means_.population_weight;
-    predictions_.add(block.design, shares, 0, out);
+    if (!study.covariates.empty())
+      predictions_.add(block.design, shares, 0, out);
+    if (study.levels > 0)
+      add_from_groups(offsets_, codes_at(study.level, span), shares.data(),
+                      out);
     add_product(shares.matrix(), -at_shift_, out);
   }
   out =

@@ -27,10 +27,10 @@ class MeanScores {
 
   Model model_;
   const ArmMeans& means_;
-  TermMap pull_;            // of the covariates on a residual's multiplier
-  TermMap predictions_;     // of the outcomes, from the covariates
-  Matrix stratum_offsets_;  // each absorbed stratum's intercept, centred
-  Matrix at_shift_;         // the predictions at the means' shift, as one row
+  TermMap pull_;         // of the covariates on a residual's multiplier
+  TermMap predictions_;  // of the outcomes, from the covariates
+  Matrix offsets_;       // each intercept that is absorbed, centred
+  Matrix at_shift_;      // the predictions at the means' shift, as one row
   Sensitivity sensitivity_;
 };
 

@@ -1,14 +1,40 @@
 #include "analysis/method.h"
 
 #include <cmath>
+#include <string>
 #include <utility>
 
+#include "data/absorption.h"
 #include "map/index.h"
 #include "numerics/ledger.h"
 #include "outcome/scales.h"
 #include "variance/denominators.h"
 
 namespace invreg {
+namespace {
+
+Findings find_directly(const Study& study, const Request& request,
+                       const Context& context, GroupTables* const tables) {
+  const std::shared_ptr<const Adjuster> adjuster =
+      fit_adjuster(study, request, context);
+  return findings_of(keep_for(tables, adjuster), study, context, tables);
+}
+
+Findings find_absorbed(const Absorbed& absorbed, const Request& request,
+                       const Context& context, GroupTables* const tables) {
+  try {
+    Findings found = find_directly(absorbed.study, request, context, tables);
+    Flags& kept = found.remarks.kept_covariates;
+    if (request.report) kept = absorbed.with_indicators(kept);
+    return found;
+  } catch (const Failure& failure) {
+    if (std::string(failure.what()) != "magnitude") throw;
+    throw Failure(failure.what(), absorbed.with_indicators(failure.column()),
+                  failure.outcome());
+  }
+}
+
+}  // namespace
 
 Findings findings_of(const Adjuster& adjuster, const Study& study,
                      const Context& context, GroupTables* const tables) {
@@ -40,9 +66,11 @@ Findings findings_of(const Adjuster& adjuster, const Study& study,
 
 Findings Method::find(const Study& study, const Request& request,
                       const Context& context, GroupTables* const tables) const {
-  const std::shared_ptr<const Adjuster> adjuster =
-      fit_adjuster(study, request, context);
-  return findings_of(keep_for(tables, adjuster), study, context, tables);
+  if (std::optional<Absorbed> found = absorb_factor(study)) {
+    const auto absorbed = std::make_shared<const Absorbed>(std::move(*found));
+    return find_absorbed(keep_for(tables, absorbed), request, context, tables);
+  }
+  return find_directly(study, request, context, tables);
 }
 
 Matrix Method::deletion_changes(const Study& study,
@@ -51,6 +79,8 @@ Matrix Method::deletion_changes(const Study& study,
 }
 
 Matrix Method::residuals(const Study& study, const Context& context) const {
+  if (const std::optional<Absorbed> absorbed = absorb_factor(study))
+    return Method::residuals(absorbed->study, context);
   const auto adjuster = fit_adjuster(study, Request(), context);
   Matrix all(study.rows(), width(study.outcomes));
   const auto body = [&, read = adjuster->residuals()](const Span span, Sums&) {

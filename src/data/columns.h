@@ -25,6 +25,7 @@ struct Column {
   const double* table = nullptr;
   Index levels = 0;
   double centre = kNaN;  // if it is given, as partitions must share one
+  bool banded = false;   // whether it is from indicator_columns()
 
   double operator[](const Index i) const {
     const Index row = rows != nullptr ? rows[i] - 1 : i;

@@ -55,10 +55,10 @@ double median_by_rows(const Matrix& centres, const Matrix& rows) {
 }
 
 bool is_large_enough(const Study& study, const Vector& units) {
-  const Index means = study.absorbs_strata() ? study.strata : 1;
   return units.minCoeff() > 1 && units[2] > 2 &&
-         study.all_rows() > 1 + std::max(width(study.covariates) + means,
-                                         width(study.confounders));
+         study.all_rows() >
+             1 + std::max(width(study.covariates) + study.intercepts(),
+                          width(study.confounders));
 }
 
 }  // namespace
@@ -124,6 +124,7 @@ Matrix OutcomeStudy::choose_rows(const Study& parent, const Column& outcome,
   study_.stratum =
       study_.stratum.unaryExpr([&](const int s) { return numbers[s]; });
   study_.clusters = count_afresh(study_.cluster, parent.clusters);
+  study_.levels = count_afresh(study_.level, parent.levels);
   Sampling& sampling = study_.sampling;
   const std::vector<int> old =
       renumber(sampling.stratum, sampling.drawn.size());

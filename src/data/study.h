@@ -104,6 +104,7 @@ struct Outline {
   Columns predictions;
   Index strata = 1;
   Index clusters = 0;
+  Index levels = 0;  // of any covariate that is absorbed; see absorption.h
   // On the rank scale, how many of the first outcomes keep their own.
   Index unranked = 0;
   // How many of the last outcomes have effects, but no part in the composite.
@@ -130,6 +131,7 @@ struct Study : Outline {
   Array known;  // e; beside a logistic model, its out-of-fold values
   Codes stratum;
   Codes cluster;
+  Codes level;
   Sampling sampling;
   // The lists of rows that its columns are read through, if it made them.
   std::vector<std::shared_ptr<const Codes>> lists;
@@ -184,7 +186,8 @@ struct Study : Outline {
   // clusters.
   bool is_simple() const {
     return design.propensity == Propensity::kShare &&
-           design.scale == Scale::kRaw && strata == 1 && covariates.empty();
+           design.scale == Scale::kRaw && strata == 1 && covariates.empty() &&
+           levels == 0;
   }
   bool surveyed() const { return sampling.stratum.size() > 0; }
   // Outside a survey, clusters of one row each are no clusters.
@@ -198,6 +201,13 @@ struct Study : Outline {
   bool absorbs_strata() const {
     return design.population_is_weighted() && stratified();
   }
+  // The regression can have an intercept for each stratum or each level.
+  bool has_intercepts() const { return absorbs_strata() || levels > 0; }
+  Index intercepts() const {
+    return absorbs_strata() ? strata : std::max<Index>(levels, 1);
+  }
+  // Each row's, or empty if there is just one.
+  const Codes& intercept() const { return absorbs_strata() ? stratum : level; }
 };
 
 }  // namespace invreg

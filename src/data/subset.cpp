@@ -38,6 +38,7 @@ Study take_rows(const Study& parent, Codes places) {
   take(parent.known, out.known);
   take(parent.stratum, out.stratum);
   take(parent.cluster, out.cluster);
+  take(parent.level, out.level);
   take(parent.sampling.stratum, out.sampling.stratum);
   out.sampling.drawn = parent.sampling.drawn;
 

@@ -11,6 +11,8 @@ namespace {
 
 // A factor with fewer columns is quicker to write out in each block.
 constexpr Index kLeastFactorColumns = 8;
+// One with more can only be absorbed.
+constexpr Index kMostFactorColumns = 5000;
 
 // A factor's column is centred only in its sums. One that keeps less than this
 // share of its squares is constant, but for the rounding of those long sums.
@@ -112,6 +114,7 @@ Terms::Terms(const Columns& columns, const Matrix& centres,
   std::vector<FactorTable> tables;
   for (Index j = 0; j < size_;) {
     const Index count = factor_width(columns, j);
+    if (count > kMostFactorColumns) throw Failure("too_many_levels");
     // Within strata, a multiplier's offset can be all but the whole of a
     // column. Only centring each row keeps the rest.
     const bool offset = strata_ != nullptr && columns[j].reals != nullptr;

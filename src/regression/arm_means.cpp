@@ -8,14 +8,25 @@
 namespace invreg {
 namespace {
 
-Vector overall_centre(const Model& model) {
-  const Matrix& centres = model.estimates.moments.centres;
+// Each intercept's weight in the population.
+Array intercept_shares(const Model& model) {
+  const Study& study = model.study();
+  Array weights = model.estimates.moments.intercept_weights;
+  if (study.levels > 0 && !study.design.population_is_weighted()) {
+    weights.setZero();
+    Units units;
+    model.assignment.read(Span{0, study.rows()}, units);
+    const Array own = population_weights(study.design, units);
+    for (Index i = 0; i < own.size(); ++i) weights[study.level[i]] += own[i];
+  }
+  return weights / weights.sum();
+}
+
+Vector overall_centre(const Matrix& centres, const Array& shares) {
   if (centres.cols() == 1) return centres;
-  const Vector weights =
-      model.assignment.cells(CellRows::kWeight).colwise().sum();
-  // From the first stratum's, so that a constant stays exact.
-  return centres.col(0) + product(Matrix(centres.colwise() - centres.col(0)),
-                                  Vector(weights / weights.sum()));
+  // From the first intercept's, so that a constant stays exact.
+  return centres.col(0) +
+         product(Matrix(centres.colwise() - centres.col(0)), shares.matrix());
 }
 
 }  // namespace
@@ -24,7 +35,7 @@ PopulationMeans::PopulationMeans(const Assignment& assignment,
                                  const Context& context) {
   const Study& study = assignment.study();
   const Index k = width(study.covariates);
-  if (k == 0 || study.design.population_is_weighted()) return;
+  if (k + study.levels == 0 || study.design.population_is_weighted()) return;
   centre = rough_centre(study.covariates, study.rows());
   Vector centres(k + 1);
   centres << centre, 0;
@@ -46,7 +57,12 @@ PopulationMeans::PopulationMeans(const Assignment& assignment,
 
 ArmMeans::ArmMeans(const Model& model, const PopulationMeans& population,
                    const Context& context)
-    : centre(overall(context, [&] { return overall_centre(model); })),
+    : shares(intercept_shares(model)),
+      centre(overall(context,
+                     [&] {
+                       return overall_centre(model.estimates.moments.centres,
+                                             shares);
+                     })),
       population_weight(population.weight) {
   const Estimates& estimates = model.estimates;
   const Index k = width(model.study().covariates);

@@ -27,7 +27,8 @@ struct ArmMeans {
   ArmMeans(const Model& model, const PopulationMeans& population,
            const Context& context);
 
-  Vector centre;  // the frame's w-weighted means, over all strata
+  Array shares;   // of the population, for each intercept that is absorbed
+  Vector centre;  // the frame's centres, averaged by those
   Vector shift;   // the covariates' means in the population, less those
   double population_weight;
   double along_effect;

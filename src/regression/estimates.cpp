@@ -25,7 +25,7 @@ Estimates regress(const Assignment& assignment, ScaledOutcomes scaled,
       result.covariates.solve(products.topRightCorner(k, l + 1));
   result.design = Terms(
       {result.moments.frame.begin(), result.moments.frame.begin() + k + 1},
-      result.moments.centres.topRows(k + 1), &assignment.study().stratum);
+      result.moments.centres.topRows(k + 1), &assignment.study().intercept());
   result.responses.assign(result.moments.frame.begin() + k,
                           result.moments.frame.end());
   result.adjust = result.design.times(-result.adjustment);
@@ -63,8 +63,7 @@ void Estimates::read(const Study& study, const Span span, TermBlock& terms,
                      Matrix& frame) const {
   frame.resize(span.count, width(responses));
   read_block(responses, span, moments.centres.bottomRows(frame.cols()),
-             study.absorbs_strata() ? codes_at(study.stratum, span) : nullptr,
-             frame);
+             codes_at(study.intercept(), span), frame);
   if (adjustment.rows() == 0) return;
   design.read(span, terms);
   adjust.add(terms, frame);

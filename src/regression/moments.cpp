@@ -26,17 +26,17 @@ constexpr Index kLeastRowsByArm = 5000;
 // A block, and what fills its two arms up to the widest vectors.
 constexpr Index kRoom = kBlockRows + 2 * kLanes<Pack8>;
 
-// Sets the centres to the strata's weighted means. Each is summed from its
-// first row's value, so a column constant within strata becomes exact zeros.
-void centre_strata(const Assignment& assignment, const Context& context,
-                   Moments& moments) {
+// Sets the centres to each intercept's weighted means. Each is summed from its
+// first row's value, so a column constant within them becomes exact zeros.
+void centre_intercepts(const Assignment& assignment, const Context& context,
+                       Moments& moments) {
   const Study& study = assignment.study();
   const Index size = width(moments.frame);
   moments.centres =
       merge(study.by_stratum(context), {Merge::kFirst}, [&](const Context&) {
-        Matrix firsts = Matrix::Constant(size, study.strata, kNaN);
+        Matrix firsts = Matrix::Constant(size, study.intercepts(), kNaN);
         for (Index i = 0; i < study.rows(); ++i) {
-          auto first = firsts.col(study.stratum[i]);
+          auto first = firsts.col(study.intercept()[i]);
           if (!std::isnan(first[0])) continue;
           for (Index j = 0; j < size; ++j) first[j] = moments.frame[j][i];
         }
@@ -47,14 +47,15 @@ void centre_strata(const Assignment& assignment, const Context& context,
     assignment.read(span, units);
     block.resize(span.count, size + 1);
     read_block(moments.frame, span, moments.centres,
-               codes_at(study.stratum, span), block.leftCols(size));
+               codes_at(study.intercept(), span), block.leftCols(size));
     block.col(size).setOnes();
     scale_rows(block, units.weight, block);
-    add_by_group(block, codes_at(study.stratum, span), sums[0]);
+    add_by_group(block, codes_at(study.intercept(), span), sums[0]);
   };
   const Matrix totals =
       reduce_to_matrix(study.by_stratum(context), {study.rows(), size},
-                       {size + 1, study.strata}, body);
+                       {size + 1, study.intercepts()}, body);
+  moments.intercept_weights = totals.row(size);
   moments.centres.array() +=
       totals.topRows(size).array().rowwise() / totals.row(size).array();
 }
@@ -145,8 +146,8 @@ Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,
   moments.frame.back().centre = real(arms[1] > arms[0]);
   moments.frame = join(moments.frame, outcomes);
   const Index size = width(moments.frame);
-  if (study.absorbs_strata()) {
-    centre_strata(assignment, context, moments);
+  if (study.has_intercepts()) {
+    centre_intercepts(assignment, context, moments);
   } else {
     moments.centres = rough_centre(moments.frame, study.rows());
   }
@@ -154,10 +155,11 @@ Moments weighted_moments(const Assignment& assignment, const Columns& outcomes,
   Matrix centres = Matrix::Zero(size + 1, moments.centres.cols());
   centres.topRows(size) = moments.centres;
   const Columns columns = join(moments.frame, {Column()});
-  const Terms terms(columns, centres, &study.stratum);
+  const Terms terms(columns, centres, &study.intercept());
   Sums parts = add_up(context, [&](const Context& local) {
     const bool by_arm = study.design.propensity == Propensity::kShare &&
-                        study.strata == 1 && terms.is_dense() &&
+                        study.strata == 1 && study.levels == 0 &&
+                        terms.is_dense() &&
                         (study.totals || study.rows() >= kLeastRowsByArm);
     if (by_arm) return sum_products_by_arm(assignment, columns, centres, local);
     Sums all;

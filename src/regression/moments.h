@@ -9,13 +9,14 @@
 namespace invreg {
 
 // The frame is (covariates, treatment, outcomes), centred at its w-weighted
-// means: within strata when they are absorbed, else overall.
+// means: within the strata or levels that are absorbed, else overall.
 struct Moments {
   Columns frame;
-  Matrix centres;   // a column for each absorbed stratum, or just one
+  Matrix centres;   // a column for each of the study's intercepts
   Matrix products;  // sum of w v v' over the centred frame
   Array rounding;   // the sum of squares that rounding alone could give
   double weight = 0;
+  Array intercept_weights;  // their parts of that, if they are absorbed
 
   // With one estimated share, and no large factor: each arm's sums of w v v',
   // for a v that ends in a one and is the centred frame plus `shift`.

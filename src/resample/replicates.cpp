@@ -24,7 +24,7 @@ double global_statistic(const Study& study, const Batch& batch,
     return batch.method.statistic(study, batch.statistic, context);
   } catch (const Failure& failure) {
     const std::string code = failure.what();
-    if (code == "ridge_size") throw;
+    if (code == "ridge_size" || code == "too_many_levels") throw;
     if (code == "outcomes_determine" || code == "outcome_separation") {
       return kInfinity;
     }

@@ -11,6 +11,7 @@
 #include "numerics/sparse.cpp"
 #include "numerics/tables.cpp"
 #include "numerics/wchisq.cpp"
+#include "data/absorption.cpp"
 #include "data/columns.cpp"
 #include "data/digest.cpp"
 #include "data/grouping.cpp"

@@ -34,7 +34,10 @@ ResidualMaker::ResidualMaker(const Assignment& assignment,
     : assignment_(assignment),
       estimates_(estimates),
       groups_(groups),
-      stratified_(assignment.study().fits_strata()),
+      stratum_(assignment.study().fits_strata() ? assignment.study().stratum
+                                                : assignment.study().level),
+      stratified_(assignment.study().fits_strata() ||
+                  assignment.study().levels > 0),
       whitener_(estimates.design.times(basis_whitener(estimates))) {
   weigh_means();
   const Sums sums = sum_products(Array(), context);
@@ -48,6 +51,12 @@ NoiseProducts ResidualMaker::noise_products(const Array& variances,
 }
 
 void ResidualMaker::weigh_means() {
+  if (assignment_.study().levels > 0) {
+    const Array& weights = estimates_.moments.intercept_weights;
+    mean_weights_.setZero(3, weights.size());
+    mean_weights_.topRows(2).rowwise() = weights.inverse().transpose();
+    return;
+  }
   const Eigen::ArrayXXd cells = assignment_.fitted_cells(CellRows::kWeight);
   mean_weights_.setZero(3, cells.cols());
   auto factors = mean_weights_.topRows(2);
@@ -76,7 +85,7 @@ void ResidualMaker::read_basis(const Rows rows, MapRows& out) const {
   scale_rows(out.fitted, out.units.weight, out.loadings);
   out.stratum.setZero(rows.count);
   for (Index i = 0; stratified_ && i < rows.count; ++i)
-    out.stratum[i] = assignment_.study().stratum[rows[i]];
+    out.stratum[i] = stratum_[rows[i]];
   out.mean_weights.resize(rows.count);
   for (Index i = 0; i < rows.count; ++i) {
     const auto parts = mean_weights_.col(out.stratum[i]);

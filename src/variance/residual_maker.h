@@ -5,6 +5,7 @@
 // Z, orthonormal under the weights W, and S takes a weighted mean in each
 // stratum. With a known propensity that is least squares. Estimated shares only
 // change the weights of those means. A propensity model is left to Leverage.
+// A covariate that is absorbed has its levels in the place of the strata.
 #ifndef INVREG_VARIANCE_RESIDUAL_MAKER_H_
 #define INVREG_VARIANCE_RESIDUAL_MAKER_H_
 
@@ -108,6 +109,7 @@ class ResidualMaker {
   const Assignment& assignment_;
   const Estimates& estimates_;
   const Groups& groups_;
+  const Codes& stratum_;
   bool stratified_;
   TermMap whitener_;  // from the centred covariates and treatment, to X
   // By stratum, a row's weight in the mean is one of the first two (control,
