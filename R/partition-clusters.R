@@ -9,7 +9,15 @@ most_looked_up <- 1e4
 #' @param groups List: the `values` from `distinct_groups()`.
 #' @noRd
 group_digests <- function(groups) {
-  core_digest_each(digested_block(lapply(groups, function(x) if (is.double(x)) x + 0 else x)))
+  core_digest_each(new_block(lapply(groups, function(x) {
+    if (!is.character(x)) {
+      return(as.double(x) + 0)
+    }
+    # Long integers are text in a partition that has any beyond 2^53, and numbers in the others.
+    whole <- which(has_pattern(x, "^(0|-?[1-9][0-9]{0,15})$"))
+    whole <- whole[abs(as.double(x[whole])) < 2^53]
+    replace(core_digest_texts(enc2utf8(x)), whole, as.double(x[whole]))
+  }), NULL, NULL))
 }
 
 #' For each of some groups, a text that is the same in every partition, as its label need not be

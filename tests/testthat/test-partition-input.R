@@ -166,6 +166,11 @@ test_that("a cluster in two partitions is named, however it is stored", {
     )
   }
   expect_refusal(invreg(abc, partitions(apart), clusters = id), "partition", "\"4\"")
+  if (requireNamespace("bit64", quietly = TRUE)) {
+    long <- lapply(apart, transform, id = bit64::as.integer64(id))
+    long[[2]]$id[2] <- bit64::as.integer64("9007199254740993")
+    expect_refusal(invreg(abc, partitions(long), clusters = I(id)), "partition", "\"4\"")
+  }
   attr(apart[[2]]$id, "labels") <- c(Lima = 4)
   expect_refusal(invreg(abc, partitions(apart), clusters = id), "partition", "Cluster \"Lima\"")
 })
