@@ -1,8 +1,6 @@
 // From weights to a summary, compiled as one; see Makevars.
 #include "units/untracked.h"
 
-#include "influence/influence.cpp"
-#include "influence/sensitivity.cpp"
 #include "outcome/events.cpp"
 #include "outcome/ranks.cpp"
 #include "outcome/rare_events.cpp"
@@ -14,6 +12,8 @@
 #include "regression/estimates.cpp"
 #include "regression/least_squares.cpp"
 #include "regression/moments.cpp"
+#include "influence/influence.cpp"
+#include "influence/sensitivity.cpp"
 #include "variance/cluster_law.cpp"
 #include "variance/cr2.cpp"
 #include "variance/deletion.cpp"
