@@ -23,7 +23,8 @@ census_partitions <- function(reader, job, request) {
   job <- found$job
   job$columns <- intersect(job$columns, job$first)
   check_clusters_apart(reader, job, found$repeated)
-  job$notes <- c(job$notes, caution_copies(reader, job, found$varied))
+  # Spark deals evenly, which can make its partitions alike.
+  if (!is_on_spark(reader$parts)) job$notes <- c(job$notes, caution_copies(reader, job, found$varied))
   members <- each_member(function(m) whole_member(censuses[[m]], found$tallies[[m]], job$options))
   note_own(reader, NULL, offset = cumsum(reader$sizes) - reader$sizes)
   list(job = job, members = members, nobs = found$nobs)

@@ -34,6 +34,10 @@ analyse_partitions <- function(request, collect) {
   here <- job$here
   job$here <- NULL
   equip_workers(reader, here, first$columns)
+  if (is_on_spark(reader$parts)) {
+    on.exit(release_spark_table(reader))
+    job$gathered <- deal_spark_table(reader, job)
+  }
   if (!is.null(job$set)) job$plan <- guess_plan(reader, job, request, first$number)
   census <- once_each(census_partitions(reader, job, request))
   found <- replay_partitions(reader, census, request$options$inference)

@@ -43,8 +43,9 @@ new_job <- function(request, columns) {
   bare <- Filter(is.language, arguments[!names(arguments) %in% names(formulas)])
 
   listed <- as.call(c(quote(list), bare))
-  caller <- portable(listed, request$caller, names(columns))
-  homes <- lapply(formulas, function(one) portable(one, environment(one), names(columns)))
+  remote <- is_remote(request$data)
+  caller <- portable(listed, request$caller, names(columns), remote)
+  homes <- lapply(formulas, function(one) portable(one, environment(one), names(columns), remote))
   moved <- Map(`environment<-`, formulas, homes)
   arguments[names(moved)[-1]] <- moved[-1]
   own <- Map(function(one, keys) stats::setNames(arguments[keys], names(one)), own, keys)
@@ -59,7 +60,7 @@ new_job <- function(request, columns) {
   mentioned <- c(all.vars(formula), named)
   in_call <- !names(formulas) %in% c(unlist(keys), "by")
   # A source that is asked for its columns has the same ones throughout.
-  asked <- takes_columns(request$data$read)
+  asked <- takes_columns(request$data$read) || is_on_spark(request$data)
   if (asked) mentioned <- intersect(mentioned, c(".", names(columns)))
   open <- "." %in% mentioned || !(asked || is_spelt_out(request$formula[[2]]))
   list(
@@ -145,10 +146,11 @@ not_a_column <- function(label, found) {
 #' @param expr Expression.
 #' @param env Environment that it was written in.
 #' @param columns Character vector: the names that it finds in the data.
+#' @param remote Logical: whether it must go.
 #' @noRd
-portable <- function(expr, env, columns) {
+portable <- function(expr, env, columns, remote) {
   if (is.null(env)) env <- globalenv()
-  if (!has_workers()) {
+  if (!remote) {
     return(new.env(parent = env))
   }
   own <- intersect(c(all.names(expr), code_words(expr)), local_names(env))

@@ -44,7 +44,7 @@ note_own <- function(reader, m, ...) {
 #' @param columns List: the `columns` from `first_columns()`, or `NULL`.
 #' @noRd
 equip_workers <- function(reader, here, columns) {
-  if (has_workers()) {
+  if (is_remote(reader$parts)) {
     reader$needs <- worker_needs(c(reader$parts$read, here$code))
     timed <- any(vapply(columns, inherits, NA, "POSIXt"))
     reader$session <- describe_session(reader$needs, timed)
@@ -69,15 +69,18 @@ visit_partitions <- function(reader, task, job, take, only = NULL,
     sprintf("Pass %d over %s", reader$passes, count_of(length(numbers), "partition"))
   )
   on.exit(progress$close())
-  job$read <- c(parts[c("read", "files")], computed = !is.null(parts$read))
+  # Only what is computed afresh can differ by rounding.
+  computed <- if (is.null(parts$engine)) !is.null(parts$read) else is_on_spark(parts)
+  job$read <- c(parts[c("read", "files")], computed = computed)
   receive <- function(result, k) {
     relay_warnings(reader, result$warnings, k)
     if (!is.null(result$error)) raise_in(reader, result$error, k)
     take(result$value, k)
     progress$update(match(k, numbers))
   }
-  if (has_workers()) {
-    return(visit_on_workers(reader, task, job, numbers, receive, own))
+  if (is_remote(parts)) {
+    visit <- if (is_on_spark(parts)) visit_on_spark else visit_on_workers
+    return(visit(reader, task, job, numbers, receive, own))
   }
   for (k in numbers) receive(run_on_partition(parts$keys[[k]], own(k), task, job), k)
 }
@@ -220,6 +223,11 @@ relay_warnings <- function(reader, warnings, k) {
 #' @param reader Environment from `new_reader()`.
 #' @noRd
 first_columns <- function(reader) {
+  parts <- reader$parts
+  if (!is.null(parts$engine)) {
+    schema <- if (is_on_spark(parts)) spark_columns(parts) else parts$read(NULL, NULL)
+    return(list(number = 1, columns = as.list(schema)))
+  }
   columns <- list()
   for (k in seq_along(reader$parts$keys)) {
     visit_partitions(reader, "cut_to_no_rows", list(), function(found, k) columns <<- found, k)

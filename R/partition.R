@@ -107,6 +107,12 @@
 #' coef(invreg(cbind(mpg, qsec) ~ am, by_gears))
 #' @export
 partitions <- function(x, read = NULL) {
+  arrow <- inherits(x, c("ArrowObject", "arrow_dplyr_query"))
+  if (arrow || inherits(x, "tbl_spark")) {
+    if (!is.null(read)) conflict("An Arrow dataset or a Spark table reads itself. Leave out `read`.")
+    parts <- if (arrow) arrow_partitions(x) else spark_partitions(x)
+    return(structure(parts, class = "invreg_partitions"))
+  }
   check_keys(x, read)
   if (is.factor(x)) x <- stats::setNames(as.character(x), names(x))
   files <- is.null(read) && is.character(x)
@@ -127,7 +133,11 @@ partitions <- function(x, read = NULL) {
 #' @export
 print.invreg_partitions <- function(x, ...) {
   check_no_dots(..., .allow = print_arguments)
-  cat(sprintf("%s: %s\n", count_of(length(x$keys), "partition"), listing(x$labels, "", 3)))
+  if (is_on_spark(x)) {
+    cat("A Spark table, which each call deals into partitions\n")
+  } else {
+    cat(sprintf("%s: %s\n", count_of(length(x$keys), "partition"), listing(x$labels, "", 3)))
+  }
   invisible(x)
 }
 
@@ -135,6 +145,19 @@ print.invreg_partitions <- function(x, ...) {
 #' @noRd
 is_partitions <- function(x) {
   inherits(x, "invreg_partitions")
+}
+
+#' @param parts Result of `partitions()`.
+#' @noRd
+is_on_spark <- function(parts) {
+  identical(parts$engine, "spark")
+}
+
+#' Whether they are read in other processes
+#' @inheritParams is_on_spark
+#' @noRd
+is_remote <- function(parts) {
+  if (is.null(parts$engine)) has_workers() else is_on_spark(parts)
 }
 
 #' @param x,read The arguments of `partitions()`.
