@@ -55,7 +55,7 @@ Matrix MeanScores::arm_totals(const Vector& pull,
 void MeanScores::weighted_terms(const Span span, const Array& weight,
                                 const ScoreBlock& block, View out) const {
   const Study& study = model_.study();
-  out = block.frame.rightCols(out.cols());
+  copy_block(block.frame.rightCols(out.cols()), out);
   add_product(block.frame.col(0), -model_.estimates.effects.transpose(), out);
   Vector pull =
       Vector::Constant(span.count, 1 / model_.estimates.moments.weight);

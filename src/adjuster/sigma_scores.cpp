@@ -157,7 +157,7 @@ void SigmaScores::weighted_terms(const Span span, const Array& weight,
                                  View out) const {
   const Index l = out.cols();
   const Codes& pattern = completion_.gaps().pattern;
-  out.setZero();
+  clear_block(out);
   add_from_groups(constants_, codes_at(pattern, span), nullptr, out);
   // Short runs of products are joined, which the kernel takes more quickly.
   gaps.products.resize(span.count, std::max(l + 2, kProductsAtOnce));

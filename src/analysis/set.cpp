@@ -1,5 +1,6 @@
 #include "analysis/set.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <utility>
@@ -38,11 +39,20 @@ class Joiner {
       stack_.starts.push_back(stack_.starts.back() +
                               (arms_ ? 2 * outcomes[m] : outcomes[m] + 1));
     }
+    const auto apart = [](const GroupTables& own) { return own.arms_apart; };
+    if (arms_ && std::all_of(tables.begin(), tables.end(), apart)) return;
     if (members.rooted) {
       root_ = stack_roots(stack_, members.layout, context);
     } else {
       cells_ = stack_groups(stack_, members.layout, context);
     }
+  }
+
+  // Arms that are apart have yet to be stacked.
+  void follow(const Joiner& estimates) {
+    if (stack_.starts.empty() || !cells_.empty()) return;
+    for (const StackedCell& cell : estimates.cells_)
+      cells_.push_back(cell_of_arms(cell, stack_.starts));
   }
 
   // Once the members have their findings.
@@ -57,7 +67,7 @@ class Joiner {
     }
     if (cells_.empty()) return joint.add(all, std::move(root_));
     std::vector<Cell> cells;
-    for (auto& [cell, inverse_df] : cells_) {
+    for (auto& [cell, key, inverse_df] : cells_) {
       for (Index k = 0; k < inverse_df.size(); ++k)
         inverse_df[k] *= lost_freedom(set.members[cell.fits[k]].back().summary);
       cell.df = real((inverse_df > 0).count()) /
@@ -140,6 +150,7 @@ void find_version(const Members& members, const Index version,
       if (wanted.at(k)) joiners.at(k).stack(tables, members, outcomes, context);
     });
   });
+  joiners[1].follow(joiners[0]);
   for (Joiner& joiner : joiners) joiner.add_to(out);
 }
 

@@ -262,7 +262,7 @@ Gaps::Gaps(const Study& study, const ResidualReader& read,
   listed.bottomRows(own.cols()) =
       own.topRows(keys.cols()).transpose().array().cast<std::uint16_t>();
   const Codes numbers = number_patterns(listed);
-  for (Index i = 0; i < pattern.size(); ++i)
+  for (Index i = 0; study.totals && i < pattern.size(); ++i)
     pattern[i] = numbers[all.cols() + pattern[i]];
   counts.setZero(numbers.maxCoeff() + 1);
   missing.resize(patterns());

@@ -1,5 +1,6 @@
 #include "numerics/elementwise.h"
 
+#include <algorithm>
 #include <cmath>
 #include <cstring>
 #include <limits>
@@ -44,6 +45,16 @@ void scale_rows(const ConstView& a, const Array& factors, View out) {
     return [f = factors.data(), x = a.col(j).data(),
             y = out.col(j).data()](const Index i) { y[i] = x[i] * f[i]; };
   });
+}
+
+void copy_block(const ConstView& a, View out) {
+  for (Index j = 0; j < a.cols(); ++j)
+    std::copy_n(a.col(j).data(), a.rows(), out.col(j).data());
+}
+
+void clear_block(View out) {
+  for (Index j = 0; j < out.cols(); ++j)
+    std::fill_n(out.col(j).data(), out.rows(), 0.0);
 }
 
 void split_gaps(View values, View seen) {

@@ -9,6 +9,10 @@ namespace invreg {
 // out = a with each row multiplied by its factor. They may be the same block.
 void scale_rows(const ConstView& a, const Array& factors, View out);
 
+// Eigen's own are several times slower, as they use the narrowest vectors.
+void copy_block(const ConstView& a, View out);
+void clear_block(View out);
+
 // Sets each NaN of `values` to zero, and `seen` to 0 there and 1 elsewhere.
 void split_gaps(View values, View seen);
 

@@ -4,7 +4,9 @@
 #include <array>
 #include <cmath>
 
+#include "numerics/kernels.h"
 #include "numerics/ledger.h"
+#include "numerics/simd.h"
 #include "tuning.h"
 
 namespace invreg {
@@ -45,6 +47,49 @@ struct TwoValues {
   }
 };
 
+// Adds a block at once, if it has none but the values that its arms have shown.
+// The first two columns of `block` are its values and weights.
+bool add_known(const int* const treated, Matrix& block,
+               std::array<TwoValues, 2>& arms) {
+  enum : Index {
+    kValue,
+    kWeighs,
+    kInControl,
+    kInTreated,
+    kIsFirst,
+    kIsSecond,
+    kIsNew,
+    kAgain
+  };
+  each_index(block.rows(), [treated, at = block.data(), n = block.rows(),
+                            a0 = arms[0].values[0], a1 = arms[0].values[1],
+                            b0 = arms[1].values[0],
+                            b1 = arms[1].values[1]](const Index i) {
+    const double z = treated[i];
+    const double x = at[kValue * n + i];
+    const auto is = [x](const double value) { return x == value ? 1.0 : 0.0; };
+    const double w = is(x) * at[kWeighs * n + i];
+    const double first = (1 - z) * is(a0) + z * is(b0);
+    const double second = (1 - first) * ((1 - z) * is(a1) + z * is(b1));
+    at[kInControl * n + i] = w * (1 - z);
+    at[kInTreated * n + i] = w * z;
+    at[kIsFirst * n + i] = first;
+    at[kIsSecond * n + i] = second;
+    at[kIsNew * n + i] = 1 - first - second;
+    at[kAgain * n + i] = w;
+  });
+  Eigen::Matrix<double, 2, 4> sums = Eigen::Matrix<double, 2, 4>::Zero();
+  add_cross(block.middleCols<2>(kInControl), block.middleCols<4>(kIsFirst),
+            sums);
+  if (sums.col(2).sum() > 0) return false;
+  for (int z = 0; z < 2; ++z) {
+    arms[z].weights[0] += sums(z, 0);
+    arms[z].weights[1] += sums(z, 1);
+    arms[z].squares += sums(z, 3);
+  }
+  return true;
+}
+
 // Stops at a third value, so most outcomes cost one block.
 std::array<TwoValues, 2> tally_values(const Assignment& assignment,
                                       const Column& outcome) {
@@ -53,19 +98,26 @@ std::array<TwoValues, 2> tally_values(const Assignment& assignment,
   std::array<TwoValues, 2> arms;
   Units units{Array(), Array(), Array(), Array::Ones(kBlockRows)};
   Array presence = units.weight;
-  Vector values(kBlockRows);
+  Matrix block;
   const Columns column{outcome};
   const Vector zero = Vector::Zero(1);
   for (Index first = 0; first < study.rows(); first += kBlockRows) {
     const Span span{first, std::min(kBlockRows, study.rows() - first)};
-    read_with_gaps(column, span, zero, values.head(span.count));
+    block.resize(span.count, 8);
+    read_with_gaps(column, span, zero, block.col(0));
     if (!plain) {
       assignment.read(span, units);
       assignment.presence(units, presence);
     }
+    each_index(span.count, [w = units.weight.data(), u = presence.data(),
+                            out = block.col(1).data()](const Index i) {
+      out[i] = u[i] < kLightRow ? 0 : w[i];
+    });
+    if (first > 0 && add_known(study.treated.data() + first, block, arms))
+      continue;
     for (Index i = 0; i < span.count; ++i) {
-      if (std::isnan(values[i]) || presence[i] < kLightRow) continue;
-      arms[study.treated[first + i]].add(values[i], units.weight[i]);
+      if (std::isnan(block(i, 0)) || presence[i] < kLightRow) continue;
+      arms[study.treated[first + i]].add(block(i, 0), units.weight[i]);
     }
     if (arms[0].others || arms[1].others) break;
   }

@@ -6,6 +6,7 @@
 #include "data/grouping.h"
 #include "numerics/elementwise.h"
 #include "numerics/kernels.h"
+#include "numerics/simd.h"
 #include "numerics/tables.h"
 #include "tuning.h"
 
@@ -86,8 +87,16 @@ double GroupScores::within_df(const Index count) const {
 }
 
 void GroupScores::read_arms(const Matrix& table, View out) const {
-  const auto controls = table.middleCols(at_.controls, at_.outcomes);
-  out << controls, controls + table.middleCols(at_.effects, at_.outcomes);
+  const Index l = at_.outcomes;
+  each_in_columns(table.rows(), l, [&](const Index j) {
+    return [own = table.col(at_.controls + j).data(),
+            effect = table.col(at_.effects + j).data(),
+            control = out.col(j).data(),
+            treated = out.col(l + j).data()](const Index i) {
+      control[i] = own[i];
+      treated[i] = own[i] + effect[i];
+    };
+  });
 }
 
 void GroupScores::read_composite(const Matrix& table, View out) const {
@@ -102,9 +111,10 @@ void GroupScores::read(const ScoreReader& scores, const Span span,
   if (!at_.composite) table.col(at_.spread).setZero();
   scores(span, block, table.leftCols(at_.count));
   if (for_sigma_ > 0) {
-    table.middleCols(at_.count, for_sigma_) =
-        influence_.gaps ? ConstView(block.filled)
-                        : ConstView(table.middleCols(at_.effects, for_sigma_));
+    copy_block(influence_.gaps
+                   ? ConstView(block.filled)
+                   : ConstView(table.middleCols(at_.effects, for_sigma_)),
+               table.middleCols(at_.count, for_sigma_));
   }
   if (leverage_)
     leverage_->read(span, block, table.rightCols(leverage_->columns()));
@@ -159,16 +169,22 @@ void GroupScores::read_influences(const Matrix& table, const bool arms,
   } else {
     noise.setOnes();
   }
+  const auto effects = table.middleCols(at_.effects, l);
+  if (arms && !at_.arms) {
+    const Array treated = leverage_terms(table).col(LeverageColumns::kTreated);
+    scale_rows(effects, factors * (treated - 1), out.leftCols(l));
+    return scale_rows(effects, factors * treated, out.middleCols(l, l));
+  }
   if (arms) {
     read_arms(table, out.leftCols(2 * l));
     return scale_rows(out.leftCols(2 * l), factors, out.leftCols(2 * l));
   }
-  scale_rows(table.middleCols(at_.effects, l), factors, out.leftCols(l));
+  scale_rows(effects, factors, out.leftCols(l));
   read_composite(table, out.col(l));
   scale_rows(out.col(l), factors, out.col(l));
 }
 
-void GroupScores::tabulate(GroupTables& tables) const {
+void GroupScores::tabulate(const bool with_arms, GroupTables& tables) const {
   Codes kinds = Codes::Constant(groups_.count, kMixedArms);
   if (leverage_ && !study_.clustered()) {
     kinds = groups_.single_rows()
@@ -186,8 +202,11 @@ void GroupScores::tabulate(GroupTables& tables) const {
               };
             }};
   };
-  if (at_.arms) tables.arms = table_of(true, 2 * at_.outcomes);
-  if (at_.composite || !at_.arms)
+  if (with_arms) {
+    tables.arms = table_of(true, 2 * at_.outcomes);
+    tables.arms_apart = !at_.arms;
+  }
+  if (at_.composite || !with_arms)
     tables.estimates = table_of(false, at_.outcomes + 1);
 }
 

@@ -38,8 +38,9 @@ class GroupScores {
   // Visits this partition's groups, after any survey's map.
   Sums sum(const Context& context, const std::vector<Shape>& shapes,
            const Body& body) const;
-  // They read from this.
-  void tabulate(GroupTables& tables) const;
+  // They read from this. If the arms are wanted but were not scored, they must
+  // be apart.
+  void tabulate(bool with_arms, GroupTables& tables) const;
 
   // The parts of a table. The first is ProfiledGroups::for_sigma.
   ConstView for_sigma(const Matrix& table) const {

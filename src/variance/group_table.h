@@ -37,6 +37,9 @@ GroupTable::Reader held_reader(std::shared_ptr<const Matrix> values);
 struct GroupTables {
   GroupTable estimates;  // the effects, then the composite
   GroupTable arms;       // the controls' means, then the treated's
+  // Whether each group is a row that moves only its own arm's means, and has
+  // that arm as its kind. The first table's cells then give the second's.
+  bool arms_apart = false;
   std::vector<std::shared_ptr<const void>> sources;  // what they read from
 };
 

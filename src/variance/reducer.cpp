@@ -256,10 +256,13 @@ Summary reduce(const Influence& influence, const Request& request,
 
   const auto products = [&] {
     Request scored = request;
-    if (tables == nullptr && has_known_products(influence)) scored.arms = false;
+    if (has_known_products(influence) &&
+        (tables == nullptr || (request.corrected && request.composite)))
+      scored.arms = false;
     const auto groups = std::make_shared<const GroupScores>(
         influence, scored, whitening.direction, context);
-    if (tables != nullptr) keep_for(tables, groups).tabulate(*tables);
+    if (tables != nullptr)
+      keep_for(tables, groups).tabulate(request.arms, *tables);
     Products(influence, request, whitening, *groups).summarize(context, out);
   };
   const auto skewness = [&] {

@@ -8,6 +8,7 @@
 #include "numerics/interrupt.h"
 #include "numerics/kernels.h"
 #include "numerics/ledger.h"
+#include "numerics/sparse.h"
 #include "variance/sampling.h"
 
 namespace invreg {
@@ -305,10 +306,32 @@ std::vector<StackedCell> stack_groups(const Stack& stack, const Layout& layout,
         own.bottomLeftCorner(kCellSums, static_cast<Index>(cell.fits.size()));
     cell.products = symmetric(own.topRows(own.cols()));
     cell.groups = totals(kGroups, 0);
-    cells.push_back({std::move(cell),
+    cells.push_back({std::move(cell), sums[0].col(c),
                      totals.row(kNoiseSquares) / totals.row(kNoise).square()});
   }
   return cells;
+}
+
+StackedCell cell_of_arms(const StackedCell& effects,
+                         const std::vector<Index>& starts) {
+  StackedCell arms{empty_cell(effects.key, starts), effects.key,
+                   effects.inverse_df};
+  Matrix map = Matrix::Zero(effects.cell.products.rows(),
+                            static_cast<Index>(arms.cell.columns.size()));
+  Index row = 0;
+  Index column = 0;
+  for (const Index m : arms.cell.fits) {
+    const Index l = (starts[m + 1] - starts[m]) / 2;
+    const bool treated = effects.key[m] == kTreated;
+    map.block(row, column + (treated ? l : 0), l, l)
+        .diagonal()
+        .setConstant(treated ? 1 : -1);
+    row += l + 1;
+    column += 2 * l;
+  }
+  arms.cell.products = sparse_sandwich(map, effects.cell.products);
+  arms.cell.groups = effects.cell.groups;
+  return arms;
 }
 
 Matrix stack_roots(const Stack& stack, const Layout& layout,

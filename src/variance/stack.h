@@ -32,12 +32,18 @@ struct Stack {
 // A cell whose degrees of freedom are yet to be set.
 struct StackedCell {
   Cell cell;
+  Vector key;        // its groups' kind in every fit
   Array inverse_df;  // as each of its fits has them; NaN if it has no noise
 };
 
 // Fits of the same layout and design give the same cells.
 std::vector<StackedCell> stack_groups(const Stack& stack, const Layout& layout,
                                       const Context& context);
+
+// From a cell of the effects and composites to that of the arms' means, which
+// have these starts. The arms must be apart; see GroupTables.
+StackedCell cell_of_arms(const StackedCell& effects,
+                         const std::vector<Index>& starts);
 
 // A root of the same covariance; see Covariance.
 Matrix stack_roots(const Stack& stack, const Layout& layout,
