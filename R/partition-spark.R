@@ -11,6 +11,7 @@ spark_partitions <- function(x) {
   need_package("sparklyr", "A Spark table")
   # Without it, sparklyr builds a data frame for each row.
   need_package("arrow", "A Spark table")
+  need_package("globals", "A Spark table")
   list(
     keys = list(NULL), labels = "1 of the Spark table", read = NULL, files = FALSE, engine = "spark",
     table = x

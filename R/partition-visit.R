@@ -94,7 +94,9 @@ visit_on_workers <- function(reader, task, job, numbers, receive, own) {
   count <- length(numbers)
   # The same number for each worker, so that none is idle at the end.
   workers <- min(future::nbrOfWorkers(), count)
-  pieces <- workers * max(4, ceiling(count / workers / most_in_batch))
+  # A digest of each cluster can make a result large.
+  most <- if (task == "inspect_partition" && !is.null(job$arguments$clusters)) 2 else most_in_batch
+  pieces <- workers * max(4, ceiling(count / workers / most))
   batches <- lapply(split_batches(count, pieces), function(batch) {
     numbers[batch[1] + seq_len(batch[2])]
   })

@@ -34,6 +34,32 @@ fit_design <- function(d, design, cases = "complete") {
   ))
 }
 
+#' Parquet files of an online experiment: four arms, and events, counts and amounts
+#' @param rows,count Integers: the rows of each file, and the files.
+#' @param write Function of a data frame and a path.
+#' @return Their folder.
+write_scorecard <- function(rows, count, write) {
+  folder <- tempfile()
+  dir.create(folder)
+  for (k in seq_len(count)) {
+    arm <- sample(0:3, rows, TRUE)
+    keen <- stats::rnorm(rows)
+    metrics <- c(
+      replicate(20, as.double(stats::runif(rows) < stats::plogis(keen - 2 + arm / 100)), FALSE),
+      replicate(10, as.double(stats::rpois(rows, exp(keen / 2))), FALSE),
+      replicate(20, stats::rlnorm(rows, keen / 2 + arm / 500), FALSE)
+    )
+    d <- c(list(arm = c("control", "a", "b", "c")[arm + 1]), `names<-`(metrics, paste0("m", 1:50)))
+    write(list2DF(d), file.path(folder, sprintf("%03d.parquet", k)))
+  }
+  folder
+}
+
+#' @param n Number.
+with_commas <- function(n) {
+  format(n, big.mark = ",", scientific = FALSE)
+}
+
 #' Median milliseconds of two functions, run in turn after a warm-up
 #' @param ours,theirs Functions.
 #' @param runs Integer.

@@ -1,6 +1,6 @@
 # Prints the table for partitions. Run it on an idle machine, under Linux:
 #   Rscript inst/bench/partitions.R [file to write the table to]
-# It writes 1 GB of temporary files, and installs any of the other packages that are missing.
+# It writes 3 GB of temporary files, and installs any of the other packages that are missing.
 
 file <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 here <- dirname(gsub("~+~", " ", file, fixed = TRUE))
@@ -21,18 +21,19 @@ write_partitions <- function(count) {
 }
 
 #' In a new process: the seconds of a fit and of reading its partitions once, its passes, and
-#' the peak memory in MB of the largest process
+#' the peak memory in MB of the largest process and of the main one
 #' @param keys Vector.
 #' @param read Function of a key, or `NULL` for Parquet files.
 #' @param workers Integer: 0 for none.
-measure_fit <- function(keys, read, workers) {
-  callr::r(args = list(keys, read, workers), function(keys, read, workers) {
+#' @param analysis Call that gives a fit, in which the data are `parts`.
+measure_fit <- function(keys, read, workers, analysis = quote(invreg::invreg(. ~ z, parts))) {
+  callr::r(args = list(keys, read, workers, list(analysis)), function(keys, read, workers, code) {
     options(invreg.threads = 2, invreg.simd = "avx2")
     if (workers > 0) future::plan("multisession", workers = workers)
     # The files are copies of one another, which invreg would question.
     fit <- function(keys) {
       suppressWarnings(
-        invreg::invreg(. ~ z, invreg::partitions(keys, read)),
+        eval(code[[1]], list(parts = invreg::partitions(keys, read))),
         classes = "invreg_warning_partition"
       )
     }
@@ -53,9 +54,10 @@ measure_fit <- function(keys, read, workers) {
     }
     fit(keys[1:2])
     seconds <- system.time(passes <- fit(keys)$partitions[["passes"]])[["elapsed"]]
-    memory <- max(peak(), unlist(on_each(peak)))
+    main <- peak()
+    memory <- max(main, unlist(on_each(peak)))
     reading <- system.time(on_each(read_all))[["elapsed"]]
-    c(seconds = seconds, reading = reading, passes = passes, memory = memory)
+    c(seconds = seconds, reading = reading, passes = passes, memory = memory, main = main)
   })
 }
 
@@ -65,19 +67,67 @@ partition_rows <- function(source, keys, read, workers) {
   small <- measure_fit(keys[1:10], read, workers)
   large <- measure_fit(keys, read, workers)
   work <- paste0(source, ", ", if (workers > 0) workers else "no", " workers")
-  at_most <- function(what, beside, values, measure, target, unit) {
-    table_row(
-      paste0(what, ", ", work), beside, values, measure, values[1] / values[2], target, FALSE, unit
-    )
+  scaling <- function(what, name, measure, target, unit) {
+    values <- c(large[[name]], small[[name]])
+    at_most(paste0(what, ", ", work), "a tenth of the partitions", values, measure, target, unit)
   }
-  both <- function(name) c(large[[name]], small[[name]])
   rbind(
-    at_most(
-      "Time", sprintf("reading them for each of %d passes", large[["passes"]]),
-      c(large[["seconds"]], large[["passes"]] * large[["reading"]]), "times as long", 1.5, "s"
-    ),
-    at_most("Time", "a tenth of the partitions", both("seconds"), "times as long", 12, "s"),
-    at_most("Memory", "a tenth of the partitions", both("memory"), "times as much", 1.05, "MB")
+    beside_reading(paste("Time,", work), large, 1.5),
+    scaling("Time", "seconds", "times as long", 12, "s"),
+    scaling("Memory", "memory", "times as much", 1.05, "MB")
+  )
+}
+
+#' @param work,beside,measure,unit Strings.
+#' @param values Numeric vector: ours, then the other's.
+#' @param target Number.
+at_most <- function(work, beside, values, measure, target, unit) {
+  table_row(work, beside, values, measure, values[1] / values[2], target, FALSE, unit)
+}
+
+#' @param found Numeric vector from `measure_fit()`.
+#' @inheritParams at_most
+beside_reading <- function(work, found, target) {
+  at_most(
+    work, sprintf("reading them for each of %d passes", found[["passes"]]),
+    c(found[["seconds"]], found[["passes"]] * found[["reading"]]), "times as long", target, "s"
+  )
+}
+
+#' Four arms and 50 metrics, with lift, on ten million rows
+scorecard_rows <- function() {
+  folder <- write_scorecard(2.5e5, 40, nanoparquet::write_parquet)
+  on.exit(unlink(folder, recursive = TRUE))
+  found <- measure_fit(list.files(folder, full.names = TRUE), NULL, 0, quote({
+    set <- invreg::invreg_set(. ~ arm, parts, control = "control")
+    invreg::tidy(set, contrast = "lift")
+    set$fits[[1]]
+  }))
+  rbind(
+    beside_reading("Time, a scorecard", found, 3),
+    at_most("Memory, a scorecard", "its limit", c(found[["memory"]], 1000), "times as much", 1, "MB")
+  )
+}
+
+#' Ten times the partitions, each with 5,000 pairs or half a million clusters of its own
+group_rows <- function() {
+  set.seed(1)
+  pairs <- lapply(1:80, function(k) {
+    d <- simulate_trial(1e4, 10, 5e3, "strata")
+    replace(d, "g", d["g"] + 1e4 * k)
+  })
+  fit <- function(count) function() invreg::invreg(. ~ z, invreg::partitions(pairs[seq_len(count)]), strata = ~g)
+  users <- function(k) {
+    set.seed(k)
+    data.frame(g = 1e6 * k + 1:5e5, z = 0:1, a = stats::rnorm(5e5), b = stats::rnorm(5e5))
+  }
+  main <- vapply(c(200, 20), function(count) {
+    measure_fit(seq_len(count), users, 2, quote(invreg::invreg(. ~ z, parts, clusters = ~g)))[["main"]]
+  }, 0)
+  tenth <- "a tenth of the partitions"
+  rbind(
+    at_most("Time, pairs", tenth, paired_times(fit(80), fit(8), 5) / 1000, "times as long", 12, "s"),
+    at_most("Memory of the main process, clusters", tenth, main, "times as much", 1.05, "MB")
   )
 }
 
@@ -95,6 +145,7 @@ files <- write_partitions(100)
 results <- rbind(
   partition_rows("a seeded `read`", 1:100, draw_partition, 0),
   partition_rows("a seeded `read`", 1:100, draw_partition, 2),
-  partition_rows("Parquet files", files, NULL, 0), partition_rows("Parquet files", files, NULL, 2)
+  partition_rows("Parquet files", files, NULL, 0), partition_rows("Parquet files", files, NULL, 2),
+  scorecard_rows(), group_rows()
 )
 report_table(results, c("nanoparquet", "future"))

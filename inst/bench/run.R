@@ -13,6 +13,7 @@ library(invreg)
 # Many machines have no wider vectors than these.
 options(invreg.threads = 2, invreg.simd = "avx2", invreg.progress = FALSE)
 fixest::setFixest_nthreads(2)
+data.table::setDTthreads(2)
 set.seed(1)
 
 #' The fit and its summary, against regressions that do only part of its work
@@ -24,9 +25,7 @@ large_trial <- function(n, l, target, runs = 15) {
   w <- ifelse(d$z == 1, 1 / mean(d$z), 1 / (1 - mean(d$z)))
   inverse <- stats::reformulate(names(d)[-1], "z")
   ours <- function() summary(invreg(. ~ z, d))
-  work <- sprintf(
-    "Fit and summary, n = %s, L = %d", format(n, big.mark = ",", scientific = FALSE), l
-  )
+  work <- sprintf("Fit and summary, n = %s, L = %d", with_commas(n), l)
   rows <- list(
     faster(work, "lm_robust", target, ours, runs = runs, function() {
       estimatr::lm_robust(inverse, d, weights = w, se_type = "HC0")
@@ -228,6 +227,52 @@ available_cases <- function(rate, design = "none") {
   )
 }
 
+#' Gaps that give nearly every row a pattern of its own
+#' @param n Integer.
+#' @inheritParams available_cases
+scattered_gaps <- function(n, rate) {
+  gappy <- lose_values(simulate_trial(n, 100), rate)
+  times <- paired_times(function() fit_design(gappy, "none", "available"), function() NULL, 3)
+  work <- sprintf("Available cases, %g%% missing, n = %s, L = 100", 100 * rate, with_commas(n))
+  table_row(work, "its limit", c(times[1], 1e4), "times as long", times[1] / 1e4, 1, FALSE)
+}
+
+ranks <- function() {
+  d <- simulate_trial(1e6, 10)
+  faster(
+    "Fit and summary on ranks, n = 1,000,000, L = 10", "frank on the columns", 1,
+    function() summary(invreg(. ~ z, d, scale = "rank")), function() lapply(d[-1], data.table::frank)
+  )
+}
+
+four_arms <- function() {
+  d <- simulate_trial(1e6, 10)
+  arms <- replace(d, "z", list(sample(rep_len(0:3, 1e6))))
+  times <- paired_times(function() invreg_set(. ~ z, arms), function() fit_design(d, "none"), 15)
+  table_row(
+    "A set of four arms, n = 1,000,000, L = 10", "a plain fit", times, "times as long",
+    times[1] / times[2], 4, FALSE
+  )
+}
+
+#' Units that take up the treatment in turn, in three periods
+#' @param units Integer.
+fixed_effects <- function(units) {
+  d <- simulate_trial(3 * units, 3)
+  d[c("time", "unit")] <- expand.grid(1:3, seq_len(units))
+  d$z <- as.integer(d$time >= sample(2:4, units, TRUE)[d$unit])
+  times <- paired_times(
+    function() {
+      summary(invreg(y1 + y2 + y3 ~ z, d, covariates = ~ factor(unit) + factor(time), clusters = ~unit))
+    },
+    function() summary(fixest::feols(c(y1, y2, y3) ~ z | unit + time, d, cluster = ~unit)), 9
+  )
+  table_row(
+    sprintf("Unit and time effects, %s clustered units in 3 periods, L = 3", with_commas(units)),
+    "feols", times, "times as long", times[1] / times[2], 5, FALSE
+  )
+}
+
 #' A baseline, or a denominator, for each of 100 outcomes
 own_columns <- function() {
   d <- simulate_trial(1e5, 100)
@@ -292,8 +337,10 @@ results <- rbind(
   untidy_groups(), large_factor(), observational(), romano_wolf(),
   resampling(), distribution(), memory(),
   scaling("none"), scaling("strata"), scaling("clusters"),
-  available_cases(0.08), available_cases(0.2), available_cases(0.08, "strata"),
+  ranks(), four_arms(), fixed_effects(1500), fixed_effects(1e5),
+  available_cases(0.05), available_cases(0.2), available_cases(0.08, "strata"),
+  scattered_gaps(1e4, 0.2), scattered_gaps(1e5, 0.05),
   own_columns(), survival_time(), repeated_measures()
 )
-peers <- c("estimatr", "fixest", "coin", "CompQuadForm", "survival", "nlme", "mmrm")
+peers <- c("estimatr", "fixest", "coin", "CompQuadForm", "survival", "nlme", "mmrm", "data.table")
 report_table(results, setdiff(peers, absent(peers)))

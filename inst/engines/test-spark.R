@@ -1,7 +1,6 @@
 # Two executors, each a process of its own with one core. A task may be tried twice.
 settings <- sparklyr::spark_config()
 settings[c("spark.task.maxFailures", "spark.driver.host")] <- list(2, "127.0.0.1")
-withr::local_envvar(SPARK_SCALA_VERSION = "2.12", SPARK_LOCAL_IP = "127.0.0.1")
 withr::local_dir(withr::local_tempdir())
 spark <- sparklyr::spark_connect("local-cluster[2,1,1024]", config = settings)
 withr::defer(sparklyr::spark_disconnect(spark))
