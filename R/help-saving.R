@@ -9,7 +9,7 @@
 #'
 #' @section Fits without rows:
 #' With `keep_rows = FALSE`, a fit is easy to save and share: its size follows the number of
-#' outcomes, and not of rows. A set from [invreg_set()] takes that argument too, and a fit to
+#' outcomes, and not of rows. A set from [invreg_set()] takes that argument too, and the result for
 #' [partitions()] never keeps rows. Its notes can still name a stratum, or quote a few extreme
 #' values.
 #'

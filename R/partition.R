@@ -1,9 +1,9 @@
 #' Data in pieces, too large for memory
 #'
-#' As the `data` of [invreg()], partitions are read one at a time, several times over, and
-#' only sums are kept. The result is that of all their rows together, to within rounding.
-#' They are read by the workers of your `future::plan()`, if you have set one, and the result
-#' does not depend on the workers. `vignette("large-data")` shows files, a database and a cluster.
+#' As the `data` of [invreg()] or [invreg_set()], partitions are read one at a time, several times
+#' over, and only sums are kept. The result is that of all their rows together, to within rounding.
+#' They can be files, queries, an Arrow dataset or a Spark table. `vignette("large-data")` shows
+#' each, and what it costs.
 #'
 #' @section Files:
 #' | Name ends in | Read by |
@@ -28,12 +28,37 @@
 #' unsigned type's range.
 #'
 #' A folder stands for all the files in it and below it, but those whose names begin with
-#' `.` or `_`. A folder's name, such as `site=3`, is not a column: a `read` function can add it.
+#' `.` or `_`. A folder's name, such as `site=3`, is not a column, unless Arrow opens it.
 #' The files of a Delta Lake, Iceberg, Hudi, Paimon or Spark streaming table can hold rows that the
-#' table does not. So its folders are refused, and files named from it get a warning.
+#' table does not. So its folders are refused, and files named from it get a warning. Read it
+#' through Spark.
+#'
+#' @section Arrow:
+#' Give the result of `arrow::open_dataset()`, after any `filter()`, `select()` or `mutate()` that
+#' takes each row by itself. Each file is a partition, so must fit in memory. Only the columns in
+#' use are read. Where folders give columns, `partitions()` scans the dataset once for their values,
+#' and keeps the files that have rows after the filter. Arrow reads on its own threads, in this
+#' process, whatever your future plan.
+#'
+#' This was tried with arrow 25, on local Parquet, CSV and Feather files, and on a local server that
+#' speaks S3. It was not tried on any cloud's own storage.
+#'
+#' @section Spark:
+#' Give a table from sparklyr 1.9.6 or later, after any dplyr verbs. For each call, Spark deals the
+#' columns in use into partitions of about 20 million values, and holds them until the call ends.
+#' It keeps together the rows of each cluster, and of each stratum if all are that small. Give those
+#' as plain columns, since a computed one is gathered only by the columns that it comes from. The
+#' executors run each pass, and need R with arrow and this version of invreg. Allow each task 4 GB.
+#' Spark tries a failed task again as it is configured to.
+#'
+#' This was tried with Spark 3.5.5, on Parquet tables, with two executors on one machine. It was not
+#' tried on several machines, Spark Connect, Databricks, or a Delta Lake or Iceberg table, though
+#' Spark offers those as it does any table.
 #'
 #' @section Workers:
-#' Each needs this version of invreg, and must see any files under the same paths. It is sent the
+#' Files and queries are read by the workers of your `future::plan()`, if you have set one. The
+#' result does not depend on the workers. Each needs this version of invreg, and must see any files
+#' under the same paths. Like one of Spark's executors, it is sent the
 #' objects that your formulas and `read` function use, and calls the functions that they would
 #' call here, whichever packages it has attached. So any `library()` call in them is also run
 #' here. The code is searched without being run, so this misses a name that it builds, as in
@@ -53,7 +78,9 @@
 #'   Value labels and codes for missing values must agree, and text must be valid in its encoding.
 #' * Each cluster lies within one. So, for corrected inference, does each pair, or any other
 #'   stratum that has a single unit in an arm.
-#' * Each gives the same rows every time that it is read, though in any order.
+#' * Each gives the same rows every time that it is read, though in any order. What `read` or Spark
+#'   computes may differ by rounding, as a database's sums do. So among a million rows, one that
+#'   changes by under a hundred-thousandth of its column's usual size can go unnoticed.
 #' * Each row's values come from that row alone. Terms such as `poly(x, 2)`, `scale(x)` and
 #'   `x > median(x)` would mean something else in each partition. Write `x + I(x^2)`, or give
 #'   the centre, cut or knots as numbers. Each term is tried on a few rows, alone and beside others.
@@ -71,29 +98,37 @@
 #'
 #' @section What can be fitted:
 #' Every design and estimand, with complete or available cases, a linear `outcome_model`,
-#' `baseline`, `per`, `received` and `frequency`. Ranks, survival times, `cases = "likelihood"`,
-#' cross-fitting, other packages' objects and [invreg_set()] need all the rows at once,
-#' and are refused. Design arguments name columns; they cannot be vectors. The fit keeps no rows:
-#' see [invreg_saving]. The warnings about likely slips look at one partition
-#' at a time, and in Parquet files only at the columns that the call uses. So they cannot see
-#' that files for each visit hold the same people, who would need `clusters`.
+#' `baseline`, `per`, `received` and `frequency`; and any set of those, with up to 5,000 effects.
+#' Ranks, survival times, `cases = "likelihood"`, cross-fitting and other packages' objects need all
+#' the rows at once, and are refused. Design arguments and `by` name columns; they cannot be vectors.
+#' The result keeps no rows: see [invreg_saving]. The warnings about likely slips look at one
+#' partition at a time, and only at the columns that are read. So they cannot see that files for
+#' each visit hold the same people, who would need `clusters`.
 #'
 #' A plain trial takes three passes over the partitions, or four if its arms are unequal enough
 #' to need the check for skewness. Other designs take more. The printout counts the passes, and
 #' `options(invreg.progress = TRUE)` shows each, as an interactive session does.
-#' The first partition is read once more, for its columns, as are some that look like copies.
+#' A set's members share each pass. It takes one more if the first partition lacks an arm or a level
+#' of `by`. That partition is read once or twice more, as are some that look like copies.
 #'
 #' Memory depends on the largest partition, and not on their number. Beyond that, each stratum
-#' has sums of its own, and each cluster takes a few bytes, to check that it lies in one
-#' partition. With available cases, the residuals of rows with rare patterns of missing values
-#' are kept, up to ten million values.
+#' has sums of its own. With available cases, the residuals of rows with rare patterns of missing
+#' values are kept, up to ten million values. Outside Spark, each cluster takes up to 32 bytes in
+#' [tempdir()], to check that it lies in one partition.
+#'
+#' Time is in proportion to the rows. But beside clusters, available cases or `frequency`, or on
+#' Spark, every partition also takes time for all the strata, which tells if they are as many as
+#' pairs.
 #'
 #' @param x Character vector: the paths of files or folders. Or a list of data frames. Or, with
-#'   `read`, any vector or list of keys. Its names, if any, label the partitions.
+#'   `read`, any vector or list of keys. Its names, if any, label the partitions. Or an Arrow dataset
+#'   or a Spark table.
 #' @param read Function of one key, which returns that partition as a data frame. It runs on a
-#'   worker, so it should open and close any connection itself.
+#'   worker, so it should open and close any connection itself. If it has an argument `columns`,
+#'   with no default or `NULL`, that is given the names of those that are needed. It is `NULL` when
+#'   all are, as in the first read.
 #'
-#' @return A list of class `"invreg_partitions"`. Nothing has been read yet.
+#' @return A list of class `"invreg_partitions"`.
 #' @examples
 #' # The simulated trial's last visit, in three files
 #' final <- subset(diet_trial, month == 18)
@@ -105,6 +140,9 @@
 #' # Any keys, with a function that reads one
 #' by_gears <- partitions(3:5, function(gears) mtcars[mtcars$gear == gears, ])
 #' coef(invreg(cbind(mpg, qsec) ~ am, by_gears))
+#'
+#' # Two arms against a control
+#' tidy(invreg_set(cbind(mpg, qsec) ~ cyl, by_gears, control = 4), contrast = "lift")
 #' @export
 partitions <- function(x, read = NULL) {
   arrow <- inherits(x, c("ArrowObject", "arrow_dplyr_query"))

@@ -20,6 +20,7 @@ The arguments of \code{\link[=invreg]{invreg()}} say how the treatment was assig
    Adjusted for each outcome's own baseline \tab add \code{baseline}; see \link{invreg_definitions} \cr
    Adjusted in each arm \tab add \code{outcome_model = ~ x1 + x2}; see \link{invreg_learners} \cr
    Ordinary least squares, or ANCOVA \tab \verb{covariates = ~ x, estimand = "regression"} \cr
+   A panel with fixed effects \tab \verb{covariates = ~ factor(id) + factor(year), clusters = ~ id} \cr
    Not everyone complies \tab add \code{received = ~ took}; see \link{invreg_compliers} \cr
    A table of counts \tab add \code{frequency = ~ n} \cr
 }
@@ -49,6 +50,12 @@ larger arm count for more, so its effects differ when the arms are unequal. For 
 
 A selection such as \code{starts_with("x")} takes every column that it matches. A column that
 earlier ones determine, to within 1e-10 of its variance, is dropped with a warning.
+
+A model can have 5,000 columns. One factor does not count towards those if each of its levels lies
+within a cluster, as a panel's units do, in memory and without \code{strata}. Past that limit there is
+no logit link, likelihood, resampling, ridge test, \code{dfbeta()} or table of balance. For the usual
+two-way fixed effects, add \code{estimand = "regression"}. Where units start treatment at different
+times and its effect varies, that can weight some effects negatively.
 
 \code{r} replaces this direct adjustment by the three-step one of Zhang, Li and Ding's paper. It needs
 \code{strata}, \code{covariates} and \code{estimand = "overlap"}. Its inference is asymptotic, its single

@@ -96,7 +96,7 @@ composites allow for that, and so lie below it.
    a matchit or weightit object \tab \code{weights}; \code{strata}; a survey design \cr
    a ratio as \code{contrast} \tab \code{scale = "rank"} \cr
    too many outcomes for a composite \tab \code{link = "logit"}; the three-step adjustment (\code{r}); \code{se_type = "HC3"}; use as a \code{pilot}; \code{cases = "likelihood"}; a fit that keeps no rows; partitions() \cr
-   partitions() \tab \code{scale = "rank"}; cross-fitting; a \code{Surv()} outcome; \code{cases = "likelihood"}; a matchit or weightit object; invreg_set() \cr
+   partitions() \tab \code{scale = "rank"}; cross-fitting; a \code{Surv()} outcome; \code{cases = "likelihood"}; a matchit or weightit object \cr
 }
 
 

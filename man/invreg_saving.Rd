@@ -15,7 +15,7 @@ corrections that it was saved with, in their present form, until
 \section{Fits without rows}{
 
 With \code{keep_rows = FALSE}, a fit is easy to save and share: its size follows the number of
-outcomes, and not of rows. A set from \code{\link[=invreg_set]{invreg_set()}} takes that argument too, and a fit to
+outcomes, and not of rows. A set from \code{\link[=invreg_set]{invreg_set()}} takes that argument too, and the result for
 \code{\link[=partitions]{partitions()}} never keeps rows. Its notes can still name a stratum, or quote a few extreme
 values.
 

@@ -8,19 +8,22 @@ partitions(x, read = NULL)
 }
 \arguments{
 \item{x}{Character vector: the paths of files or folders. Or a list of data frames. Or, with
-\code{read}, any vector or list of keys. Its names, if any, label the partitions.}
+\code{read}, any vector or list of keys. Its names, if any, label the partitions. Or an Arrow dataset
+or a Spark table.}
 
 \item{read}{Function of one key, which returns that partition as a data frame. It runs on a
-worker, so it should open and close any connection itself.}
+worker, so it should open and close any connection itself. If it has an argument \code{columns},
+with no default or \code{NULL}, that is given the names of those that are needed. It is \code{NULL} when
+all are, as in the first read.}
 }
 \value{
-A list of class \code{"invreg_partitions"}. Nothing has been read yet.
+A list of class \code{"invreg_partitions"}.
 }
 \description{
-As the \code{data} of \code{\link[=invreg]{invreg()}}, partitions are read one at a time, several times over, and
-only sums are kept. The result is that of all their rows together, to within rounding.
-They are read by the workers of your \code{future::plan()}, if you have set one, and the result
-does not depend on the workers. \code{vignette("large-data")} shows files, a database and a cluster.
+As the \code{data} of \code{\link[=invreg]{invreg()}} or \code{\link[=invreg_set]{invreg_set()}}, partitions are read one at a time, several times
+over, and only sums are kept. The result is that of all their rows together, to within rounding.
+They can be files, queries, an Arrow dataset or a Spark table. \code{vignette("large-data")} shows
+each, and what it costs.
 }
 \section{Files}{
 \tabular{ll}{
@@ -47,14 +50,43 @@ A column in use is refused if nanoparquet cannot read it exactly: 64-bit values 
 unsigned type's range.
 
 A folder stands for all the files in it and below it, but those whose names begin with
-\code{.} or \verb{_}. A folder's name, such as \code{site=3}, is not a column: a \code{read} function can add it.
+\code{.} or \verb{_}. A folder's name, such as \code{site=3}, is not a column, unless Arrow opens it.
 The files of a Delta Lake, Iceberg, Hudi, Paimon or Spark streaming table can hold rows that the
-table does not. So its folders are refused, and files named from it get a warning.
+table does not. So its folders are refused, and files named from it get a warning. Read it
+through Spark.
+}
+
+\section{Arrow}{
+
+Give the result of \code{arrow::open_dataset()}, after any \code{filter()}, \code{select()} or \code{mutate()} that
+takes each row by itself. Each file is a partition, so must fit in memory. Only the columns in
+use are read. Where folders give columns, \code{partitions()} scans the dataset once for their values,
+and keeps the files that have rows after the filter. Arrow reads on its own threads, in this
+process, whatever your future plan.
+
+This was tried with arrow 25, on local Parquet, CSV and Feather files, and on a local server that
+speaks S3. It was not tried on any cloud's own storage.
+}
+
+\section{Spark}{
+
+Give a table from sparklyr 1.9.6 or later, after any dplyr verbs. For each call, Spark deals the
+columns in use into partitions of about 20 million values, and holds them until the call ends.
+It keeps together the rows of each cluster, and of each stratum if all are that small. Give those
+as plain columns, since a computed one is gathered only by the columns that it comes from. The
+executors run each pass, and need R with arrow and this version of invreg. Allow each task 4 GB.
+Spark tries a failed task again as it is configured to.
+
+This was tried with Spark 3.5.5, on Parquet tables, with two executors on one machine. It was not
+tried on several machines, Spark Connect, Databricks, or a Delta Lake or Iceberg table, though
+Spark offers those as it does any table.
 }
 
 \section{Workers}{
 
-Each needs this version of invreg, and must see any files under the same paths. It is sent the
+Files and queries are read by the workers of your \code{future::plan()}, if you have set one. The
+result does not depend on the workers. Each needs this version of invreg, and must see any files
+under the same paths. Like one of Spark's executors, it is sent the
 objects that your formulas and \code{read} function use, and calls the functions that they would
 call here, whichever packages it has attached. So any \code{library()} call in them is also run
 here. The code is searched without being run, so this misses a name that it builds, as in
@@ -76,7 +108,9 @@ column of nothing but \code{NA} fits any. Text and a factor are different, as ar
 Value labels and codes for missing values must agree, and text must be valid in its encoding.
 \item Each cluster lies within one. So, for corrected inference, does each pair, or any other
 stratum that has a single unit in an arm.
-\item Each gives the same rows every time that it is read, though in any order.
+\item Each gives the same rows every time that it is read, though in any order. What \code{read} or Spark
+computes may differ by rounding, as a database's sums do. So among a million rows, one that
+changes by under a hundred-thousandth of its column's usual size can go unnoticed.
 \item Each row's values come from that row alone. Terms such as \code{poly(x, 2)}, \code{scale(x)} and
 \code{x > median(x)} would mean something else in each partition. Write \code{x + I(x^2)}, or give
 the centre, cut or knots as numbers. Each term is tried on a few rows, alone and beside others.
@@ -97,22 +131,27 @@ a warning says when the partitions leave it in doubt.
 \section{What can be fitted}{
 
 Every design and estimand, with complete or available cases, a linear \code{outcome_model},
-\code{baseline}, \code{per}, \code{received} and \code{frequency}. Ranks, survival times, \code{cases = "likelihood"},
-cross-fitting, other packages' objects and \code{\link[=invreg_set]{invreg_set()}} need all the rows at once,
-and are refused. Design arguments name columns; they cannot be vectors. The fit keeps no rows:
-see \link{invreg_saving}. The warnings about likely slips look at one partition
-at a time, and in Parquet files only at the columns that the call uses. So they cannot see
-that files for each visit hold the same people, who would need \code{clusters}.
+\code{baseline}, \code{per}, \code{received} and \code{frequency}; and any set of those, with up to 5,000 effects.
+Ranks, survival times, \code{cases = "likelihood"}, cross-fitting and other packages' objects need all
+the rows at once, and are refused. Design arguments and \code{by} name columns; they cannot be vectors.
+The result keeps no rows: see \link{invreg_saving}. The warnings about likely slips look at one
+partition at a time, and only at the columns that are read. So they cannot see that files for
+each visit hold the same people, who would need \code{clusters}.
 
 A plain trial takes three passes over the partitions, or four if its arms are unequal enough
 to need the check for skewness. Other designs take more. The printout counts the passes, and
 \code{options(invreg.progress = TRUE)} shows each, as an interactive session does.
-The first partition is read once more, for its columns, as are some that look like copies.
+A set's members share each pass. It takes one more if the first partition lacks an arm or a level
+of \code{by}. That partition is read once or twice more, as are some that look like copies.
 
 Memory depends on the largest partition, and not on their number. Beyond that, each stratum
-has sums of its own, and each cluster takes a few bytes, to check that it lies in one
-partition. With available cases, the residuals of rows with rare patterns of missing values
-are kept, up to ten million values.
+has sums of its own. With available cases, the residuals of rows with rare patterns of missing
+values are kept, up to ten million values. Outside Spark, each cluster takes up to 32 bytes in
+\code{\link[=tempdir]{tempdir()}}, to check that it lies in one partition.
+
+Time is in proportion to the rows. But beside clusters, available cases or \code{frequency}, or on
+Spark, every partition also takes time for all the strata, which tells if they are as many as
+pairs.
 }
 
 \examples{
@@ -126,4 +165,7 @@ unlink(files)
 # Any keys, with a function that reads one
 by_gears <- partitions(3:5, function(gears) mtcars[mtcars$gear == gears, ])
 coef(invreg(cbind(mpg, qsec) ~ am, by_gears))
+
+# Two arms against a control
+tidy(invreg_set(cbind(mpg, qsec) ~ cyl, by_gears, control = 4), contrast = "lift")
 }

@@ -182,6 +182,13 @@ test_that("saved wide fits and sets still give their results", {
   }
 })
 
+test_that("a saved panel whose units are coded as a band still gives its results", {
+  saved <- readRDS(test_path("fixtures", "format-12-absorbed.rds"))
+  expect_equal(tidy(saved$fit), saved$tidy)
+  expect_equal(tidy(saved$fit, contrast = "ratio"), saved$ratios)
+  expect_equal(residuals(saved$fit), saved$residuals)
+})
+
 test_that("saved fits can be plotted", {
   skip_on_cran()
   skip_if_not_installed("ggplot2")
