@@ -41,11 +41,11 @@
 #' A selection such as `starts_with("x")` takes every column that it matches. A column that
 #' earlier ones determine, to within 1e-10 of its variance, is dropped with a warning.
 #'
-#' A model can have 5,000 columns. One factor does not count towards those if each of its levels lies
-#' within a cluster, as a panel's units do, in memory and without `strata`. Past that limit there is
-#' no logit link, likelihood, resampling, ridge test, `dfbeta()` or table of balance. For the usual
-#' two-way fixed effects, add `estimand = "regression"`. Where units start treatment at different
-#' times and its effect varies, that can weight some effects negatively.
+#' A model can have 5,000 columns. One factor does not count if each of its levels lies within a
+#' cluster, as a panel's units do, in memory and without `strata`. Past that limit there is no logit
+#' link, likelihood, resampling, ridge test, `dfbeta()` or plot of balance. For the usual two-way
+#' fixed effects, add `estimand = "regression"`. Where units start treatment at different times and
+#' its effect varies, any such regression can weight some effects negatively.
 #'
 #' `r` replaces this direct adjustment by the three-step one of Zhang, Li and Ding's paper. It needs
 #' `strata`, `covariates` and `estimand = "overlap"`. Its inference is asymptotic, its single

@@ -95,8 +95,8 @@ term_block <- function(frame, rows, name, levels) {
   variables[single] <- lapply(variables[single], function(x) rep(1, length(x)))
   levels[single] <- NULL
   each <- lapply(seq_along(attr(terms, "order")), function(j) {
-    indicators <- if (name == "covariates") code_indicators(variables, levels, terms, j)
-    if (is.null(indicators)) evaluating(code_term(variables, levels, terms, j), name) else indicators
+    banded <- if (name == "covariates") code_indicators(variables, levels, terms, j)
+    if (is.null(banded)) evaluating(code_term(variables, levels, terms, j), name) else banded
   })
   new_block(lapply(each, `[[`, "value"), NULL, unlist(lapply(each, `[[`, "names")))
 }

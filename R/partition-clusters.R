@@ -60,30 +60,32 @@ repeated_clusters <- function(path, unit = 1) {
   if (!file.exists(path)) {
     return(matrix(0, 2, 0))
   }
-  connection <- file(path, "rb")
   pieces <- paste0(path, "-", 1:64)
-  on.exit({
-    close(connection)
-    unlink(c(path, pieces))
-  })
-  next_digests <- function() matrix(readBin(connection, "double", 2 * most_digests), 2)
+  on.exit(unlink(c(path, pieces)))
   if (file.size(path) <= 16 * most_digests || unit > 2^53) {
-    all <- next_digests()
+    all <- matrix(readBin(path, "double", 2 * most_digests), 2)
     return(all[, all[1, ] %in% all[1, duplicated(all[1, ])], drop = FALSE])
   }
-  while (length(some <- next_digests()) > 0) {
-    places <- split(seq_len(ncol(some)), as.integer(some[1, ] %/% unit %% 64) + 1L)
-    for (digit in names(places)) {
-      at <- places[[digit]]
-      register_clusters(pieces[as.integer(digit)], some[1, at], some[2, at])
-    }
-  }
+  deal_digests(path, pieces, unit)
   found <- NULL
   for (piece in pieces) {
     # So many cannot all agree by chance.
     if (NCOL(found) < most_looked_up) found <- cbind(found, repeated_clusters(piece, 64 * unit))
   }
   found
+}
+
+#' @param pieces Character vector: a file for each value of the digit.
+#' @inheritParams repeated_clusters
+#' @noRd
+deal_digests <- function(path, pieces, unit) {
+  connection <- file(path, "rb")
+  on.exit(close(connection))
+  while (length(some <- matrix(readBin(connection, "double", 2 * most_digests), 2)) > 0) {
+    digits <- as.integer(some[1, ] %/% unit %% length(pieces)) + 1L
+    places <- split(seq_along(digits), as_groups(digits, length(pieces)))
+    Map(function(piece, at) register_clusters(piece, some[1, at], some[2, at]), pieces, places)
+  }
 }
 
 #' Refuse a cluster that lies in two partitions. Digests can agree by chance, so are looked up.

@@ -222,7 +222,8 @@ partition_variables <- function(data, job) {
   count <- length(read$slices$rows)
   if (count > 4 * most_columns) {
     abort(
-      "too_wide", sprintf("A set of partitions can have at most %s.", count_of(most_columns, "effect")),
+      "too_wide",
+      sprintf("A set of partitions can have at most %s.", count_of(most_columns, "effect")),
       sprintf("The treatment and `by` have %s.", count_of(count, "combination")),
       "If either is a measurement, cut() it into a few groups."
     )

@@ -49,7 +49,8 @@ replay_partitions <- function(reader, census, inference) {
       reader$collect(job$plan$members$member[m], refuse_member(result, members[[m]]))
     }
     if (is.null(result$unsettled)) {
-      return(list(results = stats::setNames(result$results, names(tasks)), allocations = allocations))
+      names(result$results) <- names(tasks)
+      return(list(results = result$results, allocations = allocations))
     }
     job$questions <- is.null(job$ledger)
     settled[names(result$overall)] <- result$overall

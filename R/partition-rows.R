@@ -186,8 +186,11 @@ replay_partition <- function(data, job) {
   }
   parts <- open_members(conform_columns(columns, job), job)$parts
   if (any(vapply(parts, function(part) length(part$arms$codes), 0) != used)) partition_changed()
-  studies <- lapply(seq_along(parts), function(m) in_member(job, m, member_study(parts[[m]], m, job)))
-  layout <- if (!is.null(job$plan)) lay_out(lapply(parts, `[[`, "rows"), parts[[1]]$variables)$layout
+  studies <- Map(function(part, m) {
+    in_member(job, m, member_study(part, m, job))
+  }, parts, seq_along(parts))
+  rows <- lapply(parts, `[[`, "rows")
+  layout <- if (!is.null(job$plan)) lay_out(rows, parts[[1]]$variables)$layout
   ledger <- list(settled = c(job$ledger$settled, job$own$settled), wanted = job$ledger$wanted)
   result <- core_replay(partition_tasks(studies, layout, job), ledger, core_settings())
   if (!identical(as.character(names(result$unsettled)), job$ledger$wanted)) {

@@ -13,8 +13,8 @@ spark_partitions <- function(x) {
   need_package("arrow", "A Spark table")
   need_package("globals", "A Spark table")
   list(
-    keys = list(NULL), labels = "1 of the Spark table", read = NULL, files = FALSE, engine = "spark",
-    table = x
+    keys = list(NULL), labels = "1 of the Spark table", read = NULL, files = FALSE,
+    engine = "spark", table = x
   )
 }
 
@@ -35,33 +35,15 @@ spark_columns <- function(parts) {
 deal_spark_table <- function(reader, job) {
   table <- sparklyr::spark_dataframe(reader$parts$table)
   connection <- sparklyr::spark_connection(table)
-  columns <- function(names) {
-    lapply(sprintf("`%s`", gsub("`", "``", names, fixed = TRUE)), function(name) {
-      sparklyr::invoke_static(connection, "org.apache.spark.sql.functions", "col", name)
-    })
-  }
   used <- job$uses$columns
-  table <- sparklyr::invoke(table, "select", columns(used))
-  rows <- sparklyr::invoke(table, "count")
+  table <- with_columns(table, "select", used)
   most <- values_in_partition / length(used)
   cores <- sparklyr::invoke(sparklyr::spark_context(connection), "defaultParallelism")
-  count <- as.integer(max(ceiling(rows / most), cores))
-
+  count <- as.integer(max(ceiling(sparklyr::invoke(table, "count") / most), cores))
   groups <- lapply(job$arguments[c("clusters", "strata")], function(x) intersect(all.vars(x), used))
-  grouped <- function(names) sparklyr::invoke(sparklyr::invoke(table, "groupBy", columns(names)), "count")
-  whole_strata <- length(groups$strata) > 0 && {
-    sizes <- sparklyr::invoke(grouped(groups$strata), "toDF", as.list(paste0("c", length(groups$strata):0)))
-    sparklyr::invoke(sparklyr::invoke(sizes, "filter", sprintf("c0 > %.0f", most)), "isEmpty")
-  }
-  if (whole_strata && length(groups$clusters) > 0) {
-    counts <- lapply(list(groups$clusters, unique(unlist(groups))), function(names) {
-      sparklyr::invoke(grouped(names), "count")
-    })
-    whole_strata <- counts[[1]] == counts[[2]]
-  }
-  by <- if (whole_strata) groups$strata else groups$clusters
+  by <- if (can_gather_strata(table, groups, most)) groups$strata else groups$clusters
   table <- if (length(by) > 0) {
-    sparklyr::invoke(table, "repartition", count, columns(by))
+    with_columns(table, "repartition", by, count)
   } else {
     sparklyr::invoke(table, "repartition", count)
   }
@@ -72,6 +54,39 @@ deal_spark_table <- function(reader, job) {
   reader$own <- rep(list(list()), count)
   clusters <- job$arguments$clusters
   is.null(clusters) || is.symbol(if (inherits(clusters, "formula")) clusters[[2]] else clusters)
+}
+
+#' Call one of a table's methods
+#' @param table Spark's own object for it.
+#' @param method String.
+#' @param names Character vector: the columns that are its last argument.
+#' @param ... Its other arguments.
+#' @noRd
+with_columns <- function(table, method, names, ...) {
+  columns <- lapply(sprintf("`%s`", gsub("`", "``", names, fixed = TRUE)), function(name) {
+    sparklyr::invoke(table, "col", name)
+  })
+  sparklyr::invoke(table, method, ..., columns)
+}
+
+#' Whether every stratum fits in a partition, and holds whole clusters
+#' @param groups List of the columns of the `clusters` and of the `strata`.
+#' @param most Number: a partition's rows.
+#' @inheritParams with_columns
+#' @noRd
+can_gather_strata <- function(table, groups, most) {
+  if (length(groups$strata) == 0) {
+    return(FALSE)
+  }
+  sizes <- function(names) {
+    counted <- sparklyr::invoke(with_columns(table, "groupBy", names), "count")
+    sparklyr::invoke(counted, "toDF", as.list(c(paste0("key", seq_along(names)), "size")))
+  }
+  count <- function(x) sparklyr::invoke(x, "count")
+  nested <- length(groups$clusters) == 0 ||
+    count(sizes(groups$clusters)) == count(sizes(unique(unlist(groups))))
+  large <- sparklyr::invoke(sizes(groups$strata), "filter", sprintf("size > %.0f", most))
+  nested && count(large) == 0
 }
 
 #' Free what Spark holds for a call
@@ -93,7 +108,9 @@ visit_on_spark <- function(reader, task, job, numbers, receive, own) {
   # Each executor reads only its own part of this.
   owns <- replace(list(), numbers, lapply(numbers, function(k) serialize(own(k), NULL)))
   shared <- c(reader$needs[c("globals", "packages")], list(task = task, job = job))
-  sent <- list(version = getNamespaceVersion("invreg"), shared = serialize(shared, NULL), owns = owns)
+  sent <- list(
+    version = getNamespaceVersion("invreg"), shared = serialize(shared, NULL), owns = owns
+  )
   views <- basename(tempfile(c("invreg_rows", "invreg_sums")))
   session <- sparklyr::spark_session(sparklyr::spark_connection(table))
   on.exit(for (view in views) {
@@ -151,5 +168,6 @@ run_on_executor <- function(data, sent, index) {
     data[] <- lapply(data, package$computable, NULL)
     result <- list(value = package$run_on_partition(data, own, shared$task, shared$job))
   }
-  data.frame(number = as.integer(index + 1), result = rawToChar(serialize(result, NULL, ascii = NA)))
+  text <- rawToChar(serialize(result, NULL, ascii = NA))
+  data.frame(number = as.integer(index + 1), result = text)
 }

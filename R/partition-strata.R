@@ -15,7 +15,8 @@ with_local_strata <- function(member, m) {
     return(member[names(member) != "places"])
   }
   # With one stratum, the core would take the study to have no others.
-  member$places <- lapply(member$places, function(own) if (length(own) < 2) union(own, 1:2) else own)
+  few <- lengths(member$places) < 2
+  member$places[few] <- lapply(member$places[few], union, 1:2)
   member$census$totals$strata_of <- member$study$totals$strata_of <- m
   member
 }

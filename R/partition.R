@@ -100,9 +100,9 @@
 #' Every design and estimand, with complete or available cases, a linear `outcome_model`,
 #' `baseline`, `per`, `received` and `frequency`; and any set of those, with up to 5,000 effects.
 #' Ranks, survival times, `cases = "likelihood"`, cross-fitting and other packages' objects need all
-#' the rows at once, and are refused. Design arguments and `by` name columns; they cannot be vectors.
-#' The result keeps no rows: see [invreg_saving]. The warnings about likely slips look at one
-#' partition at a time, and only at the columns that are read. So they cannot see that files for
+#' the rows at once, and are refused. Design arguments and `by` name columns; they cannot be
+#' vectors. The result keeps no rows: see [invreg_saving]. The warnings about likely slips look at
+#' one partition at a time, and only at the columns that are read. So they cannot see that files for
 #' each visit hold the same people, who would need `clusters`.
 #'
 #' A plain trial takes three passes over the partitions, or four if its arms are unequal enough
@@ -121,8 +121,8 @@
 #' pairs.
 #'
 #' @param x Character vector: the paths of files or folders. Or a list of data frames. Or, with
-#'   `read`, any vector or list of keys. Its names, if any, label the partitions. Or an Arrow dataset
-#'   or a Spark table.
+#'   `read`, any vector or list of keys. Its names, if any, label the partitions. Or an Arrow
+#'   dataset or a Spark table.
 #' @param read Function of one key, which returns that partition as a data frame. It runs on a
 #'   worker, so it should open and close any connection itself. If it has an argument `columns`,
 #'   with no default or `NULL`, that is given the names of those that are needed. It is `NULL` when
@@ -146,11 +146,18 @@
 #' @export
 partitions <- function(x, read = NULL) {
   arrow <- inherits(x, c("ArrowObject", "arrow_dplyr_query"))
-  if (arrow || inherits(x, "tbl_spark")) {
-    if (!is.null(read)) conflict("An Arrow dataset or a Spark table reads itself. Leave out `read`.")
-    parts <- if (arrow) arrow_partitions(x) else spark_partitions(x)
-    return(structure(parts, class = "invreg_partitions"))
+  engine <- if (arrow) arrow_partitions else if (inherits(x, "tbl_spark")) spark_partitions
+  if (!is.null(engine) && !is.null(read)) {
+    conflict("An Arrow dataset or a Spark table reads itself.", "Leave out `read`.")
   }
+  parts <- if (is.null(engine)) keyed_partitions(x, read) else engine(x)
+  structure(parts, class = "invreg_partitions")
+}
+
+#' @inheritParams check_keys
+#' @return List with the fields of `partitions()`.
+#' @noRd
+keyed_partitions <- function(x, read) {
   check_keys(x, read)
   if (is.factor(x)) x <- stats::setNames(as.character(x), names(x))
   files <- is.null(read) && is.character(x)
@@ -163,9 +170,7 @@ partitions <- function(x, read = NULL) {
       sprintf("Repeated: %s.", listing(unique(labels[duplicated(keys)]), ""))
     )
   }
-  structure(
-    list(keys = keys, labels = labels, read = read, files = files), class = "invreg_partitions"
-  )
+  list(keys = keys, labels = labels, read = read, files = files)
 }
 
 #' @export

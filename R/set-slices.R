@@ -75,7 +75,8 @@ merge_slices <- function(each, labels, request) {
       return(join_values(parts))
     }
     with_levels(join_values(parts), if (j == 1) {
-      merge_arms(factors, is.symbol(term), names(all$values)[1], c(request$control, request$treated))
+      chosen <- c(request$control, request$treated)
+      merge_arms(factors, is.symbol(term), names(all$values)[1], chosen)
     } else {
       common_factor(factors, is.symbol(term))
     })

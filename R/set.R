@@ -115,7 +115,7 @@ invreg_set <- function(formula, data = NULL, ..., control = NULL, by = NULL, fam
       read_members(request, grouping, arguments, scope, first, collect)
     })
     made <- fit_members(found, request$options$inference, collect)
-    if (!is.null(made$plan$cuts)) made <- cut_families(made$fits, made$plan, names(request$families))
+    if (!is.null(made$plan$cuts)) made <- cut_families(made$fits, made$plan, names(families))
     set <- new_set(made$fits, made$plan, call, made$joined)
     if (request$keep_rows) set else without_rows(set)
   })

@@ -31,8 +31,10 @@ check_width <- function(widths) {
 #' @noRd
 check_adjustment_width <- function(study, frame, rows, covariates, confounders) {
   largest <- which.max(covariates)
-  absorbing <- sum(covariates, confounders) > most_columns && length(study$cluster) > 0 &&
-    is.null(study$stratum) && is.null(study$totals) && length(largest) > 0
+  absorbing <- all(
+    sum(covariates, confounders) > most_columns, length(largest) > 0, length(study$cluster) > 0,
+    is.null(study$stratum), is.null(study$totals)
+  )
   x <- if (absorbing) frame[attr(attr(frame, "terms"), "factors")[, largest] > 0]
   if (length(x) == 1 && !is.numeric(x[[1]])) {
     crossed <- group_codes(list(take_rows(x[[1]], rows), study$cluster), NULL)

@@ -1,4 +1,4 @@
-# Prints what a scorecard costs on each engine. inst/scripts/engines.sh installs them, and runs this:
+# Prints what a scorecard costs on each engine. This installs them, and runs it:
 #   bash inst/scripts/engines.sh FOLDER bench
 
 source("inst/bench/measure.R")
@@ -11,8 +11,9 @@ set.seed(1)
 #' @param open Function of a folder, which gives the argument of `partitions()`.
 engine_row <- function(engine, open) {
   found <- vapply(folders[c(1, 1:2)], function(folder) {
-    seconds <- system.time(set <- invreg_set(. ~ arm, partitions(open(folder)), control = "control"))
-    c(seconds = seconds[["elapsed"]], rows = nobs(set), passes = set$fits[[1]]$partitions[["passes"]])
+    x <- open(folder)
+    times <- system.time(set <- invreg_set(. ~ arm, partitions(x), control = "control"))
+    c(seconds = times[["elapsed"]], rows = nobs(set), set$fits[[1]]$partitions["passes"])
   }, numeric(3))[, -1]
   each <- diff(found["seconds", ]) / diff(found["rows", ] * found["passes", ])
   data.frame(
@@ -24,7 +25,8 @@ engine_row <- function(engine, open) {
 folders <- vapply(c(3, 16), write_scorecard, "", rows = 2.5e5, write = arrow::write_parquet)
 settings <- sparklyr::spark_config()
 settings[c("spark.executor.memory", "spark.driver.host")] <- list("4g", "127.0.0.1")
-spark <- withr::with_dir(tempdir(), sparklyr::spark_connect("local-cluster[2,1,4096]", config = settings))
+master <- "local-cluster[2,1,4096]"
+spark <- withr::with_dir(tempdir(), sparklyr::spark_connect(master, config = settings))
 results <- rbind(
   engine_row("Parquet files", identity), engine_row("An Arrow dataset", arrow::open_dataset),
   engine_row("A Spark table", function(folder) {

@@ -103,9 +103,10 @@ scorecard_rows <- function() {
     invreg::tidy(set, contrast = "lift")
     set$fits[[1]]
   }))
+  memory <- c(found[["memory"]], 1000)
   rbind(
     beside_reading("Time, a scorecard", found, 3),
-    at_most("Memory, a scorecard", "its limit", c(found[["memory"]], 1000), "times as much", 1, "MB")
+    at_most("Memory, a scorecard", "its limit", memory, "times as much", 1, "MB")
   )
 }
 
@@ -116,17 +117,17 @@ group_rows <- function() {
     d <- simulate_trial(1e4, 10, 5e3, "strata")
     replace(d, "g", d["g"] + 1e4 * k)
   })
-  fit <- function(count) function() invreg::invreg(. ~ z, invreg::partitions(pairs[seq_len(count)]), strata = ~g)
+  fit <- function(count) invreg::invreg(. ~ z, invreg::partitions(pairs[1:count]), strata = ~g)
+  seconds <- paired_times(function() fit(80), function() fit(8), 5) / 1000
   users <- function(k) {
     set.seed(k)
     data.frame(g = 1e6 * k + 1:5e5, z = 0:1, a = stats::rnorm(5e5), b = stats::rnorm(5e5))
   }
-  main <- vapply(c(200, 20), function(count) {
-    measure_fit(seq_len(count), users, 2, quote(invreg::invreg(. ~ z, parts, clusters = ~g)))[["main"]]
-  }, 0)
+  clustered <- quote(invreg::invreg(. ~ z, parts, clusters = ~g))
+  main <- vapply(c(200, 20), function(count) measure_fit(1:count, users, 2, clustered)[["main"]], 0)
   tenth <- "a tenth of the partitions"
   rbind(
-    at_most("Time, pairs", tenth, paired_times(fit(80), fit(8), 5) / 1000, "times as long", 12, "s"),
+    at_most("Time, pairs", tenth, seconds, "times as long", 12, "s"),
     at_most("Memory of the main process, clusters", tenth, main, "times as much", 1.05, "MB")
   )
 }

@@ -241,7 +241,8 @@ ranks <- function() {
   d <- simulate_trial(1e6, 10)
   faster(
     "Fit and summary on ranks, n = 1,000,000, L = 10", "frank on the columns", 1,
-    function() summary(invreg(. ~ z, d, scale = "rank")), function() lapply(d[-1], data.table::frank)
+    function() summary(invreg(. ~ z, d, scale = "rank")),
+    function() lapply(d[-1], data.table::frank)
   )
 }
 
@@ -261,10 +262,9 @@ fixed_effects <- function(units) {
   d <- simulate_trial(3 * units, 3)
   d[c("time", "unit")] <- expand.grid(1:3, seq_len(units))
   d$z <- as.integer(d$time >= sample(2:4, units, TRUE)[d$unit])
+  effects <- ~ factor(unit) + factor(time)
   times <- paired_times(
-    function() {
-      summary(invreg(y1 + y2 + y3 ~ z, d, covariates = ~ factor(unit) + factor(time), clusters = ~unit))
-    },
+    function() summary(invreg(y1 + y2 + y3 ~ z, d, covariates = effects, clusters = ~unit)),
     function() summary(fixest::feols(c(y1, y2, y3) ~ z | unit + time, d, cluster = ~unit)), 9
   )
   table_row(

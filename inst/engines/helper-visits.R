@@ -19,7 +19,8 @@ visits <- withr::with_seed(1, local({
 scorecard <- function(data, ...) {
   suppressWarnings(classes = "invreg_warning", invreg_set(
     spend + clicks + log(`load time`) ~ arm, data,
-    control = "old", clusters = user, per = c(clicks = "views"), baseline = c(spend = "before"), ...
+    control = "old", clusters = ~user, per = c(clicks = "views"), baseline = c(spend = "before"),
+    ...
   ))
 }
 

@@ -1,13 +1,14 @@
-write_visits <- function(..., env = parent.frame()) {
+write_visits <- function(..., data = visits, env = parent.frame()) {
   folder <- withr::local_tempdir(.local_envir = env)
-  arrow::write_dataset(visits, folder, ...)
+  arrow::write_dataset(data, folder, ...)
   folder
 }
 
 test_that("a hive dataset gives its folders' columns, with escapes and missing values", {
   dataset <- arrow::open_dataset(write_visits(partitioning = c("region", "shard")))
-  expect_same_results(scorecard(partitions(dataset), by = region), scorecard(visits, by = region))
-  expect_same_results(two_arms(partitions(dataset), strata = shard), two_arms(visits, strata = shard))
+  parts <- partitions(dataset)
+  expect_same_results(scorecard(parts, by = region), scorecard(visits, by = region))
+  expect_same_results(two_arms(parts, strata = shard), two_arms(visits, strata = shard))
 })
 
 test_that("so do unnamed folders, other formats, and a folder with no columns", {

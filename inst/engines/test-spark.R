@@ -24,7 +24,7 @@ test_that("Spark brings each cluster's rows together, for a whole scorecard", {
 
 test_that("and each pair's, after a filter, with arrow attached", {
   withr::local_package("arrow")
-  pairs <- transform(visits[1:30000, ], pair = rep(1:15000, 2), arm = rep(c("old", "red"), each = 15000))
+  pairs <- transform(visits[1:30000, ], pair = 1:15000, arm = rep(c("old", "red"), each = 15000))
   kept <- function(x) dplyr::filter(x, .data$pair > 100)
   expect_same_results(
     two_arms(partitions(kept(on_spark(pairs))), strata = pair), two_arms(kept(pairs), strata = pair)
@@ -38,15 +38,17 @@ test_that("a task that dies is tried again, and one that always dies gives no re
     x
   }
   fit <- function(always) {
-    suppressWarnings(invreg(cbind(spend = dying(spend, always), clicks) ~ arm == "red", partitions(table)))
+    formula <- cbind(spend = dying(spend, always), clicks) ~ arm == "red"
+    suppressWarnings(invreg(formula, partitions(table)))
   }
   expect_same_results(fit(FALSE), two_arms(visits))
   expect_true(dir.exists(marker))
   expect_error(fit(TRUE), "No partial result", class = "invreg_error_worker")
 })
 
-test_that("an executor's errors and warnings come back, and most partitions can be empty", {
-  expect_error(invreg(log(spend) ~ arm == "red", partitions(table)), class = "invreg_error_infinite")
+test_that("an executor's errors come back, and most partitions can be empty", {
+  parts <- partitions(table)
+  expect_error(invreg(log(spend) ~ arm == "red", parts), class = "invreg_error_infinite")
   few <- transform(visits[1:200, ], site = 1L)
   expect_same_results(two_arms(partitions(on_spark(few)), strata = site), two_arms(few))
 })

@@ -29,9 +29,10 @@ test_that("absorbing the units gives all that their indicators give", {
     ))
   }
   for (options in list(
-    alist(clusters = unit), alist(clusters = state, weights = f), alist(clusters = unit, scale = "rank"),
+    alist(clusters = unit), alist(clusters = state, weights = f),
+    alist(clusters = unit, scale = "rank"), alist(clusters = unit, propensity = 0.4),
     alist(clusters = unit, estimand = "regression"), alist(clusters = state, estimand = "att"),
-    alist(clusters = unit, estimand = "overlap", propensity = ~x), alist(clusters = unit, propensity = 0.4),
+    alist(clusters = unit, estimand = "overlap", propensity = ~x),
     alist(clusters = unit, inference = "asymptotic"), alist(clusters = unit, per = c(b = "views")),
     alist(clusters = state, baseline = c(a = "f")), alist(clusters = unit, cases = "available")
   )) {
@@ -49,7 +50,8 @@ test_that("absorbing the units gives all that their indicators give", {
 test_that("the effects are lm's, with clubSandwich's errors", {
   skip_if_not_installed("clubSandwich")
   fit <- invreg(
-    a + c ~ z, d, covariates = ~ factor(unit) + factor(time), clusters = state, estimand = "regression"
+    a + c ~ z, d,
+    covariates = ~ factor(unit) + factor(time), clusters = state, estimand = "regression"
   )
   model <- lm(a ~ z + factor(unit) + factor(time), d)
   expected <- clubSandwich::coef_test(model, "CR2", cluster = d$state, coefs = "z")
@@ -87,7 +89,8 @@ test_that("a covariate that the units determine is the one that is named", {
 test_that("units past the limit on columns are fitted, and what needs their columns says so", {
   withr::local_seed(3)
   large <- panel(6000)
-  fit_large <- function(...) invreg(a + c ~ z, large, covariates = ~ factor(unit) + factor(time), ...)
+  effects <- ~ factor(unit) + factor(time)
+  fit_large <- function(...) invreg(a + c ~ z, large, covariates = effects, ...)
   fit <- fit_large(clusters = unit, estimand = "regression")
   within <- function(x) x - ave(x, large$unit) - ave(x, large$time) + mean(x)
   expect_equal(coef(fit)[["a"]], coef(lm(within(a) ~ within(z), large))[[2]])
@@ -108,5 +111,6 @@ test_that("a factor that crosses the clusters keeps its columns, as it does on p
     vcov(invreg(a + c ~ z, d, covariates = ~ factor(unit), clusters = seq_along(z) %% 40)),
     vcov(invreg(a + c ~ z, d, covariates = ~indicators, clusters = seq_along(z) %% 40))
   )
-  expect_as_in_memory(split(d, d$state %% 3), d, alist(covariates = ~ factor(unit), clusters = state))
+  options <- alist(covariates = ~ factor(unit), clusters = state)
+  expect_as_in_memory(split(d, d$state %% 3), d, options)
 })

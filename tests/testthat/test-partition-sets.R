@@ -101,7 +101,7 @@ test_that("all the members share each pass, and the set keeps no rows", {
     reads[site] <<- reads[site] + 1
     d[d$site == site, ]
   }
-  suppressWarnings(invreg(a + b + c ~ arm, partitions(1:4, read), subset = arm %in% c("old", "red")))
+  suppressWarnings(invreg(a + b ~ arm, partitions(1:4, read), subset = arm %in% c("old", "red")))
   alone <- reads
   reads[] <- 0
   set <- set_with(partitions(1:4, read), alist(by = week))
@@ -109,7 +109,8 @@ test_that("all the members share each pass, and the set keeps no rows", {
   expect_output(print(set), sprintf("4 partitions, in %d passes", reads[2]))
   expect_named(set, names(set_with(d, alist(by = week, keep_rows = FALSE))))
   expect_null(set$layout)
-  expect_equal(coef(suppressWarnings(eval(set$fits[[2]]$call, list(data = d)))), coef(set$fits[[2]]))
+  member <- set$fits[[2]]
+  expect_equal(coef(suppressWarnings(eval(member$call, list(data = d)))), coef(member))
 })
 
 test_that("a family's call has its own outcomes and baselines", {

@@ -3,14 +3,13 @@
 small_strata <- function(sizes) {
   block <- rep(seq_along(sizes), sizes)
   n <- length(block)
-  d <- data.frame(
-    block, z = c(unlist(lapply(sizes, function(size) sample(c(0, 1, rbinom(size - 2, 1, 0.2)))))),
-    x = rnorm(n), f = runif(n, 0.2, 3), took = rbinom(n, 1, 0.8), views = 1 + rpois(n, 3)
-  )
+  z <- unlist(lapply(sizes, function(size) sample(c(0, 1, rbinom(size - 2, 1, 0.2)))))
+  x <- rnorm(n)
   level <- rnorm(length(sizes), 5)[block]
-  transform(
-    d, a = exp(level / 3 + x / 2 + rnorm(n) / 2), b = rbinom(n, 1, 0.2 + z / 5),
-    c = level + rexp(n) * (1 + z), took = took * z
+  data.frame(
+    block, z, x, f = runif(n, 0.2, 3), took = z * rbinom(n, 1, 0.8), views = 1 + rpois(n, 3),
+    a = exp(level / 3 + x / 2 + rnorm(n) / 2), b = rbinom(n, 1, 0.2 + z / 5),
+    c = level + rexp(n) * (1 + z)
   )
 }
 
