@@ -137,7 +137,14 @@ recoded_terms <- function(refit, fit) {
 #' @noRd
 term_columns <- function(block, at, contrasts) {
   wanted <- contrasts | !grepl("([.][LQC]|\\^[0-9]+)(:|$)", block$names)
-  lapply(flagged_columns(block, wanted), function(x) as.double(take_rows(x, block$rows)[at]))
+  banded <- vapply(block$values, is_banded, NA)
+  wanted <- wanted & !rep(banded, value_widths(block$values))
+  # Such a factor is compared by how it groups the rows.
+  groups <- lapply(block$values[banded], function(x) group_codes(list(x$codes), at))
+  c(
+    lapply(flagged_columns(block, wanted), function(x) as.double(take_rows(x, block$rows)[at])),
+    stats::setNames(groups, vapply(block$values[banded], `[[`, "", "label"))
+  )
 }
 
 #' The names, quoted, under which two lists hold different values

@@ -43,9 +43,9 @@
 #'
 #' A model can have 5,000 columns. One factor does not count if each of its levels lies within a
 #' cluster, as a panel's units do, in memory and without `strata`. Past that limit there is no logit
-#' link, likelihood, resampling, ridge test, `dfbeta()` or plot of balance. For the usual two-way
-#' fixed effects, add `estimand = "regression"`. Where units start treatment at different times and
-#' its effect varies, any such regression can weight some effects negatively.
+#' link, likelihood, resampling, ridge test, `dfbeta()`, `model.frame()` or plot of balance. For the
+#' usual two-way fixed effects, add `estimand = "regression"`. Where units start treatment at
+#' different times and its effect varies, any such regression can weight some effects negatively.
 #'
 #' `r` replaces this direct adjustment by the three-step one of Zhang, Li and Ding's paper. It needs
 #' `strata`, `covariates` and `estimand = "overlap"`. Its inference is asymptotic, its single
@@ -54,7 +54,9 @@
 #' @section Least squares:
 #' With `estimand = "regression"`, each effect is the treatment's coefficient in
 #' `lm(y ~ treatment + covariates + factor(strata))`, with any sampling `weights` and no others.
-#' Standard errors are HC2, or CR2 with `clusters`, as in `estimatr::lm_robust()`. Without clusters
+#' Standard errors are HC2, or CR2 with `clusters`, as in `estimatr::lm_robust()`. But where
+#' weights vary within clusters that have their own intercepts, that function's are too small, and
+#' these are usually larger. Without clusters
 #' the degrees of freedom are of Welch's kind, and not the residual ones, so p-values can differ
 #' from that function's. Asymptotic errors are HC0 or CR0, which are too small with tiny strata.
 #'

@@ -42,6 +42,9 @@ read_data <- function(request, read) {
   }
   if (!inherits(request$data, "mids")) {
     check_not_imputation_list(request$data)
+    if (inherits(request$data, c(arrow_classes, "tbl_spark"))) {
+      abort("argument", "Arrow's and Spark's data must be given as partitions(data), or collected.")
+    }
     return(list(read_one(request$data)))
   }
   check_pairs(c(chosen_options(request$options), imputed = TRUE))

@@ -160,9 +160,11 @@ code_indicators <- function(variables, levels, terms, j) {
   count <- nlevels(like)
   if (count > most_tabled && is.null(attr(like, "contrasts"))) {
     codes <- as.integer(unclass(with_levels(variables[[name]], like)))
+    band <- replace(numeric(2 * count - 1), count, 1)
+    label <- attr(terms, "term.labels")[j]
     list(
-      value = list(codes = codes, table = replace(numeric(2 * count - 1), count, 1), times = NULL),
-      names = paste0(attr(terms, "term.labels")[j], levels(like)[-1])
+      value = list(codes = codes, table = band, times = NULL, label = label),
+      names = paste0(label, levels(like)[-1])
     )
   }
 }

@@ -57,7 +57,8 @@ plain_identifiers <- function(x) {
     first <- !duplicated(seconds) & !is.na(seconds)
     labels <- make.unique(format(x[first]), " #")
     codes <- match(seconds, seconds[first])
-    return(structure(codes, levels = labels, seconds = seconds[first], class = "factor"))
+    times <- .POSIXct(seconds[first], c(attr(x, "tzone"), "")[1])
+    return(structure(codes, levels = labels, times = times, class = "factor"))
   }
   if (inherits(x, "Date")) as.character(x) else plain_values(x)
 }

@@ -1,6 +1,8 @@
 # Partitions that are the files of an Arrow dataset. Arrow's objects cannot be sent to a worker, so
 # they are read here, on Arrow's own threads.
 
+arrow_classes <- c("ArrowObject", "arrow_dplyr_query")
+
 # What a query has if it takes each row by itself.
 row_wise_parts <- c(
   ".data", "selected_columns", "filtered_rows", "group_by_vars", "drop_empty_groups",
@@ -33,8 +35,8 @@ as_arrow_query <- function(x) {
   if (!inherits(parts$.data, "FileSystemDataset") || !all(names(parts) %in% row_wise_parts)) {
     abort(
       "partition", "Arrow's data must come from open_dataset(), and be taken a row at a time.",
-      "filter(), select() and mutate() can do that. A join, a summary, a union or head() cannot.",
-      "Save the result with arrow::write_dataset(), or collect() it if it fits in memory."
+      "These are in memory, or have a join, a union, head(), or a summary such as mean().",
+      "Save the result with arrow::write_dataset(), or collect() it for a data frame."
     )
   }
   list(dataset = parts$.data, columns = parts$selected_columns, filter = parts$filtered_rows)
@@ -55,6 +57,16 @@ open_arrow_file <- function(dataset, path, schema = NULL) {
   arrow::dataset_factory(path, dataset$filesystem, dataset$format)$Finish(schema)
 }
 
+#' The columns that some files' folders name, or that the first file lacks
+#' @param paths,names Character vectors: the files, and the columns in question.
+#' @inheritParams open_arrow_file
+#' @noRd
+given_by_folders <- function(dataset, paths, names) {
+  folders <- unlist(strsplit(unique(dirname(paths)), "/", fixed = TRUE))
+  stored <- if (length(names) > 0) names(open_arrow_file(dataset, paths[1])$schema)
+  names[paste0(names, "=") %in% sub("=.*", "=", folders) | !names %in% stored]
+}
+
 #' The files to read, each with its `path` and the `values` that its folders give
 #'
 #' Only a scan shows what Arrow makes of the folders. It skips the files that a filter rules out.
@@ -63,11 +75,8 @@ open_arrow_file <- function(dataset, path, schema = NULL) {
 arrow_files <- function(query) {
   dataset <- query$dataset
   paths <- dataset$files
-  names <- names(dataset$schema)
-  stored <- if (length(paths) > 0) names(open_arrow_file(dataset, paths[1])$schema)
-  folders <- unlist(strsplit(unique(dirname(paths)), "/", fixed = TRUE))
-  given <- names[!names %in% stored | paste0(names, "=") %in% sub("=.*", "=", folders)]
-  if (length(given) == 0 || length(paths) == 0) {
+  given <- if (length(paths) > 0) given_by_folders(dataset, paths, names(dataset$schema))
+  if (length(given) == 0) {
     return(lapply(paths, function(path) list(path = path)))
   }
   need_package("dplyr", "An Arrow dataset whose folders give columns")
@@ -101,9 +110,7 @@ read_arrow_file <- function(query, file, columns) {
     })
     fields <- arrow_fields(unique(unlist(uses)))
     given <- intersect(names(fields), names(file$values))
-    if (length(given) > 0) {
-      given <- setdiff(given, names(open_arrow_file(query$dataset, file$path)$schema))
-    }
+    given <- given_by_folders(query$dataset, file$path, given)
     fields[given] <- lapply(given, function(name) {
       arrow::Expression$scalar(arrow::Scalar$create(file$values[[name]], schema[[name]]$type))
     })

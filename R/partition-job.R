@@ -105,6 +105,9 @@ partition_argument <- function(name, frame, request, scope) {
     quoted <- unquote_argument(argument, name, scope, -1)
     return(if (name == "propensity") as.name(quoted$variables) else quoted$value)
   }
+  if (is.function(value) && is.symbol(written)) {
+    abort("variable", sprintf("`%s` must be a column, and is only a function.", label_of(written)))
+  }
   check_from_columns(value, name)
   value
 }

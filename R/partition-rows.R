@@ -168,7 +168,8 @@ variables_template <- function(variables) {
   }
   template$arguments <- lapply(variables$arguments, function(x) list(label = x$label))
   # A column can vary between the partitions, though not within this one.
-  template$remarks <- c(variables$remarks, note_filters(variables, function(name) TRUE))
+  varies <- function(name) !name %in% variables$arguments$subset$by
+  template$remarks <- c(variables$remarks, note_filters(variables, varies))
   template
 }
 

@@ -41,7 +41,7 @@ deal_spark_table <- function(reader, job) {
   cores <- sparklyr::invoke(sparklyr::spark_context(connection), "defaultParallelism")
   count <- as.integer(max(ceiling(sparklyr::invoke(table, "count") / most), cores))
   groups <- lapply(job$arguments[c("clusters", "strata")], function(x) intersect(all.vars(x), used))
-  by <- if (can_gather_strata(table, groups, most)) groups$strata else groups$clusters
+  by <- if (can_gather_strata(table, groups, most / 10)) groups$strata else groups$clusters
   table <- if (length(by) > 0) {
     with_columns(table, "repartition", by, count)
   } else {
@@ -69,9 +69,9 @@ with_columns <- function(table, method, names, ...) {
   sparklyr::invoke(table, method, ..., columns)
 }
 
-#' Whether every stratum fits in a partition, and holds whole clusters
+#' Whether every stratum is small, and holds whole clusters
 #' @param groups List of the columns of the `clusters` and of the `strata`.
-#' @param most Number: a partition's rows.
+#' @param most Number: the rows of a small one.
 #' @inheritParams with_columns
 #' @noRd
 can_gather_strata <- function(table, groups, most) {

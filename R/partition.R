@@ -46,10 +46,11 @@
 #' @section Spark:
 #' Give a table from sparklyr 1.9.6 or later, after any dplyr verbs. For each call, Spark deals the
 #' columns in use into partitions of about 20 million values, and holds them until the call ends.
-#' It keeps together the rows of each cluster, and of each stratum if all are that small. Give those
-#' as plain columns, since a computed one is gathered only by the columns that it comes from. The
-#' executors run each pass, and need R with arrow and this version of invreg. Allow each task 4 GB.
-#' Spark tries a failed task again as it is configured to.
+#' It keeps together the rows of each cluster, and of each stratum if all are under a tenth of that
+#' size and no cluster crosses them. Give those as plain columns, since a computed one is gathered
+#' only by the columns that it comes from. Rows with no cluster all go to one partition, so filter
+#' them out if they are many. The executors run each pass, and need R with arrow and this version of
+#' invreg. Allow each task 4 GB. Spark tries a failed task again as it is configured to.
 #'
 #' This was tried with Spark 3.5.5, on Parquet tables, with two executors on one machine. It was not
 #' tried on several machines, Spark Connect, Databricks, or a Delta Lake or Iceberg table, though
@@ -145,7 +146,7 @@
 #' tidy(invreg_set(cbind(mpg, qsec) ~ cyl, by_gears, control = 4), contrast = "lift")
 #' @export
 partitions <- function(x, read = NULL) {
-  arrow <- inherits(x, c("ArrowObject", "arrow_dplyr_query"))
+  arrow <- inherits(x, arrow_classes)
   engine <- if (arrow) arrow_partitions else if (inherits(x, "tbl_spark")) spark_partitions
   if (!is.null(engine) && !is.null(read)) {
     conflict("An Arrow dataset or a Spark table reads itself.", "Leave out `read`.")

@@ -108,7 +108,7 @@ check_arms_design <- function(request, slices, arms) {
 #'   level's `conditions`.
 #' @noRd
 read_subgroups <- function(slices) {
-  columns <- slices$values[-1]
+  columns <- lapply(slices$values[-1], plain_identifiers)
   if (length(columns) == 0) {
     codes <- rep(1L, length(slices$rows))
     return(list(labels = NA, conditions = function(subgroup) NULL, codes = codes))

@@ -12,14 +12,19 @@
 read_slices <- function(request, by, arguments, scope) {
   # A member's own `subset` names these variables, which keeps them out of `.`.
   quoted <- is.character(by$value) && all(by$value %in% names(scope$columns))
-  arguments$subset$variables <- c(arguments$subset$variables, by$variables, if (quoted) by$value)
+  arguments$subset$by <- c(by$variables, if (quoted) by$value)
+  arguments$subset$variables <- c(arguments$subset$variables, arguments$subset$by)
   families <- read_families(request, arguments, scope)
   variables <- families[[1]]
   by <- read_by(by, variables, scope)
   columns <- c(name_each(list(variables$treatment), variables$name), by$columns)
   groups <- number_groups(columns, variables$subset)
   count <- length(groups$firsts)
-  take <- if (isTRUE(scope$partial)) take_shared else take_labelled
+  # The label of a time depends on the others, so it waits for all the partitions.
+  take <- function(x, at) {
+    times <- if (isTRUE(scope$partial)) attr(x, "times")
+    if (is.null(times)) take_labelled(x, at) else times[x[at]]
+  }
   known <- take_rows(variables$known, variables$subset)
   slices <- list(
     values = lapply(columns, take, row_numbers(groups$firsts, variables$subset)),
@@ -72,7 +77,9 @@ merge_slices <- function(each, labels, request) {
     parts <- lapply(each, function(one) one$values[[j]])
     factors <- Filter(is.factor, parts)
     if (length(factors) == 0) {
-      return(join_values(parts))
+      times <- Find(function(x) inherits(x, "POSIXct"), parts)
+      joined <- join_values(parts)
+      return(if (is.null(times)) joined else .POSIXct(joined, attr(times, "tzone")))
     }
     with_levels(join_values(parts), if (j == 1) {
       chosen <- c(request$control, request$treated)

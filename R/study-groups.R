@@ -42,22 +42,14 @@ distinct_groups <- function(columns, rows) {
   }
   groups <- number_groups(columns, rows)
   values <- lapply(unname(columns), function(x) {
-    values <- take_shared(x, row_numbers(groups$firsts, rows))
-    if (is.factor(values)) as.character(values) else values
+    values <- take_labelled(x, row_numbers(groups$firsts, rows))
+    seconds <- as.double(attr(x, "times"))
+    if (length(seconds) > 0) {
+      return(structure(seconds[values], labels = stats::setNames(seconds, levels(x))))
+    }
+    if (is.factor(x)) as.character(values) else values
   })
   list(codes = groups$codes, values = values)
-}
-
-#' Like `take_labelled()`, but times are their seconds, as their labels depend on the other rows
-#' @inheritParams take_labelled
-#' @noRd
-take_shared <- function(x, at) {
-  values <- take_labelled(x, at)
-  seconds <- attr(x, "seconds")
-  if (is.null(seconds)) {
-    return(values)
-  }
-  structure(seconds[values], labels = stats::setNames(seconds, levels(x)))
 }
 
 #' Like `match()`, for groups

@@ -216,6 +216,7 @@ block_columns <- function(block, places) {
   columns <- unname(block$values[sources])
   wide <- which(vapply(columns, is.matrix, NA))
   coded <- which(vapply(columns, is.list, NA))
+  if (sum(vapply(columns[coded], is_banded, NA)) > most_columns) refuse_levels()
   columns[wide] <- lapply(wide, function(k) columns[[k]][, within[k]])
   columns[coded] <- lapply(coded, function(k) written_out(columns[[k]], within[k])[, 1])
   columns

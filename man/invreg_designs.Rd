@@ -51,11 +51,11 @@ larger arm count for more, so its effects differ when the arms are unequal. For 
 A selection such as \code{starts_with("x")} takes every column that it matches. A column that
 earlier ones determine, to within 1e-10 of its variance, is dropped with a warning.
 
-A model can have 5,000 columns. One factor does not count towards those if each of its levels lies
-within a cluster, as a panel's units do, in memory and without \code{strata}. Past that limit there is
-no logit link, likelihood, resampling, ridge test, \code{dfbeta()} or table of balance. For the usual
-two-way fixed effects, add \code{estimand = "regression"}. Where units start treatment at different
-times and its effect varies, that can weight some effects negatively.
+A model can have 5,000 columns. One factor does not count if each of its levels lies within a
+cluster, as a panel's units do, in memory and without \code{strata}. Past that limit there is no logit
+link, likelihood, resampling, ridge test, \code{dfbeta()}, \code{model.frame()} or plot of balance. For the
+usual two-way fixed effects, add \code{estimand = "regression"}. Where units start treatment at
+different times and its effect varies, any such regression can weight some effects negatively.
 
 \code{r} replaces this direct adjustment by the three-step one of Zhang, Li and Ding's paper. It needs
 \code{strata}, \code{covariates} and \code{estimand = "overlap"}. Its inference is asymptotic, its single
@@ -66,7 +66,9 @@ effects are unadjusted, and its composite can be negative.
 
 With \code{estimand = "regression"}, each effect is the treatment's coefficient in
 \code{lm(y ~ treatment + covariates + factor(strata))}, with any sampling \code{weights} and no others.
-Standard errors are HC2, or CR2 with \code{clusters}, as in \code{estimatr::lm_robust()}. Without clusters
+Standard errors are HC2, or CR2 with \code{clusters}, as in \code{estimatr::lm_robust()}. But where
+weights vary within clusters that have their own intercepts, that function's are too small, and
+these are usually larger. Without clusters
 the degrees of freedom are of Welch's kind, and not the residual ones, so p-values can differ
 from that function's. Asymptotic errors are HC0 or CR0, which are too small with tiny strata.
 

@@ -8,8 +8,8 @@ partitions(x, read = NULL)
 }
 \arguments{
 \item{x}{Character vector: the paths of files or folders. Or a list of data frames. Or, with
-\code{read}, any vector or list of keys. Its names, if any, label the partitions. Or an Arrow dataset
-or a Spark table.}
+\code{read}, any vector or list of keys. Its names, if any, label the partitions. Or an Arrow
+dataset or a Spark table.}
 
 \item{read}{Function of one key, which returns that partition as a data frame. It runs on a
 worker, so it should open and close any connection itself. If it has an argument \code{columns},
@@ -72,10 +72,11 @@ speaks S3. It was not tried on any cloud's own storage.
 
 Give a table from sparklyr 1.9.6 or later, after any dplyr verbs. For each call, Spark deals the
 columns in use into partitions of about 20 million values, and holds them until the call ends.
-It keeps together the rows of each cluster, and of each stratum if all are that small. Give those
-as plain columns, since a computed one is gathered only by the columns that it comes from. The
-executors run each pass, and need R with arrow and this version of invreg. Allow each task 4 GB.
-Spark tries a failed task again as it is configured to.
+It keeps together the rows of each cluster, and of each stratum if all are under a tenth of that
+size and no cluster crosses them. Give those as plain columns, since a computed one is gathered
+only by the columns that it comes from. Rows with no cluster all go to one partition, so filter
+them out if they are many. The executors run each pass, and need R with arrow and this version of
+invreg. Allow each task 4 GB. Spark tries a failed task again as it is configured to.
 
 This was tried with Spark 3.5.5, on Parquet tables, with two executors on one machine. It was not
 tried on several machines, Spark Connect, Databricks, or a Delta Lake or Iceberg table, though
@@ -133,9 +134,9 @@ a warning says when the partitions leave it in doubt.
 Every design and estimand, with complete or available cases, a linear \code{outcome_model},
 \code{baseline}, \code{per}, \code{received} and \code{frequency}; and any set of those, with up to 5,000 effects.
 Ranks, survival times, \code{cases = "likelihood"}, cross-fitting and other packages' objects need all
-the rows at once, and are refused. Design arguments and \code{by} name columns; they cannot be vectors.
-The result keeps no rows: see \link{invreg_saving}. The warnings about likely slips look at one
-partition at a time, and only at the columns that are read. So they cannot see that files for
+the rows at once, and are refused. Design arguments and \code{by} name columns; they cannot be
+vectors. The result keeps no rows: see \link{invreg_saving}. The warnings about likely slips look at
+one partition at a time, and only at the columns that are read. So they cannot see that files for
 each visit hold the same people, who would need \code{clusters}.
 
 A plain trial takes three passes over the partitions, or four if its arms are unequal enough

@@ -55,6 +55,19 @@ test_that("a column that only later files have is missing in the others", {
   expect_same_results(two_arms(partitions(dataset)), two_arms(visits[!early, ]))
 })
 
+test_that("a folder's value stands before a file's own, as it does for Arrow", {
+  folder <- withr::local_tempdir()
+  for (k in 0:1) {
+    dir.create(own <- file.path(folder, paste0("shard=", k)))
+    arrow::write_parquet(visits[visits$user %% 2 == k, ], file.path(own, "part.parquet"))
+  }
+  dataset <- arrow::open_dataset(folder)
+  expect_same_results(
+    scorecard(partitions(dataset), by = shard), scorecard(as.data.frame(dataset), by = shard)
+  )
+  expect_error(two_arms(dataset), "partitions(data)", fixed = TRUE)
+})
+
 test_that("what depends on other rows is refused, as is a cluster in two files", {
   dataset <- arrow::open_dataset(write_visits(max_rows_per_file = 20000))
   for (x in list(

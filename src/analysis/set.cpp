@@ -185,6 +185,7 @@ SetInference infer_jointly(Joint joint, const std::vector<Findings>& members,
                            const bool corrected) {
   SetInference out{std::move(joint), {}, corrected};
   std::vector<Matrix> own;
+  own.reserve(members.size());
   for (const Findings& member : members)
     own.push_back(
         out.members.emplace_back(member.inference.value()).covariance);

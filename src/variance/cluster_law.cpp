@@ -27,7 +27,8 @@ ScoreCovariance score_covariance(const ClusterScores& scores,
   const ResidualMaker& maker = scores.maker;
   const Grouping& members = scores.members;
   const Index count = members.groups();
-  const Index size = maker.columns() + maker.strata();
+  const Index size =
+      maker.columns() + (maker.has_levels() ? 0 : maker.strata());
   ScoreCovariance result{Sparse(count, size), Sparse(count, size), Array(count),
                          Array(count)};
   std::vector<Eigen::Triplet<double>> a_entries;
@@ -50,6 +51,11 @@ ScoreCovariance score_covariance(const ClusterScores& scores,
     for (int j = 0; j < columns; ++j) {
       a_entries.emplace_back(g, j, a.by_column[j]);
       d_entries.emplace_back(g, j, d.by_column[j]);
+    }
+    // A level that lies in one group links it to no other.
+    if (maker.has_levels()) {
+      result.squares[g] += 2 * a.by_stratum.dot(d.by_stratum);
+      return;
     }
     for (Index s = 0; s < a.by_stratum.size(); ++s) {
       a_entries.emplace_back(g, columns + group.strata[s], a.by_stratum[s]);

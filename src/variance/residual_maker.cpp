@@ -51,7 +51,7 @@ NoiseProducts ResidualMaker::noise_products(const Array& variances,
 }
 
 void ResidualMaker::weigh_means() {
-  if (assignment_.study().levels > 0) {
+  if (has_levels()) {
     const Array& weights = estimates_.moments.intercept_weights;
     mean_weights_.setZero(3, weights.size());
     mean_weights_.topRows(2).rowwise() = weights.inverse().transpose();

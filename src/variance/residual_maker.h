@@ -68,6 +68,7 @@ class ResidualMaker {
                 const Groups& groups, const Context& context);
 
   Index strata() const { return means_.cols(); }
+  bool has_levels() const { return assignment_.study().levels > 0; }
   Index columns() const { return whitener_.size(); }
 
   // Calls `visit` with the number of each of these groups, once `group` has its

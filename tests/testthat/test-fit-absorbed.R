@@ -47,6 +47,16 @@ test_that("absorbing the units gives all that their indicators give", {
   expect_equal(results(d, ~ factor(unit), alone), results(d, ~indicators, alone), tolerance = 1e-6)
 })
 
+test_that("so does it in a survey", {
+  skip_if_not_installed("survey")
+  d$indicators <- model.matrix(~ factor(unit), d)[, -1]
+  design <- survey::svydesign(~unit, strata = ~ I(unit %% 3), weights = ~f, data = d)
+  expect_same_fit(
+    invreg(a + c ~ z, design, covariates = ~ factor(unit)),
+    invreg(a + c ~ z, design, covariates = ~indicators)
+  )
+})
+
 test_that("the effects are lm's, with clubSandwich's errors", {
   skip_if_not_installed("clubSandwich")
   fit <- invreg(
@@ -95,9 +105,12 @@ test_that("units past the limit on columns are fitted, and what needs their colu
   within <- function(x) x - ave(x, large$unit) - ave(x, large$time) + mean(x)
   expect_equal(coef(fit)[["a"]], coef(lm(within(a) ~ within(z), large))[[2]])
   expect_equal(coef(update(fit, estimand = "ate")), coef(fit_large(clusters = unit)))
+  direct <- invreg(a + c ~ z, large, covariates = effects, clusters = unit)
+  expect_equal(nobs(expect_silent(update(direct, subset = time > 1))), 12000)
   expect_equal(dim(residuals(fit)), c(18000, 2))
   for (code in alist(
     dfbeta(fit), global_test(fit, method = "bootstrap", reps = 19), balance_rows(fit$study),
+    model.frame(fit),
     power_invreg(pilot = fit_large(clusters = unit), n = 18000, reps = 10),
     fit_large(clusters = unit, link = "logit"), fit_large(), fit_large(clusters = time)
   )) {

@@ -94,4 +94,8 @@ test_that("a folder's name that is taken for a column gets the remedy", {
   }
   rm(z)
   expect_refusal(invreg(a + b ~ z, partitions(folder)), "variable", "\"z=0\".*arrow::open_dataset")
+  dated <- file.path(folder, "z=0", "date=1")
+  dir.create(dated)
+  saveRDS(d, file.path(dated, "part.rds"))
+  expect_refusal(invreg(a + b ~ z, partitions(dated), strata = date), "variable", "\"date=1\"")
 })

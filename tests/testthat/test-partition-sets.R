@@ -154,6 +154,14 @@ test_that("errors and warnings name their members, and what cannot be split is r
   expect_setequal(caution$members, c("blue", "green", "red"))
 })
 
+test_that("times in `by` are named as in memory, and it is no filter of `.`", {
+  timed <- d[order(d$week), c("a", "b", "arm", "week")]
+  timed$week <- as.POSIXct("2020-01-01", "Asia/Tokyo") + c(0, 3600, 86400)[timed$week]
+  set <- expect_set_as_in_memory(split(timed, timed$week), timed, alist(by = week), . ~ arm)
+  expect_equal(set$members$by[1], "2020-01-01 00:00:00")
+  expect_false(any(grepl("subset", set$fits[[1]]$notes)))
+})
+
 test_that("a blank arm is missing, though a partition holds nothing else", {
   blank <- transform(d, arm = replace(arm, site == 4, ""))
   expect_set_as_in_memory(split(blank, blank$site), blank)
