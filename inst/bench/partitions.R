@@ -110,6 +110,12 @@ scorecard_rows <- function() {
   )
 }
 
+#' @param seed Integer.
+draw_users <- function(seed) {
+  set.seed(seed)
+  data.frame(g = 1e6 * seed + 1:5e5, z = 0:1, a = stats::rnorm(5e5), b = stats::rnorm(5e5))
+}
+
 #' Ten times the partitions, each with 5,000 pairs or half a million clusters of its own
 group_rows <- function() {
   set.seed(1)
@@ -119,12 +125,10 @@ group_rows <- function() {
   })
   fit <- function(count) invreg::invreg(. ~ z, invreg::partitions(pairs[1:count]), strata = ~g)
   seconds <- paired_times(function() fit(80), function() fit(8), 5) / 1000
-  users <- function(k) {
-    set.seed(k)
-    data.frame(g = 1e6 * k + 1:5e5, z = 0:1, a = stats::rnorm(5e5), b = stats::rnorm(5e5))
-  }
   clustered <- quote(invreg::invreg(. ~ z, parts, clusters = ~g))
-  main <- vapply(c(200, 20), function(count) measure_fit(1:count, users, 2, clustered)[["main"]], 0)
+  main <- vapply(c(200, 20), function(count) {
+    measure_fit(seq_len(count), draw_users, 2, clustered)[["main"]]
+  }, 0)
   tenth <- "a tenth of the partitions"
   rbind(
     at_most("Time, pairs", tenth, seconds, "times as long", 12, "s"),

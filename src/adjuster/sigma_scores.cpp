@@ -9,8 +9,6 @@
 
 namespace invreg {
 
-constexpr Index kProductsAtOnce = 40;
-
 void GapBlock::read(const Study& study, const ResidualReader& reader,
                     const Span span) {
   const Index l = width(study.outcomes);
@@ -159,23 +157,10 @@ void SigmaScores::weighted_terms(const Span span, const Array& weight,
   const Codes& pattern = completion_.gaps().pattern;
   clear_block(out);
   add_from_groups(constants_, codes_at(pattern, span), nullptr, out);
-  // Short runs of products are joined, which the kernel takes more quickly.
-  gaps.products.resize(span.count, std::max(l + 2, kProductsAtOnce));
-  for (Index j = 0, at = 0; j < l;) {
-    Index made = 0;
-    for (; j < l && made + l + 2 - j <= gaps.products.cols();
-         made += l + 2 - j++) {
-      each_in_columns(span.count, l + 2 - j, [&](const Index k) {
-        return
-            [x = gaps.filled.col(j).data(), y = gaps.filled.col(j + k).data(),
-             product = gaps.products.col(made + k).data()](const Index i) {
-              product[i] = x[i] * y[i];
-            };
-      });
-    }
-    add_product(gaps.products.leftCols(made), quadratic_.middleRows(at, made),
-                out);
-    at += made;
+  for (Index j = 0, at = 0; j < l; at += l + 2 - j++) {
+    add_weighted_product(gaps.filled.rightCols(l + 2 - j),
+                         quadratic_.middleRows(at, l + 2 - j),
+                         gaps.filled.col(j).data(), out);
   }
   add_product(gaps.filled.rightCols(2), by_arm_, out);
   add_product(block.frame.rightCols(1).cwiseAbs2(), by_treatment_, out);

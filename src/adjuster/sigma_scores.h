@@ -15,7 +15,6 @@ namespace invreg {
 struct GapBlock {
   Matrix filled;  // the residuals, then the arms' marks
   Matrix scratch;
-  Matrix products;
 
   // Leaves zeros in the gaps.
   void read(const Study& study, const ResidualReader& reader, Span span);

@@ -31,9 +31,9 @@ class Digest {
     constexpr std::uint64_t kInfinite = std::uint64_t{0x7ff} << 53U;
     Digest own = *this;
     for (Index i = 0; i < length; ++i) {
+      __builtin_prefetch(values + i + kRun / 2);
       const auto bits = bits_as<std::uint64_t>(as_real(values[i]));
-      const std::uint64_t counts =
-          bits << 1U < kInfinite ? ~std::uint64_t{0} : 0;
+      const auto counts = -static_cast<std::uint64_t>(bits << 1U < kInfinite);
       own.finite_ &= counts;
       own.infinite_ |= bits << 1U == kInfinite;
       own.sum_ += (bits ^ (bits >> 32U)) & counts;

@@ -1,6 +1,7 @@
 #include "missing/gaps.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -86,13 +87,14 @@ constexpr Index kSide = kLanes<Pack4>;
 INVREG_INLINE void add_square(const double* const x, const Index length,
                               double* sums) {
   for (Index j = 0; j < length; j += kSide) {
+    const std::array<double, kSide> factors{x[j], x[j + 1], x[j + 2], x[j + 3]};
     for (Index i = j; i < length; i += kSide) {
       Pack4 some;
       std::memcpy(&some, x + i, sizeof some);
       INVREG_UNROLL for (Index k = 0; k < kSide; ++k, sums += kSide) {
         Pack4 sum;
         std::memcpy(&sum, sums, sizeof sum);
-        sum += x[j + k] * some;
+        sum += factors[k] * some;
         std::memcpy(sums, &sum, sizeof sum);
       }
     }
@@ -194,12 +196,17 @@ class Condenser {
       }
       Index place = std::lower_bound(rare_.begin(), rare_.end(), span.first) -
                     rare_.begin();
-      with_vectors([&] {
+      with_vectors([span, length = padded_, x = rows.data(), w = weights.data(),
+                    slots = slots_.data(),
+                    pattern = gaps_.pattern.data() + span.first,
+                    z = study_.treated.data() + span.first,
+                    totals = sums[0].data(), squares = sums[1].data()] {
         for (Index i = 0; i < span.count; ++i) {
-          const int c = cell(span.first + i);
-          sums[0](c) += weights[i];
-          if (slots_[c] >= 0)
-            add_square(&rows(0, i), padded_, &sums[1](0, slots_[c]));
+          const int c = 2 * pattern[i] + z[i];
+          totals[c] += w[i];
+          if (slots[c] >= 0)
+            add_square(x + i * length, length,
+                       squares + slots[c] * packed_size(length));
         }
       });
       for (; place < rare.cols() && rare_[place] < span.first + span.count;

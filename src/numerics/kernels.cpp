@@ -180,15 +180,14 @@ INVREG_INLINE void cross_tiles(const Operands& in, const bool lower,
   }
 }
 
-// M packs of rows by N columns of the product. They are added to `out`, or else
-// their squares are, to its one column.
+// M packs of rows by N columns of the product. They are added to `out`, times
+// any weights; or else their squares are, to its one column.
 template <typename Pack, int M, int N, bool Squares>
-INVREG_INLINE void product_tile(const ConstView& a, const ConstView& b,
-                                const Index row, const Index col,
-                                const Index depth, View& out) {
-  const std::array<const double*, N> right = columns_from<N>(b, col);
-  const double* const left = a.data() + row;
-  const Index stride = a.outerStride();
+INVREG_INLINE void product_tile(const Operands& in, const Index row,
+                                const Index col, const Index depth, View& out) {
+  const std::array<const double*, N> right = columns_from<N>(in.b, col);
+  const double* const left = in.a.data() + row;
+  const Index stride = in.a.outerStride();
   Pack sums[M][N] = {};
   for (Index k = 0; k < depth; ++k) {
     Pack x[M];
@@ -201,16 +200,22 @@ INVREG_INLINE void product_tile(const ConstView& a, const ConstView& b,
       }
     }
   }
+  INVREG_UNROLL for (int i = 0; i < M; ++i) {
+    if (Squares || in.weights == nullptr) continue;
+    Pack weight;
+    std::memcpy(&weight, in.weights + row + i * kLanes<Pack>, sizeof(Pack));
+    INVREG_UNROLL for (int j = 0; j < N; ++j) sums[i][j] *= weight;
+  }
   if (Squares) {
     INVREG_UNROLL for (int i = 0; i < M; ++i) {
       sums[i][0] *= sums[i][0];
       INVREG_UNROLL for (int j = 1; j < N; ++j) {
-        if (col + j < b.cols()) sums[i][0] += sums[i][j] * sums[i][j];
+        if (col + j < in.b.cols()) sums[i][0] += sums[i][j] * sums[i][j];
       }
     }
   }
   INVREG_UNROLL for (int j = 0; j < N; ++j) {
-    if (col + j >= b.cols() || (Squares && j > 0)) continue;
+    if (col + j >= in.b.cols() || (Squares && j > 0)) continue;
     double* const target = &out(row, Squares ? 0 : col + j);
     INVREG_UNROLL for (int i = 0; i < M; ++i) {
       Pack total;
@@ -223,17 +228,18 @@ INVREG_INLINE void product_tile(const ConstView& a, const ConstView& b,
 
 // Does as many whole tiles as fit from `row` on; returns the first row left.
 template <typename Pack, int M, bool Squares>
-INVREG_INLINE Index product_rows(const ConstView& a, const ConstView& b,
-                                 const bool triangular, Index row, View& out) {
-  for (; row + M * kLanes<Pack> <= a.rows(); row += M * kLanes<Pack>) {
-    for (Index col = 0; col < b.cols(); col += 4) {
-      const Index depth = triangular ? std::min(col + 4, b.rows()) : b.rows();
-      if (col + 1 == b.cols()) {
-        product_tile<Pack, M, 1, Squares>(a, b, row, col, depth, out);
-      } else if (col + 2 == b.cols()) {
-        product_tile<Pack, M, 2, Squares>(a, b, row, col, depth, out);
+INVREG_INLINE Index product_rows(const Operands& in, const bool triangular,
+                                 Index row, View& out) {
+  for (; row + M * kLanes<Pack> <= in.a.rows(); row += M * kLanes<Pack>) {
+    for (Index col = 0; col < in.b.cols(); col += 4) {
+      const Index depth =
+          triangular ? std::min(col + 4, in.b.rows()) : in.b.rows();
+      if (col + 1 == in.b.cols()) {
+        product_tile<Pack, M, 1, Squares>(in, row, col, depth, out);
+      } else if (col + 2 == in.b.cols()) {
+        product_tile<Pack, M, 2, Squares>(in, row, col, depth, out);
       } else {
-        product_tile<Pack, M, 4, Squares>(a, b, row, col, depth, out);
+        product_tile<Pack, M, 4, Squares>(in, row, col, depth, out);
       }
     }
   }
@@ -241,18 +247,18 @@ INVREG_INLINE Index product_rows(const ConstView& a, const ConstView& b,
 }
 
 template <typename Pack, bool Squares>
-INVREG_INLINE void product_tiles(const ConstView& a, const ConstView& b,
-                                 const bool triangular, View& out) {
+INVREG_INLINE void product_tiles(const Operands& in, const bool triangular,
+                                 View& out) {
   // With one column, only a taller tile keeps enough sums under way.
   Index row = 0;
-  for (; b.cols() == 1 && row + 6 * kLanes<Pack> <= a.rows();
+  for (; in.b.cols() == 1 && row + 6 * kLanes<Pack> <= in.a.rows();
        row += 6 * kLanes<Pack>) {
-    product_tile<Pack, 6, 1, Squares>(a, b, row, 0, triangular ? 1 : b.rows(),
+    product_tile<Pack, 6, 1, Squares>(in, row, 0, triangular ? 1 : in.b.rows(),
                                       out);
   }
-  row = product_rows<Pack, 3, Squares>(a, b, triangular, row, out);
-  row = product_rows<Pack2, 1, Squares>(a, b, triangular, row, out);
-  product_rows<double, 1, Squares>(a, b, triangular, row, out);
+  row = product_rows<Pack, 3, Squares>(in, triangular, row, out);
+  row = product_rows<Pack2, 1, Squares>(in, triangular, row, out);
+  product_rows<double, 1, Squares>(in, triangular, row, out);
 }
 
 // Cross products come before kProduct.
@@ -283,10 +289,10 @@ INVREG_INLINE void run(const Job job, const Operands& in, View& out) {
     case Job::kFourths:
       return cross_tiles<Pack, Change::kFourth>(in, false, out);
     case Job::kProduct:
-      return product_tiles<Pack, false>(in.a, in.b, false, out);
+      return product_tiles<Pack, false>(in, false, out);
     case Job::kLengths:
     case Job::kTriangularLengths:
-      return product_tiles<Pack, true>(in.a, in.b, job != Job::kLengths, out);
+      return product_tiles<Pack, true>(in, job != Job::kLengths, out);
   }
 }
 
@@ -328,7 +334,9 @@ void dispatch(const Job job, const ConstView& a, const ConstView& b, View& out,
   for (Index first = 0; first < size; first += step) {
     const Index count = std::min(step, size - first);
     if (by_rows) {
-      run_widest(job, {a.middleRows(first, count), b, weights},
+      run_widest(job,
+                 {a.middleRows(first, count), b,
+                  weights != nullptr ? weights + first : nullptr},
                  out.middleRows(first, count));
     } else {
       const Index top = lower ? first : 0;
@@ -367,6 +375,11 @@ void add_weighted_gram(View a, const Array& weights, View out) {
 
 void add_product(const ConstView& a, const ConstView& b, View out) {
   dispatch(Job::kProduct, a, b, out);
+}
+
+void add_weighted_product(const ConstView& a, const ConstView& b,
+                          const double* const weights, View out) {
+  dispatch(Job::kProduct, a, b, out, weights);
 }
 
 void add_lengths(const ConstView& a, const ConstView& b, View out) {

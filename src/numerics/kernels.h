@@ -24,6 +24,10 @@ void add_weighted_gram(View a, const Array& weights, View out);
 // out += ab
 void add_product(const ConstView& a, const ConstView& b, View out);
 
+// The same, with each row of ab times its weight.
+void add_weighted_product(const ConstView& a, const ConstView& b,
+                          const double* weights, View out);
+
 // out += the squared length of each row of ab. In the second, b is upper
 // triangular.
 void add_lengths(const ConstView& a, const ConstView& b, View out);
