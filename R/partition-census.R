@@ -4,7 +4,8 @@
 #' @param job List from `new_job()`, with any guess at the `plan`.
 #' @param request List from `read_request()`.
 #' @return List of the `job` for the later passes; the `nobs`; and the `members`. Each has its
-#'   `census`, and of all the partitions, its `part` and its `study`, which have no rows.
+#'   `census`; of all the partitions, its `part` and its `study`, which have no rows; and the
+#'   `places` of each partition's strata.
 #' @noRd
 census_partitions <- function(reader, job, request) {
   found <- tally_partitions(reader, job, request)
@@ -68,5 +69,8 @@ whole_member <- function(census, tally, options) {
     places <- match(study[[name]]$names, names(found), length(found) + 1)
     study[[name]]$centres <- unname(c(found, 0)[places])
   }
-  list(census = census, part = part, study = study, places = tally$places)
+  # A second tally can have met the strata in another order.
+  numbers <- if (!is.null(census$strata)) match_groups(tally$strata, census$strata)
+  places <- lapply(tally$places, function(own) numbers[own])
+  list(census = census, part = part, study = study, places = places)
 }

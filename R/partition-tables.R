@@ -22,7 +22,7 @@ describe_table <- function(folders) {
       return(c(
         sprintf("\"%s\" is a table of %s.", dirname(dirname(found[1])), format),
         "Its files can hold rows that were since replaced or deleted, or never committed.",
-        "Export the table to plain files, or give a `read` function that queries it."
+        "Export the table to plain files, read it through Spark, or query it in a `read` function."
       ))
     }
   }

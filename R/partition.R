@@ -59,11 +59,11 @@
 #' @section Workers:
 #' Files and queries are read by the workers of your `future::plan()`, if you have set one. The
 #' result does not depend on the workers. Each needs this version of invreg, and must see any files
-#' under the same paths. Like one of Spark's executors, it is sent the
-#' objects that your formulas and `read` function use, and calls the functions that they would
-#' call here, whichever packages it has attached. So any `library()` call in them is also run
-#' here. The code is searched without being run, so this misses a name that it builds, as in
-#' `get(paste0("f", k))`, and the names within functions that it takes from an environment object.
+#' under the same paths. Like one of Spark's executors, it is sent the objects that your formulas
+#' and `read` function use, and calls the functions that they would call here, whichever packages it
+#' has attached. So any `library()` call in them is also run here. The code is searched without
+#' being run, so this misses a name that it builds, as in `get(paste0("f", k))`, and the names
+#' within functions that it takes from an environment object.
 #'
 #' While it works, a worker takes this session's time zone, its locale for text and for dates, and
 #' its `options()`: those for contrasts, for numbers as text and for `fread()`'s types, those that
@@ -118,8 +118,7 @@
 #' [tempdir()], to check that it lies in one partition.
 #'
 #' Time is in proportion to the rows. But beside clusters, available cases or `frequency`, or on
-#' Spark, every partition also takes time for all the strata, which tells if they are as many as
-#' pairs.
+#' Spark, every partition also takes time for all the strata, so very many pairs are slow there.
 #'
 #' @param x Character vector: the paths of files or folders. Or a list of data frames. Or, with
 #'   `read`, any vector or list of keys. Its names, if any, label the partitions. Or an Arrow

@@ -87,11 +87,11 @@ Spark offers those as it does any table.
 
 Files and queries are read by the workers of your \code{future::plan()}, if you have set one. The
 result does not depend on the workers. Each needs this version of invreg, and must see any files
-under the same paths. Like one of Spark's executors, it is sent the
-objects that your formulas and \code{read} function use, and calls the functions that they would
-call here, whichever packages it has attached. So any \code{library()} call in them is also run
-here. The code is searched without being run, so this misses a name that it builds, as in
-\code{get(paste0("f", k))}, and the names within functions that it takes from an environment object.
+under the same paths. Like one of Spark's executors, it is sent the objects that your formulas
+and \code{read} function use, and calls the functions that they would call here, whichever packages it
+has attached. So any \code{library()} call in them is also run here. The code is searched without
+being run, so this misses a name that it builds, as in \code{get(paste0("f", k))}, and the names
+within functions that it takes from an environment object.
 
 While it works, a worker takes this session's time zone, its locale for text and for dates, and
 its \code{options()}: those for contrasts, for numbers as text and for \code{fread()}'s types, those that
@@ -151,8 +151,7 @@ values are kept, up to ten million values. Outside Spark, each cluster takes up 
 \code{\link[=tempdir]{tempdir()}}, to check that it lies in one partition.
 
 Time is in proportion to the rows. But beside clusters, available cases or \code{frequency}, or on
-Spark, every partition also takes time for all the strata, which tells if they are as many as
-pairs.
+Spark, every partition also takes time for all the strata, so very many pairs are slow there.
 }
 
 \examples{

@@ -42,6 +42,17 @@ test_that("a few strata can still cross partitions, and lone ones are dropped wh
   }
 })
 
+test_that("the rows can come in another order once lone strata have been dropped", {
+  withr::local_seed(4)
+  d <- transform(small_strata(c(rep(2, 40), 6, 6)), z = 0:1)[-1, ]
+  parts <- split(d, ifelse(d$block > 40, seq_len(nrow(d)), d$block) %% 3)
+  shuffled <- function(k) parts[[k]][sample(nrow(parts[[k]])), ]
+  fits <- lapply(list(partitions(1:3, shuffled), d), function(data) {
+    suppressWarnings(invreg(a + c ~ z, data, strata = block, weights = f))
+  })
+  expect_same_fit(fits[[1]], fits[[2]])
+})
+
 test_that("a partition is told of its own pairs alone", {
   withr::local_seed(3)
   d <- small_strata(rep(2, 200))
