@@ -105,10 +105,7 @@ partition_argument <- function(name, frame, request, scope) {
     quoted <- unquote_argument(argument, name, scope, -1)
     return(if (name == "propensity") as.name(quoted$variables) else quoted$value)
   }
-  if (is.function(value) && is.symbol(written)) {
-    abort("variable", sprintf("`%s` must be a column, and is only a function.", label_of(written)))
-  }
-  check_from_columns(value, name)
+  check_from_columns(value, name, written)
   value
 }
 
@@ -125,9 +122,12 @@ check_not_from_partitions <- function(written, name, caller) {
 
 #' Refuse a value that is neither a formula nor the same for every row
 #' @param value Anything.
-#' @param name String: the argument.
+#' @inheritParams check_not_from_partitions
 #' @noRd
-check_from_columns <- function(value, name) {
+check_from_columns <- function(value, name, written) {
+  if (is.function(value)) {
+    abort("variable", sprintf("`%s` must be a column, and is only a function.", label_of(written)))
+  }
   single <- is_single(value, switch(name, propensity = is.numeric, subset = is.logical, is.null))
   if (!any(is.null(value), inherits(value, "formula"), single)) {
     check_pairs(c(partitioned = TRUE, balanced = inherits(value, c("matchit", "weightit"))))
